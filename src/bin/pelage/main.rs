@@ -1,0 +1,3 @@
+//! The `pelage` command.
+
+fn main() {}
