@@ -1,0 +1,80 @@
+//! From clips to joint matrices.
+
+use glam::{Affine3A, Quat, Vec3};
+
+use super::sample::sample;
+use crate::model::{Clip, Rig, Target, Transform};
+
+/// One pose of a rig. Reuse it: once it has held the largest rig, nothing here allocates.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pose {
+    /// For each joint, relative to its parent.
+    pub locals: Vec<Transform>,
+    /// For each morph.
+    pub weights: Vec<f32>,
+    /// For each joint, as of the last [`Self::solve`].
+    pub model_from_joint: Vec<Affine3A>,
+}
+
+impl Pose {
+    /// Takes the rig's default pose.
+    pub fn rest(&mut self, rig: &Rig) -> &mut Self {
+        self.locals.clear();
+        self.locals.extend(rig.joints.iter().map(|joint| joint.rest));
+        self.weights.clear();
+        self.weights.extend(rig.morphs.iter().map(|morph| morph.rest));
+        self
+    }
+
+    /// Takes the pose that `clip`, one of the rig's, has at `seconds`.
+    pub fn sample(&mut self, rig: &Rig, clip: &Clip, seconds: f32) -> &mut Self {
+        self.rest(rig);
+        for channel in &clip.channels {
+            let value = sample(channel, seconds);
+            match channel.target {
+                Target::Translation(joint) => {
+                    self.locals[joint as usize].translation = value.truncate().into()
+                }
+                Target::Rotation(joint) => self.locals[joint as usize].rotation = value.into(),
+                Target::Scale(joint) => self.locals[joint as usize].scale = value.truncate().into(),
+                Target::Morph(morph) => self.weights[morph as usize] = value.x,
+            }
+        }
+        self
+    }
+
+    /// Moves `share` of the way to `other`, a pose of the same rig.
+    pub fn blend(&mut self, other: &Self, share: f32) -> &mut Self {
+        for (own, other) in self.locals.iter_mut().zip(&other.locals) {
+            own.translation = Vec3::from(own.translation).lerp(other.translation.into(), share).into();
+            own.rotation =
+                Quat::from_array(own.rotation).slerp(Quat::from_array(other.rotation), share).into();
+            own.scale = Vec3::from(own.scale).lerp(other.scale.into(), share).into();
+        }
+        for (own, other) in self.weights.iter_mut().zip(&other.weights) {
+            *own += (other - *own) * share;
+        }
+        self
+    }
+
+    /// Brings `model_from_joint` up to date with `locals`.
+    pub fn solve(&mut self, rig: &Rig) -> &mut Self {
+        self.model_from_joint.clear();
+        for (joint, local) in rig.joints.iter().zip(&self.locals) {
+            let parent_from_joint = local.to_affine();
+            self.model_from_joint.push(match joint.parent {
+                Some(parent) => self.model_from_joint[parent as usize] * parent_from_joint,
+                None => parent_from_joint,
+            });
+        }
+        self
+    }
+
+    /// `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`].
+    pub fn palette(&self, rig: &Rig) -> impl ExactSizeIterator<Item = Affine3A> {
+        let of = |binding: &crate::model::Binding| {
+            self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh
+        };
+        rig.bindings.iter().map(of)
+    }
+}

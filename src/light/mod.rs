@@ -1,0 +1,1 @@
+//! Ambient light: spherical harmonics and probes.
