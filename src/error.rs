@@ -35,6 +35,9 @@ pub enum Error {
     /// The device was lost. Drop the renderer and make another on a new device.
     #[error("the Vulkan device was lost; drop the renderer and make another on a new device")]
     DeviceLost,
+    /// The validation layer, which a device of the `host` module was asked to run, found a fault.
+    #[error("Vulkan validation failed:\n{0}")]
+    Validation(String),
     /// A Vulkan call failed for another reason.
     #[error("Vulkan failed with {reason} while making {what}")]
     Vulkan {
