@@ -117,11 +117,11 @@ impl Joint {
             Spine(link) => SPINE[link],
             Neck(link) => NECK[link],
             Head => vec3(0.0, 455.0, 248.0),
-            Jaw => vec3(0.0, 445.0, 295.0),
-            Ear(side) => side.mirror(vec3(33.0, 502.0, 265.0)),
+            Jaw => vec3(0.0, 442.0, 297.0),
+            Ear(side) => side.mirror(vec3(39.0, 504.0, 264.0)),
             Tail(link) => TAIL[link],
-            Shoulder(side) => side.mirror(vec3(30.0, 358.0, 118.0)),
-            UpperArm(side) => side.mirror(vec3(44.0, 285.0, 165.0)),
+            Shoulder(side) => side.mirror(vec3(37.0, 354.0, 118.0)),
+            UpperArm(side) => side.mirror(vec3(45.0, 285.0, 165.0)),
             Forearm(side) => side.mirror(vec3(46.0, 200.0, 112.0)),
             Wrist(side) => side.mirror(vec3(40.0, 66.0, 126.0)),
             FrontPaw(side) => side.mirror(vec3(40.0, 17.0, 137.0)),
@@ -135,9 +135,9 @@ impl Joint {
     /// Where the joint's bone ends at rest.
     pub fn tip(self) -> Vec3 {
         match self {
-            Head => vec3(0.0, 452.0, 392.0),
-            Jaw => vec3(0.0, 434.0, 377.0),
-            Ear(side) => side.mirror(vec3(73.0, 597.0, 271.0)),
+            Head => vec3(0.0, 448.0, 405.0),
+            Jaw => vec3(0.0, 430.0, 390.0),
+            Ear(side) => side.mirror(vec3(83.0, 606.0, 272.0)),
             FrontPaw(_) | HindPaw(_) => self.rest() + vec3(0.0, -6.0, 34.0),
             _ => Self::ALL
                 .iter()

@@ -55,7 +55,7 @@ impl Body {
 /// Short edges go where the surface bends, and on the face, whose markings are only as sharp as its mesh.
 fn edge_length(sculpt: &Sculpt, eye: &Eye, point: Vec3) -> f32 {
     const STEP: f32 = 2.5;
-    const SAG: f32 = 1.0;
+    const SAG: f32 = 0.92;
     // The Laplacian of a distance field is the sum of the surface's two curvatures.
     let around: f32 = Vec3::AXES
         .iter()
@@ -64,8 +64,8 @@ fn edge_length(sculpt: &Sculpt, eye: &Eye, point: Vec3) -> f32 {
     let curvature = (around - 6.0 * sculpt.distance(point)).abs() / (STEP * STEP);
     let for_curvature = (8.0 * SAG / curvature).sqrt().max(6.0);
 
-    let for_head = 9.5 + 10.5 * ramp(70.0, 160.0, point.distance(SKULL));
-    let for_eye = 3.8 + 0.25 * (point.distance(eye.centre) - 15.0).max(0.0);
-    let for_lips = 4.4 + 0.3 * above_lips(point).abs() + 0.4 * (SKULL.z + 40.0 - point.z).max(0.0);
+    let for_head = 9.5 + 10.5 * ramp(80.0, 165.0, point.distance(SKULL));
+    let for_eye = 4.2 + 0.25 * (point.distance(eye.centre) - 15.0).max(0.0);
+    let for_lips = 4.8 + 0.3 * above_lips(point).abs() + 0.4 * (SKULL.z + 45.0 - point.z).max(0.0);
     for_curvature.min(for_head).min(for_eye).min(for_lips)
 }

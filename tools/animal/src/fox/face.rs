@@ -5,17 +5,17 @@ use std::f32::consts::TAU;
 use glam::{FloatExt, Vec2, Vec3, vec2, vec3};
 
 use super::markings::srgb;
-use super::sculpt::{SKULL, Sculpt};
+use super::sculpt::{Sculpt, head_from_model, model_from_head};
 use crate::geometry::{field::Field, mesh::Mesh};
 use crate::math::{eased, ramp};
 use crate::skeleton::Side;
 
-pub const NOSE: Vec3 = vec3(SKULL.x, SKULL.y - 20.5, SKULL.z + 110.0);
+pub const NOSE: Vec3 = model_from_head(0.0, -20.5, 110.5);
 
 /// Half the width and height of the opening between the lids.
-const EYE_SIZE: Vec2 = vec2(14.0, 9.0);
+const EYE_SIZE: Vec2 = vec2(15.6, 9.8);
 /// Towards the nose, so that the fox looks ahead though its eyes face a little outwards.
-const PUPIL: Vec2 = vec2(-1.8, 1.0);
+const PUPIL: Vec2 = vec2(-2.4, 1.2);
 
 /// The left eye's frame: `outward` runs to its outer corner, and `forward` out of the head.
 pub struct Eye {
@@ -29,7 +29,7 @@ impl Eye {
     pub fn new(sculpt: &Sculpt) -> Self {
         let forward = vec3(0.56, 0.14, 0.82).normalize();
         let outward = vec3(1.0, 0.3, -0.7).reject_from(forward).normalize();
-        let centre = sculpt.trace(SKULL + vec3(28.0, 5.0, 46.0) + forward * 30.0, -forward);
+        let centre = sculpt.trace(model_from_head(28.0, 5.0, 46.0) + forward * 30.0, -forward);
         Self { centre, outward, up: forward.cross(outward), forward }
     }
 
@@ -53,7 +53,7 @@ impl Eye {
 
     /// The point `height` in front of the skin at a place in the eye's plane.
     fn seat(&self, sculpt: &Sculpt, place: Vec2, height: f32) -> Vec3 {
-        let outside = self.centre + self.outward * place.x + self.up * place.y + self.forward * 16.0;
+        let outside = self.centre + self.outward * place.x + self.up * place.y + self.forward * 18.0;
         sculpt.trace(outside, -self.forward) + self.forward * height
     }
 
@@ -62,7 +62,8 @@ impl Eye {
     pub fn blink(&self, sculpt: &Sculpt, point: Vec3) -> Vec3 {
         let side = Side::of(point);
         let place = self.flatten(side.mirror(point));
-        let closing = 0.86 * ramp(2.6, 1.15, self.radius(point)) * ramp(1.7, 0.9, place.x.abs() / EYE_SIZE.x);
+        let closing = eased(&[(0.95, 0.98), (1.3, 0.8), (2.7, 0.0)], self.radius(point))
+            * ramp(1.8, 1.0, place.x.abs() / EYE_SIZE.x);
         if closing == 0.0 {
             return point;
         }
@@ -81,7 +82,7 @@ impl Eye {
         let ring_point = |ring: usize, segment: usize| {
             let direction = Vec2::from_angle(TAU * segment as f32 / SEGMENTS as f32);
             let lid = almond(direction);
-            let pupil = PUPIL + direction * vec2(5.2, 6.3);
+            let pupil = PUPIL + direction * vec2(6.5, 7.3);
             let line = direction * (1.1 + 1.3 * ramp(-0.3, 0.6, direction.y) + 2.4 * direction.x.powi(8));
             // The upper lid shades the iris.
             let lit = ramp(0.9, -0.5, direction.y);
@@ -107,7 +108,7 @@ impl Eye {
 /// Takes the unit circle to the edge of the lids: pointed at the corners, and fuller above.
 fn almond(circle: Vec2) -> Vec2 {
     let taper = 1.0 - 0.38 * circle.x * circle.x;
-    let fullness = if circle.y > 0.0 { 1.05 - 0.2 * circle.x } else { 0.9 + 0.15 * circle.x };
+    let fullness = if circle.y > 0.0 { 0.98 - 0.2 * circle.x } else { 0.9 + 0.15 * circle.x };
     EYE_SIZE * vec2(circle.x, circle.y * taper * fullness)
 }
 
@@ -117,9 +118,9 @@ pub fn nose() -> (Mesh, Vec<Vec3>) {
     const RINGS: usize = 8;
     let shape = |sphere: Vec3| {
         let nostril = ramp(0.42, 0.12, sphere.with_x(sphere.x.abs()).distance(vec3(0.55, -0.08, 0.83)));
-        let width = 10.6 + 4.0 * sphere.y;
-        let height = if sphere.y > 0.0 { 7.6 } else { 9.4 };
-        let position = NOSE + sphere * vec3(width, height, 10.0 + 1.5 * sphere.y) * (1.0 - 0.2 * nostril);
+        let width = 11.6 + 4.4 * sphere.y;
+        let height = if sphere.y > 0.0 { 8.4 } else { 10.4 };
+        let position = NOSE + sphere * vec3(width, height, 11.0 + 1.5 * sphere.y) * (1.0 - 0.2 * nostril);
         (position, srgb(38, 30, 30).lerp(srgb(4, 3, 3), nostril))
     };
     let (rings, mut colours): (Vec<_>, Vec<_>) = (0..RINGS * SEGMENTS)
@@ -136,11 +137,11 @@ pub fn nose() -> (Mesh, Vec<Vec3>) {
 
 /// A point's height above the line of the lips, which turns up into a slight smile at its corner.
 pub fn above_lips(point: Vec3) -> f32 {
-    let point = point - SKULL;
+    let point = head_from_model(point);
     point.y - eased(&[(26.0, -26.0), (62.0, -36.0), (117.0, -34.0)], point.z)
 }
 
 /// 1 along the length of the mouth, fading to 0 at its corner.
 pub fn along_lips(point: Vec3) -> f32 {
-    ramp(36.0, 48.0, point.z - SKULL.z)
+    ramp(36.0, 48.0, head_from_model(point).z)
 }

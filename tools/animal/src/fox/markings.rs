@@ -4,7 +4,7 @@ use glam::{Vec3, vec3};
 
 use super::body::{Body, Spot};
 use super::face::{Eye, NOSE, above_lips, along_lips};
-use super::sculpt::{EAR_FACING, Region, SKULL};
+use super::sculpt::{EAR_FACING, Region, head_from_model, model_from_head};
 use crate::geometry::field::{along_segment, segment_distance};
 use crate::math::{eased, noise, ramp};
 use crate::skeleton::{Joint, Side};
@@ -78,7 +78,7 @@ fn back_and_belly(paint: Paint, Spot { position, normal, .. }: Spot, trunk: f32,
     let inner_leg = ramp(-0.2, -0.8, normal.x) * ramp(130.0, 210.0, height) * ramp(330.0, 290.0, height);
     paint
         .wash(Gold, 0.6 * torso * flank)
-        .wash(Saddle, 0.8 * torso * ramp(330.0, 382.0, height + shoulder_stripe))
+        .wash(Saddle, 0.9 * torso * ramp(325.0, 378.0, height + shoulder_stripe))
         .wash(Cream, torso * trunk * ramp(-0.35, -0.8, normal.y + 0.12 * streak))
         .wash(Cream, 0.8 * torso * inner_leg)
 }
@@ -95,16 +95,16 @@ fn stockings(paint: Paint, Spot { position, normal, region }: Spot, streak: f32)
 }
 
 fn brush(paint: Paint, Spot { position, normal, .. }: Spot, tail: f32, streak: f32) -> Paint {
-    let along = -position.z + 16.0 * streak;
+    let along = -position.z + 22.0 * streak;
     paint
         .wash(Gold, 0.45 * tail * ramp(0.2, -0.8, normal.y))
         .wash(Saddle, tail * (0.5 * ramp(0.1, 0.9, normal.y)).max(0.75 * ramp(440.0, 530.0, along)))
-        .wash(Cream, ramp(528.0, 556.0, along))
+        .wash(Cream, ramp(535.0, 572.0, along))
 }
 
 /// One pale field covers the lips, cheeks, throat and chest.
 fn bib(paint: Paint, Spot { position, .. }: Spot, trunk_or_head: f32, streak: f32) -> Paint {
-    let head = position - SKULL;
+    let head = head_from_model(position);
     let cheek_line = eased(&[(-45.0, -18.0), (18.0, -9.0), (66.0, -22.0), (112.0, -24.0)], head.z);
     let below_cheek_line = ramp(5.5, -5.5, head.y - cheek_line);
     let side_of_neck = eased(&[(230.0, 130.0), (290.0, 186.0), (470.0, 246.0)], position.y);
@@ -116,8 +116,8 @@ fn ears(paint: Paint, Spot { position, normal, .. }: Spot, ear: f32) -> Paint {
     let (base, tip) = (Joint::Ear(Side::Left).rest(), Joint::Ear(Side::Left).tip());
     let along = along_segment(base, tip, position);
     let off_axis = (position - base.lerp(tip, along)).reject_from(EAR_FACING).length();
-    let inside = ear * ramp(-0.2, 0.3, normal.dot(EAR_FACING)) * ramp(0.08, 0.3, along);
-    let in_from_rim = 34.0 - 28.0 * along - off_axis;
+    let inside = ear * ramp(-0.1, 0.5, normal.dot(EAR_FACING)) * ramp(0.08, 0.3, along);
+    let in_from_rim = 36.0 - 30.0 * along - off_axis;
     let depths = ramp(15.0, 3.0, off_axis) * ramp(0.8, 0.3, along);
     paint
         .wash(Soot, ear * ramp(0.2, 0.5, along))
@@ -128,12 +128,12 @@ fn ears(paint: Paint, Spot { position, normal, .. }: Spot, ear: f32) -> Paint {
 }
 
 fn face(paint: Paint, Spot { position, normal, .. }: Spot, eye: &Eye) -> Paint {
-    let head = position - SKULL;
-    let brow = ramp(14.0, 3.0, position.distance(eye.centre + vec3(-7.0, 17.0, 0.0)));
+    let head = head_from_model(position);
+    let brow = ramp(14.0, 3.0, position.distance(eye.centre + vec3(-8.0, 19.0, 0.0)));
     let bridge = ramp(45.0, 100.0, head.z) * ramp(0.5, 0.95, normal.y);
     let tear =
-        segment_distance(eye.centre + vec3(-9.0, -5.0, 7.0), SKULL + vec3(21.0, -17.0, 68.0), position);
-    let lips = along_lips(position) * ramp(1.8, 0.6, above_lips(position).abs());
+        segment_distance(eye.centre + vec3(-11.0, -5.0, 8.0), model_from_head(21.0, -17.0, 68.0), position);
+    let lips = along_lips(position) * ramp(1.2, 0.4, above_lips(position).abs());
     let philtrum =
         ramp(2.5, 0.5, head.x) * ramp(100.0, 106.0, head.z) * ramp(-1.0, 0.0, above_lips(position));
     paint
@@ -142,5 +142,5 @@ fn face(paint: Paint, Spot { position, normal, .. }: Spot, eye: &Eye) -> Paint {
         .wash(Saddle, 0.7 * ramp(9.0, 2.0, tear))
         .wash(Soot, 0.6 * ramp(6.0, 0.0, tear))
         .wash(Soot, 0.6 * ramp(1.35, 0.95, eye.radius(position)))
-        .wash(Soot, lips.max(philtrum).max(0.7 * ramp(15.0, 9.0, position.distance(NOSE))))
+        .wash(Soot, lips.max(philtrum).max(0.7 * ramp(16.0, 10.0, position.distance(NOSE))))
 }

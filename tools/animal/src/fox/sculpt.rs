@@ -7,10 +7,20 @@ use glam::{Vec3, vec3};
 use crate::geometry::field::{Field, Shape, smooth_difference, smooth_union};
 use crate::skeleton::{Joint, Joint::*, Side::Left, TAIL};
 
-/// The middle of the skull, which facial features are measured from.
-pub const SKULL: Vec3 = vec3(0.0, 475.0, 277.0);
+/// The middle of the skull.
+pub const SKULL: Vec3 = vec3(0.0, 474.0, 277.0);
+/// The head is modelled in a space of its own, then enlarged: fur thickens the body far more than the face.
+const HEAD_SCALE: f32 = 1.13;
 /// The way the left ear opens.
 pub const EAR_FACING: Vec3 = vec3(0.45, -0.24, 0.86);
+
+pub const fn model_from_head(x: f32, y: f32, z: f32) -> Vec3 {
+    vec3(SKULL.x + HEAD_SCALE * x, SKULL.y + HEAD_SCALE * y, SKULL.z + HEAD_SCALE * z)
+}
+
+pub fn head_from_model(point: Vec3) -> Vec3 {
+    (point - SKULL) / HEAD_SCALE
+}
 
 /// A stretch of the body with its own bones, markings and fur.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +56,7 @@ pub struct Sculpt {
 
 impl Sculpt {
     /// A box round the left half.
-    pub const BOUNDS: [Vec3; 2] = [vec3(0.0, -10.0, -680.0), vec3(110.0, 630.0, 420.0)];
+    pub const BOUNDS: [Vec3; 2] = [vec3(0.0, -10.0, -680.0), vec3(120.0, 640.0, 430.0)];
 
     pub fn new() -> Self {
         Self { limbs: [trunk(), head(), ear(), foreleg(), hind_leg(), tail()] }
@@ -67,7 +77,7 @@ impl Field for Sculpt {
             .iter()
             .fold(f32::MAX, |body, limb| smooth_union(body, limb.distance(point), limb.blend));
         // The ground flattens the soles.
-        smooth_difference(body, point.y, 3.0)
+        smooth_difference(body, point.y, 1.5)
     }
 }
 
@@ -83,42 +93,48 @@ fn bone(joint: Joint, base_radius: f32, tip_radius: f32) -> Shape {
 
 fn trunk() -> Limb {
     let ribs = Shape::ellipsoid(vec3(0.0, 296.0, 70.0), [62.0, 82.0, 124.0]);
-    let loin = Shape::cone(vec3(0.0, 304.0, 0.0), 64.0, vec3(0.0, 324.0, -125.0), 53.0);
+    let loin = Shape::cone(vec3(0.0, 307.0, 0.0), 65.0, vec3(0.0, 319.0, -120.0), 53.0);
     let rump = Shape::ellipsoid(vec3(0.0, 318.0, -180.0), [45.0, 50.0, 68.0]);
-    let neck = Shape::cone(vec3(0.0, 338.0, 146.0), 53.0, vec3(0.0, 442.0, 250.0), 41.0);
-    let ruff = Shape::ellipsoid(vec3(0.0, 345.0, 203.0), [42.0, 76.0, 48.0]);
+    let neck = Shape::cone(vec3(0.0, 338.0, 146.0), 53.0, vec3(0.0, 452.0, 250.0), 44.0);
+    let ruff = Shape::ellipsoid(vec3(0.0, 350.0, 200.0), [43.0, 88.0, 48.0]);
     let lumps =
-        vec![(ribs, 1.0), (loin.flattened(Vec3::X, 0.85), 20.0), (rump, 16.0), (neck, 36.0), (ruff, 24.0)];
+        vec![(ribs, 1.0), (loin.flattened(Vec3::X, 0.85), 20.0), (rump, 12.0), (neck, 36.0), (ruff, 24.0)];
     Limb { region: Region::Trunk, blend: 1.0, lumps, hollows: vec![] }
 }
 
 fn head() -> Limb {
-    let at = |x, y, z| SKULL + vec3(x, y, z);
-    let cranium = Shape::ellipsoid(SKULL, [53.0, 47.0, 56.0]);
-    let cheek = Shape::ellipsoid(at(25.0, -20.0, 2.0), [33.0, 27.0, 42.0]);
-    let tuft = Shape::cone(at(38.0, -12.0, -8.0), 29.0, at(69.0, -27.0, -24.0), 8.0);
-    let brow = Shape::ellipsoid(at(22.0, 18.0, 31.0), [16.0, 12.0, 17.0]);
-    let bridge = Shape::cone(at(0.0, -12.0, 42.0), 22.0, at(0.0, -23.0, 104.0), 11.0);
-    let lip = Shape::cone(at(13.0, -23.0, 44.0), 16.0, at(5.0, -27.0, 101.0), 10.0);
-    let jaw = Shape::cone(at(0.0, -30.0, 20.0), 25.0, at(0.0, -37.0, 95.0), 8.5);
-    let socket = Shape::ellipsoid(at(35.0, 5.0, 62.0), [17.0, 12.0, 15.0]);
+    let ellipsoid = |[x, y, z]: [f32; 3], radii: [f32; 3]| {
+        Shape::ellipsoid(model_from_head(x, y, z), radii.map(|radius| radius * HEAD_SCALE))
+    };
+    let cone = |from: [f32; 3], from_radius: f32, to: [f32; 3], to_radius: f32| {
+        let [from, to] = [from, to].map(|[x, y, z]| model_from_head(x, y, z));
+        Shape::cone(from, from_radius * HEAD_SCALE, to, to_radius * HEAD_SCALE)
+    };
+    let cranium = ellipsoid([0.0, 0.0, 0.0], [53.0, 47.0, 56.0]);
+    let cheek = ellipsoid([25.0, -19.0, 2.0], [33.0, 27.0, 42.0]);
+    let tuft = cone([30.0, -12.0, 0.0], 31.0, [56.0, -21.0, -20.0], 15.0);
+    let brow = ellipsoid([22.0, 18.0, 31.0], [16.0, 12.0, 17.0]);
+    let bridge = cone([0.0, -12.0, 42.0], 22.0, [0.0, -23.0, 104.0], 11.0);
+    let lip = cone([13.0, -23.0, 44.0], 16.0, [5.0, -27.0, 101.0], 10.0);
+    let jaw = cone([0.0, -29.0, 20.0], 24.0, [0.0, -36.5, 95.0], 8.5);
+    let socket = ellipsoid([35.0, 5.0, 62.0], [17.0, 12.0, 15.0]);
     let lumps = vec![
         (cranium, 1.0),
-        (cheek, 12.0),
-        (tuft, 12.0),
-        (brow, 10.0),
-        (bridge, 16.0),
-        (lip, 9.0),
-        (jaw, 5.0),
+        (cheek, 14.0),
+        (tuft, 14.0),
+        (brow, 11.0),
+        (bridge, 18.0),
+        (lip, 10.0),
+        (jaw, 7.0),
     ];
-    Limb { region: Region::Head, blend: 22.0, lumps, hollows: vec![(socket, 12.0)] }
+    Limb { region: Region::Head, blend: 20.0, lumps, hollows: vec![(socket, 14.0)] }
 }
 
 fn ear() -> Limb {
     let at = |along, forward| Ear(Left).rest().lerp(Ear(Left).tip(), along) + EAR_FACING * forward;
-    let lower = Shape::cone(at(0.05, 0.0), 30.0, at(0.4, 0.0), 26.0).flattened(EAR_FACING, 0.7);
-    let upper = Shape::cone(at(0.4, 0.0), 26.0, at(1.0, 0.0), 4.5).flattened(EAR_FACING, 0.7);
-    let cup = Shape::cone(at(0.3, 13.0), 22.0, at(0.9, 7.0), 4.0);
+    let lower = Shape::cone(at(0.05, 0.0), 32.0, at(0.4, 0.0), 28.5).flattened(EAR_FACING, 0.7);
+    let upper = Shape::cone(at(0.4, 0.0), 28.5, at(1.0, 0.0), 4.5).flattened(EAR_FACING, 0.7);
+    let cup = Shape::cone(at(0.3, 14.0), 24.0, at(0.9, 7.0), 4.0);
     Limb {
         region: Region::Ear,
         blend: 12.0,
@@ -163,7 +179,7 @@ fn paw(ball: Vec3) -> [(Shape, f32); 5] {
 }
 
 fn tail() -> Limb {
-    const RADII: [f32; TAIL.len() + 1] = [20.0, 23.0, 33.0, 39.0, 38.0, 28.0, 9.0];
+    const RADII: [f32; TAIL.len() + 1] = [19.0, 21.0, 30.0, 37.0, 36.0, 27.0, 9.0];
     let lumps = (0..TAIL.len()).map(|link| (bone(Tail(link), RADII[link], RADII[link + 1]), 1.0)).collect();
     Limb { region: Region::Tail, blend: 16.0, lumps, hollows: vec![] }
 }

@@ -2,7 +2,7 @@
 
 use super::body::{Body, Spot};
 use super::face::above_lips;
-use super::sculpt::{Region, SKULL};
+use super::sculpt::{Region, head_from_model};
 use crate::geometry::field::segment_distance;
 use crate::math::ramp;
 use crate::model::Influences;
@@ -32,11 +32,19 @@ pub fn influences(body: &Body) -> Vec<Influences> {
         body.mesh.diffuse(owners.iter().map(|&owner| f32::from(owner == joint)).collect(), BLUR_STEPS)
     });
     let vertex = |(i, spot): (usize, &Spot)| {
-        let mut weights = std::array::from_fn(|joint| shares[joint][i]);
+        let mut weights: [f32; JOINT_COUNT] = std::array::from_fn(|joint| shares[joint][i]);
+        let mut hand_over = |from: Joint, to: Joint, share: f32| {
+            weights[to.index()] += weights[from.index()] * share;
+            weights[from.index()] *= 1.0 - share;
+        };
         // The jaw parts from the head at the lips, more sharply than diffusion would allow.
-        let jaw = ramp(0.5, -2.5, above_lips(spot.position)) * ramp(15.0, 65.0, spot.position.z - SKULL.z);
-        weights[Jaw.index()] = weights[Head.index()] * jaw;
-        weights[Head.index()] *= 1.0 - jaw;
+        let jaw =
+            ramp(0.5, -2.5, above_lips(spot.position)) * ramp(15.0, 65.0, head_from_model(spot.position).z);
+        hand_over(Head, Jaw, jaw);
+        // Soles stay flat on the ground however the leg leans.
+        let (side, sole) = (Side::of(spot.position), ramp(20.0, 2.0, spot.position.y));
+        hand_over(Wrist(side), FrontPaw(side), sole);
+        hand_over(Hock(side), HindPaw(side), sole);
         strongest_four(weights)
     };
     body.spots.iter().enumerate().map(vertex).collect()

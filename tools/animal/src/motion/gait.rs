@@ -23,6 +23,8 @@ struct Stride {
     lean: [f32; 3],
     /// [`Foot::curl`] at its most.
     curl: f32,
+    /// [`Foot::splay`] at its most.
+    splay: f32,
 }
 
 impl Stride {
@@ -41,8 +43,8 @@ impl Stride {
             &[(0.0, landing), (self.duty, leaving), (fold, folded), (self.duty.lerp(1.0, 0.88), landing)],
             phase,
         );
-        let curl = self.curl * eased(&[(0.02, 0.0), (0.38, 1.0), (0.85, 0.0)], swing);
-        Foot { offset: vec3(-self.narrowing, height, forward), lean, curl }
+        let curl = self.curl * eased(&[(0.05, 0.0), (0.4, 1.0), (0.85, 0.0)], swing);
+        Foot { offset: vec3(-self.narrowing, height, forward), lean, curl, splay: self.splay * arc * arc }
     }
 }
 
@@ -56,9 +58,17 @@ pub fn walk(phase: f32) -> Controls {
         lift: 42.0,
         lean: [-12.0, 26.0, 78.0],
         curl: 70.0,
+        splay: 0.0,
     };
-    let hind =
-        Stride { centre: 12.0, narrowing: 14.0, lift: 30.0, lean: [-14.0, 20.0, 26.0], curl: 45.0, ..front };
+    let hind = Stride {
+        centre: 12.0,
+        narrowing: 14.0,
+        lift: 30.0,
+        lean: [-14.0, 20.0, 26.0],
+        curl: 45.0,
+        splay: 5.0,
+        ..front
+    };
     let sway = |peak| wave(phase, peak);
     let bob = |peak| wave(2.0 * phase, peak);
     Controls {
@@ -90,9 +100,17 @@ pub fn run(phase: f32) -> Controls {
         lift: 100.0,
         lean: [-28.0, 36.0, 115.0],
         curl: 130.0,
+        splay: 0.0,
     };
-    let hind =
-        Stride { centre: 25.0, narrowing: -6.0, lift: 78.0, lean: [-34.0, 34.0, 52.0], curl: 95.0, ..front };
+    let hind = Stride {
+        centre: 8.0,
+        narrowing: -10.0,
+        lift: 72.0,
+        lean: [-34.0, 34.0, 52.0],
+        curl: 95.0,
+        splay: 16.0,
+        ..front
+    };
     let beat = |peak| wave(phase, peak);
     // The back arches as the hind legs reach under the body, and hollows as they drive.
     let arch = 7.0 + 24.0 * beat(0.9);
@@ -101,7 +119,7 @@ pub fn run(phase: f32) -> Controls {
         hips_offset: vec3(0.0, -30.0 + 9.0 * wave(2.0 * phase, 0.8) + 18.0 * beat(0.6), 16.0 * beat(0.9)),
         hips: turn(rock - 0.58 * arch, 0.0, 2.0 * beat(0.1)),
         spine: turn(arch, 0.0, -3.0 * beat(0.1)),
-        neck: turn(33.0 - 0.4 * arch - 0.6 * rock, 0.0, 0.0),
+        neck: turn(29.0 - 0.4 * arch - 0.6 * rock, 0.0, 0.0),
         head: turn(5.0 + 2.5 * beat(0.8), 0.0, 0.0),
         jaw: 3.0 + 1.5 * beat(0.7),
         ears: [turn(-24.0 + 6.0 * beat(0.85), 18.0, 0.0); 2],

@@ -1,4 +1,6 @@
 //! How the fox moves. Each clip is a function from its progress, 0 to 1, to the rig's controls.
+//!
+//! Loops play in place. Paws grip the ground if the fox is moved at 0.43 m/s in Walk and 2.12 m/s in Run.
 
 mod gait;
 mod rest;

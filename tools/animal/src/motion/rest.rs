@@ -55,20 +55,22 @@ pub fn lie_down(progress: f32) -> Controls {
     let front = |start: f32| {
         let step = during(start, start + 0.2);
         let lift = 4.0 * step * (1.0 - step);
-        let offset = vec3(2.0 * sink, 22.0 * lift, 105.0 * step);
-        Foot { offset, lean: 25.0 * lift - 18.0 * step - 58.0 * sink, curl: 20.0 * lift * lift }
+        // The paws slide the last of the way, as the elbows take the weight.
+        let offset = vec3(2.0 * sink, 22.0 * lift, 118.0 * step + 23.0 * during(0.56, 0.78));
+        Foot { offset, lean: 25.0 * lift - 18.0 * step - 62.0 * sink, curl: 20.0 * lift * lift, splay: 0.0 }
     };
     let hind = |start: f32| {
         let step = during(start, start + 0.15);
         let lift = 4.0 * step * (1.0 - step);
         Foot {
-            offset: vec3(22.0 * step, 14.0 * lift, 70.0 * step),
-            lean: -77.0 * during(0.12, 0.5),
+            offset: vec3(26.0 * step, 18.0 * lift, 100.0 * step),
+            lean: -75.0 * during(0.12, 0.5),
             curl: 0.0,
+            splay: 20.0 * sit,
         }
     };
     Controls {
-        hips_offset: vec3(0.0, -170.0 * sit - 52.0 * sink, -12.0 * sit),
+        hips_offset: vec3(0.0, -170.0 * sit - 60.0 * sink, -12.0 * sit),
         hips: turn(-34.0 * sit + 26.0 * sink, 0.0, 0.0),
         spine: turn(12.0 * sit - 1.0 * sink, 0.0, 0.0),
         neck: turn(24.0 * sit - 18.0 * sink - 8.0 * settle, 10.0 * settle, 0.0),
@@ -77,7 +79,7 @@ pub fn lie_down(progress: f32) -> Controls {
         tail: std::array::from_fn(|link| {
             let lag = 0.035 * link as f32;
             let held_clear = [36.0, 8.0, 2.0, 0.0, 0.0, 0.0][link] * sit;
-            let laid_down = [-30.0, -6.0, 7.0, 3.0, -6.0, -8.0][link] * during(0.4, 0.8);
+            let laid_down = [-30.0, -5.0, 8.0, 3.0, -6.0, -8.0][link] * during(0.4, 0.8);
             let curl = [14.0, 24.0, 30.0, 30.0, 28.0, 22.0][link] * during(0.45 + lag, 0.82 + lag);
             turn(held_clear + laid_down, -curl, 0.0)
         }),

@@ -41,6 +41,8 @@ pub struct Foot {
     pub lean: f32,
     /// Degrees that the toes point down.
     pub curl: f32,
+    /// Degrees that the knee swings out, so that a folded leg lies beside the belly and not in it.
+    pub splay: f32,
 }
 
 /// The default is the rest pose. Pairs are left, then right.
@@ -111,7 +113,8 @@ fn swing_shoulder(pose: &mut Pose, side: Side, foot: Foot) {
 /// Poses a leg, given from the top down, so that its paw is at `foot` or as near as it can reach.
 fn plant(pose: &mut Pose, [upper, lower, ankle, paw]: [Joint; 4], foot: Foot) {
     let lean = Quat::from_rotation_x(foot.lean.to_radians());
-    let ball = paw.rest() + Side::of(paw.rest()).mirror(foot.offset);
+    let side = Side::of(paw.rest());
+    let ball = paw.rest() + side.mirror(foot.offset);
     let to_ankle = ball - lean * paw.offset() - pose.placement(upper).1;
 
     // Two bones: the law of cosines places the knee, on the side of the leg where it rests.
@@ -121,7 +124,8 @@ fn plant(pose: &mut Pose, [upper, lower, ankle, paw]: [Joint; 4], foot: Foot) {
     let aside = (thigh.length_squared() - along * along).max(0.0).sqrt();
     let rest_hinge = thigh.cross(shin).normalize();
     let direction = to_ankle.normalize();
-    let hinge = rest_hinge.reject_from_normalized(direction).normalize();
+    let splay = Quat::from_axis_angle(direction, -side.mirror(Vec3::X).x * foot.splay.to_radians());
+    let hinge = splay * rest_hinge.reject_from_normalized(direction).normalize();
     let to_knee = direction * along + direction.cross(hinge) * aside;
 
     // Both bones turn about the one hinge, so the knee never twists.
