@@ -12,7 +12,7 @@ const MESH_NODE: usize = JOINT_COUNT;
 
 const UNSIGNED_BYTE: u32 = 5121;
 const UNSIGNED_SHORT: u32 = 5123;
-const FLOAT: u32 = 5126;
+pub const FLOAT: u32 = 5126;
 
 /// What a buffer view is bound as.
 #[derive(Clone, Copy)]

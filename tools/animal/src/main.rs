@@ -12,6 +12,8 @@ mod math;
 mod model;
 mod motion;
 mod skeleton;
+#[cfg(test)]
+mod tests;
 
 use std::{fs, process::ExitCode};
 
