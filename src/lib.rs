@@ -5,12 +5,17 @@ mod bake;
 mod error;
 #[cfg(feature = "host")]
 pub mod host;
+#[cfg(feature = "import")]
+mod import;
 mod light;
 mod model;
 
 pub use bake::BakedModel;
 pub use error::{Error, Result};
 #[cfg(feature = "import")]
+pub use import::{ImportOptions, Resolver};
+#[cfg(feature = "import")]
 pub use light::Environment;
 pub use light::{ProbeGrid, Sh};
-pub use model::{Coat, CoatMode, Fur, Model, Transform};
+pub use model::{AlphaMode, ClipBuilder, Interpolation, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
+pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue, Transform};

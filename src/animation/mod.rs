@@ -4,3 +4,4 @@ mod pose;
 mod sample;
 
 pub(crate) use pose::Pose;
+pub(crate) use sample::sample;

@@ -5,7 +5,7 @@ use glam::{Quat, Vec4};
 use crate::model::{Channel, Interpolation, Target};
 
 /// The channel's value at `seconds`, padded with zeros. The first and last keys hold beyond the ends.
-pub(super) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
+pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
     let width = channel.target.width();
     let item = |index: usize| {
         let mut padded = [0.0; 4];

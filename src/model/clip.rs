@@ -22,6 +22,13 @@ pub(crate) struct Channel {
     pub values: Vec<f32>,
 }
 
+impl Channel {
+    /// Three for a cubic spline, whose keys have two tangents; otherwise one.
+    pub fn values_per_key(&self) -> usize {
+        if self.interpolation == Interpolation::CubicSpline { 3 } else { 1 }
+    }
+}
+
 /// What a channel drives, by index of joint or morph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
@@ -44,8 +51,12 @@ impl Target {
 
 /// How values between keys are found, as in glTF 2.0, appendix C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Interpolation {
+#[non_exhaustive]
+pub enum Interpolation {
+    /// Each value holds until the next key.
     Step,
+    /// A straight line, or for rotations the shorter arc.
     Linear,
+    /// A Hermite spline. Each key has three values: in-tangent, value and out-tangent.
     CubicSpline,
 }

@@ -49,10 +49,13 @@ impl Default for Material {
 
 /// What a material's alpha means.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum AlphaMode {
+#[non_exhaustive]
+pub enum AlphaMode {
+    /// Alpha is ignored.
     Opaque,
     /// Kept where alpha reaches this cutoff.
     Mask(f32),
+    /// Blended over what lies behind.
     Blend,
 }
 
@@ -68,9 +71,13 @@ pub(crate) struct Texture {
 
 /// What lies outside an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Wrap {
+#[non_exhaustive]
+pub enum Wrap {
+    /// The image again.
     Repeat,
+    /// The image again, mirrored each time.
     Mirror,
+    /// Its edge.
     Clamp,
 }
 

@@ -1,18 +1,36 @@
 //! What an animal is: mesh, skeleton, clips and coat, as plain, validated data.
 
+mod assembly;
+mod builder;
+mod check;
 mod clip;
 mod coat;
+mod influences;
+mod limits;
+mod maps;
 mod material;
 mod part;
+mod report;
+mod retarget;
 mod rig;
+pub(crate) mod setting;
 
-pub(crate) use clip::{Channel, Clip, Interpolation, Target};
+pub(crate) use assembly::Assembly;
+pub use builder::{ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder};
+pub use clip::Interpolation;
+pub(crate) use clip::{Channel, Clip, Target};
 pub use coat::{Coat, CoatMode, Fur};
 pub(crate) use coat::{Map, MapSource};
-pub(crate) use material::{AlphaMode, Image, Material, Texture, Wrap};
+pub(crate) use influences::Influences;
+pub use limits::Limits;
+pub use maps::CoatMap;
+pub use material::{AlphaMode, Wrap};
+pub(crate) use material::{Image, Material, Texture};
 pub(crate) use part::{MorphTarget, Part};
+pub(crate) use report::{Fault, Warnings, clean_name, refuse};
 pub use rig::Transform;
 pub(crate) use rig::{Binding, Joint, Morph, Rig};
+pub use setting::{Setting, SettingValue};
 
 /// An animal as its artist made it. Bake it to draw it.
 ///
@@ -25,4 +43,11 @@ pub struct Model {
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
     pub(crate) warnings: Vec<String>,
+}
+
+impl Model {
+    /// What was mended or left out in making the model, a line each, with its place in the file.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
 }

@@ -21,6 +21,11 @@ impl Transform {
     pub const IDENTITY: Self =
         Self { translation: [0.0; 3], rotation: [0.0, 0.0, 0.0, 1.0], scale: [1.0; 3] };
 
+    /// A translation alone.
+    pub const fn at(translation: [f32; 3]) -> Self {
+        Self { translation, ..Self::IDENTITY }
+    }
+
     pub(crate) fn to_affine(self) -> Affine3A {
         Affine3A::from_scale_rotation_translation(
             Vec3::from(self.scale),

@@ -1,0 +1,185 @@
+//! From a URI in a file to bytes.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
+use super::{Budget, ImportOptions};
+use crate::model::{Fault, refuse};
+
+/// Where a file may lie.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// Under the model's folder, or the root. Any bytes make a valid buffer, so one that lay
+    /// anywhere could copy a private file into a baked model.
+    Confined,
+    /// Anywhere. It is used only if it decodes as an image.
+    Anywhere,
+}
+
+/// The files round a model or a settings file.
+pub(super) struct Files<'a> {
+    folder: Option<&'a Path>,
+    options: &'a ImportOptions,
+    pub budget: &'a Budget<'a>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(folder: Option<&'a Path>, options: &'a ImportOptions, budget: &'a Budget) -> Self {
+        Self { folder, options, budget }
+    }
+
+    pub fn fetch(&self, uri: &str, reach: Reach) -> Result<Vec<u8>, Fault> {
+        if let Some(data) = strip_scheme(uri, "data:") {
+            self.budget.charge_for(data.len(), 1)?;
+            return decode_data(data);
+        }
+        let bytes = self.fetch_named(uri, reach).map_err(|fault| fault.at(format_args!("\"{uri}\"")))?;
+        if is_lfs_pointer(&bytes) {
+            refuse!("\"{uri}\": {LFS_POINTER}");
+        }
+        Ok(bytes)
+    }
+
+    fn fetch_named(&self, uri: &str, reach: Reach) -> Result<Vec<u8>, Fault> {
+        let raw = uri.replace('\\', "/");
+        let decoded = String::from_utf8(percent_decode(&raw)).map_or(raw.clone(), |it| it.replace('\\', "/"));
+        if let Some(resolver) = &self.options.resolver {
+            let bytes = resolver(&decoded)
+                .or_else(|error| if raw == decoded { Err(error) } else { resolver(&raw) })
+                .map_err(Fault::new)?;
+            self.budget.charge_for(bytes.len(), 1)?;
+            return Ok(bytes);
+        }
+        if raw.contains("://") && strip_scheme(&raw, "file:").is_none() {
+            refuse!("nothing is read from a network; download it and name it by a relative path");
+        }
+        let Some(folder) = self.folder else {
+            refuse!(
+                "input from memory has no folder to look in; embed the file, or give a root or a resolver"
+            );
+        };
+        let Some(path) = locate(folder, &decoded).or_else(|| locate(folder, &raw)) else {
+            if is_absolute(&decoded) {
+                refuse!("an absolute path leads outside the folder; copy the file into {}", folder.display());
+            }
+            refuse!("it is missing from {}; copy it there", folder.display());
+        };
+        let path = path.canonicalize().map_err(Fault::new)?;
+        let is_under = |folder: &Path| folder.canonicalize().is_ok_and(|folder| path.starts_with(folder));
+        if reach == Reach::Confined
+            && !is_under(folder)
+            && !self.options.root.as_deref().is_some_and(is_under)
+        {
+            refuse!(
+                "it lies outside the model's folder; move it there, or allow a wider folder with --root \
+                 (`ImportOptions::root`)"
+            );
+        }
+        let length = regular_length(&path).map_err(Fault::new)?;
+        self.budget.charge(length)?;
+        read_at_most(&path, length).map_err(Fault::new)
+    }
+}
+
+pub(super) const LFS_POINTER: &str = "it is a Git LFS pointer, not the file itself; run `git lfs pull`";
+
+pub(super) fn is_lfs_pointer(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"version https://git-lfs")
+}
+
+/// The folder that holds `path`, which is `.` for a bare name.
+pub(super) fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Ask this before opening a file: opening a pipe waits for ever, and a device may never end.
+pub(super) fn regular_length(path: &Path) -> io::Result<u64> {
+    let metadata = fs::metadata(path)?;
+    if metadata.is_file() { Ok(metadata.len()) } else { Err(io::Error::other("it is not a regular file")) }
+}
+
+pub(super) fn read_at_most(path: &Path, length: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX))?;
+    File::open(path)?.take(length).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// What `uri` names under `folder`, in any letter case.
+fn locate(folder: &Path, uri: &str) -> Option<PathBuf> {
+    // An absolute path is one on the artist's machine, but the file has often travelled with the model.
+    let relative = if is_absolute(uri) { uri.rsplit('/').next()? } else { uri };
+    relative.split('/').try_fold(folder.to_owned(), |path, name| {
+        // On Windows, joining a name with a drive in it would replace the whole path.
+        if cfg!(windows) && name.contains(':') {
+            return None;
+        }
+        let exact = path.join(name);
+        if exact.exists() {
+            return Some(exact);
+        }
+        let name = name.to_lowercase();
+        let entries = fs::read_dir(path).ok()?.flatten();
+        entries.filter(|it| it.file_name().to_string_lossy().to_lowercase() == name).map(|it| it.path()).min()
+    })
+}
+
+fn is_absolute(uri: &str) -> bool {
+    matches!(uri.as_bytes(), [b'/', ..] | [_, b':', b'/', ..]) || strip_scheme(uri, "file:").is_some()
+}
+
+fn strip_scheme<'a>(uri: &'a str, scheme: &str) -> Option<&'a str> {
+    uri.split_at_checked(scheme.len())
+        .filter(|(head, _)| head.eq_ignore_ascii_case(scheme))
+        .map(|(_, rest)| rest)
+}
+
+/// What follows `data:`, as in RFC 2397.
+fn decode_data(data: &str) -> Result<Vec<u8>, Fault> {
+    const LENIENT: GeneralPurposeConfig = GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true);
+    const BASE64: GeneralPurpose = GeneralPurpose::new(&base64::alphabet::STANDARD, LENIENT);
+
+    let Some((kind, payload)) = data.split_once(',') else {
+        refuse!("the data URI has no comma, so no data")
+    };
+    if !kind.to_ascii_lowercase().ends_with("base64") {
+        return Ok(percent_decode(payload));
+    }
+    let tidied = |_| {
+        let digits = percent_decode(payload).into_iter().filter(|byte| !byte.is_ascii_whitespace());
+        let standard = |digit| match digit {
+            b'-' => b'+',
+            b'_' => b'/',
+            _ => digit,
+        };
+        BASE64.decode(digits.map(standard).collect::<Vec<_>>())
+    };
+    BASE64
+        .decode(payload)
+        .or_else(tidied)
+        .or_else(|error| refuse!("the data URI is not valid base64: {error}"))
+}
+
+/// A `%` that starts no escape stands for itself.
+fn percent_decode(text: &str) -> Vec<u8> {
+    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+    let (mut rest, mut bytes) = (text.as_bytes(), Vec::with_capacity(text.len()));
+    while let [first, tail @ ..] = rest {
+        if let [b'%', high, low, tail @ ..] = rest
+            && let (Some(high), Some(low)) = (digit(*high), digit(*low))
+        {
+            bytes.push(high << 4 | low);
+            rest = tail;
+        } else {
+            bytes.push(*first);
+            rest = tail;
+        }
+    }
+    bytes
+}

@@ -1,0 +1,217 @@
+//! The one way to make a [`Model`]. Import and the builder both hand their pieces to it.
+
+use std::collections::HashMap;
+
+use glam::{Affine3A, Quat, Vec3, Vec4};
+
+use super::check::{check_channel, check_material, check_part};
+use super::{
+    Binding, Channel, Clip, Fault, Image, Joint, Limits, Material, Model, Morph, Part, Rig, Transform,
+    Warnings, clean_name, refuse,
+};
+use crate::animation::Pose;
+
+/// Parts name bindings in sixteen bits.
+const MAX_BINDINGS: usize = 1 << 16;
+
+/// A model in the making. Each piece is checked as it is added, and may refer to earlier ones only.
+///
+/// A `place` is where the piece came from, for faults and warnings.
+pub(crate) struct Assembly<'a> {
+    limits: &'a Limits,
+    pub warnings: &'a Warnings,
+    rig: Rig,
+    depths: Vec<usize>,
+    known_bindings: HashMap<(u32, [u32; 12]), u16>,
+    parts: Vec<Part>,
+    materials: Vec<Material>,
+    images: Vec<Image>,
+    vertices: usize,
+    triangles: usize,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(limits: &'a Limits, warnings: &'a Warnings) -> Self {
+        Self {
+            limits,
+            warnings,
+            rig: Rig::default(),
+            depths: Vec::new(),
+            known_bindings: HashMap::new(),
+            parts: Vec::new(),
+            materials: Vec::new(),
+            images: Vec::new(),
+            vertices: 0,
+            triangles: 0,
+        }
+    }
+
+    pub fn rig(&self) -> &Rig {
+        &self.rig
+    }
+
+    pub fn material_count(&self) -> usize {
+        self.materials.len()
+    }
+
+    pub fn add_joint(&mut self, place: &str, joint: Joint) -> Result<u32, Fault> {
+        let Joint { name, parent, rest } = joint;
+        self.limits.check_joints(self.rig.joints.len() + 1).map_err(|fault| fault.at(place))?;
+        let depth = match parent.map(|parent| self.depths.get(parent as usize)) {
+            None => 1,
+            Some(Some(depth)) => depth + 1,
+            Some(None) => refuse!("{place}: its parent is not an earlier joint; add parents first"),
+        };
+        self.limits.check_nesting(depth).map_err(|fault| fault.at(place))?;
+        if !rest.translation.iter().chain(&rest.rotation).chain(&rest.scale).all(|x| x.is_finite()) {
+            refuse!("{place}: its transform is not finite");
+        }
+        let rotation = Vec4::from(rest.rotation);
+        if (rotation.length() - 1.0).abs() > 0.01 {
+            self.warnings.add(place, "the rotation is not a unit quaternion, and was normalised");
+        }
+        let rotation = rotation.try_normalize().unwrap_or(Quat::IDENTITY.into()).into();
+        self.depths.push(depth);
+        self.rig.joints.push(Joint { name: clean_name(&name), parent, rest: Transform { rotation, ..rest } });
+        Ok(self.rig.joints.len() as u32 - 1)
+    }
+
+    /// The index of this binding, which is shared with any that is identical.
+    pub fn bind(&mut self, joint: u32, joint_from_mesh: Affine3A) -> Result<u16, Fault> {
+        // Adding zero makes the two zeros one.
+        let key = (joint, joint_from_mesh.to_cols_array().map(|x| (x + 0.0).to_bits()));
+        if let Some(&index) = self.known_bindings.get(&key) {
+            return Ok(index);
+        }
+        let Some(Joint { name, .. }) = self.rig.joints.get(joint as usize) else {
+            refuse!("it names joint {joint}, and there are {}", self.rig.joints.len());
+        };
+        if !joint_from_mesh.is_finite() {
+            refuse!("the inverse bind matrix of joint \"{name}\" is not finite; bind the skin again");
+        }
+        if self.rig.bindings.len() == MAX_BINDINGS {
+            return Err(Fault::past_limit(format_args!(
+                "the skins and rigid parts are past the limit of {MAX_BINDINGS} matrices; join the meshes"
+            )));
+        }
+        let index = self.rig.bindings.len() as u16;
+        self.rig.bindings.push(Binding { joint, joint_from_mesh });
+        self.known_bindings.insert(key, index);
+        Ok(index)
+    }
+
+    pub fn add_morph(&mut self, place: &str, name: &str, rest: f32) -> Result<u32, Fault> {
+        self.limits.check_morphs(self.rig.morphs.len() + 1).map_err(|fault| fault.at(place))?;
+        if !rest.is_finite() {
+            refuse!("{place}: the default morph weight is not finite");
+        }
+        self.rig.morphs.push(Morph { name: clean_name(name), rest });
+        Ok(self.rig.morphs.len() as u32 - 1)
+    }
+
+    pub fn add_image(&mut self, place: &str, image: Image) -> Result<u32, Fault> {
+        image.check(self.limits).map_err(|fault| fault.at(place))?;
+        self.images.push(image);
+        Ok(self.images.len() as u32 - 1)
+    }
+
+    pub fn add_material(&mut self, place: &str, mut material: Material) -> Result<u32, Fault> {
+        check_material(&mut material, self.images.len()).map_err(|fault| fault.at(place))?;
+        self.materials.push(material);
+        Ok(self.materials.len() as u32 - 1)
+    }
+
+    /// Whether a part of this size would be within the limits.
+    pub fn check_room(&self, vertices: usize, triangles: usize) -> Result<(), Fault> {
+        self.limits.check_vertices(self.vertices.saturating_add(vertices))?;
+        self.limits.check_triangles(self.triangles.saturating_add(triangles))
+    }
+
+    /// Adds a part whose triangles are counter-clockwise in mesh space, and whose material,
+    /// bindings and weights came from this assembly and [`Influences`](super::Influences).
+    pub fn add_part(&mut self, place: &str, mut part: Part) -> Result<(), Fault> {
+        let (vertices, triangles) = (part.positions.len(), part.indices.len() / 3);
+        self.check_room(vertices, triangles).map_err(|fault| fault.at(place))?;
+        let warn = |cause: &str| self.warnings.add(place, cause);
+        check_part(&mut part, self.rig.morphs.len(), &warn).map_err(|fault| fault.at(place))?;
+        self.vertices += vertices;
+        self.triangles += triangles;
+        self.parts.push(part);
+        Ok(())
+    }
+
+    /// Adds a clip that lasts until its last key, and for `at_least` seconds.
+    pub fn add_clip(
+        &mut self,
+        place: &str,
+        name: &str,
+        at_least: f32,
+        channels: Vec<(String, Channel)>,
+    ) -> Result<(), Fault> {
+        let mut clip = Clip { name: clean_name(name), seconds: at_least, channels: Vec::new() };
+        for (place, mut channel) in channels {
+            let warn = |cause: &str| self.warnings.add(&place, cause);
+            check_channel(&mut channel, &self.rig, &warn).map_err(|fault| fault.at(&place))?;
+            clip.seconds = channel.times.iter().fold(clip.seconds, |last, &time| last.max(time));
+            clip.channels.push(channel);
+        }
+        self.limits.check_clip(clip.seconds).map_err(|fault| fault.at(place))?;
+        self.rig.clips.push(clip);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Model, Fault> {
+        if self.parts.is_empty() {
+            refuse!("the model has no triangles; export a mesh with it");
+        }
+        let mut pose = Pose::default();
+        pose.rest(&self.rig).solve(&self.rig);
+        let palette: Vec<_> = pose.palette(&self.rig).collect();
+        if !pose.model_from_joint.iter().chain(&palette).all(Affine3A::is_finite) {
+            refuse!("the default pose is not finite; check the scales of the joints");
+        }
+        check_extent(&self.parts, &palette, &pose.weights)?;
+        rewind_mirrored(&mut self.parts, &palette);
+        let Self { rig, parts, materials, images, warnings, .. } = self;
+        Ok(Model { rig, parts, materials, images, warnings: warnings.lines() })
+    }
+}
+
+/// Everything later is measured in shares of the model's size, so it must have one.
+fn check_extent(parts: &[Part], palette: &[Affine3A], morph_weights: &[f32]) -> Result<(), Fault> {
+    let (mut least, mut most) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+    for part in parts {
+        let morphs = part.targets.iter().map(|target| (target, morph_weights[target.morph as usize]));
+        let morphs: Vec<_> =
+            morphs.filter(|(it, weight)| *weight != 0.0 && !it.positions.is_empty()).collect();
+        for (vertex, &position) in part.positions.iter().enumerate() {
+            let morphed =
+                morphs.iter().fold(position, |sum, (it, weight)| sum + it.positions[vertex] * *weight);
+            let influences = part.bindings[vertex].into_iter().zip(part.weights[vertex]);
+            let posed: Vec3 = influences
+                .map(|(binding, weight)| palette[usize::from(binding)].transform_point3(morphed) * weight)
+                .sum();
+            if !posed.length_squared().is_finite() {
+                refuse!("part \"{}\" is not finite in the default pose; check its scale", part.name);
+            }
+            (least, most) = (least.min(posed), most.max(posed));
+        }
+    }
+    if !least.distance_squared(most).is_normal() {
+        refuse!("the model has no measurable size in its default pose; check its positions and scales");
+    }
+    Ok(())
+}
+
+/// A mirror turns counter-clockwise into clockwise, so triangles under one are turned beforehand.
+fn rewind_mirrored(parts: &mut [Part], palette: &[Affine3A]) {
+    let mirrors: Vec<bool> = palette.iter().map(|matrix| matrix.matrix3.determinant() < 0.0).collect();
+    for Part { indices, bindings, .. } in parts {
+        for triangle in indices.as_chunks_mut::<3>().0 {
+            let mirrored = |&&corner: &&u32| mirrors[usize::from(bindings[corner as usize][0])];
+            if triangle.iter().filter(mirrored).count() >= 2 {
+                triangle.swap(1, 2);
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! A clip from keys.
+
+use super::narrow;
+use crate::model::{Channel, Interpolation, Target};
+
+/// Keyframes, for [`ModelBuilder::clip`](super::ModelBuilder::clip).
+///
+/// Times are in seconds, and never decrease. The clip runs from zero to its last key.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ClipBuilder {
+    pub(super) name: String,
+    pub(super) channels: Vec<Channel>,
+}
+
+impl ClipBuilder {
+    /// A clip that moves nothing yet.
+    pub fn new(name: &str) -> Self {
+        Self { name: name.to_owned(), channels: Vec::new() }
+    }
+
+    /// Drives a joint's place relative to its parent.
+    pub fn translation(
+        self,
+        joint: usize,
+        between: Interpolation,
+        times: &[f32],
+        values: &[[f32; 3]],
+    ) -> Self {
+        self.channel(Target::Translation(narrow(joint)), between, times, values.as_flattened())
+    }
+
+    /// Drives a joint's rotation, with quaternions as x, y, z, w.
+    pub fn rotation(self, joint: usize, between: Interpolation, times: &[f32], values: &[[f32; 4]]) -> Self {
+        self.channel(Target::Rotation(narrow(joint)), between, times, values.as_flattened())
+    }
+
+    /// Drives a joint's scale.
+    pub fn scale(self, joint: usize, between: Interpolation, times: &[f32], values: &[[f32; 3]]) -> Self {
+        self.channel(Target::Scale(narrow(joint)), between, times, values.as_flattened())
+    }
+
+    /// Drives a morph's weight.
+    pub fn morph(self, morph: usize, between: Interpolation, times: &[f32], weights: &[f32]) -> Self {
+        self.channel(Target::Morph(narrow(morph)), between, times, weights)
+    }
+
+    fn channel(
+        mut self,
+        target: Target,
+        interpolation: Interpolation,
+        times: &[f32],
+        values: &[f32],
+    ) -> Self {
+        self.channels.push(Channel { target, interpolation, times: times.to_vec(), values: values.to_vec() });
+        self
+    }
+}

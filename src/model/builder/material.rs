@@ -1,0 +1,103 @@
+//! A material from its factors and images.
+
+use super::narrow;
+use crate::model::{AlphaMode, Coat, Material, Texture, Wrap};
+
+/// A glTF metallic-roughness material, for [`ModelBuilder::material`](super::ModelBuilder::material).
+///
+/// Images are named by the indices that [`ModelBuilder::image`](super::ModelBuilder::image) returned.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct MaterialBuilder {
+    material: Material,
+    wrap: [Wrap; 2],
+    nearest: bool,
+}
+
+impl MaterialBuilder {
+    /// Matt, opaque white, whose maps repeat. Fur settings find it by `name`.
+    pub fn new(name: &str) -> Self {
+        let material = Material { name: name.to_owned(), ..Material::default() };
+        Self { material, wrap: [Wrap::Repeat; 2], nearest: false }
+    }
+
+    /// Sets the base colour: linear, with straight alpha.
+    pub fn colour(mut self, colour: [f32; 4]) -> Self {
+        self.material.base_colour = colour;
+        self
+    }
+
+    /// Multiplies the base colour by an sRGB image.
+    pub fn colour_map(mut self, image: usize) -> Self {
+        self.material.base_colour_map = Some(texture(image));
+        self
+    }
+
+    /// Sets metalness and roughness, each 0 to 1.
+    pub fn metallic_roughness(mut self, metallic: f32, roughness: f32) -> Self {
+        (self.material.metallic, self.material.roughness) = (metallic, roughness);
+        self
+    }
+
+    /// Multiplies roughness by an image's green, and metalness by its blue.
+    pub fn metallic_roughness_map(mut self, image: usize) -> Self {
+        self.material.metallic_roughness_map = Some(texture(image));
+        self
+    }
+
+    /// Sets a tangent-space normal map, and its strength.
+    pub fn normal_map(mut self, image: usize, scale: f32) -> Self {
+        (self.material.normal_map, self.material.normal_scale) = (Some(texture(image)), scale);
+        self
+    }
+
+    /// Sets how all its maps are sampled: what lies outside them along u and v, and whether they
+    /// are magnified without filtering.
+    pub fn sampling(mut self, wrap: [Wrap; 2], nearest: bool) -> Self {
+        (self.wrap, self.nearest) = (wrap, nearest);
+        self
+    }
+
+    /// Sets the light that it gives off. Linear.
+    pub fn emissive(mut self, light: [f32; 3]) -> Self {
+        self.material.emissive = light;
+        self
+    }
+
+    /// Sets what its alpha means.
+    pub fn alpha(mut self, alpha: AlphaMode) -> Self {
+        self.material.alpha = alpha;
+        self
+    }
+
+    /// Shows the backs of its triangles too.
+    pub fn double_sided(mut self) -> Self {
+        self.material.double_sided = true;
+        self
+    }
+
+    /// Shows its base colour whatever the light, where it is bare.
+    pub fn unlit(mut self) -> Self {
+        self.material.unlit = true;
+        self
+    }
+
+    /// Sets its coat, as a file's `extras` would.
+    pub fn coat(mut self, coat: Coat) -> Self {
+        self.material.coat = Some(coat);
+        self
+    }
+
+    pub(super) fn finish(self) -> Material {
+        let Self { mut material, wrap, nearest } = self;
+        let Material { base_colour_map, metallic_roughness_map, normal_map, .. } = &mut material;
+        for map in [base_colour_map, metallic_roughness_map, normal_map].into_iter().flatten() {
+            (map.wrap, map.nearest) = (wrap, nearest);
+        }
+        material
+    }
+}
+
+fn texture(image: usize) -> Texture {
+    Texture { image: narrow(image), wrap: [Wrap::Repeat; 2], nearest: false }
+}
