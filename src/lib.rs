@@ -10,7 +10,7 @@ mod import;
 mod light;
 mod model;
 
-pub use bake::BakedModel;
+pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};
 pub use error::{Error, Result};
 #[cfg(feature = "import")]
 pub use import::{ImportOptions, Resolver};

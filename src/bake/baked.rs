@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec3};
 
+use super::options::TablePlan;
+use super::shape::Shape;
 use super::{HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
 use crate::model::{Coat, Image, Material, Rig};
 
@@ -13,7 +15,7 @@ use crate::model::{Coat, Image, Material, Rig};
 pub struct BakedModel(pub(crate) Arc<Baked>);
 
 /// Every index in it is in range and every number is finite, whether it was baked or read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Baked {
     /// Joints and clips are in model space. Bindings take a [`SkinVertex`] to model space, so the
     /// GPU's palette is `unit_from_model` times the rig's.
@@ -25,7 +27,7 @@ pub(crate) struct Baked {
     /// The full mesh first, then ever coarser. At least one, and at most [`MAX_LODS`].
     pub lods: Vec<Lod>,
     pub materials: Vec<BakedMaterial>,
-    pub images: Vec<BakedImage>,
+    pub images: Vec<Arc<BakedImage>>,
     /// One for each of the rig's clips, and a last one of one frame for the default pose.
     pub clips: Vec<BakedClip>,
     pub bones: BoneTable,
@@ -41,7 +43,11 @@ pub(crate) struct Baked {
     /// The length that most of the coat has, in unit space, by which detail is chosen.
     pub typical_fur_length: f32,
     pub impostors: Option<Impostors>,
+    /// Those of the shape, and then those of the fur.
     pub warnings: Vec<String>,
+    /// What `lods` were made from, kept so that the fur can be changed. The GPU never sees it.
+    pub shape: Arc<Shape>,
+    pub table_plan: TablePlan,
 }
 
 /// The most LODs that a model has.

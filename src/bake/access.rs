@@ -1,0 +1,142 @@
+//! What a host can ask of a baked model.
+
+use super::{BakedModel, names};
+use crate::animation::Pose;
+use crate::error::{Error, Result};
+use crate::model::Transform;
+
+/// An axis-aligned box in model space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    /// The corner with the least coordinates.
+    pub min: [f32; 3],
+    /// The opposite corner.
+    pub max: [f32; 3],
+}
+
+impl Bounds {
+    /// The point halfway between the corners.
+    pub fn centre(&self) -> [f32; 3] {
+        std::array::from_fn(|axis| self.min[axis].midpoint(self.max[axis]))
+    }
+}
+
+/// One of a model's clips.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ClipInfo<'a> {
+    /// As its file gives it, which may be empty.
+    pub name: &'a str,
+    /// Its length.
+    pub seconds: f32,
+    /// How far it carries the root over the ground, in model space. Zero if it stays in place.
+    pub travel: [f32; 3],
+}
+
+impl BakedModel {
+    /// The clips, in the order by which playback numbers them.
+    pub fn clips(&self) -> impl ExactSizeIterator<Item = ClipInfo<'_>> + Clone {
+        self.0.rig.clips.iter().zip(&self.0.clips).map(|(clip, baked)| ClipInfo {
+            name: &clip.name,
+            seconds: clip.seconds,
+            travel: baked.travel.last().copied().unwrap_or_default().into(),
+        })
+    }
+
+    /// The number of the clip with this name. Failing an exact match, letter case is ignored, and
+    /// then so is a prefix such as Blender's `Armature|`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`], listing the clips, if none matches.
+    pub fn find_clip(&self, name: &str) -> Result<usize> {
+        find("clip", name, self.clips().map(|clip| clip.name))
+    }
+
+    /// The joints' names, in the order of a pose. Parents come before their children.
+    pub fn joint_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.0.rig.joints.iter().map(|joint| joint.name.as_str())
+    }
+
+    /// Each joint's parent, in the same order.
+    pub fn joint_parents(&self) -> impl ExactSizeIterator<Item = Option<usize>> + Clone {
+        self.0.rig.joints.iter().map(|joint| joint.parent.map(|parent| parent as usize))
+    }
+
+    /// The number of the joint with this name, matched as in [`Self::find_clip`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`], listing the joints, if none matches.
+    pub fn find_joint(&self, name: &str) -> Result<usize> {
+        find("joint", name, self.joint_names())
+    }
+
+    /// The morphs' names, in the order of their weights.
+    pub fn morph_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.0.rig.morphs.iter().map(|morph| morph.name.as_str())
+    }
+
+    /// The bounds of the bare mesh in the default pose.
+    pub fn bounds(&self) -> Bounds {
+        let (centre, half) = (self.0.centre, self.0.shape.sides / 2.0);
+        Bounds { min: (centre - half).into(), max: (centre + half).into() }
+    }
+
+    /// The diagonal of [`Self::bounds`], of which fur lengths are shares; or 1 if they are a point.
+    pub fn size(&self) -> f32 {
+        self.0.size
+    }
+
+    /// What importing and baking had to skip, repair or doubt.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// Each joint's transform relative to its parent, at `seconds` into a clip, or in the default
+    /// pose for `None`. Before the clip's start and after its end, the end poses hold.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`] if there is no such clip, or `seconds` is not finite.
+    pub fn sample_pose(&self, clip: Option<usize>, seconds: f32) -> Result<Vec<Transform>> {
+        let (rig, mut pose) = (&self.0.rig, Pose::default());
+        if !seconds.is_finite() {
+            return Err(Error::Argument(format!("the time of a pose must be finite, not {seconds}")));
+        }
+        match clip.map(|index| rig.clips.get(index).ok_or(index)) {
+            None => pose.rest(rig),
+            Some(Ok(clip)) => pose.sample(rig, clip, seconds),
+            Some(Err(index)) => {
+                let count = rig.clips.len();
+                return Err(Error::Argument(format!(
+                    "there is no clip {index}: the model has {count}, numbered from 0"
+                )));
+            }
+        };
+        Ok(pose.locals)
+    }
+}
+
+fn find<'a>(
+    kind: &str,
+    wanted: &str,
+    names: impl ExactSizeIterator<Item = &'a str> + Clone,
+) -> Result<usize> {
+    let folded = wanted.to_lowercase();
+    let exact = names.clone().position(|name| name == wanted);
+    let any_case = || names.clone().position(|name| name.to_lowercase() == folded);
+    let unprefixed = || {
+        names.clone().position(|name| {
+            name.rsplit_once(['|', ':']).is_some_and(|(_, end)| end.to_lowercase() == folded)
+        })
+    };
+    exact.or_else(any_case).or_else(unprefixed).ok_or_else(|| {
+        Error::Argument(match names.len() {
+            0 => format!("there is no {kind} named {wanted:?}: the model has no {kind}s"),
+            _ => {
+                format!("there is no {kind} named {wanted:?}; the model's {kind}s are {}", names::list(names))
+            }
+        })
+    })
+}

@@ -1,0 +1,79 @@
+//! The second half of a bake: all that depends on the fur.
+
+use std::sync::Arc;
+
+use super::geometry::quantile;
+use super::groom::{Groomer, choose_coats};
+use super::lod::{Dressing, assemble};
+use super::mesh::Stance;
+use super::motion::{Pacer, Poser, bake_vertex_tables};
+use super::options::{BakeOptions, TablePlan, VertexTables};
+use super::{Baked, BakedModel, parallel};
+use crate::error::Result;
+use crate::model::Fur;
+
+impl BakedModel {
+    /// The same model in other fur, exactly as baking it with that fur would give, but quickly
+    /// enough to follow a slider. It needs neither the model's source nor the `bake` feature.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`](crate::Error::Argument) if a setting is out of range, or if vertex tables
+    /// that were asked for are now past their limit.
+    pub fn with_fur(&self, fur: &Fur) -> Result<Self> {
+        let mut baked = Baked::clone(&self.0);
+        let stance = Stance::new(&baked.shape.mesh, &Poser::new(&baked.rig, baked.unit_from_model()));
+        baked.dress(
+            &stance,
+            &BakeOptions { fur: Some(fur.clone()), max_bytes: u64::MAX, ..BakeOptions::default() },
+        )?;
+        Ok(Self(Arc::new(baked)))
+    }
+
+    /// The same model with other vertex tables, as if it had been baked with `lods` as
+    /// [`BakeOptions::vertex_tables`] and `bytes` as [`BakeOptions::vertex_table_bytes`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`](crate::Error::Argument) if the tables asked for need more than `bytes`.
+    pub fn with_vertex_tables(&self, lods: VertexTables, bytes: u64) -> Result<Self> {
+        let mut baked = Baked { table_plan: TablePlan { lods, bytes }, ..Baked::clone(&self.0) };
+        baked.lods.iter_mut().for_each(|lod| lod.table = None);
+        let mut pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
+        bake_vertex_tables(&mut pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
+        Ok(Self(Arc::new(baked)))
+    }
+}
+
+impl Baked {
+    /// Replaces the coats and all that follows from them, keeping what would come out the same.
+    pub(super) fn dress(&mut self, stance: &Stance, options: &BakeOptions) -> Result<()> {
+        options.report("grooming", 0.7);
+        let shape = &*self.shape;
+        let groomer = Groomer { mesh: &shape.mesh, survey: &shape.survey, stance, rig: &self.rig };
+        self.warnings.truncate(shape.lasting_warnings as usize);
+        self.warnings.extend(choose_coats(&groomer, &mut self.materials, options.fur.as_ref()));
+        let tufts = groomer.groom(&mut self.materials);
+        let mut lods = parallel::map(shape.levels.len(), |index| {
+            let level = &shape.levels[index];
+            assemble(
+                level,
+                &Dressing::new(level, &groomer, &tufts, &self.materials),
+                &groomer,
+                &self.materials,
+            )
+        });
+        let lengths = lods.iter().flat_map(|lod| &lod.surface).map(|vertex| vertex.length.to_f32());
+        self.fur_length = lengths.fold(0.0, f32::max);
+        let grown = tufts.iter().zip(&stance.areas).filter(|pair| pair.0.length > 0.0);
+        self.typical_fur_length =
+            quantile(grown.map(|(tuft, &area)| (tuft.length, area)), 0.65).min(self.fur_length);
+
+        options.report("baking vertices", 0.75);
+        let rest = Poser::new(&self.rig, self.unit_from_model());
+        let mut pacer = Pacer::new(rest.clone(), &shape.mesh);
+        bake_vertex_tables(&mut pacer, &self.clips, &self.table_plan, &mut lods, &self.lods)?;
+        self.lods = lods;
+        Ok(())
+    }
+}

@@ -1,0 +1,116 @@
+//! Which coat each material wears, if any.
+
+use super::Groomer;
+use super::paint::names_joint;
+use crate::bake::BakedMaterial;
+use crate::bake::names::{self, Words};
+use crate::model::{AlphaMode, Coat, Fur, MapSource, Material};
+
+/// What no fur grows on, beside the parts of a body.
+const THINGS: &[&str] = &[
+    "armor", "armour", "brass", "buckle", "chrome", "collar", "eyelash", "glass", "harness", "iron", "lash",
+    "leather", "lens", "metal", "mouth", "plastic", "saddle", "steel", "whisker", "wood",
+];
+/// Guesses are given up, largest material first, until at least this share of the surface has fur.
+const LEAST_FURRED: f32 = 0.2;
+
+/// Sets each material's coat, starts its guesses afresh, and returns warnings.
+pub(crate) fn choose_coats(
+    groomer: &Groomer,
+    materials: &mut [BakedMaterial],
+    fur: Option<&Fur>,
+) -> Vec<String> {
+    let areas = groomer.material_areas(materials.len());
+    let coats: Vec<Coat> = materials.iter().map(|material| asked_for(&material.surface, fur)).collect();
+    let guess = |(material, coat): (&BakedMaterial, &Coat)| {
+        why_bare(&material.surface).filter(|_| coat.bare.is_none())
+    };
+    let mut reasons: Vec<_> = materials.iter().zip(&coats).map(guess).collect();
+
+    let mut doubtful: Vec<_> = (0..materials.len()).filter(|&index| reasons[index].is_some()).collect();
+    doubtful.sort_by(|&a, &b| areas[b].total_cmp(&areas[a]));
+    let allowed = |index: &usize| coats[*index].bare != Some(true);
+    let furred = (0..materials.len()).filter(allowed).filter(|&index| reasons[index].is_none());
+    let (mut furred, total) = (furred.map(|index| areas[index]).sum::<f32>(), areas.iter().sum::<f32>());
+    // A body that was made bare on purpose is no reason to grow fur on its eyes.
+    let settled = (0..materials.len()).filter(|index| !allowed(index)).map(|index| areas[index]).sum::<f32>();
+    let mut overruled = vec![false; materials.len()];
+    for index in doubtful {
+        if furred + settled < LEAST_FURRED * total {
+            (furred, overruled[index]) = (furred + areas[index], true);
+        }
+    }
+
+    let mut warnings = fur.map_or_else(Vec::new, |fur| unknown_materials(fur, materials));
+    for (index, (material, coat)) in materials.iter_mut().zip(coats).enumerate() {
+        let reason = reasons[index].take();
+        let bare = coat.bare.unwrap_or(reason.is_some() && !overruled[index]) || coat.length == 0.0;
+        let words = |reason| match overruled[index] {
+            true => format!("furred, although {reason}, because it is much of the model"),
+            false => format!("bare, because {reason}"),
+        };
+        material.guesses = reason.map(words).into_iter().collect();
+        material.coat = (!bare).then_some(coat);
+        for warning in material.coat.iter().flat_map(|coat| unknown_joints(groomer, coat)) {
+            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+        }
+    }
+    warnings
+}
+
+/// Whether the vertex colours are colours, and not one of the coat's maps.
+pub(crate) fn tinted_by_vertices(coat: Option<&Coat>) -> bool {
+    let mut maps = coat
+        .into_iter()
+        .flat_map(|coat| [&coat.mask_map, &coat.length_map, &coat.density_map, &coat.flow_map]);
+    !maps.any(|map| matches!(map, Some(MapSource::VertexColour(_))))
+}
+
+fn same_name(a: &str, b: &str) -> bool {
+    a.to_lowercase() == b.to_lowercase()
+}
+
+fn asked_for(material: &Material, fur: Option<&Fur>) -> Coat {
+    let Some(fur) = fur else { return material.coat.clone().unwrap_or_default() };
+    let named = fur.materials.iter().rev().find(|pair| same_name(&pair.0, &material.name));
+    named.map_or(&fur.coat, |pair| &pair.1).clone()
+}
+
+fn why_bare(material: &Material) -> Option<String> {
+    if let Some(word) = Words::of(&material.name).bare(THINGS) {
+        return Some(format!("its name has the word \"{word}\""));
+    }
+    // Exporters leave the metallic factor at glTF's default of one, but then roughness is one too,
+    // or a map says what is really metal.
+    let metal =
+        material.metallic > 0.7 && material.roughness < 0.6 && material.metallic_roughness_map.is_none();
+    match material.alpha {
+        AlphaMode::Mask(_) => Some("it is alpha-masked, like a card".into()),
+        AlphaMode::Blend => Some("it is transparent".into()),
+        AlphaMode::Opaque => metal.then(|| "it is a polished metal".into()),
+    }
+}
+
+fn unknown_materials(fur: &Fur, materials: &[BakedMaterial]) -> Vec<String> {
+    let known = || materials.iter().map(|material| material.surface.name.as_str());
+    let unknown = fur.materials.iter().filter(|pair| !known().any(|name| same_name(name, &pair.0)));
+    let warn = |(name, _): &(String, Coat)| {
+        format!(
+            "the fur names a material, {name:?}, that the model lacks; its materials are {}",
+            names::list(known())
+        )
+    };
+    unknown.map(warn).collect()
+}
+
+fn unknown_joints(groomer: &Groomer, coat: &Coat) -> Vec<String> {
+    let known = || groomer.rig.joints.iter().map(|joint| joint.name.as_str());
+    let unknown = coat.joints.iter().filter(|pair| !known().any(|name| names_joint(&pair.0, name)));
+    let warn = |(text, _): &(String, f32)| {
+        format!(
+            "the fur names a joint, {text:?}, that the model lacks; its joints are {}",
+            names::list(known())
+        )
+    };
+    unknown.map(warn).collect()
+}

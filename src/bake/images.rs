@@ -1,0 +1,208 @@
+//! Mips, and reading images on the CPU.
+
+use std::sync::Arc;
+
+use glam::{Vec2, Vec4};
+
+use super::{BakedImage, parallel, srgb};
+use crate::model::{AlphaMode, Image, Material, Wrap};
+
+/// The longest side that every device can sample.
+pub(super) const LONGEST_SIDE: u32 = 4096;
+
+/// What an image's texels mean, which decides how they are averaged.
+#[derive(Clone, Copy, PartialEq)]
+enum Meaning {
+    Data,
+    Colour(AlphaMode),
+}
+
+/// The images that materials use, once for each meaning that they are given.
+pub(super) struct ImagePlan(Vec<(u32, Meaning)>);
+
+impl ImagePlan {
+    /// Points the materials' textures at the images that [`Self::bake`] will make.
+    pub fn new(materials: &mut [Material]) -> Self {
+        let mut uses = Vec::new();
+        for material in materials {
+            let textures = [
+                (&mut material.base_colour_map, Meaning::Colour(material.alpha)),
+                (&mut material.metallic_roughness_map, Meaning::Data),
+                (&mut material.normal_map, Meaning::Data),
+            ];
+            for (texture, meaning) in textures {
+                let Some(texture) = texture else { continue };
+                let wanted = (texture.image, meaning);
+                texture.image = uses.iter().position(|&known| known == wanted).unwrap_or_else(|| {
+                    uses.push(wanted);
+                    uses.len() - 1
+                }) as u32;
+            }
+        }
+        Self(uses)
+    }
+
+    /// About what the result will take.
+    pub fn bytes(&self, images: &[Image]) -> u64 {
+        let bytes = |image: &Image| {
+            let halvings = image.width.max(image.height).div_ceil(LONGEST_SIDE).next_power_of_two().ilog2();
+            (image.texels.len() as u64 >> (2 * halvings)) * 16 / 3
+        };
+        self.0.iter().map(|&(image, _)| bytes(&images[image as usize])).sum()
+    }
+
+    pub fn bake(&self, images: &[Image], warnings: &mut Vec<String>) -> Vec<Arc<BakedImage>> {
+        let source = |index: usize| &images[self.0[index].0 as usize];
+        for Image { width, height, .. } in (0..self.0.len()).map(source) {
+            if *width.max(height) > LONGEST_SIDE {
+                warnings.push(format!(
+                    "an image of {width}x{height} texels was reduced to at most {LONGEST_SIDE} a side"
+                ));
+            }
+        }
+        parallel::map(self.0.len(), |index| Arc::new(with_mips(source(index), self.0[index].1)))
+    }
+}
+
+fn with_mips(image: &Image, meaning: Meaning) -> BakedImage {
+    let next = |image: &Image| (image.texels.len() > 1).then(|| halve(image, meaning));
+    let fits = |image: &Image| image.width.max(image.height) <= LONGEST_SIDE;
+    let first = if fits(image) { Some(image.clone()) } else { next(image) };
+    let mut mips: Vec<_> = std::iter::successors(first, next).filter(fits).collect();
+    if let Meaning::Colour(AlphaMode::Mask(cutoff)) = meaning {
+        keep_coverage(&mut mips, srgb::unorm(cutoff));
+    }
+    BakedImage { srgb: meaning != Meaning::Data, mips }
+}
+
+fn decode(texel: [u8; 4], is_srgb: bool) -> Vec4 {
+    let [r, g, b, a] = texel;
+    if is_srgb { srgb::decode(texel) } else { Vec4::new(r.into(), g.into(), b.into(), a.into()) / 255.0 }
+}
+
+/// A box filter in linear light. Along an odd side the last box takes three texels.
+fn halve(image: &Image, meaning: Meaning) -> Image {
+    let (width, height) = ((image.width / 2).max(1), (image.height / 2).max(1));
+    let span = |at: u32, half: u32, full: u32| {
+        2 * at as usize..if at + 1 == half { full } else { 2 * at + 2 } as usize
+    };
+    let is_srgb = meaning != Meaning::Data;
+    let has_holes = is_srgb && meaning != Meaning::Colour(AlphaMode::Opaque);
+    let mut texels = Vec::with_capacity(width as usize * height as usize);
+    for y in 0..height {
+        for x in 0..width {
+            let (mut plain, mut seen, mut count) = (Vec4::ZERO, Vec4::ZERO, 0.0);
+            for row in span(y, height, image.height) {
+                for &texel in &image.texels[row * image.width as usize..][span(x, width, image.width)] {
+                    let value = decode(texel, is_srgb);
+                    (plain, seen, count) = (plain + value, seen + value * value.w, count + 1.0);
+                }
+            }
+            // The colour of a hole must not bleed into what is round it.
+            let mean = if has_holes && plain.w > 0.0 {
+                (seen / plain.w).with_w(plain.w / count)
+            } else {
+                plain / count
+            };
+            texels.push(if is_srgb { srgb::encode(mean) } else { mean.to_array().map(srgb::unorm) });
+        }
+    }
+    Image { width, height, texels }
+}
+
+/// Scales each mip's alpha so that as much of it passes the cutoff as of the first. Otherwise thin
+/// cards fade away with distance (Castaño, "Computing Alpha Mipmaps", 2010).
+fn keep_coverage(mips: &mut [Image], cutoff: u8) {
+    let Some((first, rest)) = mips.split_first_mut() else { return };
+    let share =
+        first.texels.iter().filter(|texel| texel[3] >= cutoff).count() as f64 / first.texels.len() as f64;
+    for mip in rest.iter_mut().filter(|_| 0.0 < share && share < 1.0) {
+        let mut alphas: Vec<u8> = mip.texels.iter().map(|texel| texel[3]).collect();
+        let failing = (((1.0 - share) * alphas.len() as f64) as usize).min(alphas.len() - 1);
+        let weakest = *alphas.select_nth_unstable(failing).1;
+        if 0 < weakest && weakest < cutoff {
+            let scaled =
+                |alpha: u8| (u32::from(alpha) * u32::from(cutoff) / u32::from(weakest)).min(255) as u8;
+            mip.texels.iter_mut().for_each(|texel| texel[3] = scaled(texel[3]));
+        }
+    }
+}
+
+/// Filters an image as the GPU does, into linear values.
+pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) -> Vec4 {
+    let sides = Vec2::new(image.width as f32, image.height as f32);
+    let at = (uv * sides - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
+    let (corner, share) = (at.floor(), at - at.floor());
+    let fold = |at: f32, side: u32, wrap: Wrap| {
+        let (at, side) = (at as i64, i64::from(side));
+        (match wrap {
+            Wrap::Repeat => at.rem_euclid(side),
+            Wrap::Mirror => at.rem_euclid(2 * side).min((-1 - at).rem_euclid(2 * side)),
+            Wrap::Clamp => at.clamp(0, side - 1),
+        }) as usize
+    };
+    let columns = [corner.x, corner.x + 1.0].map(|x| fold(x, image.width, wrap[0]));
+    let [top, bottom] = [corner.y, corner.y + 1.0].map(|y| {
+        let row = &image.texels[fold(y, image.height, wrap[1]) * image.width as usize..];
+        decode(row[columns[0]], is_srgb).lerp(decode(row[columns[1]], is_srgb), share.x)
+    });
+    top.lerp(bottom, share.y)
+}
+
+/// A material's base colour map at `uv`, averaged over about `footprint` of UV area; or white.
+pub(super) fn base_texel(
+    material: &Material,
+    images: &[Arc<BakedImage>],
+    mut uv: Vec2,
+    footprint: f32,
+) -> Vec4 {
+    let Some(texture) = material.base_colour_map else { return Vec4::ONE };
+    let mips = &images[texture.image as usize].mips;
+    let level = ((footprint * mips[0].texels.len() as f32).log2() / 2.0) as usize;
+    if texture.nearest && level == 0 {
+        let sides = Vec2::new(mips[0].width as f32, mips[0].height as f32);
+        uv = ((uv * sides).floor() + 0.5) / sides;
+    }
+    sample(&mips[level.min(mips.len() - 1)], texture.wrap, uv, true)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(texels: &[[u8; 4]]) -> Image {
+        Image { width: texels.len() as u32, height: 1, texels: texels.to_vec() }
+    }
+
+    #[test]
+    fn colour_is_averaged_in_linear_light_and_holes_do_not_bleed() {
+        let last =
+            |texels: &[[u8; 4]], meaning| with_mips(&row(texels), meaning).mips.last().unwrap().texels[0];
+        let (black, white) = ([0, 0, 0, 255], [255; 4]);
+        assert_eq!(last(&[black, white], Meaning::Colour(AlphaMode::Opaque)), [188, 188, 188, 255]);
+        assert_eq!(last(&[black, black, white], Meaning::Data), [85, 85, 85, 255]);
+        assert_eq!(last(&[[0; 4], white], Meaning::Colour(AlphaMode::Blend)), [255, 255, 255, 128]);
+    }
+
+    #[test]
+    fn a_thin_card_does_not_fade_away() {
+        let texels: Vec<_> =
+            (0..16).map(|x| [255, 255, 255, if x == 0 || x == 5 { 255 } else { 0 }]).collect();
+        let baked = with_mips(&row(&texels), Meaning::Colour(AlphaMode::Mask(0.5)));
+        assert!(baked.mips.iter().all(|mip| mip.texels.iter().any(|texel| texel[3] >= 128)));
+    }
+
+    #[test]
+    fn a_large_image_is_halved_until_it_fits() {
+        let widths: Vec<_> =
+            with_mips(&row(&[[9; 4]; 9000]), Meaning::Data).mips.iter().map(|mip| mip.width).collect();
+        assert_eq!(widths, [2250, 1125, 562, 281, 140, 70, 35, 17, 8, 4, 2, 1]);
+    }
+
+    #[test]
+    fn each_wrap_mode_folds_its_own_way() {
+        let image = row(&[[0; 4], [51; 4], [102; 4], [255; 4]]);
+        let at = |wrap| srgb::unorm(sample(&image, [wrap; 2], Vec2::new(1.375, 0.5), false).x);
+        assert_eq!([at(Wrap::Repeat), at(Wrap::Mirror), at(Wrap::Clamp)], [51, 102, 255]);
+    }
+}

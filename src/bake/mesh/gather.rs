@@ -1,0 +1,166 @@
+//! The parts' vertices in one list, in the bind pose, each with a point of its own.
+
+use glam::{Affine3A, Vec3, Vec4};
+
+use super::rebase::used_vertices;
+use super::{Influences, Mesh, Paint, Point, PointDelta, Rebased, Vertex, VertexDelta};
+use crate::bake::geometry::{Rows, area_normal};
+use crate::bake::motion::{Poser, transform_normal};
+use crate::error::{Error, Result};
+use crate::model::{Model, MorphTarget, Part};
+
+/// Morph deltas shorter than these are an exporter's rounding noise.
+const STILL_POSITION: f32 = 1e-6;
+const STILL_DIRECTION: f32 = 1e-3;
+
+impl Mesh {
+    /// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig.
+    pub fn new(model: &Model, rebased: &Rebased, rest: &Poser) -> Result<Self> {
+        let painted = model.parts.iter().any(|part| {
+            part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len()
+                > 0
+        });
+        let mut mesh = Self::default();
+        let (mut point_deltas, mut vertex_deltas) = (Vec::new(), Vec::new());
+        for (part, &bind_from_mesh) in model.parts.iter().zip(&rebased.bind_from_mesh) {
+            let first = mesh.vertices.len() as u32;
+            let placed = Placed::new(part, bind_from_mesh);
+            mesh.triangles
+                .extend(placed.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
+            let mapped = model.materials[part.material as usize].normal_map.is_some();
+            for (index, &source) in placed.sources.iter().enumerate() {
+                let bindings = part.bindings[source].map(|binding| rebased.bindings[usize::from(binding)]);
+                let influences = Influences::quantise(bindings, part.weights[source]);
+                mesh.points.push(Point { position: placed.position(source), normal: Vec3::Y, influences });
+                mesh.vertices.push(Vertex { point: first + index as u32, ..placed.vertex(index, mapped) });
+                mesh.paints.extend(painted.then(|| placed.paint(source)));
+            }
+            for target in &part.targets {
+                for index in 0..placed.sources.len() {
+                    let (of_point, of_vertex) = placed.deltas(target, index, mapped);
+                    point_deltas.extend(of_point.map(|delta| (first + index as u32, delta)));
+                    vertex_deltas.extend(of_vertex.map(|delta| (first + index as u32, delta)));
+                }
+            }
+        }
+        let positions = mesh.points.iter().map(|point| point.position);
+        if !positions.chain(point_deltas.iter().map(|pair| pair.1.position)).all(|at| at.length() < 1e9) {
+            return Err(Error::Data(
+                "the bind pose or a morph is over a billion times the size of the default pose: \
+                 check the inverse bind matrices and the morph targets"
+                    .into(),
+            ));
+        }
+        point_deltas.sort_by_key(|pair| pair.1.morph);
+        vertex_deltas.sort_by_key(|pair| pair.1.morph);
+        mesh.point_deltas = Rows::group(mesh.points.len(), point_deltas);
+        mesh.vertex_deltas = Rows::group(mesh.vertices.len(), vertex_deltas);
+
+        mesh.weld();
+        mesh.part_sheets();
+        mesh.grow_normals(rest);
+        mesh.fill_tangents(&model.materials);
+        Ok(mesh)
+    }
+}
+
+/// One part, seen in the bind pose.
+struct Placed<'a> {
+    part: &'a Part,
+    bind_from_mesh: Affine3A,
+    /// The part's vertex for each of ours. A flat-shaded part has one for each corner.
+    sources: Vec<usize>,
+    triangles: Vec<[u32; 3]>,
+}
+
+impl<'a> Placed<'a> {
+    fn new(part: &'a Part, bind_from_mesh: Affine3A) -> Self {
+        let (sources, indices): (Vec<_>, Vec<_>) = if part.normals.is_empty() {
+            part.indices.iter().zip(0..).map(|(&source, corner)| (source as usize, corner)).unzip()
+        } else {
+            let sources: Vec<_> = used_vertices(part).collect();
+            let mut places = vec![0; part.positions.len()];
+            sources.iter().zip(0..).for_each(|(&source, place)| places[source] = place);
+            (sources, part.indices.iter().map(|&source| places[source as usize]).collect())
+        };
+        Self { part, bind_from_mesh, sources, triangles: indices.as_chunks().0.to_vec() }
+    }
+
+    fn position(&self, source: usize) -> Vec3 {
+        self.bind_from_mesh.transform_point3(self.part.positions[source])
+    }
+
+    fn direction(&self, direction: Vec3) -> Vec3 {
+        self.bind_from_mesh.transform_vector3(direction).normalize_or_zero()
+    }
+
+    /// A vertex's normal, with `target` at full weight if there is one.
+    fn normal(&self, index: usize, target: Option<&MorphTarget>) -> Vec3 {
+        let source = self.sources[index];
+        if let Some(&normal) = self.part.normals.get(source) {
+            let delta = target.and_then(|target| target.normals.get(source)).copied().unwrap_or_default();
+            return transform_normal(self.bind_from_mesh.matrix3, normal + delta);
+        }
+        let corners = self.triangles[index / 3].map(|corner| {
+            let source = self.sources[corner as usize];
+            let delta = target.and_then(|target| target.positions.get(source)).copied().unwrap_or_default();
+            self.position(source) + self.bind_from_mesh.transform_vector3(delta)
+        });
+        area_normal(corners).normalize_or(Vec3::Y)
+    }
+
+    fn vertex(&self, index: usize, mapped: bool) -> Vertex {
+        let (part, source) = (self.part, self.sources[index]);
+        let tangent = part.tangents.get(source).filter(|_| mapped).copied().unwrap_or_default();
+        let mirrored = self.bind_from_mesh.matrix3.determinant() < 0.0;
+        Vertex {
+            point: 0,
+            material: part.material,
+            normal: self.normal(index, None),
+            tangent: self.direction(tangent.truncate()),
+            bitangent_sign: if mapped && (tangent.w < 0.0) != mirrored { -1.0 } else { 1.0 },
+            uv: part.uvs.get(source).copied().unwrap_or_default(),
+            colour: part.colours.get(source).unwrap_or(&Vec4::ONE).to_array(),
+        }
+    }
+
+    fn paint(&self, source: usize) -> Paint {
+        let part = self.part;
+        let (length, flow) = (part.fur_lengths.get(source), part.fur_flows.get(source));
+        let mask = part.fur_masks.get(source).map_or(0.0, |mask| mask.clamp(0.0, 1.0));
+        Paint {
+            length: length.map_or(1.0, |length| length.max(0.0)) * (1.0 - mask),
+            density: part.fur_densities.get(source).map_or(1.0, |density| density.clamp(0.0, 1.0)),
+            flow: flow.map_or(Vec3::ZERO, |&flow| self.direction(flow) * flow.length().min(1.0)),
+            given: length.map_or(0, |_| Paint::LENGTH) | flow.map_or(0, |_| Paint::FLOW),
+        }
+    }
+
+    fn deltas(
+        &self,
+        target: &MorphTarget,
+        index: usize,
+        mapped: bool,
+    ) -> (Option<PointDelta>, Option<VertexDelta>) {
+        let (morph, source) = (target.morph, self.sources[index]);
+        let given = |deltas: &[Vec3]| deltas.get(source).copied().filter(|&delta| delta != Vec3::ZERO);
+        let position = self.bind_from_mesh.transform_vector3(given(&target.positions).unwrap_or_default());
+        let normal = if self.part.normals.is_empty() || given(&target.normals).is_some() {
+            self.normal(index, Some(target)) - self.normal(index, None)
+        } else {
+            Vec3::ZERO
+        };
+        let tangent = match (self.part.tangents.get(source), given(&target.tangents)) {
+            (Some(own), Some(delta)) if mapped => {
+                self.direction(own.truncate() + delta) - self.direction(own.truncate())
+            }
+            _ => Vec3::ZERO,
+        };
+        let moves = !position.is_finite() || position.length() > STILL_POSITION;
+        let turns = normal.length().max(tangent.length()) > STILL_DIRECTION;
+        (
+            moves.then_some(PointDelta { morph, position, normal: Vec3::ZERO }),
+            turns.then_some(VertexDelta { morph, normal, tangent }),
+        )
+    }
+}

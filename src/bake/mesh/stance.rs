@@ -1,0 +1,63 @@
+//! The mesh as it stands in the default pose, where "down" and "near" mean something.
+
+use glam::{Mat3, Vec3};
+
+use super::Mesh;
+use crate::bake::geometry::{Graph, area_normal, corners};
+use crate::bake::motion::{Poser, transform_normal};
+
+/// In unit space. Each list but `triangles` has an item for each point.
+pub(crate) struct Stance {
+    pub graph: Graph,
+    pub normals: Vec<Vec3>,
+    /// A third of the area of each triangle that touches the point.
+    pub areas: Vec<f32>,
+    /// Of points.
+    pub triangles: Vec<[u32; 3]>,
+    stance_from_bind: Vec<Mat3>,
+}
+
+impl Stance {
+    /// `rest` holds the default pose. What that hides by scaling it to nothing stays as it is bound.
+    pub fn new(mesh: &Mesh, rest: &Poser) -> Self {
+        let (mut positions, mut normals, mut stance_from_bind) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, point) in mesh.points.iter().enumerate() {
+            let matrix = rest.matrix(point.influences);
+            let position = matrix.transform_point3(point.position + mesh.morphed(index, rest.weights()));
+            let shown = (1e-3..1e12).contains(&matrix.matrix3.determinant().abs()) && position.length() < 1e9;
+            positions.push(if shown { position } else { point.position });
+            normals.push(if shown { transform_normal(matrix.matrix3, point.normal) } else { point.normal });
+            stance_from_bind.push(if shown { matrix.matrix3.into() } else { Mat3::IDENTITY });
+        }
+        let triangles = mesh.welded_triangles();
+        let mut areas = vec![0.0; positions.len()];
+        for &triangle in &triangles {
+            let third = area_normal(corners(&positions, triangle)).length() / 3.0;
+            triangle.into_iter().for_each(|point| areas[point as usize] += third);
+        }
+        Self {
+            graph: Graph::of_triangles(positions, &triangles),
+            normals,
+            areas,
+            triangles,
+            stance_from_bind,
+        }
+    }
+
+    pub fn positions(&self) -> &[Vec3] {
+        &self.graph.positions
+    }
+
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
+        corners(self.positions(), self.triangles[triangle])
+    }
+
+    pub fn area_of(&self, triangle: usize) -> f32 {
+        area_normal(self.corners(triangle)).length()
+    }
+
+    /// The direction in the bind pose that the default pose turns into `direction`, and as long.
+    pub fn unpose(&self, point: usize, direction: Vec3) -> Vec3 {
+        (self.stance_from_bind[point].inverse() * direction).normalize_or_zero() * direction.length()
+    }
+}

@@ -1,0 +1,144 @@
+//! How many frames a clip needs, by measuring what blending between them gets wrong.
+//!
+//! Blending matrices and then skinning gives what skinning and then blending does, so one measure
+//! serves both tables.
+
+use glam::Vec3;
+
+use super::Poser;
+use crate::bake::mesh::Mesh;
+
+/// Frames a second. Each is twice the last.
+pub(super) const RATES: [f32; 7] = [3.75, 7.5, 15.0, 30.0, 60.0, 120.0, 240.0];
+/// The place in [`RATES`] from which a search starts.
+pub(super) const USUAL: usize = 3;
+/// A clip that moves nothing further than this is a single pose.
+const STILL: f32 = 1e-5;
+
+/// The frames of one clip, and the worst error measured between them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Pace {
+    pub frames: u32,
+    pub error: f32,
+}
+
+pub(crate) struct Pacer<'a> {
+    pub(super) poser: Poser<'a>,
+    mesh: &'a Mesh,
+    /// The points that are measured.
+    probes: Vec<usize>,
+    /// For each clip, without and with morphs, for each rate.
+    known: Vec<[[Option<Pace>; RATES.len()]; 2]>,
+}
+
+impl<'a> Pacer<'a> {
+    pub fn new(poser: Poser<'a>, mesh: &'a Mesh) -> Self {
+        let probes = probes(mesh, poser.rig.bindings.len(), poser.rig.morphs.len());
+        Self { known: vec![Default::default(); poser.clip_count()], poser, mesh, probes }
+    }
+
+    /// The frames that a clip has at one of the rates, unless it is still.
+    pub(super) fn frames(&self, clip: usize, rate: usize) -> u32 {
+        // A clip keyed at 30 frames a second should get frames on its keys, despite rounding.
+        let usual = (self.poser.seconds(clip) * RATES[USUAL] - 0.01).ceil().max(1.0);
+        ((usual * RATES[rate] / RATES[USUAL]).ceil() as u32).saturating_add(1)
+    }
+
+    /// The fewest frames, at one of the rates from `slowest` to `fastest`, that are within `tolerance`.
+    pub(super) fn choose(
+        &mut self,
+        clip: usize,
+        morphs: bool,
+        [slowest, fastest]: [usize; 2],
+        tolerance: f32,
+    ) -> Pace {
+        let mut rate = USUAL.clamp(slowest, fastest);
+        // Step down rather than start low, where a quick, even movement could fall between samples.
+        while rate > slowest
+            && self.at(clip, morphs, rate).error <= tolerance
+            && self.at(clip, morphs, rate - 1).error <= tolerance
+        {
+            rate -= 1;
+        }
+        while rate < fastest && self.at(clip, morphs, rate).error > tolerance {
+            rate += 1;
+        }
+        self.at(clip, morphs, rate)
+    }
+
+    fn at(&mut self, clip: usize, morphs: bool, rate: usize) -> Pace {
+        let morphs = morphs && !self.mesh.point_deltas.items.is_empty();
+        let known = &self.known[clip][usize::from(morphs)];
+        if let Some(pace) = known[rate].or(known[USUAL].filter(|pace| pace.frames == 1)) {
+            return pace;
+        }
+        let pace = self.measure(clip, morphs, rate);
+        self.known[clip][usize::from(morphs)][rate] = Some(pace);
+        pace
+    }
+
+    /// Compares the true pose halfway between frames with their blend.
+    fn measure(&mut self, clip: usize, morphs: bool, rate: usize) -> Pace {
+        let frames = self.frames(clip, rate);
+        let Self { poser, mesh, probes, .. } = self;
+        let mut pose = |half_frame: u32, positions: &mut Vec<Vec3>| {
+            let poser = poser.frame(clip, half_frame, 2 * frames - 1);
+            positions.clear();
+            positions.extend(probes.iter().map(|&index| {
+                let point = &mesh.points[index];
+                let morphed = if morphs { mesh.morphed(index, poser.weights()) } else { Vec3::ZERO };
+                poser.matrix(point.influences).transform_point3(point.position + morphed)
+            }));
+        };
+        let (mut before, mut middle, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut worst, mut travelled) = (0.0f32, 0.0);
+        pose(0, &mut after);
+        for frame in 1..frames {
+            std::mem::swap(&mut before, &mut after);
+            pose(2 * frame - 1, &mut middle);
+            pose(2 * frame, &mut after);
+            let gaps = before.iter().zip(&middle).zip(&after).map(|((&a, &truth), &b)| {
+                Vec3::new(
+                    truth.distance_squared(a.midpoint(b)),
+                    truth.distance_squared(a),
+                    truth.distance_squared(b),
+                )
+            });
+            let gaps = gaps.fold(Vec3::ZERO, Vec3::max).map(f32::sqrt);
+            // No rate follows a jump. At the fastest, it is a pose that is right but 2 ms late.
+            worst = worst.max(if rate + 1 == RATES.len() { gaps.min_element() } else { gaps.x });
+            travelled += gaps.y + gaps.z;
+        }
+        if travelled < STILL && rate >= USUAL {
+            Pace { frames: 1, error: travelled }
+        } else {
+            Pace { frames, error: worst }
+        }
+    }
+}
+
+/// The outermost points that each binding carries, which it moves furthest, and the point that each
+/// morph moves furthest.
+fn probes(mesh: &Mesh, bindings: usize, morphs: usize) -> Vec<usize> {
+    const CORNERS: [Vec3; 4] =
+        [Vec3::ONE, Vec3::new(1.0, -1.0, -1.0), Vec3::new(-1.0, 1.0, -1.0), Vec3::new(-1.0, -1.0, 1.0)];
+    let mut best = vec![(f32::MIN, None); bindings * CORNERS.len() + morphs];
+    let mut offer = |slot: usize, score: f32, point: usize| {
+        if score > best[slot].0 {
+            best[slot] = (score, Some(point));
+        }
+    };
+    for (index, point) in mesh.points.iter().enumerate() {
+        for (corner, direction) in CORNERS.iter().enumerate() {
+            let slot = usize::from(point.influences.bindings[0]) * CORNERS.len() + corner;
+            offer(slot, point.position.dot(*direction), index);
+        }
+        for delta in mesh.point_deltas.row(index) {
+            offer(bindings * CORNERS.len() + delta.morph as usize, delta.position.length_squared(), index);
+        }
+    }
+    let mut probes: Vec<_> = best.into_iter().filter_map(|pair| pair.1).collect();
+    probes.sort_unstable();
+    probes.dedup();
+    probes
+}

@@ -1,0 +1,125 @@
+//! Skinning on the CPU, as the shaders do it.
+
+use glam::{Affine3A, Mat3A, Vec3, Vec3A};
+
+use crate::animation::Pose;
+use crate::bake::mesh::Influences;
+use crate::bake::{Frames, Lod, SkinVertex};
+use crate::model::Rig;
+
+/// One pose of a rig, in unit space.
+#[derive(Clone)]
+pub(crate) struct Poser<'a> {
+    pub rig: &'a Rig,
+    pub unit_from_model: Affine3A,
+    pub pose: Pose,
+    /// `unit_from_bind`, for each binding.
+    pub palette: Vec<Affine3A>,
+}
+
+impl<'a> Poser<'a> {
+    /// In the default pose.
+    pub fn new(rig: &'a Rig, unit_from_model: Affine3A) -> Self {
+        let mut poser = Self { rig, unit_from_model, pose: Pose::default(), palette: Vec::new() };
+        poser.seek(rig.clips.len(), 0.0);
+        poser
+    }
+
+    /// The rig's clips, and a last one that stands for the default pose.
+    pub fn clip_count(&self) -> usize {
+        self.rig.clips.len() + 1
+    }
+
+    pub fn seconds(&self, clip: usize) -> f32 {
+        self.rig.clips.get(clip).map_or(0.0, |clip| clip.seconds)
+    }
+
+    /// Takes the pose at `share` of the way through a clip.
+    pub fn seek(&mut self, clip: usize, share: f32) -> &Self {
+        match self.rig.clips.get(clip) {
+            Some(clip) => self.pose.sample(self.rig, clip, clip.seconds * share),
+            None => self.pose.rest(self.rig),
+        };
+        self.solve()
+    }
+
+    /// Takes one of `count` poses at even steps through a clip.
+    pub fn frame(&mut self, clip: usize, frame: u32, count: u32) -> &Self {
+        self.seek(clip, frame as f32 / (count - 1).max(1) as f32)
+    }
+
+    /// Takes one of `count` poses that are spread over all the clips alike, the default pose first.
+    pub fn glimpse(&mut self, index: usize, count: usize) -> &Self {
+        let clips = self.clip_count();
+        let clip = if count < clips { index * clips / count } else { index % clips };
+        self.seek(clips - 1 - clip, (index as f32 * 0.618_034).fract())
+    }
+
+    /// Brings the palette up to date with the pose.
+    pub fn solve(&mut self) -> &Self {
+        self.palette.clear();
+        self.palette
+            .extend(self.pose.solve(self.rig).palette(self.rig).map(|matrix| self.unit_from_model * matrix));
+        self
+    }
+
+    pub fn weights(&self) -> &[f32] {
+        &self.pose.weights
+    }
+
+    pub fn origin(&self, joint: usize) -> Vec3 {
+        self.unit_from_model.transform_point3a(self.pose.model_from_joint[joint].translation).into()
+    }
+
+    pub fn matrix(&self, Influences { weights, bindings }: Influences) -> Affine3A {
+        let mut sum = self.palette[usize::from(bindings[0])];
+        if weights[1] > 0 {
+            sum = Affine3A::ZERO;
+            for slot in 0..4 {
+                let (matrix, share) =
+                    (&self.palette[usize::from(bindings[slot])], f32::from(weights[slot]) / 255.0);
+                sum.matrix3 += matrix.matrix3 * share;
+                sum.translation += matrix.translation * share;
+            }
+        }
+        sum
+    }
+
+    /// The position and normal of one of a LOD's vertices, whose decoded normal is `normal`.
+    pub fn vertex(&self, lod: &Lod, index: usize, mut normal: Vec3) -> (Vec3, Vec3) {
+        let SkinVertex { position, weights, bindings, .. } = lod.skin[index];
+        let mut position = Vec3::from(position);
+        if let Some(&[start, end]) = lod.morph_starts.get(index..index + 2) {
+            for delta in &lod.morph_deltas[start as usize..end as usize] {
+                let weight = self.pose.weights[delta.morph as usize];
+                if weight != 0.0 {
+                    position += Vec3::from(delta.position) * weight;
+                    normal += Vec3::from_slice(&delta.normal.map(f32::from)) * weight;
+                }
+            }
+        }
+        let matrix = self.matrix(Influences { weights, bindings });
+        (matrix.transform_point3(position), transform_normal(matrix.matrix3, normal))
+    }
+}
+
+/// By the cofactors, which unlike the inverse transpose exist for a flattening matrix too.
+pub(crate) fn transform_normal(matrix: Mat3A, normal: Vec3) -> Vec3 {
+    let Mat3A { x_axis: x, y_axis: y, z_axis: z } = matrix;
+    let turned = y.cross(z) * normal.x + z.cross(x) * normal.y + x.cross(y) * normal.z;
+    // Scaled first, since a mesh in very small or large units would overflow the length.
+    let turned = turned / turned.abs().max_element() * x.dot(y.cross(z)).signum();
+    turned.normalize_or(Vec3A::Y).into()
+}
+
+impl Frames {
+    /// Runs of these lengths, one after another.
+    pub(crate) fn in_turn(counts: impl IntoIterator<Item = u32>) -> Vec<Self> {
+        let mut next = 0;
+        let run = |count| {
+            next += count;
+            Self { first: next - count, count }
+        };
+        counts.into_iter().map(run).collect()
+    }
+}

@@ -1,0 +1,130 @@
+//! Vertex tables.
+
+use glam::Vec3;
+
+use super::Poser;
+use super::pacing::{Pace, Pacer, RATES};
+use crate::bake::geometry::{Extent, octahedral};
+use crate::bake::options::{TablePlan, VertexTables, megabytes};
+use crate::bake::{BakedClip, Frames, Lod, PackedVertex, VertexTable, parallel};
+use crate::error::{Error, Result};
+
+/// A LOD with at most this many vertices is coarse, and gets a table unasked.
+const COARSE: usize = 600;
+/// The share of the limit that tables which were not asked for may take.
+const UNASKED_SHARE: u64 = 8;
+/// The error, in unit space, that a table is allowed however fine its LOD: the first of these that
+/// fits the limit.
+const TOLERANCES: [f32; 5] = [0.004, 0.006, 0.008, 0.01, 0.0125];
+
+/// Gives tables to the LODs that should have them. `old` are the LODs that these replace, whose
+/// tables are taken over wherever they would come out the same.
+pub(crate) fn bake_vertex_tables(
+    pacer: &mut Pacer,
+    clips: &[BakedClip],
+    plan: &TablePlan,
+    lods: &mut [Lod],
+    old: &[Lod],
+) -> Result<()> {
+    if lods.len() == old.len() && lods.iter().zip(old).all(|(new, old)| move_alike(new, old)) {
+        lods.iter_mut().zip(old).for_each(|(new, old)| new.table.clone_from(&old.table));
+        return Ok(());
+    }
+    let asked: Vec<usize> = match &plan.lods {
+        VertexTables::None => return Ok(()),
+        VertexTables::Auto => Vec::new(),
+        VertexTables::All => (0..lods.len()).collect(),
+        VertexTables::Also(asked) => (0..lods.len()).filter(|lod| asked.contains(lod)).collect(),
+    };
+    let mut chosen = fit_asked(pacer, lods, &asked, plan.bytes)?;
+    let taken: u64 = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
+
+    let mut room = (plan.bytes - taken).min(plan.bytes / UNASKED_SHARE);
+    // Bones cannot carry morphs, so where those show, a table is the only cheap path.
+    let morph_error = clips.iter().map(|clip| clip.morph_error).fold(0.0, f32::max);
+    for (index, lod) in lods.iter().enumerate().rev().filter(|pair| !asked.contains(&pair.0)) {
+        if lod.skin.len() <= COARSE || morph_error > lod.error.max(TOLERANCES[0]) {
+            let paces = paces(pacer, lod, TOLERANCES[0]);
+            let Some(left) = room.checked_sub(bytes(lod, &paces)) else { break };
+            room = left;
+            chosen.push((index, paces));
+        }
+    }
+    for (index, paces) in chosen {
+        lods[index].table = Some(table(&pacer.poser, clips, &lods[index], &paces));
+    }
+    Ok(())
+}
+
+fn move_alike(new: &Lod, old: &Lod) -> bool {
+    let moving =
+        |vertex: &crate::bake::SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
+    let morphing = |delta: &crate::bake::MorphDelta| (delta.morph, delta.position, delta.normal);
+    new.skin.iter().map(moving).eq(old.skin.iter().map(moving))
+        && new.morph_starts == old.morph_starts
+        && new.morph_deltas.iter().map(morphing).eq(old.morph_deltas.iter().map(morphing))
+}
+
+fn fit_asked(
+    pacer: &mut Pacer,
+    lods: &[Lod],
+    asked: &[usize],
+    limit: u64,
+) -> Result<Vec<(usize, Vec<Pace>)>> {
+    let mut needed = 0;
+    for tolerance in TOLERANCES {
+        let chosen: Vec<_> = asked.iter().map(|&lod| (lod, paces(pacer, &lods[lod], tolerance))).collect();
+        needed = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
+        if needed <= limit {
+            return Ok(chosen);
+        }
+    }
+    Err(Error::Argument(format!(
+        "the vertex tables that were asked for need {}, past the limit of {}: \
+         ask for fewer LODs, remove clips, or raise `vertex_table_bytes`",
+        megabytes(needed),
+        megabytes(limit),
+    )))
+}
+
+/// A LOD is drawn where its own error does not show. That is a mean and this a worst case, so
+/// twice as much does not show either.
+fn paces(pacer: &mut Pacer, lod: &Lod, tolerance: f32) -> Vec<Pace> {
+    let tolerance = tolerance.max(2.0 * lod.error);
+    (0..pacer.poser.clip_count())
+        .map(|clip| pacer.choose(clip, true, [0, RATES.len() - 1], tolerance))
+        .collect()
+}
+
+fn bytes(lod: &Lod, paces: &[Pace]) -> u64 {
+    paces.iter().map(|pace| u64::from(pace.frames)).sum::<u64>()
+        * (lod.skin.len() * size_of::<PackedVertex>()) as u64
+}
+
+fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, paces: &[Pace]) -> VertexTable {
+    let bounds = clips.iter().map(|clip| clip.bounds);
+    let space =
+        Extent::of(bounds.flat_map(|sphere| [sphere.centre - sphere.radius, sphere.centre + sphere.radius]));
+    let (origin, extent) = (space.min, space.sides().max(Vec3::splat(1e-6)));
+    let normals: Vec<_> = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
+    let of_clips = parallel::map(paces.len(), |clip| {
+        let (mut poser, frames) = (poser.clone(), paces[clip].frames);
+        let mut vertices = Vec::with_capacity(frames as usize * normals.len());
+        for frame in 0..frames {
+            let poser = poser.frame(clip, frame, frames);
+            vertices.extend(normals.iter().enumerate().map(|(index, &normal)| {
+                let (position, normal) = poser.vertex(lod, index, normal);
+                let position = ((position - origin) / extent * 65535.0 + 0.5).as_u16vec3().to_array();
+                PackedVertex { position, normal: octahedral::encode(normal) }
+            }));
+        }
+        vertices
+    });
+    VertexTable {
+        clips: Frames::in_turn(paces.iter().map(|pace| pace.frames)),
+        origin,
+        extent,
+        vertices: of_clips.concat(),
+        error: paces.iter().map(|pace| pace.error).fold(0.0, f32::max) + extent.length() / 65535.0 / 2.0,
+    }
+}

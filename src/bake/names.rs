@@ -1,0 +1,82 @@
+//! What the names of joints and materials say, and how to show them.
+
+/// The lower-case words of a name: `frontLeg_Upper.L2` has `front`, `leg`, `upper` and `l`.
+///
+/// Whole words are compared, so that "forearm" is no ear and "eyebrow" no eye.
+pub(super) struct Words(Vec<String>);
+
+/// What no fur grows on.
+const BARE: &[&str] = &[
+    "antler", "beak", "claw", "cornea", "eye", "eyeball", "fang", "gum", "hoof", "hoove", "horn", "iris",
+    "nail", "nose", "nostril", "pupil", "sclera", "talon", "teeth", "tongue", "tooth", "tusk",
+];
+
+/// Words that turn a bare thing's name into that of the fur round it.
+const FURRED: &[&str] = &[
+    "body", "bridge", "brow", "coat", "fur", "hair", "lid", "patch", "ring", "skin", "socket", "spot",
+    "stripe",
+];
+
+impl Words {
+    pub fn of(name: &str) -> Self {
+        let letters: Vec<char> = name.chars().collect();
+        let mut spaced = String::new();
+        for (index, &letter) in letters.iter().enumerate() {
+            let lower = |index: usize| letters.get(index).is_some_and(|letter| letter.is_lowercase());
+            if letter.is_uppercase() && (lower(index.wrapping_sub(1)) || lower(index + 1)) {
+                spaced.push(' ');
+            }
+            spaced.push(if letter.is_alphabetic() { letter } else { ' ' });
+        }
+        Self(spaced.split_whitespace().map(str::to_lowercase).collect())
+    }
+
+    /// The first of `wanted` that is one of the words, or whose plural is.
+    pub fn find(&self, wanted: &[&'static str]) -> Option<&'static str> {
+        let is = |word: &str, wanted: &str| {
+            word.strip_prefix(wanted).is_some_and(|end| ["", "s", "es"].contains(&end))
+        };
+        wanted.iter().copied().find(|wanted| self.0.iter().any(|word| is(word, wanted)))
+    }
+
+    pub fn any(&self, wanted: &[&'static str]) -> bool {
+        self.find(wanted).is_some()
+    }
+
+    /// The word that names something bare: a part of the body, or one of `more`.
+    pub fn bare(&self, more: &[&'static str]) -> Option<&'static str> {
+        self.find(BARE).or_else(|| self.find(more)).filter(|_| !self.any(FURRED))
+    }
+}
+
+/// Names in quotes, escaped so that a file cannot write to the terminal, and cut short if many.
+pub(super) fn list<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const MOST: usize = 100;
+    let more = names.len().saturating_sub(MOST);
+    let quoted: Vec<_> = names.take(MOST).map(|name| format!("{name:?}")).collect();
+    match (quoted.join(", "), more) {
+        (joined, _) if joined.is_empty() => "none".into(),
+        (joined, 0) => joined,
+        (joined, more) => format!("{joined} and {more} more"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_whole_words_are_bare() {
+        for name in ["Eyes_Black", "LEye", "RightEye_end", "NOSE.001", "hooves", "mat_Teeth2", "Iris"] {
+            assert!(Words::of(name).bare(&[]).is_some(), "{name}");
+        }
+        for name in ["eyebrow", "EyeBrow.L", "eye_lid", "Greyeagle", "Thorn", "snail", "NoseFur", ""] {
+            assert_eq!(Words::of(name).bare(&[]), None, "{name}");
+        }
+    }
+
+    #[test]
+    fn a_listed_name_stays_text() {
+        assert_eq!(list(["a", "\x1b[2J"].into_iter()), r#""a", "\u{1b}[2J""#);
+    }
+}

@@ -1,0 +1,105 @@
+//! What a host can choose about a bake.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::model::Fur;
+
+/// Choices for [`Model::bake_with`](crate::Model::bake_with).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct BakeOptions {
+    /// The fur. `None` takes each material's from the model's file, or else the default coat.
+    pub fur: Option<Fur>,
+    /// Which LODs have every vertex of every frame baked.
+    pub vertex_tables: VertexTables,
+    /// The most that all vertex tables may take together: 120 MiB unless changed, which every
+    /// device can bind. Tables that were not asked for take at most an eighth of it.
+    pub vertex_table_bytes: u64,
+    /// The most that the baked model may take in memory: 1 GiB unless changed.
+    pub max_bytes: u64,
+    /// Called on the baking thread as each stage starts, and once more when all are done.
+    pub progress: Option<Arc<dyn Fn(BakeProgress) + Send + Sync>>,
+}
+
+/// Which LODs have a vertex table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum VertexTables {
+    /// As far as memory allows, coarsest first: LODs of at most 600 vertices, and any LOD on which
+    /// the clips' morphs would show.
+    #[default]
+    Auto,
+    /// These LODs, where 0 is the full mesh, beside those of `Auto`. Any that the model does not
+    /// have are ignored.
+    Also(Vec<usize>),
+    /// Every LOD.
+    All,
+    /// No LOD.
+    None,
+}
+
+/// How far a bake has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BakeProgress {
+    /// What is being done, in a few words for the user.
+    pub stage: &'static str,
+    /// Roughly the share of the work that is done. It rises from 0 to 1.
+    pub done: f32,
+}
+
+/// The choice of vertex tables, which a baked model keeps so that it can make them again.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct TablePlan {
+    pub lods: VertexTables,
+    pub bytes: u64,
+}
+
+impl Default for BakeOptions {
+    fn default() -> Self {
+        Self {
+            fur: None,
+            vertex_tables: VertexTables::Auto,
+            vertex_table_bytes: 120 << 20,
+            max_bytes: 1 << 30,
+            progress: None,
+        }
+    }
+}
+
+impl fmt::Debug for BakeOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BakeOptions")
+            .field("fur", &self.fur)
+            .field("vertex_tables", &self.vertex_tables)
+            .field("vertex_table_bytes", &self.vertex_table_bytes)
+            .field("max_bytes", &self.max_bytes)
+            .finish_non_exhaustive()
+    }
+}
+
+impl BakeOptions {
+    pub(super) fn report(&self, stage: &'static str, done: f32) {
+        if let Some(progress) = &self.progress {
+            progress(BakeProgress { stage, done });
+        }
+    }
+
+    /// What is left of `max_bytes` once `bytes` are taken.
+    pub(super) fn room_after(&self, bytes: u64) -> Result<u64> {
+        self.max_bytes.checked_sub(bytes).ok_or_else(|| {
+            Error::Data(format!(
+                "the baked size would be at least {}, past the limit of {}: \
+                 use fewer triangles, smaller images or shorter clips, or raise `max_bytes`",
+                megabytes(bytes),
+                megabytes(self.max_bytes),
+            ))
+        })
+    }
+}
+
+pub(super) fn megabytes(bytes: u64) -> String {
+    format!("{:.2} MiB", bytes as f64 / f64::from(1 << 20))
+}

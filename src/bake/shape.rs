@@ -1,0 +1,110 @@
+//! The first half of a bake: all that does not depend on the fur.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::images::ImagePlan;
+use super::lod::Level;
+use super::mesh::{Mesh, Rebased, Stance};
+use super::motion::{self, Hull, Pacer, Poser, Travel};
+use super::options::{BakeOptions, TablePlan};
+use super::survey::Survey;
+use super::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, parallel};
+use crate::error::Result;
+use crate::model::Model;
+
+/// The least that a baked model holds for each triangle, before any simpler LOD.
+const BYTES_PER_TRIANGLE: u64 = 52;
+
+/// What a baked model keeps so that its fur can be changed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shape {
+    pub mesh: Mesh,
+    pub survey: Survey,
+    /// One for each LOD.
+    pub levels: Vec<Level>,
+    /// The sides of the default pose's bounds, in model units.
+    pub sides: Vec3,
+    /// How many of the model's warnings, from the first, are not about its fur.
+    pub lasting_warnings: u32,
+}
+
+impl Model {
+    /// Bakes the model with the default options.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Self::bake_with`].
+    pub fn bake(&self) -> Result<BakedModel> {
+        self.bake_with(&BakeOptions::default())
+    }
+
+    /// Grooms the model and makes its LODs, tables and impostors. It needs no device, uses up to
+    /// eight threads, and gives the same result for the same input.
+    ///
+    /// Without the `bake` feature the result has only its full mesh, and a warning that says so.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Data`](crate::Error::Data) if a pose overflows or the result would be past
+    /// [`BakeOptions::max_bytes`]. [`Error::Argument`](crate::Error::Argument) if a fur setting is
+    /// out of range, or if the vertex tables that were asked for are past their limit.
+    pub fn bake_with(&self, options: &BakeOptions) -> Result<BakedModel> {
+        let mut surfaces = self.materials.clone();
+        let images = ImagePlan::new(&mut surfaces);
+        let triangles = self.parts.iter().map(|part| part.indices.len() as u64 / 3).sum::<u64>();
+        let room = options.room_after(images.bytes(&self.images) + triangles * BYTES_PER_TRIANGLE)?;
+
+        options.report("welding", 0.0);
+        let rebased = Rebased::new(self)?;
+        let mut baked = Baked {
+            centre: rebased.extent.centre(),
+            size: rebased.size,
+            warnings: self.warnings.clone(),
+            table_plan: TablePlan { lods: options.vertex_tables.clone(), bytes: options.vertex_table_bytes },
+            ..Baked::default()
+        };
+        let rest = Poser::new(&rebased.rig, baked.unit_from_model());
+        let mesh = Mesh::new(self, &rebased, &rest)?;
+        let stance = Stance::new(&mesh, &rest);
+
+        options.report("making mips", 0.05);
+        baked.images = images.bake(&self.images, &mut baked.warnings);
+
+        options.report("studying the shape", 0.1);
+        let survey = Survey::new(&mesh, &surfaces, &stance, &rest);
+
+        options.report("simplifying", 0.3);
+        let mut levels = vec![Level::full(&mesh)];
+
+        options.report("baking clips", 0.55);
+        motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
+        let mut pacer = Pacer::new(rest.clone(), &mesh);
+        let (hull, travel) = (Hull::new(rest.rig, &mesh, &levels), Travel::new(&rest, &mesh, &stance));
+        let (bones, roundings) =
+            motion::bake_bones(&mut pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
+        let clips = parallel::map(rest.clip_count(), |clip| {
+            let mut poser = rest.clone();
+            let (bounds, morph_error) = hull.of_clip(&mut poser, clip)?;
+            let travel = travel.of_clip(&mut poser, clip, bones.clips[clip].count);
+            Ok(BakedClip { bounds: bounds.padded(roundings[clip]), travel, morph_error })
+        });
+        baked.clips = clips.into_iter().collect::<Result<_>>()?;
+        // A vertex table's box holds all the clips, and positions are rounded to steps across it.
+        let step = 2.0 * Sphere::round(baked.clips.iter().map(|clip| clip.bounds)).radius / 65535.0;
+        baked.clips.iter_mut().for_each(|clip| clip.bounds = clip.bounds.padded(step));
+        baked.reach = motion::reach(&rest, &hull)?.padded(step + roundings.into_iter().fold(0.0, f32::max));
+        (baked.bones, baked.binding_bounds, baked.morph_reach) =
+            (bones, hull.binding_bounds, hull.morph_reach);
+
+        let bare = |surface| BakedMaterial { surface, coat: None, guesses: Vec::new() };
+        baked.materials = surfaces.into_iter().map(bare).collect();
+        baked.rig = rebased.rig;
+        let (sides, lasting_warnings) = (rebased.extent.sides(), baked.warnings.len() as u32);
+        baked.shape = Arc::new(Shape { mesh, survey, levels, sides, lasting_warnings });
+        baked.dress(&stance, options)?;
+        options.report("done", 1.0);
+        Ok(BakedModel(Arc::new(baked)))
+    }
+}

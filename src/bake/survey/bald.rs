@@ -1,0 +1,53 @@
+//! Bare things that share a material with the coat.
+
+use super::anatomy::{Anatomy, Region};
+use crate::bake::geometry::Extent;
+use crate::bake::names::Words;
+use crate::model::Rig;
+
+/// An eye, a tooth or a nose is at most this share of the surface, and this long in unit space.
+const LARGEST_SHARE: f32 = 0.012;
+const LONGEST: f32 = 0.11;
+/// Past this share of the surface, small islands are what the animal is made of.
+const LARGEST_TOTAL: f32 = 0.2;
+
+/// For each point, whether it is on a small, separate piece.
+pub(super) fn small_islands(anatomy: &Anatomy, islands: &[u32]) -> Vec<bool> {
+    let stance = anatomy.stance;
+    // For each island: its area, how much of that is on an ear or a tail, and its box.
+    let mut measures = vec![(0.0, 0.0, Extent::EMPTY); islands.len()];
+    for (point, &island) in islands.iter().enumerate() {
+        let (area, furry, extent) = &mut measures[island as usize];
+        *area += stance.areas[point];
+        *furry +=
+            stance.areas[point] * (anatomy.share(point, Region::Ear) + anatomy.share(point, Region::Tail));
+        *extent = extent.with(stance.positions()[point]);
+    }
+    let total: f32 = measures.iter().map(|measure| measure.0).sum();
+    let is_small = |&(area, furry, extent): &(f32, f32, Extent)| {
+        area < LARGEST_SHARE * total && furry <= area / 2.0 && extent.diagonal() < LONGEST
+    };
+    let few = measures.iter().filter(|measure| is_small(measure)).map(|measure| measure.0).sum::<f32>()
+        < LARGEST_TOTAL * total;
+    islands.iter().map(|&island| few && is_small(&measures[island as usize])).collect()
+}
+
+/// For each point, whether a joint with the name of something bare carries it.
+pub(super) fn bare_joints(anatomy: &Anatomy, rig: &Rig) -> Vec<bool> {
+    let areas = &anatomy.stance.areas;
+    let carrier =
+        |point: usize| anatomy.mesh.points[point].influences.iter().next().filter(|pair| pair.1 > 0.6);
+    let mut carried = vec![0.0; rig.bindings.len()];
+    for (point, area) in areas.iter().enumerate() {
+        if let Some((binding, _)) = carrier(point) {
+            carried[binding] += area;
+        }
+    }
+    // Many rigs hang the whole muzzle on a joint called "nose".
+    let largest = LARGEST_SHARE / 2.0 * areas.iter().sum::<f32>();
+    let is_bare = |(binding, area): (&crate::model::Binding, f32)| {
+        area < largest && Words::of(&rig.joints[binding.joint as usize].name).bare(&["toe"]).is_some()
+    };
+    let bare: Vec<bool> = rig.bindings.iter().zip(carried).map(is_bare).collect();
+    (0..areas.len()).map(|point| carrier(point).is_some_and(|(binding, _)| bare[binding])).collect()
+}
