@@ -84,7 +84,8 @@ fn decode(texel: [u8; 4], is_srgb: bool) -> Vec4 {
 fn halve(image: &Image, meaning: Meaning) -> Image {
     let (width, height) = ((image.width / 2).max(1), (image.height / 2).max(1));
     let span = |at: u32, half: u32, full: u32| {
-        2 * at as usize..if at + 1 == half { full } else { 2 * at + 2 } as usize
+        let end = if at + 1 == half { full } else { 2 * at + 2 };
+        2 * at as usize..end as usize
     };
     let is_srgb = meaning != Meaning::Data;
     let has_holes = is_srgb && meaning != Meaning::Colour(AlphaMode::Opaque);
