@@ -11,6 +11,7 @@ mod light;
 mod model;
 
 pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};
+pub use bake::{ClipSummary, LodSummary, MemorySummary, PartSummary, Summary};
 pub use error::{Error, Result};
 #[cfg(feature = "import")]
 pub use import::{ImportOptions, Resolver};

@@ -10,7 +10,7 @@ use super::motion::{Pacer, Poser, bake_vertex_tables};
 use super::options::{BakeOptions, TablePlan, VertexTables};
 use super::{Baked, BakedModel, parallel};
 use crate::error::Result;
-use crate::model::Fur;
+use crate::model::{Coat, Fur};
 
 impl BakedModel {
     /// The same model in other fur, exactly as baking it with that fur would give, but quickly
@@ -49,6 +49,9 @@ impl Baked {
     /// Replaces the coats and all that follows from them, keeping what would come out the same.
     pub(super) fn dress(&mut self, stance: &Stance, options: &BakeOptions) -> Result<()> {
         options.report("grooming", 0.7);
+        if let Some(fur) = &options.fur {
+            fur.materials.iter().map(|pair| &pair.1).chain([&fur.coat]).try_for_each(Coat::validate)?;
+        }
         let shape = &*self.shape;
         let groomer = Groomer { mesh: &shape.mesh, survey: &shape.survey, stance, rig: &self.rig };
         self.warnings.truncate(shape.lasting_warnings as usize);
@@ -73,7 +76,10 @@ impl Baked {
         let rest = Poser::new(&self.rig, self.unit_from_model());
         let mut pacer = Pacer::new(rest.clone(), &shape.mesh);
         bake_vertex_tables(&mut pacer, &self.clips, &self.table_plan, &mut lods, &self.lods)?;
-        self.lods = lods;
+        let old = std::mem::replace(&mut self.lods, lods);
+
+        options.report("drawing impostors", 0.85);
+        self.draw_impostors(&old);
         Ok(())
     }
 }

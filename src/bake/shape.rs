@@ -67,6 +67,8 @@ impl Model {
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
         let mesh = Mesh::new(self, &rebased, &rest)?;
+        #[cfg(feature = "bake")]
+        let mesh = super::lod::order_triangles(mesh);
         let stance = Stance::new(&mesh, &rest);
 
         options.report("making mips", 0.05);
@@ -77,6 +79,10 @@ impl Model {
 
         options.report("simplifying", 0.3);
         let mut levels = vec![Level::full(&mesh)];
+        #[cfg(feature = "bake")]
+        super::lod::simplify(&mut levels, &mesh, &survey, (&surfaces, &baked.images), &rest);
+        #[cfg(not(feature = "bake"))]
+        baked.warnings.push("it has no coarser LODs, because the `bake` feature is off".into());
 
         options.report("baking clips", 0.55);
         motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
@@ -103,7 +109,9 @@ impl Model {
         baked.rig = rebased.rig;
         let (sides, lasting_warnings) = (rebased.extent.sides(), baked.warnings.len() as u32);
         baked.shape = Arc::new(Shape { mesh, survey, levels, sides, lasting_warnings });
+        options.room_after(baked.memory().total())?;
         baked.dress(&stance, options)?;
+        options.room_after(baked.memory().total())?;
         options.report("done", 1.0);
         Ok(BakedModel(Arc::new(baked)))
     }

@@ -3,6 +3,7 @@
 mod bvh;
 mod graph;
 pub(super) mod octahedral;
+mod raster;
 mod rows;
 mod smooth;
 mod sphere;
@@ -11,6 +12,7 @@ use glam::Vec3;
 
 pub(super) use bvh::Bvh;
 pub(super) use graph::{Graph, Sets};
+pub(super) use raster::Raster;
 pub(super) use rows::Rows;
 pub(super) use smooth::Smoother;
 pub(super) use sphere::{Extent, stretch};

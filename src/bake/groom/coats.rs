@@ -71,9 +71,7 @@ fn same_name(a: &str, b: &str) -> bool {
 }
 
 fn asked_for(material: &Material, fur: Option<&Fur>) -> Coat {
-    let Some(fur) = fur else { return material.coat.clone().unwrap_or_default() };
-    let named = fur.materials.iter().rev().find(|pair| same_name(&pair.0, &material.name));
-    named.map_or(&fur.coat, |pair| &pair.1).clone()
+    fur.map(|fur| fur.coat_of(&material.name)).or(material.coat.as_ref()).cloned().unwrap_or_default()
 }
 
 fn why_bare(material: &Material) -> Option<String> {

@@ -5,12 +5,16 @@
 
 mod assemble;
 mod dressing;
+#[cfg(feature = "bake")]
+mod simplify;
 
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 pub(super) use assemble::assemble;
 pub(super) use dressing::Dressing;
+#[cfg(feature = "bake")]
+pub(super) use simplify::{order_triangles, simplify};
 
 use super::mesh::Mesh;
 

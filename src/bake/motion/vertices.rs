@@ -6,7 +6,7 @@ use super::Poser;
 use super::pacing::{Pace, Pacer, RATES};
 use crate::bake::geometry::{Extent, octahedral};
 use crate::bake::options::{TablePlan, VertexTables, megabytes};
-use crate::bake::{BakedClip, Frames, Lod, PackedVertex, VertexTable, parallel};
+use crate::bake::{BakedClip, Frames, Lod, MorphDelta, PackedVertex, SkinVertex, VertexTable, parallel};
 use crate::error::{Error, Result};
 
 /// A LOD with at most this many vertices is coarse, and gets a table unasked.
@@ -26,7 +26,7 @@ pub(crate) fn bake_vertex_tables(
     lods: &mut [Lod],
     old: &[Lod],
 ) -> Result<()> {
-    if lods.len() == old.len() && lods.iter().zip(old).all(|(new, old)| move_alike(new, old)) {
+    if lods.len() == old.len() && lods.iter().zip(old).all(|(new, old)| new.moves_like(old)) {
         lods.iter_mut().zip(old).for_each(|(new, old)| new.table.clone_from(&old.table));
         return Ok(());
     }
@@ -54,15 +54,6 @@ pub(crate) fn bake_vertex_tables(
         lods[index].table = Some(table(&pacer.poser, clips, &lods[index], &paces));
     }
     Ok(())
-}
-
-fn move_alike(new: &Lod, old: &Lod) -> bool {
-    let moving =
-        |vertex: &crate::bake::SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
-    let morphing = |delta: &crate::bake::MorphDelta| (delta.morph, delta.position, delta.normal);
-    new.skin.iter().map(moving).eq(old.skin.iter().map(moving))
-        && new.morph_starts == old.morph_starts
-        && new.morph_deltas.iter().map(morphing).eq(old.morph_deltas.iter().map(morphing))
 }
 
 fn fit_asked(
@@ -126,5 +117,16 @@ fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, paces: &[Pace]) -> Verte
         extent,
         vertices: of_clips.concat(),
         error: paces.iter().map(|pace| pace.error).fold(0.0, f32::max) + extent.length() / 65535.0 / 2.0,
+    }
+}
+
+impl Lod {
+    /// Whether every pose gives both the same positions and normals.
+    pub(in crate::bake) fn moves_like(&self, other: &Self) -> bool {
+        let moving = |vertex: &SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
+        let morphing = |delta: &MorphDelta| (delta.morph, delta.position, delta.normal);
+        self.skin.iter().map(moving).eq(other.skin.iter().map(moving))
+            && self.morph_starts == other.morph_starts
+            && self.morph_deltas.iter().map(morphing).eq(other.morph_deltas.iter().map(morphing))
     }
 }

@@ -1,0 +1,142 @@
+//! A small orthographic rasteriser, which records the nearest triangle at each sample.
+
+use std::ops::Range;
+
+use glam::{Vec2, Vec3};
+
+use super::corners;
+use crate::bake::Sphere;
+
+const EMPTY: u32 = u32::MAX;
+
+/// A square picture, whose top row is first.
+pub(crate) struct Raster {
+    pub side: usize,
+    /// Each sample's triangle and its height towards the eye.
+    samples: Vec<(u32, f32)>,
+    /// In samples, with z towards the eye.
+    projected: Vec<Vec3>,
+    /// Hold all that was drawn.
+    columns: Range<usize>,
+    rows: Range<usize>,
+}
+
+impl Raster {
+    pub fn new(side: usize) -> Self {
+        Self {
+            side,
+            samples: vec![(EMPTY, f32::MIN); side * side],
+            projected: Vec::new(),
+            columns: 0..0,
+            rows: 0..0,
+        }
+    }
+
+    /// Draws a new picture that just holds `frame`, from a unit `direction` that is not vertical,
+    /// with +Y up. A triangle's back is drawn if it is `two_sided`.
+    pub fn draw(
+        &mut self,
+        frame: Sphere,
+        direction: Vec3,
+        positions: &[Vec3],
+        triangles: &[[u32; 3]],
+        two_sided: impl Fn(usize) -> bool,
+    ) {
+        self.samples[self.rows.start * self.side..self.rows.end * self.side].fill((EMPTY, f32::MIN));
+        let (half, right) = (self.side as f32 / 2.0, Vec3::Y.cross(direction).normalize());
+        let (right, down) = (right * half / frame.radius, right.cross(direction) * half / frame.radius);
+        let (mut min, mut max) = (Vec2::MAX, Vec2::MIN);
+        self.projected.clear();
+        self.projected.extend(positions.iter().map(|&position| {
+            let offset = position - frame.centre;
+            let at = Vec2::new(offset.dot(right), offset.dot(down)) + half;
+            (min, max) = (min.min(at), max.max(at));
+            at.extend(offset.dot(direction))
+        }));
+        (self.columns, self.rows) = (self.span(min.x, max.x), self.span(min.y, max.y));
+        for (index, &triangle) in triangles.iter().enumerate() {
+            let [a, b, c] = corners(&self.projected, triangle);
+            // With y down, a front face runs clockwise.
+            let area = (b - a).truncate().perp_dot((c - a).truncate());
+            if area < 0.0 || (area > 0.0 && two_sided(index)) {
+                self.fill(index as u32, [a, b, c], area);
+            }
+        }
+    }
+
+    /// The samples whose centres lie between two coordinates.
+    fn span(&self, from: f32, to: f32) -> Range<usize> {
+        let end = ((to + 0.5) as usize).min(self.side);
+        ((from + 0.5) as usize).min(end)..end
+    }
+
+    fn fill(&mut self, index: u32, [a, b, c]: [Vec3; 3], area: f32) {
+        let (min, max) = (a.min(b).min(c), a.max(b).max(c));
+        let (columns, rows) = (self.span(min.x, max.x), self.span(min.y, max.y));
+        if columns.is_empty() || rows.is_empty() {
+            return;
+        }
+        let (xs, ys, zs) =
+            (glam::vec3a(a.x, b.x, c.x), glam::vec3a(a.y, b.y, c.y), glam::vec3a(a.z, b.z, c.z));
+        let across = glam::vec3a(b.y - c.y, c.y - a.y, a.y - b.y) / area;
+        let down = glam::vec3a(c.x - b.x, a.x - c.x, b.x - a.x) / area;
+        let mut first = (xs - (columns.start as f32 + 0.5)).cross(ys - (rows.start as f32 + 0.5)) / area;
+        for row in rows {
+            let mut weights = first;
+            for sample in &mut self.samples[row * self.side..][columns.clone()] {
+                if weights.cmpge(glam::Vec3A::splat(-1e-5)).all() {
+                    let height = weights.dot(zs);
+                    if height > sample.1 {
+                        *sample = (index, height);
+                    }
+                }
+                weights += across;
+            }
+            first += down;
+        }
+    }
+
+    /// Calls `visit` with the column, row and triangle of each sample that is covered.
+    pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
+        for row in self.rows.clone() {
+            let samples = &self.samples[row * self.side..][..self.side];
+            for column in self.columns.clone() {
+                if samples[column].0 != EMPTY {
+                    visit(column, row, samples[column].0 as usize);
+                }
+            }
+        }
+    }
+
+    /// The weights of a triangle's corners at a sample, and the triangle's area in samples.
+    #[cfg(feature = "bake")]
+    pub fn weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3, f32) {
+        let [a, b, c] = corners(&self.projected, triangle);
+        let xs = Vec3::new(a.x, b.x, c.x) - (column as f32 + 0.5);
+        let areas = xs.cross(Vec3::new(a.y, b.y, c.y) - (row as f32 + 0.5)).abs() + 1e-20;
+        (areas / areas.element_sum(), areas.element_sum() / 2.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn covered(direction: Vec3, two_sided: bool) -> Vec<(usize, usize, usize)> {
+        // A square up and to the right of the centre, in front of a small triangle.
+        let positions =
+            [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.], [0., 0., -0.5]].map(Vec3::from);
+        let (mut raster, mut found) = (Raster::new(4), Vec::new());
+        let frame = Sphere { centre: Vec3::ZERO, radius: 1.0 };
+        raster.draw(frame, direction, &positions, &[[0, 1, 2], [0, 2, 3], [4, 1, 2]], |_| two_sided);
+        raster.for_each(|column, row, triangle| found.push((column, row, triangle / 2)));
+        found
+    }
+
+    #[test]
+    fn the_picture_is_upright_and_the_nearest_front_wins() {
+        assert_eq!(covered(Vec3::Z, false), [(2, 0, 0), (3, 0, 0), (2, 1, 0), (3, 1, 0)]);
+        assert_eq!(covered(Vec3::NEG_Z, false), []);
+        assert_eq!(covered(Vec3::NEG_Z, true), [(0, 0, 1), (1, 0, 0), (0, 1, 1), (1, 1, 1)]);
+    }
+}

@@ -1,0 +1,239 @@
+//! Edge collapses, by meshoptimizer.
+
+use std::collections::HashMap;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3};
+use meshopt::{SimplifyOptions, SimplifyVertex, VertexDataAdapter};
+
+use super::colours::Colours;
+use crate::bake::geometry::{Rows, area_normal, corners, normal_sums};
+use crate::bake::lod::{Face, Level, LevelPoint};
+use crate::bake::mesh::Mesh;
+
+/// Levels are collapsed from the last that has more triangles than this, so that the time taken is
+/// linear, and otherwise from the same start, so that their errors do not add up.
+const RESTART_ABOVE: usize = 8000;
+
+/// What a collapse should keep smooth, already scaled by how much each matters beside the shape.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+struct Attributes {
+    normal: Vec3,
+    colour: Vec3,
+    /// Differs between points that joints or morphs move differently.
+    motion: Vec3,
+    uv: Vec2,
+}
+
+/// A mesh of *wedges*: the sides of a point that a level must keep apart.
+pub(super) struct Collapser<'a> {
+    mesh: &'a Mesh,
+    textured: bool,
+    /// For each wedge, the mesh's vertices that it stands for.
+    vertices: Rows<u32>,
+    positions: Vec<[f32; 3]>,
+    attributes: Vec<Attributes>,
+    flags: Vec<SimplifyVertex>,
+    indices: Vec<u32>,
+}
+
+impl<'a> Collapser<'a> {
+    /// Keeps UV seams and the borders of materials. Hard edges do not hold it back.
+    pub fn with_seams(colours: &Colours<'a>) -> Self {
+        let mesh = colours.mesh;
+        let mut known = HashMap::with_capacity(mesh.points.len());
+        let (mut first_sides, mut seams) = (vec![None; mesh.points.len()], vec![false; mesh.points.len()]);
+        let wedge_of = mesh.vertices.iter().map(|vertex| {
+            let side = (vertex.material, vertex.uv.to_array().map(f32::to_bits));
+            seams[vertex.point as usize] |= *first_sides[vertex.point as usize].get_or_insert(side) != side;
+            let next = known.len() as u32;
+            *known.entry((vertex.point, side, vertex.colour.map(f32::to_bits))).or_insert(next)
+        });
+        let wedge_of: Vec<u32> = wedge_of.collect();
+        let mut collapser = Self::new(colours, true, &wedge_of, 0..mesh.triangles.len());
+        for wedge in 0..collapser.flags.len() {
+            if seams[collapser.point_of(wedge as u32)] {
+                collapser.flags[wedge] = SimplifyVertex::Protect;
+            }
+        }
+        collapser
+    }
+
+    /// Keeps only the shape. The result is opaque, so what is mostly holes is left out.
+    pub fn without_seams(colours: &Colours<'a>) -> Self {
+        let mesh = colours.mesh;
+        let mut wedges = vec![None; mesh.points.len()];
+        let mut fresh = 0..;
+        let wedge_of = |point: u32| *wedges[point as usize].get_or_insert_with(|| fresh.next().unwrap_or(0));
+        let wedge_of: Vec<u32> = mesh.vertices.iter().map(|vertex| vertex.point).map(wedge_of).collect();
+        Self::new(
+            colours,
+            false,
+            &wedge_of,
+            (0..mesh.triangles.len()).filter(|&triangle| colours.solid[triangle]),
+        )
+    }
+
+    fn new(
+        colours: &Colours<'a>,
+        textured: bool,
+        wedge_of: &[u32],
+        triangles: impl Iterator<Item = usize>,
+    ) -> Self {
+        let mesh = colours.mesh;
+        let count = wedge_of.iter().max().map_or(0, |&last| last as usize + 1);
+        let vertices = Rows::group(count, wedge_of.iter().copied().zip(0..).collect());
+        let describe = |wedge: usize| {
+            let own = vertices.row(wedge);
+            let vertex = &mesh.vertices[own[0] as usize];
+            let point = &mesh.points[vertex.point as usize];
+            let colour =
+                own.iter().map(|&index| colours.of_vertices[index as usize]).sum::<Vec3>() / own.len() as f32;
+            let attributes = Attributes {
+                normal: point.normal * 0.1,
+                colour: colour.map(f32::sqrt) * 0.35,
+                motion: motion(mesh, vertex.point as usize),
+                uv: if textured {
+                    vertex.uv.clamp(Vec2::splat(-1e3), Vec2::splat(1e3)) * 0.5
+                } else {
+                    Vec2::ZERO
+                },
+            };
+            // meshoptimizer welds by position, and must not join what was left apart.
+            ((point.position + scatter(vertex.point) * 2e-6).to_array(), attributes)
+        };
+        let (positions, attributes) = (0..count).map(describe).unzip();
+        let indices = triangles.flat_map(|triangle| corners(wedge_of, mesh.triangles[triangle])).collect();
+        Self {
+            mesh,
+            textured,
+            vertices,
+            positions,
+            attributes,
+            flags: vec![SimplifyVertex::None; count],
+            indices,
+        }
+    }
+
+    fn point_of(&self, wedge: u32) -> usize {
+        self.mesh.vertices[self.vertices.row(wedge as usize)[0] as usize].point as usize
+    }
+
+    /// A level of about `target` triangles, or as near as the seams allow. It has no error yet.
+    pub fn collapse(&mut self, target: usize) -> Option<Level> {
+        if self.indices.is_empty() {
+            return None;
+        }
+        // Pruning drops eyes and claws once they are too small to see, but may take everything.
+        let pruned = self.run(target, SimplifyOptions::Prune);
+        let (mut indices, positions) =
+            if pruned.0.len() > target { pruned } else { self.run(target, SimplifyOptions::None) };
+        if !self.textured && indices.len() > 4 * target {
+            // Handles and separate pieces each need some triangles; clustering on a grid merges them.
+            let adapter =
+                VertexDataAdapter::new(bytemuck::cast_slice(&positions), size_of::<Vec3>(), 0).ok()?;
+            let clustered = meshopt::simplify_sloppy(&indices, &adapter, 3 * target, f32::MAX, None);
+            indices = if clustered.is_empty() { indices } else { clustered };
+        }
+        let level = self.level(indices.as_chunks().0, &positions);
+        if indices.len() > 3 * RESTART_ABOVE {
+            self.indices = indices;
+        }
+        Some(level).filter(|level| !level.faces.is_empty())
+    }
+
+    fn run(&self, target: usize, options: SimplifyOptions) -> (Vec<u32>, Vec<[f32; 3]>) {
+        let (mut indices, mut positions) = (self.indices.clone(), self.positions.clone());
+        let count = meshopt::simplify_with_update(
+            &mut indices,
+            &mut positions,
+            bytemuck::cast_slice_mut(&mut self.attributes.clone()),
+            &[1.0; size_of::<Attributes>() / size_of::<f32>()],
+            size_of::<Attributes>(),
+            Some(&self.flags),
+            (3 * target).min(self.indices.len()),
+            1.0,
+            options | SimplifyOptions::Permissive | SimplifyOptions::Sparse,
+            None,
+        );
+        indices.truncate(count);
+        (indices, positions)
+    }
+
+    fn level(&self, triangles: &[[u32; 3]], moved: &[[f32; 3]]) -> Level {
+        let mut level = Level { textured: self.textured, ..Level::default() };
+        let mut places = vec![None; self.mesh.points.len()];
+        let mut place = |wedge: u32| {
+            let source = self.point_of(wedge);
+            *places[source].get_or_insert_with(|| {
+                let point = &self.mesh.points[source];
+                let shift = Some(Vec3::from(moved[wedge as usize]) - point.position)
+                    .filter(|shift| shift.length() < 1.0);
+                let shift = shift.unwrap_or_default();
+                // A textured point keeps its UVs, so sliding it along the surface would drag them.
+                let shift = if self.textured { shift.project_onto_normalized(point.normal) } else { shift };
+                level.points.push(LevelPoint {
+                    source: source as u32,
+                    position: point.position + shift,
+                    normal: point.normal,
+                });
+                level.points.len() as u32 - 1
+            })
+        };
+        let welded: Vec<[u32; 3]> = triangles.iter().map(|triangle| triangle.map(&mut place)).collect();
+        let positions: Vec<_> = level.points.iter().map(|point| point.position).collect();
+
+        for (point, sum) in level.points.iter_mut().zip(normal_sums(&positions, &welded)) {
+            // Where a limb has collapsed to a sheet the sum is small, and the old normal prevails.
+            let sum = if sum.dot(point.normal) < 0.0 { Vec3::ZERO } else { sum };
+            point.normal =
+                (sum + point.normal * if self.textured { 6.0 } else { 1.0 }).normalize_or(point.normal);
+        }
+        for index in cache_order(&welded, positions.len()) {
+            let facing = area_normal(corners(&positions, welded[index]));
+            let vertices = triangles[index].map(|wedge| self.vertex_facing(wedge, facing));
+            let material = self.mesh.vertices[vertices[0] as usize].material;
+            level.faces.push(Face { points: welded[index], vertices, material });
+        }
+        level
+    }
+
+    /// The side of a hard edge that a face belongs to.
+    fn vertex_facing(&self, wedge: u32, facing: Vec3) -> u32 {
+        let own = self.vertices.row(wedge as usize);
+        let agreement = |vertex: u32| self.mesh.vertices[vertex as usize].normal.dot(facing);
+        let candidates = own.iter().copied().take(if self.textured { 32 } else { 1 });
+        candidates.max_by(|&a, &b| agreement(a).total_cmp(&agreement(b))).unwrap_or(own[0])
+    }
+}
+
+/// A place in a cube that looks random.
+fn scatter(seed: u32) -> Vec3 {
+    let hashed = (u64::from(seed) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let hashed = (hashed ^ (hashed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    Vec3::from([16, 32, 48].map(|shift| f32::from((hashed >> shift) as i16) / 32768.0))
+}
+
+/// Projects any number of weights and morph deltas onto three, which keeps most differences.
+fn motion(mesh: &Mesh, point: usize) -> Vec3 {
+    let joints = mesh.points[point].influences.iter().map(|(binding, share)| scatter(binding as u32) * share);
+    let morphs =
+        mesh.point_deltas.row(point).iter().map(|delta| delta.position * scatter(delta.morph).signum());
+    joints.sum::<Vec3>() * 0.1 + (morphs.sum::<Vec3>() * 3.0).clamp_length_max(10.0)
+}
+
+/// The triangles' indices, in an order that suits the vertex cache.
+pub(super) fn cache_order(triangles: &[[u32; 3]], points: usize) -> Vec<usize> {
+    // meshoptimizer gives back the triangles and not their indices, so both lists are sorted to
+    // match them up.
+    let ordered = meshopt::optimize_vertex_cache(triangles.as_flattened(), points);
+    let sorted = |triangles: &[[u32; 3]]| {
+        let mut indexed: Vec<_> = triangles.iter().copied().zip(0..).collect();
+        indexed.sort_unstable();
+        indexed.into_iter().map(|pair: ([u32; 3], usize)| pair.1)
+    };
+    let mut order = vec![0; triangles.len()];
+    sorted(ordered.as_chunks().0).zip(sorted(triangles)).for_each(|(place, index)| order[place] = index);
+    order
+}
