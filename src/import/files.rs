@@ -62,7 +62,14 @@ impl<'a> Files<'a> {
                 "input from memory has no folder to look in; embed the file, or give a root or a resolver"
             );
         };
-        let Some(path) = locate(folder, &decoded).or_else(|| locate(folder, &raw)) else {
+        let root = self.options.root.as_deref();
+        let under_root = || {
+            let root = root?.canonicalize().ok()?;
+            let path = Path::new(strip_scheme(&decoded, "file://").unwrap_or(&decoded));
+            locate(&root, path.strip_prefix(&root).ok()?.to_str()?)
+        };
+        let Some(path) = under_root().or_else(|| locate(folder, &decoded)).or_else(|| locate(folder, &raw))
+        else {
             if is_absolute(&decoded) {
                 refuse!("an absolute path leads outside the folder; copy the file into {}", folder.display());
             }
@@ -70,10 +77,7 @@ impl<'a> Files<'a> {
         };
         let path = path.canonicalize().map_err(Fault::new)?;
         let is_under = |folder: &Path| folder.canonicalize().is_ok_and(|folder| path.starts_with(folder));
-        if reach == Reach::Confined
-            && !is_under(folder)
-            && !self.options.root.as_deref().is_some_and(is_under)
-        {
+        if reach == Reach::Confined && !is_under(folder) && !root.is_some_and(is_under) {
             refuse!(
                 "it lies outside the model's folder; move it there, or allow a wider folder with --root \
                  (`ImportOptions::root`)"

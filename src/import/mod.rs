@@ -9,6 +9,8 @@ mod files;
 mod fur;
 mod gltf;
 mod image;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::ops::Range;

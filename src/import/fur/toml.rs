@@ -78,7 +78,7 @@ impl Source<'_> {
         let line = self.text.lines().nth(number).unwrap_or_default().trim();
         let written =
             line.split_once('=').map_or("", |(_, value)| value.split('#').next().unwrap_or(value).trim());
-        let cause = if let Some(advice) = decimal_comma(written) {
+        let cause = if let Some(advice) = written.split([' ', '{', '}', '=']).find_map(decimal_comma) {
             advice
         } else if ["true", "false"].iter().any(|flag| flag.eq_ignore_ascii_case(written) && *flag != written)
         {

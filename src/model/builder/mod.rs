@@ -3,6 +3,8 @@
 mod clip;
 mod material;
 mod part;
+#[cfg(test)]
+mod tests;
 
 pub use clip::ClipBuilder;
 pub use material::MaterialBuilder;

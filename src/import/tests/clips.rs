@@ -1,0 +1,129 @@
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use super::*;
+use crate::ImportOptions;
+
+fn lifted(z: f32) -> [[f32; 3]; 4] {
+    CORNERS.map(|[x, y, _]| [x, y, z])
+}
+
+fn along_z<const N: usize>(values: [f32; N]) -> [[f32; 3]; N] {
+    values.map(|z| [0.0, 0.0, z])
+}
+
+#[test]
+fn each_interpolation_moves_a_node_as_specified() {
+    let mut file = File::square();
+    file.animate(0, "translation", &[1.0, 3.0], &along_z([0.0, 4.0]));
+    file.animate(0, "translation", &[1.0, 3.0], &along_z([0.0, 4.0]))["samplers"][0]["interpolation"] =
+        json!("STEP");
+    let spline = file.animate(0, "translation", &[1.0, 3.0], &along_z([0.0, 0.0, 0.0, 4.0, 4.0, 0.0]));
+    spline["samplers"][0]["interpolation"] = json!("CUBICSPLINE");
+    let model = file.model();
+    for (clip, z) in [2.0, 0.0, 1.0].into_iter().enumerate() {
+        assert_near(&posed(&model, Some((clip, 2.0))), &lifted(z));
+        assert_eq!(model.rig.clips[clip].seconds, 3.0);
+    }
+}
+
+#[test]
+fn quantised_rotations_turn() {
+    let mut file = File::square();
+    file.animate(0, "rotation", &[0.0], &[[0_i16, 0, 23170, 23170]]);
+    assert_near(&posed(&file.model(), Some((0, 0.0))), &CORNERS.map(|[x, y, _]| [-y, x, 0.0]));
+}
+
+#[test]
+fn clips_that_play_nothing_keep_their_index_and_length() {
+    let mut file = File::square();
+    let camera = file.push("nodes", json!({}));
+    file.animate(camera, "translation", &[7.0], &along_z([1.0]));
+    let pointer =
+        |to: &str| json!({"path": "pointer", "extensions": {"KHR_animation_pointer": {"pointer": to}}});
+    for to in ["/materials/0/alphaCutoff", "/nodes/0/translation"] {
+        file.animate(0, "", &[0.0], &along_z([2.0]))["channels"][0]["target"] = pointer(to);
+    }
+    let model = file.model();
+    assert_eq!((model.rig.clips[0].seconds, model.rig.clips[0].channels.len()), (7.0, 0));
+    assert_warns(&model, "animations[1].channels[0]");
+    assert_near(&posed(&model, Some((2, 0.0))), &lifted(2.0));
+}
+
+#[test]
+fn keys_before_zero_are_cut_without_changing_the_motion() {
+    let mut file = File::square();
+    file.animate(0, "translation", &[-3.0, -1.0, 1.0], &along_z([9.0, 0.0, 4.0]));
+    let model = file.model();
+    assert_eq!(model.rig.clips[0].channels[0].times, [0.0, 1.0]);
+    assert_near(&posed(&model, Some((0, 0.5))), &lifted(3.0));
+    assert_warns(&model, "before 0 s");
+}
+
+#[test]
+fn each_instance_has_its_own_morphs() {
+    let mut file = File::square().with("/scenes/0/nodes", json!([0, 1]));
+    let targets = [1.0, 0.0, 10.0].map(|z| json!({"POSITION": file.accessor(&along_z([z; 4]))}));
+    file.primitive()["targets"] = json!(targets);
+    file.json["meshes"][0]["weights"] = json!([0.5, 0, 0]);
+    file.json["meshes"][0]["extras"] = json!({"targetNames": ["smile"]});
+    file.push("nodes", json!({"mesh": 0, "weights": [0, 0, 1]}));
+    file.animate(1, "weights", &[0.0, 1.0], &[0.0, 0.0, 0.0, 2.0, 0.0, 0.4].map(|weight: f32| [weight]));
+    let model = file.model();
+    assert_eq!((model.rig.morphs.len(), model.rig.morphs[0].name.as_str()), (6, "smile"));
+    assert_eq!(model.parts[0].targets.len(), 2, "a target that moves nothing is dropped");
+    assert_near(&posed(&model, None), &[lifted(0.5), lifted(10.0)].concat());
+    assert_near(&posed(&model, Some((0, 0.5))), &[lifted(0.5), lifted(3.0)].concat());
+}
+
+#[test]
+fn borrowed_clips_keep_the_models_bone_lengths_and_scale_its_travel() {
+    let mut small = File::skinned().with("/nodes/2/translation", json!([0, 0.25, 0]));
+    small.json["nodes"][1]["name"] = json!("mixamorig:Base");
+    small.animate(2, "translation", &[0.0], &[[0.0_f32, 0.25, 0.0]]);
+    small.animate(1, "translation", &[0.0, 1.0], &along_z([0.0, 0.5]));
+    let mut model = File::skinned().model();
+    assert_eq!(model.add_clips(&small.model()).unwrap(), 0..2);
+    assert_near(&posed(&model, Some((0, 0.0))), &CORNERS);
+    assert_near(&posed(&model, Some((1, 1.0))), &lifted(2.0));
+    assert!(model.warnings().is_empty());
+}
+
+#[test]
+fn clips_from_a_meshless_z_up_file_in_centimetres_play_upright() {
+    let half = FRAC_1_SQRT_2;
+    let mut source =
+        File::skinned().with("/nodes/0", json!({})).with("/nodes/2/translation", json!([0, 100, 0]));
+    source.json["nodes"][1]["rotation"] = json!([half, 0, 0, half]);
+    source.push(
+        "nodes",
+        json!({"children": [1], "rotation": [-half, 0, 0, half], "scale": [0.01, 0.01, 0.01]}),
+    );
+    source.animate(1, "rotation", &[0.0], &[[half, 0.0, 0.0, half]]);
+    source.animate(1, "translation", &[0.0], &[[0.0_f32, -300.0, 0.0]]);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("clips.glb");
+    std::fs::write(&path, source.glb()).unwrap();
+
+    let mut model = File::skinned().model();
+    model.add_clips_from(&path, &ImportOptions::default()).unwrap();
+    assert_near(&posed(&model, Some((0, 0.0))), &CORNERS);
+    assert_near(&posed(&model, Some((1, 0.0))), &lifted(3.0));
+}
+
+#[test]
+fn what_does_not_bind_is_told_and_nothing_binding_is_an_error() {
+    let mut source = File::skinned().with("/nodes/2/name", json!("wing"));
+    source.animate(2, "scale", &[0.0], &[[2.0_f32; 3]])["name"] = json!("flap");
+    let mut model = File::skinned().model();
+    assert_refused(model.add_clips(&source.model()), &["\"wing\"", "\"tip\""]);
+    assert_refused(model.add_clips(&File::square().model()), &["no clips"]);
+    assert!(model.rig.clips.is_empty() && model.warnings().is_empty());
+
+    source.animate(1, "scale", &[0.0], &[[2.0_f32; 3]])["name"] = json!("grow");
+    for clip in 0..2 {
+        assert_eq!(model.add_clips(&source.model()).unwrap(), clip..clip + 1);
+    }
+    for words in ["\"wing\"", "\"flap\"", "\"grow.1\""] {
+        assert_warns(&model, words);
+    }
+}
