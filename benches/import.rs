@@ -57,13 +57,16 @@ fn skinned_sheet(rows: u32) -> Vec<u8> {
     let uvs: Vec<_> = (0..=rows).flat_map(|y| (0..=COLUMNS).map(move |x| [x as f32, y as f32])).collect();
     let positions: Vec<_> = uvs.iter().map(|&[x, y]| [x, y, 0.0]).collect();
     let corners = (0..rows).flat_map(|y| (0..COLUMNS).map(move |x| y * (COLUMNS + 1) + x));
-    let indices: Vec<_> =
-        corners.flat_map(|at| [0, 1, COLUMNS + 1, COLUMNS + 1, 1, COLUMNS + 2].map(|step| at + step)).collect();
+    let indices: Vec<_> = corners
+        .flat_map(|at| [0, 1, COLUMNS + 1, COLUMNS + 1, 1, COLUMNS + 2].map(|step| at + step))
+        .collect();
     let count = uvs.len();
 
     let (mut binary, mut views, mut accessors) = (Vec::new(), Vec::new(), Vec::new());
     let mut add = |bytes: &[u8], component: u32, kind: &str, count: usize| {
-        accessors.push(json!({"bufferView": views.len(), "componentType": component, "type": kind, "count": count}));
+        accessors.push(
+            json!({"bufferView": views.len(), "componentType": component, "type": kind, "count": count}),
+        );
         views.push(json!({"buffer": 0, "byteOffset": binary.len(), "byteLength": bytes.len()}));
         binary.extend_from_slice(bytes);
         accessors.len() - 1

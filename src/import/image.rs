@@ -13,7 +13,7 @@ const KTX2_MAGIC: &[u8] = b"\xABKTX 20\xBB\r\n\x1A\n";
 pub(super) fn decode(bytes: &[u8], budget: &Budget) -> Result<Image, Fault> {
     let (width, height, rgba) =
         contain(|| if bytes.starts_with(KTX2_MAGIC) { ktx2(bytes, budget) } else { common(bytes, budget) })?;
-    let texels = rgba.as_chunks().0.to_vec();
+    let texels = bytemuck::try_cast_vec(rgba).unwrap_or_else(|(_, rgba)| rgba.as_chunks().0.to_vec());
     if texels.is_empty() || texels.len() as u64 != u64::from(width) * u64::from(height) {
         refuse!("the image has no texels");
     }

@@ -11,7 +11,7 @@ use crate::import::text::Encoding;
 use crate::import::{Budget, Files, ImportOptions, image};
 use crate::model::setting::check_joint_factor;
 use crate::model::{
-    Coat, CoatMap, CoatMode, Fault, Fur, Image, Map, MapSource, Setting, SettingValue, refuse,
+    Coat, CoatMap, CoatMode, Fault, Fur, Image, Map, MapSource, Setting, SettingValue, clean_name, refuse,
 };
 
 /// What follows `vertex:`, by channel.
@@ -47,7 +47,7 @@ impl<'a> Reader<'a> {
             check_distinct(materials, str::to_lowercase)?;
             for material in materials {
                 let entries = table_of(material, &format!("[materials.\"{}\"]", material.key))?;
-                fur.materials.push((material.key.clone(), self.coat(fur.coat.clone(), entries)?));
+                fur.materials.push((clean_name(&material.key), self.coat(fur.coat.clone(), entries)?));
             }
         }
         Ok(fur)
@@ -150,7 +150,7 @@ fn set_joints(coat: &mut Coat, entries: &[Entry]) -> Result<(), Fault> {
             return Err(entry.fault("a joint's name with a dot in it needs quotes, as in \"ear.L\" = 0.5"));
         }
         let factor = number(value).and_then(|factor| check_joint_factor(key, factor).map(|()| factor));
-        coat.joints.push((key.clone(), factor.map_err(|fault| fault.at(place))?));
+        coat.joints.push((clean_name(key), factor.map_err(|fault| fault.at(place))?));
     }
     Ok(())
 }

@@ -83,6 +83,8 @@ impl Source<'_> {
         } else if ["true", "false"].iter().any(|flag| flag.eq_ignore_ascii_case(written) && *flag != written)
         {
             format!("TOML's flags are in lower case; write {}", written.to_lowercase())
+        } else if written.starts_with(char::is_alphabetic) && written.parse::<toml_edit::Value>().is_err() {
+            format!("text needs quotes; write '{written}'")
         } else if line.contains(['“', '”', '‘', '’']) {
             "TOML's quotes are straight; write \" in place of curly ones".to_owned()
         } else if written.starts_with('"') && written.contains('\\') {

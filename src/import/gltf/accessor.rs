@@ -117,7 +117,7 @@ impl<'a> Accessor<'a> {
             let layout = Layout::read(&accessor, types)?;
             let dense = match accessor.get("bufferView").present() {
                 Some(_) => Self::in_view(document, &accessor, layout)?,
-                None => Self { layout, stored: layout.component, bytes: Cow::Borrowed(&[0; 64]), stride: 0 },
+                None => Self::zeros(document, layout).at(&accessor)?,
             };
             match accessor.get("sparse").present() {
                 Some(sparse) => dense.patched(document, &sparse),
@@ -132,6 +132,12 @@ impl<'a> Accessor<'a> {
         let bytes = numbers.iter().flat_map(|number| number.to_le_bytes()).collect();
         let layout = Layout { count: numbers.len() / layout.width, ..layout };
         Self { layout, stored: Component::F32, bytes, stride: layout.width * size_of::<f32>() }
+    }
+
+    /// No bytes bound the count of an accessor with no view, so the limit on vertices does.
+    fn zeros(document: &Document, layout: Layout) -> Result<Self, Fault> {
+        document.budget.limits.check_vertices(layout.count)?;
+        Ok(Self { layout, stored: layout.component, bytes: Cow::Borrowed(&[0; 64]), stride: 0 })
     }
 
     /// The elements at the `bufferView` and `byteOffset` of `owner`.
@@ -182,7 +188,7 @@ impl<'a> Accessor<'a> {
     }
 
     /// Treats integers as normalised, for a use where nothing else makes sense.
-    pub fn as_shares(mut self) -> Self {
+    pub fn into_shares(mut self) -> Self {
         self.layout.normalised = true;
         self
     }

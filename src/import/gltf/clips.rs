@@ -96,8 +96,8 @@ fn read_channels(
     };
     let output = sampler.get("output");
     let values = match targets[0] {
-        Target::Morph(_) => Accessor::open(document, &output, &["SCALAR"])?.as_shares(),
-        Target::Rotation(_) => Accessor::open(document, &output, &["VEC4"])?.as_shares(),
+        Target::Morph(_) => Accessor::open(document, &output, &["SCALAR"])?.into_shares(),
+        Target::Rotation(_) => Accessor::open(document, &output, &["VEC4"])?.into_shares(),
         _ => Accessor::open(document, &output, &["VEC3"])?,
     };
     let (keys, found) = (times.layout.count, values.layout.count);

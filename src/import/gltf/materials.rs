@@ -10,7 +10,7 @@ use super::document::Document;
 use super::json::{At, Json};
 use crate::import::files::Reach;
 use crate::import::{fur, image};
-use crate::model::{AlphaMode, Assembly, Fault, Fur, Image, Material, Texture, Wrap};
+use crate::model::{AlphaMode, Assembly, Fault, Fur, Image, Material, Texture, Wrap, clean_name};
 
 /// Which texture coordinates a map reads, and what is done to them first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,7 +60,11 @@ impl<'a> Materials<'a> {
             None => Material::default(),
         };
         let json = found.as_ref().map_or(reference, |(_, json)| json);
-        material.coat = self.fur.as_ref().map(|fur| fur.coat_of(&material.name).clone());
+        if let Some(fur) = &self.fur {
+            let coat = fur.coat_of(&material.name);
+            self.document.budget.charge_for(fur.materials.len() + coat.joints.len(), 256).at(json)?;
+            material.coat = Some(coat.clone());
+        }
         if let Some(settings) = settings_of(json) {
             let base = material.coat.take().unwrap_or_default();
             material.coat = Some(fur::coat_from_extras(&settings, base, self.document.files)?);
@@ -77,7 +81,7 @@ impl<'a> Materials<'a> {
         assembly: &mut Assembly,
     ) -> Result<Material, Fault> {
         let mut material = Material {
-            name: json.name().unwrap_or_default().to_owned(),
+            name: clean_name(json.name().unwrap_or_default()),
             normal_scale: json.get("normalTexture").get("scale").number_or(1.0)?,
             emissive: self.emissive(json)?,
             alpha: self.alpha(json)?,

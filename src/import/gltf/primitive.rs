@@ -60,6 +60,7 @@ impl<'a> Primitive<'a> {
             TRIANGLES..=FAN => {}
             _ => return Err(json.get("mode").expected("a primitive mode, 0 to 6")),
         }
+        document.budget.charge_for(json.get("attributes").keys().count(), 64).at(json)?;
         let packing = json.extension("KHR_draco_mesh_compression");
         let draco = packing.map(|packing| Draco::decode(document, &packing)).transpose()?;
         let mut primitive = Self {
@@ -122,10 +123,10 @@ impl<'a> Primitive<'a> {
         self.document.budget.charge_for(self.vertices.len(), influences).at(&self.json)?;
         let scalars = |name, shares| -> Result<Vec<f32>, Fault> {
             let accessor =
-                self.attribute(name, ANY_VECTOR)?.map(|it| if shares { it.as_shares() } else { it });
+                self.attribute(name, ANY_VECTOR)?.map(|it| if shares { it.into_shares() } else { it });
             Ok(self.gather::<1, [f32; 1]>(accessor, [0.0])?.into_flattened())
         };
-        let colours = self.attribute("COLOR_0", &["VEC3", "VEC4"])?.map(Accessor::as_shares);
+        let colours = self.attribute("COLOR_0", &["VEC3", "VEC4"])?.map(Accessor::into_shares);
         Ok(Part {
             positions: self.gather(self.attribute("POSITION", &["VEC3"])?, [0.0; 3])?,
             normals: self.gather(self.attribute("NORMAL", &["VEC3", "VEC4"])?, [0.0; 3])?,
@@ -182,7 +183,7 @@ impl<'a> Primitive<'a> {
             && let Some(weights) = self.attribute(&format!("WEIGHTS_{}", sets.len()), ANY_VECTOR)?
         {
             self.document.budget.charge_for(self.vertices.len(), size_of::<[u32; 8]>()).at(&self.json)?;
-            sets.push((joints, weights.as_shares()));
+            sets.push((joints, weights.into_shares()));
         }
         Ok(sets)
     }

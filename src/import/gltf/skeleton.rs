@@ -8,7 +8,7 @@ use super::document::Document;
 use super::json::{At, Json};
 use super::matrix::decompose;
 use super::meshes::Instance;
-use crate::model::{Assembly, Fault, Joint, Transform};
+use crate::model::{Assembly, Fault, Joint, Transform, clean_name};
 
 /// The nodes as a forest: none has two parents, and none is its own ancestor.
 pub(super) struct Hierarchy {
@@ -108,7 +108,7 @@ impl Skeleton {
             let first = assembly.rig().morphs.len() as u32;
             for target in 0..count {
                 let name = mesh.value["extras"]["targetNames"][target].as_str();
-                let name = name.map_or_else(|| format!("{}.{target}", instance.name()), str::to_owned);
+                let name = name.map_or_else(|| format!("{}.{target}", instance.name()), clean_name);
                 assembly.add_morph(&mesh.place, &name, weights.at(target).number_or(0.0)?)?;
             }
             self.morphs[instance.index] = first..first + count as u32;

@@ -161,6 +161,13 @@ fn small_files_that_declare_vast_things_are_refused() {
         &["triangles", "limit"],
     );
 
+    let mut keys = File::square();
+    keys.animate(0, "scale", &[0.0], &[[1.0_f32; 3]]);
+    for (accessor, kind) in [(2, "SCALAR"), (3, "VEC3")] {
+        keys.json["accessors"][accessor] = json!({"componentType": 5126, "type": kind, "count": 100_000_000});
+    }
+    assert_refused(keys.import(), &["samplers[0].input", "limit"]);
+
     let mut png = red_png();
     png[16..20].copy_from_slice(&1_000_000_u32.to_be_bytes());
     assert_refused(File::textured(&data_uri(&png)).import(), &["images[0]", "limit"]);
