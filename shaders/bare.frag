@@ -1,0 +1,36 @@
+#version 450
+
+#include "include/bare_light.glsl"
+#include "include/output.glsl"
+
+layout(location = 0) in vec3 v_relative;
+layout(location = 1) in vec3 v_normal;
+layout(location = 2) in vec4 v_tangent;
+layout(location = 3) in vec2 v_uv;
+layout(location = 4) in vec4 v_colour;
+layout(location = 5) in vec3 v_gain;
+layout(location = 6) in vec4 v_shadow;
+
+void main() {
+    vec3 normal = direction_of(v_normal);
+    // Back faces are drawn as front faces with the winding reversed, so geometry must tell them apart.
+    vec3 face = cross(dFdx(v_relative), dFdy(v_relative));
+    float side = dot(face, towards_eye(v_relative)) * dot(face, normal) < 0.0 ? -1.0 : 1.0;
+
+    vec4 albedo = v_colour;
+    vec2 roughness_and_metallic = vec2(material.roughness, material.metallic);
+    if (TEXTURED) {
+        vec4 texel = texture(base_colour_map, v_uv);
+        albedo *= DEBUG == DEBUG_TINT ? vec4(1.0, 1.0, 1.0, texel.a) : texel;
+        roughness_and_metallic *= texture(metallic_roughness_map, v_uv).gb;
+        vec3 bump = 2.0 * texture(normal_map, v_uv).xyz - 1.0;
+        vec3 tangent = direction_of(v_tangent.xyz - normal * dot(v_tangent.xyz, normal));
+        vec3 across = bump.x * tangent + bump.y * v_tangent.w * cross(normal, tangent);
+        normal = direction_of(material.normal_scale * across + bump.z * normal);
+    }
+    normal *= side;
+
+    Radiance radiance = bare_radiance(
+        v_relative, normal, v_gain, soft_shadow(v_shadow), roughness_and_metallic.y, roughness_and_metallic.x);
+    write_colour(albedo.rgb * radiance.tinted + radiance.white + material.emissive, albedo.a, material.alpha_cutoff, normal);
+}

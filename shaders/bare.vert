@@ -1,0 +1,33 @@
+#version 450
+// A near animal's parts with no fur.
+
+#include "include/lights.glsl"
+#include "include/strand.glsl"
+
+invariant gl_Position;
+
+layout(location = 0) out vec3 v_relative;
+layout(location = 1) out vec3 v_normal;
+layout(location = 2) out vec4 v_tangent;
+layout(location = 3) out vec2 v_uv;
+layout(location = 4) out vec4 v_colour;
+layout(location = 5) out vec3 v_gain;
+layout(location = 6) out vec4 v_shadow;
+
+void main() {
+    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Affine m = instance.relative_from_unit;
+    Lod lod = lods[batch_lod()];
+    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
+    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+
+    v_relative = body_point(instance, posed, surface);
+    v_normal = transform_normal(m, posed.normal);
+    float handedness = (2.0 * surface.comb - 1.0) * sign(determinant(mat3(m)));
+    v_tangent = vec4(direction_of(transform_vector(m, posed.tangent)), handedness);
+    v_uv = surface.uv;
+    v_colour = surface.colour;
+    v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
+    v_shadow = shadow_coordinates(flags_of(instance.gain_and_flags), v_relative, v_normal);
+    gl_Position = view.clip_from_relative * vec4(v_relative, 1.0);
+}

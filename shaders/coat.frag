@@ -1,0 +1,3 @@
+#version 450
+
+#include "include/coat_fragment.glsl"

@@ -1,0 +1,42 @@
+#version 450
+// A near animal's furred body, or its shells. An instance is one shell of one animal, innermost first.
+
+#include "include/coat_vertex.glsl"
+
+// Slabs share the coat above the body evenly. A fractional count makes the innermost thinner, so
+// that a new slab grows from nothing and the others glide.
+vec2 slab_span(uint shell, float count) {
+    float from_top = float(batch_shells() - shell);
+    return max(1.0 - vec2(from_top, from_top - 1.0) / count, 0.0);
+}
+
+void main() {
+    uint shells = LAYER == LAYER_BODY ? 1u : batch_shells();
+    uint shell = gl_InstanceIndex % shells;
+    // A batch is sorted nearest first, which suits bodies. Shells blend, so they run through it backwards.
+    uint animal = gl_InstanceIndex / shells;
+    Instance instance = instances[LAYER == LAYER_BODY ? batch.first + animal : batch.first - animal];
+    Lod lod = lods[batch_lod()];
+    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
+    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    Strand strand = strand_of(instance, posed, surface);
+
+    float count = unpackHalf2x16(instance.fade_and_shells).y;
+    float height = body_height(instance, surface);
+    v_layer = vec3(count, 0.0, 0.0);
+    if (LAYER == LAYER_SLAB) {
+        v_layer.xy = slab_span(shell, count);
+        height = mix(height, 1.0, 0.5 * (v_layer.x + v_layer.y));
+    } else if (LAYER == LAYER_THIN) {
+        v_layer.x = float(shells);
+        height = (float(shell) + 0.5) / float(shells);
+    }
+    vec3 relative = LAYER == LAYER_BODY ? body_point(instance, posed, surface)
+                                        : transform_point(instance.relative_from_unit, strand_point(strand, height));
+    emit_coat_vertex(instance, strand, surface, relative, height);
+
+    // Where the surface turns away, slabs hand over to fins outside the body, and to the body within.
+    vec2 shares = layer_shares(instance);
+    float facing = smoothstep(0.1, 0.55, abs(v_cosines.normal_eye));
+    v_run_share_floor.y = shares.x * mix(1.0, facing, shares.y);
+}

@@ -1,0 +1,16 @@
+#version 450
+
+#include "include/material.glsl"
+#include "include/output.glsl"
+
+layout(location = 0) in vec4 v_tinted;
+layout(location = 1) in vec3 v_white;
+layout(location = 2) in vec2 v_uv;
+
+void main() {
+    vec4 tinted = v_tinted;
+    if (TEXTURED && DEBUG != DEBUG_TINT) {
+        tinted *= texture(base_colour_map, v_uv);
+    }
+    write_colour(max(tinted.rgb + v_white, 0.0), tinted.a, material.alpha_cutoff, v_white);
+}

@@ -1,0 +1,44 @@
+#version 450
+// A far animal: one surface, swollen to its coat's outline and shaded as the coat's average. Its
+// triangles are a few pixels wide, so all lighting is done here.
+
+#include "include/bare_light.glsl"
+#include "include/march.glsl"
+#include "include/strand.glsl"
+
+invariant gl_Position;
+
+layout(location = 0) out vec4 v_tinted;
+layout(location = 1) out vec3 v_white;
+layout(location = 2) out vec2 v_uv;
+
+void main() {
+    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Affine m = instance.relative_from_unit;
+    Lod lod = lods[batch_lod()];
+    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
+    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+
+    vec3 relative = body_point(instance, posed, surface);
+    vec3 normal = transform_normal(m, posed.normal);
+    vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
+    float visibility = hard_shadow(shadow_coordinates(flags_of(instance.gain_and_flags), relative, normal));
+    Radiance radiance;
+    if (FURRED) {
+        Strand strand = strand_of(instance, posed, surface);
+        vec3 direction = direction_of(transform_vector(m, strand_direction(strand, 0.65)));
+        vec3 eye = towards_eye(relative);
+        vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density);
+        vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
+        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights);
+    } else {
+        // A highlight narrower than a triangle would flash as it crossed the vertices.
+        float roughness = max(material.roughness, 0.5);
+        radiance = bare_radiance(relative, normal, gain * surface.openness, visibility, material.far_metallic, roughness);
+    }
+
+    v_tinted = surface.colour * vec4(radiance.tinted, 1.0);
+    v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
+    v_uv = surface.uv;
+    gl_Position = view.clip_from_relative * vec4(relative, 1.0);
+}

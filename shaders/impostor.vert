@@ -1,0 +1,42 @@
+#version 450
+// An animal a few pixels tall: one quad, lit as a far animal's side would be on average.
+
+#include "include/bare_light.glsl"
+#include "include/impostor.glsl"
+#include "include/march.glsl"
+
+layout(location = 0) out vec3 v_picture;
+layout(location = 1) out vec3 v_tinted;
+layout(location = 2) out vec3 v_white;
+
+void main() {
+    uint index;
+    bool used = find_sprite(index);
+    Sprite sprite = sprites[index];
+    Affine m = sprite.relative_from_unit;
+    Corner corner = impostor_corner(sprite);
+
+    // Each corner is lit by the normal that is typical of its quarter of a rounded body.
+    vec2 quarter = vec2(gl_VertexIndex & 1, 1 - ((gl_VertexIndex >> 1) & 1)) - 0.5;
+    vec3 normal = direction_of(transform_vector(m, corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75)));
+    vec3 gain = unpack_halves(sprite.gain_and_flags).rgb;
+    // The quad lies inside the animal, whose own shadow it must clear.
+    vec3 outside = corner.relative + 0.5 * length(m[0].xyz) * view.sun_direction;
+    float visibility = hard_shadow(shadow_coordinates(flags_of(sprite.gain_and_flags), outside, normal));
+    Radiance radiance;
+    if (FURRED) {
+        vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
+        vec3 direction = direction_of(normal + 2.4 * material.comb * (backwards - normal * dot(backwards, normal)));
+        vec3 eye = towards_eye(corner.relative);
+        vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0);
+        vec3 soft = soft_light(corner.relative, normal, direction, eye, gain, 1.0);
+        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights);
+    } else {
+        radiance = bare_radiance(corner.relative, normal, gain, visibility, material.far_metallic, max(material.roughness, 0.5));
+    }
+
+    v_picture = corner.picture;
+    v_tinted = unpack_halves(sprite.tint_and_frame).rgb * radiance.tinted;
+    v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
+    gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
+}

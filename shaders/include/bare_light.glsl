@@ -1,0 +1,47 @@
+// glTF's metallic-roughness shading, for parts with no fur.
+#ifndef BARE_LIGHT_GLSL
+#define BARE_LIGHT_GLSL
+
+#include "coat_light.glsl"
+
+// GGX with the height-correlated Smith term, as in glTF 2.0, appendix B. Returns the diffuse
+// response, and the specular response to a reflectance of one and of zero.
+vec3 microfacet_response(vec3 normal, vec3 eye, vec3 light, float roughness) {
+    vec3 halfway = direction_of(eye + light);
+    float nl = saturate(dot(normal, light));
+    float nv = max(dot(normal, eye), 1e-3);
+    float nh = saturate(dot(normal, halfway));
+    float alpha2 = pow(max(roughness, 0.08), 4.0);
+    float d = nh * nh * (alpha2 - 1.0) + 1.0;
+    float visibility = 0.5 / (nl * sqrt(mix(nv * nv, 1.0, alpha2)) + nv * sqrt(mix(nl * nl, 1.0, alpha2)));
+    float specular = nl * visibility * alpha2 / (d * d);
+    float fresnel = pow(1.0 - saturate(dot(eye, halfway)), 5.0);
+    return vec3(nl * (1.0 - fresnel), specular * (1.0 - fresnel), specular * fresnel);
+}
+
+// Schlick's Fresnel is linear in the reflectance, so a metal's albedo can be factored out too.
+void add_light(inout Radiance sum, vec3 light, vec3 response, float metallic) {
+    const float DIELECTRIC = 0.04;
+    sum.tinted += light * mix((1.0 - DIELECTRIC) * response.x, response.y, metallic);
+    sum.white += light * ((1.0 - metallic) * DIELECTRIC * response.y + response.z);
+}
+
+Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, float metallic, float roughness) {
+    vec3 eye = towards_eye(relative);
+    Radiance sum = Radiance(vec3(0.0), vec3(0.0));
+    add_light(sum, visibility * view.sun_light, microfacet_response(normal, eye, view.sun_direction, roughness), metallic);
+    for (uint i = 0u; i < view.point_light_count; i++) {
+        vec3 direction;
+        vec3 light = point_light(i, relative, direction);
+        add_light(sum, light, microfacet_response(normal, eye, direction, roughness), metallic);
+    }
+
+    // The SH is all that is known of the surroundings, so it serves for reflections too.
+    vec3 reflected = direction_of(mix(reflect(-eye, normal), normal, roughness * roughness));
+    float fresnel = (1.0 - roughness) * pow(1.0 - saturate(dot(normal, eye)), 5.0);
+    add_light(sum, gain * ambient_light(normal), vec3(1.0 - fresnel, 0.0, 0.0), metallic);
+    add_light(sum, gain * ambient_light(reflected), vec3(0.0, 1.0 - fresnel, fresnel), metallic);
+    return Radiance(mix(sum.tinted, vec3(1.0), material.unlit), sum.white * (1.0 - material.unlit));
+}
+
+#endif

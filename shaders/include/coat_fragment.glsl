@@ -1,0 +1,167 @@
+// A near animal's coat. A thin shell tests the pattern at one height. Bodies, slabs and fins follow
+// the view ray through the strands by way of the streak table, which docs/coat.md explains.
+
+#include "coat_light.glsl"
+#include "march.glsl"
+#include "output.glsl"
+#include "pattern.glsl"
+
+#define VARYING in
+#include "coat_varyings.glsl"
+
+const int BODY_TAPS = 5;
+const int SLAB_TAPS = 2;
+const int FIN_TAPS = 4;
+
+// A pixel's place in the pattern, and the way of its ray across it.
+struct Ray {
+    vec2 at;
+    // The pattern's change for a pixel's step in x and in y.
+    mat2 footprint;
+    // How far the ray's root moves for each unit of height, and its share of the flat-world figure.
+    vec2 drift;
+    float shortening;
+    float mask;
+};
+
+Ray pixel_ray() {
+    vec3 rest = v_rest_and_height.xyz;
+    vec2 uv = v_uv_and_lean.xy;
+    vec3 rest_dx = dFdx(rest);
+    vec3 rest_dy = dFdy(rest);
+    float axis = LAYER == LAYER_FIN ? v_layer.z : projection_axis(cross(rest_dx, rest_dy));
+
+    Ray ray;
+    ray.at = to_pattern(axis, rest, uv) + material.pattern_offset;
+    ray.footprint = mat2(to_pattern(axis, rest_dx, dFdx(uv)), to_pattern(axis, rest_dy, dFdy(uv)));
+    // Higher up, this pixel sees the strand that is rooted further back against the lean.
+    ray.drift = -(ray.footprint * v_uv_and_lean.zw);
+    ray.shortening = min(v_run_share_floor.x / max(length(ray.drift), 1e-9), 1.0);
+    ray.drift *= ray.shortening;
+    ray.mask = STYLED ? texture(mask_map, uv).r : 0.0;
+    return ray;
+}
+
+// Curls wind about the strand's axis, out of step from place to place.
+vec2 curl_offset(float height) {
+    vec3 wave = sin(material.pattern_density * v_rest_and_height.xyz * 17.0);
+    float angle = material.curl_angle * height + 2.0 * (wave.x + wave.y + wave.z);
+    return material.curl_radius * min(3.0 * height, 1.0) * vec2(sin(angle), cos(angle));
+}
+
+float streak_layer(vec2 direction) {
+    float turns = atan(direction.y, direction.x + 1e-20) / PI;
+    return mod(floor(turns * STREAK_DIRECTIONS + 0.5), STREAK_DIRECTIONS);
+}
+
+// A streak is as wide as a pixel, unless it must be wider to be long enough for its step.
+float streak_mip(Ray ray, vec2 direction, float step_run) {
+    vec2 across = direction_of(vec3(-direction.y, direction.x, 0.0)).xy;
+    float pixel = max(length(across * ray.footprint), 0.5 * sqrt(abs(determinant(ray.footprint))) * ray.shortening);
+    float width = clamp(step_run / STREAK_ASPECT, 0.8 * pixel, 2.0 * pixel);
+    return max(log2(material.streak_texels * width), 0.0);
+}
+
+float chance_on(Ray ray, vec2 at, float layer, float mip, float height) {
+    if (STYLED) {
+        at -= curl_offset(height);
+    }
+    float chance = chance_at(textureLod(layered_map, vec3(at, layer), mip), height + ray.mask);
+    return STYLED ? chance * (1.0 - material.tip_fade * height) : chance;
+}
+
+// From `top` down to `bottom`. Strands above `floor_height` count only by `outer_share`.
+March march_down(Ray ray, float bottom, float top, int taps, float floor_height, float outer_share) {
+    float step_height = (top - bottom) / taps;
+    float run = length(ray.drift);
+    if (STYLED) {
+        run = length(vec2(run, material.curl_radius * material.curl_angle));
+    }
+    float step_run = effective_run(run) * step_height;
+    float layer = streak_layer(ray.drift);
+    float mip = streak_mip(ray, ray.drift, step_run);
+    float streaks = v_soft_light_and_density.w * step_run / streak_length(mip);
+
+    March march = MARCH_START;
+    for (int i = 0; i < taps; i++) {
+        float height = top - (i + 0.5) * step_height;
+        float outer = saturate((height - floor_height) / max(step_height, 1e-4) + 0.5);
+        float chance = chance_on(ray, ray.at + (height - v_rest_and_height.w) * ray.drift, layer, mip, height);
+        march_through(march, height, chance * mix(1.0, outer_share, outer), streaks);
+    }
+    return march;
+}
+
+// The ray skims the surface at the fin's height, and climbs as the surface curves away.
+March march_along(Ray ray) {
+    vec2 direction = v_layer.xy;
+    float height = v_rest_and_height.w;
+    float step_run = 0.5 * v_run_share_floor.x * sqrt(max(1.0 - height, 0.0)) / FIN_TAPS;
+    float layer = streak_layer(direction);
+    float mip = streak_mip(ray, direction, step_run);
+    float streaks = v_soft_light_and_density.w * step_run / streak_length(mip);
+
+    March march = MARCH_START;
+    for (int i = 0; i < FIN_TAPS; i++) {
+        float along = i - 0.5 * (FIN_TAPS - 1);
+        float chance = chance_on(ray, ray.at + along * streak_length(mip) * direction, layer, mip, height);
+        // Hair nearer the eye hides the deepest part of the ray.
+        march_through(march, mix(max(height, 0.72), height, 0.25 * i), chance, streaks);
+    }
+    return march;
+}
+
+// The classic test. Shells beyond 32 are thinned, so that more of them converge on one picture.
+March thin_shell(Ray ray) {
+    float height = v_rest_and_height.w;
+    vec2 strand = textureLod(pattern_map, STYLED ? ray.at - curl_offset(height) : ray.at, 0.0).rg;
+    float alpha = float(strand.r > height + ray.mask && strand.g <= v_soft_light_and_density.w);
+    if (STYLED) {
+        alpha *= 1.0 - pow(material.tip_fade * height, min(32.0 / v_layer.x, 1.0));
+    }
+    return March(1.0 - alpha, alpha * vec2(height, height * height));
+}
+
+// The colour at the root of the strand that is seen, which frays the edges of markings.
+vec4 albedo_at(Ray ray, float height) {
+    const float FURTHEST = 0.2;
+    float rise = LAYER == LAYER_FIN || LAYER == LAYER_THIN ? 0.0 : clamp(height - v_rest_and_height.w, -FURTHEST, FURTHEST);
+    vec2 pixels = -rise * ray.shortening * v_uv_and_lean.zw;
+    vec4 colour = v_colour;
+    colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
+    if (TEXTURED && DEBUG != DEBUG_TINT) {
+        colour *= texture(base_colour_map, v_uv_and_lean.xy);
+    }
+    return colour;
+}
+
+void main() {
+    Ray ray = pixel_ray();
+    float share = v_run_share_floor.y;
+    float floor_height = v_run_share_floor.z;
+    March march = MARCH_START;
+    float opacity = 1.0;
+    if (LAYER == LAYER_BODY) {
+        if (v_layer.x >= 0.0) {
+            share *= 1.0 - material.hard_edged;
+            march = march_down(ray, 0.0, mix(1.0, floor_height, share * share), BODY_TAPS, floor_height, 1.0 - share);
+        }
+    } else {
+        if (LAYER == LAYER_SLAB) {
+            vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
+            march = march_down(ray, span.x, span.y, SLAB_TAPS, 0.0, 1.0);
+        } else {
+            march = LAYER == LAYER_FIN ? march_along(ray) : thin_shell(ray);
+        }
+        opacity = 1.0 - march.transmittance;
+    }
+
+    vec2 heights = heights_seen(march, opacity);
+    vec4 albedo = albedo_at(ray, heights.x);
+    Radiance radiance = coat_radiance(v_cosines, v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights);
+    vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
+
+    float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);
+    cover_samples(alpha, LAYER == LAYER_THIN ? 12.2 * v_rest_and_height.w : 0.9 * v_layer.y);
+    write_colour(colour, alpha, LAYER == LAYER_THIN ? 1e-3 : 0.5, v_soft_light_and_density.rgb);
+}

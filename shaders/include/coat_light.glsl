@@ -1,0 +1,82 @@
+// How a coat answers light. Every layer, at every distance, is lit by these few functions.
+#ifndef COAT_LIGHT_GLSL
+#define COAT_LIGHT_GLSL
+
+#include "lights.glsl"
+#include "material.glsl"
+
+// The colour of a point is `albedo * tinted + white`.
+struct Radiance {
+    vec3 tinted;
+    vec3 white;
+};
+
+// The four cosines that lighting needs. They vary slowly, so they are found per vertex.
+#define Cosines vec4
+#define normal_light x
+#define strand_half y
+#define normal_eye z
+#define eye_light w
+
+Cosines cosines_of(vec3 normal, vec3 strand, vec3 eye, vec3 light) {
+    return Cosines(dot(normal, light), dot(strand, direction_of(eye + light)), dot(normal, eye), dot(eye, light));
+}
+
+// What a unit of direct light gives at the top of the coat: tinted, and white.
+//
+// The two highlights are cones about the strand, as in Kajiya and Kay, "Rendering Fur with Three
+// Dimensional Textures", 1989. The cuticle's tilt shifts them apart, and the one that has been
+// through the pigment is wider and coloured: Marschner et al., "Light Scattering from Human Hair
+// Fibers", 2003. `tilt` breaks them up from strand to strand.
+vec2 direct_response(Cosines c, float tilt) {
+    // Strands stand off the surface, so they catch light from beyond its terminator.
+    float wrapped = saturate((c.normal_light + 0.3) / 1.3);
+    float diffuse = wrapped * (0.65 + 0.35 * wrapped);
+
+    vec2 off_cone = (c.strand_half + tilt + vec2(1.0, -1.5) * material.highlight_shift) * vec2(1.0, 0.55);
+    vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(2.0 * wrapped);
+
+    // Light that comes through the sparse tips at the outline.
+    float behind = saturate(0.15 - 0.85 * c.eye_light);
+    float edge = 1.0 - min(abs(c.normal_eye), 1.0);
+    float glow = material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light);
+
+    return vec2(diffuse + 0.6 * material.glint * lobes.y + 2.2 * glow, 0.1 * material.sheen * lobes.x + 0.12 * glow);
+}
+
+// Ambient and point lights, which are smooth enough to be found per vertex.
+vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, float openness) {
+    vec3 sum = gain * openness * ambient_light(normal);
+    for (uint i = 0u; i < view.point_light_count; i++) {
+        vec3 direction;
+        vec3 light = point_light(i, relative, direction);
+        sum += light * dot(direct_response(cosines_of(normal, strand, eye, direction), 0.0), vec2(0.85, 2.0));
+    }
+    return sum;
+}
+
+// What one height of the coat does to light: its colour, and the share of the sun that reaches it.
+vec4 depth_filter(float height, float sun_path) {
+    // The height that is usually seen keeps about the artist's colour, and tips are paler.
+    const float USUAL_HEIGHT = 0.7;
+    float lifted = pow(max(height, 1e-3), material.root_darkening_exponent);
+    float shade = (1.0 - material.root_darkening * (1.0 - lifted)) / (1.0 - material.root_darkening * (1.0 - USUAL_HEIGHT));
+    float sun = exp2(sun_path * (min(height, 0.9) - 0.8));
+    return vec4(shade * mix(material.root_colour, material.tip_colour, height), sun);
+}
+
+// `heights` is the mean and the deviation of the heights that a pixel sees. Shading the two heights
+// a deviation either side of the mean is exact for anything quadratic, so a slab needs lighting
+// once however many strands it holds.
+Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights) {
+    float sun_path = 2.0 * material.self_shadow / (0.4 + max(c.normal_light, 0.0));
+    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), sun_path);
+    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), sun_path);
+    vec2 response = direct_response(c, 0.5 * (heights.x - 0.6));
+    vec3 sun = 0.5 * visibility * view.sun_light;
+    return Radiance(
+        0.5 * soft * (low.rgb + high.rgb) + response.x * sun * (low.rgb * low.a + high.rgb * high.a),
+        response.y * sun * (low.a + high.a));
+}
+
+#endif

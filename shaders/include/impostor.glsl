@@ -1,0 +1,53 @@
+// Choosing an impostor's picture and placing its quad. `Impostors` in src/bake/baked.rs has the layout.
+#ifndef IMPOSTOR_GLSL
+#define IMPOSTOR_GLSL
+
+#include "batch.glsl"
+#include "buffers.glsl"
+#include "view.glsl"
+
+struct Corner {
+    vec3 unit;
+    vec3 relative;
+    // UV and layer.
+    vec3 picture;
+    // Where it is in the picture, from -1 to 1, and the quad's axes in unit space.
+    vec2 side;
+    mat3 axes;
+};
+
+// False for the unused end of the last instance.
+bool find_sprite(out uint index) {
+    uint number = gl_InstanceIndex * QUADS_PER_INSTANCE + gl_VertexIndex / 4u;
+    index = batch.first + min(number, batch.range.y - 1u);
+    return number < batch.range.y;
+}
+
+Corner impostor_corner(Sprite sprite) {
+    Affine m = sprite.relative_from_unit;
+    uint frame = sprite.tint_and_frame.y >> 16;
+    // Each frame's record is its sphere, and then a rectangle for each picture.
+    uint record = batch.range.x + frame * (1u + IMPOSTOR_GRID * IMPOSTOR_GRID / 4u);
+    vec4 sphere = model_vectors[record];
+
+    // Impostors are only used for animals of even scale, so the transpose serves as the inverse.
+    vec3 eye = direction_of(mat3(m) * towards_eye(transform_point(m, sphere.xyz)));
+    vec2 octahedral = eye.xz / (abs(eye.x) + max(eye.y, 0.0) + abs(eye.z) + 1e-9);
+    vec2 tile = round((0.5 + 0.5 * vec2(octahedral.x + octahedral.y, octahedral.x - octahedral.y)) * (IMPOSTOR_GRID - 1));
+    vec4 rectangle = unpackUnorm4x8(model_words[4u * (record + 1u) + uint(tile.y * IMPOSTOR_GRID + tile.x)]);
+    vec2 within = mix(rectangle.xy, rectangle.zw, vec2(gl_VertexIndex & 1, (gl_VertexIndex >> 1) & 1));
+
+    // The quad faces the eye, turned as the picture was taken.
+    vec2 ab = 2.0 * tile / (IMPOSTOR_GRID - 1) - 1.0;
+    vec3 taken_right = vec3(ab.x - ab.y, 0.0, -ab.x - ab.y);
+    vec3 top = direction_of(cross(eye, taken_right));
+    Corner corner;
+    corner.axes = mat3(cross(top, eye), top, eye);
+    corner.side = vec2(2.0 * within.x - 1.0, 1.0 - 2.0 * within.y);
+    corner.unit = sphere.xyz + sphere.w * (corner.axes * vec3(corner.side, 0.0));
+    corner.relative = transform_point(m, corner.unit);
+    corner.picture = vec3((tile + within) / IMPOSTOR_GRID, frame);
+    return corner;
+}
+
+#endif

@@ -1,0 +1,66 @@
+// Compositing a ray's way down through strands, as the distribution of heights at which it stops.
+#ifndef MARCH_GLSL
+#define MARCH_GLSL
+
+#include "constants.glsl"
+#include "material.glsl"
+#include "packing.glsl"
+
+struct March {
+    float transmittance;
+    // Of the height of the first strand met: its sum and its sum of squares, weighted by chance.
+    vec2 moments;
+};
+
+const March MARCH_START = March(1.0, vec2(0.0));
+
+// A streak's four channels are for the heights 0.2, 0.4, 0.6 and 0.8. At 1 there are no strands.
+float chance_at(vec4 streak, float height) {
+    return dot(streak, max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0));
+}
+
+// A ray that runs `streaks` streak lengths has that many independent chances to be stopped.
+void march_through(inout March march, float height, float chance, float streaks) {
+    float stopped = march.transmittance * (1.0 - exp2(streaks * log2(1.0 - 0.99 * chance)));
+    march.transmittance -= stopped;
+    march.moments += stopped * vec2(height, height * height);
+}
+
+// The mean and the deviation, among rays of total weight `opacity`. Rays that reach the skin stop
+// at height zero, and so add to nothing but the weight.
+vec2 heights_seen(March march, float opacity) {
+    vec2 moments = march.moments / max(opacity, 1e-5);
+    return vec2(moments.x, sqrt(max(moments.y - moments.x * moments.x, 0.0)));
+}
+
+// In pattern repeats.
+float streak_length(float mip) {
+    return STREAK_ASPECT * exp2(min(mip, STREAK_LONGEST_MIP)) / material.streak_texels;
+}
+
+// A ray's run across the pattern for each unit of height, counting what it meets by descending too.
+float effective_run(float run) {
+    return length(vec2(run, material.vertical_run));
+}
+
+// The surface curves away beneath a grazing ray, so its run through the coat is at most a chord.
+float longest_run(float radius, float fur_length) {
+    return material.pattern_density * (2.0 * fur_length + 3.0 * sqrt(radius * fur_length));
+}
+
+// What a pixel sees when it is wider than any lock: the same march, through the table's mean.
+// The vectors are of unit length.
+vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density) {
+    const int STEPS = 5;
+    vec3 drift = strand - eye * dot(strand, normal) / max(abs(dot(eye, normal)), 0.05);
+    float run = min(material.pattern_density * fur_length * length(drift), longest_run(radius, fur_length));
+    float streaks = density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
+    March march = MARCH_START;
+    for (int i = 0; i < STEPS; i++) {
+        float height = 1.0 - (i + 0.5) / STEPS;
+        march_through(march, height, chance_at(material.mean_streak, height), streaks);
+    }
+    return heights_seen(march, 1.0);
+}
+
+#endif

@@ -1,0 +1,18 @@
+// The holes in a body or an impostor, for the depth and motion passes.
+
+#include "dither.glsl"
+#include "material.glsl"
+#include "variant.glsl"
+
+#define VARYING in
+#include "outline_varyings.glsl"
+
+void cut_out() {
+    if (IMPOSTOR) {
+        if (texture(layered_map, v_picture).a < dither_threshold(0.382 * v_picture.z)) {
+            discard;
+        }
+    } else if (ALPHA == ALPHA_CUTOUT && v_picture.z * texture(base_colour_map, v_picture.xy).a < material.alpha_cutoff) {
+        discard;
+    }
+}

@@ -1,0 +1,100 @@
+// The three paths by which a vertex gets its pose. Everything after this is the same for all.
+#ifndef PATHS_GLSL
+#define PATHS_GLSL
+
+#include "skinning.glsl"
+
+// The shares of an instance's four frames. The last two are zero outside a cross-fade.
+vec4 frame_shares(Instance instance) {
+    vec2 blends = unpackUnorm2x16(instance.blends);
+    float fade = unpackHalf2x16(instance.fade_and_shells).x;
+    return vec4(1.0 - blends.x, blends.x, 1.0 - blends.y, blends.y) * vec2(1.0 - fade, fade).xxyy;
+}
+
+uint frame_count(vec4 shares) {
+    return shares.z + shares.w > 0.0 ? 4u : 2u;
+}
+
+Affine table_matrix(uint row) {
+    return Affine(unpack_halves(bone_rows[row]), unpack_halves(bone_rows[row + 1u]), unpack_halves(bone_rows[row + 2u]));
+}
+
+Affine stored_matrix(uint row) {
+    return Affine(
+        unpack_halves(stored_rows[row]), unpack_halves(stored_rows[row + 1u]), unpack_halves(stored_rows[row + 2u]));
+}
+
+Posed pose_by_bones(Instance instance, Lod lod, uint vertex, uint influences) {
+    SkinVertex v = skin_vertices[lod.skin + vertex];
+    Posed bind = bind_pose(v);
+    uint flags = flags_of(instance.gain_and_flags);
+    uint frame_rows = 3u * lod.binding_count;
+    if ((flags & FLAG_STORED_MORPHS) != 0u && lod.morph_starts != NONE) {
+        apply_morphs(bind, lod, vertex, instance.frames.x + instance.frames.y * frame_rows, true);
+    }
+
+    vec4 weights = weights_of(v, influences);
+    vec4 shares = frame_shares(instance);
+    Affine sum = Affine(0.0);
+    if ((flags & FLAG_STORED_POSE) != 0u) {
+        // `frames.y` is 2 where the residuals would show, and 1 elsewhere.
+        for (uint term = 0u; term < instance.frames.y; term++) {
+            for (uint i = 0u; i < influences; i++) {
+                sum += weights[i] * stored_matrix(instance.frames.x + term * frame_rows + 3u * binding_of(v, i));
+            }
+        }
+    } else {
+        for (uint term = 0u; term < (lod.residuals == NONE ? 1u : 2u); term++) {
+            for (uint f = 0u; f < frame_count(shares); f++) {
+                uint frame = (term == 0u ? lod.bones : lod.residuals) + instance.frames[f] * frame_rows;
+                for (uint i = 0u; i < influences; i++) {
+                    sum += shares[f] * weights[i] * table_matrix(frame + 3u * binding_of(v, i));
+                }
+            }
+        }
+    }
+    return skin(sum, bind);
+}
+
+// Turns `vector` by the shortest rotation that takes the unit vector `from` to `to`.
+vec3 carry(vec3 vector, vec3 from, vec3 to) {
+    return vector - (from + to) * dot(vector, to) / max(1.0 + dot(from, to), 0.01);
+}
+
+Posed pose_by_vertices(Instance instance, Lod lod, uint vertex) {
+    vec4 shares = frame_shares(instance);
+    vec3 position = vec3(0.0);
+    vec3 normal = vec3(0.0);
+    for (uint f = 0u; f < frame_count(shares); f++) {
+        // Ten bytes start at a word or in the middle of one, and either way lie within three.
+        uint index = instance.frames[f] * lod.vertex_count + vertex;
+        uint at = lod.table + (5u * index >> 1);
+        uvec3 words = uvec3(model_words[at], model_words[at + 1u], model_words[at + 2u]);
+        bool odd = (index & 1u) != 0u;
+        uvec3 low = words & 0xFFFFu;
+        uvec3 high = words >> 16;
+        position += shares[f] * vec3(odd ? uvec3(high.x, low.y, high.y) : uvec3(low.x, high.x, low.y));
+        normal += shares[f] * unpack_octahedral(odd ? words.z : high.y | low.z << 16);
+    }
+    normal = direction_of(normal);
+
+    // The table has no room for a tangent, so the bind pose's follows the normal.
+    Posed bind = bind_pose(skin_vertices[lod.skin + vertex]);
+    vec3 tangent = direction_of(carry(bind.tangent, bind.normal, normal));
+    return Posed(lod.table_origin + lod.table_step * position, normal, tangent, vec3(0.0), 1.0);
+}
+
+Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, uint influences) {
+    if (source == SOURCE_SKINNED) {
+        return unpack_skinned(skinned[instance.frames.x + vertex]);
+    }
+    if (source == SOURCE_BONES) {
+        return pose_by_bones(instance, lod, vertex, influences);
+    }
+    if (source == SOURCE_VERTICES) {
+        return pose_by_vertices(instance, lod, vertex);
+    }
+    return skin_job(SkinJob(0u, instance.frames.x, NONE, instance.frames.y), lod, vertex, influences);
+}
+
+#endif

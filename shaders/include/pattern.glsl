@@ -1,0 +1,24 @@
+// Where a point of the surface lies in the strand pattern.
+#ifndef PATTERN_GLSL
+#define PATTERN_GLSL
+
+#include "material.glsl"
+
+// Generated strands are projected onto each triangle along whichever of three axes it faces most.
+// That needs no UVs, and the cuts between projections are lost among the strands. The axes are
+// askew, so that no face of a symmetric or boxy mesh is poised between two of them.
+const mat3 ASKEW_FROM_REST = mat3(0.9752, 0.1977, -0.0998, -0.1826, 0.9727, 0.1430, 0.1253, -0.1212, 0.9847);
+
+float projection_axis(vec3 rest_face_normal) {
+    vec3 n = abs(ASKEW_FROM_REST * rest_face_normal);
+    return n.x > max(n.y, n.z) ? 0.0 : n.y > n.z ? 1.0 : 2.0;
+}
+
+// Linear, so it maps offsets as well as points. A point needs `material.pattern_offset` added.
+vec2 to_pattern(float axis, vec3 rest, vec2 uv) {
+    vec3 p = ASKEW_FROM_REST * rest;
+    vec2 projected = axis < 0.5 ? p.yz : axis < 1.5 ? p.zx : p.xy;
+    return material.pattern_scale * mix(projected, uv, material.pattern_by_uv);
+}
+
+#endif

@@ -1,0 +1,18 @@
+#version 450
+// Skins one LOD of many animals: x runs over its vertices, and y over the animals.
+
+#define SKINNED_ACCESS writeonly
+#include "include/batch.glsl"
+#include "include/skinning.glsl"
+#include "include/variant.glsl"
+
+layout(local_size_x = SKIN_GROUP_SIZE) in;
+
+void main() {
+    Lod lod = lods[batch_lod()];
+    uint vertex = batch.range.x + gl_GlobalInvocationID.x;
+    if (vertex < lod.vertex_count) {
+        SkinJob job = skin_jobs[batch.first + gl_WorkGroupID.y];
+        skinned[job.first_vertex + vertex] = pack_skinned(skin_job(job, lod, vertex, KERNEL_INFLUENCES));
+    }
+}

@@ -1,0 +1,219 @@
+//! Where in its clip an animal is.
+
+/// Nanoseconds since the renderer was made. An integer, so that adding frames never rounds.
+pub(crate) type Moment = u64;
+
+/// What to play, and how.
+///
+/// ```
+/// # let run = 2;
+/// let playback = pelage::Playback::looping(run).speed(1.2).fade(0.2);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Playback {
+    pub(crate) clip: usize,
+    pub(crate) looping: bool,
+    pub(crate) seconds: Option<f32>,
+    pub(crate) speed: f32,
+    pub(crate) fade_seconds: f32,
+    pub(crate) root_motion: bool,
+}
+
+impl Playback {
+    /// Plays the clip with this index over and over.
+    pub fn looping(clip: usize) -> Self {
+        Self { clip, looping: true, seconds: None, speed: 1.0, fade_seconds: 0.0, root_motion: false }
+    }
+
+    /// Plays the clip with this index to its end, and holds that pose.
+    pub fn once(clip: usize) -> Self {
+        Self { looping: false, ..Self::looping(clip) }
+    }
+
+    /// Starts this far into the clip. The default is its start, or its end when playing backwards.
+    pub fn at(self, seconds: f32) -> Self {
+        Self { seconds: Some(seconds), ..self }
+    }
+
+    /// Multiplies time. A negative speed plays backwards.
+    pub fn speed(self, speed: f32) -> Self {
+        Self { speed, ..self }
+    }
+
+    /// Cross-fades from the clip that was playing, which runs on meanwhile.
+    ///
+    /// Two clips mix at most: a fade that interrupts another starts from whichever clip was stronger.
+    /// There is no fade from a pose that the host supplied.
+    pub fn fade(self, seconds: f32) -> Self {
+        Self { fade_seconds: seconds, ..self }
+    }
+
+    /// Takes the clip's travel over the ground out of the pose, and adds it to the animal's transform.
+    /// Turning stays in the pose.
+    pub fn root_motion(self) -> Self {
+        Self { root_motion: true, ..self }
+    }
+}
+
+/// A clip's time as a function of the moment. Nothing is accumulated, so it does not drift, and
+/// an animal that no one sees costs nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    anchor: Moment,
+    seconds_at_anchor: f64,
+    speed: f32,
+    /// The clip's length.
+    period: f32,
+    pub clip: u32,
+    looping: bool,
+    pub paused: bool,
+    pub root_motion: bool,
+}
+
+impl Clock {
+    pub fn new(playback: &Playback, period: f32, now: Moment) -> Self {
+        let Playback { clip, looping, seconds, speed, root_motion, .. } = *playback;
+        let mut clock = Self {
+            anchor: now,
+            seconds_at_anchor: 0.0,
+            speed,
+            period,
+            clip: clip as u32,
+            looping,
+            paused: false,
+            root_motion,
+        };
+        clock.seek(seconds.unwrap_or(if speed < 0.0 { period } else { 0.0 }), now);
+        clock
+    }
+
+    /// Neither wrapped nor held at the ends.
+    #[inline]
+    fn running_seconds(&self, now: Moment) -> f64 {
+        let speed = if self.paused { 0.0 } else { f64::from(self.speed) };
+        self.seconds_at_anchor + (now - self.anchor) as i64 as f64 * 1e-9 * speed
+    }
+
+    /// Whole laps done, and how far through the next one it is, from 0 to 1.
+    #[inline]
+    pub fn laps_and_phase(&self, now: Moment) -> (i64, f32) {
+        if self.period <= 0.0 {
+            return (0, 0.0);
+        }
+        let turns = self.running_seconds(now) / f64::from(self.period);
+        if !self.looping {
+            return (0, turns.clamp(0.0, 1.0) as f32);
+        }
+        // `floor` is a library call on the oldest x86-64, and this runs for every animal in view.
+        let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
+        (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
+    }
+
+    pub fn seconds(&self, now: Moment) -> f32 {
+        self.laps_and_phase(now).1 * self.period
+    }
+
+    /// Whether its pose will be another in a moment.
+    pub fn is_moving(&self, now: Moment) -> bool {
+        let end = if self.speed < 0.0 { 0.0 } else { 1.0 };
+        let ended = !self.looping && self.laps_and_phase(now).1 == end;
+        !self.paused && self.speed != 0.0 && self.period > 0.0 && !ended
+    }
+
+    pub fn seek(&mut self, seconds: f32, now: Moment) {
+        let seconds = if self.looping { seconds } else { seconds.clamp(0.0, self.period) };
+        (self.anchor, self.seconds_at_anchor) = (now, f64::from(seconds));
+    }
+
+    pub fn set_speed(&mut self, speed: f32, now: Moment) {
+        self.reanchor(now);
+        self.speed = speed;
+    }
+
+    pub fn set_paused(&mut self, paused: bool, now: Moment) {
+        self.reanchor(now);
+        self.paused = paused;
+    }
+
+    /// A clip that has ended stays just past its end: it turns back at once if reversed, and does
+    /// not pass its last mark again if not.
+    fn reanchor(&mut self, now: Moment) {
+        const JUST_PAST: f64 = 1e-9;
+        let seconds = self.running_seconds(now);
+        let held = seconds.clamp(-JUST_PAST, f64::from(self.period) + JUST_PAST);
+        (self.anchor, self.seconds_at_anchor) = (now, if self.looping { seconds } else { held });
+    }
+
+    /// How often it passes `mark` seconds from the moment `from`, included, until `to`.
+    pub fn passes(&self, mark: f32, from: Moment, to: Moment) -> u64 {
+        // Backwards is forwards in a mirror.
+        let sign = if self.speed < 0.0 { -1.0 } else { 1.0 };
+        let [start, end] = [from, to].map(|moment| sign * (self.running_seconds(moment) - f64::from(mark)));
+        if self.looping && self.period > 0.0 {
+            let period = f64::from(self.period);
+            ((end / period).ceil() - (start / period).ceil()) as u64
+        } else {
+            u64::from(start <= 0.0 && 0.0 < end)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SECOND: Moment = 1_000_000_000;
+
+    #[test]
+    fn a_loop_is_exact_after_a_month_of_frames() {
+        let clock = Clock::new(&Playback::looping(0).at(0.25), 0.75, 0);
+        let month = (0..30 * 86_400).fold(0, |now, _| now + SECOND);
+        assert!((clock.seconds(month + SECOND / 1000) - 0.251).abs() < 1e-6);
+    }
+
+    #[test]
+    fn backwards_starts_at_the_end_and_wraps_or_holds() {
+        let [looping, once] = [Playback::looping(0), Playback::once(0)]
+            .map(|playback| Clock::new(&playback.speed(-1.0), 2.0, 0));
+        assert_eq!([looping.seconds(SECOND / 2), looping.seconds(5 * SECOND / 2)], [1.5, 1.5]);
+        assert_eq!([once.seconds(0), once.seconds(9 * SECOND)], [2.0, 0.0]);
+        assert!(looping.is_moving(9 * SECOND) && !once.is_moving(9 * SECOND));
+    }
+
+    #[test]
+    fn an_ended_clip_turns_back_at_once() {
+        let mut clock = Clock::new(&Playback::once(0), 2.0, 0);
+        clock.set_speed(-1.0, 60 * SECOND);
+        assert_eq!(clock.seconds(61 * SECOND), 1.0);
+    }
+
+    #[test]
+    fn pausing_holds_and_resuming_goes_on() {
+        let mut clock = Clock::new(&Playback::looping(0), 4.0, 0);
+        clock.set_paused(true, SECOND);
+        assert_eq!(clock.seconds(7 * SECOND), 1.0);
+        clock.set_paused(false, 7 * SECOND);
+        assert_eq!(clock.seconds(8 * SECOND), 2.0);
+    }
+
+    #[test]
+    fn each_lap_passes_a_mark_once_at_any_frame_rate_and_either_way() {
+        for (speed, frames, mark) in [(1.0, 1, 0.3), (1.0, 700, 0.0), (-1.0, 64, 0.3), (-1.0, 5, 1.0)] {
+            let clock = Clock::new(&Playback::looping(0).speed(speed), 1.0, 0);
+            let at = |frame| frame * 10 * SECOND / frames;
+            assert_eq!(
+                (0..frames).map(|frame| clock.passes(mark, at(frame), at(frame + 1))).sum::<u64>(),
+                10
+            );
+        }
+    }
+
+    #[test]
+    fn the_end_of_a_single_play_is_passed_once() {
+        let mut clock = Clock::new(&Playback::once(0), 1.0, 0);
+        assert_eq!(clock.passes(1.0, 0, 2 * SECOND), 1);
+        clock.set_speed(2.0, 2 * SECOND);
+        assert_eq!(clock.passes(1.0, 2 * SECOND, 9 * SECOND), 0);
+    }
+}

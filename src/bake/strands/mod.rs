@@ -1,0 +1,36 @@
+//! A coat's strands: a tiling height field, and the table that prefilters it along rays.
+
+mod pattern;
+mod streaks;
+
+use std::sync::Arc;
+
+pub(crate) use pattern::Pattern;
+pub(crate) use streaks::Streaks;
+
+use super::BakedMaterial;
+use crate::model::Coat;
+
+#[derive(Debug)]
+pub(crate) struct Strands {
+    pub pattern: Pattern,
+    pub streaks: Streaks,
+}
+
+impl Strands {
+    /// The strands of each material's coat. Coats that differ only in length, colour or bend share.
+    pub fn of_materials(materials: &[BakedMaterial]) -> Vec<Option<Arc<Self>>> {
+        let mut made: Vec<(&Coat, Arc<Self>)> = Vec::new();
+        let coats = materials.iter().map(|material| material.coat.as_ref());
+        let strands = coats.map(|coat| {
+            let coat = coat?;
+            let known = made.iter().position(|(other, _)| Pattern::is_shared(coat, other));
+            if known.is_none() {
+                let pattern = Pattern::new(coat);
+                made.push((coat, Arc::new(Self { streaks: Streaks::new(&pattern), pattern })));
+            }
+            Some(made[known.unwrap_or(made.len() - 1)].1.clone())
+        });
+        strands.collect()
+    }
+}

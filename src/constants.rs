@@ -1,0 +1,37 @@
+//! Numbers that Rust shares with the shaders, read from their header as the crate compiles.
+
+macro_rules! shared {
+    ($($name:ident)*) => {
+        $(pub(crate) const $name: u32 = defined(concat!("\n#define ", stringify!($name), " "));)*
+    };
+}
+
+shared! {
+    SOURCE_SKINNED SOURCE_BONES SOURCE_VERTICES SOURCE_PALETTE
+    LAYER_BODY LAYER_SLAB LAYER_THIN LAYER_FIN
+    ALPHA_OPAQUE ALPHA_CUTOUT ALPHA_COVERAGE ALPHA_BLEND
+    DEBUG_OFF DEBUG_TINT DEBUG_NORMALS DEBUG_OVERDRAW
+    FLAG_STORED_POSE FLAG_STORED_MORPHS CASCADE_SHIFT
+    MAX_POINT_LIGHTS MAX_CASCADES SKIN_GROUP_SIZE QUADS_PER_INSTANCE
+    STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP
+    IMPOSTOR_GRID
+}
+
+/// An offset that points at nothing.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// The digits that follow `prefix`. A missing name runs off the header's end, and fails the build.
+const fn defined(prefix: &str) -> u32 {
+    let (header, prefix) = (include_bytes!("../shaders/include/constants.glsl"), prefix.as_bytes());
+    let (mut at, mut matched) = (0, 0);
+    while matched < prefix.len() {
+        matched = if header[at] == prefix[matched] { matched + 1 } else { (header[at] == b'\n') as usize };
+        at += 1;
+    }
+    let mut value = 0;
+    while header[at].is_ascii_digit() {
+        value = 10 * value + (header[at] - b'0') as u32;
+        at += 1;
+    }
+    value
+}

@@ -1,0 +1,144 @@
+//! Storage behind small, `Copy`, generational handles.
+
+use std::num::NonZeroU32;
+use std::ops::{Index, IndexMut};
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use crate::{Error, Result};
+
+/// A slot, and the stamp that it bore when this key was made.
+///
+/// Stamps come from one counter for the whole process, so a key is refused by every other arena,
+/// as well as by its own once its item is gone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Key {
+    pub index: u32,
+    stamp: NonZeroU32,
+}
+
+macro_rules! handles {
+    ($($(#[$doc:meta])* $name:ident;)*) => {$(
+        $(#[$doc])*
+        ///
+        /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub(crate) Key);
+
+        impl $name {
+            /// The handle as a number, never zero, for storing outside Rust.
+            pub fn to_bits(self) -> u64 {
+                u64::from(self.0.stamp.get()) << 32 | u64::from(self.0.index)
+            }
+
+            /// The reverse of [`Self::to_bits`]. Any other number gives `None` or a stale handle.
+            pub fn from_bits(bits: u64) -> Option<Self> {
+                Some(Self(Key { index: bits as u32, stamp: NonZeroU32::new((bits >> 32) as u32)? }))
+            }
+        }
+    )*};
+}
+
+handles! {
+    /// Names an animal of a renderer.
+    AnimalId;
+    /// Names a model of a renderer.
+    ModelId;
+    /// Names a pass of a renderer.
+    PassId;
+}
+
+#[derive(Debug)]
+pub(crate) struct Arena<T> {
+    /// What an item is called in errors.
+    noun: &'static str,
+    slots: Vec<Option<(NonZeroU32, T)>>,
+    free: Vec<u32>,
+}
+
+impl<T> Arena<T> {
+    pub fn new(noun: &'static str) -> Self {
+        Self { noun, slots: Vec::new(), free: Vec::new() }
+    }
+
+    pub fn insert(&mut self, item: T) -> Key {
+        static STAMPS: AtomicU32 = AtomicU32::new(1);
+        let stamp = NonZeroU32::new(STAMPS.fetch_add(1, Ordering::Relaxed)).unwrap_or(NonZeroU32::MAX);
+        let index = self.free.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            self.slots.len() as u32 - 1
+        });
+        self.slots[index as usize] = Some((stamp, item));
+        Key { index, stamp }
+    }
+
+    /// The key's index, if its item is still here.
+    pub fn check(&self, key: Key) -> Result<u32> {
+        match self.slots.get(key.index as usize) {
+            Some(Some((stamp, _))) if *stamp == key.stamp => Ok(key.index),
+            _ => Err(Error::StaleHandle(self.noun)),
+        }
+    }
+
+    pub fn get(&self, key: Key) -> Result<&T> {
+        Ok(&self[self.check(key)?])
+    }
+
+    pub fn remove(&mut self, key: Key) -> Result<T> {
+        let index = self.check(key)?;
+        self.free.push(index);
+        self.slots[index as usize].take().map(|(_, item)| item).ok_or(Error::StaleHandle(self.noun))
+    }
+
+    /// The key of the item at `index`, if there is one.
+    pub fn key(&self, index: u32) -> Option<Key> {
+        self.slots.get(index as usize)?.as_ref().map(|&(stamp, _)| Key { index, stamp })
+    }
+
+    pub fn len(&self) -> usize {
+        self.slots.len() - self.free.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Key, &T)> {
+        let slots = self.slots.iter().zip(0..);
+        slots.filter_map(|(slot, index)| {
+            slot.as_ref().map(|(stamp, item)| (Key { index, stamp: *stamp }, item))
+        })
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.slots.iter_mut().flatten().map(|(_, item)| item)
+    }
+}
+
+/// For indices that the crate keeps itself. A host's handles go through [`Arena::check`].
+impl<T> Index<u32> for Arena<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, index: u32) -> &T {
+        &self.slots[index as usize].as_ref().expect("an index outlived its item").1
+    }
+}
+
+impl<T> IndexMut<u32> for Arena<T> {
+    #[inline]
+    fn index_mut(&mut self, index: u32) -> &mut T {
+        &mut self.slots[index as usize].as_mut().expect("an index outlived its item").1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_is_refused_after_its_slot_is_reused_and_by_other_arenas() {
+        let (mut ours, mut theirs) = (Arena::new("thing"), Arena::new("thing"));
+        let (old, foreign) = (ours.insert('a'), theirs.insert('x'));
+        assert_eq!(ours.remove(old).unwrap(), 'a');
+        let new = ours.insert('b');
+        assert_eq!([new.index, foreign.index], [old.index; 2]);
+        assert!(ours.get(old).is_err() && ours.get(foreign).is_err());
+        assert_eq!(ours.get(AnimalId::from_bits(AnimalId(new).to_bits()).unwrap().0).unwrap(), &'b');
+    }
+}

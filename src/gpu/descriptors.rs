@@ -1,0 +1,173 @@
+//! The three descriptor sets, the push constants, and the one pipeline layout that has them.
+
+use std::sync::Arc;
+
+use ash::vk::{self, DescriptorType as Type, ShaderStageFlags as Stages};
+use bytemuck::{Pod, Zeroable};
+
+use super::device::{Gpu, failure};
+use super::owned::Owned;
+use crate::Result;
+
+/// As `Batch` in the shaders.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct PushConstants {
+    pub sh: [[f32; 4]; 7],
+    pub first: u32,
+    pub lod: u8,
+    pub influences: u8,
+    pub shells: u16,
+    pub range: [u32; 2],
+}
+
+const _: () = assert!(size_of::<PushConstants>() == 128);
+
+const GRAPHICS: Stages = Stages::from_raw(Stages::VERTEX.as_raw() | Stages::FRAGMENT.as_raw());
+const POSING: Stages = Stages::from_raw(Stages::VERTEX.as_raw() | Stages::COMPUTE.as_raw());
+const EVERY: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw());
+
+/// The sets, in order of their numbers.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Set {
+    /// The view; the frame's records; the skinned buffer; stored poses; the shadow map.
+    Frame,
+    /// The model's buffer.
+    Model,
+    /// The material's uniforms, and six maps.
+    Material,
+}
+
+impl Set {
+    pub const ALL: [Self; 3] = [Self::Frame, Self::Model, Self::Material];
+
+    pub fn bindings(self) -> &'static [(Type, Stages)] {
+        const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
+        const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
+        const SHADOW: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, GRAPHICS);
+        match self {
+            Self::Frame => &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, SHADOW],
+            Self::Model => &[STORAGE],
+            Self::Material => &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP],
+        }
+    }
+}
+
+pub(super) struct Layouts {
+    pub pipeline: Owned<vk::PipelineLayout>,
+    sets: Vec<Owned<vk::DescriptorSetLayout>>,
+}
+
+impl Layouts {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let set_layout = |set: &Set| {
+            let binding = |(&(kind, stages), number): (&(Type, Stages), u32)| {
+                let binding = vk::DescriptorSetLayoutBinding::default().binding(number);
+                binding.descriptor_type(kind).descriptor_count(1).stage_flags(stages)
+            };
+            let bindings: Vec<_> = set.bindings().iter().zip(0..).map(binding).collect();
+            let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+            // SAFETY: the bindings are within the limits of every device.
+            unsafe {
+                gpu.own(&format!("{set:?} set layout"), gpu.device.create_descriptor_set_layout(&info, None))
+            }
+        };
+        let sets = Set::ALL.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
+        let handles: Vec<_> = sets.iter().map(|set| **set).collect();
+        let pushed = [vk::PushConstantRange {
+            stage_flags: EVERY,
+            offset: 0,
+            size: size_of::<PushConstants>() as u32,
+        }];
+        let info =
+            vk::PipelineLayoutCreateInfo::default().set_layouts(&handles).push_constant_ranges(&pushed);
+        // SAFETY: the set layouts were just made, and every device has 128 bytes of push constants.
+        Ok(Self {
+            pipeline: unsafe { gpu.own("pipeline layout", gpu.device.create_pipeline_layout(&info, None)) }?,
+            sets,
+        })
+    }
+
+    /// Makes one set for each of `kinds`, in a pool that holds just those.
+    pub fn allocate(&self, gpu: &Arc<Gpu>, name: &str, kinds: &[Set]) -> Result<Sets> {
+        let mut sizes: Vec<vk::DescriptorPoolSize> = Vec::new();
+        for &(ty, _) in kinds.iter().flat_map(|set| set.bindings()) {
+            match sizes.iter_mut().find(|size| size.ty == ty) {
+                Some(size) => size.descriptor_count += 1,
+                None => sizes.push(vk::DescriptorPoolSize { ty, descriptor_count: 1 }),
+            }
+        }
+        let layouts: Vec<_> = kinds.iter().map(|&set| *self.sets[set as usize]).collect();
+        let info = vk::DescriptorPoolCreateInfo::default().max_sets(kinds.len() as u32).pool_sizes(&sizes);
+        // SAFETY: the pool is new, and sized for these layouts.
+        unsafe {
+            let pool = gpu.own(name, gpu.device.create_descriptor_pool(&info, None))?;
+            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&layouts);
+            let sets = gpu.device.allocate_descriptor_sets(&info).map_err(failure(name))?;
+            sets.iter().for_each(|&set| gpu.name(set, name));
+            Ok(Sets { sets, _pool: pool })
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `commands` must be recording.
+    pub unsafe fn push(&self, device: &ash::Device, commands: vk::CommandBuffer, constants: &PushConstants) {
+        // SAFETY: as the caller promises; the range is the layout's own.
+        unsafe {
+            device.cmd_push_constants(commands, *self.pipeline, EVERY, 0, bytemuck::bytes_of(constants))
+        };
+    }
+}
+
+pub(super) struct Sets {
+    pub sets: Vec<vk::DescriptorSet>,
+    _pool: Owned<vk::DescriptorPool>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Resource {
+    Buffer(vk::DescriptorBufferInfo),
+    Image(vk::DescriptorImageInfo),
+}
+
+impl Resource {
+    pub fn whole(buffer: vk::Buffer) -> Self {
+        Self::Buffer(vk::DescriptorBufferInfo { buffer, offset: 0, range: vk::WHOLE_SIZE })
+    }
+
+    pub fn uniforms<T>(buffer: vk::Buffer, offset: usize) -> Self {
+        Self::Buffer(vk::DescriptorBufferInfo { buffer, offset: offset as u64, range: size_of::<T>() as u64 })
+    }
+
+    pub fn map(image_view: vk::ImageView, sampler: vk::Sampler) -> Self {
+        Self::Image(vk::DescriptorImageInfo {
+            sampler,
+            image_view,
+            image_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+        })
+    }
+}
+
+/// Fills every binding of a set, in order.
+///
+/// # Safety
+///
+/// No frame in flight may use `set`, and the resources must be live and suit their bindings.
+pub(super) unsafe fn fill<const N: usize>(
+    gpu: &Gpu,
+    kind: Set,
+    set: vk::DescriptorSet,
+    resources: &[Resource; N],
+) {
+    let writes: [_; N] = std::array::from_fn(|binding| {
+        let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding as u32);
+        match &resources[binding] {
+            Resource::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
+            Resource::Image(info) => write.image_info(std::slice::from_ref(info)),
+        }
+        .descriptor_type(kind.bindings()[binding].0)
+    });
+    // SAFETY: as the caller promises.
+    unsafe { gpu.device.update_descriptor_sets(&writes, &[]) };
+}

@@ -1,0 +1,117 @@
+//! One buffer that holds everything of a model but its images.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+
+use super::materials::MaterialUniforms;
+use super::memory::{Packer, UNIFORM_ALIGNMENT};
+use crate::bake::{Baked, Impostors, Lod};
+use crate::constants::{IMPOSTOR_GRID, NONE};
+use crate::crowd::lay_out_indices;
+
+/// As `Lod` in the shaders. Offsets count the items that the shaders index by.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct LodHeader {
+    pub table_origin: Vec3,
+    pub vertex_count: u32,
+    pub table_step: Vec3,
+    pub binding_count: u32,
+    pub skin: u32,
+    pub surface: u32,
+    pub morph_starts: u32,
+    pub morph_deltas: u32,
+    pub table: u32,
+    pub bones: u32,
+    pub residuals: u32,
+    pub indices: u32,
+}
+
+/// Where things are that no header says.
+pub(super) struct Geometry {
+    /// For each LOD, its first index.
+    pub first_indices: Vec<u32>,
+    /// The impostors' records, in units of 16 bytes.
+    pub impostors: u32,
+    /// For each material, its uniforms, in bytes.
+    pub materials: Vec<usize>,
+}
+
+#[derive(Default)]
+struct Contents {
+    packer: Packer,
+    bytes: Vec<u8>,
+}
+
+impl Contents {
+    /// Appends `items`, and returns their offset in units of `unit` bytes; or `NONE` for no items.
+    fn push<T: Pod>(&mut self, unit: usize, items: &[T]) -> u32 {
+        let offset = self.packer.reserve(unit, size_of_val(items).div_ceil(unit));
+        self.bytes.resize(self.packer.length, 0);
+        self.bytes[offset..][..size_of_val(items)].copy_from_slice(bytemuck::cast_slice(items));
+        if items.is_empty() { NONE } else { (offset / unit) as u32 }
+    }
+
+    fn push_items<T: Pod>(&mut self, items: &[T]) -> u32 {
+        self.push(size_of::<T>(), items)
+    }
+}
+
+const WORD: usize = 4;
+const MATRIX_ROW: usize = 8;
+
+impl Geometry {
+    /// Lays a model out, and returns the buffer's bytes too.
+    pub fn new(baked: &Baked, materials: &[MaterialUniforms]) -> (Self, Vec<u8>) {
+        let mut contents = Contents::default();
+        contents.push_items(&vec![LodHeader::zeroed(); baked.lods.len()]);
+        let shared = LodHeader {
+            binding_count: baked.rig.bindings.len() as u32,
+            bones: contents.push(MATRIX_ROW, &baked.bones.matrices),
+            residuals: contents.push(MATRIX_ROW, &baked.bones.residuals),
+            ..LodHeader::zeroed()
+        };
+        let headers: Vec<_> = baked.lods.iter().map(|lod| push_lod(&mut contents, lod, shared)).collect();
+        contents.bytes[..size_of_val(&headers[..])].copy_from_slice(bytemuck::cast_slice(&headers));
+
+        let geometry = Self {
+            first_indices: headers.iter().map(|header| header.indices).collect(),
+            impostors: contents
+                .push_items(&baked.impostors.as_ref().map(impostor_records).unwrap_or_default()),
+            materials: materials
+                .iter()
+                .map(|m| contents.push(UNIFORM_ALIGNMENT, &[*m]) as usize * UNIFORM_ALIGNMENT)
+                .collect(),
+        };
+        (geometry, contents.bytes)
+    }
+}
+
+fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader {
+    let table = lod.table.as_ref();
+    LodHeader {
+        table_origin: table.map_or(Vec3::ZERO, |table| table.origin),
+        table_step: table.map_or(Vec3::ZERO, |table| table.extent / f32::from(u16::MAX)),
+        table: table.map_or(NONE, |table| contents.push(WORD, &table.vertices)),
+        vertex_count: lod.skin.len() as u32,
+        skin: contents.push_items(&lod.skin),
+        surface: contents.push_items(&lod.surface),
+        morph_starts: contents.push_items(&lod.morph_starts),
+        morph_deltas: contents.push_items(&lod.morph_deltas),
+        indices: contents.push_items(&lay_out_indices(lod)),
+        ..shared
+    }
+}
+
+/// For each frame, its sphere and then its rectangles.
+fn impostor_records(impostors: &Impostors) -> Vec<[u32; 4]> {
+    const TILES: usize = (IMPOSTOR_GRID * IMPOSTOR_GRID) as usize;
+    const _: () = assert!(TILES.is_multiple_of(4));
+    let frames = impostors.spheres.iter().zip(impostors.rectangles.chunks_exact(TILES));
+    let records = frames.flat_map(|(sphere, rectangles)| {
+        let sphere: Vec4 = sphere.centre.extend(sphere.radius);
+        std::iter::once(bytemuck::cast(sphere))
+            .chain(rectangles.as_chunks::<4>().0.iter().map(|&four| bytemuck::cast(four)))
+    });
+    records.collect()
+}

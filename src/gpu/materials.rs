@@ -1,0 +1,155 @@
+//! A material and its coat, as the numbers that the shaders read.
+
+use std::f32::consts::TAU;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec2, Vec3, Vec4};
+
+use crate::bake::{Baked, Pattern, Strands, Streaks};
+use crate::model::{AlphaMode, Coat, CoatMode};
+
+/// As `Material` in the shaders, which says what each field means.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct MaterialUniforms {
+    pub emissive: Vec3,
+    pub alpha_cutoff: f32,
+    pub metallic: f32,
+    pub roughness: f32,
+    pub normal_scale: f32,
+    pub unlit: f32,
+    pub root_colour: Vec3,
+    pub root_darkening: f32,
+    pub tip_colour: Vec3,
+    pub root_darkening_exponent: f32,
+    pub self_shadow: f32,
+    pub sheen: f32,
+    pub glint: f32,
+    pub backlight: f32,
+    pub highlight_sharpness: f32,
+    pub highlight_shift: f32,
+    pub comb: f32,
+    pub gravity: f32,
+    pub gravity_exponent: f32,
+    pub wind: f32,
+    pub inertia: f32,
+    pub tip_fade: f32,
+    pub pattern_scale: Vec2,
+    pub pattern_offset: Vec2,
+    pub mean_streak: Vec4,
+    pub pattern_by_uv: f32,
+    pub pattern_density: f32,
+    pub streak_texels: f32,
+    pub vertical_run: f32,
+    pub under_height: f32,
+    pub outline_height: f32,
+    pub curl_radius: f32,
+    pub curl_angle: f32,
+    pub hard_edged: f32,
+    pub far_metallic: f32,
+    pub typical_length: f32,
+    pub padding: f32,
+}
+
+impl MaterialUniforms {
+    /// `strands` are those of the material's coat.
+    pub fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
+        let (surface, coat) = (&baked.materials[material].surface, &baked.materials[material].coat);
+        let coarsest = |image: u32| baked.images[image as usize].mips.last().map(|mip| mip.texels[0]);
+        let mean_metal =
+            surface.metallic_roughness_map.and_then(|map| coarsest(map.image)).map_or(255, |texel| texel[2]);
+        let bare = Self {
+            emissive: surface.emissive.into(),
+            alpha_cutoff: match surface.alpha {
+                AlphaMode::Opaque => 0.0,
+                AlphaMode::Mask(cutoff) => cutoff,
+                AlphaMode::Blend => 0.5,
+            },
+            metallic: surface.metallic,
+            roughness: surface.roughness,
+            normal_scale: if surface.normal_map.is_some() { surface.normal_scale } else { 0.0 },
+            unlit: f32::from(surface.unlit),
+            far_metallic: surface.metallic * f32::from(mean_metal) / 255.0,
+            typical_length: baked.typical_fur_length,
+            ..Self::zeroed()
+        };
+        match coat.as_ref().zip(strands) {
+            Some((coat, strands)) => bare.with_coat(coat, &strands.streaks, uv_density(baked, material)),
+            None => bare,
+        }
+    }
+
+    fn with_coat(self, coat: &Coat, streaks: &Streaks, uv_density: f32) -> Self {
+        // A pattern map on a mesh with no UVs is projected as generated strands are.
+        let by_uv = coat.pattern_map.is_some() && uv_density > 0.0;
+        let pattern_scale = match coat.pattern_map {
+            Some(_) => Vec2::from(coat.pattern_tiling),
+            None => Vec2::splat(coat.density / Pattern::STRANDS as f32),
+        };
+        let pattern_density =
+            pattern_scale.element_product().abs().sqrt() * if by_uv { uv_density } else { 1.0 };
+        let [under_height, outline_height] = body_heights(streaks, pattern_density, coat.length);
+        Self {
+            root_colour: coat.root_colour.into(),
+            root_darkening: coat.root_darkening,
+            tip_colour: coat.tip_colour.into(),
+            root_darkening_exponent: coat.root_darkening_exponent,
+            self_shadow: coat.self_shadow,
+            sheen: coat.sheen,
+            glint: coat.glint,
+            backlight: coat.backlight,
+            highlight_sharpness: 3.0 / coat.roughness.max(0.05).powi(2),
+            highlight_shift: coat.highlight_shift,
+            comb: coat.comb,
+            gravity: coat.gravity,
+            gravity_exponent: coat.gravity_exponent,
+            wind: coat.wind,
+            inertia: coat.inertia,
+            tip_fade: coat.tip_fade,
+            pattern_scale,
+            pattern_offset: coat.pattern_offset.into(),
+            mean_streak: streaks.mean,
+            pattern_by_uv: f32::from(by_uv),
+            pattern_density,
+            streak_texels: Streaks::SIDE as f32,
+            vertical_run: streaks.vertical_run,
+            under_height,
+            outline_height,
+            curl_radius: coat.curl * coat.length * pattern_density,
+            curl_angle: TAU * coat.curl_turns,
+            hard_edged: f32::from(coat.mode == CoatMode::Cutout),
+            ..self
+        }
+    }
+}
+
+/// The height up to which a typical limb's coat is opaque from the side, and that of its outline.
+fn body_heights(streaks: &Streaks, pattern_density: f32, length: f32) -> [f32; 2] {
+    const TYPICAL_RADIUS: f32 = 0.05;
+    const STEPS: u32 = 40;
+    /// Any higher, and the body would have too little coat over it to look soft.
+    const HIGHEST_UNDER: f32 = 0.45;
+    // As `longest_run` and `march_along` in the shaders.
+    let chord = pattern_density * (2.0 * length + 3.0 * (TYPICAL_RADIUS * length).sqrt());
+    let heights = (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32);
+    let opacities = heights.map(|height| streaks.opacity(height, 0.5 * chord * (1.0 - height).sqrt()));
+    let solid = opacities.clone().take_while(|&opacity| opacity > 0.9).count() as f32;
+    [(solid / STEPS as f32).min(HIGHEST_UNDER), opacities.sum::<f32>() / STEPS as f32]
+}
+
+/// UV distance for each unit of distance on the material's part of the full mesh, on average.
+fn uv_density(baked: &Baked, material: usize) -> f32 {
+    let lod = &baked.lods[0];
+    let parts = lod.parts.iter().filter(|part| part.material as usize == material);
+    let triangles = parts.flat_map(|part| {
+        lod.indices[part.indices.start as usize..part.indices.end as usize].as_chunks::<3>().0
+    });
+    let areas = triangles.map(|triangle| {
+        let [a, b, c] = triangle
+            .map(|index| &lod.surface[index as usize])
+            .map(|v| (Vec2::from(v.uv), Vec3::from(v.rest)));
+        Vec2::new((b.0 - a.0).perp_dot(c.0 - a.0).abs(), (b.1 - a.1).cross(c.1 - a.1).length())
+    });
+    let total: Vec2 = areas.sum();
+    Some((total.x / total.y).sqrt()).filter(|density| density.is_finite()).unwrap_or(0.0)
+}

@@ -1,0 +1,192 @@
+//! A model on the GPU: its buffer, its images and their descriptor sets.
+
+use std::sync::Arc;
+
+use ash::vk::{self, BufferUsageFlags as Usage, Format};
+
+use super::common::{Common, Samplers, Sampling};
+use super::descriptors::{Layouts, Resource, Set, Sets, fill};
+use super::device::Gpu;
+use super::geometry::Geometry;
+use super::materials::MaterialUniforms;
+use super::memory::{Buffer, Image, ImageShape};
+use super::upload::{Upload, UploadBuilder};
+use crate::Result;
+use crate::bake::{Baked, BakedImage, IMPOSTOR_TILE, Impostors, Strands, Streaks};
+use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
+use crate::model::{self, MapSource, Texture};
+
+pub(super) struct GpuModel {
+    pub baked: Arc<Baked>,
+    pub buffer: Buffer,
+    pub geometry: Geometry,
+    pub upload: Option<Upload>,
+    /// The model's set, each material's, and then the impostors'.
+    sets: Sets,
+    _images: Vec<Image>,
+}
+
+/// Makes a model's images, and keeps them.
+struct Images<'a> {
+    builder: UploadBuilder<'a>,
+    made: Vec<Image>,
+}
+
+impl<'a> Images<'a> {
+    fn add(
+        &mut self,
+        name: &str,
+        shape: ImageShape,
+        mips: impl IntoIterator<Item = &'a [u8]>,
+    ) -> Result<vk::ImageView> {
+        let image = self.builder.image(name, shape, mips)?;
+        let view = *image.view;
+        self.made.push(image);
+        Ok(view)
+    }
+
+    fn flat(&mut self, name: &str, format: Format, mips: &'a [model::Image]) -> Result<vk::ImageView> {
+        let shape = ImageShape {
+            format,
+            size: [mips[0].width, mips[0].height],
+            mips: mips.len() as u32,
+            layers: None,
+        };
+        self.add(name, shape, mips.iter().map(|mip| mip.texels.as_flattened()))
+    }
+
+    fn texture(&mut self, image: &'a BakedImage) -> Result<vk::ImageView> {
+        self.flat(
+            "texture",
+            if image.srgb { Format::R8G8B8A8_SRGB } else { Format::R8G8B8A8_UNORM },
+            &image.mips,
+        )
+    }
+
+    fn layered(
+        &mut self,
+        name: &str,
+        format: Format,
+        side: u32,
+        layers: u32,
+        mips: &'a [Vec<[u8; 4]>],
+    ) -> Result<vk::ImageView> {
+        let shape = ImageShape { format, size: [side; 2], mips: mips.len() as u32, layers: Some(layers) };
+        self.add(name, shape, mips.iter().map(|mip| mip.as_flattened()))
+    }
+
+    /// The pattern, and the streak table.
+    fn strands(&mut self, Strands { pattern, streaks }: &'a Strands) -> Result<[vk::ImageView; 2]> {
+        let shape =
+            ImageShape { format: Format::R8G8_UNORM, size: [pattern.side as u32; 2], mips: 1, layers: None };
+        Ok([
+            self.add("strand pattern", shape, [pattern.texels.as_flattened()])?,
+            self.layered(
+                "streak table",
+                Format::R8G8B8A8_UNORM,
+                Streaks::SIDE as u32,
+                STREAK_DIRECTIONS,
+                &streaks.mips,
+            )?,
+        ])
+    }
+
+    fn impostors(&mut self, impostors: &'a Impostors) -> Result<vk::ImageView> {
+        let (side, layers) = (IMPOSTOR_TILE * IMPOSTOR_GRID, impostors.spheres.len() as u32);
+        self.layered("impostors", Format::R8G8B8A8_SRGB, side, layers, &impostors.mips)
+    }
+}
+
+impl GpuModel {
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        layouts: &Layouts,
+        common: &Common,
+        samplers: &mut Samplers,
+        baked: &Arc<Baked>,
+    ) -> Result<Self> {
+        let strands = Strands::of_materials(&baked.materials);
+        let uniforms = strands
+            .iter()
+            .enumerate()
+            .map(|(index, strands)| MaterialUniforms::new(baked, index, strands.as_deref()));
+        let (geometry, bytes) = Geometry::new(baked, &uniforms.collect::<Vec<_>>());
+
+        let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
+        let usage = Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER;
+        let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
+        let textures = baked.images.iter().map(|image| images.texture(image)).collect::<Result<Vec<_>>>()?;
+
+        let tiling = samplers.get(gpu, Sampling::TILING)?;
+        let mut strand_views: Vec<[vk::ImageView; 2]> = Vec::new();
+        let mut bindings = Vec::new();
+        for (index, material) in baked.materials.iter().enumerate() {
+            let mut map = |texture: Option<Texture>, stand_in: &Image| match texture {
+                Some(Texture { image, wrap, nearest }) => samplers
+                    .get(gpu, Sampling::Map { wrap, nearest })
+                    .map(|sampler| Resource::map(textures[image as usize], sampler)),
+                None => Ok(Resource::map(*stand_in.view, tiling)),
+            };
+            let mask = match material.coat.as_ref().and_then(|coat| coat.mask_map.as_ref()) {
+                Some(MapSource::Image(map)) => {
+                    images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(&map.image))?
+                }
+                _ => *common.black.view,
+            };
+            let shares = |own| {
+                strands[..index]
+                    .iter()
+                    .position(|other| other.as_ref().is_some_and(|other| Arc::ptr_eq(own, other)))
+            };
+            strand_views.push(match &strands[index] {
+                Some(own) => {
+                    shares(own).map_or_else(|| images.strands(own), |earlier| Ok(strand_views[earlier]))?
+                }
+                None => [*common.black.view, *common.no_layers.view],
+            });
+            bindings.push([
+                Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.materials[index]),
+                map(material.surface.base_colour_map, &common.white)?,
+                map(material.surface.metallic_roughness_map, &common.white)?,
+                map(material.surface.normal_map, &common.flat_normal)?,
+                Resource::map(mask, tiling),
+                Resource::map(strand_views[index][0], tiling),
+                Resource::map(strand_views[index][1], tiling),
+            ]);
+        }
+        if let Some(impostors) = &baked.impostors {
+            let mut resources = bindings[impostors.material as usize];
+            resources[6] =
+                Resource::map(images.impostors(impostors)?, samplers.get(gpu, Sampling::Impostor)?);
+            bindings.push(resources);
+        }
+
+        let kinds: Vec<_> =
+            std::iter::once(Set::Model).chain(bindings.iter().map(|_| Set::Material)).collect();
+        let sets = layouts.allocate(gpu, "the model's descriptors", &kinds)?;
+        // SAFETY: the sets are new. This model owns what they point to, or else the backend does.
+        unsafe {
+            fill(gpu, Set::Model, sets.sets[0], &[Resource::whole(*buffer.raw)]);
+            bindings
+                .iter()
+                .zip(&sets.sets[1..])
+                .for_each(|(resources, &set)| fill(gpu, Set::Material, set, resources));
+        }
+        let upload = Some(images.builder.finish("the model's staging buffer")?);
+        Ok(Self { baked: baked.clone(), buffer, geometry, upload, sets, _images: images.made })
+    }
+
+    pub fn set(&self) -> vk::DescriptorSet {
+        self.sets.sets[0]
+    }
+
+    /// `None` is the impostors'.
+    pub fn material_set(&self, material: Option<u32>) -> vk::DescriptorSet {
+        self.sets.sets[material.map_or(self.sets.sets.len() - 1, |material| 1 + material as usize)]
+    }
+
+    /// The latest frame may draw it.
+    pub fn is_ready(&self) -> bool {
+        self.upload.as_ref().is_none_or(Upload::is_planned)
+    }
+}

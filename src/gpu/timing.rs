@@ -1,0 +1,132 @@
+//! GPU time for each phase, from timestamps that are read only once their frame is complete.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
+
+use ash::vk;
+
+use super::device::{Gpu, failure};
+use super::owned::Owned;
+use crate::Result;
+
+/// How long the GPU spent on each phase of one frame, summed over its views and passes.
+///
+/// A tiled GPU runs a whole render pass at once, so its figures for draws say little.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GpuTimes {
+    /// The frame that was timed: the latest that is complete.
+    pub frame: u64,
+    /// Copying models and stored poses.
+    pub uploads: Duration,
+    /// Compute skinning.
+    pub skinning: Duration,
+    /// Bodies and impostors in colour passes.
+    pub bodies: Duration,
+    /// Shells, fins and blended parts.
+    pub shells: Duration,
+    /// Depth passes.
+    pub depth: Duration,
+    /// Motion passes.
+    pub motion: Duration,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Phase {
+    Uploads,
+    Skinning,
+    Bodies,
+    Shells,
+    Depth,
+    Motion,
+}
+
+/// The most stretches timed in one frame. Any more go untimed.
+const SPANS: usize = 64;
+
+/// One frame's timestamps. Threads may record with it at once.
+pub(super) struct Timer {
+    pool: Owned<vk::QueryPool>,
+    nanoseconds_per_tick: f32,
+    used: AtomicU32,
+    phases: [AtomicU32; SPANS],
+}
+
+impl Timer {
+    pub fn new(gpu: &Arc<Gpu>, nanoseconds_per_tick: f32) -> Result<Self> {
+        let info = vk::QueryPoolCreateInfo::default()
+            .query_type(vk::QueryType::TIMESTAMP)
+            .query_count(2 * SPANS as u32);
+        // SAFETY: the host said that its queues have timestamps.
+        let pool = unsafe { gpu.own("timestamps", gpu.device.create_query_pool(&info, None)) }?;
+        Ok(Self {
+            pool,
+            nanoseconds_per_tick,
+            used: AtomicU32::new(0),
+            phases: [const { AtomicU32::new(0) }; SPANS],
+        })
+    }
+
+    /// Forgets what was recorded, unread.
+    pub fn clear(&mut self) {
+        *self.used.get_mut() = 0;
+    }
+
+    /// # Safety
+    ///
+    /// `commands` must be recording, outside a render pass, and run before the frame's other commands.
+    pub unsafe fn reset(&self, device: &ash::Device, commands: vk::CommandBuffer) {
+        // SAFETY: as the caller promises.
+        unsafe { device.cmd_reset_query_pool(commands, *self.pool, 0, 2 * SPANS as u32) };
+    }
+
+    /// # Safety
+    ///
+    /// `commands` must be recording.
+    pub unsafe fn time(
+        &self,
+        device: &ash::Device,
+        commands: vk::CommandBuffer,
+        phase: Phase,
+        record: impl FnOnce(),
+    ) {
+        let span = self.used.fetch_add(1, Ordering::Relaxed);
+        let Some(slot) = self.phases.get(span as usize) else { return record() };
+        slot.store(phase as u32, Ordering::Relaxed);
+        // SAFETY: the caller vouches for `commands`, and this span's two queries are its alone.
+        let stamp = |query| unsafe {
+            device.cmd_write_timestamp(commands, vk::PipelineStageFlags::BOTTOM_OF_PIPE, *self.pool, query)
+        };
+        stamp(2 * span);
+        record();
+        stamp(2 * span + 1);
+    }
+
+    /// The times of `frame`, which must be complete. `None` if the host left some commands unsubmitted.
+    pub fn read(&mut self, device: &ash::Device, frame: u64) -> Result<Option<GpuTimes>> {
+        let spans = (std::mem::take(self.used.get_mut()) as usize).min(SPANS);
+        let mut ticks = [0u64; 2 * SPANS];
+        if spans > 0 {
+            // SAFETY: the frame reset the pool, and with no WAIT flag the call returns at once.
+            match unsafe {
+                device.get_query_pool_results(
+                    *self.pool,
+                    0,
+                    &mut ticks[..2 * spans],
+                    vk::QueryResultFlags::TYPE_64,
+                )
+            } {
+                Err(vk::Result::NOT_READY) => return Ok(None),
+                other => other.map_err(failure("timestamps"))?,
+            }
+        }
+        let mut totals = [Duration::ZERO; 6];
+        for (&[start, end], phase) in ticks.as_chunks().0.iter().zip(&mut self.phases[..spans]) {
+            let nanoseconds = end.saturating_sub(start) as f64 * f64::from(self.nanoseconds_per_tick);
+            totals[*phase.get_mut() as usize] += Duration::from_nanos(nanoseconds as u64);
+        }
+        let [uploads, skinning, bodies, shells, depth, motion] = totals;
+        Ok(Some(GpuTimes { frame, uploads, skinning, bodies, shells, depth, motion }))
+    }
+}

@@ -1,0 +1,117 @@
+//! The renderer's calls on one animal.
+
+use super::Renderer;
+use crate::{AnimalId, ModelId, Overrides, Playback, Result, Sh, Transform};
+
+/// # Animals
+///
+/// Matrices are column-major and affine. They may mirror, and scale unevenly; an animal that is
+/// scaled to no volume is not drawn.
+///
+/// Each call fails with [`Error::StaleHandle`](crate::Error::StaleHandle) for a stale handle, and with
+/// [`Error::Argument`](crate::Error::Argument) for a number that is not finite or is out of range.
+impl Renderer {
+    /// Adds an animal, in its model's default pose.
+    pub fn spawn(&mut self, model: ModelId, world_from_model: impl Into<[[f32; 4]; 4]>) -> Result<AnimalId> {
+        self.crowd.spawn(model, &world_from_model.into())
+    }
+
+    /// Removes an animal. Frames in flight still draw it.
+    pub fn despawn(&mut self, animal: AnimalId) -> Result<()> {
+        self.crowd.despawn(animal)
+    }
+
+    /// Moves an animal. This shows in the next frame, however stale its pose.
+    pub fn set_transform(
+        &mut self,
+        animal: AnimalId,
+        world_from_model: impl Into<[[f32; 4]; 4]>,
+    ) -> Result<()> {
+        self.crowd.set_transform(animal, &world_from_model.into())
+    }
+
+    /// An animal's `world_from_model`, with all root motion so far.
+    pub fn transform(&self, animal: AnimalId) -> Result<[[f32; 4]; 4]> {
+        self.crowd.transform(animal)
+    }
+
+    /// A joint's `world_from_joint` at the latest frame's time, for attaching a prop. It poses the
+    /// skeleton afresh, so it is exact on every path and for animals out of sight.
+    pub fn joint_transform(&mut self, animal: AnimalId, joint: usize) -> Result<[[f32; 4]; 4]> {
+        self.crowd.joint_transform(animal, joint)
+    }
+
+    /// Multiplies an animal's base colour. Linear.
+    pub fn set_tint(&mut self, animal: AnimalId, tint: impl Into<[f32; 3]>) -> Result<()> {
+        self.crowd.set_tint(animal, tint.into())
+    }
+
+    /// Multiplies the length of an animal's fur, by 0 to 16.
+    pub fn set_fur_length(&mut self, animal: AnimalId, scale: f32) -> Result<()> {
+        self.crowd.set_fur_length(animal, scale)
+    }
+
+    /// Lights an animal by SH of its own, in place of the probes or the frame's; or stops.
+    pub fn set_ambient(&mut self, animal: AnimalId, ambient: Option<Sh>) -> Result<()> {
+        self.crowd.set_ambient(animal, ambient)
+    }
+
+    /// Takes some choices of detail out of the renderer's hands. Any override rules out an impostor.
+    pub fn set_overrides(&mut self, animal: AnimalId, overrides: Overrides) -> Result<()> {
+        self.crowd.set_overrides(animal, overrides)
+    }
+
+    /// Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
+    pub fn play(&mut self, animal: AnimalId, playback: Playback) -> Result<()> {
+        self.crowd.play(animal, playback)
+    }
+
+    /// Stops an animal's clock. A cross-fade that is under way still finishes.
+    pub fn pause(&mut self, animal: AnimalId) -> Result<()> {
+        self.crowd.set_paused(animal, true)
+    }
+
+    /// Starts an animal's clock again.
+    pub fn resume(&mut self, animal: AnimalId) -> Result<()> {
+        self.crowd.set_paused(animal, false)
+    }
+
+    /// Jumps to a time in the clip, with no events and no root motion for what is skipped.
+    pub fn seek(&mut self, animal: AnimalId, seconds: f32) -> Result<()> {
+        self.crowd.seek(animal, seconds)
+    }
+
+    /// Changes the speed of playback, from where it is. A negative speed plays backwards.
+    pub fn set_speed(&mut self, animal: AnimalId, speed: f32) -> Result<()> {
+        self.crowd.set_speed(animal, speed)
+    }
+
+    /// How far into its clip an animal is, in seconds.
+    pub fn clip_time(&self, animal: AnimalId) -> Result<f32> {
+        self.crowd.clip_time(animal)
+    }
+
+    /// Poses an animal from the host's own animation, until the next call, [`Self::play`] or
+    /// [`Self::thaw`]. There must be one transform for each joint, relative to its parent, and one
+    /// weight for each morph, or none for the defaults.
+    pub fn set_pose(&mut self, animal: AnimalId, joints: &[Transform], morph_weights: &[f32]) -> Result<()> {
+        self.crowd.set_pose(animal, joints, morph_weights, false)
+    }
+
+    /// Keeps an animal in its present pose. The pose is uploaded once, and is never skinned by compute.
+    ///
+    /// A renderer stores up to 128 MiB of poses, at 24 bytes a joint, and is out of memory past that.
+    pub fn freeze(&mut self, animal: AnimalId) -> Result<()> {
+        self.crowd.freeze(animal)
+    }
+
+    /// [`Self::set_pose`] with the default morph weights, and [`Self::freeze`], in one.
+    pub fn freeze_in(&mut self, animal: AnimalId, joints: &[Transform]) -> Result<()> {
+        self.crowd.set_pose(animal, joints, &[], true)
+    }
+
+    /// Hands a frozen or posed animal back to its clip, where that left off.
+    pub fn thaw(&mut self, animal: AnimalId) -> Result<()> {
+        self.crowd.thaw(animal)
+    }
+}

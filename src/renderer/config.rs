@@ -1,0 +1,57 @@
+//! What is fixed when a renderer is made.
+
+use crate::gpu::Backend;
+use crate::{Detail, Error, Quality, Result};
+
+/// How to make a [`Renderer`](crate::Renderer).
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Config {
+    /// The settings to start with.
+    pub detail: Detail,
+    /// The size of the skinned buffer, at 32 bytes a vertex, and at most 128 MiB. The smallest animals
+    /// that it has no room for take a baked path.
+    pub skinned_bytes: usize,
+    /// The most bytes of models that one frame uploads; at least 64 KiB. Poses that the host stores
+    /// are uploaded at once, outside this.
+    pub upload_bytes_per_frame: usize,
+    /// Draws shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    pub direct_draws: bool,
+}
+
+const LARGEST_SKINNED: usize = 128 << 20;
+
+impl Config {
+    /// The settings and sizes that suit a quality.
+    pub fn new(quality: Quality) -> Self {
+        let (skinned_bytes, upload_bytes_per_frame) = match quality {
+            Quality::Low => (8 << 20, 4 << 20),
+            Quality::Medium => (16 << 20, 16 << 20),
+            Quality::High => (32 << 20, 32 << 20),
+            Quality::Classic | Quality::Reference => (LARGEST_SKINNED, 32 << 20),
+        };
+        Self { detail: Detail::new(quality), skinned_bytes, upload_bytes_per_frame, direct_draws: false }
+    }
+
+    pub(super) fn validate(&self) -> Result<()> {
+        if self.skinned_bytes > LARGEST_SKINNED {
+            return Err(Error::Argument(format!(
+                "skinned_bytes is {}, and may be at most 128 MiB",
+                self.skinned_bytes
+            )));
+        }
+        if self.upload_bytes_per_frame < Backend::LEAST_UPLOAD {
+            let bytes = self.upload_bytes_per_frame;
+            return Err(Error::Argument(format!(
+                "upload_bytes_per_frame is {bytes}, and must be at least 64 KiB"
+            )));
+        }
+        self.detail.validate()
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self::new(Quality::default())
+    }
+}

@@ -1,0 +1,105 @@
+//! A planned frame, ready to be recorded.
+
+use ash::vk;
+
+use super::{Renderer, Stats};
+use crate::gpu::{Layers, Queue};
+use crate::{Event, PassId, Result};
+
+/// A planned frame. Its calls take `&self`, so threads may record its passes at once, into primary or
+/// secondary command buffers.
+///
+/// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, viewport and
+/// scissor changed.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame<'a>(&'a Renderer);
+
+impl<'a> Frame<'a> {
+    pub(super) fn new(renderer: &'a Renderer) -> Self {
+        Self(renderer)
+    }
+
+    /// Records uploads and skinning, with the barriers that order them after earlier frames' draws and
+    /// before this one's. A second call records nothing.
+    ///
+    /// # Safety
+    ///
+    /// - `commands` must be recording, outside a render pass, for the graphics and compute queue that
+    ///   all the renderer's commands go to.
+    /// - It must be submitted once, after the frame before and ahead of this frame's draws; or else
+    ///   [`Renderer::discard_frame`] must be called before the next frame is prepared.
+    pub unsafe fn record_updates(&self, commands: vk::CommandBuffer) {
+        // SAFETY: as the caller promises; and the borrow has kept the plan as it was written.
+        unsafe { self.0.backend.record_updates(commands, Queue::Graphics, &self.0.crowd.plan) };
+    }
+
+    /// As [`Self::record_updates`], for another queue, which may have only compute.
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::record_updates`], but semaphores must do the ordering: this submission waits for the
+    /// draws of the frame before, at the transfer and compute stages; and this frame's draws wait for
+    /// it, at all stages. A queue of another family must be named in
+    /// [`DeviceContext::queue_families`](crate::DeviceContext::queue_families).
+    pub unsafe fn record_updates_for_compute_queue(&self, commands: vk::CommandBuffer) {
+        // SAFETY: as in `record_updates`.
+        unsafe { self.0.backend.record_updates(commands, Queue::Compute, &self.0.crowd.plan) };
+    }
+
+    /// Records [`Self::record_bodies`] and then [`Self::record_shells`], for the view with this index.
+    ///
+    /// # Errors
+    ///
+    /// If the pass is stale, there is no such view, or a motion pass is given a view with no history.
+    ///
+    /// # Safety
+    ///
+    /// - `commands` must be recording inside a pass that is as `pass` was described, and whose render
+    ///   area holds the view's viewport.
+    /// - It must run at most once, after this frame's updates and before the next frame's.
+    pub unsafe fn record_draws(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
+        // SAFETY: as the caller promises.
+        unsafe {
+            self.record_bodies(commands, view, pass).and_then(|()| self.record_shells(commands, view, pass))
+        }
+    }
+
+    /// Records what is opaque, nearest first. It belongs among the host's opaque draws.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::record_draws`].
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::record_draws`].
+    pub unsafe fn record_bodies(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
+        // SAFETY: as in `record_updates`.
+        unsafe { self.0.backend.record_draws(commands, &self.0.crowd, view, pass, Layers::Bodies) }
+    }
+
+    /// Records shells, fins and blended parts, furthest first. It belongs after everything opaque, the
+    /// sky included. Only a colour pass has any.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::record_draws`].
+    ///
+    /// # Safety
+    ///
+    /// As [`Self::record_draws`].
+    pub unsafe fn record_shells(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
+        // SAFETY: as in `record_updates`.
+        unsafe { self.0.backend.record_draws(commands, &self.0.crowd, view, pass, Layers::Shells) }
+    }
+
+    /// As [`Renderer::events`].
+    pub fn events(&self) -> &'a [Event] {
+        self.0.events()
+    }
+
+    /// As [`Renderer::stats`].
+    pub fn stats(&self) -> Stats {
+        self.0.stats()
+    }
+}

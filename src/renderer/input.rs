@@ -1,0 +1,109 @@
+//! What the host says of each frame.
+
+use std::time::Duration;
+
+use ash::vk;
+
+use crate::crowd::{Shadows, Surroundings};
+use crate::{Cascade, Error, PointLight, Result, Sh, Sun, View, Wind};
+
+/// What [`Renderer::prepare`](crate::Renderer::prepare) needs.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct FrameInput<'a> {
+    /// This frame's number. Numbers start at 1 or more and rise, by any step.
+    pub number: u64,
+    /// The latest frame that the GPU has finished, or 0 for none.
+    pub completed: u64,
+    /// The time since the frame before.
+    pub dt: Duration,
+    /// Up to 16. An animal is skinned once, at the detail of the view that sees it largest.
+    pub views: &'a [View],
+    /// The same in every view.
+    pub light: Light<'a>,
+    /// The same all over the world, but for its gusts.
+    pub wind: Wind,
+    /// The way that fur droops, in world space. Its length multiplies each coat's gravity.
+    pub gravity: [f32; 3],
+}
+
+impl<'a> FrameInput<'a> {
+    /// A frame in even white light, with no wind, and gravity along -Y.
+    pub fn new(number: u64, completed: u64, dt: Duration, views: &'a [View]) -> Self {
+        let light = Light::new(Sh::uniform([1.0; 3]), Sun::default());
+        Self { number, completed, dt, views, light, wind: Wind::default(), gravity: [0.0, -1.0, 0.0] }
+    }
+
+    pub(super) fn surroundings(&self) -> Result<Surroundings<'a>> {
+        let Light { ambient, sun, points, shadow } = self.light;
+        if shadow.is_some_and(|map| map.image_view == vk::ImageView::null()) {
+            return Err(Error::Argument("the shadow map's image view is null".into()));
+        }
+        let shadows = shadow.map(|ShadowMap { cascades, size, reversed_depth, .. }| Shadows {
+            cascades,
+            size,
+            reversed_depth,
+        });
+        Ok(Surroundings {
+            ambient,
+            sun,
+            points,
+            shadows: shadows.unwrap_or_default(),
+            wind: self.wind,
+            down: self.gravity,
+        })
+    }
+}
+
+/// The light of a frame, in linear units of the host's choosing. The default is dark.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Light<'a> {
+    /// For animals that have no probes and no SH of their own.
+    pub ambient: Sh,
+    /// The one light that gives fur its highlights, and casts shadows.
+    pub sun: Sun,
+    /// Up to four. Fur is lit by them at each vertex.
+    pub points: &'a [PointLight],
+    /// The sun's shadows.
+    pub shadow: Option<ShadowMap<'a>>,
+}
+
+impl Light<'_> {
+    /// Ambient light and a sun, with no shadows.
+    pub fn new(ambient: Sh, sun: Sun) -> Self {
+        Self { ambient, sun, points: &[], shadow: None }
+    }
+}
+
+/// The host's shadow map: one depth image, with its cascades side by side.
+///
+/// The view must be a 2D view of the depth aspect of a single-sampled image, and live until the frame
+/// is complete. When a colour pass runs, the image must be in `layout`, with its writes visible to the
+/// vertex and fragment shaders.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct ShadowMap<'a> {
+    /// The host's view of the image.
+    pub image_view: vk::ImageView,
+    /// The layout in which it is sampled.
+    pub layout: vk::ImageLayout,
+    /// Of the whole image, in texels.
+    pub size: [u32; 2],
+    /// Up to four, finest first. Each animal takes the first that holds it.
+    pub cascades: &'a [Cascade],
+    /// Nearer to the sun is greater.
+    pub reversed_depth: bool,
+}
+
+impl<'a> ShadowMap<'a> {
+    /// A shadow map with ordinary depth.
+    pub fn new(
+        image_view: vk::ImageView,
+        layout: vk::ImageLayout,
+        size: [u32; 2],
+        cascades: &'a [Cascade],
+    ) -> Self {
+        Self { image_view, layout, size, cascades, reversed_depth: false }
+    }
+}

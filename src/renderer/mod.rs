@@ -1,0 +1,267 @@
+//! What a host calls.
+
+mod animals;
+mod config;
+mod frame;
+mod input;
+mod stats;
+
+pub use config::Config;
+pub use frame::Frame;
+pub use input::{FrameInput, Light, ShadowMap};
+pub use stats::Stats;
+
+use crate::crowd::{Crowd, SkinnedVertex};
+use crate::gpu::Backend;
+use crate::{
+    AnimalId, BakedModel, Detail, DeviceContext, Error, Event, ModelId, Pass, PassId, PosedMesh, ProbeGrid,
+    Result,
+};
+
+/// Draws a crowd into the host's command buffers.
+///
+/// It only records: it never submits, waits or takes a queue. The host numbers its frames and says
+/// which is complete, and nothing that a frame uses is freed or rewritten before then.
+///
+/// A call that returns an error has changed nothing, unless it says otherwise.
+pub struct Renderer {
+    crowd: Crowd,
+    backend: Backend,
+    upload_bytes_per_frame: usize,
+    /// The latest frame to be prepared, and the latest known to be complete.
+    prepared: u64,
+    completed: u64,
+    /// The cap that the latest frame was skinned under.
+    skinning_budget: u32,
+    pace: stats::SkinningPace,
+}
+
+impl Renderer {
+    /// Makes a renderer on the host's device.
+    ///
+    /// # Errors
+    ///
+    /// If `config` is out of range, the device is older than Vulkan 1.1, or Vulkan fails.
+    ///
+    /// # Safety
+    ///
+    /// - Every handle in `context` must be valid, and outlive the renderer; and whatever it says is
+    ///   enabled must be.
+    /// - Whenever the renderer is told that a frame is complete, the GPU must have finished that
+    ///   frame and every earlier one.
+    /// - A [`ShadowMap`] given to [`Self::prepare`] must be valid as its own page says.
+    /// - The GPU must have finished every frame, or the device be lost, before the renderer is dropped.
+    pub unsafe fn new(context: &DeviceContext<'_>, config: Config) -> Result<Self> {
+        config.validate()?;
+        // SAFETY: as the caller promises.
+        let backend = unsafe { Backend::new(context, config.skinned_bytes, config.direct_draws) }?;
+        Ok(Self {
+            crowd: Crowd::new(config.detail, (config.skinned_bytes / size_of::<SkinnedVertex>()) as u32),
+            backend,
+            upload_bytes_per_frame: config.upload_bytes_per_frame,
+            prepared: 0,
+            completed: 0,
+            skinning_budget: config.detail.skinning_budget,
+            pace: stats::SkinningPace::default(),
+        })
+    }
+
+    /// The settings in force.
+    pub fn detail(&self) -> Detail {
+        self.crowd.detail
+    }
+
+    /// Changes the settings. A change of debug colours, of fins, or to or from a yardstick compiles
+    /// pipelines, the first time; any other is free.
+    ///
+    /// # Errors
+    ///
+    /// If a setting is out of range, or Vulkan fails.
+    pub fn set_detail(&mut self, detail: Detail) -> Result<()> {
+        detail.validate()?;
+        let shaders = |detail: &Detail| (detail.debug, detail.fins, detail.is_yardstick());
+        if shaders(&detail) != shaders(&self.crowd.detail) {
+            self.backend.compile_for(&detail)?;
+        }
+        self.crowd.detail = detail;
+        Ok(())
+    }
+
+    /// Describes one of the host's passes, and compiles every pipeline that it could need.
+    ///
+    /// # Errors
+    ///
+    /// If the description contradicts itself, or Vulkan fails.
+    ///
+    /// # Safety
+    ///
+    /// The description must be true of the host's pass, which has a depth attachment and, unless it is
+    /// a depth pass, exactly one colour attachment. A render pass must live until this pass is
+    /// removed, since models that are added later are compiled against it.
+    pub unsafe fn add_pass(&mut self, pass: &Pass) -> Result<PassId> {
+        self.backend.add_pass(pass, &self.crowd.detail)
+    }
+
+    /// Forgets a pass. Its pipelines are freed once the frames in flight are complete.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale.
+    pub fn remove_pass(&mut self, pass: PassId) -> Result<()> {
+        self.backend.remove_pass(pass)
+    }
+
+    /// Adds a model, and compiles whatever pipelines it is the first to need.
+    ///
+    /// Its animals can be spawned at once. They appear when the frames that follow have uploaded it,
+    /// at [`Config::upload_bytes_per_frame`].
+    ///
+    /// # Errors
+    ///
+    /// If the model is too large for the device's storage buffers, or Vulkan fails.
+    pub fn add_model(&mut self, model: &BakedModel) -> Result<ModelId> {
+        self.crowd.check_room_for_model()?;
+        let made = self.backend.make_model(&model.0, &self.crowd.detail)?;
+        let id = self.crowd.add_model(model.0.clone());
+        self.backend.place_model(id.0.index, made);
+        Ok(id)
+    }
+
+    /// Swaps in another bake of the same animal, say with a new coat. Its animals keep their state,
+    /// and show the old bake until the new one is uploaded.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale, the joints, morphs or clips differ, or as [`Self::add_model`].
+    pub fn replace_model(&mut self, model: ModelId, with: &BakedModel) -> Result<()> {
+        let index = self.crowd.check_replacement(model, &with.0)?;
+        let made = self.backend.make_model(&with.0, &self.crowd.detail)?;
+        self.backend.place_model(index, made);
+        Ok(())
+    }
+
+    /// Removes a model and its animals. Its memory is freed once the frames in flight are complete.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale.
+    pub fn remove_model(&mut self, model: ModelId) -> Result<()> {
+        self.crowd.remove_model(model)?;
+        self.backend.remove_model(model.0.index);
+        Ok(())
+    }
+
+    /// Whether a model was uploaded in time for the latest frame to draw it.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale.
+    pub fn is_ready(&self, model: ModelId) -> Result<bool> {
+        Ok(self.crowd.models.get(model.0)?.ready)
+    }
+
+    /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`,
+    /// in either direction. A clip that is fading out gives none.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale, or the model has no such clip or time.
+    pub fn add_event(&mut self, model: ModelId, clip: usize, seconds: f32, tag: u32) -> Result<()> {
+        self.crowd.add_event(model, clip, seconds, tag)
+    }
+
+    /// The events of the latest frame's step in time.
+    pub fn events(&self) -> &[Event] {
+        &self.crowd.events
+    }
+
+    /// Lights each animal by a grid of probes, in place of the frame's ambient light; or stops.
+    pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {
+        self.crowd.set_probes(probes);
+    }
+
+    /// Moves time on, and plans a frame. It allocates nothing while the crowd stays its size.
+    ///
+    /// # Errors
+    ///
+    /// If frame numbers are out of order, or the input is out of range. If memory runs out, time
+    /// may have moved on and [`Self::events`] holds the step's events; use a new number to try again.
+    pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
+        let FrameInput { number, completed, dt, views, .. } = *input;
+        if number <= self.prepared {
+            let latest = self.prepared;
+            return Err(Error::Argument(format!(
+                "frame {number} cannot follow frame {latest}: numbers rise from 1"
+            )));
+        }
+        if completed >= number {
+            return Err(Error::Argument(format!(
+                "frame {completed} cannot be complete before frame {number} is prepared"
+            )));
+        }
+        let surroundings = input.surroundings()?;
+        self.crowd.aim(dt, views, &surroundings)?;
+        self.complete(completed)?;
+
+        self.backend.begin_frame(number, self.upload_bytes_per_frame, &mut self.crowd)?;
+        self.prepared = number;
+        self.skinning_budget = self.pace.budget(&self.crowd.detail, self.backend.times);
+        self.crowd.plan_frame(dt, &surroundings, self.skinning_budget);
+        let shadow = input.light.shadow.map(|map| (map.image_view, map.layout));
+        // SAFETY: the caller of `new` vouched for every shadow map.
+        if let Err(error) = unsafe { self.backend.write_frame(&mut self.crowd, shadow) } {
+            self.discard_frame();
+            return Err(error);
+        }
+        Ok(Frame::new(self))
+    }
+
+    /// Says that the latest frame was recorded but will never be submitted, so that the next one does
+    /// its uploads and skinning. A frame whose updates were never recorded needs no such word.
+    pub fn discard_frame(&mut self) {
+        self.backend.discard_frame(&mut self.crowd);
+    }
+
+    /// Asks the next frame to pose an animal's full mesh for [`Self::take_mesh`], seen or not. It
+    /// takes the path and influences that are forced on it; otherwise the skinned path, and four.
+    /// This is for tools: it compiles two pipelines the first time, and is outside the skinning budget.
+    ///
+    /// # Errors
+    ///
+    /// If the handle is stale, the path is [`crate::Path::Vertices`] and the full mesh has none baked,
+    /// or Vulkan fails.
+    pub fn request_mesh(&mut self, animal: AnimalId) -> Result<()> {
+        self.backend.compile_readback()?;
+        self.crowd.request_mesh(animal)
+    }
+
+    /// The mesh that was last asked for, if the frame that posed it is at or before `completed`.
+    pub fn take_mesh(&mut self, completed: u64) -> Option<PosedMesh> {
+        self.complete(completed).ok()?;
+        self.backend.mesh.take()
+    }
+
+    /// The latest frame's statistics, with its draws as recorded so far.
+    pub fn stats(&self) -> Stats {
+        let mut stats = Stats::of(&self.crowd, self.skinning_budget);
+        self.backend.report(&mut stats);
+        stats
+    }
+
+    fn complete(&mut self, completed: u64) -> Result<()> {
+        if self.backend.is_unrecorded() {
+            self.discard_frame();
+        }
+        self.completed = self.completed.max(completed.min(self.prepared));
+        self.backend.collect(self.completed)
+    }
+}
+
+impl std::fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Renderer")
+            .field("frame", &self.prepared)
+            .field("stats", &self.stats())
+            .finish_non_exhaustive()
+    }
+}
