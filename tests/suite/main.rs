@@ -2,3 +2,7 @@
 
 #[cfg(feature = "host")]
 mod host;
+#[cfg(all(feature = "host", feature = "import"))]
+mod skinning;
+#[cfg(all(feature = "host", feature = "import"))]
+mod support;
