@@ -39,8 +39,8 @@ impl BakedModel {
     pub fn with_vertex_tables(&self, lods: VertexTables, bytes: u64) -> Result<Self> {
         let mut baked = Baked { table_plan: TablePlan { lods, bytes }, ..Baked::clone(&self.0) };
         baked.lods.iter_mut().for_each(|lod| lod.table = None);
-        let mut pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
-        bake_vertex_tables(&mut pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
+        let pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
+        bake_vertex_tables(&pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
         Ok(Self(Arc::new(baked)))
     }
 }
@@ -74,8 +74,8 @@ impl Baked {
 
         options.report("baking vertices", 0.75);
         let rest = Poser::new(&self.rig, self.unit_from_model());
-        let mut pacer = Pacer::new(rest.clone(), &shape.mesh);
-        bake_vertex_tables(&mut pacer, &self.clips, &self.table_plan, &mut lods, &self.lods)?;
+        let pacer = Pacer::new(rest.clone(), &shape.mesh);
+        bake_vertex_tables(&pacer, &self.clips, &self.table_plan, &mut lods, &self.lods)?;
         let old = std::mem::replace(&mut self.lods, lods);
 
         options.report("drawing impostors", 0.85);

@@ -86,10 +86,10 @@ impl Model {
 
         options.report("baking clips", 0.55);
         motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
-        let mut pacer = Pacer::new(rest.clone(), &mesh);
+        let pacer = Pacer::new(rest.clone(), &mesh);
         let (hull, travel) = (Hull::new(rest.rig, &mesh, &levels), Travel::new(&rest, &mesh, &stance));
         let (bones, roundings) =
-            motion::bake_bones(&mut pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
+            motion::bake_bones(&pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
         let clips = parallel::map(rest.clip_count(), |clip| {
             let mut poser = rest.clone();
             let (bounds, morph_error) = hull.of_clip(&mut poser, clip)?;

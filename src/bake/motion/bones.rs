@@ -4,12 +4,12 @@ use glam::{Affine3A, Mat3A, Mat4, Vec3A, Vec4};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 
-use super::pacing::{Pace, Pacer, RATES, USUAL};
+use super::pacing::{FASTEST, Pace, Pacer, RATES, USUAL};
 use crate::bake::options::megabytes;
 use crate::bake::{BoneTable, Frames, HalfMatrix, Sphere};
 use crate::error::{Error, Result};
 
-/// A clip's rate is doubled until blending errs by less than this, in unit space.
+/// A clip's rate is raised until blending errs by less than this, in unit space.
 const BLEND_TOLERANCE: f32 = 0.003;
 /// Residuals are kept if rounding to halves errs by more than this.
 const ROUNDING_TOLERANCE: f32 = 0.0015;
@@ -19,7 +19,7 @@ const MOST_BYTES: u64 = 60 << 20;
 /// The table, and for each clip the furthest that rounding to halves moves a vertex. The matrices
 /// take at most `room` bytes.
 pub(crate) fn bake_bones(
-    pacer: &mut Pacer,
+    pacer: &Pacer,
     binding_bounds: &[Option<Sphere>],
     room: u64,
     warnings: &mut Vec<String>,
@@ -27,12 +27,12 @@ pub(crate) fn bake_bones(
     let paces = paces(pacer, room.min(MOST_BYTES), warnings)?;
     let mut table =
         BoneTable { clips: Frames::in_turn(paces.iter().map(|pace| pace.frames)), ..Default::default() };
-    let (mut roundings, mut left_over) = (Vec::new(), 0.0f32);
+    let (mut poser, mut roundings, mut left_over) = (pacer.poser.clone(), Vec::new(), 0.0f32);
     for (clip, pace) in paces.iter().enumerate() {
         let mut rounding = 0.0f32;
         for frame in 0..pace.frames {
             for (exact, bounds) in
-                pacer.poser.frame(clip, frame, pace.frames).palette.iter().zip(binding_bounds)
+                poser.frame(clip, frame, pace.frames).palette.iter().zip(binding_bounds)
             {
                 if !exact.is_finite() {
                     return Err(super::bounds::overflow(&pacer.poser, clip));
@@ -58,12 +58,12 @@ pub(crate) fn bake_bones(
     Ok((table, roundings))
 }
 
-fn paces(pacer: &mut Pacer, room: u64, warnings: &mut Vec<String>) -> Result<Vec<Pace>> {
+fn paces(pacer: &Pacer, room: u64, warnings: &mut Vec<String>) -> Result<Vec<Pace>> {
     let clips = 0..pacer.poser.clip_count();
     let frame_bytes = (pacer.poser.rig.bindings.len() * size_of::<HalfMatrix>()) as u64;
     let bytes_at =
         |rate| clips.clone().map(|clip| u64::from(pacer.frames(clip, rate)) * frame_bytes).sum::<u64>();
-    let Some(slowest) = (1..=USUAL).rev().find(|&rate| bytes_at(rate) <= room) else {
+    let Some(slowest) = (3..=USUAL).rev().find(|&rate| bytes_at(rate) <= room) else {
         return Err(Error::Data(format!(
             "the clips are too long: their bone table would take {}, past the limit of {} on its baked size; \
              shorten or remove some",
@@ -75,17 +75,11 @@ fn paces(pacer: &mut Pacer, room: u64, warnings: &mut Vec<String>) -> Result<Vec
         let (rate, room) = (RATES[slowest], megabytes(room));
         warnings.push(format!("the clips are baked at as few as {rate} frames a second, to fit in {room}"));
     }
-    let mut spare = room - bytes_at(slowest);
-    let mut paces = Vec::new();
-    for clip in clips {
-        let bytes = |frames: u32| u64::from(frames) * frame_bytes;
-        spare += bytes(pacer.frames(clip, slowest));
-        let fastest = (slowest..RATES.len()).rev().find(|&rate| bytes(pacer.frames(clip, rate)) <= spare);
-        let pace = pacer.choose(clip, false, [slowest, fastest.unwrap_or(slowest)], BLEND_TOLERANCE);
-        spare -= bytes(pace.frames);
-        paces.push(pace);
-    }
-    Ok(paces)
+    let fitting = |fastest: usize| {
+        let paces = pacer.choose(false, [slowest, fastest], BLEND_TOLERANCE);
+        (paces.iter().map(|pace| u64::from(pace.frames) * frame_bytes).sum::<u64>() <= room).then_some(paces)
+    };
+    Ok((slowest..=FASTEST).rev().find_map(fitting).unwrap_or_default())
 }
 
 /// A matrix in halves, and what that loses.

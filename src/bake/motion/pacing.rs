@@ -3,15 +3,19 @@
 //! Blending matrices and then skinning gives what skinning and then blending does, so one measure
 //! serves both tables.
 
+use std::sync::OnceLock;
+
 use glam::Vec3;
 
 use super::Poser;
 use crate::bake::mesh::Mesh;
+use crate::bake::parallel;
 
-/// Frames a second. Each is twice the last.
-pub(super) const RATES: [f32; 7] = [3.75, 7.5, 15.0, 30.0, 60.0, 120.0, 240.0];
+/// Frames a second.
+pub(super) const RATES: [f32; 12] = [2.5, 3.75, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0, 48.0, 60.0, 120.0, 240.0];
 /// The place in [`RATES`] from which a search starts.
-pub(super) const USUAL: usize = 3;
+pub(super) const USUAL: usize = 7;
+pub(super) const FASTEST: usize = RATES.len() - 1;
 /// A clip that moves nothing further than this is a single pose.
 const STILL: f32 = 1e-5;
 
@@ -28,7 +32,7 @@ pub(crate) struct Pacer<'a> {
     /// The points that are measured.
     probes: Vec<usize>,
     /// For each clip, without and with morphs, for each rate.
-    known: Vec<[[Option<Pace>; RATES.len()]; 2]>,
+    known: Vec<[[OnceLock<Pace>; RATES.len()]; 2]>,
 }
 
 impl<'a> Pacer<'a> {
@@ -39,54 +43,37 @@ impl<'a> Pacer<'a> {
 
     /// The frames that a clip has at one of the rates, unless it is still.
     pub(super) fn frames(&self, clip: usize, rate: usize) -> u32 {
-        // A clip keyed at 30 frames a second should get frames on its keys, despite rounding.
-        let usual = (self.poser.seconds(clip) * RATES[USUAL] - 0.01).ceil().max(1.0);
-        ((usual * RATES[rate] / RATES[USUAL]).ceil() as u32).saturating_add(1)
+        // A clip that is keyed at this rate should get frames on its keys, despite rounding.
+        ((self.poser.seconds(clip) * RATES[rate] - 0.02).ceil().max(1.0) as u32).saturating_add(1)
     }
 
-    /// The fewest frames, at one of the rates from `slowest` to `fastest`, that are within `tolerance`.
-    pub(super) fn choose(
-        &mut self,
-        clip: usize,
-        morphs: bool,
-        [slowest, fastest]: [usize; 2],
-        tolerance: f32,
-    ) -> Pace {
-        let mut rate = USUAL.clamp(slowest, fastest);
-        // Step down rather than start low, where a quick, even movement could fall between samples.
-        while rate > slowest
-            && self.at(clip, morphs, rate).error <= tolerance
-            && self.at(clip, morphs, rate - 1).error <= tolerance
-        {
-            rate -= 1;
-        }
-        while rate < fastest && self.at(clip, morphs, rate).error > tolerance {
-            rate += 1;
-        }
-        self.at(clip, morphs, rate)
-    }
-
-    fn at(&mut self, clip: usize, morphs: bool, rate: usize) -> Pace {
+    /// For each clip, the fewest frames that are within `tolerance`, at one of the rates from
+    /// `slowest` to `fastest`.
+    pub(super) fn choose(&self, morphs: bool, [slowest, fastest]: [usize; 2], tolerance: f32) -> Vec<Pace> {
         let morphs = morphs && !self.mesh.point_deltas.items.is_empty();
-        let known = &self.known[clip][usize::from(morphs)];
-        if let Some(pace) = known[rate].or(known[USUAL].filter(|pace| pace.frames == 1)) {
-            return pace;
-        }
-        let pace = self.measure(clip, morphs, rate);
-        self.known[clip][usize::from(morphs)][rate] = Some(pace);
-        pace
+        parallel::map(self.known.len(), |clip| {
+            let at = |rate: usize| *self.known[clip][usize::from(morphs)][rate].get_or_init(|| self.measure(clip, morphs, rate));
+            let mut rate = USUAL.clamp(slowest, fastest);
+            // Step down rather than start low, where a quick, even movement could fall between samples.
+            while rate > slowest && at(rate).frames > 2 && at(rate).error <= tolerance && at(rate - 1).error <= tolerance {
+                rate -= 1;
+            }
+            while rate < fastest && at(rate).error > tolerance {
+                rate += 1;
+            }
+            at(rate)
+        })
     }
 
     /// Compares the true pose halfway between frames with their blend.
-    fn measure(&mut self, clip: usize, morphs: bool, rate: usize) -> Pace {
-        let frames = self.frames(clip, rate);
-        let Self { poser, mesh, probes, .. } = self;
+    fn measure(&self, clip: usize, morphs: bool, rate: usize) -> Pace {
+        let (frames, mut poser) = (self.frames(clip, rate), self.poser.clone());
         let mut pose = |half_frame: u32, positions: &mut Vec<Vec3>| {
             let poser = poser.frame(clip, half_frame, 2 * frames - 1);
             positions.clear();
-            positions.extend(probes.iter().map(|&index| {
-                let point = &mesh.points[index];
-                let morphed = if morphs { mesh.morphed(index, poser.weights()) } else { Vec3::ZERO };
+            positions.extend(self.probes.iter().map(|&index| {
+                let point = &self.mesh.points[index];
+                let morphed = if morphs { self.mesh.morphed(index, poser.weights()) } else { Vec3::ZERO };
                 poser.matrix(point.influences).transform_point3(point.position + morphed)
             }));
         };
@@ -98,21 +85,17 @@ impl<'a> Pacer<'a> {
             pose(2 * frame - 1, &mut middle);
             pose(2 * frame, &mut after);
             let gaps = before.iter().zip(&middle).zip(&after).map(|((&a, &truth), &b)| {
-                Vec3::new(
-                    truth.distance_squared(a.midpoint(b)),
-                    truth.distance_squared(a),
-                    truth.distance_squared(b),
-                )
+                Vec3::new(truth.distance_squared(a.midpoint(b)), truth.distance_squared(a), truth.distance_squared(b))
             });
             let gaps = gaps.fold(Vec3::ZERO, Vec3::max).map(f32::sqrt);
             // No rate follows a jump. At the fastest, it is a pose that is right but 2 ms late.
-            worst = worst.max(if rate + 1 == RATES.len() { gaps.min_element() } else { gaps.x });
+            worst = worst.max(if rate == FASTEST { gaps.min_element() } else { gaps.x });
             travelled += gaps.y + gaps.z;
         }
         if travelled < STILL && rate >= USUAL {
             Pace { frames: 1, error: travelled }
         } else {
-            Pace { frames, error: worst }
+            Pace { frames, error: worst.min(1e12) }
         }
     }
 }

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::Poser;
-use super::pacing::{Pace, Pacer, RATES};
+use super::pacing::{FASTEST, Pace, Pacer};
 use crate::bake::geometry::{Extent, octahedral};
 use crate::bake::options::{TablePlan, VertexTables, megabytes};
 use crate::bake::{BakedClip, Frames, Lod, MorphDelta, PackedVertex, SkinVertex, VertexTable, parallel};
@@ -20,7 +20,7 @@ const TOLERANCES: [f32; 5] = [0.004, 0.006, 0.008, 0.01, 0.0125];
 /// Gives tables to the LODs that should have them. `old` are the LODs that these replace, whose
 /// tables are taken over wherever they would come out the same.
 pub(crate) fn bake_vertex_tables(
-    pacer: &mut Pacer,
+    pacer: &Pacer,
     clips: &[BakedClip],
     plan: &TablePlan,
     lods: &mut [Lod],
@@ -57,7 +57,7 @@ pub(crate) fn bake_vertex_tables(
 }
 
 fn fit_asked(
-    pacer: &mut Pacer,
+    pacer: &Pacer,
     lods: &[Lod],
     asked: &[usize],
     limit: u64,
@@ -78,13 +78,9 @@ fn fit_asked(
     )))
 }
 
-/// A LOD is drawn where its own error does not show. That is a mean and this a worst case, so
-/// twice as much does not show either.
-fn paces(pacer: &mut Pacer, lod: &Lod, tolerance: f32) -> Vec<Pace> {
-    let tolerance = tolerance.max(2.0 * lod.error);
-    (0..pacer.poser.clip_count())
-        .map(|clip| pacer.choose(clip, true, [0, RATES.len() - 1], tolerance))
-        .collect()
+/// A LOD is drawn only where its own error does not show, so its table may err as much.
+fn paces(pacer: &Pacer, lod: &Lod, tolerance: f32) -> Vec<Pace> {
+    pacer.choose(true, [0, FASTEST], tolerance.max(lod.error))
 }
 
 fn bytes(lod: &Lod, paces: &[Pace]) -> u64 {
