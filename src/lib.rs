@@ -12,6 +12,7 @@ pub mod host;
 mod import;
 mod light;
 mod model;
+mod replace;
 mod renderer;
 
 pub use animation::Playback;

@@ -9,7 +9,7 @@ use super::mesh::Stance;
 use super::motion::{Pacer, Poser, bake_vertex_tables};
 use super::options::{BakeOptions, TablePlan, VertexTables};
 use super::{Baked, BakedModel, parallel};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Coat, Fur};
 
 impl BakedModel {
@@ -27,7 +27,7 @@ impl BakedModel {
             &stance,
             &BakeOptions { fur: Some(fur.clone()), max_bytes: u64::MAX, ..BakeOptions::default() },
         )?;
-        Ok(Self(Arc::new(baked)))
+        baked.finish()
     }
 
     /// The same model with other vertex tables, as if it had been baked with `lods` as
@@ -37,15 +37,22 @@ impl BakedModel {
     ///
     /// [`Error::Argument`](crate::Error::Argument) if the tables asked for need more than `bytes`.
     pub fn with_vertex_tables(&self, lods: VertexTables, bytes: u64) -> Result<Self> {
-        let mut baked = Baked { table_plan: TablePlan { lods, bytes }, ..Baked::clone(&self.0) };
+        let mut baked = Baked { table_plan: TablePlan::new(lods, bytes), ..Baked::clone(&self.0) };
         baked.lods.iter_mut().for_each(|lod| lod.table = None);
         let pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
         bake_vertex_tables(&pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
-        Ok(Self(Arc::new(baked)))
+        baked.finish()
     }
 }
 
 impl Baked {
+    /// Makes sure that the renderer and the file's reader will take it.
+    pub(super) fn finish(self) -> Result<BakedModel> {
+        let unsound = |cause| Error::Data(format!("the model's numbers are too extreme to bake: {cause}"));
+        self.validate().map_err(unsound)?;
+        Ok(BakedModel(Arc::new(self)))
+    }
+
     /// Replaces the coats and all that follows from them, keeping what would come out the same.
     pub(super) fn dress(&mut self, stance: &Stance, options: &BakeOptions) -> Result<()> {
         options.report("grooming", 0.7);

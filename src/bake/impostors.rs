@@ -18,6 +18,8 @@ pub(super) const MIPS: usize = 4;
 const SAMPLES: usize = 3;
 const USUAL_FRAMES: usize = 128;
 pub(super) const MOST_FRAMES: usize = 256;
+/// In the largest mip.
+pub(super) const MOST_TEXELS: usize = MOST_FRAMES * (GRID * TILE).pow(2);
 /// How far up its strands a coat looks solid.
 const BULK: f32 = 0.7;
 /// The coarsest LOD within this error is drawn: a tenth of a texel.

@@ -13,6 +13,7 @@
 mod access;
 mod baked;
 mod dress;
+mod file;
 mod geometry;
 mod groom;
 mod images;
@@ -28,6 +29,7 @@ mod srgb;
 mod strands;
 mod summary;
 mod survey;
+mod validate;
 mod vertex;
 
 pub use access::{Bounds, ClipInfo};

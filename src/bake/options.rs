@@ -57,6 +57,15 @@ pub(crate) struct TablePlan {
     pub bytes: u64,
 }
 
+impl TablePlan {
+    /// No device binds more.
+    pub const MOST_BYTES: u64 = 4 << 30;
+
+    pub fn new(lods: VertexTables, bytes: u64) -> Self {
+        Self { lods, bytes: bytes.min(Self::MOST_BYTES) }
+    }
+}
+
 impl Default for BakeOptions {
     fn default() -> Self {
         Self {

@@ -62,7 +62,10 @@ impl Model {
             centre: rebased.extent.centre(),
             size: rebased.size,
             warnings: self.warnings.clone(),
-            table_plan: TablePlan { lods: options.vertex_tables.clone(), bytes: options.vertex_table_bytes },
+            table_plan: TablePlan::new(
+                options.vertex_tables.clone(),
+                options.vertex_table_bytes.min(options.max_bytes),
+            ),
             ..Baked::default()
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
@@ -88,8 +91,7 @@ impl Model {
         motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
         let pacer = Pacer::new(rest.clone(), &mesh);
         let (hull, travel) = (Hull::new(rest.rig, &mesh, &levels), Travel::new(&rest, &mesh, &stance));
-        let (bones, roundings) =
-            motion::bake_bones(&pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
+        let (bones, roundings) = motion::bake_bones(&pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
         let clips = parallel::map(rest.clip_count(), |clip| {
             let mut poser = rest.clone();
             let (bounds, morph_error) = hull.of_clip(&mut poser, clip)?;
@@ -113,6 +115,6 @@ impl Model {
         baked.dress(&stance, options)?;
         options.room_after(baked.memory().total())?;
         options.report("done", 1.0);
-        Ok(BakedModel(Arc::new(baked)))
+        baked.finish()
     }
 }

@@ -65,7 +65,6 @@ impl Coat {
         }
     }
 
-    #[cfg(feature = "import")]
     pub(crate) fn source(&self, map: CoatMap) -> Option<MapSource> {
         match map {
             CoatMap::Pattern => self.pattern_map.clone().map(MapSource::Image),

@@ -108,8 +108,8 @@ impl Groomer<'_> {
             length: (coat.length * painted.length * if automatic { site.length } else { 1.0 }).min(LONGEST),
             unmasked: painted.unmasked,
             density: painted.density,
-            // Where few strands grow, or a mask may cut them, the skin shows and must not bulge.
-            lift: if site.has(Site::BORDER) || has_mask_image(coat) { 0.0 } else { painted.density },
+            // Where a mask may cut the strands, the skin shows and must not bulge.
+            lift: if site.has(Site::BORDER) || has_mask_image(coat) { 0.0 } else { 1.0 },
             comb: painted.flow.unwrap_or(site.comb),
         })
     }

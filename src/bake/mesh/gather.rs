@@ -129,7 +129,7 @@ impl<'a> Placed<'a> {
         let (length, flow) = (part.fur_lengths.get(source), part.fur_flows.get(source));
         let mask = part.fur_masks.get(source).map_or(0.0, |mask| mask.clamp(0.0, 1.0));
         Paint {
-            length: length.map_or(1.0, |length| length.max(0.0)) * (1.0 - mask),
+            length: length.map_or(1.0, |length| length.clamp(0.0, 1e6)) * (1.0 - mask),
             density: part.fur_densities.get(source).map_or(1.0, |density| density.clamp(0.0, 1.0)),
             flow: flow.map_or(Vec3::ZERO, |&flow| self.direction(flow) * flow.length().min(1.0)),
             given: length.map_or(0, |_| Paint::LENGTH) | flow.map_or(0, |_| Paint::FLOW),

@@ -15,6 +15,11 @@ const BLEND_TOLERANCE: f32 = 0.003;
 const ROUNDING_TOLERANCE: f32 = 0.0015;
 /// With its residuals, the table then fits the largest storage buffer that every device binds.
 const MOST_BYTES: u64 = 60 << 20;
+/// The place in [`RATES`] of the lowest to which long clips fall in order to fit.
+const SLOWEST: usize = 3;
+/// The clips' lengths times the bindings, past which no table fits.
+pub(crate) const MOST_BINDING_SECONDS: f32 =
+    MOST_BYTES as f32 / size_of::<HalfMatrix>() as f32 / RATES[SLOWEST];
 
 /// The table, and for each clip the furthest that rounding to halves moves a vertex. The matrices
 /// take at most `room` bytes.
@@ -31,9 +36,7 @@ pub(crate) fn bake_bones(
     for (clip, pace) in paces.iter().enumerate() {
         let mut rounding = 0.0f32;
         for frame in 0..pace.frames {
-            for (exact, bounds) in
-                poser.frame(clip, frame, pace.frames).palette.iter().zip(binding_bounds)
-            {
+            for (exact, bounds) in poser.frame(clip, frame, pace.frames).palette.iter().zip(binding_bounds) {
                 if !exact.is_finite() {
                     return Err(super::bounds::overflow(&pacer.poser, clip));
                 }
@@ -63,7 +66,7 @@ fn paces(pacer: &Pacer, room: u64, warnings: &mut Vec<String>) -> Result<Vec<Pac
     let frame_bytes = (pacer.poser.rig.bindings.len() * size_of::<HalfMatrix>()) as u64;
     let bytes_at =
         |rate| clips.clone().map(|clip| u64::from(pacer.frames(clip, rate)) * frame_bytes).sum::<u64>();
-    let Some(slowest) = (3..=USUAL).rev().find(|&rate| bytes_at(rate) <= room) else {
+    let Some(slowest) = (SLOWEST..=USUAL).rev().find(|&rate| bytes_at(rate) <= room) else {
         return Err(Error::Data(format!(
             "the clips are too long: their bone table would take {}, past the limit of {} on its baked size; \
              shorten or remove some",

@@ -9,7 +9,7 @@ mod poser;
 mod travel;
 mod vertices;
 
-pub(super) use bones::bake_bones;
+pub(super) use bones::{MOST_BINDING_SECONDS, bake_bones};
 pub(super) use bounds::{Hull, reach};
 pub(super) use influences::influence_errors;
 pub(super) use pacing::Pacer;

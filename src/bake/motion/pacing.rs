@@ -12,7 +12,8 @@ use crate::bake::mesh::Mesh;
 use crate::bake::parallel;
 
 /// Frames a second.
-pub(super) const RATES: [f32; 12] = [2.5, 3.75, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0, 48.0, 60.0, 120.0, 240.0];
+pub(super) const RATES: [f32; 15] =
+    [2.5, 3.75, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0, 38.0, 48.0, 60.0, 80.0, 120.0, 168.0, 240.0];
 /// The place in [`RATES`] from which a search starts.
 pub(super) const USUAL: usize = 7;
 pub(super) const FASTEST: usize = RATES.len() - 1;
@@ -52,10 +53,16 @@ impl<'a> Pacer<'a> {
     pub(super) fn choose(&self, morphs: bool, [slowest, fastest]: [usize; 2], tolerance: f32) -> Vec<Pace> {
         let morphs = morphs && !self.mesh.point_deltas.items.is_empty();
         parallel::map(self.known.len(), |clip| {
-            let at = |rate: usize| *self.known[clip][usize::from(morphs)][rate].get_or_init(|| self.measure(clip, morphs, rate));
+            let at = |rate: usize| {
+                *self.known[clip][usize::from(morphs)][rate].get_or_init(|| self.measure(clip, morphs, rate))
+            };
             let mut rate = USUAL.clamp(slowest, fastest);
             // Step down rather than start low, where a quick, even movement could fall between samples.
-            while rate > slowest && at(rate).frames > 2 && at(rate).error <= tolerance && at(rate - 1).error <= tolerance {
+            while rate > slowest
+                && at(rate).frames > 2
+                && at(rate).error <= tolerance
+                && at(rate - 1).error <= tolerance
+            {
                 rate -= 1;
             }
             while rate < fastest && at(rate).error > tolerance {
@@ -85,7 +92,11 @@ impl<'a> Pacer<'a> {
             pose(2 * frame - 1, &mut middle);
             pose(2 * frame, &mut after);
             let gaps = before.iter().zip(&middle).zip(&after).map(|((&a, &truth), &b)| {
-                Vec3::new(truth.distance_squared(a.midpoint(b)), truth.distance_squared(a), truth.distance_squared(b))
+                Vec3::new(
+                    truth.distance_squared(a.midpoint(b)),
+                    truth.distance_squared(a),
+                    truth.distance_squared(b),
+                )
             });
             let gaps = gaps.fold(Vec3::ZERO, Vec3::max).map(f32::sqrt);
             // No rate follows a jump. At the fastest, it is a pose that is right but 2 ms late.

@@ -15,7 +15,7 @@ const COARSE: usize = 600;
 const UNASKED_SHARE: u64 = 8;
 /// The error, in unit space, that a table is allowed however fine its LOD: the first of these that
 /// fits the limit.
-const TOLERANCES: [f32; 5] = [0.004, 0.006, 0.008, 0.01, 0.0125];
+const TOLERANCES: [f32; 6] = [0.003, 0.005, 0.0075, 0.01, 0.012, 0.014];
 
 /// Gives tables to the LODs that should have them. `old` are the LODs that these replace, whose
 /// tables are taken over wherever they would come out the same.
@@ -56,12 +56,7 @@ pub(crate) fn bake_vertex_tables(
     Ok(())
 }
 
-fn fit_asked(
-    pacer: &Pacer,
-    lods: &[Lod],
-    asked: &[usize],
-    limit: u64,
-) -> Result<Vec<(usize, Vec<Pace>)>> {
+fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result<Vec<(usize, Vec<Pace>)>> {
     let mut needed = 0;
     for tolerance in TOLERANCES {
         let chosen: Vec<_> = asked.iter().map(|&lod| (lod, paces(pacer, &lods[lod], tolerance))).collect();
@@ -80,7 +75,7 @@ fn fit_asked(
 
 /// A LOD is drawn only where its own error does not show, so its table may err as much.
 fn paces(pacer: &Pacer, lod: &Lod, tolerance: f32) -> Vec<Pace> {
-    pacer.choose(true, [0, FASTEST], tolerance.max(lod.error))
+    pacer.choose(true, [0, FASTEST], tolerance.max(0.98 * lod.error))
 }
 
 fn bytes(lod: &Lod, paces: &[Pace]) -> u64 {

@@ -1,7 +1,6 @@
 //! Writing settings back, without disturbing what a person wrote.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
@@ -12,6 +11,7 @@ use super::toml;
 use crate::import::text::{self, Encoding};
 use crate::import::{Budget, Files, ImportOptions, files};
 use crate::model::{Coat, CoatMap, CoatMode, Fault, Fur, MapSource, Setting, SettingValue, refuse};
+use crate::replace::replace;
 use crate::{Error, Result};
 
 impl Fur {
@@ -190,20 +190,4 @@ fn retain(table: &mut dyn TableLike, keep: impl Fn(&str) -> bool) {
     for key in unwanted {
         table.remove(&key);
     }
-}
-
-/// Writes beside the file and renames over it. A link is followed, and permissions are kept.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let permissions = fs::metadata(&path).ok().map(|metadata| metadata.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    let mut file = File::create_new(&draft)?;
-    let written = (file.write_all(bytes))
-        .and_then(|()| permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions)))
-        .and_then(|()| file.sync_all());
-    drop(file);
-    written.and_then(|()| fs::rename(&draft, &path)).inspect_err(|_| drop(fs::remove_file(&draft)))
 }

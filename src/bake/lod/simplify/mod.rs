@@ -24,7 +24,7 @@ const FEWEST_TRIANGLES: f32 = 28.0;
 /// A level must have at most this share of the last one's triangles to be worth its memory.
 const LEAST_GAIN: f32 = 0.75;
 /// Below this error, in unit space, an animal is large enough on screen to need its textures.
-const NEEDS_TEXTURES: f32 = 0.001;
+const NEEDS_TEXTURES: f32 = 0.0025;
 /// Above this one it is too small to show them.
 const HIDES_TEXTURES: f32 = 0.005;
 
@@ -59,7 +59,7 @@ pub(crate) fn simplify(
                 level.filter(|level| level.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
             small.map(|level| gauge.fit(level))
         };
-        let near_target = |level: &Level| level.faces.len() <= target + target / 4;
+        let near_target = |level: &Level| level.faces.len() <= target + target / 2;
         let textured = (last.textured && last.error < HIDES_TEXTURES).then(|| with_seams.collapse(target));
         let chosen = match fitted(textured.flatten().filter(near_target)) {
             Some(textured) if textured.error < NEEDS_TEXTURES => Some(textured),

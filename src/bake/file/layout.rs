@@ -1,0 +1,169 @@
+//! The order of everything in a file. Changing any of it makes a new version of the format.
+
+use glam::Affine3A;
+
+use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
+use crate::bake::geometry::Rows;
+use crate::bake::impostors::{MIPS, MOST_TEXELS};
+use crate::bake::lod::{Face, Level, LevelPoint};
+use crate::bake::mesh::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
+use crate::bake::options::{TablePlan, VertexTables};
+use crate::bake::shape::Shape;
+use crate::bake::survey::{Site, Survey};
+use crate::bake::{Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, Impostors, Lod, LodPart};
+use crate::bake::{MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, VertexTable};
+use crate::model::{AlphaMode, Binding, Channel, Clip, Image, Interpolation, Joint, Material, Morph, Rig};
+use crate::model::{Target, Texture, Transform, Wrap};
+
+plain!(SkinVertex = 32, SurfaceVertex = 32, MorphDelta = 32, PackedVertex = 10);
+plain!(Point = 36, Vertex = 60, Paint = 24, PointDelta = 28, VertexDelta = 28);
+plain!(Site = 28, LevelPoint = 28, Face = 28);
+
+records! {
+    Rig { joints, bindings, morphs, clips }
+    Joint { name, parent, rest }
+    Transform { translation, rotation, scale }
+    Binding { joint, joint_from_mesh }
+    Morph { name, rest }
+    Clip { name, seconds, channels }
+    Channel { target, interpolation, times, values }
+
+    BakedMaterial { surface, coat, guesses }
+    Material {
+        name, base_colour, base_colour_map, metallic, roughness, metallic_roughness_map, normal_map,
+        normal_scale, emissive, alpha, double_sided, unlit, coat,
+    }
+    BakedImage { srgb, mips }
+    Image { width, height, texels }
+
+    Lod { error, influence_errors, textured, skin, surface, indices, parts, morph_starts, morph_deltas, table }
+    LodPart { material, indices, furred, two_sided }
+    VertexTable { clips, origin, extent, vertices, error }
+    BoneTable { clips, matrices, residuals, error }
+    BakedClip { bounds, travel, morph_error }
+    Frames { first, count }
+    Sphere { centre, radius }
+
+    Shape { mesh, survey, levels, sides, lasting_warnings }
+    Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas }
+    Rows<PointDelta> { starts, items }
+    Rows<VertexDelta> { starts, items }
+    Survey { sites, exposed_backs, upright }
+    Level { error, influence_errors, textured, points, faces, colours }
+    TablePlan { lods, bytes }
+}
+
+variants! {
+    Target { 0 => Translation(joint), 1 => Rotation(joint), 2 => Scale(joint), 3 => Morph(morph) }
+    Interpolation { 0 => Step, 1 => Linear, 2 => CubicSpline }
+    AlphaMode { 0 => Opaque, 1 => Mask(cutoff), 2 => Blend }
+    Wrap { 0 => Repeat, 1 => Mirror, 2 => Clamp }
+    VertexTables { 0 => Auto, 1 => Also(lods), 2 => All, 3 => None }
+}
+
+/// The coats' images come first, and then the fields in the order given.
+macro_rules! body {
+    ($($field:ident),* $(,)?) => {
+        impl Wire for Baked {
+            fn write(&self, to: &mut Writer) {
+                to.maps.clone().write(to);
+                $(self.$field.write(to);)*
+            }
+
+            fn read(from: &mut Reader) -> Read<Self> {
+                from.maps = Wire::read(from)?;
+                let within = |field: &str, cause: String| format!("in its {}, {cause}", field.replace('_', " "));
+                Ok(Self { $($field: Wire::read(from).map_err(|cause| within(stringify!($field), cause))?),* })
+            }
+        }
+    };
+}
+
+body! {
+    centre, size, rig, materials, images, lods, clips, bones, binding_bounds, morph_reach, reach,
+    fur_length, typical_fur_length, impostors, warnings, table_plan, shape,
+}
+
+impl Wire for Affine3A {
+    fn write(&self, to: &mut Writer) {
+        self.to_cols_array().write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self::from_cols_array(&Wire::read(from)?))
+    }
+}
+
+impl Wire for Texture {
+    fn write(&self, to: &mut Writer) {
+        self.image.write(to);
+        Wrap::write_all(&self.wrap, to);
+        self.nearest.write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self {
+            image: Wire::read(from)?,
+            wrap: [Wire::read(from)?, Wire::read(from)?],
+            nearest: Wire::read(from)?,
+        })
+    }
+}
+
+impl Wire for Impostors {
+    fn write(&self, to: &mut Writer) {
+        self.clips.write(to);
+        self.spheres.write(to);
+        self.rectangles.write(to);
+        self.mips.iter().map(|texels| Sparse::of(texels)).collect::<Vec<_>>().write(to);
+        self.material.write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self {
+            clips: Wire::read(from)?,
+            spheres: Wire::read(from)?,
+            rectangles: Wire::read(from)?,
+            mips: Vec::<Sparse>::read(from)?
+                .iter()
+                .take(MIPS + 1)
+                .map(Sparse::texels)
+                .collect::<Read<_>>()?,
+            material: Wire::read(from)?,
+        })
+    }
+}
+
+/// Texels of which most are empty. Their number is a multiple of eight.
+struct Sparse {
+    /// A bit for each texel, the lowest first.
+    present: Vec<u8>,
+    values: Vec<[u8; 4]>,
+}
+
+records!(Sparse { present, values });
+
+impl Sparse {
+    fn of(texels: &[[u8; 4]]) -> Self {
+        let bits = |eight: &[[u8; 4]]| {
+            eight.iter().rev().fold(0, |bits, texel| bits << 1 | u8::from(*texel != [0; 4]))
+        };
+        let values = texels.iter().copied().filter(|texel| *texel != [0; 4]).collect();
+        Self { present: texels.chunks(8).map(bits).collect(), values }
+    }
+
+    fn texels(&self) -> Read<Vec<[u8; 4]>> {
+        let count: usize = self.present.iter().map(|bits| bits.count_ones() as usize).sum();
+        if count != self.values.len() || self.present.len() > MOST_TEXELS / 8 {
+            return Err("a picture has the wrong number of texels".into());
+        }
+        let (mut texels, mut next) = (vec![[0; 4]; 8 * self.present.len()], 0);
+        for (eight, mut bits) in texels.chunks_mut(8).zip(self.present.iter().copied()) {
+            while bits != 0 {
+                eight[bits.trailing_zeros() as usize] = self.values[next];
+                (bits, next) = (bits & (bits - 1), next + 1);
+            }
+        }
+        Ok(texels)
+    }
+}

@@ -1,0 +1,148 @@
+//! The `.pelage` file, which `docs/format.md` specifies.
+
+mod coat;
+mod layout;
+mod wire;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use self::wire::{Reader, Wire, Writer};
+use super::{Baked, BakedModel};
+use crate::error::{Error, Result};
+
+/// As in PNG: a byte that is no text, and a line ending that a transfer in text mode would change.
+const MAGIC: [u8; 8] = *b"\x89PELAGE\n";
+const VERSION: u32 = 1;
+/// The magic, the version, the checksum and the length.
+const HEADER: usize = 24;
+
+// Arrays are copied to and from memory as they are, as they are to the GPU.
+const _: () = assert!(cfg!(target_endian = "little"), "Pelage needs a little-endian target");
+
+impl BakedModel {
+    /// Whether `start`, the first eight or more bytes of a file, begins a `.pelage` file.
+    pub fn is_pelage(start: &[u8]) -> bool {
+        start.starts_with(&MAGIC)
+    }
+
+    /// Reads a `.pelage` file.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if it cannot be read, and otherwise as for [`Self::from_bytes`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let io = |source| Error::Io { path: path.to_owned(), source };
+        let (mut file, mut bytes) = (File::open(path).map_err(io)?, Vec::new());
+        // The header comes first, so that a large file of another kind is never read.
+        (&mut file).take(HEADER as u64).read_to_end(&mut bytes).map_err(io)?;
+        if let Ok((_, length)) = header(&bytes) {
+            let size = file.metadata().map_or(0, |metadata| metadata.len()).min(length);
+            let reserved = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
+            reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
+            file.take(length.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
+        }
+        read(&bytes).map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
+    }
+
+    /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, so
+    /// it may come from anywhere.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Data`] if it is another kind of file, is cut short or damaged, or was written by a
+    /// later release in a newer version of the format.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        read(bytes).map_err(Error::Data)
+    }
+
+    /// The contents of a `.pelage` file. The same model always gives the same bytes.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut writer = Writer::new(&self.0);
+        writer.bytes.reserve(self.0.memory().total() as usize);
+        writer.bytes.resize(HEADER, 0);
+        self.0.write(&mut writer);
+        seal(&mut writer.bytes);
+        writer.bytes
+    }
+
+    /// Writes a `.pelage` file beside `path` and then renames it, so that a failure leaves any old
+    /// file whole.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if it cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        crate::replace::replace(path, &self.to_bytes())
+            .map_err(|source| Error::Io { path: path.to_owned(), source })
+    }
+}
+
+/// Fills in the header, for which `bytes` starts with room.
+fn seal(bytes: &mut [u8]) {
+    let (header, body) = bytes.split_at_mut(HEADER);
+    let (checksum, length) = (crc32fast::hash(body).to_le_bytes(), (body.len() as u64).to_le_bytes());
+    header.copy_from_slice(&[&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length].concat());
+}
+
+/// The body's checksum and length.
+fn header(bytes: &[u8]) -> Result<(u32, u64), String> {
+    if bytes.starts_with(b"version https://git-lfs") {
+        return Err("it is a Git LFS pointer, not a .pelage file; fetch it with `git lfs pull`".into());
+    }
+    if !bytes.iter().zip(MAGIC).all(|(&byte, wanted)| byte == wanted) {
+        return Err("it is not a .pelage file; make one from a model with `pelage bake`".into());
+    }
+    let Some(header) = bytes.get(MAGIC.len()..HEADER) else {
+        return Err(format!(
+            "the .pelage file is truncated: it has only {} bytes; copy or bake it again",
+            bytes.len()
+        ));
+    };
+    let from = &mut Reader::new(header);
+    let (version, checksum, length) = (u32::read(from)?, u32::read(from)?, u64::read(from)?);
+    match version {
+        VERSION => Ok((checksum, length)),
+        0 => Err(damaged("its version is 0")),
+        _ => Err(format!(
+            "the .pelage file is version {version}, which is newer than the {VERSION} that this release reads; \
+             update Pelage, or bake the model again with this release"
+        )),
+    }
+}
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("the .pelage file is damaged: {cause}; copy or bake it again")
+}
+
+fn read(bytes: &[u8]) -> Result<BakedModel, String> {
+    let (checksum, length) = header(bytes)?;
+    let body = &bytes[HEADER..];
+    if (body.len() as u64) < length {
+        let (has, needs) = (bytes.len(), length.saturating_add(HEADER as u64));
+        return Err(format!(
+            "the .pelage file is truncated: it has {has} of its {needs} bytes; copy or bake it again"
+        ));
+    }
+    if body.len() as u64 > length {
+        return Err(damaged("it is longer than its header says"));
+    }
+    if crc32fast::hash(body) != checksum {
+        return Err(damaged("its checksum does not match"));
+    }
+    let mut reader = Reader::new(body);
+    let mut baked = Baked::read(&mut reader).map_err(damaged)?;
+    if !reader.rest.is_empty() {
+        return Err(damaged("there are bytes after the model"));
+    }
+    baked.validate().map_err(damaged)?;
+    let unknown = reader.unknown_keys.iter();
+    baked.warnings.extend(
+        unknown.map(|key| format!("the fur setting {key:?} is from a later release, and is ignored")),
+    );
+    Ok(BakedModel(Arc::new(baked)))
+}

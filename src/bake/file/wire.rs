@@ -1,0 +1,208 @@
+//! How values of each basic type are stored.
+//!
+//! Reading checks only what it needs to read on: that bytes are there, and that tags are known.
+//! What the values mean is checked afterwards, by [`Baked::validate`].
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::Pod;
+
+use crate::bake::Baked;
+use crate::model::Image;
+
+/// The cause, in words that follow "the file is damaged".
+pub(super) type Read<T> = Result<T, String>;
+
+pub(super) struct Writer {
+    pub bytes: Vec<u8>,
+    /// The coats' images, each stored once however many coats share it.
+    pub maps: Vec<Arc<Image>>,
+}
+
+pub(super) struct Reader<'a> {
+    pub rest: &'a [u8],
+    pub maps: Vec<Arc<Image>>,
+    /// Fur settings that this release does not know.
+    pub unknown_keys: BTreeSet<String>,
+}
+
+impl Writer {
+    pub fn new(baked: &Baked) -> Self {
+        Self { bytes: Vec::new(), maps: super::coat::maps(&baked.materials) }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(rest: &'a [u8]) -> Self {
+        Self { rest, maps: Vec::new(), unknown_keys: BTreeSet::new() }
+    }
+
+    /// The bytes of `count` items. Nothing is allocated for a count until they are known to be there.
+    pub fn take(&mut self, count: u64, size: usize) -> Read<&'a [u8]> {
+        let length = usize::try_from(count).ok().and_then(|count| count.checked_mul(size));
+        length
+            .and_then(|length| self.rest.split_off(..length))
+            .ok_or_else(|| "a list runs past its end".into())
+    }
+}
+
+pub(super) trait Wire: Sized {
+    fn write(&self, to: &mut Writer);
+
+    fn read(from: &mut Reader) -> Read<Self>;
+
+    fn write_all(items: &[Self], to: &mut Writer) {
+        items.iter().for_each(|item| item.write(to));
+    }
+
+    /// Each item takes at least a byte, so a false count runs out of file before memory.
+    fn read_all(count: u64, from: &mut Reader) -> Read<Vec<Self>> {
+        (0..count).map(|_| Self::read(from)).collect()
+    }
+}
+
+/// A type that is stored as it lies in memory, so that a list of it is one copy.
+pub(super) trait Plain: Pod {}
+
+impl<T: Plain> Wire for T {
+    fn write(&self, to: &mut Writer) {
+        to.bytes.extend_from_slice(bytemuck::bytes_of(self));
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        from.take(1, size_of::<T>()).map(bytemuck::pod_read_unaligned)
+    }
+
+    fn write_all(items: &[Self], to: &mut Writer) {
+        to.bytes.extend_from_slice(bytemuck::cast_slice(items));
+    }
+
+    fn read_all(count: u64, from: &mut Reader) -> Read<Vec<Self>> {
+        from.take(count, size_of::<T>()).map(bytemuck::pod_collect_to_vec)
+    }
+}
+
+/// Declares types [`Plain`], with the sizes that the format fixes for them.
+macro_rules! plain {
+    ($($type:ty = $size:literal),* $(,)?) => {$(
+        impl Plain for $type {}
+        const _: () = assert!(size_of::<$type>() == $size, "the .pelage format fixes this size");
+    )*};
+}
+
+/// Stores structs as their fields, in the order given.
+macro_rules! records {
+    ($($type:ty { $($field:ident),* $(,)? })*) => {$(
+        impl Wire for $type {
+            fn write(&self, to: &mut Writer) {
+                $(self.$field.write(to);)*
+            }
+
+            fn read(from: &mut Reader) -> Read<Self> {
+                Ok(Self { $($field: Wire::read(from)?),* })
+            }
+        }
+    )*};
+}
+
+/// Stores enums as a byte, and then the variant's value if it has one.
+macro_rules! variants {
+    ($($type:ty { $($tag:literal => $variant:ident $(($value:ident))?),* $(,)? })*) => {$(
+        impl Wire for $type {
+            fn write(&self, to: &mut Writer) {
+                match self {
+                    $(Self::$variant $(($value))? => {
+                        to.bytes.push($tag);
+                        $($value.write(to);)?
+                    })*
+                }
+            }
+
+            fn read(from: &mut Reader) -> Read<Self> {
+                match u8::read(from)? {
+                    $($tag => {
+                        $(let $value = Wire::read(from)?;)?
+                        Ok(Self::$variant $(($value))?)
+                    })*
+                    tag => Err(format!("{tag} is no kind of {}", stringify!($type))),
+                }
+            }
+        }
+    )*};
+}
+
+pub(super) use {plain, records, variants};
+
+plain!(u8 = 1, u32 = 4, u64 = 8, f32 = 4, half::f16 = 2, glam::Vec3 = 12);
+
+impl<T: Plain, const N: usize> Plain for [T; N] where [T; N]: Pod {}
+
+impl Wire for bool {
+    fn write(&self, to: &mut Writer) {
+        u8::from(*self).write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        match u8::read(from)? {
+            byte @ 0..=1 => Ok(byte == 1),
+            byte => Err(format!("a flag is {byte}")),
+        }
+    }
+}
+
+impl Wire for usize {
+    fn write(&self, to: &mut Writer) {
+        (*self as u64).write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self::try_from(u64::read(from)?).unwrap_or(Self::MAX))
+    }
+}
+
+impl<T: Wire> Wire for Vec<T> {
+    fn write(&self, to: &mut Writer) {
+        self.len().write(to);
+        T::write_all(self, to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        T::read_all(u64::read(from)?, from)
+    }
+}
+
+impl Wire for String {
+    fn write(&self, to: &mut Writer) {
+        self.len().write(to);
+        to.bytes.extend_from_slice(self.as_bytes());
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Self::from_utf8(Wire::read(from)?).map_err(|_| "a name is not UTF-8".into())
+    }
+}
+
+impl<T: Wire> Wire for Option<T> {
+    fn write(&self, to: &mut Writer) {
+        self.is_some().write(to);
+        self.iter().for_each(|value| value.write(to));
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        bool::read(from)?.then(|| T::read(from)).transpose()
+    }
+}
+
+impl<T: Wire> Wire for Arc<T> {
+    fn write(&self, to: &mut Writer) {
+        T::write(self, to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        T::read(from).map(Self::new)
+    }
+}
+
+records!(Range<u32> { start, end });

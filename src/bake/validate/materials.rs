@@ -1,0 +1,65 @@
+//! The promises of materials, coats and images.
+
+use super::{Checked, finite, is_share, is_text, require};
+use crate::bake::images::LONGEST_SIDE;
+use crate::bake::{Baked, BakedImage, BakedMaterial};
+use crate::model::{AlphaMode, Coat, CoatMap, Image, Limits, MapSource};
+
+pub(super) fn check(baked: &Baked) -> Checked {
+    baked.images.iter().try_for_each(|image| check_mips(image))?;
+    for BakedMaterial { surface, coat, guesses } in &baked.materials {
+        let maps = [
+            (surface.base_colour_map, true),
+            (surface.metallic_roughness_map, false),
+            (surface.normal_map, false),
+        ];
+        for (texture, srgb) in maps {
+            let fits = |index: u32| baked.images.get(index as usize).is_some_and(|image| image.srgb == srgb);
+            require(
+                texture.is_none_or(|texture| fits(texture.image)),
+                "a texture's image is missing or of the wrong kind",
+            )?;
+        }
+        let cutoff = if let AlphaMode::Mask(cutoff) = surface.alpha { cutoff } else { 0.0 };
+        require(
+            surface.base_colour.into_iter().chain([surface.metallic, surface.roughness]).all(is_share)
+                && finite(surface.emissive.iter().chain([&surface.normal_scale, &cutoff]))
+                && surface.emissive.iter().all(|&light| light >= 0.0),
+            "a material's factors are out of range",
+        )?;
+        require(
+            guesses.iter().chain([&surface.name]).all(|text| is_text(text)),
+            "a name holds control characters",
+        )?;
+        surface.coat.iter().chain(coat).try_for_each(check_coat)?;
+    }
+    Ok(())
+}
+
+fn is_whole(image: &Image, longest: u32) -> bool {
+    image.width.max(image.height) <= longest
+        && !image.texels.is_empty()
+        && image.texels.len() as u64 == u64::from(image.width) * u64::from(image.height)
+}
+
+fn check_mips(BakedImage { mips, .. }: &BakedImage) -> Checked {
+    require(mips.iter().all(|mip| is_whole(mip, LONGEST_SIDE)), "an image has the wrong size")?;
+    let halved = |[larger, smaller]: &[Image; 2]| {
+        larger.texels.len() > 1
+            && [smaller.width, smaller.height] == [larger.width, larger.height].map(|side| (side / 2).max(1))
+    };
+    let complete = mips.last().is_some_and(|last| last.texels.len() == 1);
+    require(complete && mips.array_windows().all(halved), "an image's mips do not halve down to one texel")
+}
+
+fn check_coat(coat: &Coat) -> Checked {
+    require(coat.validate().is_ok(), "a fur setting is out of range")?;
+    let sound = |source: MapSource| match source {
+        MapSource::Image(map) => is_whole(&map.image, Limits::default().texture_side as u32),
+        MapSource::VertexColour(channel) => channel < 4,
+    };
+    require(
+        CoatMap::ALL.iter().filter_map(|&(map, _)| coat.source(map)).all(sound),
+        "a coat's map is malformed",
+    )
+}

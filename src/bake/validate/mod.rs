@@ -1,0 +1,161 @@
+//! The promises that a [`Baked`] makes to the renderer, checked.
+//!
+//! A file's contents are checked because they may be anything. A fresh bake is checked too, so that
+//! what bakes also loads. That clips' bounds and the stated errors are true is not checked: that
+//! would cost as much as baking, and a false one draws the wrong picture but touches no wrong memory.
+
+mod lods;
+mod materials;
+mod rig;
+mod shape;
+
+use glam::Vec3;
+use half::f16;
+
+use super::impostors::{MIPS, MOST_FRAMES};
+use super::{Baked, Frames, IMPOSTOR_GRID, IMPOSTOR_TILE, Impostors, Sphere};
+use crate::model::clean_name;
+
+/// The broken promise, in words.
+type Checked = Result<(), &'static str>;
+
+/// No length in unit space is past this, so that products of a few cannot overflow.
+const LARGEST: f32 = 1e13;
+
+fn require(holds: bool, otherwise: &'static str) -> Checked {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+fn finite<'a>(numbers: impl IntoIterator<Item = &'a f32>) -> bool {
+    numbers.into_iter().all(|number| number.is_finite())
+}
+
+fn finite_halves(halves: &[f16]) -> bool {
+    halves.iter().all(|half| half.is_finite())
+}
+
+fn is_length(length: f32) -> bool {
+    (0.0..=LARGEST).contains(&length)
+}
+
+fn is_share(share: f32) -> bool {
+    (0.0..=1.001).contains(&share)
+}
+
+fn is_place(place: Vec3) -> bool {
+    place.abs().cmple(Vec3::splat(LARGEST)).all()
+}
+
+fn is_sphere(sphere: Sphere) -> bool {
+    is_place(sphere.centre) && is_length(sphere.radius)
+}
+
+/// Whether text is safe to print.
+fn is_text(text: &str) -> bool {
+    let tame =
+        |letter: char| (' '..='~').contains(&letter) || clean_name(&letter.to_string()).starts_with(letter);
+    text.chars().all(tame)
+}
+
+/// Whether `starts` divides `items` among `rows`, or there are neither starts nor items.
+fn are_rows(starts: &[u32], rows: usize, items: usize) -> bool {
+    match starts {
+        [] => items == 0,
+        [first, .., last] => {
+            starts.len() == rows + 1 && *first == 0 && *last as usize == items && starts.is_sorted()
+        }
+        [_] => false,
+    }
+}
+
+impl Baked {
+    pub(super) fn validate(&self) -> Checked {
+        require(
+            self.centre.is_finite() && self.size.is_normal() && self.size > 0.0,
+            "its size is not positive",
+        )?;
+        rig::check(&self.rig)?;
+        materials::check(self)?;
+        self.check_motion()?;
+        lods::check(self)?;
+        self.impostors.iter().try_for_each(|impostors| self.check_impostors(impostors))?;
+        require(self.warnings.iter().all(|warning| is_text(warning)), "a warning holds control characters")?;
+        shape::check(self)
+    }
+
+    /// Whether there is a run for each clip, among the frames that `items` make at `each` a frame.
+    fn are_frames(&self, clips: &[Frames], items: usize, each: usize) -> bool {
+        let within = |run: &Frames| {
+            run.count > 0 && u64::from(run.first) + u64::from(run.count) <= (items / each) as u64
+        };
+        clips.len() == self.clips.len()
+            && u32::try_from(items).is_ok()
+            && items.is_multiple_of(each)
+            && clips.iter().all(within)
+            && clips.last().is_some_and(|default_pose| default_pose.count == 1)
+    }
+
+    fn check_motion(&self) -> Checked {
+        let Self { rig, bones, .. } = self;
+        require(self.clips.len() == rig.clips.len() + 1, "its clips and their bounds differ in number")?;
+        for clip in &self.clips {
+            require(
+                is_sphere(clip.bounds) && is_length(clip.morph_error),
+                "a clip's bounds are out of range",
+            )?;
+            require(
+                clip.travel.len() != 1 && clip.travel.iter().all(|at| at.is_finite()),
+                "a clip's travel is malformed",
+            )?;
+        }
+        require(
+            self.are_frames(&bones.clips, bones.matrices.len(), rig.bindings.len())
+                && [0, bones.matrices.len()].contains(&bones.residuals.len()),
+            "a clip's frames are outside the bone table",
+        )?;
+        let halves =
+            [&bones.matrices, &bones.residuals].map(|matrices| matrices.as_flattened().as_flattened());
+        require(
+            halves.into_iter().all(finite_halves) && is_length(bones.error),
+            "the bone table is not finite",
+        )?;
+        require(
+            self.binding_bounds.len() == rig.bindings.len() && self.morph_reach.len() == rig.morphs.len(),
+            "its bindings or morphs and their bounds differ in number",
+        )?;
+        require(
+            self.binding_bounds.iter().flatten().chain([&self.reach]).all(|&sphere| is_sphere(sphere))
+                && self.morph_reach.iter().all(|&reach| is_length(reach)),
+            "its bounds are out of range",
+        )?;
+        require(
+            is_length(self.fur_length) && (0.0..=self.fur_length).contains(&self.typical_fur_length),
+            "its fur lengths are out of range",
+        )
+    }
+
+    fn check_impostors(&self, impostors: &Impostors) -> Checked {
+        let (frames, tiles) = (impostors.spheres.len(), (IMPOSTOR_GRID as usize).pow(2));
+        require(
+            frames <= MOST_FRAMES && self.are_frames(&impostors.clips, frames, 1),
+            "a clip's frames are outside the impostors",
+        )?;
+        let sizes = (0..MIPS).map(|mip| frames * tiles * (IMPOSTOR_TILE as usize >> mip).pow(2));
+        require(
+            impostors.mips.iter().map(Vec::len).eq(sizes) && impostors.rectangles.len() == frames * tiles,
+            "the impostors have the wrong size",
+        )?;
+        require(
+            impostors.spheres.iter().all(|&sphere| is_sphere(sphere) && sphere.radius > 0.0)
+                && impostors
+                    .rectangles
+                    .iter()
+                    .all(|[left, top, right, bottom]| left <= right && top <= bottom),
+            "an impostor's bounds are out of range",
+        )?;
+        require(
+            (impostors.material as usize) < self.materials.len(),
+            "the impostors' material is out of range",
+        )
+    }
+}

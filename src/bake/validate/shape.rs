@@ -1,0 +1,125 @@
+//! The promises of what regrooming reads.
+
+use glam::Vec3;
+
+use super::lods::check_influences;
+use super::{Checked, are_rows, finite, is_length, is_place, is_share, require};
+use crate::bake::Baked;
+use crate::bake::lod::Level;
+use crate::bake::mesh::Mesh;
+use crate::bake::options::TablePlan;
+
+fn is_unit(direction: Vec3) -> bool {
+    (direction.length() - 1.0).abs() < 0.01
+}
+
+/// Whether it is no longer than the difference of two unit vectors.
+fn is_short(vector: Vec3) -> bool {
+    vector.length() <= 2.01
+}
+
+pub(super) fn check(baked: &Baked) -> Checked {
+    let shape = &*baked.shape;
+    require(shape.sides.is_finite() && shape.sides.min_element() >= 0.0, "its bounds are out of range")?;
+    require(shape.lasting_warnings as usize <= baked.warnings.len(), "it counts more warnings than it has")?;
+    require(baked.table_plan.bytes <= TablePlan::MOST_BYTES, "its limit on vertex tables is out of range")?;
+    check_mesh(baked, &shape.mesh)?;
+    check_deltas(baked, &shape.mesh)?;
+
+    let (sites, backs) = (&shape.survey.sites, &shape.survey.exposed_backs);
+    require(
+        sites.len() == shape.mesh.points.len() && backs.len() == baked.materials.len(),
+        "its survey has the wrong size",
+    )?;
+    require(
+        sites.iter().all(|site| {
+            is_length(site.radius) && is_share(site.openness) && is_share(site.length) && is_short(site.comb)
+        }) && backs.iter().all(|&share| is_share(share)),
+        "its survey is out of range",
+    )?;
+
+    require(shape.levels.len() == baked.lods.len(), "its levels and LODs differ in number")?;
+    for (level, lod) in shape.levels.iter().zip(&baked.lods) {
+        require(
+            (level.error, level.influence_errors, level.textured)
+                == (lod.error, lod.influence_errors, lod.textured)
+                && 3 * level.faces.len() == lod.indices.len(),
+            "a level differs from its LOD",
+        )?;
+        check_level(baked, level)?;
+    }
+    Ok(())
+}
+
+fn check_mesh(baked: &Baked, mesh: &Mesh) -> Checked {
+    for point in &mesh.points {
+        check_influences(baked, point.influences)?;
+        require(is_place(point.position) && is_unit(point.normal), "a point of its mesh is out of range")?;
+    }
+    for vertex in &mesh.vertices {
+        require(
+            (vertex.point as usize) < mesh.points.len() && (vertex.material as usize) < baked.materials.len(),
+            "an index in its mesh is out of range",
+        )?;
+        require(
+            is_unit(vertex.normal)
+                && is_short(vertex.tangent)
+                && finite([&vertex.uv.x, &vertex.uv.y, &vertex.bitangent_sign])
+                && vertex.colour.into_iter().all(is_share),
+            "a vertex of its mesh is out of range",
+        )?;
+    }
+    require(
+        !mesh.triangles.is_empty()
+            && mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < mesh.vertices.len()),
+        "an index in its mesh is out of range",
+    )?;
+    require(
+        [0, mesh.vertices.len()].contains(&mesh.paints.len())
+            && mesh
+                .paints
+                .iter()
+                .all(|paint| is_length(paint.length) && is_share(paint.density) && is_short(paint.flow)),
+        "its painted fur is out of range",
+    )
+}
+
+fn check_deltas(baked: &Baked, Mesh { points, vertices, point_deltas, vertex_deltas, .. }: &Mesh) -> Checked {
+    let known = |morph: u32| (morph as usize) < baked.rig.morphs.len();
+    require(
+        are_rows(&point_deltas.starts, points.len(), point_deltas.items.len())
+            && are_rows(&vertex_deltas.starts, vertices.len(), vertex_deltas.items.len())
+            && point_deltas
+                .items
+                .iter()
+                .all(|delta| known(delta.morph) && is_place(delta.position) && is_short(delta.normal))
+            && vertex_deltas
+                .items
+                .iter()
+                .all(|delta| known(delta.morph) && is_short(delta.normal) && is_short(delta.tangent)),
+        "a morph of its mesh is out of range",
+    )
+}
+
+fn check_level(baked: &Baked, level: &Level) -> Checked {
+    let mesh = &baked.shape.mesh;
+    for point in &level.points {
+        require(
+            (point.source as usize) < mesh.points.len() && is_place(point.position) && is_unit(point.normal),
+            "a point of a level is out of range",
+        )?;
+    }
+    for face in &level.faces {
+        require(
+            face.points.iter().all(|&point| (point as usize) < level.points.len())
+                && face.vertices.iter().all(|&vertex| (vertex as usize) < mesh.vertices.len())
+                && (face.material as usize) < baked.materials.len(),
+            "an index in a level is out of range",
+        )?;
+    }
+    require(
+        level.colours.len() == if level.textured { 0 } else { level.points.len() }
+            && level.colours.as_flattened().iter().all(|colour| colour.to_array().into_iter().all(is_share)),
+        "a level's colours are out of range",
+    )
+}
