@@ -9,7 +9,7 @@ use ash::{ext, khr, vk};
 use super::choice::{self, Candidate};
 use super::instance::Instance;
 use super::{DeviceInfo, Frames, Validation, failed};
-use crate::Result;
+use crate::{DeviceContext, Result};
 
 /// How to open a [`Device`].
 #[derive(Clone, Debug, Default)]
@@ -45,6 +45,8 @@ pub(super) struct Shared {
     queue: Mutex<vk::Queue>,
     debug_utils: Option<ext::debug_utils::Device>,
     pub dynamic_rendering: Option<khr::dynamic_rendering::Device>,
+    #[cfg(feature = "window")]
+    pub presents: bool,
     pub chosen: Candidate,
     pub instance: Arc<Instance>,
 }
@@ -114,6 +116,8 @@ impl Device {
             dynamic_rendering: (options.dynamic_rendering)
                 .then(|| khr::dynamic_rendering::Device::new(&instance.raw, &raw)),
             queue: Mutex::new(queue),
+            #[cfg(feature = "window")]
+            presents: presents.is_some(),
             raw,
             chosen,
             instance,
@@ -141,6 +145,14 @@ impl Device {
     /// Its Vulkan functions.
     pub fn raw(&self) -> &ash::Device {
         &self.0.raw
+    }
+
+    /// What a [`Renderer`](crate::Renderer) needs to know of it.
+    pub fn context(&self) -> DeviceContext<'_> {
+        let mut context = DeviceContext::new(self.instance(), self.physical(), self.raw());
+        context.debug_utils = self.0.debug_utils.is_some();
+        context.timestamps = self.0.chosen.timestamps;
+        context
     }
 
     /// The validation layer's messages. There are none unless [`DeviceOptions::validate`] was set.

@@ -1,4 +1,4 @@
-//! A device, frames in flight and offscreen targets, for programs that have no engine.
+//! A device, frames in flight, offscreen targets and a swapchain, for programs that have no engine.
 //!
 //! The renderer needs none of this. It is the least that a host must have, written for tools, tests
 //! and examples: each object has an allocation of its own, and dropping one waits for the device.
@@ -30,6 +30,8 @@ mod memory;
 mod offscreen;
 mod owned;
 mod render_pass;
+#[cfg(feature = "window")]
+mod swapchain;
 mod validation;
 
 use ash::vk;
@@ -39,6 +41,8 @@ pub use frames::{Frames, Recording};
 pub use memory::{Buffer, Image};
 pub use offscreen::Offscreen;
 pub use owned::{Object, Owned};
+#[cfg(feature = "window")]
+pub use swapchain::{Swapchain, Window};
 pub use validation::Validation;
 
 use crate::Error;

@@ -6,7 +6,7 @@ use ash::vk::{self, ImageLayout as Layout, ImageUsageFlags as Usage};
 
 use super::render_pass::{Formats, area, framebuffer, store_op};
 use super::{Device, Image, Owned};
-use crate::{Error, Result};
+use crate::{Error, Pass, PassKind, Result, Target};
 
 /// Colour with depth, or depth alone, and the render pass that draws into them.
 ///
@@ -93,6 +93,20 @@ impl Offscreen {
     /// Its render pass, which has one subpass.
     pub fn render_pass(&self) -> vk::RenderPass {
         *self.render_pass
+    }
+
+    /// A colour or depth pass that draws into it, for [`Renderer::add_pass`](crate::Renderer::add_pass).
+    pub fn pass(&self) -> Pass {
+        let target = match self.render_pass.device().0.dynamic_rendering {
+            None => Target::RenderPass { render_pass: *self.render_pass, subpass: 0 },
+            Some(_) => Target::Dynamic {
+                colour: self.formats.colour.unwrap_or_default(),
+                depth: self.depth_format(),
+                stencil: vk::Format::UNDEFINED,
+            },
+        };
+        let kind = if self.formats.colour.is_some() { PassKind::Colour } else { PassKind::Depth };
+        Pass { samples: self.formats.samples, ..Pass::new(kind, target) }
     }
 
     /// The samples in each pixel.
