@@ -250,7 +250,7 @@ pub struct Weather {
     #[arg(long, value_name = "FILE")]
     pub env: Option<PathBuf>,
     /// The sun's azimuth, from the model's front (+Z) towards +X, and its elevation, in degrees.
-    /// A single animal is seen from 45, so 225 is behind it [default: 72,24]
+    /// A single animal is seen from 45, so 225 is behind it [default: 78,20]
     #[arg(long, value_name = "AZIMUTH,ELEVATION", allow_hyphen_values = true, value_parser = sun)]
     pub sun: Option<[f32; 2]>,
     /// Brightens or dims all light, in stops

@@ -7,7 +7,7 @@ use glam::Vec3;
 use pelage::{Environment, Sh};
 
 /// The sun's azimuth and elevation in degrees, unless they are given: low, from the side and front.
-pub const DEFAULT_SUN: [f32; 2] = [72.0, 24.0];
+pub const DEFAULT_SUN: [f32; 2] = [78.0, 20.0];
 
 /// The widest texture that every device can sample.
 const MAX_WIDTH: u32 = 4096;
@@ -66,9 +66,9 @@ fn sun_colour(to_sun: Vec3) -> Vec3 {
 
 fn clear_sky(ray: Vec3, to_sun: Vec3) -> Vec3 {
     const ZENITH: Vec3 = Vec3::new(0.10, 0.19, 0.40);
-    const LOW: Vec3 = Vec3::new(0.24, 0.36, 0.52);
-    const HAZE: Vec3 = Vec3::new(0.55, 0.52, 0.47);
-    const MEADOW: Vec3 = Vec3::new(0.15, 0.145, 0.075);
+    const LOW: Vec3 = Vec3::new(0.22, 0.35, 0.50);
+    const HAZE: Vec3 = Vec3::new(0.57, 0.51, 0.43);
+    const MEADOW: Vec3 = Vec3::new(0.18, 0.16, 0.08);
     let height = ray.y.max(0.0);
     let blue = ZENITH.lerp(LOW, (-3.0 * height).exp()).lerp(HAZE, (-13.0 * height).exp());
     let nearness = ray.dot(to_sun) - 1.0;

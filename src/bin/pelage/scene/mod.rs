@@ -73,10 +73,11 @@ pub fn camera(model: &BakedModel, cast: &Cast, framing: &Framing) -> Result<Came
     Ok(camera)
 }
 
-/// How far along `towards` the model's bounds, with room for fur, just fit the picture.
+/// How far along `towards` the model's bounds just fit the picture. Their corners are empty, which
+/// leaves room for fur and movement.
 fn fitting_distance(model: &BakedModel, towards: Vec3, [width, height]: [u32; 2]) -> f32 {
     let bounds = model.bounds();
-    let half = (Vec3::from(bounds.max) - Vec3::from(bounds.min)) / 2.0 + 0.02 * model.size();
+    let half = (Vec3::from(bounds.max) - Vec3::from(bounds.min)) / 2.0;
     let view_from_model = Camera { eye: Vec3::ZERO, target: -towards, near: 0.0 }.view_from_world();
     let slope = (FIELD_OF_VIEW / 2.0).tan();
     let needed = |corner: u32| {
@@ -84,7 +85,7 @@ fn fitting_distance(model: &BakedModel, towards: Vec3, [width, height]: [u32; 2]
         let at = view_from_model.transform_point3(half * signs);
         at.z + (at.x.abs() * height as f32 / width as f32).max(at.y.abs()) / slope
     };
-    (0..8).map(needed).fold(0.0, f32::max)
+    (0..8).map(needed).fold(0.5 * model.size(), f32::max)
 }
 
 /// The animals of a scene, in one renderer.

@@ -63,7 +63,7 @@ float sun_visibility(vec3 at, float jitter) {
 
 // The colour of the grass, in patches of lush and dry. `footprint` is the ground that a pixel covers.
 vec3 meadow(vec2 at, float footprint) {
-    const vec3 LUSH = vec3(0.115, 0.20, 0.05), DRY = vec3(0.33, 0.31, 0.115);
+    const vec3 LUSH = vec3(0.14, 0.205, 0.055), DRY = vec3(0.40, 0.35, 0.13);
     vec2 sum = vec2(0.0);
     float frequency = 0.06;
     for (int octave = 0; octave < 4; octave++) {
@@ -71,7 +71,7 @@ vec3 meadow(vec2 at, float footprint) {
         sum += noise(at * frequency).xy * (1.0 - smoothstep(0.2, 0.8, footprint * frequency));
         frequency *= 4.3;
     }
-    return mix(LUSH, DRY, clamp(0.45 + 0.24 * sum.x, 0.0, 1.0)) * (1.0 + 0.09 * sum.y);
+    return mix(LUSH, DRY, clamp(0.48 + 0.21 * sum.x, 0.0, 1.0)) * (1.0 + 0.09 * sum.y);
 }
 
 // The light that grass shows. Blades stand up, so they catch a low sun, and glow against it.
