@@ -31,6 +31,8 @@ pub struct Renderer {
     /// The latest frame to be prepared, and the latest known to be complete.
     prepared: u64,
     completed: u64,
+    /// Whether everything that the latest frame's plan names is still as it was planned.
+    recordable: bool,
     /// The cap that the latest frame was skinned under.
     skinning_budget: u32,
     pace: stats::SkinningPace,
@@ -61,6 +63,7 @@ impl Renderer {
             upload_bytes_per_frame: config.upload_bytes_per_frame,
             prepared: 0,
             completed: 0,
+            recordable: false,
             skinning_budget: config.detail.skinning_budget,
             pace: stats::SkinningPace::default(),
         })
@@ -84,6 +87,7 @@ impl Renderer {
             self.backend.compile_for(&detail)?;
         }
         self.crowd.detail = detail;
+        self.recordable = false;
         Ok(())
     }
 
@@ -108,7 +112,9 @@ impl Renderer {
     ///
     /// If the handle is stale.
     pub fn remove_pass(&mut self, pass: PassId) -> Result<()> {
-        self.backend.remove_pass(pass)
+        self.backend.remove_pass(pass)?;
+        self.recordable = false;
+        Ok(())
     }
 
     /// Adds a model, and compiles whatever pipelines it is the first to need.
@@ -137,6 +143,7 @@ impl Renderer {
         let index = self.crowd.check_replacement(model, &with.0)?;
         let made = self.backend.make_model(&with.0, &self.crowd.detail)?;
         self.backend.place_model(index, made);
+        self.recordable = false;
         Ok(())
     }
 
@@ -148,6 +155,7 @@ impl Renderer {
     pub fn remove_model(&mut self, model: ModelId) -> Result<()> {
         self.crowd.remove_model(model)?;
         self.backend.remove_model(model.0.index);
+        self.recordable = false;
         Ok(())
     }
 
@@ -188,6 +196,7 @@ impl Renderer {
     /// may have moved on and [`Self::events`] holds the step's events; use a new number to try again.
     pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
         let FrameInput { number, completed, dt, views, .. } = *input;
+        self.recordable = false;
         if number <= self.prepared {
             let latest = self.prepared;
             return Err(Error::Argument(format!(
@@ -213,12 +222,23 @@ impl Renderer {
             self.discard_frame();
             return Err(error);
         }
+        self.recordable = true;
         Ok(Frame::new(self))
+    }
+
+    /// The frame that [`Self::prepare`] last returned, for a host that cannot hold on to that borrow.
+    ///
+    /// It is `None` after a `prepare` that failed, and once [`Self::set_detail`], [`Self::remove_pass`],
+    /// [`Self::replace_model`], [`Self::remove_model`], [`Self::discard_frame`] or [`Self::take_mesh`]
+    /// has outdated the plan. Other calls leave it as it was planned, and show in the next frame.
+    pub fn frame(&self) -> Option<Frame<'_>> {
+        self.recordable.then(|| Frame::new(self))
     }
 
     /// Says that the latest frame was recorded but will never be submitted, so that the next one does
     /// its uploads and skinning. A frame whose updates were never recorded needs no such word.
     pub fn discard_frame(&mut self) {
+        self.recordable = false;
         self.backend.discard_frame(&mut self.crowd);
     }
 
@@ -249,6 +269,7 @@ impl Renderer {
     }
 
     fn complete(&mut self, completed: u64) -> Result<()> {
+        self.recordable = false;
         if self.backend.is_unrecorded() {
             self.discard_frame();
         }
