@@ -1,8 +1,3 @@
 #version 450
-// Only for what has holes: solid bodies are drawn with no fragment shader.
 
-#include "include/outline_cutout.glsl"
-
-void main() {
-    cut_out();
-}
+#include "include/depth_fragment.glsl"

@@ -3,8 +3,8 @@
 #include "include/material.glsl"
 #include "include/output.glsl"
 
-layout(location = 0) in vec4 v_tinted;
-layout(location = 1) in vec3 v_white;
+layout(location = 0) centroid in vec4 v_tinted;
+layout(location = 1) centroid in vec3 v_white;
 layout(location = 2) in vec2 v_uv;
 
 void main() {

@@ -8,8 +8,8 @@
 
 invariant gl_Position;
 
-layout(location = 0) out vec4 v_tinted;
-layout(location = 1) out vec3 v_white;
+layout(location = 0) centroid out vec4 v_tinted;
+layout(location = 1) centroid out vec3 v_white;
 layout(location = 2) out vec2 v_uv;
 
 void main() {

@@ -5,6 +5,8 @@
 #include "include/impostor.glsl"
 #include "include/march.glsl"
 
+invariant gl_Position;
+
 layout(location = 0) out vec3 v_picture;
 layout(location = 1) out vec3 v_tinted;
 layout(location = 2) out vec3 v_white;

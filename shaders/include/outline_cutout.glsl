@@ -9,9 +9,8 @@
 
 void cut_out() {
     if (IMPOSTOR) {
-        if (texture(layered_map, v_picture).a < dither_threshold(0.382 * v_picture.z)) {
-            discard;
-        }
+        // The very samples that colour covers, or a depth pre-pass would leave holes round it.
+        cover_samples(texture(layered_map, v_picture).a, 0.382 * v_picture.z);
     } else if (ALPHA == ALPHA_CUTOUT && v_picture.z * texture(base_colour_map, v_picture.xy).a < material.alpha_cutoff) {
         discard;
     }

@@ -8,21 +8,6 @@
 
 layout(location = 0) out vec4 out_colour;
 
-// Alpha to coverage. The fixed function would leave alpha in the target, and give every layer the
-// same samples, so that layers would not add up; `layer` is any number that tells them apart.
-// A shader that writes the mask loses early depth writes, so those that do are modules of their own.
-void cover_samples(float alpha, float layer) {
-#ifdef WRITES_SAMPLE_MASK
-    uint bits = (1u << uint(alpha * SAMPLES + dither_threshold(layer))) - 1u;
-    uint turn = uint(fract(layer) * SAMPLES);
-    gl_SampleMask[0] = int(bits << turn | bits >> (SAMPLES - turn));
-#else
-    if (ALPHA == ALPHA_COVERAGE && alpha < dither_threshold(layer)) {
-        discard;
-    }
-#endif
-}
-
 // `colour` is linear and not premultiplied. `normal` is read only by the debug colours.
 void write_colour(vec3 colour, float alpha, float cutoff, vec3 normal) {
     if (ALPHA == ALPHA_CUTOUT && alpha < cutoff) {

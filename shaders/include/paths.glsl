@@ -94,7 +94,7 @@ Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, uint inf
     if (source == SOURCE_VERTICES) {
         return pose_by_vertices(instance, lod, vertex);
     }
-    return skin_job(SkinJob(0u, instance.frames.x, NONE, instance.frames.y), lod, vertex, influences);
+    return skin_job(SkinJob(0u, instance.frames.x, instance.frames.z, instance.frames.y), lod, vertex, influences);
 }
 
 #endif

@@ -15,8 +15,7 @@ layout(constant_id = 7) const uint KERNEL_INFLUENCES = 4;
 // The coat has a curl, a mask or a fade, which most do without.
 layout(constant_id = 8) const bool STYLED = true;
 layout(constant_id = 9) const bool FURRED = true;
-layout(constant_id = 10) const bool MOTION = false;
-layout(constant_id = 11) const bool IMPOSTOR = false;
-layout(constant_id = 12) const uint SAMPLES = 1;
+layout(constant_id = 10) const bool IMPOSTOR = false;
+layout(constant_id = 11) const uint SAMPLES = 1;
 
 #endif

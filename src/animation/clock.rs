@@ -201,7 +201,7 @@ mod tests {
     fn each_lap_passes_a_mark_once_at_any_frame_rate_and_either_way() {
         for (speed, frames, mark) in [(1.0, 1, 0.3), (1.0, 700, 0.0), (-1.0, 64, 0.3), (-1.0, 5, 1.0)] {
             let clock = Clock::new(&Playback::looping(0).speed(speed), 1.0, 0);
-            let at = |frame| frame * 10 * SECOND / frames;
+            let at = |frame: u64| frame * 10 * SECOND / frames;
             assert_eq!(
                 (0..frames).map(|frame| clock.passes(mark, at(frame), at(frame + 1))).sum::<u64>(),
                 10

@@ -7,12 +7,19 @@ use glam::{Affine3A, Vec3};
 
 use super::options::TablePlan;
 use super::shape::Shape;
-use super::{HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
+use super::{CoatImages, HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
 use crate::model::{Coat, Image, Material, Rig};
 
 /// A model that is ready to draw. Cloning is cheap, and it may be made on any thread.
 #[derive(Clone, Debug)]
-pub struct BakedModel(pub(crate) Arc<Baked>);
+pub struct BakedModel(pub(crate) Arc<Baked>, pub(crate) Arc<CoatImages>);
+
+impl BakedModel {
+    pub(super) fn new(baked: Baked) -> Self {
+        let images = CoatImages::new(&baked.materials);
+        Self(Arc::new(baked), Arc::new(images))
+    }
+}
 
 /// Every index in it is in range and every number is finite, whether it was baked or read.
 #[derive(Clone, Debug, Default)]

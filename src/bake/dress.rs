@@ -1,7 +1,5 @@
 //! The second half of a bake: all that depends on the fur.
 
-use std::sync::Arc;
-
 use super::geometry::quantile;
 use super::groom::{Groomer, choose_coats};
 use super::lod::{Dressing, assemble};
@@ -50,7 +48,7 @@ impl Baked {
     pub(super) fn finish(self) -> Result<BakedModel> {
         let unsound = |cause| Error::Data(format!("the model's numbers are too extreme to bake: {cause}"));
         self.validate().map_err(unsound)?;
-        Ok(BakedModel(Arc::new(self)))
+        Ok(BakedModel::new(self))
     }
 
     /// Replaces the coats and all that follows from them, keeping what would come out the same.

@@ -64,6 +64,14 @@ impl ImagePlan {
     }
 }
 
+/// An image of data, halved until every device can sample it.
+pub(super) fn reduced(mut image: Arc<Image>) -> Arc<Image> {
+    while image.width.max(image.height) > LONGEST_SIDE {
+        image = Arc::new(halve(&image, Meaning::Data));
+    }
+    image
+}
+
 fn with_mips(image: &Image, meaning: Meaning) -> BakedImage {
     let next = |image: &Image| (image.texels.len() > 1).then(|| halve(image, meaning));
     let fits = |image: &Image| image.width.max(image.height) <= LONGEST_SIDE;

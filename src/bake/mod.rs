@@ -12,6 +12,7 @@
 
 mod access;
 mod baked;
+mod coat_images;
 mod dress;
 mod file;
 mod geometry;
@@ -35,6 +36,7 @@ mod vertex;
 pub use access::{Bounds, ClipInfo};
 pub use baked::BakedModel;
 pub(crate) use baked::*;
+pub(crate) use coat_images::CoatImages;
 pub use options::{BakeOptions, BakeProgress, VertexTables};
 pub(crate) use strands::{Pattern, Strands, Streaks};
 pub use summary::{ClipSummary, LodSummary, MemorySummary, PartSummary, Summary};

@@ -4,6 +4,7 @@ use glam::{Affine3A, Vec3A};
 
 use super::instances::Source;
 use super::{Crowd, Path};
+use crate::constants::NONE;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shown {
@@ -38,10 +39,6 @@ impl Memory {
         self.shown.get(animal as usize)?.as_ref().filter(|shown| shown.frame + 1 == frame)
     }
 
-    pub fn forget(&mut self) {
-        self.shown.clear();
-    }
-
     pub fn forget_animal(&mut self, animal: u32) {
         if let Some(shown) = self.shown.get_mut(animal as usize) {
             *shown = None;
@@ -66,7 +63,10 @@ impl Crowd {
             {
                 let (palette, weights) =
                     (self.plan.push_palette(&resident.palette), self.plan.push_weights(&resident.weights));
-                shown.source = Some(Source::Palette { palette, weights });
+                // The lag bends the coat that the body is raised into, so it moves the body too.
+                let lag_palette =
+                    if resident.lag.is_empty() { NONE } else { self.plan.push_palette(&resident.lag) };
+                shown.source = Some(Source::Palette { palette, lag_palette, weights });
             }
         }
     }

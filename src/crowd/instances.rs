@@ -28,6 +28,7 @@ pub(super) enum Source {
     /// In this frame's palettes and weights.
     Palette {
         palette: u32,
+        lag_palette: u32,
         weights: u32,
     },
 }
@@ -61,8 +62,8 @@ impl Source {
                 instance.frames = [first_vertex, 0, 0, 0];
                 SOURCE_SKINNED
             }
-            (Self::Palette { palette, weights }, _) => {
-                instance.frames = [palette, weights, 0, 0];
+            (Self::Palette { palette, lag_palette, weights }, _) => {
+                instance.frames = [palette, weights, lag_palette, 0];
                 SOURCE_PALETTE
             }
         }

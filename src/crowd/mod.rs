@@ -43,6 +43,8 @@ pub use detail::{DebugColours, Detail, Overrides, Path, Quality};
 pub(crate) use draws::lay_out_indices;
 pub(crate) use plan::{Dispatch, Draw, Plan, Readback, Stage, ViewPlan};
 pub(crate) use programs::{Alpha, Program, Shader};
+#[cfg(test)]
+pub(crate) use records::{CascadeUniforms, PointLightUniforms};
 pub(crate) use records::{Instance, Rows, SkinJob, SkinnedVertex, Sprite, ViewUniforms};
 pub(crate) use stored::{MAX_STORED_ROWS, StoredPoses, StoredRow};
 pub use surroundings::{Cascade, PointLight, Sun, Wind};
@@ -154,5 +156,6 @@ impl Crowd {
     pub fn forget_gpu_state(&mut self) {
         self.skinning.evict(&mut self.animals, |_| true);
         self.stored.resend();
+        self.wanted_mesh = self.wanted_mesh.or(self.plan.readback.map(|readback| readback.animal));
     }
 }

@@ -48,8 +48,8 @@ impl Crowd {
         let marks = std::mem::take(&mut self.models[model].marks);
         self.models[model] = CrowdModel { marks, ..CrowdModel::new(baked) };
         self.skinning.evict(&mut self.animals, |resident| resident.model == model);
-        self.history.forget();
         for AnimalId(key) in self.animals_of(model) {
+            self.history.forget_animal(key.index);
             // A stored palette is in the old model's bind space.
             if let Some(frozen) = self.animals[key.index].held().map(|held| held.frozen) {
                 self.animals[key.index].pose(&self.models[model], self.now, &mut self.poses);

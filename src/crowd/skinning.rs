@@ -49,7 +49,7 @@ pub(super) struct Resident {
     morphs: bool,
     pose: Option<PoseKey>,
     /// For each binding, from the bind pose to how far the coat trails there.
-    lag: Vec<Affine3A>,
+    pub lag: Vec<Affine3A>,
     world_from_model: Mat3A,
     written_at: Moment,
     written_frame: u64,

@@ -1,6 +1,6 @@
 //! Cameras: as the host gives them, and as culling needs them.
 
-use glam::{DMat4, Mat3, Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
 
 use crate::{Error, Result};
 
@@ -108,8 +108,10 @@ impl Camera {
 
         let [row_x, row_y, row_z, w_row] = [0, 1, 2, 3].map(|row| matrix.row(row));
         let backwards = world_from_view.z_axis.xyz().normalize().as_vec3();
-        let orthographic = (w_row.xyz() == Vec3::ZERO).then_some(backwards);
-        let forwards = w_row.xyz().normalize_or(-backwards);
+        // The projection alone says, since a view matrix that came of an inverse may be not quite affine.
+        let parallel = view.clip_from_view[..3].iter().all(|column| column[3] == 0.0);
+        let orthographic = parallel.then_some(backwards);
+        let forwards = if parallel { -backwards } else { w_row.xyz().normalize_or(-backwards) };
         let handedness = Mat3::from_cols(row_x.xyz(), row_y.xyz(), forwards).determinant();
         // An off-centre frustum leans its rows towards the view's axis, which magnifies nothing.
         let across = |row: Vec4| row.xyz().reject_from_normalized(forwards).length();

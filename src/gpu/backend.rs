@@ -18,11 +18,10 @@ use super::pipelines::{GpuPass, readback_kernel, skinning_kernel};
 use super::readback::PendingMesh;
 use super::upload::{PIECE_BYTES, Upload};
 use super::{DeviceContext, GpuTimes, Pass, PosedMesh};
-use crate::bake::Baked;
 use crate::crowd::{
     Arena, Crowd, Detail, Draw, MAX_STORED_ROWS, PassId, Path, Program, Stage, StoredRow, ViewUniforms,
 };
-use crate::{Result, Stats};
+use crate::{BakedModel, Result, Stats};
 
 /// A model's objects, not yet known to the crowd.
 pub(crate) struct NewModel(GpuModel);
@@ -32,6 +31,7 @@ pub(crate) struct Backend {
     pub(super) layouts: Layouts,
     pub(super) common: Common,
     samplers: Samplers,
+    shadow_sampler: vk::Sampler,
     /// For 1, 2 and 4 influences.
     pub(super) kernels: [Owned<vk::Pipeline>; 3],
     /// For bones and for vertices, once a mesh has been asked for.
@@ -74,9 +74,11 @@ impl Backend {
         let gpu = unsafe { Gpu::new(context) }?;
         let layouts = Layouts::new(&gpu)?;
         let kernel = |influences| skinning_kernel(&gpu, &layouts, influences);
+        let mut samplers = Samplers::default();
         Ok(Self {
             common: Common::new(&gpu)?,
-            samplers: Samplers::default(),
+            shadow_sampler: samplers.get(&gpu, Sampling::Shadow)?,
+            samplers,
             kernels: [kernel(1)?, kernel(2)?, kernel(4)?],
             readback_kernels: None,
             skinned: Buffer::new(
@@ -141,9 +143,9 @@ impl Backend {
         self.passes.remove(pass.0).map(|pass| self.retire(pass))
     }
 
-    pub fn make_model(&mut self, baked: &Arc<Baked>, detail: &Detail) -> Result<NewModel> {
-        self.compile(&Program::all(baked, detail), detail)?;
-        GpuModel::new(&self.gpu, &self.layouts, &self.common, &mut self.samplers, baked).map(NewModel)
+    pub fn make_model(&mut self, model: &BakedModel, detail: &Detail) -> Result<NewModel> {
+        self.compile(&Program::all(&model.0, detail), detail)?;
+        GpuModel::new(&self.gpu, &self.layouts, &self.common, &mut self.samplers, model).map(NewModel)
     }
 
     /// If `index` has a model, that is drawn until this one is uploaded.
@@ -236,7 +238,7 @@ impl Backend {
 
         let (image_view, image_layout) =
             shadow.unwrap_or((*self.common.no_shadow.view, vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL));
-        let sampler = self.samplers.get(gpu, Sampling::Shadow)?;
+        let sampler = self.shadow_sampler;
         let outputs = [Some(&self.skinned), slot.mesh.as_ref().map(|mesh| &mesh.buffer)];
         for (output, &set) in outputs.into_iter().flatten().zip(&slot.sets.sets) {
             let resources = [

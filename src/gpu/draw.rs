@@ -11,6 +11,7 @@ use super::frame::{Command, VIEW_STRIDE};
 use super::pipelines::GpuPass;
 use super::timing::Phase;
 use super::{Backend, PassKind};
+use crate::constants::QUADS_PER_INSTANCE;
 use crate::crowd::{Crowd, Draw, Instance, PassId, Sprite, Stage};
 use crate::{Error, Result};
 
@@ -153,6 +154,11 @@ impl Draws<'_> {
             range,
         };
         let (device, count) = (&backend.gpu.device, draw.indices.len() as u32);
+        // Sprites that only part-fill their last instance get a draw of their own, so that no vertex
+        // is shaded which the host's cap has not counted.
+        let several = draw.stage == Stage::Sprites && draw.instances > 1;
+        let odd_quads = if several { draw.range[1] % QUADS_PER_INSTANCE } else { 0 };
+        let instances = draw.instances - u32::from(odd_quads > 0);
         // SAFETY: everything is bound. The plan's indices and records all lie inside their buffers,
         // since a baked model's indices are in range and the frame's buffer was sized from the plan.
         unsafe {
@@ -167,21 +173,16 @@ impl Draws<'_> {
                     size_of::<Command>() as u32,
                 );
             } else {
-                device.cmd_draw_indexed(
-                    self.commands,
-                    count,
-                    draw.instances,
-                    first_index(&backend.models, draw),
-                    0,
-                    0,
-                );
+                let first = first_index(&backend.models, draw);
+                device.cmd_draw_indexed(self.commands, count, instances, first, 0, 0);
+                if odd_quads > 0 {
+                    let first_vertex = (4 * QUADS_PER_INSTANCE * instances) as i32;
+                    device.cmd_draw_indexed(self.commands, 6 * odd_quads, 1, first, first_vertex, 0);
+                }
             }
         }
-        let triangles = match draw.stage {
-            Stage::Sprites => 2 * u64::from(range[1]),
-            _ => u64::from(count / 3) * u64::from(draw.instances),
-        };
-        slot.recorded.draws.fetch_add(1, Ordering::Relaxed);
+        let triangles = u64::from(count / 3) * u64::from(instances) + u64::from(2 * odd_quads);
+        slot.recorded.draws.fetch_add(1 + u32::from(odd_quads > 0), Ordering::Relaxed);
         slot.recorded.triangles.fetch_add(triangles, Ordering::Relaxed);
         slot.recorded.shaded_vertices.fetch_add(draw.shaded_vertices, Ordering::Relaxed);
     }

@@ -12,6 +12,8 @@ mod device;
 mod draw;
 mod frame;
 mod geometry;
+#[cfg(test)]
+mod interface_tests;
 mod materials;
 mod memory;
 mod model;

@@ -11,10 +11,10 @@ use super::geometry::Geometry;
 use super::materials::MaterialUniforms;
 use super::memory::{Buffer, Image, ImageShape};
 use super::upload::{Upload, UploadBuilder};
-use crate::Result;
 use crate::bake::{Baked, BakedImage, IMPOSTOR_TILE, Impostors, Strands, Streaks};
 use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
-use crate::model::{self, MapSource, Texture};
+use crate::model::{self, Texture};
+use crate::{BakedModel, Result};
 
 pub(super) struct GpuModel {
     pub baked: Arc<Baked>,
@@ -103,9 +103,9 @@ impl GpuModel {
         layouts: &Layouts,
         common: &Common,
         samplers: &mut Samplers,
-        baked: &Arc<Baked>,
+        BakedModel(baked, coats): &BakedModel,
     ) -> Result<Self> {
-        let strands = Strands::of_materials(&baked.materials);
+        let strands = &coats.strands;
         let uniforms = strands
             .iter()
             .enumerate()
@@ -127,11 +127,9 @@ impl GpuModel {
                     .map(|sampler| Resource::map(textures[image as usize], sampler)),
                 None => Ok(Resource::map(*stand_in.view, tiling)),
             };
-            let mask = match material.coat.as_ref().and_then(|coat| coat.mask_map.as_ref()) {
-                Some(MapSource::Image(map)) => {
-                    images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(&map.image))?
-                }
-                _ => *common.black.view,
+            let mask = match &coats.masks[index] {
+                Some(mask) => images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(mask))?,
+                None => *common.black.view,
             };
             let shares = |own| {
                 strands[..index]

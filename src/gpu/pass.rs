@@ -14,11 +14,12 @@ pub enum PassKind {
     /// Opaque bodies, into a depth attachment alone: a shadow map or a depth pre-pass.
     Depth,
     /// Opaque bodies, into one float attachment and a depth attachment. Red and green are how far the
-    /// point has moved since the frame before, as a share of the viewport's width and height.
+    /// point has moved since the frame before, as a share of the viewport's width and height. Times
+    /// those, they are pixels; a flipped viewport's height is negative.
     Motion,
 }
 
-/// Where a pass draws.
+/// Where a pass draws. It may not be multiview: give each eye a view of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     /// A subpass of a classic render pass.

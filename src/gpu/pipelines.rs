@@ -27,7 +27,7 @@ macro_rules! code {
 /// The constants of `shaders/include/variant.glsl`, in order of their ids.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(C)]
-struct Specialisation {
+pub(super) struct Specialisation {
     source: u32,
     layer: u32,
     alpha: u32,
@@ -38,7 +38,6 @@ struct Specialisation {
     kernel_influences: u32,
     styled: u32,
     furred: u32,
-    motion: u32,
     impostor: u32,
     samples: u32,
 }
@@ -136,7 +135,9 @@ impl GpuPass {
 
     /// `None` for what this pass does not draw.
     pub fn pipeline(&self, program: Program, debug: DebugColours) -> Option<vk::Pipeline> {
-        self.pipelines.get(&variant(&self.pass, program, debug)?).map(|pipeline| **pipeline)
+        let pipeline = self.pipelines.get(&variant(&self.pass, program, debug)?);
+        debug_assert!(pipeline.is_some(), "`Program::all` left out {program:?}");
+        pipeline.map(|pipeline| **pipeline)
     }
 
     /// Makes whichever of these programs' pipelines are missing.
@@ -168,7 +169,6 @@ fn variant(pass: &Pass, program: Program, debug: DebugColours) -> Option<Variant
         },
         furred: furred.into(),
         impostor: (shader == Shader::Impostor).into(),
-        motion: (pass.kind == PassKind::Motion).into(),
         samples: pass.samples.as_raw(),
         ..Default::default()
     };
@@ -204,9 +204,11 @@ fn shaders(kind: PassKind, Variant { shader, constants }: Variant) -> (Code, Opt
     let masks = constants.alpha == ALPHA_COVERAGE && constants.samples > 1;
     let coat = if masks { code!("coat_samples.frag") } else { code!("coat.frag") };
     let (vertex, fragment) = match (kind, shader) {
-        (PassKind::Depth, _) if constants.alpha == ALPHA_OPAQUE => return (code!("outline.vert"), None),
-        (PassKind::Depth, _) => (code!("outline.vert"), code!("depth.frag")),
-        (PassKind::Motion, _) => (code!("outline.vert"), code!("motion.frag")),
+        (PassKind::Depth, _) if constants.alpha == ALPHA_OPAQUE => return (code!("depth.vert"), None),
+        (PassKind::Depth, _) if masks => (code!("depth.vert"), code!("depth_samples.frag")),
+        (PassKind::Depth, _) => (code!("depth.vert"), code!("depth.frag")),
+        (PassKind::Motion, _) if masks => (code!("motion.vert"), code!("motion_samples.frag")),
+        (PassKind::Motion, _) => (code!("motion.vert"), code!("motion.frag")),
         (_, Shader::Bare) => (code!("bare.vert"), code!("bare.frag")),
         (_, Shader::Body | Shader::Slab | Shader::Thin) => (code!("coat.vert"), coat),
         (_, Shader::Fin) => (code!("fin.vert"), coat),

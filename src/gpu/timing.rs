@@ -68,7 +68,7 @@ impl Timer {
         })
     }
 
-    /// Forgets what was recorded, unread.
+    /// Forgets what was recorded.
     pub fn clear(&mut self) {
         *self.used.get_mut() = 0;
     }
@@ -105,7 +105,7 @@ impl Timer {
 
     /// The times of `frame`, which must be complete. `None` if the host left some commands unsubmitted.
     pub fn read(&mut self, device: &ash::Device, frame: u64) -> Result<Option<GpuTimes>> {
-        let spans = (std::mem::take(self.used.get_mut()) as usize).min(SPANS);
+        let spans = (*self.used.get_mut() as usize).min(SPANS);
         let mut ticks = [0u64; 2 * SPANS];
         if spans > 0 {
             // SAFETY: the frame reset the pool, and with no WAIT flag the call returns at once.

@@ -11,7 +11,8 @@ use crate::{Cascade, Error, PointLight, Result, Sh, Sun, View, Wind};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct FrameInput<'a> {
-    /// This frame's number. Numbers start at 1 or more and rise, by any step.
+    /// This frame's number. Numbers start at 1 or more and rise, by any step. That of a frame which was
+    /// [discarded](crate::Renderer::discard_frame) may be used again.
     pub number: u64,
     /// The latest frame that the GPU has finished, or 0 for none.
     pub completed: u64,

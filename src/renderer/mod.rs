@@ -28,8 +28,10 @@ pub struct Renderer {
     crowd: Crowd,
     backend: Backend,
     upload_bytes_per_frame: usize,
-    /// The latest frame to be prepared, and the latest known to be complete.
+    /// The latest frame that stands, the latest that can no longer be discarded, and the latest known
+    /// to be complete. None is greater than the one before.
     prepared: u64,
+    committed: u64,
     completed: u64,
     /// Whether everything that the latest frame's plan names is still as it was planned.
     recordable: bool,
@@ -62,6 +64,7 @@ impl Renderer {
             backend,
             upload_bytes_per_frame: config.upload_bytes_per_frame,
             prepared: 0,
+            committed: 0,
             completed: 0,
             recordable: false,
             skinning_budget: config.detail.skinning_budget,
@@ -127,7 +130,7 @@ impl Renderer {
     /// If the model is too large for the device's storage buffers, or Vulkan fails.
     pub fn add_model(&mut self, model: &BakedModel) -> Result<ModelId> {
         self.crowd.check_room_for_model()?;
-        let made = self.backend.make_model(&model.0, &self.crowd.detail)?;
+        let made = self.backend.make_model(model, &self.crowd.detail)?;
         let id = self.crowd.add_model(model.0.clone());
         self.backend.place_model(id.0.index, made);
         Ok(id)
@@ -141,7 +144,7 @@ impl Renderer {
     /// If the handle is stale, the joints, morphs or clips differ, or as [`Self::add_model`].
     pub fn replace_model(&mut self, model: ModelId, with: &BakedModel) -> Result<()> {
         let index = self.crowd.check_replacement(model, &with.0)?;
-        let made = self.backend.make_model(&with.0, &self.crowd.detail)?;
+        let made = self.backend.make_model(with, &self.crowd.detail)?;
         self.backend.place_model(index, made);
         self.recordable = false;
         Ok(())
@@ -193,12 +196,12 @@ impl Renderer {
     /// # Errors
     ///
     /// If frame numbers are out of order, or the input is out of range. If memory runs out, time
-    /// may have moved on and [`Self::events`] holds the step's events; use a new number to try again.
+    /// may have moved on and [`Self::events`] holds the step's events; the host may try again.
     pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
         let FrameInput { number, completed, dt, views, .. } = *input;
         self.recordable = false;
-        if number <= self.prepared {
-            let latest = self.prepared;
+        let latest = if self.backend.is_unrecorded() { self.committed } else { self.prepared };
+        if number <= latest {
             return Err(Error::Argument(format!(
                 "frame {number} cannot follow frame {latest}: numbers rise from 1"
             )));
@@ -210,7 +213,9 @@ impl Renderer {
         }
         let surroundings = input.surroundings()?;
         self.crowd.aim(dt, views, &surroundings)?;
-        self.complete(completed)?;
+        let collected = self.complete(completed);
+        self.committed = self.prepared;
+        collected?;
 
         self.backend.begin_frame(number, self.upload_bytes_per_frame, &mut self.crowd)?;
         self.prepared = number;
@@ -237,9 +242,15 @@ impl Renderer {
 
     /// Says that the latest frame was recorded but will never be submitted, so that the next one does
     /// its uploads and skinning. A frame whose updates were never recorded needs no such word.
+    ///
+    /// Either way its number may be used again. Its step in time stands, and the next frame's motion
+    /// vectors start from it.
     pub fn discard_frame(&mut self) {
         self.recordable = false;
-        self.backend.discard_frame(&mut self.crowd);
+        if self.prepared > self.committed {
+            self.prepared = self.committed;
+            self.backend.discard_frame(&mut self.crowd);
+        }
     }
 
     /// Asks the next frame to pose an animal's full mesh for [`Self::take_mesh`], seen or not. It
@@ -256,6 +267,7 @@ impl Renderer {
     }
 
     /// The mesh that was last asked for, if the frame that posed it is at or before `completed`.
+    /// A lost device gives `None`, and an error from the next [`Self::prepare`].
     pub fn take_mesh(&mut self, completed: u64) -> Option<PosedMesh> {
         self.complete(completed).ok()?;
         self.backend.mesh.take()
@@ -274,6 +286,7 @@ impl Renderer {
             self.discard_frame();
         }
         self.completed = self.completed.max(completed.min(self.prepared));
+        self.committed = self.committed.max(self.completed);
         self.backend.collect(self.completed)
     }
 }

@@ -7,7 +7,6 @@ mod wire;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::Arc;
 
 use self::wire::{Reader, Wire, Writer};
 use super::{Baked, BakedModel};
@@ -144,5 +143,5 @@ fn read(bytes: &[u8]) -> Result<BakedModel, String> {
     baked.warnings.extend(
         unknown.map(|key| format!("the fur setting {key:?} is from a later release, and is ignored")),
     );
-    Ok(BakedModel(Arc::new(baked)))
+    Ok(BakedModel::new(baked))
 }

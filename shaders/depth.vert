@@ -1,0 +1,3 @@
+#version 450
+
+#include "include/outline_vertex.glsl"

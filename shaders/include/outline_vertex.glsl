@@ -1,0 +1,51 @@
+// Bodies and impostors, unlit, for the depth and motion passes. The second defines MOTION.
+
+#include "impostor.glsl"
+#include "strand.glsl"
+
+invariant gl_Position;
+
+#define VARYING out
+#include "outline_varyings.glsl"
+
+#ifdef MOTION
+void emit_motion(vec3 now, vec3 before) {
+    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
+    v_before = (view.previous_from_relative * vec4(before, 1.0)).xyw;
+}
+#endif
+
+void emit_impostor() {
+    uint index;
+    bool used = find_sprite(index);
+    Corner corner = impostor_corner(sprites[index]);
+    v_picture = corner.picture;
+    gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
+#ifdef MOTION
+    // The sprites of the frame before follow the batch's own.
+    emit_motion(corner.relative, transform_point(sprites[index + batch.range.y].relative_from_unit, corner.unit));
+#endif
+}
+
+void emit_body() {
+    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Lod lod = lods[batch_lod()];
+    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    v_picture = vec3(surface.uv, surface.colour.a);
+    vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences()), surface);
+    gl_Position = view.clip_from_relative * vec4(now, 1.0);
+#ifdef MOTION
+    // The pose of the frame before may have come from any source, which its record names.
+    Instance earlier = instances[batch.first + gl_InstanceIndex + batch.range.x];
+    uint source = flags_of(earlier.gain_and_flags) >> CASCADE_SHIFT;
+    emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, gl_VertexIndex, batch_influences()), surface));
+#endif
+}
+
+void main() {
+    if (IMPOSTOR) {
+        emit_impostor();
+    } else {
+        emit_body();
+    }
+}

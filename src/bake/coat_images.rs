@@ -1,0 +1,25 @@
+//! The images that coats are drawn with. They are made with the model, on whichever thread bakes or
+//! reads it, since making them takes longer than a frame.
+
+use std::sync::Arc;
+
+use super::{BakedMaterial, Strands, images};
+use crate::model::{Image, MapSource};
+
+/// For each material, what its coat has.
+#[derive(Debug)]
+pub(crate) struct CoatImages {
+    pub strands: Vec<Option<Arc<Strands>>>,
+    /// No larger than every device can sample.
+    pub masks: Vec<Option<Arc<Image>>>,
+}
+
+impl CoatImages {
+    pub fn new(materials: &[BakedMaterial]) -> Self {
+        let mask = |material: &BakedMaterial| match material.coat.as_ref()?.mask_map.as_ref()? {
+            MapSource::Image(map) => Some(images::reduced(map.image.clone())),
+            MapSource::VertexColour(_) => None,
+        };
+        Self { strands: Strands::of_materials(materials), masks: materials.iter().map(mask).collect() }
+    }
+}

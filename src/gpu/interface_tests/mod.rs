@@ -1,0 +1,206 @@
+//! The committed SPIR-V, held against the Rust that feeds it and against the device floor.
+
+mod spirv;
+
+use std::collections::BTreeSet;
+use std::fmt::Debug;
+
+use ash::vk::{DescriptorType, ShaderStageFlags};
+use bytemuck::Pod;
+use spirv::{Module, decoration, op, storage};
+
+use super::descriptors::{PushConstants, Set};
+use super::geometry::LodHeader;
+use super::materials::MaterialUniforms;
+use super::pipelines::Specialisation;
+use crate::bake::{MorphDelta, SkinVertex, SurfaceVertex};
+use crate::crowd::{
+    CascadeUniforms, Instance, PointLightUniforms, SkinJob, SkinnedVertex, Sprite, ViewUniforms,
+};
+
+/// Every include file, without its comments.
+fn glsl() -> String {
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/include")).unwrap();
+    let text: String = files.map(|file| std::fs::read_to_string(file.unwrap().path()).unwrap()).collect();
+    text.lines().flat_map(|line| [line.split("//").next().unwrap(), "\n"]).collect()
+}
+
+/// For each byte of a struct, the name of its field: the one whose `Debug` text changes with it.
+/// So there is no second list of fields to keep.
+fn fields_by_byte<T: Pod + Debug>() -> Vec<String> {
+    let zero = format!("{:#?}", T::zeroed());
+    let field_at = |byte: usize| {
+        let mut value = T::zeroed();
+        bytemuck::bytes_of_mut(&mut value)[byte] = 1;
+        let same = format!("{value:#?}").bytes().zip(zero.bytes()).take_while(|(a, b)| a == b).count();
+        let fields =
+            zero[..same].lines().filter_map(|line| Some(line.strip_prefix("    ")?.split_once(':')?.0));
+        fields.rev().find(|name| !name.starts_with(' ')).unwrap().to_owned()
+    };
+    (0..size_of::<T>()).map(field_at).collect()
+}
+
+/// A Rust struct, and the names of its GLSL twin's members, which optimised SPIR-V has lost.
+struct Record {
+    name: &'static str,
+    members: Vec<String>,
+    fields: Vec<String>,
+}
+
+impl Record {
+    fn new<T: Pod + Debug>(glsl: &str, name: &'static str) -> Self {
+        let body = glsl.split_once(&format!(" {name} {{\n")).unwrap().1.split_once('}').unwrap().0;
+        let members =
+            body.split(';').filter_map(|member| member.split('[').next()?.split_whitespace().last());
+        Self { name, members: members.map(String::from).collect(), fields: fields_by_byte::<T>() }
+    }
+
+    /// A member that packs several fields names the first. Any other has its field's name and start.
+    fn fits(&self, offsets: &[usize], stride: Option<u32>) -> bool {
+        let lines_up =
+            |(member, &offset): (&String, &usize)| match self.fields.iter().position(|field| field == member)
+            {
+                Some(start) => start == offset,
+                None => self.fields.get(offset).is_some_and(|field| member.starts_with(field.as_str())),
+            };
+        offsets.len() == self.members.len()
+            && self.members.iter().zip(offsets).all(lines_up)
+            && stride.is_none_or(|stride| stride as usize == self.fields.len())
+    }
+}
+
+#[test]
+fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin() {
+    let glsl = glsl();
+    let records = [
+        Record::new::<PushConstants>(&glsl, "Batch"),
+        Record::new::<ViewUniforms>(&glsl, "View"),
+        Record::new::<PointLightUniforms>(&glsl, "PointLight"),
+        Record::new::<CascadeUniforms>(&glsl, "Cascade"),
+        Record::new::<MaterialUniforms>(&glsl, "Material"),
+        Record::new::<Instance>(&glsl, "Instance"),
+        Record::new::<Sprite>(&glsl, "Sprite"),
+        Record::new::<SkinJob>(&glsl, "SkinJob"),
+        Record::new::<SkinnedVertex>(&glsl, "SkinnedVertex"),
+        Record::new::<LodHeader>(&glsl, "Lod"),
+        Record::new::<SkinVertex>(&glsl, "SkinVertex"),
+        Record::new::<SurfaceVertex>(&glsl, "SurfaceVertex"),
+        Record::new::<MorphDelta>(&glsl, "MorphDelta"),
+    ];
+    let mut unmet: BTreeSet<_> = records.iter().map(|record| record.name).collect();
+    for module in Module::all() {
+        for id in module.each(op::TYPE_STRUCT).map(|operands| operands[0]) {
+            let members = module.members_with(id, decoration::OFFSET);
+            let offsets: Vec<_> = members.values().map(|operands| operands[0] as usize).collect();
+            // A struct of one member only wraps a buffer's array.
+            if offsets.len() > 1 {
+                let twins = records.iter().filter(|record| record.fits(&offsets, module.stride_of(id)));
+                let met = twins.map(|twin| unmet.remove(twin.name)).count();
+                assert!(met > 0, "{} has a struct at {offsets:?}, and Rust has none like it", module.name);
+            }
+        }
+    }
+    assert!(unmet.is_empty(), "no shader lays out {unmet:?} as Rust does");
+}
+
+#[test]
+fn specialisation_constants_have_the_ids_that_pipelines_give_them() {
+    let glsl = glsl();
+    let declared = glsl.split("constant_id = ").skip(1).map(|rest| {
+        let words: Vec<_> = rest.split([' ', ')']).filter(|word| !word.is_empty()).take(4).collect();
+        (words[0].parse::<u32>().unwrap(), words[3].to_lowercase())
+    });
+    let given = (0..).zip(fields_by_byte::<Specialisation>().into_iter().step_by(4)).collect::<BTreeSet<_>>();
+    assert_eq!(declared.collect::<BTreeSet<_>>(), given);
+
+    let mut used = BTreeSet::new();
+    for module in Module::all() {
+        let ids = module.each(op::DECORATE).filter(|operands| operands[1] == decoration::SPEC_ID);
+        used.extend(ids.map(|operands| operands[2]));
+    }
+    assert_eq!(used, given.iter().map(|(id, _)| *id).collect());
+}
+
+fn stage_of(module: &Module) -> ShaderStageFlags {
+    match module.name.rsplit('.').next() {
+        Some("vert") => ShaderStageFlags::VERTEX,
+        Some("frag") => ShaderStageFlags::FRAGMENT,
+        Some("comp") => ShaderStageFlags::COMPUTE,
+        _ => panic!("the floor has no stage for {}", module.name),
+    }
+}
+
+#[test]
+fn every_resource_of_a_shader_is_in_the_layout_for_its_stage() {
+    for module in Module::all() {
+        for variable in module.variables() {
+            let Some(set) = module.decoration(variable.id, decoration::DESCRIPTOR_SET) else { continue };
+            let binding = module.decoration(variable.id, decoration::BINDING).unwrap();
+            let (kind, stages) = Set::ALL[set as usize].bindings()[binding as usize];
+            let wanted = match kind {
+                DescriptorType::STORAGE_BUFFER => storage::STORAGE_BUFFER,
+                DescriptorType::COMBINED_IMAGE_SAMPLER => storage::UNIFORM_CONSTANT,
+                _ => storage::UNIFORM,
+            };
+            let fits = variable.storage == wanted && stages.contains(stage_of(&module));
+            assert!(fits, "{}: set {set}, binding {binding}", module.name);
+        }
+    }
+}
+
+/// The limits on what the renderer creates and records are held in `tests/suite/phones`.
+#[test]
+fn shaders_keep_to_the_android_baseline_2022() {
+    const SPIRV_1_3: u32 = 0x0001_0300;
+    /// Matrix, Shader, ImageQuery and DerivativeControl, which need no feature.
+    const CAPABILITIES: [u32; 4] = [0, 1, 50, 51];
+    const LOCAL_SIZE: u32 = 17;
+    // The profile's `maxVertexOutputComponents` and `maxFragmentInputComponents` are 64, in vectors of four.
+    const VARYINGS: u32 = 64 / 4;
+    const VERTEX_ATTRIBUTES: u32 = 16;
+    const FRAGMENT_OUTPUTS: u32 = 4;
+    const GROUP_SIZE: [u32; 3] = [128, 128, 64];
+    const GROUP_INVOCATIONS: u32 = 128;
+
+    let modules = Module::all();
+    assert_eq!(modules.iter().map(|module| stage_of(module).as_raw()).collect::<BTreeSet<_>>().len(), 3);
+    for module in &modules {
+        let (name, stage) = (&module.name, stage_of(module));
+        assert!(module.version <= SPIRV_1_3 && module.each(op::EXTENSION).count() == 0, "{name}");
+        for capability in module.each(op::CAPABILITY) {
+            assert!(CAPABILITIES.contains(&capability[0]), "{name} needs capability {}", capability[0]);
+        }
+
+        // Built-in variables count too, and the most that a stage here has fit in two vectors.
+        let taken = |class: u32| {
+            let ends =
+                module.variables().filter(|variable| variable.storage == class).filter_map(|variable| {
+                    Some(
+                        module.decoration(variable.id, decoration::LOCATION)?
+                            + module.locations(variable.pointee),
+                    )
+                });
+            ends.max().unwrap_or(0)
+        };
+        let (inputs, outputs) = (taken(storage::INPUT), taken(storage::OUTPUT));
+        if stage == ShaderStageFlags::VERTEX {
+            assert!(
+                inputs <= VERTEX_ATTRIBUTES && (1..=VARYINGS - 2).contains(&outputs),
+                "{name}: {outputs}"
+            );
+        } else if stage == ShaderStageFlags::FRAGMENT {
+            assert!(inputs <= VARYINGS - 2 && outputs <= FRAGMENT_OUTPUTS, "{name}: {inputs}");
+        } else {
+            let size = &module.each(op::EXECUTION_MODE).find(|mode| mode[1] == LOCAL_SIZE).unwrap()[2..];
+            assert!(size.iter().zip(GROUP_SIZE).all(|(&side, most)| side <= most), "{name}: {size:?}");
+            assert!(size.iter().product::<u32>() <= GROUP_INVOCATIONS, "{name}: {size:?}");
+        }
+
+        for variable in module.variables() {
+            assert_ne!(variable.storage, storage::WORKGROUP, "{name}: hold shared memory to 16 KiB here");
+            let writable = variable.storage == storage::STORAGE_BUFFER
+                && module.members_with(variable.pointee, decoration::NON_WRITABLE).is_empty();
+            assert!(!writable || stage == ShaderStageFlags::COMPUTE, "{name} may write a storage buffer");
+        }
+    }
+}
