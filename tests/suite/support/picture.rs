@@ -116,7 +116,7 @@ fn encode(linear: f32) -> u8 {
         .round() as u8
 }
 
-fn decode(byte: u8) -> f32 {
+pub(super) fn decode(byte: u8) -> f32 {
     let encoded = f32::from(byte) / 255.0;
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
 }

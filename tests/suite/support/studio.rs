@@ -45,7 +45,7 @@ pub struct Studio {
 }
 
 /// Dropped last, so that it hears of leaks too.
-struct Verdict(host::Validation);
+pub(super) struct Verdict(pub host::Validation);
 
 impl Drop for Verdict {
     fn drop(&mut self) {

@@ -1,0 +1,9 @@
+//! The renderer in a host's frame.
+
+mod motion;
+mod passes;
+mod projections;
+mod recording;
+mod resources;
+mod shadow_maps;
+mod subpasses;

@@ -1,0 +1,5 @@
+//! Vulkan failing, the host erring, and a long run.
+
+mod failures;
+mod misuse;
+mod soak;
