@@ -19,7 +19,7 @@ fn all_memory_is_the_hosts_and_every_pipeline_goes_through_its_cache() {
         let cache =
             unsafe { device.own("cache", device.raw().create_pipeline_cache(&Default::default(), None)) };
         context.pipeline_cache = **cache.as_ref().unwrap();
-        lent = Some((HostAllocator::lend(context), cache.unwrap()));
+        lent = Some((HostAllocator::lend(context, 3), cache.unwrap()));
     });
     let (allocator, cache) = lent.unwrap();
     trio::spawn(&mut engine.renderer);

@@ -59,7 +59,7 @@ impl Saboteur {
 fn each_failure_is_an_error_that_leaks_nothing_and_leaves_the_renderer_drawing() {
     let config = with(trio::config(), |config| config.detail.fins = false);
     let mut engine = Setup::spied(config).start_with(|_, context| {
-        HostAllocator::lend(context);
+        HostAllocator::lend(context, 1);
         context.timestamps = true;
     });
     let mut saboteur = Saboteur::default();

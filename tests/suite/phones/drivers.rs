@@ -4,6 +4,7 @@ use ash::vk::Format;
 use pelage::host::{DeviceOptions, Offscreen};
 use pelage::*;
 
+use crate::support::allocator::HostAllocator;
 use crate::support::engine::*;
 use crate::support::models::{DEMO, RUN};
 use crate::support::trio::{self, SIZE};
@@ -22,13 +23,10 @@ fn direct_draws_give_the_same_picture() {
     assert!(direct == indirect && direct.coverage() > 400.0);
 }
 
-/// The demo animal near, far and as impostors, with shadows, in an sRGB target of four samples.
-fn portrait(device: DeviceOptions, quality: Quality, names: bool) -> Picture {
+/// The demo animal near, far and as impostors, with shadows, in a target of four samples.
+fn portrait(mut engine: Engine, format: Format) -> Picture {
     const SIZE: [u32; 2] = [320, 240];
-    let mut engine = Setup { device, ..Setup::new(Config::new(quality)) }
-        .start_with(|_, context| context.debug_utils = names);
-    let canvas = engine
-        .canvas_with(PassKind::Colour, SIZE, Format::R8G8B8A8_SRGB, 4, |pass| pass.receives_shadows = true);
+    let canvas = engine.canvas_with(PassKind::Colour, SIZE, format, 4, |pass| pass.receives_shadows = true);
     let map = engine.canvas_with(PassKind::Depth, [256; 2], FLOAT, 1, |pass| pass.reversed_depth = false);
     let model = engine.renderer.add_model(&DEMO).unwrap();
     for back in [0.0, 2.0, 5.0, 12.0, 30.0, 50.0] {
@@ -43,14 +41,17 @@ fn portrait(device: DeviceOptions, quality: Quality, names: bool) -> Picture {
     let cascades = vec![Cascade::new(clip_from_world.to_cols_array_2d(), [0, 0, 256, 256])].leak();
     engine.light.shadow = Some(ShadowMap::new(map.target.view(), Offscreen::LAYOUT, [256; 2], cascades));
 
-    let mut drawn = 0;
-    while drawn < 3 {
+    while !engine.renderer.is_ready(model).unwrap() {
+        engine.frame(std::time::Duration::ZERO, &[], |_| {});
+    }
+    engine.frames.wait().unwrap();
+    for _ in 0..2 {
         engine.frame(FRAME, &[camera([1.1, 0.9, 1.2], [0.0, 0.45, -0.3], SIZE), sun], |shot| {
             shot.draw(&map, 1);
             shot.draw(&canvas, 0);
         });
-        drawn += u32::from(engine.renderer.is_ready(model).unwrap());
     }
+    assert!(map.picture().coverage() > 500.0);
     canvas.picture()
 }
 
@@ -59,11 +60,9 @@ fn portrait(device: DeviceOptions, quality: Quality, names: bool) -> Picture {
 fn lavapipe_and_swiftshader_agree() {
     for quality in [Quality::Low, Quality::High] {
         let [lavapipe, swiftshader] = ["llvmpipe", "SwiftShader"].map(|name| {
-            portrait(
-                with(DeviceOptions::validated(), |options| options.device = Some(name.into())),
-                quality,
-                false,
-            )
+            let setup =
+                with(Setup::new(Config::new(quality)), |setup| setup.device.device = Some(name.into()));
+            portrait(setup.start(), Format::R8G8B8A8_SRGB)
         });
         let flip = lavapipe.flip(&swiftshader);
         let coverage = (swiftshader.coverage() / lavapipe.coverage() - 1.0).abs();
@@ -76,7 +75,16 @@ fn lavapipe_and_swiftshader_agree() {
 #[test]
 #[ignore = "draws for Arm's checks to read: run `tools/drivers arm`"]
 fn frames_for_best_practice_checks() {
-    for quality in [Quality::Low, Quality::High] {
-        assert!(portrait(DeviceOptions::default(), quality, true).coverage() > 3000.0);
-    }
+    // The layer comes from the environment here, so that it prints its advice and fails nothing.
+    let setup = |config| Setup { device: DeviceOptions::default(), ..Setup::new(config) };
+    let phone = setup(Config::new(Quality::Low)).start_with(|_, context| context.debug_utils = true);
+    assert!(portrait(phone, Format::R8G8B8A8_SRGB).coverage() > 3000.0);
+
+    // It can judge indices only in a direct draw from the start of mapped memory.
+    let desktop =
+        setup(with(Config::default(), |config| config.direct_draws = true)).start_with(|_, context| {
+            context.debug_utils = true;
+            HostAllocator::lend(context, 0);
+        });
+    assert!(portrait(desktop, FLOAT).coverage() > 3000.0);
 }
