@@ -1,5 +1,8 @@
 //! Pelage draws crowds of animated, furry animals into a host's Vulkan frame.
 
+#[cfg(test)]
+extern crate self as pelage;
+
 mod animation;
 mod bake;
 mod constants;

@@ -30,6 +30,8 @@ mod skinning;
 mod sort;
 mod stored;
 mod surroundings;
+#[cfg(all(test, feature = "import"))]
+mod tests;
 mod view;
 
 use std::time::Duration;
