@@ -33,10 +33,10 @@ void main() {
     }
     vec3 relative = LAYER == LAYER_BODY ? body_point(instance, posed, surface)
                                         : transform_point(instance.relative_from_unit, strand_point(strand, height));
-    emit_coat_vertex(instance, strand, surface, relative, height);
+    emit_coat_vertex(instance, strand, surface, relative, height, strand.normal);
 
     // Where the surface turns away, slabs hand over to fins outside the body, and to the body within.
     vec2 shares = layer_shares(instance);
-    float facing = smoothstep(0.1, 0.55, abs(v_cosines.normal_eye));
+    float facing = smoothstep(0.0, 0.15, abs(v_cosines.normal_eye));
     v_run_share_floor.y = shares.x * mix(1.0, facing, shares.y);
 }

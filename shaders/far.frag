@@ -5,7 +5,7 @@
 
 layout(location = 0) centroid in vec4 v_tinted;
 layout(location = 1) centroid in vec3 v_white;
-layout(location = 2) in vec2 v_uv;
+layout(location = 2) centroid in vec2 v_uv;
 
 void main() {
     vec4 tinted = v_tinted;

@@ -10,7 +10,7 @@ invariant gl_Position;
 
 layout(location = 0) centroid out vec4 v_tinted;
 layout(location = 1) centroid out vec3 v_white;
-layout(location = 2) out vec2 v_uv;
+layout(location = 2) centroid out vec2 v_uv;
 
 void main() {
     Instance instance = instances[batch.first + gl_InstanceIndex];
@@ -30,7 +30,7 @@ void main() {
         vec3 eye = towards_eye(relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
-        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights);
+        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.
         float roughness = max(material.roughness, 0.5);

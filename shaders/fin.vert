@@ -21,16 +21,20 @@ float facing(Affine m, Posed p) {
     return dot(transform_normal(m, p.normal), towards_eye(transform_point(m, p.position)));
 }
 
-// The view ray, laid into the triangle and carried to the pattern; and the pattern's axis.
-vec3 ray_across_pattern(Affine m, Posed a, Posed b, Posed c, Surface sa, Surface sb, Surface sc) {
-    vec3 first = transform_vector(m, b.position - a.position);
-    vec3 second = transform_vector(m, c.position - a.position);
-    vec3 normal = direction_of(cross(first, second));
-    vec3 ray = towards_eye(transform_point(m, a.position));
-    vec2 along = vec2(dot(cross(ray, second), normal), dot(cross(first, ray), normal));
-    mat2x3 rest_edges = mat2x3(sb.rest - sa.rest, sc.rest - sa.rest);
+// The way towards the eye within a triangle: a step of one along it, as shares of the edges ab and ac.
+vec2 ray_along_edges(Affine m, Posed a, Posed b, Posed c) {
+    vec3 first = b.position - a.position;
+    vec3 second = c.position - a.position;
+    vec3 normal = cross(first, second);
+    vec3 ray = direction_of(mat3(m) * towards_eye(transform_point(m, a.position)));
+    return vec2(dot(cross(ray, second), normal), dot(cross(first, ray), normal)) / max(dot(normal, normal), 1e-30);
+}
+
+// That way carried to the pattern, and the pattern's axis.
+vec3 ray_across_pattern(vec2 ray, Surface a, Surface b, Surface c) {
+    mat2x3 rest_edges = mat2x3(b.rest - a.rest, c.rest - a.rest);
     float axis = projection_axis(cross(rest_edges[0], rest_edges[1]));
-    vec2 across = to_pattern(axis, rest_edges * along, mat2(sb.uv - sa.uv, sc.uv - sa.uv) * along);
+    vec2 across = to_pattern(axis, rest_edges * ray, mat2(b.uv - a.uv, c.uv - a.uv) * ray);
     return vec3(direction_of(vec3(across, 0.0)).xy, axis);
 }
 
@@ -48,7 +52,10 @@ void main() {
     Posed c = pose_vertex(SOURCE, instance, lod, corners.z, batch_influences());
     vec3 facings = vec3(facing(m, a), facing(m, b), facing(m, c));
     bvec3 front = greaterThan(facings, vec3(0.0));
-    if (triangle >= batch.range.y || all(front) || !any(front)) {
+    // Where the surface is hollow along the ray, its contour lies inside the animal.
+    vec2 ray = ray_along_edges(m, a, b, c);
+    float curvature = dot(ray, facings.yz - facings.x);
+    if (triangle >= batch.range.y || all(front) || !any(front) || curvature <= 0.0) {
         gl_Position = vec4(0.0, 0.0, 0.0, 1.0);
         return;
     }
@@ -66,8 +73,16 @@ void main() {
     Surface surface = mix_surface(on_ab ? sa : on_ca ? sc : sb, on_ab ? sb : on_ca ? sa : sc, t);
 
     Strand strand = strand_of(instance, posed, surface);
-    float height = (gl_VertexIndex & 2) == 0 ? 0.6 * body_height(instance, surface) : 1.0;
-    emit_coat_vertex(instance, strand, surface, transform_point(m, strand_point(strand, height)), height);
+    float height = (gl_VertexIndex & 2) == 0 ? 0.75 * body_height(instance, surface) : 1.0;
+    vec3 relative = transform_point(m, strand_point(strand, height));
+
+    // The ray stays near this height for part of its arc. Low down, it is stopped before it gets
+    // here, by strands that face the eye a little.
+    float radius = min(surface.radius, 1.0 / curvature);
+    float arc = skimming_arc(radius, strand.fur_length);
+    vec3 eye = direction_of(mat3(m) * towards_eye(relative));
+    emit_coat_vertex(instance, strand, surface, relative, height, direction_of(strand.normal + 0.7 * arc * (1.0 - height) * eye));
+    v_run_share_floor.x = skimming_run(radius, strand.fur_length);
     v_run_share_floor.y = layer_shares(instance).y;
-    v_layer = ray_across_pattern(m, a, b, c, sa, sb, sc);
+    v_layer = ray_across_pattern(ray, sa, sb, sc);
 }

@@ -32,7 +32,7 @@ void main() {
         vec3 eye = towards_eye(corner.relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0);
         vec3 soft = soft_light(corner.relative, normal, direction, eye, gain, 1.0);
-        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights);
+        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, 0.9);
     } else {
         radiance = bare_radiance(corner.relative, normal, gain, visibility, material.far_metallic, max(material.roughness, 0.5));
     }

@@ -9,9 +9,11 @@
 #define VARYING in
 #include "coat_varyings.glsl"
 
-const int BODY_TAPS = 5;
-const int SLAB_TAPS = 2;
-const int FIN_TAPS = 4;
+const float MOST_TAPS = LAYER == LAYER_BODY ? 6.0 : 4.0;
+// The table knows heights a fifth apart, so a step may not be much longer.
+const float LONGEST_STEP = 0.25;
+const float OPAQUE = 0.01;
+const int FIN_TAPS = 3;
 
 // A pixel's place in the pattern, and the way of its ray across it.
 struct Ray {
@@ -54,12 +56,13 @@ float streak_layer(vec2 direction) {
     return mod(floor(turns * STREAK_DIRECTIONS + 0.5), STREAK_DIRECTIONS);
 }
 
-// A streak is as wide as a pixel, unless it must be wider to be long enough for its step.
-float streak_mip(Ray ray, vec2 direction, float step_run) {
+// A streak is about as wide as a pixel, unless it must be wider to be `least_run` long. Whole mips
+// cost half as much as blended ones, and two that are adjacent show the same strands.
+float streak_mip(Ray ray, vec2 direction, float least_run, float most_run) {
     vec2 across = direction_of(vec3(-direction.y, direction.x, 0.0)).xy;
-    float pixel = max(length(across * ray.footprint), 0.5 * sqrt(abs(determinant(ray.footprint))) * ray.shortening);
-    float width = clamp(step_run / STREAK_ASPECT, 0.8 * pixel, 2.0 * pixel);
-    return max(log2(material.streak_texels * width), 0.0);
+    float pixel = max(length(across * ray.footprint), 0.4 * sqrt(abs(determinant(ray.footprint))) * ray.shortening);
+    float width = clamp(max(min(0.7 * pixel, most_run / STREAK_ASPECT), 1.3 * least_run / STREAK_ASPECT), 0.45 * pixel, 3.0 * pixel);
+    return max(round(log2(material.streak_texels * width)), 0.0);
 }
 
 float chance_on(Ray ray, vec2 at, float layer, float mip, float height) {
@@ -70,24 +73,28 @@ float chance_on(Ray ray, vec2 at, float layer, float mip, float height) {
     return STYLED ? chance * (1.0 - material.tip_fade * height) : chance;
 }
 
-// From `top` down to `bottom`. Strands above `floor_height` count only by `outer_share`.
-March march_down(Ray ray, float bottom, float top, int taps, float floor_height, float outer_share) {
-    float step_height = (top - bottom) / taps;
+// From `top` down to `bottom`, a streak at a time, so that short fur takes few taps. Strands above
+// `floor_height` count only by `outer_share`.
+March march_down(Ray ray, float bottom, float top, float floor_height, float outer_share) {
     float run = length(ray.drift);
     if (STYLED) {
         run = length(vec2(run, material.curl_radius * material.curl_angle));
     }
-    float step_run = effective_run(run) * step_height;
+    run = effective_run(run);
+    float least_step = (top - bottom) / MOST_TAPS;
     float layer = streak_layer(ray.drift);
-    float mip = streak_mip(ray, ray.drift, step_run);
-    float streaks = v_soft_light_and_density.w * step_run / streak_length(mip);
+    float mip = streak_mip(ray, ray.drift, run * least_step, run * max(least_step, min(top - bottom, LONGEST_STEP)));
+    float streak = streak_length(mip);
+    float step_height = max(min(streak / run, LONGEST_STEP), least_step);
+    float streaks_per_height = v_soft_light_and_density.w * run / streak;
 
     March march = MARCH_START;
-    for (int i = 0; i < taps; i++) {
-        float height = top - (i + 0.5) * step_height;
-        float outer = saturate((height - floor_height) / max(step_height, 1e-4) + 0.5);
+    for (float above = top; above > bottom + 1e-3 && march.transmittance > OPAQUE; above -= step_height) {
+        float thickness = min(step_height, above - bottom);
+        float height = above - 0.5 * thickness;
+        float outer = saturate((above - floor_height) / thickness);
         float chance = chance_on(ray, ray.at + (height - v_rest_and_height.w) * ray.drift, layer, mip, height);
-        march_through(march, height, chance * mix(1.0, outer_share, outer), streaks);
+        march_through(march, height, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
     }
     return march;
 }
@@ -96,15 +103,15 @@ March march_down(Ray ray, float bottom, float top, int taps, float floor_height,
 March march_along(Ray ray) {
     vec2 direction = v_layer.xy;
     float height = v_rest_and_height.w;
-    float step_run = 0.5 * v_run_share_floor.x * sqrt(max(1.0 - height, 0.0)) / FIN_TAPS;
+    float step_run = v_run_share_floor.x / FIN_TAPS;
     float layer = streak_layer(direction);
-    float mip = streak_mip(ray, direction, step_run);
+    float mip = streak_mip(ray, direction, step_run, step_run);
     float streaks = v_soft_light_and_density.w * step_run / streak_length(mip);
 
     March march = MARCH_START;
     for (int i = 0; i < FIN_TAPS; i++) {
         float along = i - 0.5 * (FIN_TAPS - 1);
-        float chance = chance_on(ray, ray.at + along * streak_length(mip) * direction, layer, mip, height);
+        float chance = chance_on(ray, ray.at + along * step_run * direction, layer, mip, height);
         // Hair nearer the eye hides the deepest part of the ray.
         march_through(march, mix(max(height, 0.72), height, 0.25 * i), chance, streaks);
     }
@@ -144,21 +151,25 @@ void main() {
     if (LAYER == LAYER_BODY) {
         if (v_layer.x >= 0.0) {
             share *= 1.0 - material.hard_edged;
-            march = march_down(ray, 0.0, mix(1.0, floor_height, share * share), BODY_TAPS, floor_height, 1.0 - share);
+            march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), floor_height, 1.0 - share);
         }
     } else {
         if (LAYER == LAYER_SLAB) {
             vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
-            march = march_down(ray, span.x, span.y, SLAB_TAPS, 0.0, 1.0);
+            march = march_down(ray, span.x, span.y, 0.0, 1.0);
+        } else if (LAYER == LAYER_FIN) {
+            march = march_along(ray);
+            // Low down, the slabs in front of a fin show the same strands better.
+            share *= smoothstep(-0.1, 0.25, v_rest_and_height.w - floor_height);
         } else {
-            march = LAYER == LAYER_FIN ? march_along(ray) : thin_shell(ray);
+            march = thin_shell(ray);
         }
         opacity = 1.0 - march.transmittance;
     }
 
     vec2 heights = heights_seen(march, opacity);
     vec4 albedo = albedo_at(ray, heights.x);
-    Radiance radiance = coat_radiance(v_cosines, v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights);
+    Radiance radiance = coat_radiance(v_cosines, v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, v_run_share_floor.w);
     vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
 
     float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);

@@ -41,7 +41,7 @@ vec2 direct_response(Cosines c, float tilt) {
     float edge = 1.0 - min(abs(c.normal_eye), 1.0);
     float glow = material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light);
 
-    return vec2(diffuse + 0.6 * material.glint * lobes.y + 2.2 * glow, 0.1 * material.sheen * lobes.x + 0.12 * glow);
+    return vec2(diffuse + 0.6 * material.glint * lobes.y + 2.6 * glow, 0.1 * material.sheen * lobes.x + 0.16 * glow);
 }
 
 // Ambient and point lights, which are smooth enough to be found per vertex.
@@ -55,28 +55,37 @@ vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, fl
     return sum;
 }
 
+// How fully fur of this length shades its own roots: the nap on a muzzle hardly does.
+float coat_depth(float fur_length) {
+    return sqrt(saturate(fur_length / max(material.typical_length, 1e-6)));
+}
+
 // What one height of the coat does to light: its colour, and the share of the sun that reaches it.
-vec4 depth_filter(float height, float sun_path) {
+vec4 depth_filter(float height, float depth, float sun_path) {
     // The height that is usually seen keeps about the artist's colour, and tips are paler.
-    const float USUAL_HEIGHT = 0.7;
+    const float USUAL_HEIGHT = 0.6;
+    vec3 colour = mix(material.root_colour, material.tip_colour, height);
+    height = mix(USUAL_HEIGHT, height, depth);
     float lifted = pow(max(height, 1e-3), material.root_darkening_exponent);
     float shade = (1.0 - material.root_darkening * (1.0 - lifted)) / (1.0 - material.root_darkening * (1.0 - USUAL_HEIGHT));
-    float sun = exp2(sun_path * (min(height, 0.9) - 0.8));
-    return vec4(shade * mix(material.root_colour, material.tip_colour, height), sun);
+    float sun = exp2(sun_path * (min(height, 0.85) - 0.7));
+    return vec4(shade * colour, sun);
 }
 
 // `heights` is the mean and the deviation of the heights that a pixel sees. Shading the two heights
 // a deviation either side of the mean is exact for anything quadratic, so a slab needs lighting
 // once however many strands it holds.
-Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights) {
+Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, float depth) {
     float sun_path = 2.0 * material.self_shadow / (0.4 + max(c.normal_light, 0.0));
-    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), sun_path);
-    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), sun_path);
+    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), depth, sun_path);
+    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), depth, sun_path);
     vec2 response = direct_response(c, 0.5 * (heights.x - 0.6));
+    // Only hairs that stand clear of the rest gleam, and they mirror a little of the sky too.
+    vec2 clear = vec2(low.a, high.a) * vec2(low.a, high.a);
     vec3 sun = 0.5 * visibility * view.sun_light;
     return Radiance(
         0.5 * soft * (low.rgb + high.rgb) + response.x * sun * (low.rgb * low.a + high.rgb * high.a),
-        response.y * sun * (low.a + high.a));
+        (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y));
 }
 
 #endif

@@ -1,18 +1,19 @@
 // What coat.vert and fin.vert hand to coat.frag. Define VARYING as `in` or `out` first.
 //
 // With several samples, a pixel's centre may lie far outside a thin triangle. Whatever must stay in
-// its range is therefore `centroid`, and only what is differentiated is not.
+// its range is therefore `centroid`, even the UV, which would stray into other colours of an atlas.
 
 // The strand's root on the rest surface, and the height along it.
 layout(location = 0) VARYING vec4 v_rest_and_height;
 // The UV, and how many pixels a strand crosses for each unit of height.
-layout(location = 1) VARYING vec4 v_uv_and_lean;
+layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
 layout(location = 2) centroid VARYING vec4 v_colour;
 layout(location = 3) centroid VARYING vec4 v_cosines;
 layout(location = 4) centroid VARYING vec4 v_soft_light_and_density;
 layout(location = 5) VARYING vec4 v_shadow;
-// The longest run, the share of the outer coat that slabs draw, and the height at which they begin.
-layout(location = 6) centroid VARYING vec3 v_run_share_floor;
+// The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
+// the coat's depth.
+layout(location = 6) centroid VARYING vec4 v_run_share_floor;
 // Slabs: their share of the way from that height to the tips, at the bottom and the top.
 // Thin shells: the shell count. Bodies: the shell count, negative under thin shells.
 // Fins: the ray's direction across the pattern, and then the axis of the pattern's projection.

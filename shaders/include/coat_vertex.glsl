@@ -14,7 +14,7 @@ invariant gl_Position;
 // The height whose direction stands for a whole strand's in lighting, so that all layers agree.
 const float LIT_HEIGHT = 0.65;
 
-void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 relative, float height) {
+void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 relative, float height, vec3 lit_normal) {
     Affine m = instance.relative_from_unit;
     vec4 clip = view.clip_from_relative * vec4(relative, 1.0);
     gl_Position = clip;
@@ -23,7 +23,7 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     float w = max(abs(clip.w), 1e-12);
     vec2 lean = view.half_viewport * (along.xy - clip.xy * along.w / w) / w;
 
-    vec3 normal = transform_normal(m, strand.normal);
+    vec3 normal = transform_normal(m, lit_normal);
     vec3 direction = direction_of(transform_vector(m, strand_direction(strand, LIT_HEIGHT)));
     vec3 eye = towards_eye(relative);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
@@ -37,7 +37,8 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     v_soft_light_and_density = vec4(soft, surface.density);
     v_shadow = shadow_coordinates(flags_of(instance.gain_and_flags), tip, normal);
     v_run_share_floor.x = longest_run(surface.radius, strand.fur_length);
-    v_run_share_floor.z = material.under_height * surface.lift * surface.density;
+    v_run_share_floor.w = coat_depth(strand.fur_length);
+    v_run_share_floor.z = body_height(instance, surface);
 }
 
 #endif

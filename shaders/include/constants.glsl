@@ -38,7 +38,7 @@
 // The streak table: its directions over half a turn, a streak's length in texels of its own mip,
 // and the last mip whose streaks are longer than the one before.
 #define STREAK_DIRECTIONS 12
-#define STREAK_ASPECT 6
+#define STREAK_ASPECT 8
 #define STREAK_LONGEST_MIP 2
 
 #define IMPOSTOR_GRID 6

@@ -16,12 +16,14 @@ const March MARCH_START = March(1.0, vec2(0.0));
 
 // A streak's four channels are for the heights 0.2, 0.4, 0.6 and 0.8. At 1 there are no strands.
 float chance_at(vec4 streak, float height) {
-    return dot(streak, max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0));
+    vec4 nearness = max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0);
+    nearness.w *= height > 0.8 ? mix(1.0, nearness.w, material.tip_falloff) : 1.0;
+    return dot(streak, nearness);
 }
 
 // A ray that runs `streaks` streak lengths has that many independent chances to be stopped.
 void march_through(inout March march, float height, float chance, float streaks) {
-    float stopped = march.transmittance * (1.0 - exp2(streaks * log2(1.0 - 0.99 * chance)));
+    float stopped = march.transmittance * (1.0 - exp2(material.extinction * streaks * log2(1.0 - 0.99 * chance)));
     march.transmittance -= stopped;
     march.moments += stopped * vec2(height, height * height);
 }
@@ -43,9 +45,28 @@ float effective_run(float run) {
     return length(vec2(run, material.vertical_run));
 }
 
-// The surface curves away beneath a grazing ray, so its run through the coat is at most a chord.
+// The surface curves away beneath a ray that skims it. This is the arc, in radians, over which the
+// ray is inside the coat, on either side of its lowest point. Combing leaves a coat about 0.6 of
+// its strands' length deep.
+float skimming_arc(float radius, float fur_length) {
+    return sqrt(1.2 * fur_length / max(radius + 0.6 * fur_length, 1e-6));
+}
+
+// The most that a ray's root can move across the pattern for each unit of height.
 float longest_run(float radius, float fur_length) {
-    return material.pattern_density * (2.0 * fur_length + 3.0 * sqrt(radius * fur_length));
+    return material.pattern_density * (0.8 * fur_length + 2.5 * radius * skimming_arc(radius, fur_length));
+}
+
+// The run of a ray that skims the coat, while it stays near one height.
+float skimming_run(float radius, float fur_length) {
+    return 0.6 * material.pattern_density * radius * skimming_arc(radius, fur_length);
+}
+
+// How high the coat's outline stands: the sum, over heights, of its opacity to a skimming ray.
+// Only `share` of the strands are counted.
+float outline_height(float radius, float fur_length, float share) {
+    float streaks = share * material.extinction * skimming_run(radius, fur_length) / streak_length(STREAK_LONGEST_MIP);
+    return dot(1.0 - exp2(streaks * log2(1.0 - 0.99 * material.mean_streak)), vec4(0.3, 0.2, 0.2, 0.2));
 }
 
 // What a pixel sees when it is wider than any lock: the same march, through the table's mean.

@@ -39,9 +39,9 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float streak_texels;
     // The run, in repeats, that meets as many strands as a ray straight down through the coat.
     float vertical_run;
-    // The height to which a body rises beneath shells, and alone.
-    float under_height;
-    float outline_height;
+    // As `Streaks` in src/bake/strands/streaks.rs.
+    float extinction;
+    float tip_falloff;
     // In repeats, and in radians from root to tip.
     float curl_radius;
     float curl_angle;

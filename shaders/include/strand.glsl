@@ -3,7 +3,7 @@
 #define STRAND_GLSL
 
 #include "batch.glsl"
-#include "material.glsl"
+#include "march.glsl"
 #include "paths.glsl"
 #include "variant.glsl"
 #include "view.glsl"
@@ -87,12 +87,14 @@ vec2 layer_shares(Instance instance) {
     return unpackUnorm4x8(instance.lag_and_layers.y).zw;
 }
 
+const float UNDER_SHARE = 0.3;
+
 // The body is raised into its coat: under shells, to where the fur is too dense to see through
 // from the side; alone, to the coat's outline. Under thin shells, the yardsticks, it stays put.
 float body_height(Instance instance, Surface surface) {
     bool thin = unpackHalf2x16(instance.fade_and_shells).y < 0.0;
-    float height = mix(material.outline_height, material.under_height, layer_shares(instance).x);
-    return thin ? 0.0 : height * surface.lift * surface.density;
+    float share = surface.density * mix(1.0, UNDER_SHARE, layer_shares(instance).x);
+    return thin ? 0.0 : surface.lift * outline_height(surface.radius, surface.fur_length, share);
 }
 
 // Where the opaque body is, in relative space. Every pass uses this, so that their depths agree.

@@ -161,7 +161,9 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
     let nearness = ramp([detail.near_pixels, 1.3 * detail.near_pixels + 1e-3], pixels);
     let slab_share = if detail.max_shells > 0 { ramp(SLAB_PIXELS, fur_pixels).min(nearness) } else { 0 };
     let style = if pixels >= detail.near_pixels { Style::Near } else { Style::Far };
-    let fits = |lod: &Lod| lod.error * pixels <= detail.error_pixels && (lod.textured || style == Style::Far);
+    // A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows.
+    let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.25, 1.0);
+    let fits = |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || style == Style::Far);
     Choice {
         style,
         lod: baked.lods.iter().rposition(fits).unwrap_or(0) as u8,

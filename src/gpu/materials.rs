@@ -41,8 +41,8 @@ pub(super) struct MaterialUniforms {
     pub pattern_density: f32,
     pub streak_texels: f32,
     pub vertical_run: f32,
-    pub under_height: f32,
-    pub outline_height: f32,
+    pub extinction: f32,
+    pub tip_falloff: f32,
     pub curl_radius: f32,
     pub curl_angle: f32,
     pub hard_edged: f32,
@@ -88,7 +88,6 @@ impl MaterialUniforms {
         };
         let pattern_density =
             pattern_scale.element_product().abs().sqrt() * if by_uv { uv_density } else { 1.0 };
-        let [under_height, outline_height] = body_heights(streaks, pattern_density, coat.length);
         Self {
             root_colour: coat.root_colour.into(),
             root_darkening: coat.root_darkening,
@@ -113,28 +112,14 @@ impl MaterialUniforms {
             pattern_density,
             streak_texels: Streaks::SIDE as f32,
             vertical_run: streaks.vertical_run,
-            under_height,
-            outline_height,
+            extinction: streaks.extinction,
+            tip_falloff: streaks.tip_falloff,
             curl_radius: coat.curl * coat.length * pattern_density,
             curl_angle: TAU * coat.curl_turns,
             hard_edged: f32::from(coat.mode == CoatMode::Cutout),
             ..self
         }
     }
-}
-
-/// The height up to which a typical limb's coat is opaque from the side, and that of its outline.
-fn body_heights(streaks: &Streaks, pattern_density: f32, length: f32) -> [f32; 2] {
-    const TYPICAL_RADIUS: f32 = 0.05;
-    const STEPS: u32 = 40;
-    /// Any higher, and the body would have too little coat over it to look soft.
-    const HIGHEST_UNDER: f32 = 0.45;
-    // As `longest_run` and `march_along` in the shaders.
-    let chord = pattern_density * (2.0 * length + 3.0 * (TYPICAL_RADIUS * length).sqrt());
-    let heights = (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32);
-    let opacities = heights.map(|height| streaks.opacity(height, 0.5 * chord * (1.0 - height).sqrt()));
-    let solid = opacities.clone().take_while(|&opacity| opacity > 0.9).count() as f32;
-    [(solid / STEPS as f32).min(HIGHEST_UNDER), opacities.sum::<f32>() / STEPS as f32]
 }
 
 /// UV distance for each unit of distance on the material's part of the full mesh, on average.

@@ -56,6 +56,15 @@ impl Pattern {
         shape(a) == shape(b) && a.pattern_map == b.pattern_map
     }
 
+    /// The heights as a shader's bilinear fetch finds them at a typical point, a quarter of a texel
+    /// from the middle of each. That blunts a thin strand's tip noticeably.
+    pub fn filtered_heights(&self) -> Vec<u8> {
+        let last = self.side - 1;
+        let at = |x: usize, y: usize| u16::from(self.texels[(y & last) * self.side + (x & last)][0]);
+        let points = (0..self.side).flat_map(|y| (0..self.side).map(move |x| (x, y)));
+        points.map(|(x, y)| ((9 * at(x, y) + 3 * (at(x + 1, y) + at(x, y + 1)) + at(x + 1, y + 1) + 8) / 16) as u8).collect()
+    }
+
     /// Takes the nearest texel, since filtering would turn noise into a plateau.
     fn resample(image: &Image) -> Self {
         let (width, height) = (image.width as usize, image.height as usize);
@@ -105,6 +114,10 @@ impl Strand {
         let (to_lock, lock_width, lock) = nearest_lock(root, coat.clump_size);
         let outwards = (to_lock.length() / (0.7 * lock_width)).min(1.0);
         let in_lock = 1.0 - coat.clumping * (0.55 * outwards * outwards + 0.3 * random(lock, 5));
+
+        // Locks gather loosely in turn, which keeps a coat from looking even when they are too small to see.
+        let (to_drift, drift_width, _) = nearest_lock(root + 17.0, 2.8 * coat.clump_size);
+        let in_lock = in_lock * (1.0 - 0.3 * coat.clumping * (to_drift.length() / (0.7 * drift_width)).min(1.0).powi(2));
 
         let own = 1.0 - coat.length_variation * random(index, 3);
         let guard = random(index, 4) < coat.guard_hairs;

@@ -1,8 +1,8 @@
 //! The streak table: a pattern, prefiltered along rays.
 //!
 //! A texel holds the chance that a short, level ray through it meets a strand, at each of four
-//! heights. There is a layer for each direction, and each mip's rays are six of its texels long and
-//! one wide. So one fetch stands for six steps of a march, and a strand comes out as an unbroken
+//! heights. There is a layer for each direction, and each mip's rays are eight of its texels long and
+//! one wide. So one fetch stands for eight steps of a march, and a strand comes out as an unbroken
 //! line. A chance is a mean, so unlike a height it survives filtering: strands thinner than a pixel
 //! keep their opacity.
 
@@ -16,11 +16,19 @@ use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
 /// The heights of the four channels, as `chance_at` in the shaders has them.
 const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 
+/// How far a ray through a combed coat crosses the pattern, in repeats.
+const TYPICAL_RUN: f32 = 0.25;
+
 pub(crate) struct Streaks {
     /// For each mip, every direction's layer in turn.
     pub mips: Vec<Vec<[u8; 4]>>,
     /// Of the longest streaks.
     pub mean: Vec4,
+    /// How the chance falls from the last channel to the tips: 0 is linearly, and 1 as a square.
+    pub tip_falloff: f32,
+    /// Multiplies a ray's run. Successive streaks are not independent, since strands gather in locks,
+    /// and this makes a march stop at the same mean height as rays cast through the pattern itself.
+    pub extinction: f32,
     /// The run, in repeats, that stops rays at the same mean height as going straight down does.
     pub vertical_run: f32,
 }
@@ -36,9 +44,9 @@ impl Streaks {
     pub const SIDE: usize = 256;
 
     pub fn new(pattern: &Pattern) -> Self {
-        let (side, heights): (_, Vec<u8>) =
-            (pattern.side, pattern.texels.iter().map(|texel| texel[0]).collect());
+        let (side, heights) = (pattern.side, pattern.filtered_heights());
         let mut mips = vec![Vec::new(); Self::SIDE.ilog2() as usize + 1];
+        let mut near_tips = 0;
         for direction in 0..STREAK_DIRECTIONS {
             let along = Vec2::from_angle(PI * direction as f32 / STREAK_DIRECTIONS as f32);
             // A level ray meets a strand if the highest point beneath it is above it.
@@ -62,37 +70,57 @@ impl Streaks {
                     length *= 2.0;
                 }
             }
+            near_tips += highest.iter().filter(|&&height| f32::from(height) > 255.0 * 0.9).count();
         }
 
         let coarsest = mips.last().into_iter().flatten().map(|texel| Vec4::from(texel.map(f32::from)));
-        let mut streaks =
-            Self { mean: coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32, mips, vertical_run: 0.0 };
-        let mean_height = heights.iter().map(|&height| u64::from(height)).sum::<u64>() as f32
-            / (255 * heights.len()) as f32;
-        for halving in 0..16 {
-            let longer = streaks.vertical_run + 0.5f32.powi(halving);
-            if streaks.mean_height_seen(longer) <= mean_height {
-                streaks.vertical_run = longer;
-            }
-        }
+        let mean = coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32;
+        let kept_near_tips = near_tips as f32 / (heights.len() as f32 * STREAK_DIRECTIONS as f32 * mean.w.max(1e-3));
+        let tip_falloff = (2.0 - 4.0 * kept_near_tips).clamp(-1.0, 1.0);
+        let mut streaks = Self { mips, mean, tip_falloff, extinction: 1.0, vertical_run: 0.0 };
+        // The shaders add the two runs as the sides of a right angle.
+        let [slanted, vertical] = [TYPICAL_RUN, 0.0].map(|run| streaks.run_to_see(cast_rays(&heights, side, run)));
+        streaks.extinction = ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN).clamp(0.4, 2.0);
+        streaks.vertical_run = vertical / streaks.extinction;
         streaks
     }
 
-    /// The chance that a level ray at `height` meets a strand within `run` repeats, on average.
-    pub fn opacity(&self, height: f32, run: f32) -> f32 {
-        let nearness =
-            (Vec4::ONE - ((Vec4::from(HEIGHTS) - height.max(HEIGHTS[0])) / HEIGHTS[0]).abs()).max(Vec4::ZERO);
-        let streak = (STREAK_ASPECT << STREAK_LONGEST_MIP) as f32 / Self::SIDE as f32;
-        1.0 - (1.0 - 0.99 * self.mean.dot(nearness)).powf(run / streak)
-    }
-
-    /// For rays that run this far on their way down through the coat.
-    fn mean_height_seen(&self, run: f32) -> f32 {
-        const STEPS: u32 = 5;
-        (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32).fold(0.0, |beneath, height| {
-            beneath + (height - beneath) * self.opacity(height, run / STEPS as f32)
+    /// The run, in repeats, at which a march through the mean stops at `height` on average.
+    fn run_to_see(&self, height: f32) -> f32 {
+        (0..16).fold(0.0, |run, halving| {
+            let longer = run + 0.5f32.powi(halving);
+            if self.mean_height_seen(longer) <= height { longer } else { run }
         })
     }
+
+    /// As `mean_heights_seen` in the shaders.
+    fn mean_height_seen(&self, run: f32) -> f32 {
+        const STEPS: u32 = 5;
+        let streaks = run * Self::SIDE as f32 / (STEPS * (STREAK_ASPECT << STREAK_LONGEST_MIP)) as f32;
+        (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32).fold(0.0, |beneath, height| {
+            let away = (Vec4::from(HEIGHTS) - height.max(HEIGHTS[0])).abs() / HEIGHTS[0];
+            let mut nearness = (Vec4::ONE - away).max(Vec4::ZERO);
+            if height > HEIGHTS[3] {
+                nearness.w *= 1.0 - self.tip_falloff * away.w;
+            }
+            height + (beneath - height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
+        })
+    }
+}
+
+/// The mean height at which rays stop, if they run `run` repeats on their way down to the skin.
+fn cast_rays(heights: &[u8], side: usize, run: f32) -> f32 {
+    const RAYS: u32 = 4096;
+    let stop = |ray: u32| {
+        // The R2 sequence and the golden angle spread rays evenly, and repeatably.
+        let start = (ray as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract() + 1.0;
+        let step = Vec2::from_angle(2.399_963 * ray as f32) * run / 255.0;
+        (0..u8::MAX).rev().find(|&height| {
+            let at = ((start + step * f32::from(height)) * side as f32).as_uvec2() % side as u32;
+            heights[at.y as usize * side + at.x as usize] > height
+        })
+    };
+    (0..RAYS).filter_map(stop).map(f32::from).sum::<f32>() / (255 * RAYS) as f32
 }
 
 /// For each texel, the highest of those at `offsets` from it. The image wraps.
