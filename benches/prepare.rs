@@ -14,12 +14,18 @@ const FRAME: Duration = Duration::from_nanos(16_666_667);
 fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<View> {
     let (model, side, size) = (renderer.add_model(baked)?, count.isqrt(), baked.size());
     for index in 0..count {
-        let place = size * Vec3::new((index % side) as f32 - 0.5 * side as f32, 0.0, -((index / side) as f32));
-        let animal = renderer.spawn(model, (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d())?;
-        renderer.play(animal, Playback::looping(index as usize % baked.clips().len()).at(0.37 * index as f32))?;
+        let place =
+            size * Vec3::new((index % side) as f32 - 0.5 * side as f32, 0.0, -((index / side) as f32));
+        let animal = renderer.spawn(
+            model,
+            (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d(),
+        )?;
+        renderer
+            .play(animal, Playback::looping(index as usize % baked.clips().len()).at(0.37 * index as f32))?;
     }
     let pitch = 12f32.to_radians();
-    let view = look_to_mat4(size * Vec3::new(0.0, 2.0, 2.0), Vec3::new(0.0, -pitch.sin(), -pitch.cos()), Vec3::Y);
+    let view =
+        look_to_mat4(size * Vec3::new(0.0, 2.0, 2.0), Vec3::new(0.0, -pitch.sin(), -pitch.cos()), Vec3::Y);
     let projection = perspective_infinite_reverse(40f32.to_radians(), 16.0 / 9.0, 0.05);
     Ok(View::new(view.to_cols_array_2d(), projection.to_cols_array_2d(), [1280, 720]))
 }
@@ -28,7 +34,8 @@ fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<View>
 fn frame(renderer: &mut Renderer, frames: &mut Frames, view: View) -> Result<Duration> {
     let (recording, views) = (frames.begin()?, [view]);
     let start = Instant::now();
-    let frame = renderer.prepare(&FrameInput::new(recording.number(), recording.completed(), FRAME, &views))?;
+    let frame =
+        renderer.prepare(&FrameInput::new(recording.number(), recording.completed(), FRAME, &views))?;
     let elapsed = start.elapsed();
     // SAFETY: the buffer is recording, and is submitted next.
     unsafe { frame.record_updates(recording.commands()) };
@@ -44,11 +51,21 @@ fn main() -> Result<()> {
     for count in [1_000, 100_000] {
         let mut frames = Frames::new(&device, 1)?;
         // SAFETY: the device outlives the renderer, and every frame is waited for.
-        let mut renderer = unsafe { Renderer::new(&DeviceContext::new(device.instance(), device.physical(), device.raw()), Config::default()) }?;
+        let mut renderer = unsafe {
+            Renderer::new(
+                &DeviceContext::new(device.instance(), device.physical(), device.raw()),
+                Config::default(),
+            )
+        }?;
         let view = herd(&mut renderer, &baked, count)?;
-        group.throughput(Throughput::Elements(count.into())).bench_function(BenchmarkId::from_parameter(count), |bencher| {
-            bencher.iter_custom(|runs| (0..runs).map(|_| frame(&mut renderer, &mut frames, view).expect("a frame failed")).sum());
-        });
+        group.throughput(Throughput::Elements(count.into())).bench_function(
+            BenchmarkId::from_parameter(count),
+            |bencher| {
+                bencher.iter_custom(|runs| {
+                    (0..runs).map(|_| frame(&mut renderer, &mut frames, view).expect("a frame failed")).sum()
+                });
+            },
+        );
     }
     Ok(())
 }

@@ -15,8 +15,8 @@ pub mod host;
 mod import;
 mod light;
 mod model;
-mod replace;
 mod renderer;
+mod replace;
 
 pub use animation::Playback;
 pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};

@@ -76,6 +76,8 @@ struct Lod {
     uint bones;
     uint residuals;
     uint indices;
+    // Makes up the sunlight that interpolating between its vertices loses, beside the full mesh.
+    float normal_gain;
 };
 
 struct SkinnedVertex {

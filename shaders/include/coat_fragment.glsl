@@ -18,6 +18,9 @@ const int FIN_TAPS = 3;
 // A pixel's place in the pattern, and the way of its ray across it.
 struct Ray {
     vec2 at;
+    float height;
+    float density;
+    float longest_run;
     // The pattern's change for a pixel's step in x and in y.
     mat2 footprint;
     // How far the ray's root moves for each unit of height, and its share of the flat-world figure.
@@ -34,11 +37,15 @@ Ray pixel_ray() {
     float axis = LAYER == LAYER_FIN ? v_layer.z : projection_axis(cross(rest_dx, rest_dy));
 
     Ray ray;
+    // Vertices are snapped to a grid, so even a centroid can lie outside a sliver's true edges.
+    ray.height = saturate(v_rest_and_height.w);
+    ray.density = saturate(v_soft_light_and_density.w);
+    ray.longest_run = max(v_run_share_floor.x, 0.0);
     ray.at = to_pattern(axis, rest, uv) + material.pattern_offset;
     ray.footprint = mat2(to_pattern(axis, rest_dx, dFdx(uv)), to_pattern(axis, rest_dy, dFdy(uv)));
     // Higher up, this pixel sees the strand that is rooted further back against the lean.
     ray.drift = -(ray.footprint * v_uv_and_lean.zw);
-    ray.shortening = min(v_run_share_floor.x / max(length(ray.drift), 1e-9), 1.0);
+    ray.shortening = min(ray.longest_run / max(length(ray.drift), 1e-9), 1.0);
     ray.drift *= ray.shortening;
     ray.mask = STYLED ? texture(mask_map, uv).r : 0.0;
     return ray;
@@ -86,15 +93,20 @@ March march_down(Ray ray, float bottom, float top, float floor_height, float out
     float mip = streak_mip(ray, ray.drift, run * least_step, run * max(least_step, min(top - bottom, LONGEST_STEP)));
     float streak = streak_length(mip);
     float step_height = max(min(streak / run, LONGEST_STEP), least_step);
-    float streaks_per_height = v_soft_light_and_density.w * run / streak;
+    float streaks_per_height = ray.density * run / streak;
 
     March march = MARCH_START;
     for (float above = top; above > bottom + 1e-3 && march.transmittance > OPAQUE; above -= step_height) {
         float thickness = min(step_height, above - bottom);
         float height = above - 0.5 * thickness;
         float outer = saturate((above - floor_height) / thickness);
-        float chance = chance_on(ray, ray.at + (height - v_rest_and_height.w) * ray.drift, layer, mip, height);
-        march_through(march, height, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
+        vec2 at = ray.at + (height - ray.height) * ray.drift;
+        if (LAYER == LAYER_SLAB) {
+            // Near a slab's rim, the ray leaves again before it gets much lower.
+            height = max(height, mix(ray.height + 0.25 * (top - bottom), height, ray.shortening));
+        }
+        float chance = chance_on(ray, at, layer, mip, height);
+        march_through(march, height, thickness, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
     }
     return march;
 }
@@ -102,27 +114,27 @@ March march_down(Ray ray, float bottom, float top, float floor_height, float out
 // The ray skims the surface at the fin's height, and climbs as the surface curves away.
 March march_along(Ray ray) {
     vec2 direction = v_layer.xy;
-    float height = v_rest_and_height.w;
-    float step_run = v_run_share_floor.x / FIN_TAPS;
+    float height = ray.height;
+    float step_run = ray.longest_run / FIN_TAPS;
     float layer = streak_layer(direction);
     float mip = streak_mip(ray, direction, step_run, step_run);
-    float streaks = v_soft_light_and_density.w * step_run / streak_length(mip);
+    float streaks = ray.density * step_run / streak_length(mip);
 
     March march = MARCH_START;
     for (int i = 0; i < FIN_TAPS; i++) {
         float along = i - 0.5 * (FIN_TAPS - 1);
         float chance = chance_on(ray, ray.at + along * step_run * direction, layer, mip, height);
         // Hair nearer the eye hides the deepest part of the ray.
-        march_through(march, mix(max(height, 0.72), height, 0.25 * i), chance, streaks);
+        march_through(march, mix(max(height, 0.72), height, 0.25 * i), 0.0, chance, streaks);
     }
     return march;
 }
 
 // The classic test. Shells beyond 32 are thinned, so that more of them converge on one picture.
 March thin_shell(Ray ray) {
-    float height = v_rest_and_height.w;
+    float height = ray.height;
     vec2 strand = textureLod(pattern_map, STYLED ? ray.at - curl_offset(height) : ray.at, 0.0).rg;
-    float alpha = float(strand.r > height + ray.mask && strand.g <= v_soft_light_and_density.w);
+    float alpha = float(strand.r > height + ray.mask && strand.g <= ray.density);
     if (STYLED) {
         alpha *= 1.0 - pow(material.tip_fade * height, min(32.0 / v_layer.x, 1.0));
     }
@@ -132,7 +144,7 @@ March thin_shell(Ray ray) {
 // The colour at the root of the strand that is seen, which frays the edges of markings.
 vec4 albedo_at(Ray ray, float height) {
     const float FURTHEST = 0.2;
-    float rise = LAYER == LAYER_FIN || LAYER == LAYER_THIN ? 0.0 : clamp(height - v_rest_and_height.w, -FURTHEST, FURTHEST);
+    float rise = LAYER == LAYER_FIN || LAYER == LAYER_THIN ? 0.0 : clamp(height - ray.height, -FURTHEST, FURTHEST);
     vec2 pixels = -rise * ray.shortening * v_uv_and_lean.zw;
     vec4 colour = v_colour;
     colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
@@ -144,8 +156,8 @@ vec4 albedo_at(Ray ray, float height) {
 
 void main() {
     Ray ray = pixel_ray();
-    float share = v_run_share_floor.y;
-    float floor_height = v_run_share_floor.z;
+    float share = saturate(v_run_share_floor.y);
+    float floor_height = saturate(v_run_share_floor.z);
     March march = MARCH_START;
     float opacity = 1.0;
     if (LAYER == LAYER_BODY) {
@@ -160,7 +172,7 @@ void main() {
         } else if (LAYER == LAYER_FIN) {
             march = march_along(ray);
             // Low down, the slabs in front of a fin show the same strands better.
-            share *= smoothstep(-0.1, 0.25, v_rest_and_height.w - floor_height);
+            share *= smoothstep(-0.1, 0.25, ray.height - floor_height);
         } else {
             march = thin_shell(ray);
         }
@@ -169,10 +181,10 @@ void main() {
 
     vec2 heights = heights_seen(march, opacity);
     vec4 albedo = albedo_at(ray, heights.x);
-    Radiance radiance = coat_radiance(v_cosines, v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, v_run_share_floor.w);
+    Radiance radiance = coat_radiance(clamp(v_cosines, -1.4, 1.4), v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
     vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
 
     float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);
-    cover_samples(alpha, LAYER == LAYER_THIN ? 12.2 * v_rest_and_height.w : 0.9 * v_layer.y);
+    cover_samples(alpha, LAYER == LAYER_THIN ? 12.2 * ray.height : 0.9 * v_layer.y);
     write_colour(colour, alpha, LAYER == LAYER_THIN ? 1e-3 : 0.5, v_soft_light_and_density.rgb);
 }

@@ -28,18 +28,18 @@ Cosines cosines_of(vec3 normal, vec3 strand, vec3 eye, vec3 light) {
 // Dimensional Textures", 1989. The cuticle's tilt shifts them apart, and the one that has been
 // through the pigment is wider and coloured: Marschner et al., "Light Scattering from Human Hair
 // Fibers", 2003. `tilt` breaks them up from strand to strand.
-vec2 direct_response(Cosines c, float tilt) {
+mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
     // Strands stand off the surface, so they catch light from beyond its terminator.
-    float wrapped = saturate((c.normal_light + 0.3) / 1.3);
-    float diffuse = wrapped * (0.65 + 0.35 * wrapped);
+    mediump float wrapped = max((c.normal_light + 0.3) / 1.3, 0.0);
+    mediump float diffuse = wrapped * (0.65 + 0.35 * wrapped);
 
     vec2 off_cone = (c.strand_half + tilt + vec2(1.0, -1.5) * material.highlight_shift) * vec2(1.0, 0.55);
-    vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(2.0 * wrapped);
+    mediump vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(2.0 * wrapped);
 
     // Light that comes through the sparse tips at the outline.
-    float behind = saturate(0.15 - 0.85 * c.eye_light);
-    float edge = 1.0 - min(abs(c.normal_eye), 1.0);
-    float glow = material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light);
+    mediump float behind = saturate(0.15 - 0.85 * c.eye_light);
+    mediump float edge = 1.0 - min(abs(c.normal_eye), 1.0);
+    mediump float glow = material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light);
 
     return vec2(diffuse + 0.6 * material.glint * lobes.y + 2.6 * glow, 0.1 * material.sheen * lobes.x + 0.16 * glow);
 }

@@ -2,13 +2,14 @@
 //
 // With several samples, a pixel's centre may lie far outside a thin triangle. Whatever must stay in
 // its range is therefore `centroid`, even the UV, which would stray into other colours of an atlas.
+// Colours and cosines are safe as half floats. Light, which is in the host's units, is not.
 
 // The strand's root on the rest surface, and the height along it.
 layout(location = 0) VARYING vec4 v_rest_and_height;
 // The UV, and how many pixels a strand crosses for each unit of height.
 layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
-layout(location = 2) centroid VARYING vec4 v_colour;
-layout(location = 3) centroid VARYING vec4 v_cosines;
+layout(location = 2) centroid VARYING mediump vec4 v_colour;
+layout(location = 3) centroid VARYING mediump vec4 v_cosines;
 layout(location = 4) centroid VARYING vec4 v_soft_light_and_density;
 layout(location = 5) VARYING vec4 v_shadow;
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and

@@ -3,6 +3,9 @@
 #ifndef CONSTANTS_GLSL
 #define CONSTANTS_GLSL
 
+precision highp float;
+precision highp int;
+
 // Where an animal's vertices come from. The first three are the paths.
 #define SOURCE_SKINNED 0
 #define SOURCE_BONES 1

@@ -7,7 +7,7 @@
 #include "packing.glsl"
 
 struct March {
-    float transmittance;
+    mediump float transmittance;
     // Of the height of the first strand met: its sum and its sum of squares, weighted by chance.
     vec2 moments;
 };
@@ -15,15 +15,18 @@ struct March {
 const March MARCH_START = March(1.0, vec2(0.0));
 
 // A streak's four channels are for the heights 0.2, 0.4, 0.6 and 0.8. At 1 there are no strands.
-float chance_at(vec4 streak, float height) {
-    vec4 nearness = max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0);
+mediump float chance_at(mediump vec4 streak, mediump float height) {
+    mediump vec4 nearness = max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0);
     nearness.w *= height > 0.8 ? mix(1.0, nearness.w, material.tip_falloff) : 1.0;
     return dot(streak, nearness);
 }
 
-// A ray that runs `streaks` streak lengths has that many independent chances to be stopped.
-void march_through(inout March march, float height, float chance, float streaks) {
-    float stopped = march.transmittance * (1.0 - exp2(material.extinction * streaks * log2(1.0 - 0.99 * chance)));
+// A ray that runs `streaks` streak lengths has that many chances to be stopped. The likelier that
+// is, the nearer to the top of the step it happens.
+void march_through(inout March march, float middle, float thickness, mediump float chance, float streaks) {
+    mediump float opacity = 1.0 - exp2(material.extinction * streaks * log2(1.0 - 0.99 * chance));
+    mediump float height = middle + 0.2 * thickness * opacity * opacity;
+    mediump float stopped = march.transmittance * opacity;
     march.transmittance -= stopped;
     march.moments += stopped * vec2(height, height * height);
 }
@@ -52,14 +55,15 @@ float skimming_arc(float radius, float fur_length) {
     return sqrt(1.2 * fur_length / max(radius + 0.6 * fur_length, 1e-6));
 }
 
-// The most that a ray's root can move across the pattern for each unit of height.
-float longest_run(float radius, float fur_length) {
-    return material.pattern_density * (0.8 * fur_length + 2.5 * radius * skimming_arc(radius, fur_length));
+// The most that a ray's root can move across the pattern for each unit of height: as far as the
+// strands lean, and then round the limb. The vectors are of unit length.
+float longest_run(vec3 normal, vec3 strand, float radius, float fur_length) {
+    return material.pattern_density * (fur_length * length(cross(normal, strand)) + 2.2 * radius * skimming_arc(radius, fur_length));
 }
 
 // The run of a ray that skims the coat, while it stays near one height.
 float skimming_run(float radius, float fur_length) {
-    return 0.6 * material.pattern_density * radius * skimming_arc(radius, fur_length);
+    return 0.45 * material.pattern_density * radius * skimming_arc(radius, fur_length);
 }
 
 // How high the coat's outline stands: the sum, over heights, of its opacity to a skimming ray.
@@ -74,12 +78,12 @@ float outline_height(float radius, float fur_length, float share) {
 vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density) {
     const int STEPS = 5;
     vec3 drift = strand - eye * dot(strand, normal) / max(abs(dot(eye, normal)), 0.05);
-    float run = min(material.pattern_density * fur_length * length(drift), longest_run(radius, fur_length));
+    float run = min(material.pattern_density * fur_length * length(drift), longest_run(normal, strand, radius, fur_length));
     float streaks = density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
     March march = MARCH_START;
     for (int i = 0; i < STEPS; i++) {
         float height = 1.0 - (i + 0.5) / STEPS;
-        march_through(march, height, chance_at(material.mean_streak, height), streaks);
+        march_through(march, height, 1.0 / STEPS, chance_at(material.mean_streak, height), streaks);
     }
     return heights_seen(march, 1.0);
 }

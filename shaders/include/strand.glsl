@@ -61,8 +61,6 @@ Strand strand_of(Instance instance, Posed posed, Surface surface) {
     vec3 own_lag = vec3(unpackSnorm2x16(instance.lag_and_layers.x), unpackSnorm2x16(instance.lag_and_layers.y).x);
     vec3 lag = (posed.lag + own_lag) / FULL_LAG;
     force += material.inertia * lag * inversesqrt(1.0 + dot(lag, lag));
-    // The skin pushes back.
-    force -= posed.normal * min(dot(force, posed.normal), 0.0);
 
     vec3 along = posed.tangent - posed.normal * dot(posed.tangent, posed.normal);
     vec3 combing = FLATTEST_SLOPE * material.comb * surface.comb * along;
@@ -73,7 +71,10 @@ Strand strand_of(Instance instance, Posed posed, Surface surface) {
 vec3 strand_direction(Strand strand, float height) {
     float power = material.gravity_exponent;
     float slope = power * pow(max(height, 1e-3), power - 1.0);
-    return direction_of(strand.normal + (0.5 + height) * strand.combing + slope * strand.force);
+    vec3 way = strand.normal + (0.5 + height) * strand.combing + slope * strand.force;
+    // However hard it is pressed, a strand rests on those beneath it.
+    const float FLATTEST = 0.2;
+    return direction_of(way + strand.normal * max(FLATTEST * (1.0 + length(way)) - dot(way, strand.normal), 0.0));
 }
 
 // Two-point Gauss quadrature of a unit direction: however a strand bends, it is never lengthened.

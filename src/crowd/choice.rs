@@ -58,8 +58,10 @@ pub(super) struct Appearance {
 }
 
 /// Fur that is this many pixels long shows first slabs, and then fins. Each fades in over its span.
-const SLAB_PIXELS: [f32; 2] = [3.0, 4.5];
-const FIN_PIXELS: [f32; 2] = [7.0, 10.0];
+const SLAB_PIXELS: [f32; 2] = [4.0, 6.0];
+const FIN_PIXELS: [f32; 2] = [9.0, 13.0];
+/// As a share of an animal's size.
+const ORDINARY_FUR: f32 = 0.03;
 
 pub(super) fn choose(
     detail: &Detail,
@@ -87,7 +89,7 @@ pub(super) fn choose(
         Some(held) => model.morph_reach(&held.weights),
         None => baked.clips[animal.player.clock.clip as usize].morph_error,
     };
-    let morphs_show = morph_error * pixels > detail.error_pixels;
+    let morphs_show = morph_error * pixels > detail.worst_error_pixels();
     let asked = overrides.path.or(detail.path).or(detail.is_yardstick().then_some(Path::Skinned));
     choice.insists = asked == Some(Path::Skinned);
     choice.path = match (asked, animal.held()) {
@@ -101,10 +103,10 @@ pub(super) fn choose(
         }
         (Some(path), _) => path,
         (None, _) => {
-            let (path, error) = baked_path(model, animal, &choice, pixels, detail.error_pixels);
+            let (path, error) = baked_path(model, animal, &choice, pixels, detail.worst_error_pixels());
             // Baked frames mix as matrices, which shrinks a limb between two very different poses.
             let fade_shows = animal.player.fading(now).is_some() && pixels >= 0.5 * detail.skinned_pixels;
-            let inexact = error * pixels > 2.0 * detail.error_pixels;
+            let inexact = error * pixels > detail.worst_error_pixels();
             if pixels >= detail.skinned_pixels || fade_shows || inexact { Path::Skinned } else { path }
         }
     };
@@ -112,7 +114,7 @@ pub(super) fn choose(
     let lod = &baked.lods[usize::from(choice.lod)];
     if !detail.is_yardstick() {
         // The errors were measured over the clips, and say nothing of a pose from the host.
-        choice.influences = influences(lod, pixels, detail.error_pixels, animal.held().is_some());
+        choice.influences = influences(lod, pixels, detail.worst_error_pixels(), animal.held().is_some());
         choice.morphs = morphs_show || animal.player.fading(now).is_some();
     }
     choice.influences = overrides.influences.map_or(choice.influences, |count| count as u8);
@@ -157,12 +159,13 @@ pub(super) fn baked_path(
 
 fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choice {
     let ramp = |[from, to]: [f32; 2], at: f32| (255.0 * (at - from) / (to - from)) as u8;
-    // Slabs wait for the near shaders, and fade in from there.
-    let nearness = ramp([detail.near_pixels, 1.3 * detail.near_pixels + 1e-3], pixels);
-    let slab_share = if detail.max_shells > 0 { ramp(SLAB_PIXELS, fur_pixels).min(nearness) } else { 0 };
-    let style = if pixels >= detail.near_pixels { Style::Near } else { Style::Far };
+    // Long fur shows its strands sooner than its animal's size would say. Slabs fade in from there.
+    let nearness = pixels.max(fur_pixels / ORDINARY_FUR) / detail.near_pixels.max(1e-3);
+    let style = if nearness >= 1.0 { Style::Near } else { Style::Far };
+    let slab_share =
+        if detail.max_shells > 0 { ramp(SLAB_PIXELS, fur_pixels).min(ramp([1.0, 1.3], nearness)) } else { 0 };
     // A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows.
-    let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.25, 1.0);
+    let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.4, 1.0);
     let fits = |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || style == Style::Far);
     Choice {
         style,
@@ -174,7 +177,7 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
         fin_share: if detail.fins { ramp(FIN_PIXELS, fur_pixels).min(slab_share) } else { 0 },
         // A slab's error is its thickness on screen times the surface's curvature across it.
         shells: if slab_share > 0 {
-            (fur_pixels / 6.0).sqrt().max(2.0).min(detail.max_shells as f32)
+            (fur_pixels / 4.0).sqrt().max(2.0).min(detail.max_shells as f32)
         } else {
             0.0
         },
@@ -208,10 +211,8 @@ fn yardstick(detail: &Detail, distance: f32) -> Choice {
 fn influences(lod: &Lod, pixels: f32, tolerance: f32, unmeasured: bool) -> u8 {
     /// The error to assume of a pose that was never measured, for two influences and for one.
     const TYPICAL: [f32; 2] = [0.01, 0.03];
-    // The errors are those of the worst vertex in the worst frame, so a whole pixel is still unseen.
     let unseen = |kept: usize| {
-        lod.influence_errors[kept].max(if unmeasured { TYPICAL[kept] } else { 0.0 }) * pixels
-            <= 2.5 * tolerance
+        lod.influence_errors[kept].max(if unmeasured { TYPICAL[kept] } else { 0.0 }) * pixels <= tolerance
     };
     if unseen(1) {
         1

@@ -64,11 +64,12 @@ pub enum DebugColours {
 #[non_exhaustive]
 pub struct Detail {
     pub(crate) quality: Quality,
-    /// How far a LOD, fewer influences or baked animation may move the surface, in pixels.
+    /// How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation,
+    /// whose errors are measured at their worst, may move a vertex four times as far.
     pub error_pixels: f32,
     /// Animals this large are skinned by compute, if the budget allows.
     pub skinned_pixels: f32,
-    /// Animals this large are lit for each pixel, and show strands.
+    /// Animals this large are lit for each pixel, and show strands; those with long fur, sooner.
     pub near_pixels: f32,
     /// Animals smaller than this are impostors. Zero for none.
     pub impostor_pixels: f32,
@@ -93,9 +94,9 @@ impl Detail {
     pub fn new(quality: Quality) -> Self {
         let high = Self {
             quality,
-            error_pixels: 0.4,
-            skinned_pixels: 160.0,
-            near_pixels: 120.0,
+            error_pixels: 0.25,
+            skinned_pixels: 170.0,
+            near_pixels: 150.0,
             impostor_pixels: 16.0,
             max_shells: 8,
             fins: true,
@@ -108,9 +109,9 @@ impl Detail {
         let yardstick = Self { impostor_pixels: 0.0, fins: false, skinning_budget: u32::MAX, ..high };
         match quality {
             Quality::Low => Self {
-                error_pixels: 1.0,
+                error_pixels: 0.7,
                 skinned_pixels: 280.0,
-                near_pixels: 200.0,
+                near_pixels: 220.0,
                 impostor_pixels: 26.0,
                 max_shells: 2,
                 fins: false,
@@ -119,9 +120,9 @@ impl Detail {
                 ..high
             },
             Quality::Medium => Self {
-                error_pixels: 0.7,
+                error_pixels: 0.45,
                 skinned_pixels: 220.0,
-                near_pixels: 160.0,
+                near_pixels: 180.0,
                 impostor_pixels: 20.0,
                 max_shells: 3,
                 skinning_budget: 150_000,
@@ -136,6 +137,10 @@ impl Detail {
     /// The quality that these settings started from.
     pub fn quality(&self) -> Quality {
         self.quality
+    }
+
+    pub(crate) fn worst_error_pixels(&self) -> f32 {
+        4.0 * self.error_pixels
     }
 
     pub(crate) fn is_yardstick(&self) -> bool {

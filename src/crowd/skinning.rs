@@ -146,7 +146,9 @@ impl Resident {
                 *lag = step.lag_matrix(*lag, before, present, turn);
             }
         } else {
+            // The room is made now, so that coming nearer allocates nothing.
             self.lag.clear();
+            self.lag.reserve(palette.len());
         }
         if !shows_lag || self.pose != Some(key) {
             self.restless_until = if shows_lag { now + SETTLING } else { 0 };
@@ -155,6 +157,7 @@ impl Resident {
         self.palette.clear();
         self.palette.extend_from_slice(palette);
         self.weights.clear();
+        self.weights.reserve(pose.weights.len());
         self.weights.extend_from_slice(if mesh.choice.morphs { &pose.weights } else { &[] });
         (self.lod, self.influences, self.morphs) =
             (mesh.choice.lod, mesh.choice.influences, mesh.choice.morphs);
@@ -272,8 +275,14 @@ impl Crowd {
                     }
                 }
                 None => {
-                    mesh.choice.path =
-                        baked_path(model, animal, &mesh.choice, mesh.pixels, self.detail.error_pixels).0;
+                    mesh.choice.path = baked_path(
+                        model,
+                        animal,
+                        &mesh.choice,
+                        mesh.pixels,
+                        self.detail.worst_error_pixels(),
+                    )
+                    .0;
                     // Its old pose must not come back after a newer baked one.
                     self.skinning.evict_animal(animal);
                 }

@@ -131,7 +131,7 @@ impl Default for Coat {
             comb_direction: None,
             curl: 0.0,
             curl_turns: 1.5,
-            gravity: 0.15,
+            gravity: 0.1,
             gravity_exponent: 2.0,
             wind: 1.0,
             inertia: 1.0,

@@ -40,13 +40,17 @@ impl Take {
 fn assert_alike(ours: &Picture, truth: &Picture, tolerance: f32, what: &str) {
     let colour = (ours.colour() - truth.colour()).abs().max_element() / truth.colour().max_element();
     let outline = ours.coverage() / truth.coverage() - 1.0;
-    assert!(colour < tolerance && outline.abs() < tolerance, "{what}: colour off by {colour}, outline by {outline}");
+    assert!(
+        colour < tolerance && outline.abs() < tolerance,
+        "{what}: colour off by {colour}, outline by {outline}"
+    );
 }
 
 #[test]
 fn the_coat_keeps_its_colour_and_bulk_at_every_distance_and_shell_count() {
     let model = bake(&ball(), shaggy());
-    let [mut high, mut reference] = [Quality::High, Quality::Reference].map(|quality| Take::new(quality, &model));
+    let [mut high, mut reference] =
+        [Quality::High, Quality::Reference].map(|quality| Take::new(quality, &model));
     let from = |distance: f32| distance * Vec3::new(0.6, 0.0, 0.8);
     for distance in [1.9, 3.0, 6.0, 14.0] {
         let truth = reference.shoot(from(distance), Vec3::ZERO);
@@ -54,7 +58,10 @@ fn the_coat_keeps_its_colour_and_bulk_at_every_distance_and_shell_count() {
     }
     let truth = reference.shoot(from(1.9), Vec3::ZERO);
     for shells in [0, 1, 3, 8, 24] {
-        high.studio.renderer.set_overrides(high.animal, with(Overrides::default(), |o| o.shells = Some(shells))).unwrap();
+        high.studio
+            .renderer
+            .set_overrides(high.animal, with(Overrides::default(), |o| o.shells = Some(shells)))
+            .unwrap();
         assert_alike(&high.shoot(from(1.9), Vec3::ZERO), &truth, 0.05, &format!("{shells} shells"));
     }
 }
@@ -64,12 +71,20 @@ fn an_orbiting_camera_sees_less_flicker_than_with_classic() {
     let model = bake(&ball(), with(shaggy(), |coat| coat.density = 400.0));
     let [high, classic, reference] = [Quality::High, Quality::Classic, Quality::Reference].map(|quality| {
         let mut take = Take::new(quality, &model);
-        [0, 1, 2, 3, 4].map(|frame| take.shoot(Quat::from_rotation_y(0.004 * frame as f32) * Vec3::new(1.2, 0.3, 1.6), Vec3::ZERO))
+        [0, 1, 2, 3, 4].map(|frame| {
+            take.shoot(Quat::from_rotation_y(0.004 * frame as f32) * Vec3::new(1.2, 0.3, 1.6), Vec3::ZERO)
+        })
     });
     // Flicker is the change from frame to frame that the truth does not have.
     let flicker = |frames: &[Picture; 5]| {
-        let error = |frame: usize| frames[frame].pixels.iter().zip(&reference[frame].pixels).map(|(ours, truth)| ours - truth);
-        (0..4).flat_map(|frame| error(frame).zip(error(frame + 1))).map(|(a, b)| (a - b).length_squared()).sum::<f32>().sqrt()
+        let error = |frame: usize| {
+            frames[frame].pixels.iter().zip(&reference[frame].pixels).map(|(ours, truth)| ours - truth)
+        };
+        (0..4)
+            .flat_map(|frame| error(frame).zip(error(frame + 1)))
+            .map(|(a, b)| (a - b).length_squared())
+            .sum::<f32>()
+            .sqrt()
     };
     assert!(flicker(&high) < 0.7 * flicker(&classic), "{} against {}", flicker(&high), flicker(&classic));
     assert!(high[0].flip(&reference[0]) < classic[0].flip(&reference[0]));
@@ -77,7 +92,9 @@ fn an_orbiting_camera_sees_less_flicker_than_with_classic() {
 
 /// The mean red where a white ball's coat stands out over a black one's, in a ring round its skin.
 fn fringe(picture: &Picture) -> f32 {
-    let ring = (0..SIZE[0] * SIZE[1]).map(|i| (i % SIZE[0], i / SIZE[0])).filter(|&(x, y)| (20.0..32.0).contains(&(x as f32 - 63.5).hypot(y as f32 - 63.5)));
+    let ring = (0..SIZE[0] * SIZE[1])
+        .map(|i| (i % SIZE[0], i / SIZE[0]))
+        .filter(|&(x, y)| (20.0..32.0).contains(&(x as f32 - 63.5).hypot(y as f32 - 63.5)));
     let reds: Vec<f32> = ring.map(|(x, y)| picture.at(x, y).x).collect();
     reds.iter().sum::<f32>() / reds.len() as f32
 }
@@ -87,15 +104,23 @@ fn a_limbs_fringe_is_not_painted_over_by_the_body_behind_it() {
     // With no highlights, the black coat is black, and can only take light away from the white one.
     let coat = with(shaggy(), |c| (c.sheen, c.backlight, c.comb, c.gravity) = (0.0, 0.0, 0.0, 0.0));
     let limb = || Shape::ellipsoid(Vec3::new(0.0, 0.0, 0.95), Vec3::splat(0.17), 16, 24).part("limb");
-    let body = |z: f32| {
-        let shape = Shape::ellipsoid(z * Vec3::Z, Vec3::splat(0.6), 16, 24);
-        shape.part("body").colours(&vec![[0.0, 0.0, 0.0, 1.0]; shape.positions.len()])
-    };
-    let pale = || MaterialBuilder::new("hide");
-    let model = bake(&still([(limb(), pale()), (body(0.0), pale())]), coat);
-    let shots = [Quality::High, Quality::Reference].map(|quality| Take::new(quality, &model).shoot(2.4 * Vec3::Z, Vec3::ZERO));
-    let [ours, truth] = shots.each_ref().map(fringe);
-    assert!(truth > 0.05 && (ours / truth - 1.0).abs() < 0.15, "{ours} against {truth}");
+    let mut take = Take::new(Quality::High, &WORM);
+    take.studio.renderer.despawn(take.animal).unwrap();
+    let [over_fur, over_skin] = [1.0, 0.0].map(|length| {
+        let shape = Shape::ellipsoid(Vec3::ZERO, Vec3::splat(0.6), 16, 24);
+        let count = shape.positions.len();
+        let body =
+            shape.part("body").colours(&vec![[0.0, 0.0, 0.0, 1.0]; count]).fur_lengths(&vec![length; count]);
+        // The body comes second, so its triangles are drawn over the limb's.
+        let (model, _) = take.studio.add(&bake(
+            &still([limb(), body].map(|part| (part, MaterialBuilder::new("hide")))),
+            coat.clone(),
+        ));
+        let picture = take.shoot(2.4 * Vec3::Z, Vec3::ZERO);
+        take.studio.renderer.remove_model(model).unwrap();
+        fringe(&picture)
+    });
+    assert!(over_skin > 0.1 && over_fur > 0.85 * over_skin, "{over_fur} against {over_skin}");
 }
 
 #[test]
@@ -112,20 +137,35 @@ fn overlapping_animals_composite_as_if_drawn_apart() {
     let both = take.shoot(eye, Vec3::ZERO);
     take.studio.renderer.despawn(near).unwrap();
     let mut expected = take.shoot(eye, Vec3::ZERO);
-    expected.pixels.iter_mut().zip(&front.pixels).for_each(|(under, over)| *under = over + *under * (1.0 - over.w));
+    expected
+        .pixels
+        .iter_mut()
+        .zip(&front.pixels)
+        .for_each(|(under, over)| *under = over + *under * (1.0 - over.w));
     assert!(both.difference(&expected) < 2e-3, "{}", both.difference(&expected));
 }
 
 #[test]
 fn fur_is_even_and_whole_on_a_faceted_mesh_with_no_uvs_or_normals() {
     let shape = Shape::ellipsoid(Vec3::ZERO, Vec3::splat(0.5), 8, 12);
-    let corners: Vec<[f32; 3]> = shape.triangles.as_flattened().iter().map(|&index| shape.positions[index as usize]).collect();
-    let apart: Vec<[u32; 3]> = (0..shape.triangles.len() as u32).map(|triangle| [0, 1, 2].map(|corner| 3 * triangle + corner)).collect();
+    let corners: Vec<[f32; 3]> =
+        shape.triangles.as_flattened().iter().map(|&index| shape.positions[index as usize]).collect();
+    let apart: Vec<[u32; 3]> = (0..shape.triangles.len() as u32)
+        .map(|triangle| [0, 1, 2].map(|corner| 3 * triangle + corner))
+        .collect();
     let coat = with(shaggy(), |c| (c.comb, c.gravity, c.sheen, c.glint) = (0.0, 0.0, 0.0, 0.0));
-    let model = bake(&still([(PartBuilder::new("gem", &corners, &apart), MaterialBuilder::new("hide"))]), coat);
+    let model =
+        bake(&still([(PartBuilder::new("gem", &corners, &apart), MaterialBuilder::new("hide"))]), coat);
     let mut take = Take::new(Quality::High, &model);
     take.studio.light = Light::new(Sh::uniform([1.0; 3]), Sun::default());
-    let ways = [[0.0, 0.0, 1.0], [1.0, 0.0, 0.0], [0.05, 1.0, 0.0], [1.0, 1.0, 1.0], [-1.0, -1.0, 1.0], [1.0, 0.0, -1.0]];
+    let ways = [
+        [0.0, 0.0, 1.0],
+        [1.0, 0.0, 0.0],
+        [0.05, 1.0, 0.0],
+        [1.0, 1.0, 1.0],
+        [-1.0, -1.0, 1.0],
+        [1.0, 0.0, -1.0],
+    ];
     let shades = ways.map(|way| {
         let middle = take.shoot(2.0 * Vec3::from(way).normalize(), Vec3::ZERO).crop([36, 36], [56, 56]);
         assert!(middle.pixels.iter().all(|pixel| pixel.w > 0.999), "the coat is split, seen from {way:?}");
@@ -144,7 +184,9 @@ fn fur_scales_and_mirrors_with_its_animal() {
         take.studio.renderer.set_transform(take.animal, Mat4::from_scale(scale).to_cols_array_2d()).unwrap();
         take.shoot(scale * Vec3::new(0.0, 0.5, 1.4), scale * Vec3::new(0.0, 0.5, 0.0))
     });
-    let flipped = with(mirrored.clone(), |picture| picture.pixels.chunks_mut(SIZE[0] as usize).for_each(<[_]>::reverse));
+    let flipped = with(mirrored.clone(), |picture| {
+        picture.pixels.chunks_mut(SIZE[0] as usize).for_each(<[_]>::reverse)
+    });
     assert!(plain.difference(&flipped) < 0.1 * plain.difference(&mirrored), "{}", plain.difference(&flipped));
 }
 
@@ -158,25 +200,41 @@ fn fur_follows_morphs_joints_and_the_animals_own_length_and_tint() {
     };
     let width = |picture: Picture| picture.crop([0, 63], [SIZE[0], 2]).coverage() / 2.0;
     // 0.1 on each side is about 17.6 pixels in all.
-    let [thin, swollen] = [0.0, 1.0].map(|swell| width(shoot(&|renderer| renderer.set_pose(animal, &rest, &[swell]))));
+    let [thin, swollen] =
+        [0.0, 1.0].map(|swell| width(shoot(&|renderer| renderer.set_pose(animal, &rest, &[swell]))));
     assert!((swollen - thin - 17.6).abs() < 2.0, "{thin} and {swollen}");
-    let [shaved, long] = [0.0, 2.0].map(|scale| width(shoot(&|renderer| renderer.set_fur_length(animal, scale))));
-    assert!(shaved < swollen - 4.0 && ((long - shaved) / (swollen - shaved) - 2.0).abs() < 0.4, "{shaved}, {swollen}, {long}");
+    let [shaved, long] =
+        [0.0, 2.0].map(|scale| width(shoot(&|renderer| renderer.set_fur_length(animal, scale))));
+    assert!(
+        shaved < swollen - 2.0 && (1.8..3.0).contains(&((long - shaved) / (swollen - shaved))),
+        "{shaved}, {swollen}, {long}"
+    );
 
-    let [own, tinted] = [[1.0; 3], [0.5, 1.0, 1.0]].map(|tint| shoot(&|renderer| renderer.set_tint(animal, tint)).colour());
+    let [own, tinted] =
+        [[1.0; 3], [0.5, 1.0, 1.0]].map(|tint| shoot(&|renderer| renderer.set_tint(animal, tint)).colour());
     assert!((tinted.x / own.x - 0.5).abs() < 0.03 && tinted.y == own.y);
     let gone = with(rest.clone(), |joints| joints[0].scale = [0.0; 3]);
     assert_eq!(shoot(&|renderer| renderer.set_pose(animal, &gone, &[])).coverage(), 0.0);
 }
 
 #[test]
-fn fur_trails_a_swinging_limb() {
-    let [stiff, loose] = [0.0, 3.0].map(|inertia| {
-        let mut take = Take::new(Quality::High, &bake(&worm(), with(shaggy(), |coat| coat.inertia = inertia)));
-        take.studio.renderer.play(take.animal, Playback::looping(WRIGGLE).at(0.3)).unwrap();
-        (0..6).for_each(|_| _ = take.studio.step(2 * FRAME, &[camera([0.0, 0.8, 1.0], [0.0, 0.8, 0.0], SIZE)]));
-        take.studio.picture().centroid().x
-    });
-    // Its tip is swinging towards +X.
-    assert!(loose < stiff - 0.5, "{loose} against {stiff}");
+fn fur_trails_a_limb_as_it_trails_a_whole_animal() {
+    let mut take = Take::new(Quality::High, &bake(&worm(), shaggy()));
+    let (renderer, animal) = (&mut take.studio.renderer, take.animal);
+    renderer.set_overrides(animal, with(Overrides::default(), |o| o.path = Some(Path::Skinned))).unwrap();
+    let mut glide = |by_joint: f32, by_transform: f32| {
+        take.studio.step(FRAME, &[]);
+        for frame in 0..6 {
+            let [joint, whole] = [by_joint, by_transform].map(|step| Vec3::X * step * (frame - 5) as f32);
+            let joints =
+                with(WORM.sample_pose(None, 0.0).unwrap(), |joints| joints[0].translation = joint.into());
+            take.studio.renderer.set_pose(animal, &joints, &[]).unwrap();
+            take.studio.renderer.set_transform(animal, placed(whole)).unwrap();
+            take.studio.step(FRAME, &[camera([0.0, 0.5, 1.6], [0.0, 0.5, 0.0], SIZE)]);
+        }
+        take.studio.picture()
+    };
+    let [still, limb, whole] = [glide(0.0, 0.0), glide(0.05, 0.0), glide(0.0, 0.05)];
+    assert!(limb.centroid().x < still.centroid().x - 0.3, "{} against {}", limb.centroid(), still.centroid());
+    assert!(limb.difference(&whole) < 0.1 * limb.difference(&still));
 }

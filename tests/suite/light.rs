@@ -37,11 +37,15 @@ fn ambient_light_in_the_shader_matches_the_integral_of_the_environment() {
     // A blue sky, a green ground, and a warm glow low down on one side.
     let radiance = |way: Vec3| {
         let glow = way.dot(Vec3::new(0.8, 0.36, -0.48)).max(0.0).powi(6);
-        glow * Vec3::new(5.0, 2.5, 0.8) + if way.y > 0.0 { Vec3::new(0.2, 0.4, 0.9) } else { Vec3::new(0.1, 0.2, 0.05) }
+        glow * Vec3::new(5.0, 2.5, 0.8)
+            + if way.y > 0.0 { Vec3::new(0.2, 0.4, 0.9) } else { Vec3::new(0.1, 0.2, 0.05) }
     };
     let ways: Vec<Vec3> = (0..128 * 64)
         .map(|index| {
-            let (turn, down) = (TAU * (((index % 128) as f32 + 0.5) / 128.0 - 0.5), PI * ((index / 128) as f32 + 0.5) / 64.0);
+            let (turn, down) = (
+                TAU * (((index % 128) as f32 + 0.5) / 128.0 - 0.5),
+                PI * ((index / 128) as f32 + 0.5) / 64.0,
+            );
             Vec3::new(down.sin() * turn.cos(), down.cos(), down.sin() * turn.sin())
         })
         .collect();
@@ -62,8 +66,12 @@ fn ambient_light_in_the_shader_matches_the_integral_of_the_environment() {
         }
     }
     // Ramamoorthi and Hanrahan bound L2's error by 9% at worst, and 3% on average, for any light.
-    let (worst, mean) = (errors.iter().copied().fold(0.0, f32::max), errors.iter().sum::<f32>() / errors.len() as f32);
-    assert!(errors.len() > 150 && worst < 0.05 * brightest && mean < 0.02 * brightest, "{worst} and {mean} of {brightest}");
+    let (worst, mean) =
+        (errors.iter().copied().fold(0.0, f32::max), errors.iter().sum::<f32>() / errors.len() as f32);
+    assert!(
+        errors.len() > 150 && worst < 0.05 * brightest && mean < 0.02 * brightest,
+        "{worst} and {mean} of {brightest}"
+    );
 }
 
 #[test]
@@ -71,7 +79,8 @@ fn the_sun_and_point_lights_give_their_illuminance_over_pi() {
     static LAMP: std::sync::LazyLock<[PointLight; 1]> =
         std::sync::LazyLock::new(|| [PointLight::new([-1.0, 0.5, 2.0], [0.0, 0.0, 8.0], f32::INFINITY)]);
     let (mut studio, sun) = (Studio::new(Config::default(), [SIDE; 2], 1), Vec3::new(0.6, 0.0, 0.8));
-    studio.light = with(Light::new(Sh::default(), Sun::new(sun.into(), [3.0, 0.0, 0.0])), |light| light.points = &*LAMP);
+    studio.light =
+        with(Light::new(Sh::default(), Sun::new(sun.into(), [3.0, 0.0, 0.0])), |light| light.points = &*LAMP);
     bare_ball(&mut studio, MaterialBuilder::new("chalk"));
     for (normal, shown) in samples(&studio.shoot(face_on(2.0 * Vec3::Z)), 1.0) {
         let to_lamp = Vec3::from(LAMP[0].position) - 0.5 * normal;
@@ -94,7 +103,8 @@ fn bare_parts_show_textures_normal_maps_metal_and_alpha() {
     let mut shoot = |texels: [[u8; 4]; 2], material: &dyn Fn(MaterialBuilder, usize) -> MaterialBuilder| {
         let mut builder = ModelBuilder::new();
         let image = builder.image(2, 1, &texels);
-        let material = builder.material(material(MaterialBuilder::new("skin").sampling([Wrap::Clamp; 2], true), image));
+        let material =
+            builder.material(material(MaterialBuilder::new("skin").sampling([Wrap::Clamp; 2], true), image));
         builder.part(Shape::ball().part("ball").material(material));
         let (model, _) = studio.add(&bake(&builder.build().unwrap(), Fur::none()));
         let picture = studio.shoot(face_on(2.0 * Vec3::Z));
@@ -104,23 +114,32 @@ fn bare_parts_show_textures_normal_maps_metal_and_alpha() {
     let (white, disc) = ([[255; 4]; 2], PI * (SIDE * SIDE) as f32 / 4.0);
 
     // sRGB 188 is half as bright as 255.
-    let unlit = shoot([[255, 188, 0, 255], [0, 0, 255, 255]], &|material, image| material.colour_map(image).unlit());
-    assert!(unlit.at(40, 80).truncate().distance(Vec3::new(1.0, 0.5, 0.0)) < 0.01 && unlit.at(120, 80).z > 0.99);
+    let unlit =
+        shoot([[255, 188, 0, 255], [0, 0, 255, 255]], &|material, image| material.colour_map(image).unlit());
+    assert!(
+        unlit.at(40, 80).truncate().distance(Vec3::new(1.0, 0.5, 0.0)) < 0.01 && unlit.at(120, 80).z > 0.99
+    );
 
     let holed = [[255; 4], [255, 255, 255, 64]];
     let masked = shoot(holed, &|material, image| material.colour_map(image).alpha(AlphaMode::Mask(0.5)));
     let blended = shoot(holed, &|material, image| material.colour_map(image).alpha(AlphaMode::Blend));
-    assert!((masked.coverage() / disc - 0.5).abs() < 0.02 && (blended.coverage() / disc - 0.625).abs() < 0.02);
-    let inside = shoot([holed[1], holed[0]], &|material, image| material.colour_map(image).alpha(AlphaMode::Mask(0.1)));
+    assert!(
+        (masked.coverage() / disc - 0.5).abs() < 0.02 && (blended.coverage() / disc - 0.625).abs() < 0.02
+    );
+    let inside = shoot([holed[1], holed[0]], &|material, image| {
+        material.colour_map(image).alpha(AlphaMode::Mask(0.1))
+    });
     assert!(inside.coverage() > 0.97 * disc);
 
     // At the middle, +u runs along +X, towards the sun.
     let middle = |picture: Picture| picture.at(SIDE / 2 + 4, SIDE / 2).x;
     let flat = middle(shoot(white, &|material, _| material));
-    let [towards, away] = [218, 37].map(|x| middle(shoot([[x, 128, 218, 255]; 2], &|material, image| material.normal_map(image, 1.0))));
+    let [towards, away] = [218, 37]
+        .map(|x| middle(shoot([[x, 128, 218, 255]; 2], &|material, image| material.normal_map(image, 1.0))));
     assert!(towards > 1.2 * flat && away < 0.6 * flat, "{towards}, {flat}, {away}");
 
-    let gold = shoot(white, &|material, _| material.colour([1.0, 0.7, 0.2, 1.0]).metallic_roughness(1.0, 0.25));
+    let gold =
+        shoot(white, &|material, _| material.colour([1.0, 0.7, 0.2, 1.0]).metallic_roughness(1.0, 0.25));
     let glint = gold.pixels.iter().max_by(|a, b| a.x.total_cmp(&b.x)).unwrap();
     assert!(glint.x > 10.0 && (glint.z / glint.x - 0.2).abs() < 0.02 && gold.at(30, 80).x < 0.3, "{glint}");
 }

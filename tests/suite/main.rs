@@ -1,13 +1,21 @@
 //! The integration tests, in one binary because linking is slow.
 
 #[cfg(all(feature = "host", feature = "import"))]
+mod coat;
+#[cfg(all(feature = "host", feature = "import"))]
+mod crowds;
+#[cfg(all(feature = "host", feature = "import"))]
 mod embedding;
 #[cfg(all(feature = "host", feature = "import"))]
 mod faults;
 #[cfg(feature = "host")]
 mod host;
 #[cfg(all(feature = "host", feature = "import"))]
+mod light;
+#[cfg(all(feature = "host", feature = "import"))]
 mod phones;
+#[cfg(all(feature = "host", feature = "import"))]
+mod settings;
 #[cfg(all(feature = "host", feature = "import"))]
 mod skinning;
 #[cfg(all(feature = "host", feature = "import"))]

@@ -2,7 +2,7 @@
 
 mod bvh;
 mod graph;
-pub(super) mod octahedral;
+pub(crate) mod octahedral;
 mod raster;
 mod rows;
 mod smooth;

@@ -1,6 +1,6 @@
 //! Strands as a height field: there is hair at a point of the pattern up to the height stored there.
 
-use glam::{IVec2, Vec2};
+use glam::{FloatExt, IVec2, Vec2};
 
 use crate::model::{Coat, Image};
 
@@ -56,13 +56,16 @@ impl Pattern {
         shape(a) == shape(b) && a.pattern_map == b.pattern_map
     }
 
-    /// The heights as a shader's bilinear fetch finds them at a typical point, a quarter of a texel
-    /// from the middle of each. That blunts a thin strand's tip noticeably.
-    pub fn filtered_heights(&self) -> Vec<u8> {
-        let last = self.side - 1;
-        let at = |x: usize, y: usize| u16::from(self.texels[(y & last) * self.side + (x & last)][0]);
-        let points = (0..self.side).flat_map(|y| (0..self.side).map(move |x| (x, y)));
-        points.map(|(x, y)| ((9 * at(x, y) + 3 * (at(x + 1, y) + at(x, y + 1)) + at(x + 1, y + 1) + 8) / 16) as u8).collect()
+    /// The height, out of 255, that a shader's bilinear fetch finds at a point, in texels from the
+    /// middle of the first. Filtering blunts a thin strand's tip noticeably.
+    pub fn height_at(&self, point: Vec2) -> f32 {
+        let (corner, last) = (point.as_uvec2(), self.side - 1);
+        let within = point - corner.as_vec2();
+        let at =
+            |x: u32, y: u32| f32::from(self.texels[(y as usize & last) * self.side + (x as usize & last)][0]);
+        let [top, bottom] =
+            [corner.y, corner.y + 1].map(|y| at(corner.x, y).lerp(at(corner.x + 1, y), within.x));
+        top.lerp(bottom, within.y)
     }
 
     /// Takes the nearest texel, since filtering would turn noise into a plateau.
@@ -117,7 +120,8 @@ impl Strand {
 
         // Locks gather loosely in turn, which keeps a coat from looking even when they are too small to see.
         let (to_drift, drift_width, _) = nearest_lock(root + 17.0, 2.8 * coat.clump_size);
-        let in_lock = in_lock * (1.0 - 0.3 * coat.clumping * (to_drift.length() / (0.7 * drift_width)).min(1.0).powi(2));
+        let in_lock = in_lock
+            * (1.0 - 0.3 * coat.clumping * (to_drift.length() / (0.7 * drift_width)).min(1.0).powi(2));
 
         let own = 1.0 - coat.length_variation * random(index, 3);
         let guard = random(index, 4) < coat.guard_hairs;

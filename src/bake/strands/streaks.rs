@@ -17,7 +17,7 @@ use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
 const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 
 /// How far a ray through a combed coat crosses the pattern, in repeats.
-const TYPICAL_RUN: f32 = 0.25;
+const TYPICAL_RUN: f32 = 0.35;
 
 pub(crate) struct Streaks {
     /// For each mip, every direction's layer in turn.
@@ -44,7 +44,10 @@ impl Streaks {
     pub const SIDE: usize = 256;
 
     pub fn new(pattern: &Pattern) -> Self {
-        let (side, heights) = (pattern.side, pattern.filtered_heights());
+        let side = pattern.side;
+        // A ray is typically a quarter of a texel from the middle of one.
+        let points = (0..side).flat_map(|y| (0..side).map(move |x| Vec2::new(x as f32, y as f32) + 0.25));
+        let heights: Vec<u8> = points.map(|point| pattern.height_at(point) as u8).collect();
         let mut mips = vec![Vec::new(); Self::SIDE.ilog2() as usize + 1];
         let mut near_tips = 0;
         for direction in 0..STREAK_DIRECTIONS {
@@ -75,12 +78,14 @@ impl Streaks {
 
         let coarsest = mips.last().into_iter().flatten().map(|texel| Vec4::from(texel.map(f32::from)));
         let mean = coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32;
-        let kept_near_tips = near_tips as f32 / (heights.len() as f32 * STREAK_DIRECTIONS as f32 * mean.w.max(1e-3));
+        let kept_near_tips =
+            near_tips as f32 / (heights.len() as f32 * STREAK_DIRECTIONS as f32 * mean.w.max(1e-3));
         let tip_falloff = (2.0 - 4.0 * kept_near_tips).clamp(-1.0, 1.0);
         let mut streaks = Self { mips, mean, tip_falloff, extinction: 1.0, vertical_run: 0.0 };
         // The shaders add the two runs as the sides of a right angle.
-        let [slanted, vertical] = [TYPICAL_RUN, 0.0].map(|run| streaks.run_to_see(cast_rays(&heights, side, run)));
-        streaks.extinction = ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN).clamp(0.4, 2.0);
+        let [slanted, vertical] = [TYPICAL_RUN, 0.0].map(|run| streaks.run_to_see(cast_rays(pattern, run)));
+        streaks.extinction =
+            ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN).clamp(0.4, 2.0);
         streaks.vertical_run = vertical / streaks.extinction;
         streaks
     }
@@ -93,9 +98,9 @@ impl Streaks {
         })
     }
 
-    /// As `mean_heights_seen` in the shaders.
+    /// As `mean_heights_seen` in the shaders, in finer steps.
     fn mean_height_seen(&self, run: f32) -> f32 {
-        const STEPS: u32 = 5;
+        const STEPS: u32 = 20;
         let streaks = run * Self::SIDE as f32 / (STEPS * (STREAK_ASPECT << STREAK_LONGEST_MIP)) as f32;
         (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32).fold(0.0, |beneath, height| {
             let away = (Vec4::from(HEIGHTS) - height.max(HEIGHTS[0])).abs() / HEIGHTS[0];
@@ -109,18 +114,16 @@ impl Streaks {
 }
 
 /// The mean height at which rays stop, if they run `run` repeats on their way down to the skin.
-fn cast_rays(heights: &[u8], side: usize, run: f32) -> f32 {
-    const RAYS: u32 = 4096;
+fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
+    const RAYS: u32 = 2048;
     let stop = |ray: u32| {
         // The R2 sequence and the golden angle spread rays evenly, and repeatably.
         let start = (ray as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract() + 1.0;
         let step = Vec2::from_angle(2.399_963 * ray as f32) * run / 255.0;
-        (0..u8::MAX).rev().find(|&height| {
-            let at = ((start + step * f32::from(height)) * side as f32).as_uvec2() % side as u32;
-            heights[at.y as usize * side + at.x as usize] > height
-        })
+        let found = |height: f32| pattern.height_at((start + step * height) * pattern.side as f32);
+        (0..u8::MAX).rev().map(f32::from).find(|&height| found(height) > height + 0.5)
     };
-    (0..RAYS).filter_map(stop).map(f32::from).sum::<f32>() / (255 * RAYS) as f32
+    (0..RAYS).filter_map(stop).sum::<f32>() / (255 * RAYS) as f32
 }
 
 /// For each texel, the highest of those at `offsets` from it. The image wraps.

@@ -7,17 +7,24 @@ use super::*;
 /// Points that the worm and its fur may reach, by a plain evaluation of its pose.
 fn reached(bench: &mut Bench, animal: AnimalId, fur_scale: f32) -> Vec<Vec3> {
     let crowd = &mut bench.crowd;
-    let joints: Vec<Mat4> = (0..WORM_JOINTS).map(|j| Mat4::from_cols_array_2d(&crowd.joint_transform(animal, j).unwrap())).collect();
+    let joints: Vec<Mat4> = (0..WORM_JOINTS)
+        .map(|j| Mat4::from_cols_array_2d(&crowd.joint_transform(animal, j).unwrap()))
+        .collect();
     let (swell, shape) = (crowd.poses[0].weights[0], worm_shape());
     let world_from_model = Mat4::from_cols_array_2d(&crowd.transform(animal).unwrap());
     let fur = WORM.size() * WORM.0.fur_length * fur_scale;
     let vertices = shape.positions.iter().zip(&shape.normals).flat_map(|(&position, &normal)| {
         let (indices, weights) = models::worm_influences(position);
         let bind = Vec3::from(position) + swell * models::worm_swelling(normal);
-        let skin = |i: usize| weights[i] * joints[usize::from(indices[i])].transform_point3(bind - 0.2 * f32::from(indices[i]) * Vec3::Y);
+        let skin = |i: usize| {
+            weights[i]
+                * joints[usize::from(indices[i])]
+                    .transform_point3(bind - 0.2 * f32::from(indices[i]) * Vec3::Y)
+        };
         let root: Vec3 = (0..4).map(skin).sum();
         // Wind may lay a strand any way.
-        [Vec3::X, Vec3::Y, Vec3::Z, -Vec3::X, -Vec3::Y, -Vec3::Z].map(|way| root + world_from_model.transform_vector3(fur * way))
+        [Vec3::X, Vec3::Y, Vec3::Z, -Vec3::X, -Vec3::Y, -Vec3::Z]
+            .map(|way| root + world_from_model.transform_vector3(fur * way))
     });
     vertices.collect()
 }
@@ -86,7 +93,8 @@ proptest! {
 fn a_frozen_animal_is_culled_by_its_own_pose_and_not_by_its_clip() {
     let mut bench = Bench::worms(Detail::default());
     // The top of its leap is in view, and the ground is not.
-    let [landed, leaping] = [0.0, 0.5].map(|seconds| bench.spawn([0.0, -3.5, -3.0], Playback::looping(LEAP).at(seconds)));
+    let [landed, leaping] =
+        [0.0, 0.5].map(|seconds| bench.spawn([0.0, -3.5, -3.0], Playback::looping(LEAP).at(seconds)));
     assert_eq!(bench.step().tally.visible, 2);
     [landed, leaping].into_iter().for_each(|animal| bench.crowd.freeze(animal).unwrap());
     bench.step();

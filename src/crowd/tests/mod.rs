@@ -36,7 +36,11 @@ fn placed(position: impl Into<Vec3>) -> [[f32; 4]; 4] {
 /// It looks from the origin down -Z, and something 1 across at distance `d` is `1000 / d` pixels.
 fn ahead() -> View {
     let projection = vulkan::perspective_infinite_reverse(2.0 * 0.5f32.atan(), 1.0, 0.01);
-    View::new(look_at_mat4(Vec3::ZERO, Vec3::NEG_Z, Vec3::Y).to_cols_array_2d(), projection.to_cols_array_2d(), [1000; 2])
+    View::new(
+        look_at_mat4(Vec3::ZERO, Vec3::NEG_Z, Vec3::Y).to_cols_array_2d(),
+        projection.to_cols_array_2d(),
+        [1000; 2],
+    )
 }
 
 /// A crowd with one model, which is ready to draw.

@@ -9,8 +9,8 @@ fn position(matrix: Result<[[f32; 4]; 4]>) -> Vec3 {
 #[test]
 fn clocks_and_events_run_for_animals_that_no_view_sees() {
     let mut bench = Bench::worms(Detail::default());
-    let [forwards, backwards, _other] =
-        [(WRIGGLE, 1.0), (WRIGGLE, -2.0), (SWELL, 1.0)].map(|(clip, speed)| bench.spawn([0.0, 0.0, 9.0], Playback::looping(clip).speed(speed)));
+    let [forwards, backwards, _other] = [(WRIGGLE, 1.0), (WRIGGLE, -2.0), (SWELL, 1.0)]
+        .map(|(clip, speed)| bench.spawn([0.0, 0.0, 9.0], Playback::looping(clip).speed(speed)));
     bench.crowd.add_event(bench.model, WRIGGLE, 0.25, 7).unwrap();
     let mut heard = Vec::new();
     for _ in 0..35 {
@@ -31,7 +31,10 @@ fn root_motion_moves_the_transform_through_loops_at_any_frame_rate_and_either_wa
         bench.crowd.set_transform(animal, &turned.to_cols_array_2d()).unwrap();
         (0..frames).for_each(|_| _ = bench.step_by(Duration::from_millis(2250) / frames, &[]));
         let travelled = Vec3::X * speed * 3.0 * 2.0 * 2.25;
-        assert!(position(bench.crowd.transform(animal)).distance(travelled) < 1e-3, "{frames} frames at {speed}");
+        assert!(
+            position(bench.crowd.transform(animal)).distance(travelled) < 1e-3,
+            "{frames} frames at {speed}"
+        );
         // The leap's height stays in the pose, and its travel does not.
         assert!(position(bench.crowd.joint_transform(animal, 0)).distance(travelled + 4.5 * Vec3::Y) < 1e-3);
     }
@@ -83,7 +86,10 @@ fn posing_in_every_frame_reuses_its_storage() {
     let mut bench = Bench::worms(Detail::default());
     let animal = bench.spawn([0.0, 0.0, -2.0], Playback::looping(WRIGGLE));
     for frame in 0..100 {
-        bench.crowd.set_pose(animal, &WORM.sample_pose(Some(WRIGGLE), frame as f32 / 100.0).unwrap(), &[], false).unwrap();
+        bench
+            .crowd
+            .set_pose(animal, &WORM.sample_pose(Some(WRIGGLE), frame as f32 / 100.0).unwrap(), &[], false)
+            .unwrap();
         assert_eq!(bench.step().jobs.len(), 1);
     }
     assert_eq!(bench.crowd.stored.rows.len(), 2 * 3 * WORM.0.rig.bindings.len());
@@ -100,8 +106,14 @@ fn a_refused_call_leaves_the_animal_as_it_was() {
         (crowd.play(animal, Playback::once(0).fade(-1.0)), "fade"),
         (crowd.set_pose(animal, &rest[1..], &[], true), "4 joints, and the model has 5"),
         (crowd.set_pose(animal, &rest, &[0.0; 2], true), "2 morph weights"),
-        (crowd.set_pose(animal, &with(rest.clone(), |pose| pose[3].rotation = [0.0; 4]), &[], true), "joint 3"),
-        (crowd.set_pose(animal, &with(rest.clone(), |pose| pose[0].translation[0] = 1e9), &[], true), "reaches"),
+        (
+            crowd.set_pose(animal, &with(rest.clone(), |pose| pose[3].rotation = [0.0; 4]), &[], true),
+            "joint 3",
+        ),
+        (
+            crowd.set_pose(animal, &with(rest.clone(), |pose| pose[0].translation[0] = 1e9), &[], true),
+            "reaches",
+        ),
     ];
     for (result, cause) in refusals {
         assert!(matches!(&result, Err(Error::Argument(message)) if message.contains(cause)), "{result:?}");

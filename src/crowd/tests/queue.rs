@@ -14,17 +14,24 @@ impl SkinnedBuffer {
         for dispatch in &crowd.plan.dispatches {
             for job in &crowd.plan.jobs[dispatch.jobs.start as usize..dispatch.jobs.end as usize] {
                 let mut residents = crowd.skinning.residents.iter();
-                let owner = residents.find_map(|resident| resident.animal.filter(|_| resident.slot.start == job.first_vertex));
-                self.0[job.first_vertex as usize..][..dispatch.vertices as usize].fill(Some((id(owner.unwrap()), dispatch.lod)));
+                let owner = residents
+                    .find_map(|resident| resident.animal.filter(|_| resident.slot.start == job.first_vertex));
+                self.0[job.first_vertex as usize..][..dispatch.vertices as usize]
+                    .fill(Some((id(owner.unwrap()), dispatch.lod)));
                 written += dispatch.vertices;
             }
         }
-        let skinned = crowd.plan.draws.iter().filter(|draw| draw.stage == Stage::Body && draw.program.path == Path::Skinned);
+        let skinned = crowd
+            .plan
+            .draws
+            .iter()
+            .filter(|draw| draw.stage == Stage::Body && draw.program.path == Path::Skinned);
         for draw in skinned {
             for instance in &crowd.plan.instances[draw.first as usize..][..draw.instances as usize] {
                 // Each animal's tint is its index.
                 let own = Some((id(instance.tint[0].to_f32() as u32), draw.lod));
-                let slot = &self.0[instance.frames[0] as usize..][..WORM.0.lods[usize::from(draw.lod)].skin.len()];
+                let slot =
+                    &self.0[instance.frames[0] as usize..][..WORM.0.lods[usize::from(draw.lod)].skin.len()];
                 assert!(slot.iter().all(|vertex| *vertex == own), "{own:?} is drawn from another's slot");
             }
         }
@@ -143,7 +150,11 @@ fn slow_updates_are_spread_evenly_over_frames() {
     assert_eq!(bench.step().jobs.len(), 400);
     for _ in 0..12 {
         let plan = bench.step();
-        assert!(plan.jobs.len().abs_diff(100) <= 4 && plan.tally.stale_frames <= 4, "{} jobs", plan.jobs.len());
+        assert!(
+            plan.jobs.len().abs_diff(100) <= 4 && plan.tally.stale_frames <= 4,
+            "{} jobs",
+            plan.jobs.len()
+        );
     }
 }
 
@@ -163,7 +174,8 @@ fn an_animal_over_budget_takes_a_baked_path_rather_than_go_stale() {
 #[test]
 fn unseen_paused_and_frozen_animals_cost_no_skinning() {
     let mut bench = Bench::worms(Detail::default());
-    let [_behind, paused, frozen] = [2.0, -2.0, -2.0].map(|z| bench.spawn([0.0, 0.0, z], Playback::looping(WRIGGLE)));
+    let [_behind, paused, frozen] =
+        [2.0, -2.0, -2.0].map(|z| bench.spawn([0.0, 0.0, z], Playback::looping(WRIGGLE)));
     assert_eq!(bench.step().jobs.len(), 2);
     bench.crowd.set_paused(paused, true).unwrap();
     bench.crowd.freeze(frozen).unwrap();

@@ -5,18 +5,32 @@ use super::*;
 #[test]
 fn every_kind_of_detail_falls_with_size_on_screen() {
     let mut bench = Bench::worms(Detail::default());
-    let animals = [0.5, 2.0, 6.0, 15.0, 40.0, 55.0].map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(WRIGGLE)));
+    let animals = [0.5, 2.0, 6.0, 15.0, 40.0, 55.0]
+        .map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(WRIGGLE)));
     let speck = bench.spawn([0.0, -0.5, -200.0], Playback::looping(WRIGGLE));
     assert_eq!(bench.step().tally.impostors, 1);
     assert!(bench.mesh(speck).is_none());
 
     let choices = animals.map(|animal| bench.mesh(animal).unwrap().choice);
     for [near, far] in choices.array_windows() {
-        assert!(near.lod <= far.lod && near.shells >= far.shells && near.interval <= far.interval, "{near:?} {far:?}");
+        assert!(
+            near.lod <= far.lod && near.shells >= far.shells && near.interval <= far.interval,
+            "{near:?} {far:?}"
+        );
     }
     let (nearest, furthest) = (choices[0], choices[5]);
-    assert!(nearest.path == Path::Skinned && nearest.influences == 4 && nearest.shells > 2.0 && nearest.fin_share == 255);
-    assert!(furthest.path != Path::Skinned && furthest.style == Style::Far && furthest.lod > 0 && furthest.shells == 0.0);
+    assert!(
+        nearest.path == Path::Skinned
+            && nearest.influences == 4
+            && nearest.shells > 2.0
+            && nearest.fin_share == 255
+    );
+    assert!(
+        furthest.path != Path::Skinned
+            && furthest.style == Style::Far
+            && furthest.lod > 0
+            && furthest.shells == 0.0
+    );
 }
 
 #[test]
@@ -24,7 +38,8 @@ fn size_on_screen_decides_and_distance_does_not() {
     let mut bench = Bench::worms(Detail::default());
     let [small, giant] = [1.0, 100.0].map(|scale| {
         let animal = bench.spawn(Vec3::ZERO, Playback::looping(WRIGGLE));
-        let place = Mat4::from_scale(Vec3::splat(scale)) * Mat4::from_translation(Vec3::new(0.0, -0.5, -12.0));
+        let place =
+            Mat4::from_scale(Vec3::splat(scale)) * Mat4::from_translation(Vec3::new(0.0, -0.5, -12.0));
         bench.crowd.set_transform(animal, &place.to_cols_array_2d()).unwrap();
         animal
     });
@@ -49,7 +64,8 @@ fn an_animal_that_wavers_on_a_threshold_keeps_its_detail() {
 #[test]
 fn a_morph_that_shows_keeps_an_animal_off_the_bones() {
     let mut bench = Bench::worms(Detail::default());
-    let animals = [4.0, 8.0, 12.0, 30.0].map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(SWELL)));
+    let animals =
+        [4.0, 8.0, 12.0, 30.0].map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(SWELL)));
     bench.step();
     for choice in animals.map(|animal| bench.mesh(animal).unwrap().choice) {
         assert!(choice.path != Path::Bones && choice.morphs, "{choice:?}");
@@ -61,7 +77,8 @@ fn the_host_overrides_each_choice() {
     let mut bench = Bench::worms(Detail::default());
     let animal = bench.spawn([0.0, 0.0, -300.0], Playback::looping(SWELL));
     let (lod, shells, influences, update_interval) = (Some(0), Some(5), Some(2), Some(3));
-    let overrides = Overrides { lod, path: Some(Path::Skinned), shells, influences, update_interval, morphs: Some(true) };
+    let overrides =
+        Overrides { lod, path: Some(Path::Skinned), shells, influences, update_interval, morphs: Some(true) };
     bench.crowd.set_overrides(animal, overrides).unwrap();
     let dispatch = bench.step().dispatches[0].clone();
     assert_eq!((dispatch.lod, dispatch.influences), (0, 2));
@@ -75,7 +92,10 @@ fn draws_do_not_grow_with_the_head_count() {
     let draws = |each: u32| {
         let mut bench = Bench::worms(Detail { skinning_budget: u32::MAX, ..Detail::default() });
         for index in 0..40 * each {
-            bench.spawn([0.0, -0.5, -1.15f32.powi((index % 40) as i32)], Playback::looping(WRIGGLE).at(0.01 * index as f32));
+            bench.spawn(
+                [0.0, -0.5, -1.15f32.powi((index % 40) as i32)],
+                Playback::looping(WRIGGLE).at(0.01 * index as f32),
+            );
         }
         bench.step().draws.len()
     };
@@ -86,9 +106,15 @@ fn draws_do_not_grow_with_the_head_count() {
 fn the_classic_yardstick_is_as_published() {
     let mut bench = Bench::worms(Detail::new(Quality::Classic));
     let centre = WORM.0.clips[WRIGGLE].bounds.centre * WORM.size() + WORM.0.centre;
-    let animals = [1.0, 7.0, 9.0, 17.0, 40.0, 40.0].map(|sizes| bench.spawn(Vec3::NEG_Z * sizes * WORM.size() - centre, Playback::looping(WRIGGLE)));
+    let animals = [1.0, 7.0, 9.0, 17.0, 40.0, 40.0]
+        .map(|sizes| bench.spawn(Vec3::NEG_Z * sizes * WORM.size() - centre, Playback::looping(WRIGGLE)));
     let plan = bench.step();
-    assert_eq!((plan.dispatches.len(), plan.draws.iter().filter(|draw| draw.stage == Stage::Shells).count()), (6, 6));
-    let choices = animals.map(|animal| bench.mesh(animal).unwrap().choice).map(|c| (c.lod, c.shell_count(), c.influences, c.interval));
+    assert_eq!(
+        (plan.dispatches.len(), plan.draws.iter().filter(|draw| draw.stage == Stage::Shells).count()),
+        (6, 6)
+    );
+    let choices = animals
+        .map(|animal| bench.mesh(animal).unwrap().choice)
+        .map(|c| (c.lod, c.shell_count(), c.influences, c.interval));
     assert_eq!(choices[..5], [(0, 31, 4, 1), (0, 25, 4, 1), (0, 23, 2, 2), (0, 15, 1, 4), (0, 1, 1, 4)]);
 }
