@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by tools/demo, tools/test and .ci/run. Each `need_*` function notes what the machine
+# Sourced by tools/demo, tools/test, tools/test-c and .ci/run. Each `need_*` function notes what the machine
 # lacks, and `install_missing` says what that is and installs it.
 
 missing=()
@@ -49,6 +49,15 @@ need_test_tools() {
     need_compilers
     need_x11
     need_packages libvulkan1 mesa-vulkan-drivers vulkan-validationlayers xvfb xdotool
+}
+
+need_c_tools() {
+    need_test_tools
+    need_command cmake cmake
+    need_command make make
+    need_command pkg-config pkg-config
+    need_command python3 python3
+    need_packages libvulkan-dev
 }
 
 install_missing() {

@@ -172,7 +172,7 @@ pub unsafe extern "C" fn pelage_prepare(
 }
 
 /// Says that the latest frame was recorded but will never be submitted, so that the next one does
-/// its uploads and skinning. It ends the prepared frame.
+/// its uploads and skinning. Its number may be used again. It ends the prepared frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_discard_frame(renderer: Changing<'_>) -> PelageResult {
     guard(|| exclusive(renderer).map(|mut renderer| renderer.discard_frame()))

@@ -138,7 +138,8 @@ pub enum PelagePassKind {
 }
 meanings!(PelagePassKind => PassKind: Colour, Depth, Motion);
 
-/// One of the host's passes. Give a render pass, or else the formats for dynamic rendering.
+/// One of the host's passes, which may not be multiview. Give a render pass, or else the formats for
+/// dynamic rendering.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePass {

@@ -1,4 +1,4 @@
-# Tests of the installed library, as its users see it. capi/check builds and runs them.
+# Tests of the installed library, as its users see it. tools/test-c builds and runs them.
 
 cmake_minimum_required(VERSION 3.20)
 project(pelage-tests LANGUAGES C CXX)
@@ -29,6 +29,6 @@ string(REGEX MATCHALL "\nPelageResult pelage_[a-z_]+" functions "${header}")
 list(TRANSFORM functions REPLACE "\nPelageResult (.*)" "FUNCTION(\\1)\n")
 file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/functions.inc" ${functions})
 
-add_executable(api main.cpp conventions.cpp models.cpp renderer.cpp)
+add_executable(api main.cpp conventions.cpp models.cpp renderer.cpp shadows.cpp)
 target_include_directories(api PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(api PRIVATE engine pelage::shared Threads::Threads)
