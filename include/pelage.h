@@ -254,7 +254,8 @@ PELAGE_ENUM(PelagePassKind) {
     PELAGE_PASS_KIND_MOTION = 2,
 };
 
-// One of the host's passes. Give a render pass, or else the formats for dynamic rendering.
+// One of the host's passes, which may not be multiview. Give a render pass, or else the formats for
+// dynamic rendering.
 typedef struct {
     size_t struct_size;
     // It must live until the pass is removed.
@@ -450,7 +451,7 @@ PelageResult pelage_frame_input_init(PelageFrameInput *input, size_t size);
 PelageResult pelage_prepare(PelageRenderer *renderer, const PelageFrameInput *input);
 
 // Says that the latest frame was recorded but will never be submitted, so that the next one does
-// its uploads and skinning. It ends the prepared frame.
+// its uploads and skinning. Its number may be used again. It ends the prepared frame.
 PelageResult pelage_discard_frame(PelageRenderer *renderer);
 
 // Records uploads and skinning, with their barriers, outside a render pass, for a queue with

@@ -190,7 +190,10 @@ TEST(an_outdated_frame_cannot_be_recorded) {
     after([&] { OK(pelage_remove_pass(renderer, scene.add_pass())); });
     after([&] { OK(pelage_replace_model(renderer, scene.model, scene.baked)); });
     after([&] { OK(pelage_take_mesh(renderer, 0, &mesh)); });
-    after([&] { FAILS(pelage_prepare(renderer, &scene.input), ARGUMENT, "cannot follow"); });
+    after([&] {
+        scene.input.number = 0;
+        FAILS(pelage_prepare(renderer, &scene.input), ARGUMENT, "cannot follow");
+    });
     after([&] {
         scene.input.dt_seconds = -1;
         FAILS(pelage_prepare(renderer, &scene.input), ARGUMENT, "dt_seconds");

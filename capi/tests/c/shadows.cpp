@@ -149,10 +149,12 @@ void casts_a_shadow(bool reversed) {
         engine.end_frame(commands);
         return scene.last_red();
     };
-    const int lit = red();
+    EXPECT(red() > 60);
+    // A small ball is shadowed at its vertices, so this one must cover them all.
+    const Matrix large = {2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 8, 1};
     PelageAnimalId behind_the_camera;
-    OK(pelage_spawn(scene.renderer, scene.model, translation(0, 0, 8).data(), &behind_the_camera));
-    EXPECT(lit > 60 && red() < lit / 4);
+    OK(pelage_spawn(scene.renderer, scene.model, large.data(), &behind_the_camera));
+    EXPECT(red() <= 1);
 }
 
 } // namespace
