@@ -61,6 +61,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Encoding), Fault> {
     }
 }
 
+/// UTF-8 where it is valid and Latin-1 elsewhere, for text that is never written back. An exporter
+/// may let one name through in its system's code page.
+pub(super) fn decode_mixed(bytes: &[u8]) -> String {
+    let chunks = bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes).utf8_chunks();
+    chunks.flat_map(|it| it.valid().chars().chain(it.invalid().iter().copied().map(char::from))).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -74,5 +81,6 @@ mod tests {
             assert_eq!(decode(&bytes).unwrap(), ("# café\n".into(), encoding));
         }
         assert_eq!(decode(b"{\0}\0").unwrap().0, "{}");
+        assert_eq!(decode_mixed(b"\xC3\xA9t\xE9"), "été");
     }
 }

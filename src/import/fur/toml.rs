@@ -83,6 +83,8 @@ impl Source<'_> {
         } else if ["true", "false"].iter().any(|flag| flag.eq_ignore_ascii_case(written) && *flag != written)
         {
             format!("TOML's flags are in lower case; write {}", written.to_lowercase())
+        } else if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) {
+            "the line has a no-break or wide space; type an ordinary one".to_owned()
         } else if written.starts_with(char::is_alphabetic) && written.parse::<toml_edit::Value>().is_err() {
             format!("text needs quotes; write '{written}'")
         } else if line.contains(['“', '”', '‘', '’']) {

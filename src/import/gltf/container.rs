@@ -82,6 +82,7 @@ fn split_chunks<'a>(bytes: &'a [u8], warnings: &Warnings) -> Result<(&'a [u8], O
 
 fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Result<Value, Fault> {
     let (text, encoding) = text::decode(bytes)?;
+    let text = if encoding == Encoding::Legacy { text::decode_mixed(bytes).into() } else { text };
     let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\0');
     if text.is_empty() {
         refuse!("the file is empty; copy or export it again");
@@ -91,7 +92,7 @@ fn parse(bytes: &[u8], budget: &Budget, warnings: &Warnings) -> Result<Value, Fa
     }
     match encoding {
         Encoding::Utf8 { marked: false } => {}
-        Encoding::Legacy => warnings.add("the JSON", "it is not UTF-8, and was read as Latin-1"),
+        Encoding::Legacy => warnings.add("the JSON", "what is not UTF-8 was read as Latin-1"),
         _ => warnings.add("the JSON", "glTF asks for UTF-8 with no byte-order mark"),
     }
 

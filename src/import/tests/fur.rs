@@ -100,6 +100,7 @@ fn a_mistake_is_told_with_its_line_and_what_to_write() {
         ("preset = \"foxx\"", "did you mean `fox`?"),
         ("preset = fox", "quote"),
         ("preset = “fox”", "straight"),
+        ("curl =\u{a0}1", "no-break"),
         ("bare = True", "write true"),
         ("WIND = 2", "given twice"),
         ("joints.tail = -1", "use 0 to 10"),
