@@ -1,0 +1,27 @@
+//! Any bytes, as a `.pelage` file. What is accepted must be safe to use, and to write and read again.
+
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use pelage::BakedModel;
+
+/// The magic, the version, the checksum and the length.
+const HEADER: usize = 24;
+
+fuzz_target!(|bytes: &[u8]| {
+    let _ = BakedModel::from_bytes(bytes);
+    let Ok(model) = BakedModel::from_bytes(&sealed(bytes)) else { return };
+
+    let _ = (model.summary(), model.bounds());
+    for clip in (0..model.clips().len()).map(Some).chain([None]) {
+        model.sample_pose(clip, 0.4).unwrap();
+    }
+    let written = model.to_bytes();
+    assert!(BakedModel::from_bytes(&written).unwrap().to_bytes() == written);
+});
+
+/// Puts the checksum and length right, as an attacker would, so that mutations reach the body.
+fn sealed(bytes: &[u8]) -> Vec<u8> {
+    let Some((header, body)) = bytes.split_at_checked(HEADER) else { return bytes.to_vec() };
+    [&header[..12], &crc32fast::hash(body).to_le_bytes(), &(body.len() as u64).to_le_bytes(), body].concat()
+}
