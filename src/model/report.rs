@@ -8,6 +8,7 @@ use std::fmt::Display;
 pub(crate) struct Fault {
     message: String,
     /// A texture that is merely broken can be done without. One that is past a limit ends the import.
+    #[cfg_attr(not(feature = "import"), expect(dead_code, reason = "only import does without a texture"))]
     pub is_past_limit: bool,
 }
 
