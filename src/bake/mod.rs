@@ -30,6 +30,8 @@ mod srgb;
 mod strands;
 mod summary;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod vertex;
 

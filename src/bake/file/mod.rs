@@ -145,3 +145,6 @@ fn read(bytes: &[u8]) -> Result<BakedModel, String> {
     );
     Ok(BakedModel::new(baked))
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,176 @@
+use std::fs;
+
+use glam::Vec3;
+use half::f16;
+
+use super::*;
+use crate::bake::tests::specimens::{Solid, about_x};
+use crate::model::{ClipBuilder, Coat, CoatMap, Fur, Interpolation, MaterialBuilder, ModelBuilder, Transform};
+
+/// [`specimen`], as the first release wrote it. Never write it again.
+const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
+
+/// A little of everything that a file can hold.
+fn specimen() -> BakedModel {
+    let mut model = ModelBuilder::new();
+    let joints = [model.joint("root", None, Transform::IDENTITY), model.joint("tip", Some(0), Transform::at([0.0, 1.0, 0.0]))];
+    let (image, morph) = (model.image(2, 2, &[[200, 100, 50, 255]; 4]), model.morph("swell", 0.0));
+    let mut coat = Coat { length: 0.04, joints: vec![("tip".into(), 0.5)], ..Coat::default() };
+    coat.set_map(CoatMap::Density, 1, 1, &[[204; 4]]).unwrap();
+    let materials = [MaterialBuilder::new("Coat").colour_map(image).coat(coat), MaterialBuilder::new("Claw")];
+    let solid = Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.1, 4);
+    for (index, material) in materials.into_iter().enumerate() {
+        let material = model.material(material);
+        let part = solid.piece(|at| usize::from(at.y > 1.75) == index).between(joints, |at| at.y - 0.5);
+        model.part(part.material(material).fur_lengths(&solid.each(|_| 1.0)).morph(morph, &solid.each(|at| [at.x, 0.0, 0.0]), &[]));
+    }
+    model.clip(ClipBuilder::new("nod").rotation(1, Interpolation::Linear, &[0.0, 0.1], &[about_x(0.0), about_x(0.02)]));
+    model.build().unwrap().bake().unwrap()
+}
+
+fn refusal(bytes: &[u8]) -> String {
+    match BakedModel::from_bytes(bytes) {
+        Err(Error::Data(said)) => said,
+        other => panic!("{:?}", other.map(|model| model.summary())),
+    }
+}
+
+fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
+    seal(&mut bytes);
+    bytes
+}
+
+#[test]
+fn a_file_holds_the_whole_model_and_the_same_input_gives_the_same_bytes() {
+    let (baked, again) = (specimen(), specimen());
+    let loaded = BakedModel::from_bytes(&baked.to_bytes()).unwrap();
+    assert!(format!("{loaded:?}") == format!("{baked:?}"));
+    assert!(loaded.to_bytes() == again.to_bytes() && BakedModel::is_pelage(&again.to_bytes()));
+}
+
+#[test]
+fn version_1_still_opens() {
+    let baked = BakedModel::from_bytes(VERSION_1).unwrap();
+    assert!(baked.joint_names().eq(["root", "tip"]) && baked.morph_names().eq(["swell"]));
+    assert!(baked.clips().map(|clip| (clip.name, clip.seconds)).eq([("nod", 0.1)]));
+    let summary = baked.summary();
+    assert!(summary.parts.iter().map(|part| (&*part.material, part.triangles)).eq([("Coat", 40), ("Claw", 8)]));
+    let coat = baked.0.materials[0].coat.as_ref().unwrap();
+    assert_eq!((coat.length, &coat.joints[..], coat.density_map.is_some()), (0.04, &[("tip".into(), 0.5)][..], true));
+    assert_eq!(baked.0.images[0].mips[1].texels, [[200, 100, 50, 255]]);
+    assert_eq!(baked.with_fur(&Fur::none()).unwrap().summary().parts[0].furred_triangles, 0);
+}
+
+#[test]
+fn every_truncation_is_refused_even_with_a_header_to_match() {
+    for length in 0..VERSION_1.len() {
+        assert!(refusal(&VERSION_1[..length]).contains("truncated"));
+        assert!(length < HEADER || refusal(&sealed(VERSION_1[..length].to_vec())).contains("past its end"));
+    }
+    let longer = [VERSION_1, &[0]].concat();
+    assert!(refusal(&longer).contains("longer") && refusal(&sealed(longer)).contains("after the model"));
+}
+
+#[test]
+fn any_changed_byte_is_noticed_and_with_a_checksum_to_match_is_refused_or_harmless() {
+    let (mut regroomed, fur) = (0, Fur::default());
+    for index in 0..VERSION_1.len() {
+        let mut bytes = VERSION_1.to_vec();
+        bytes[index] ^= [0x01, 0x40, 0x80, 0xff, 0x7f][index % 5];
+        refusal(&bytes);
+        if let Ok(model) = BakedModel::from_bytes(&sealed(bytes))
+            && index % 7 == 0
+        {
+            model.summary();
+            regroomed += usize::from(model.with_fur(&fur).is_ok());
+        }
+    }
+    assert!(regroomed > 100);
+}
+
+#[test]
+fn each_broken_promise_is_named() {
+    type Breach = fn(&mut Baked);
+    let breaches: &[(&str, Breach)] = &[
+        ("size", |baked| baked.size = 0.0),
+        ("before its parent", |baked| baked.rig.joints[1].parent = Some(1)),
+        ("binding's joint", |baked| baked.rig.bindings[0].joint = 2),
+        ("unit quaternion", |baked| baked.rig.joints[0].rest.rotation = [0.0; 4]),
+        ("control characters", |baked| baked.rig.joints[0].name = "\x1b[2J".into()),
+        ("channel's target", |baked| baked.rig.clips[0].channels[0].target = crate::model::Target::Morph(1)),
+        ("out of order", |baked| baked.rig.clips[0].channels[0].times.reverse()),
+        ("number of values", |baked| baked.rig.clips[0].channels[0].values.truncate(7)),
+        ("too long", |baked| baked.rig.clips[0].seconds = 1e9),
+        ("texture's image", |baked| baked.images.clear()),
+        ("mips", |baked| Arc::make_mut(&mut baked.images[0]).mips.truncate(1)),
+        ("fur setting", |baked| baked.materials[0].coat.as_mut().unwrap().density = 0.0),
+        ("bare part", |baked| baked.materials[0].coat = None),
+        ("no LODs", |baked| baked.lods.clear()),
+        ("past the last vertex", |baked| baked.lods[0].indices[5] = baked.lods[0].skin.len() as u32),
+        ("vertex's binding", |baked| baked.lods[0].skin[0].bindings[3] = 2),
+        ("weights", |baked| baked.lods[0].skin[0].weights = [0, 255, 0, 0]),
+        ("vertex is out of range", |baked| baked.lods[0].surface[0].uv[0] = f32::NAN),
+        ("vertex's fur", |baked| baked.lods[0].surface[0].length = f16::ONE),
+        ("part's indices", |baked| baked.lods[0].parts[1].indices.end += 3),
+        ("part's fur", |baked| baked.lods[0].parts[0].furred = 999),
+        ("part's material", |baked| baked.lods[0].parts[1].material = 2),
+        ("vertex's morphs", |baked| baked.lods[0].morph_starts[1] = 9999),
+        ("delta's morph", |baked| baked.lods[0].morph_deltas[0].morph = 1),
+        ("outside a vertex table", |baked| baked.lods[0].table.as_mut().unwrap().clips[0].first = u32::MAX),
+        ("outside the bone table", |baked| baked.bones.clips[0].count = 0),
+        ("bone table is not finite", |baked| baked.bones.matrices[0][0][0] = f16::INFINITY),
+        ("binding's bounds", |baked| baked.binding_bounds[0] = None),
+        ("outside the impostors", |baked| baked.impostors.as_mut().unwrap().clips[0].count = 300),
+        ("wrong size", |baked| baked.impostors.as_mut().unwrap().rectangles.truncate(1)),
+        ("index in its mesh", |baked| Arc::make_mut(&mut baked.shape).mesh.vertices[0].point = 999),
+        ("index in a level", |baked| Arc::make_mut(&mut baked.shape).levels[0].faces[0].points[0] = 999),
+    ];
+    let sound = specimen();
+    for (cause, breach) in breaches {
+        let mut baked = Baked::clone(&sound.0);
+        breach(&mut baked);
+        let said = refusal(&BakedModel(Arc::new(baked)).to_bytes());
+        assert!(said.contains(cause), "{cause}: {said}");
+    }
+}
+
+#[test]
+fn newer_versions_and_other_kinds_of_file_are_told_apart() {
+    let mut newer = VERSION_1.to_vec();
+    newer[8] = 2;
+    assert!(refusal(&newer).contains("version 2, which is newer"));
+    assert!(refusal(b"version https://git-lfs.github.com/spec/v1").contains("Git LFS"));
+    assert!(refusal(b"glTF\x02\0\0\0").contains("not a .pelage file") && !BakedModel::is_pelage(b"glTF\x02\0\0\0"));
+}
+
+#[test]
+fn a_setting_from_a_later_release_is_a_warning_and_a_missing_one_has_its_default() {
+    let mut bytes = VERSION_1.to_vec();
+    let key = b"\x06\0\0\0\0\0\0\0length";
+    while let Some(at) = bytes.windows(key.len()).position(|window| window == key) {
+        bytes[at + 8..][..6].copy_from_slice(b"lustre");
+    }
+    let baked = BakedModel::from_bytes(&sealed(bytes)).unwrap();
+    assert_eq!(baked.0.materials[0].coat.as_ref().unwrap().length, Coat::default().length);
+    assert!(matches!(baked.warnings(), [warning] if warning.contains("\"lustre\"")));
+}
+
+#[test]
+fn saving_replaces_a_file_whole_or_not_at_all() {
+    let (folder, baked) = (tempfile::tempdir().unwrap(), specimen());
+    let path = folder.path().join("limb.pelage");
+    fs::write(&path, "old").unwrap();
+    assert!(BakedModel::open(&path).unwrap_err().to_string().contains("limb.pelage: it is not"));
+
+    // Something in the way of the new file makes the write fail.
+    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
+    fs::create_dir(&draft).unwrap();
+    assert!(matches!(baked.save(&path), Err(Error::Io { .. })));
+    assert_eq!(fs::read(&path).unwrap(), b"old");
+
+    fs::remove_dir(&draft).unwrap();
+    baked.save(&path).unwrap();
+    assert!(BakedModel::open(&path).unwrap().to_bytes() == baked.to_bytes());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    assert!(matches!(BakedModel::open(folder.path().join("missing")), Err(Error::Io { .. })));
+}

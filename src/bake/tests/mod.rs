@@ -1,0 +1,69 @@
+//! Tests of whole bakes, on models that are built here.
+
+mod groom;
+mod impostors;
+#[cfg(feature = "bake")]
+mod lods;
+mod mesh;
+mod motion;
+pub(super) mod specimens;
+mod whole;
+
+use glam::Vec3;
+
+use super::geometry::octahedral;
+use super::motion::Poser;
+use super::{BakeOptions, Baked, BakedModel, Lod};
+use crate::model::{Fur, Model};
+
+fn bake_in(model: &Model, fur: impl Into<Fur>) -> BakedModel {
+    model.bake_with(&BakeOptions { fur: Some(fur.into()), ..BakeOptions::default() }).unwrap()
+}
+
+fn poser(baked: &Baked) -> Poser<'_> {
+    Poser::new(&baked.rig, baked.unit_from_model())
+}
+
+/// A LOD's positions in unit space.
+fn posed(lod: &Lod, poser: &Poser) -> Vec<Vec3> {
+    (0..lod.skin.len()).map(|index| poser.vertex(lod, index, Vec3::Y).0).collect()
+}
+
+/// One vertex of the full mesh in the default pose, in model space.
+#[derive(Clone, Copy, Debug)]
+struct Seen {
+    position: Vec3,
+    normal: Vec3,
+    tangent: Vec3,
+    /// As a share of the model's size.
+    length: f32,
+    surface: super::SurfaceVertex,
+}
+
+fn seen(model: &BakedModel) -> Vec<Seen> {
+    let (baked, poser) = (&*model.0, poser(&model.0));
+    let lod = &baked.lods[0];
+    let see = |(index, (skin, &surface)): (usize, (&super::SkinVertex, &super::SurfaceVertex))| {
+        let (position, normal) = poser.vertex(lod, index, octahedral::decode(skin.normal));
+        let matrix = poser.matrix(super::mesh::Influences { weights: skin.weights, bindings: skin.bindings });
+        Seen {
+            position: baked.model_from_unit().transform_point3(position),
+            normal,
+            tangent: matrix.transform_vector3(octahedral::decode(skin.tangent)).normalize_or_zero(),
+            length: surface.length.to_f32(),
+            surface,
+        }
+    };
+    lod.skin.iter().zip(&lod.surface).enumerate().map(see).collect()
+}
+
+/// The vertex of the full mesh that is nearest to a place in model space.
+fn near(model: &BakedModel, place: impl Into<Vec3>) -> Seen {
+    let place = place.into();
+    seen(model).into_iter().min_by(|a, b| a.position.distance(place).total_cmp(&b.position.distance(place))).unwrap()
+}
+
+#[track_caller]
+fn assert_close(actual: f32, expected: f32, tolerance: f32) {
+    assert!((actual - expected).abs() <= tolerance, "{actual} is not within {tolerance} of {expected}");
+}
