@@ -18,6 +18,7 @@ pub(super) const MIPS: usize = 4;
 const SAMPLES: usize = 3;
 const USUAL_FRAMES: usize = 128;
 pub(super) const MOST_FRAMES: usize = 256;
+const MOST_OF_A_CLIP: u32 = 20;
 /// In the largest mip.
 pub(super) const MOST_TEXELS: usize = MOST_FRAMES * (GRID * TILE).pow(2);
 /// How far up its strands a coat looks solid.
@@ -105,7 +106,9 @@ fn share_frames(figure: &Figure, rest: &Poser) -> Vec<Frames> {
     let mut counts = vec![1u32; own];
     for _ in own + 1..(3 * own).clamp(USUAL_FRAMES, MOST_FRAMES) {
         let step = |clip: usize| paths[clip] / (counts[clip] as f32 - 0.9);
-        let neediest = (0..own).max_by(|&a, &b| step(a).total_cmp(&step(b)));
+        let neediest = (0..own)
+            .filter(|&clip| counts[clip] < MOST_OF_A_CLIP)
+            .max_by(|&a, &b| step(a).total_cmp(&step(b)));
         let Some(clip) = neediest.filter(|&clip| step(clip) > LEAST_STEP) else { break };
         counts[clip] += 1;
     }

@@ -78,12 +78,12 @@ impl Model {
         baked.images = images.bake(&self.images, &mut baked.warnings);
 
         options.report("studying the shape", 0.1);
-        let survey = Survey::new(&mesh, &surfaces, &stance, &rest);
+        let survey = Survey::new(&mesh, &surfaces, &baked.images, &stance, &rest);
 
         options.report("simplifying", 0.3);
         let mut levels = vec![Level::full(&mesh)];
         #[cfg(feature = "bake")]
-        super::lod::simplify(&mut levels, &mesh, &survey, (&surfaces, &baked.images), &rest);
+        super::lod::simplify(&mut levels, &mesh, &survey, &surfaces, &baked.images, &rest);
         #[cfg(not(feature = "bake"))]
         baked.warnings.push("it has no coarser LODs, because the `bake` feature is off".into());
 

@@ -15,7 +15,7 @@ pub(crate) struct Raster {
     /// Each sample's triangle and its height towards the eye.
     samples: Vec<(u32, f32)>,
     /// In samples, with z towards the eye.
-    projected: Vec<Vec3>,
+    pub projected: Vec<Vec3>,
     /// Hold all that was drawn.
     columns: Range<usize>,
     rows: Range<usize>,
@@ -106,6 +106,13 @@ impl Raster {
                 }
             }
         }
+    }
+
+    /// Whether the sample that holds a place is covered.
+    #[cfg(feature = "bake")]
+    pub fn covers(&self, at: Vec2) -> bool {
+        let within = at.min_element() >= 0.0 && at.max_element() < self.side as f32;
+        within && self.samples[at.y as usize * self.side + at.x as usize].0 != EMPTY
     }
 
     /// The weights of a triangle's corners at a sample, and the triangle's area in samples.

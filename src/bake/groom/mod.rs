@@ -47,6 +47,7 @@ struct Guessed {
     length: bool,
     comb: bool,
     islands: bool,
+    features: bool,
     joints: Vec<u32>,
 }
 
@@ -58,9 +59,12 @@ impl Groomer<'_> {
         let mut guessed = vec![Guessed::default(); materials.len()];
         let mut sums = vec![(Tuft::default(), 0.0); mesh.points.len()];
         let mut bare = vec![false; mesh.points.len()];
+        for vertex in &mesh.vertices {
+            bare[vertex.point as usize] |= materials[vertex.material as usize].coat.is_none();
+        }
         for (index, vertex) in mesh.vertices.iter().enumerate() {
             let (point, material) = (vertex.point as usize, vertex.material as usize);
-            let coat = materials[material].coat.as_ref();
+            let coat = materials[material].coat.as_ref().filter(|_| !bare[point]);
             match coat
                 .and_then(|coat| self.tuft(point, coat, painter.at(index, coat), &mut guessed[material]))
             {
@@ -91,9 +95,14 @@ impl Groomer<'_> {
     /// What one vertex asks of its point, or `None` if it is guessed to be bald.
     fn tuft(&self, point: usize, coat: &Coat, painted: Painted, guessed: &mut Guessed) -> Option<Tuft> {
         let site = &self.survey.sites[point];
-        if coat.bare.is_none() && !painted.has_length && site.has(Site::SMALL_ISLAND | Site::BARE_JOINT) {
+        if coat.bare.is_none()
+            && !painted.has_length
+            && site.has(Site::SMALL_ISLAND | Site::BARE_JOINT | Site::DARK_FEATURE)
+        {
             if site.has(Site::SMALL_ISLAND) {
                 guessed.islands = true;
+            } else if site.has(Site::DARK_FEATURE) {
+                guessed.features = true;
             } else {
                 let joint =
                     self.rig.bindings[usize::from(self.mesh.points[point].influences.bindings[0])].joint;
@@ -160,6 +169,7 @@ impl Groomer<'_> {
             (guessed.length, "shorter on thin parts, the face and the paws, and near anything bare".into()),
             (guessed.comb, format!("combed {comb}")),
             (guessed.islands, "bald on small, separate pieces, taken for eyes, teeth or claws".into()),
+            (guessed.features, "bald on small, dark patches of the face, taken for eyes or a nose".into()),
             (joints.len() > 0, format!("bald on the joints {}", names::list(joints))),
         ];
         said.into_iter().filter_map(|(holds, words)| holds.then_some(words))

@@ -7,11 +7,14 @@ mod comb;
 mod length;
 mod rays;
 
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use self::anatomy::Anatomy;
 use self::rays::Rays;
+use super::BakedImage;
 use super::geometry::Smoother;
 use super::mesh::{Mesh, Stance};
 use super::motion::Poser;
@@ -50,6 +53,8 @@ impl Site {
     pub const BURIED: u32 = 4;
     /// On an open border, which may rest against something that it is not welded to.
     pub const BORDER: u32 = 8;
+    /// On a small, dark patch of the face: a painted eye or nose.
+    pub const DARK_FEATURE: u32 = 16;
 
     pub fn has(&self, marks: u32) -> bool {
         self.marks & marks != 0
@@ -58,7 +63,13 @@ impl Site {
 
 impl Survey {
     /// `rest` holds the default pose.
-    pub fn new(mesh: &Mesh, materials: &[Material], stance: &Stance, rest: &Poser) -> Self {
+    pub fn new(
+        mesh: &Mesh,
+        materials: &[Material],
+        images: &[Arc<BakedImage>],
+        stance: &Stance,
+        rest: &Poser,
+    ) -> Self {
         let smoother = Smoother::new(&stance.graph);
         let islands = stance.graph.islands();
         let rays = Rays::new(mesh, materials, stance, &islands);
@@ -70,6 +81,7 @@ impl Survey {
         let marks = [
             (Site::SMALL_ISLAND, bald::small_islands(&anatomy, &islands)),
             (Site::BARE_JOINT, bald::bare_joints(&anatomy, rest.rig)),
+            (Site::DARK_FEATURE, bald::dark_features(&anatomy, materials, images)),
             (Site::BURIED, rays.buried()),
             (Site::BORDER, borders(stance)),
         ];

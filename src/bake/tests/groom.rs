@@ -24,7 +24,8 @@ fn guesses(model: &BakedModel, material: usize) -> String {
 /// A ball whose cap, above y = 0.87, is of `material`.
 fn capped(material: MaterialBuilder) -> crate::Model {
     let ball = Solid::ball(24);
-    let parts = [0, 1].map(|index| ball.piece(|at| usize::from(at.y > 0.866) == index).part().material(index));
+    let parts =
+        [0, 1].map(|index| ball.piece(|at| usize::from(at.y > 0.866) == index).part().material(index));
     still([MaterialBuilder::new("Body"), material], parts)
 }
 
@@ -50,7 +51,10 @@ fn eyes_cards_and_metal_are_bare_and_say_why() {
 
 #[test]
 fn a_guess_never_strips_the_whole_model() {
-    let baked = still([MaterialBuilder::new("Horn").alpha(AlphaMode::Blend)], [Solid::ball(6).part().material(0)]).bake().unwrap();
+    let baked =
+        still([MaterialBuilder::new("Horn").alpha(AlphaMode::Blend)], [Solid::ball(6).part().material(0)])
+            .bake()
+            .unwrap();
     assert!(baked.0.fur_length > 0.0 && guesses(&baked, 0).starts_with("furred, although"));
 
     let shaved = Fur { coat: coat(), materials: vec![("body".into(), Fur::none().coat)] };
@@ -61,7 +65,8 @@ fn a_guess_never_strips_the_whole_model() {
 fn fur_falls_to_nothing_at_a_bare_part_and_keeps_clear_of_it() {
     let model = capped(MaterialBuilder::new("Eye"));
     let (automatic, even) = (bake_in(&model, coat()), bake_in(&model, even()));
-    let at = |baked, angle: f32| near(baked, [angle.to_radians().sin(), angle.to_radians().cos(), 0.0]).length;
+    let at =
+        |baked, angle: f32| near(baked, [angle.to_radians().sin(), angle.to_radians().cos(), 0.0]).length;
     assert_eq!([at(&automatic, 30.0), at(&even, 30.0)], [0.0; 2]);
     assert!((0.2 * LENGTH..0.8 * LENGTH).contains(&at(&automatic, 37.5)));
     assert_close(at(&even, 37.5), LENGTH, 1e-4);
@@ -78,7 +83,9 @@ fn an_unpainted_animal_is_short_on_the_face_and_paws_and_full_elsewhere() {
 
     assert_eq!(share([0.3, 1.3, 1.1]), 0.0, "the eye");
     assert!(share([0.24, 1.3, 1.16]) < 0.6 * share([-0.24, 1.3, 1.16]), "beside the eye");
-    assert!(guesses(&baked, 0).contains("small, separate pieces") && guesses(&baked, 0).contains("nose to tail"));
+    assert!(
+        guesses(&baked, 0).contains("small, separate pieces") && guesses(&baked, 0).contains("nose to tail")
+    );
     assert!(near(&bake_in(&beast(), Coat { bare: Some(false), ..even() }), [0.3, 1.3, 1.1]).length > 0.0);
 }
 
@@ -91,7 +98,8 @@ fn thickness_shade_and_burial_come_from_the_shape() {
     let openness = |place: [f32; 3]| near(&baked, place).surface.openness;
     assert!(openness([0.0, 1.4, -0.2]) > 245 && openness([0.0, 0.65, 0.5]) < 200);
 
-    let nested = still([], [Solid::ball(6).part(), Solid::spindle([0.0, -0.5, 0.0], [0.0, 0.5, 0.0], 0.5, 6).part()]);
+    let nested =
+        still([], [Solid::ball(6).part(), Solid::spindle([0.0, -0.5, 0.0], [0.0, 0.5, 0.0], 0.5, 6).part()]);
     let lod = &nested.bake().unwrap().0.lods[0];
     let shelled = &lod.indices[..lod.parts[0].furred as usize];
     assert_eq!(2 * shelled.len(), lod.indices.len());
@@ -105,7 +113,27 @@ fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
         let joints = ["Head", "Nose"].map(|name| model.joint(name, None, Transform::IDENTITY));
         model.part(Solid::ball(32).between(joints, |at| f32::from(at.y > from + 0.002)));
         let baked = model.build().unwrap().bake().unwrap();
-        assert_eq!((near(&baked, Vec3::Y).length == 0.0, guesses(&baked, 0).contains("\"Nose\"")), (bald, bald));
+        assert_eq!(
+            (near(&baked, Vec3::Y).length == 0.0, guesses(&baked, 0).contains("\"Nose\"")),
+            (bald, bald)
+        );
+    }
+}
+
+#[test]
+fn a_small_dark_patch_of_the_face_is_bald_and_a_mask_is_not() {
+    for (from, bald) in [(0.97, true), (0.6, false)] {
+        let (mut model, ball) = (ModelBuilder::new(), Solid::spindle(Vec3::NEG_Z, Vec3::Z, 1.0, 24));
+        let head = model.joint("Head", None, Transform::IDENTITY);
+        for shade in [0.6, 0.02] {
+            let material = model.material(MaterialBuilder::new("Face").colour([shade, shade, shade, 1.0]));
+            model.part(ball.piece(|at| usize::from(at.z > from) == material).on(head).material(material));
+        }
+        let baked = model.build().unwrap().bake().unwrap();
+        assert_eq!(
+            (near(&baked, Vec3::Z).length == 0.0, guesses(&baked, 1).contains("dark patches")),
+            (bald, bald)
+        );
     }
 }
 
@@ -113,10 +141,16 @@ fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
 fn the_comb_runs_tailwards_and_down_and_fades_where_it_parts() {
     let baked = beast().bake().unwrap();
     let comb = |place: [f32; 3]| near(&baked, place).tangent;
-    assert!(comb([0.0, 1.4, 0.0]).z < -0.95 && comb([0.0, 1.5, 1.2]).z < -0.9 && comb([0.12, 1.0, -1.35]).z < -0.9);
+    assert!(
+        comb([0.0, 1.4, 0.0]).z < -0.95
+            && comb([0.0, 1.5, 1.2]).z < -0.9
+            && comb([0.12, 1.0, -1.35]).z < -0.9
+    );
     assert!(comb([0.4, 1.0, 0.0]).z < -0.7 && comb([0.4, 1.0, 0.0]).y < -0.15);
     assert!(comb([0.3, 0.4, 0.5]).y < -0.8);
-    assert!(near(&baked, [0.0, 1.3, 1.6]).surface.comb < 80 && near(&baked, [0.4, 1.0, 0.0]).surface.comb == 255);
+    assert!(
+        near(&baked, [0.0, 1.3, 1.6]).surface.comb < 80 && near(&baked, [0.4, 1.0, 0.0]).surface.comb == 255
+    );
     assert!(seen(&baked).iter().all(|vertex| vertex.tangent.dot(vertex.normal).abs() < 1e-3));
 
     let upright = still([], [Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, 12).part()]).bake().unwrap();
@@ -193,16 +227,25 @@ fn a_joint_factor_applies_once_down_its_chain() {
 fn the_options_fur_comes_before_the_files_and_that_before_the_default() {
     let ball = |material: MaterialBuilder| still([material], [Solid::ball(4).part().material(0)]);
     let own = ball(MaterialBuilder::new("Body").coat(Coat { length: 0.1, ..even() }));
-    assert_close(ball(MaterialBuilder::new("Body")).bake().unwrap().0.fur_length, Coat::default().length, 1e-4);
+    assert_close(
+        ball(MaterialBuilder::new("Body")).bake().unwrap().0.fur_length,
+        Coat::default().length,
+        1e-4,
+    );
     assert_close(own.bake().unwrap().0.fur_length, 0.1, 1e-4);
     assert_close(bake_in(&own, even()).0.fur_length, LENGTH, 1e-4);
 }
 
 #[test]
 fn names_that_the_model_lacks_are_warnings_that_list_those_it_has() {
-    let fur = Fur { coat: Coat { joints: vec![("wing".into(), 2.0)], ..coat() }, materials: vec![("Mane".into(), coat())] };
+    let fur = Fur {
+        coat: Coat { joints: vec![("wing".into(), 2.0)], ..coat() },
+        materials: vec![("Mane".into(), coat())],
+    };
     let baked = bake_in(&beast(), fur);
-    let warned = |wrong: &str, right: &str| baked.warnings().iter().any(|line| line.contains(wrong) && line.contains(right));
+    let warned = |wrong: &str, right: &str| {
+        baked.warnings().iter().any(|line| line.contains(wrong) && line.contains(right))
+    };
     assert!(warned("\"Mane\"", "\"Coat\"") && warned("\"wing\"", "\"Tail_1\""), "{:?}", baked.warnings());
     assert_eq!(baked.with_fur(&Fur::default()).unwrap().warnings().len(), baked.warnings().len() - 2);
 }

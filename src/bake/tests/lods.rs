@@ -51,7 +51,8 @@ fn a_mesh_that_is_all_seams_loses_its_texture_and_keeps_its_mean_colour() {
         split.uvs.extend([[if top { 0.25 } else { 0.75 }, index as f32 / 1e4]; 3]);
     }
     let image = model.image(2, 1, &[[255, 0, 0, 255], [0, 0, 255, 255]]);
-    let material = model.material(MaterialBuilder::new("palette").colour([0.5, 0.5, 0.5, 1.0]).colour_map(image));
+    let material =
+        model.material(MaterialBuilder::new("palette").colour([0.5, 0.5, 0.5, 1.0]).colour_map(image));
     model.part(split.flat().uvs(&split.uvs).material(material));
     let lods = &model.build().unwrap().bake().unwrap().0.lods;
     assert_halving(lods);
@@ -69,10 +70,29 @@ fn a_sphere_keeps_its_projected_area_and_its_error_is_its_outlines() {
         // Cauchy: a convex body's mean projected area is a quarter of its surface.
         assert_close(area(lod) / (4.0 * PI * radius * radius), 1.0, 0.025);
 
-        let reach = |direction: Vec3| lod.skin.iter().map(|vertex| direction.dot(vertex.position.into())).fold(0.0, f32::max);
+        let reach = |direction: Vec3| {
+            lod.skin.iter().map(|vertex| direction.dot(vertex.position.into())).fold(0.0, f32::max)
+        };
         let directions = Solid::spindle([-0.6, 0.0, -0.8], [0.6, 0.0, 0.8], 1.0, 17).each(Vec3::normalize);
-        let strays = directions.iter().map(|&direction| (reach(direction) - radius).abs()).sum::<f32>() / directions.len() as f32;
+        let strays = directions.iter().map(|&direction| (reach(direction) - radius).abs()).sum::<f32>()
+            / directions.len() as f32;
         assert!((0.4..2.0).contains(&(lod.error / strays)), "{} against {strays}", lod.error);
+    }
+}
+
+#[test]
+fn a_lod_that_has_lost_a_thin_limb_admits_it() {
+    let spike = Solid::spindle([0.0, 0.8, 0.0], [0.0, 2.5, 0.0], 0.05, 6);
+    let baked = still([], [Solid::ball(16).part(), spike.part()]).bake().unwrap().0;
+    let plain = still([], [Solid::ball(16).part()]).bake().unwrap().0;
+    let top = |lod: &Lod| lod.skin.iter().map(|vertex| vertex.position[1]).fold(f32::MIN, f32::max);
+    let mean_error = plain.lods[plain.lods.len() - 1].error;
+    for lod in &baked.lods {
+        assert!(
+            top(lod) > top(&baked.lods[0]) - 0.2 || lod.error > 1.5 * mean_error,
+            "{} {mean_error}",
+            lod.error
+        );
     }
 }
 
@@ -85,7 +105,8 @@ fn a_far_animal_is_not_shaved_and_needs_one_draw() {
     let lods = &bake_in(&model, Coat { length: 0.05, ..Coat::default() }).0.lods;
     let coarsest = &lods[lods.len() - 1];
     assert_eq!((lods[0].parts.len(), coarsest.parts.len()), (3, 1));
-    let mean = coarsest.surface.iter().map(|vertex| vertex.length.to_f32()).sum::<f32>() / coarsest.skin.len() as f32;
+    let mean = coarsest.surface.iter().map(|vertex| vertex.length.to_f32()).sum::<f32>()
+        / coarsest.skin.len() as f32;
     assert_close(mean, 0.048, 0.004);
 }
 
@@ -95,5 +116,10 @@ fn triangles_suit_the_vertex_cache_and_vertices_come_in_order_of_use() {
     ball.triangles.sort_by_key(|triangle| triangle[0].wrapping_mul(0x9e37_79b9));
     let lod = &still([], [ball.part()]).bake().unwrap().0.lods[0];
     assert!(meshopt::analyze_vertex_cache(&lod.indices, lod.skin.len(), 16, 0, 0).acmr < 0.8);
-    assert!(lod.indices.iter().try_fold(0, |next, &index| (index <= next).then_some(next.max(index + 1))).is_some());
+    assert!(
+        lod.indices
+            .iter()
+            .try_fold(0, |next, &index| (index <= next).then_some(next.max(index + 1)))
+            .is_some()
+    );
 }

@@ -6,7 +6,9 @@ use super::specimens::{Solid, about_x, limb, still};
 use super::{assert_close, bake_in, near, posed, poser, seen};
 use crate::animation::Pose;
 use crate::bake::geometry::Extent;
-use crate::model::{ClipBuilder, Coat, Fur, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform};
+use crate::model::{
+    ClipBuilder, Coat, Fur, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform,
+};
 
 /// Every triangle is kept, and every corner is where the source puts it in the first clip.
 #[track_caller]
@@ -16,13 +18,24 @@ fn assert_poses_alike(model: &Model) {
     assert_eq!(lod.indices.len(), model.parts.iter().map(|part| part.indices.len()).sum::<usize>());
     for share in [0.0, 0.4, 1.0] {
         let (mut pose, clip) = (Pose::default(), &model.rig.clips[0]);
-        let palette: Vec<_> = pose.sample(&model.rig, clip, clip.seconds * share).solve(&model.rig).palette(&model.rig).collect();
+        let palette: Vec<_> = pose
+            .sample(&model.rig, clip, clip.seconds * share)
+            .solve(&model.rig)
+            .palette(&model.rig)
+            .collect();
         let ours = posed(lod, poser(&baked).seek(0, share));
-        for (part, vertex) in model.parts.iter().flat_map(|part| part.indices.iter().map(move |&at| (part, at as usize))) {
+        for (part, vertex) in
+            model.parts.iter().flat_map(|part| part.indices.iter().map(move |&at| (part, at as usize)))
+        {
             let influences = part.bindings[vertex].into_iter().zip(part.weights[vertex]);
-            let moved = influences.map(|(binding, weight)| palette[usize::from(binding)].transform_point3(part.positions[vertex]) * weight);
+            let moved = influences.map(|(binding, weight)| {
+                palette[usize::from(binding)].transform_point3(part.positions[vertex]) * weight
+            });
             let exact = baked.unit_from_model().transform_point3(moved.sum());
-            assert!(ours.iter().any(|position| position.distance(exact) < 1e-3), "{exact} is missing at {share}");
+            assert!(
+                ours.iter().any(|position| position.distance(exact) < 1e-3),
+                "{exact} is missing at {share}"
+            );
         }
     }
 }
@@ -34,27 +47,38 @@ fn stored_in(spaces: [Affine3A; 2]) -> Model {
     model.joint("lower", Some(0), Transform { rotation: about_x(0.2), ..Transform::at([0.0, 1.0, 0.0]) });
     model.joint("unused", Some(1), Transform::IDENTITY);
     for (half, mesh_from_bind) in spaces.into_iter().enumerate() {
-        let solid = Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, 8).piece(|at| usize::from(at.y > 1.0) == half);
+        let solid =
+            Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, 8).piece(|at| usize::from(at.y > 1.0) == half);
         let weights = solid.each(|at| [1.0 - at.y / 3.0, at.y.abs() / 3.0, 0.0, 0.0]);
-        let binds = [0.0, -1.0, -1.0].map(|y| Mat4::from(Affine3A::from_translation(Vec3::Y * y) * mesh_from_bind.inverse()));
+        let binds = [0.0, -1.0, -1.0]
+            .map(|y| Mat4::from(Affine3A::from_translation(Vec3::Y * y) * mesh_from_bind.inverse()));
         let positions = solid.each(|at| mesh_from_bind.transform_point3(at).into());
-        let part = PartBuilder::new("half", &positions, &solid.triangles).skin(&solid.each(|_| [0, 1, 2, 2]), &weights);
+        let part = PartBuilder::new("half", &positions, &solid.triangles)
+            .skin(&solid.each(|_| [0, 1, 2, 2]), &weights);
         model.part(part.inverse_binds(&binds.map(|matrix| matrix.to_cols_array_2d())));
     }
-    model.clip(ClipBuilder::new("bend").rotation(1, Interpolation::Linear, &[0.0, 1.0], &[about_x(0.0), about_x(1.5)]));
+    model.clip(ClipBuilder::new("bend").rotation(
+        1,
+        Interpolation::Linear,
+        &[0.0, 1.0],
+        &[about_x(0.0), about_x(1.5)],
+    ));
     model.build().unwrap()
 }
 
 #[test]
 fn any_mesh_space_gives_the_same_welded_bind_pose() {
-    let quantised = Affine3A::from_scale_rotation_translation(Vec3::new(9e3, 2e3, 4e3), Quat::IDENTITY, Vec3::splat(3e3));
-    let tiny = Affine3A::from_scale_rotation_translation(Vec3::splat(1e-4), Quat::from_rotation_z(1.0), Vec3::ZERO);
+    let quantised =
+        Affine3A::from_scale_rotation_translation(Vec3::new(9e3, 2e3, 4e3), Quat::IDENTITY, Vec3::splat(3e3));
+    let tiny =
+        Affine3A::from_scale_rotation_translation(Vec3::splat(1e-4), Quat::from_rotation_z(1.0), Vec3::ZERO);
     let plain = stored_in([Affine3A::IDENTITY; 2]).bake().unwrap().0;
     for model in [stored_in([quantised; 2]), stored_in([tiny, quantised])] {
         assert_poses_alike(&model);
         let baked = model.bake().unwrap().0;
         assert_eq!((baked.rig.bindings.len(), baked.lods[0].skin.len()), (2, 7 * 16 + 2));
-        let sides = |lod: &crate::bake::Lod| Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides();
+        let sides =
+            |lod: &crate::bake::Lod| Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides();
         assert!(sides(&baked.lods[0]).abs_diff_eq(sides(&plain.lods[0]), 1e-4));
         assert_close(sides(&baked.lods[0]).length(), 1.0, 0.1);
     }
@@ -66,7 +90,12 @@ fn hidden_flattened_and_mirrored_parts_pose_as_their_source_does() {
         let mut model = limb(4);
         let joint = model.joint("odd", Some(1), Transform { scale, ..Transform::at([1.0, 0.0, 0.0]) });
         model.part(Solid::ball(4).part().rigid(joint));
-        model.clip(ClipBuilder::new("grow").scale(joint, Interpolation::Linear, &[0.0, 1.0], &[scale, [0.5; 3]]));
+        model.clip(ClipBuilder::new("grow").scale(
+            joint,
+            Interpolation::Linear,
+            &[0.0, 1.0],
+            &[scale, [0.5; 3]],
+        ));
         let model = model.build().unwrap();
         assert_poses_alike(&model);
         assert!(model.bake().unwrap().0.bones.error < 0.003, "{scale:?}");
@@ -86,7 +115,8 @@ fn fur_grows_outwards_on_a_mirrored_part() {
 
 #[test]
 fn a_hard_edge_is_welded_under_a_coat_and_kept_without_one() {
-    let corners: Vec<[f32; 3]> = (0..8).map(|index| [1, 2, 4].map(|bit| if index & bit == 0 { -1.0 } else { 1.0 })).collect();
+    let corners: Vec<[f32; 3]> =
+        (0..8).map(|index| [1, 2, 4].map(|bit| if index & bit == 0 { -1.0 } else { 1.0 })).collect();
     let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
     let triangles: Vec<_> = quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
     let cube = still([], [PartBuilder::new("cube", &corners, &triangles)]);
@@ -106,7 +136,9 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
     let (image, morph) = (model.image(1, 1, &[[200; 4]]), model.morph("lean", 0.0));
     let ball = Solid::ball(12);
     for (side, length) in [(-1.0, 0.02), (1.0, 0.05)] {
-        let material = model.material(MaterialBuilder::new("half").colour_map(image).coat(Coat { length, ..Coat::default() }));
+        let material = model.material(
+            MaterialBuilder::new("half").colour_map(image).coat(Coat { length, ..Coat::default() }),
+        );
         let lean = ball.each(|at| [at.y * at.y, 0.0, 0.0]);
         let half = ball.piece(|at| at.y * side > 0.0).part().fur_flows(&ball.each(|_| [side, 1.0, 0.0]));
         model.part(half.material(material).morph(morph, &lean, &ball.each(|_| [0.0, 0.0, side])));
@@ -114,8 +146,16 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
     let baked = model.build().unwrap().bake().unwrap().0;
     for lod in &baked.lods {
         let displacing = |index: usize| {
-            let (surface, deltas) = (lod.surface[index], lod.morph_starts[index] as usize..lod.morph_starts[index + 1] as usize);
-            (lod.skin[index], surface.length, surface.lift, surface.density, surface.comb, &lod.morph_deltas[deltas])
+            let (surface, deltas) =
+                (lod.surface[index], lod.morph_starts[index] as usize..lod.morph_starts[index + 1] as usize);
+            (
+                lod.skin[index],
+                surface.length,
+                surface.lift,
+                surface.density,
+                surface.comb,
+                &lod.morph_deltas[deltas],
+            )
         };
         let pairs = (0..lod.skin.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
         let place = |index: usize| Vec3::from(lod.skin[index].position);
@@ -133,7 +173,9 @@ fn morphs_turn_the_direction_of_growth_without_normal_deltas() {
     let tilt = model.morph("tilt", 1.0);
     model.part(sheet.part().morph(tilt, &sheet.each(|at| [0.0, 0.0, at.x]), &[]));
     let tilted = seen(&model.build().unwrap().bake().unwrap());
-    assert!(tilted.iter().all(|vertex| vertex.normal.abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 2e-3)));
+    assert!(
+        tilted.iter().all(|vertex| vertex.normal.abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 2e-3))
+    );
 }
 
 #[test]
@@ -152,7 +194,12 @@ fn pieces_that_touch_but_move_apart_are_not_welded() {
         let joint = model.joint("half", None, Transform::IDENTITY);
         model.part(Solid::ball(4).piece(|at| at.y * side > 0.0).on(joint));
     }
-    model.clip(ClipBuilder::new("open").translation(1, Interpolation::Linear, &[0.0, 1.0], &[[0.0; 3], [0.0, 1.0, 0.0]]));
+    model.clip(ClipBuilder::new("open").translation(
+        1,
+        Interpolation::Linear,
+        &[0.0, 1.0],
+        &[[0.0; 3], [0.0, 1.0, 0.0]],
+    ));
     assert_poses_alike(&model.build().unwrap());
 }
 
@@ -162,7 +209,12 @@ fn a_normal_map_without_tangents_gets_them_from_the_uvs() {
         let (mut model, sheet) = (ModelBuilder::new(), Solid::sheet(1));
         let image = model.image(1, 1, &[[128, 128, 255, 255]]);
         let material = model.material(MaterialBuilder::new("plate").normal_map(image, 1.0));
-        model.part(sheet.part().uvs(&sheet.each(|at| [at.x, if v_runs_down { -at.y } else { at.y }])).material(material));
+        model.part(
+            sheet
+                .part()
+                .uvs(&sheet.each(|at| [at.x, if v_runs_down { -at.y } else { at.y }]))
+                .material(material),
+        );
         let vertex = near(&bake_in(&model.build().unwrap(), Fur::none()), Vec3::ZERO);
         assert!(vertex.tangent.abs_diff_eq(Vec3::X, 1e-3));
         assert_eq!(vertex.surface.comb, sign);
@@ -203,7 +255,8 @@ fn degenerate_meshes_bake_with_every_triangle() {
 fn a_clip_that_overflows_is_an_error() {
     let huge = [1e30; 3];
     let mut in_a_clip = limb(4);
-    let swell = |clip: ClipBuilder, joint| clip.scale(joint, Interpolation::Linear, &[0.0, 1.0], &[[1.0; 3], huge]);
+    let swell =
+        |clip: ClipBuilder, joint| clip.scale(joint, Interpolation::Linear, &[0.0, 1.0], &[[1.0; 3], huge]);
     in_a_clip.clip([0, 1].into_iter().fold(ClipBuilder::new("burst"), swell));
     let said = in_a_clip.build().unwrap().bake().unwrap_err().to_string();
     assert!(said.contains("\"burst\" overflows"), "{said}");

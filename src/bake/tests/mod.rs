@@ -60,7 +60,10 @@ fn seen(model: &BakedModel) -> Vec<Seen> {
 /// The vertex of the full mesh that is nearest to a place in model space.
 fn near(model: &BakedModel, place: impl Into<Vec3>) -> Seen {
     let place = place.into();
-    seen(model).into_iter().min_by(|a, b| a.position.distance(place).total_cmp(&b.position.distance(place))).unwrap()
+    seen(model)
+        .into_iter()
+        .min_by(|a, b| a.position.distance(place).total_cmp(&b.position.distance(place)))
+        .unwrap()
 }
 
 #[track_caller]

@@ -40,7 +40,9 @@ fn from_bones(baked: &Baked, clip: usize, share: f32) -> Poser<'_> {
     let mut poser = poser(baked);
     for (binding, matrix) in poser.palette.iter_mut().enumerate() {
         let [a, b] = frames.map(|frame| frame * baked.rig.bindings.len() + binding);
-        let [a, b] = [a, b].map(|at| widen(&baked.bones.matrices[at]) + baked.bones.residuals.get(at).map_or(Mat4::ZERO, widen));
+        let [a, b] = [a, b].map(|at| {
+            widen(&baked.bones.matrices[at]) + baked.bones.residuals.get(at).map_or(Mat4::ZERO, widen)
+        });
         *matrix = Affine3A::from_mat4(a * (1.0 - blend) + b * blend);
     }
     poser
@@ -53,7 +55,10 @@ fn from_table(baked: &Baked, lod: usize, clip: usize, share: f32) -> Vec<(Vec3, 
     let vertex = |index: usize| {
         let [a, b] = frames.map(|frame| table.vertices[frame * count + index]);
         let packed = Vec3::from(a.position.map(f32::from)).lerp(b.position.map(f32::from).into(), blend);
-        (table.origin + packed / 65535.0 * table.extent, octahedral::decode(a.normal).lerp(octahedral::decode(b.normal), blend))
+        (
+            table.origin + packed / 65535.0 * table.extent,
+            octahedral::decode(a.normal).lerp(octahedral::decode(b.normal), blend),
+        )
     };
     (0..count).map(vertex).collect()
 }
@@ -64,7 +69,10 @@ fn shares() -> impl Iterator<Item = f32> {
 
 fn worst(baked: &Baked, clip: usize, ours: impl Fn(f32) -> Vec<Vec3>) -> f32 {
     let gaps = shares().flat_map(|share| {
-        posed(&baked.lods[0], poser(baked).seek(clip, share)).into_iter().zip(ours(share)).map(|(exact, ours)| exact.distance(ours))
+        posed(&baked.lods[0], poser(baked).seek(clip, share))
+            .into_iter()
+            .zip(ours(share))
+            .map(|(exact, ours)| exact.distance(ours))
     });
     gaps.fold(0.0, f32::max)
 }
@@ -79,7 +87,8 @@ fn a_quick_clip_gets_more_frames_and_a_still_one_gets_one() {
     let baked = with_clips([swing(2.0), swing(0.1), held]).bake().unwrap().0;
     let counts: Vec<_> = baked.bones.clips.iter().map(|frames| frames.count).collect();
     assert!(matches!(counts[..], [61, 12..=25, 1, 1]), "{counts:?}");
-    let worst = (0..4).map(|clip| worst(&baked, clip, |share| posed(&baked.lods[0], &from_bones(&baked, clip, share))));
+    let worst = (0..4)
+        .map(|clip| worst(&baked, clip, |share| posed(&baked.lods[0], &from_bones(&baked, clip, share))));
     let worst = worst.fold(0.0, f32::max);
     assert!((0.6 * baked.bones.error..=baked.bones.error).contains(&worst) && worst < 0.003, "{worst}");
     assert!(baked.bones.residuals.is_empty());
@@ -87,7 +96,10 @@ fn a_quick_clip_gets_more_frames_and_a_still_one_gets_one() {
 
 #[test]
 fn a_clip_that_goes_far_gets_residuals() {
-    let baked = with_clips([swing(2.0).translation(0, LINEAR, &[0.0, 2.0], &[[0.0; 3], [0.0, 0.0, 333.3]])]).bake().unwrap().0;
+    let baked = with_clips([swing(2.0).translation(0, LINEAR, &[0.0, 2.0], &[[0.0; 3], [0.0, 0.0, 333.3]])])
+        .bake()
+        .unwrap()
+        .0;
     assert_eq!(baked.bones.residuals.len(), baked.bones.matrices.len());
     assert!(worst(&baked, 0, |share| posed(&baked.lods[0], &from_bones(&baked, 0, share))) < 0.001);
 }
@@ -98,7 +110,8 @@ fn a_vertex_table_holds_positions_normals_and_morphs() {
     let baked = model.bake().unwrap().0;
     assert_close(baked.clips[0].morph_error, 0.3 / baked.size, 0.005);
     let error = baked.lods[0].table.as_ref().unwrap().error;
-    let worst = worst(&baked, 0, |share| from_table(&baked, 0, 0, share).into_iter().map(|pair| pair.0).collect());
+    let worst =
+        worst(&baked, 0, |share| from_table(&baked, 0, 0, share).into_iter().map(|pair| pair.0).collect());
     assert!(worst <= 1.2 * error && error <= 0.0031, "{worst} against {error}");
 
     let (lod, mut poser) = (&baked.lods[0], poser(&baked));
@@ -111,16 +124,26 @@ fn a_vertex_table_holds_positions_normals_and_morphs() {
 #[test]
 fn a_fine_lod_gets_a_table_only_on_request_and_within_the_limit() {
     let model = beast();
-    let bake = |vertex_tables, vertex_table_bytes| model.bake_with(&BakeOptions { vertex_tables, vertex_table_bytes, ..BakeOptions::default() });
-    let tabled = |lods, bytes| bake(lods, bytes).unwrap().0.lods.iter().map(|lod| lod.table.is_some()).collect::<Vec<_>>();
+    let bake = |vertex_tables, vertex_table_bytes| {
+        model.bake_with(&BakeOptions { vertex_tables, vertex_table_bytes, ..BakeOptions::default() })
+    };
+    let tabled = |lods, bytes| {
+        bake(lods, bytes).unwrap().0.lods.iter().map(|lod| lod.table.is_some()).collect::<Vec<_>>()
+    };
     let automatic = model.bake().unwrap();
     assert!(automatic.0.lods.iter().all(|lod| lod.table.is_some() == (lod.skin.len() <= 600)));
     assert!(!tabled(VertexTables::All, 1 << 30).contains(&false));
-    assert!(!tabled(VertexTables::None, 1 << 30).contains(&true) && !tabled(VertexTables::Auto, 100).contains(&true));
+    assert!(
+        !tabled(VertexTables::None, 1 << 30).contains(&true)
+            && !tabled(VertexTables::Auto, 100).contains(&true)
+    );
 
     let asked = bake(VertexTables::Also(vec![0, 99]), 1 << 30).unwrap();
     assert!(asked.0.lods[0].table.is_some());
-    assert!(asked.to_bytes() == automatic.with_vertex_tables(VertexTables::Also(vec![0, 99]), 1 << 30).unwrap().to_bytes());
+    assert!(
+        asked.to_bytes()
+            == automatic.with_vertex_tables(VertexTables::Also(vec![0, 99]), 1 << 30).unwrap().to_bytes()
+    );
     let said = bake(VertexTables::Also(vec![0]), 20_000).unwrap_err().to_string();
     assert!(said.contains("limit of 0.02 MiB") && said.contains("vertex_table_bytes"), "{said}");
 }
@@ -131,7 +154,9 @@ fn travel_is_over_the_ground_and_only_for_clips_that_end_elsewhere() {
     let travels: Vec<_> = baked.clips().map(|clip| clip.travel).collect();
     assert_eq!(travels, [[0.0; 3], [0.5, 0.0, 4.0]]);
     let (walk, leap) = (&baked.0.clips[0].travel, &baked.0.clips[1].travel);
-    assert!(walk.is_empty() && leap[0] == Vec3::ZERO && leap[leap.len() / 2].abs_diff_eq(Vec3::Z * 2.0, 1e-3));
+    assert!(
+        walk.is_empty() && leap[0] == Vec3::ZERO && leap[leap.len() / 2].abs_diff_eq(Vec3::Z * 2.0, 1e-3)
+    );
 }
 
 #[test]
@@ -149,8 +174,10 @@ fn bounds_are_not_much_larger_than_the_clip() {
 
 #[test]
 fn bounds_hold_a_spike_that_falls_between_all_samples() {
-    let (times, places) = ([0.0, 0.5031, 0.5032, 0.5033, 1.0], [0.0, 0.0, 9.0, 0.0, 0.0].map(|x| [x, 0.0, 0.0]));
-    let baked = with_clips([ClipBuilder::new("spike").translation(1, LINEAR, &times, &places)]).bake().unwrap().0;
+    let (times, places) =
+        ([0.0, 0.5031, 0.5032, 0.5033, 1.0], [0.0, 0.0, 9.0, 0.0, 0.0].map(|x| [x, 0.0, 0.0]));
+    let baked =
+        with_clips([ClipBuilder::new("spike").translation(1, LINEAR, &times, &places)]).bake().unwrap().0;
     assert!(holds(baked.clips[0].bounds, posed(&baked.lods[0], poser(&baked).seek(0, 0.5032))));
 }
 
@@ -159,16 +186,22 @@ fn wild_clip() -> impl Strategy<Value = ClipBuilder> {
     let values = prop::collection::vec(prop::array::uniform4(-2.0f32..2.0), 9);
     let channel = (0..4usize, 0..2usize, kinds, 0.001f32..0.2, values);
     prop::collection::vec(channel, 1..5).prop_map(|channels| {
-        channels.into_iter().fold(ClipBuilder::new("wild"), |clip, (target, joint, kind, middle, mut values)| {
-            values.truncate(if kind == Interpolation::CubicSpline { 9 } else { 3 });
-            let (times, triples): (_, Vec<_>) = ([0.0, middle, 0.21], values.iter().map(|&[x, y, z, _]| [x, y, z]).collect());
-            match target {
-                0 => clip.translation(joint, kind, &times, &triples),
-                1 => clip.scale(joint, kind, &times, &triples),
-                2 => clip.rotation(joint, kind, &times, &values),
-                _ => clip.morph(0, kind, &times, &values.iter().map(|value| value[0]).collect::<Vec<_>>()),
-            }
-        })
+        channels.into_iter().fold(
+            ClipBuilder::new("wild"),
+            |clip, (target, joint, kind, middle, mut values)| {
+                values.truncate(if kind == Interpolation::CubicSpline { 9 } else { 3 });
+                let (times, triples): (_, Vec<_>) =
+                    ([0.0, middle, 0.21], values.iter().map(|&[x, y, z, _]| [x, y, z]).collect());
+                match target {
+                    0 => clip.translation(joint, kind, &times, &triples),
+                    1 => clip.scale(joint, kind, &times, &triples),
+                    2 => clip.rotation(joint, kind, &times, &values),
+                    _ => {
+                        clip.morph(0, kind, &times, &values.iter().map(|value| value[0]).collect::<Vec<_>>())
+                    }
+                }
+            },
+        )
     })
 }
 

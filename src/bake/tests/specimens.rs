@@ -4,7 +4,9 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Quat, Vec3};
 
-use crate::model::{ClipBuilder, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform};
+use crate::model::{
+    ClipBuilder, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform,
+};
 
 /// A mesh with a UV seam along one side and at both poles.
 #[derive(Clone, Default)]
@@ -22,7 +24,8 @@ impl Solid {
         let (axis, half) = ((to - from).normalize(), from.distance(to) / 2.0);
         let (across, over) = axis.any_orthonormal_pair();
         let (mut solid, segments) = (Self::default(), 2 * rings);
-        for (ring, segment) in (0..=rings).flat_map(|ring| (0..=segments).map(move |segment| (ring, segment))) {
+        for (ring, segment) in (0..=rings).flat_map(|ring| (0..=segments).map(move |segment| (ring, segment)))
+        {
             let (u, v) = (segment as f32 / segments as f32, ring as f32 / rings as f32);
             let out = (across * (u * TAU).cos() + over * (u * TAU).sin()) * (v * PI).sin();
             let along = -axis * (v * PI).cos();
@@ -61,8 +64,13 @@ impl Solid {
 
     /// With the triangles whose centres `keep` accepts.
     pub fn piece(&self, keep: impl Fn(Vec3) -> bool) -> Self {
-        let centre = |triangle: &[u32; 3]| triangle.iter().map(|&at| Vec3::from(self.positions[at as usize])).sum::<Vec3>() / 3.0;
-        Self { triangles: self.triangles.iter().copied().filter(|triangle| keep(centre(triangle))).collect(), ..self.clone() }
+        let centre = |triangle: &[u32; 3]| {
+            triangle.iter().map(|&at| Vec3::from(self.positions[at as usize])).sum::<Vec3>() / 3.0
+        };
+        Self {
+            triangles: self.triangles.iter().copied().filter(|triangle| keep(centre(triangle))).collect(),
+            ..self.clone()
+        }
     }
 
     /// A value for each vertex, from its position.
@@ -80,8 +88,10 @@ impl Solid {
 
     /// Skinned from one joint to another as `share` rises from 0 to 1.
     pub fn between(&self, joints: [usize; 2], share: impl Fn(Vec3) -> f32) -> PartBuilder {
-        let weights = self.each(|at| share(at).clamp(0.0, 1.0)).into_iter().map(|share| [1.0 - share, share, 0.0, 0.0]);
-        self.part().skin(&self.each(|_| [joints[0] as u16, joints[1] as u16, 0, 0]), &weights.collect::<Vec<_>>())
+        let weights =
+            self.each(|at| share(at).clamp(0.0, 1.0)).into_iter().map(|share| [1.0 - share, share, 0.0, 0.0]);
+        self.part()
+            .skin(&self.each(|_| [joints[0] as u16, joints[1] as u16, 0, 0]), &weights.collect::<Vec<_>>())
     }
 
     pub fn on(&self, joint: usize) -> PartBuilder {
@@ -90,7 +100,10 @@ impl Solid {
 }
 
 /// A model of these materials and parts, which stands still.
-pub(crate) fn still<const M: usize, const P: usize>(materials: [MaterialBuilder; M], parts: [PartBuilder; P]) -> Model {
+pub(crate) fn still<const M: usize, const P: usize>(
+    materials: [MaterialBuilder; M],
+    parts: [PartBuilder; P],
+) -> Model {
     let mut model = ModelBuilder::new();
     for material in materials {
         model.material(material);
@@ -126,15 +139,23 @@ pub(crate) fn beast() -> Model {
     let mut parts = vec![
         Solid::spindle([0.0, 1.0, -1.0], [0.0, 1.0, 1.0], 0.4, 16).on(hips),
         Solid::spindle([0.0, 1.2, 0.7], [0.0, 1.3, 1.6], 0.26, 14).on(head),
-        Solid::spindle([0.0, 1.0, -0.8], [0.0, 1.0, -1.9], 0.12, 8).between([tail, tail_tip], |at| -at.z - 1.0),
+        Solid::spindle([0.0, 1.0, -0.8], [0.0, 1.0, -1.9], 0.12, 8)
+            .between([tail, tail_tip], |at| -at.z - 1.0),
         Solid::spindle([0.22, 1.3, 1.1], [0.3, 1.3, 1.1], 0.04, 4).on(head),
     ];
     let mut walk = ClipBuilder::new("walk");
     for (x, z) in [(-0.2, -0.5), (0.2, -0.5), (-0.2, 0.5), (0.2, 0.5)] {
         let leg = model.joint("Leg", Some(hips), Transform::at([x, 0.0, z]));
         let foot = model.joint("Foot", Some(leg), Transform::at([0.0, -0.8, 0.0]));
-        parts.push(Solid::spindle([x, 1.1, z], [x, 0.0, z], 0.1, 8).between([leg, foot], |at| 1.5 - 5.0 * at.y));
-        walk = walk.rotation(leg, Interpolation::Linear, &[0.0, 0.5, 1.0], &[5.0, -5.0, 5.0].map(|swing| about_x(swing * x * z)));
+        parts.push(
+            Solid::spindle([x, 1.1, z], [x, 0.0, z], 0.1, 8).between([leg, foot], |at| 1.5 - 5.0 * at.y),
+        );
+        walk = walk.rotation(
+            leg,
+            Interpolation::Linear,
+            &[0.0, 0.5, 1.0],
+            &[5.0, -5.0, 5.0].map(|swing| about_x(swing * x * z)),
+        );
     }
     parts.into_iter().for_each(|part| model.part(part.material(coat)));
     model.clip(walk);

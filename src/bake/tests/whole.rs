@@ -37,7 +37,11 @@ fn progress_rises_from_nothing_to_done() {
     let reports = Arc::new(Mutex::new(Vec::new()));
     let log = Arc::clone(&reports);
     let progress = Arc::new(move |progress: crate::BakeProgress| log.lock().unwrap().push(progress.done));
-    limb(4).build().unwrap().bake_with(&BakeOptions { progress: Some(progress), ..BakeOptions::default() }).unwrap();
+    limb(4)
+        .build()
+        .unwrap()
+        .bake_with(&BakeOptions { progress: Some(progress), ..BakeOptions::default() })
+        .unwrap();
     let reports = reports.lock().unwrap();
     assert!(reports.is_sorted_by(|a, b| a < b) && matches!(reports[..], [0.0, _, _, .., 1.0]), "{reports:?}");
 }
@@ -46,12 +50,20 @@ fn progress_rises_from_nothing_to_done() {
 fn the_size_limit_holds_for_meshes_clips_and_the_total() {
     let refused = |model: &crate::Model, max_bytes| {
         let error = model.bake_with(&BakeOptions { max_bytes, ..BakeOptions::default() }).unwrap_err();
-        assert!(matches!(&error, Error::Data(said) if said.contains("limit") && said.contains("baked size")), "{error}");
+        assert!(
+            matches!(&error, Error::Data(said) if said.contains("limit") && said.contains("baked size")),
+            "{error}"
+        );
     };
     refused(&beast(), 1000);
     refused(&beast(), beast().bake().unwrap().summary().memory.total() / 2);
     let mut long = limb(4);
-    long.clip(ClipBuilder::new("hour").rotation(1, Interpolation::Linear, &[0.0, 3600.0], &[about_x(0.0), about_x(1.0)]));
+    long.clip(ClipBuilder::new("hour").rotation(
+        1,
+        Interpolation::Linear,
+        &[0.0, 3600.0],
+        &[about_x(0.0), about_x(1.0)],
+    ));
     refused(&long.build().unwrap(), 1 << 20);
 }
 
@@ -59,7 +71,12 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
 fn clips_and_joints_are_found_by_name_and_errors_list_them() {
     let mut model = limb(4);
     for name in ["Rig|Run", "walk", "Walk"] {
-        model.clip(ClipBuilder::new(name).translation(1, Interpolation::Linear, &[0.0, 2.0], &[[0.0; 3], [4.0, 0.0, 0.0]]));
+        model.clip(ClipBuilder::new(name).translation(
+            1,
+            Interpolation::Linear,
+            &[0.0, 2.0],
+            &[[0.0; 3], [4.0, 0.0, 0.0]],
+        ));
     }
     let baked = model.build().unwrap().bake().unwrap();
     assert_eq!(["run", "Walk", "WALK"].map(|name| baked.find_clip(name).unwrap()), [0, 2, 1]);
@@ -68,7 +85,10 @@ fn clips_and_joints_are_found_by_name_and_errors_list_them() {
     assert!(baked.joint_parents().eq([None, Some(0)]) && baked.morph_names().eq(["swell"]));
 
     let place = |clip, seconds| baked.sample_pose(clip, seconds).map(|pose| pose[1].translation).ok();
-    assert_eq!([place(None, 1.0), place(Some(0), 0.5), place(Some(0), 9.0)], [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [4.0, 0.0, 0.0]].map(Some));
+    assert_eq!(
+        [place(None, 1.0), place(Some(0), 0.5), place(Some(0), 9.0)],
+        [[0.0, 1.0, 0.0], [1.0, 0.0, 0.0], [4.0, 0.0, 0.0]].map(Some)
+    );
     assert_eq!([place(Some(3), 0.0), place(Some(0), f32::NAN)], [None; 2]);
 }
 
@@ -84,9 +104,17 @@ fn the_summary_tells_parts_clips_guesses_and_memory() {
     let baked = model.bake().unwrap();
     let summary = baked.summary();
     let triangles = model.parts.iter().map(|part| part.indices.len() / 3).sum();
-    assert_eq!((summary.parts[0].triangles, summary.lods[0].triangles, summary.joints.len()), (triangles, triangles, 12));
+    assert_eq!(
+        (summary.parts[0].triangles, summary.lods[0].triangles, summary.joints.len()),
+        (triangles, triangles, 12)
+    );
     let stored = summary.memory.total() - summary.memory.impostors..summary.memory.total();
     assert!(stored.contains(&(baked.to_bytes().len() as u64)));
     let text = summary.to_string();
-    assert!(["\"Coat\"", "\"leap\", travels 4.03", "guessed: combed", "bone table"].iter().all(|words| text.contains(words)), "{text}");
+    assert!(
+        ["\"Coat\"", "\"leap\", travels 4.03", "guessed: combed", "bone table"]
+            .iter()
+            .all(|words| text.contains(words)),
+        "{text}"
+    );
 }

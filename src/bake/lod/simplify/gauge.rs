@@ -2,38 +2,37 @@
 //!
 //! The area by which two outlines differ, over their length, is the mean distance between them.
 //! The same ratio for colour, the sum of the differences over the sum of the gradients, is how far
-//! the markings have moved or blurred.
+//! the markings have moved or blurred. A mean hardly notices a lost leg, which has little area, so
+//! what is missing and far from the level also counts by the square of its distance.
 
-use std::f32::consts::{FRAC_PI_4, TAU};
+use std::f32::consts::FRAC_PI_4;
 
 use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
-use crate::bake::geometry::Raster;
+use super::shot::{SIDE, Shot};
 use crate::bake::lod::Level;
 use crate::bake::motion::Poser;
-use crate::bake::{Sphere, parallel};
+use crate::bake::parallel;
 
 const SHOTS: usize = 12;
-const SIDE: usize = 112;
 /// A marking that is out of place shows less than an outline that is.
 const COLOUR_WEIGHT: f32 = 0.6;
+/// What is missing counts as lost past this many samples from the level.
+const LOST_BEYOND: f32 = 2.5;
+/// The squared mean of normally distributed errors, over their mean square.
+const LOST_WEIGHT: f32 = std::f32::consts::FRAC_2_PI;
 /// A level is inflated until its area is within this share of the full mesh's.
 const AREA_TOLERANCE: f32 = 0.004;
 
 pub(super) struct Gauge<'a> {
     colours: &'a Colours<'a>,
-    shots: Vec<Shot<'a>>,
-    /// What the full mesh scores.
-    full: Tally,
-}
-
-struct Shot<'a> {
-    poser: Poser<'a>,
-    frame: Sphere,
-    direction: Vec3,
-    /// Of the full mesh: the square root of linear colour, which is close to how it is seen, and coverage.
-    picture: Vec<Vec4>,
+    /// Each with the full mesh's picture.
+    shots: Vec<(Shot<'a>, Vec<Vec4>)>,
+    /// The full mesh's [`Tally::covered`].
+    covered: Vec4,
+    /// For each channel of its pictures, the length of the edges times their contrast.
+    edges: Vec4,
 }
 
 /// Sums over all the shots, in unit space.
@@ -43,36 +42,25 @@ struct Tally {
     covered: Vec4,
     /// For each channel, the area times the difference from the full mesh's picture.
     difference: Vec4,
+    /// Over what is missing and far from the level, the area times twice that distance.
+    lost: f32,
 }
 
 impl<'a> Gauge<'a> {
     pub fn new(full: &Level, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
         let shots = parallel::map(SHOTS, |index| {
-            let mut poser = rest.clone();
-            poser.glimpse(index, SHOTS);
-            let positions = posed(full, colours, &poser);
-            let frame = Sphere::round(positions.iter().copied().map(Sphere::point));
-            // Animals are mostly seen from the side and from a little above.
-            let (pitch, yaw) =
-                (-0.1 + 0.9 * (index as f32 * 0.414).fract(), 0.3 + TAU * index as f32 / SHOTS as f32);
-            let direction = Vec3::new(yaw.sin() * pitch.cos(), pitch.sin(), yaw.cos() * pitch.cos());
-            let frame = Sphere { radius: (frame.radius * 1.05).clamp(1e-3, 1e6), ..frame };
-            let mut shot = Shot { poser, frame, direction, picture: Vec::new() };
-            shot.picture = shot.take(full, colours, true);
-            shot
+            let shot = Shot::new(index, SHOTS, full, colours.mesh, rest);
+            let picture = shot.picture(full, colours, true);
+            (shot, picture)
         });
-        // Against itself it differs by nothing, so that field holds the gradients.
-        let mut tally = Tally::default();
-        for shot in &shots {
-            tally.covered += shot.tally(&shot.picture).covered;
-            tally.difference += gradients(&shot.picture) * shot.step();
-        }
-        Self { colours, shots, full: tally }
+        let covered = shots.iter().map(|(shot, picture)| compare(picture, picture, shot).covered).sum();
+        let edges = shots.iter().map(|(shot, picture)| gradients(picture) * shot.step()).sum();
+        Self { colours, shots, covered, edges }
     }
 
     /// Gives a level the full mesh's mean area and mean colour, and sets its error.
     pub fn fit(&self, mut level: Level) -> Level {
-        let (area, outline) = (self.full.covered.w, self.full.difference.w.max(1e-20));
+        let (area, outline) = (self.covered.w, self.edges.w.max(1e-20));
         let mut tally = self.tally(&level, false);
         let (mut best, limit) = (tally.covered.w, 2.0 * tally.difference.w / outline);
         for _ in 0..3 {
@@ -93,77 +81,57 @@ impl<'a> Gauge<'a> {
         }
 
         tally = self.tally(&level, true);
-        let mean = |tally: &Tally| tally.covered.truncate() / tally.covered.w.max(1e-20) + 1e-4;
-        let gain = (mean(&self.full) / mean(&tally)).clamp(Vec3::splat(0.5), Vec3::splat(2.0));
+        let mean = |covered: Vec4| covered.truncate() / covered.w.max(1e-20) + 1e-4;
+        let gain = (mean(self.covered) / mean(tally.covered)).clamp(Vec3::splat(0.5), Vec3::splat(2.0));
         level.colours.iter_mut().for_each(|[tinted, _]| *tinted = (*tinted * gain).min(Vec3::ONE));
 
         let colour = |sums: Vec4| sums.truncate().element_sum();
         // The outline's own length is added, so that faint markings count for little.
-        let markings = colour(tally.difference) / (colour(self.full.difference) + outline);
-        level.error = (tally.difference.w / outline).max(COLOUR_WEIGHT * markings).min(1.0);
+        let markings = colour(tally.difference) / (colour(self.edges) + outline);
+        let strays = (tally.difference.w / outline).hypot((LOST_WEIGHT * tally.lost / outline).sqrt());
+        level.error = strays.max(COLOUR_WEIGHT * markings).min(1.0);
         level
     }
 
     fn tally(&self, level: &Level, coloured: bool) -> Tally {
         let tallies = parallel::map(SHOTS, |index| {
-            let shot = &self.shots[index];
-            shot.tally(&shot.take(level, self.colours, coloured))
+            let (shot, full) = &self.shots[index];
+            compare(&shot.picture(level, self.colours, coloured), full, shot)
         });
         let add = |a: Tally, b: Tally| Tally {
             covered: a.covered + b.covered,
             difference: a.difference + b.difference,
+            lost: a.lost + b.lost,
         };
         tallies.into_iter().fold(Tally::default(), add)
     }
 }
 
-impl Shot<'_> {
-    /// The distance between samples.
-    fn step(&self) -> f32 {
-        2.0 * self.frame.radius / SIDE as f32
+fn compare(picture: &[Vec4], full: &[Vec4], shot: &Shot) -> Tally {
+    let (mut covered, mut difference) = (Vec4::ZERO, Vec4::ZERO);
+    for (&own, &full) in picture.iter().zip(full) {
+        covered += own * own;
+        difference += (own - full).abs();
     }
-
-    fn take(&self, level: &Level, colours: &Colours, coloured: bool) -> Vec<Vec4> {
-        let faces: Vec<_> =
-            level.faces.iter().filter(|face| !level.textured || colours.is_solid(face.vertices)).collect();
-        let triangles: Vec<_> = faces.iter().map(|face| face.points).collect();
-        let mut raster = Raster::new(SIDE);
-        raster.draw(self.frame, self.direction, &posed(level, colours, &self.poser), &triangles, |_| true);
-        let mut picture = vec![Vec4::ZERO; SIDE * SIDE];
-        raster.for_each(|column, row, triangle| {
-            let colour = || {
-                let (weights, area) = raster.weights(column, row, triangles[triangle]);
-                if level.textured {
-                    return colours.at(faces[triangle].vertices, weights, area.recip())[0].truncate();
-                }
-                let [a, b, c] = triangles[triangle].map(|point| level.colours[point as usize][0]);
-                a * weights.x + b * weights.y + c * weights.z
-            };
-            let colour = if coloured { colour().max(Vec3::ZERO).map(f32::sqrt) } else { Vec3::ZERO };
-            picture[row * SIDE + column] = colour.extend(1.0);
-        });
-        picture
-    }
-
-    fn tally(&self, picture: &[Vec4]) -> Tally {
-        let (mut covered, mut difference) = (Vec4::ZERO, Vec4::ZERO);
-        for (&own, &full) in picture.iter().zip(&self.picture) {
-            covered += own * own;
-            difference += (own - full).abs();
-        }
-        let area = self.step() * self.step();
-        Tally { covered: covered * area, difference: difference * area }
+    let area = shot.step() * shot.step();
+    Tally {
+        covered: covered * area,
+        difference: difference * area,
+        lost: lost(picture, full) * area * shot.step(),
     }
 }
 
-fn posed(level: &Level, colours: &Colours, poser: &Poser) -> Vec<Vec3> {
-    let mesh = colours.mesh;
-    let pose = |point: &crate::bake::lod::LevelPoint| {
-        let source = point.source as usize;
-        let morphed = point.position + mesh.morphed(source, poser.weights());
-        poser.matrix(mesh.points[source].influences).transform_point3(morphed)
-    };
-    level.points.iter().map(pose).collect()
+/// [`Tally::lost`], in samples.
+fn lost(picture: &[Vec4], full: &[Vec4]) -> f32 {
+    // Two sweeps give each sample's distance from the level, in steps along rows and columns.
+    let mut distances: Vec<f32> = picture.iter().map(|sample| (1.0 - sample.w) * SIDE as f32).collect();
+    for _ in 0..2 {
+        for index in SIDE..distances.len() {
+            distances[index] = distances[index].min(distances[index - 1].min(distances[index - SIDE]) + 1.0);
+        }
+        distances.reverse();
+    }
+    distances.iter().zip(full).map(|(distance, full)| full.w * 2.0 * (distance - LOST_BEYOND).max(0.0)).sum()
 }
 
 /// The length of a picture's edges, times their contrast, in samples.

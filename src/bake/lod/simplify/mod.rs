@@ -1,17 +1,20 @@
 //! The coarser levels. This is the only part of baking that needs meshoptimizer.
 //!
-//! Each level is collapsed to its share of the triangles, inflated until it covers as much of the
-//! screen as the full mesh, and then measured against pictures of that mesh.
+//! Each level is collapsed to its share of the triangles, fitted to the full mesh's outlines if it
+//! is coarse, inflated until it covers as much of the screen, and then measured in other views.
 
 mod collapse;
 mod colours;
 mod gauge;
+mod outline;
+mod shot;
 
 use std::sync::Arc;
 
 use self::collapse::Collapser;
 use self::colours::Colours;
 use self::gauge::Gauge;
+use self::outline::Outlines;
 use super::Level;
 use crate::bake::mesh::Mesh;
 use crate::bake::motion::Poser;
@@ -40,7 +43,8 @@ pub(crate) fn simplify(
     levels: &mut Vec<Level>,
     mesh: &Mesh,
     survey: &Survey,
-    (materials, images): (&[Material], &[Arc<BakedImage>]),
+    materials: &[Material],
+    images: &[Arc<BakedImage>],
     rest: &Poser,
 ) {
     let halvings = (mesh.triangles.len() as f32 / FEWEST_TRIANGLES).log2();
@@ -64,9 +68,11 @@ pub(crate) fn simplify(
         let chosen = match fitted(textured.flatten().filter(near_target)) {
             Some(textured) if textured.error < NEEDS_TEXTURES => Some(textured),
             textured => {
+                let (collapser, outlines) = without_seams.get_or_insert_with(|| {
+                    (Collapser::without_seams(&colours), Outlines::new(&levels[0], &colours, rest))
+                });
                 let plain =
-                    without_seams.get_or_insert_with(|| Collapser::without_seams(&colours)).collapse(target);
-                let plain = fitted(plain.map(|level| colours.paint(level)));
+                    fitted(collapser.collapse(target).map(|level| colours.paint(outlines.fit(level))));
                 // Without seams there are fewer vertices and no texture reads, which is worth a little error.
                 let better = |textured: &Level| {
                     textured.error < HIDES_TEXTURES
