@@ -89,7 +89,12 @@ impl Rebased {
 impl Skin {
     fn stand(&self, unit_from_model: DAffine3) -> DAffine3 {
         // A part that is hidden by scaling it to nothing is bound at the size at which it is seen.
-        let hidden = volume(&self.largest) > 100.0 * volume(&self.at_rest);
+        let across = |matrix: DAffine3| {
+            (unit_from_model * matrix).transform_vector3(self.extent.sides().into()).length()
+        };
+        let hidden = (across(self.at_rest) < 0.02 || !is_sound(&self.at_rest))
+            && volume(&self.largest) > 100.0 * volume(&self.at_rest)
+            && across(self.largest) < 100.0;
         let placed = unit_from_model * if hidden { self.largest } else { self.at_rest };
         if is_sound(&placed) {
             return placed;

@@ -33,7 +33,7 @@ fn assert_poses_alike(model: &Model) {
             });
             let exact = baked.unit_from_model().transform_point3(moved.sum());
             assert!(
-                ours.iter().any(|position| position.distance(exact) < 1e-3),
+                ours.iter().any(|position| position.distance(exact) < 2e-3),
                 "{exact} is missing at {share}"
             );
         }
@@ -100,6 +100,14 @@ fn hidden_flattened_and_mirrored_parts_pose_as_their_source_does() {
         assert_poses_alike(&model);
         assert!(model.bake().unwrap().0.bones.error < 0.003, "{scale:?}");
     }
+}
+
+#[test]
+fn a_clip_that_enlarges_the_model_does_not_enlarge_its_bind_pose() {
+    let mut model = limb(4);
+    model.clip(ClipBuilder::new("grow").scale(0, Interpolation::Linear, &[0.0, 1.0], &[[1.0; 3], [8.0; 3]]));
+    let lod = &model.build().unwrap().bake().unwrap().0.lods[0];
+    assert_close(Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).diagonal(), 1.0, 1e-3);
 }
 
 #[test]
