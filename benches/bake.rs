@@ -32,7 +32,11 @@ fn measure(name: &str, import: impl FnOnce() -> Result<Model>) -> Result<()> {
     coat.sheen = 1.0;
     let (_, shining) = timed(|| longer.with_fur(&coat.into()))?;
     let bytes = baked.to_bytes();
-    let (_, loading) = timed(|| BakedModel::from_bytes(&bytes))?;
+    // Loading is brief enough for one interruption to swamp it.
+    let mut loading = Duration::MAX;
+    for _ in 0..15 {
+        loading = loading.min(timed(|| BakedModel::from_bytes(&bytes))?.1);
+    }
     println!(
         "{name}: {} triangles, {:.1} MB; import and bake {baking:.2?}, load {loading:.1?} (x{:.0}), \
          new length {lengthening:.1?}, new sheen {shining:.1?}",

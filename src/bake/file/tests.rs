@@ -1,4 +1,5 @@
 use std::fs;
+use std::sync::Arc;
 
 use glam::Vec3;
 use half::f16;
@@ -148,7 +149,7 @@ fn each_broken_promise_is_named() {
     for (cause, breach) in breaches {
         let mut baked = Baked::clone(&sound.0);
         breach(&mut baked);
-        let said = refusal(&BakedModel(Arc::new(baked)).to_bytes());
+        let said = refusal(&BakedModel::new(baked).to_bytes());
         assert!(said.contains(cause), "{cause}: {said}");
     }
 }
