@@ -26,7 +26,7 @@ pub(super) struct Mesh {
 #[derive(Debug)]
 pub(super) struct Selection {
     pub meshes: Vec<Mesh>,
-    /// Multiplies sizes on screen. It is kept from frame to frame, and recovers slowly.
+    /// Multiplies sizes on screen. It is kept from frame to frame, and recovers gradually.
     scale: f32,
 }
 
@@ -52,7 +52,9 @@ impl Crowd {
         if load > cap {
             self.drop_smallest(cap);
         } else if (load as f32) < 0.8 * cap as f32 {
-            self.selection.scale = (self.selection.scale * 1.02).min(1.0);
+            // Far under the cap, as after a cut, creeping back would take seconds.
+            let growth = if load < cap / 4 { 1.0 / STEP } else { 1.02 };
+            self.selection.scale = (self.selection.scale * growth).min(1.0);
         }
     }
 

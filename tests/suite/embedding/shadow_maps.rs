@@ -46,6 +46,19 @@ fn an_animal_that_only_the_sun_sees_casts_its_present_pose_on_every_path() {
 }
 
 #[test]
+fn a_depth_bias_pushes_casters_away_from_the_sun() {
+    let mut engine = Setup::new(Config::default()).start();
+    let model = engine.renderer.add_model(&WORM).unwrap();
+    engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
+    let [plain, constant, sloped] = [[0.0, 0.0], [10_000.0, 0.0], [0.0, 2.0]].map(|bias| {
+        let ordinary = |pass: &mut Pass| (pass.reversed_depth, pass.depth_bias) = (false, bias);
+        let map = engine.canvas_with(PassKind::Depth, SIZE, FLOAT, 1, ordinary);
+        engine.shoot(&map, sun_view(0.5 * Vec2::Y, 0.8, false, 0.0)).colour().x
+    });
+    assert!(constant > plain + 1e-4 && sloped > plain + 1e-3, "{plain}, {constant}, {sloped}");
+}
+
+#[test]
 fn each_animal_is_shadowed_by_the_finest_cascade_that_holds_it_in_either_direction_of_depth() {
     let mut engine = Setup::new(trio::config()).start();
     trio::spawn(&mut engine.renderer);

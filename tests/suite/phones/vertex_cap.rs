@@ -47,10 +47,14 @@ fn low_keeps_a_herd_of_a_thousand_under_its_cap_and_under_any_other() {
         let stats = heaviest(low, rows);
         assert!(stats.shaded_vertices <= 2_000_000 && stats.visible > 200, "{stats:?}");
     }
+    let free = heaviest(None, 1080.0).shaded_vertices;
     for cap in [100_000, 10_000, 1_030, 3, 0] {
-        let shaded = heaviest(Some(cap), 1080.0).shaded_vertices;
-        assert!((u64::from(cap / 8)..=u64::from(cap)).contains(&shaded), "{shaded} under a cap of {cap}");
+        let (shaded, most) = (heaviest(Some(cap), 1080.0).shaded_vertices, u64::from(cap));
+        assert!((most.min(free) / 8..=most).contains(&shaded), "{shaded} under a cap of {cap}");
     }
+    // Detail comes back within a second, once there is room.
+    let recovered = (0..4).map(|_| heaviest(Some(u32::MAX), 1080.0).shaded_vertices).fold(0, u64::max);
+    assert!(10 * recovered > 9 * free, "{recovered} of {free}");
 }
 
 #[test]
