@@ -3,7 +3,7 @@
 use super::{BakedModel, names};
 use crate::animation::Pose;
 use crate::error::{Error, Result};
-use crate::model::Transform;
+use crate::model::{Coat, Fur, Transform};
 
 /// An axis-aligned box in model space.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -86,6 +86,23 @@ impl BakedModel {
     /// The diagonal of [`Self::bounds`], of which fur lengths are shares; or 1 if they are a point.
     pub fn size(&self) -> f32 {
         self.0.size
+    }
+
+    /// The fur that it wears, as settings from which to go on grooming. The shared coat is that of
+    /// the material with the most furred triangles, and only materials that differ are named.
+    pub fn fur(&self) -> Fur {
+        let (materials, parts) = (&self.0.materials, &self.0.lods[0].parts);
+        let main = parts.iter().max_by_key(|part| part.furred).map(|part| &materials[part.material as usize]);
+        let mut fur = main.and_then(|material| material.coat.clone()).map_or_else(Fur::none, Fur::from);
+        for material in materials {
+            // A material that is bare with no guess to say why was made so on purpose.
+            let bare = || Coat { bare: material.guesses.is_empty().then_some(true), ..fur.coat.clone() };
+            let coat = material.coat.clone().unwrap_or_else(bare);
+            if coat != fur.coat && fur.materials.iter().all(|(name, _)| *name != material.surface.name) {
+                fur.materials.push((material.surface.name.clone(), coat));
+            }
+        }
+        fur
     }
 
     /// What importing and baking had to skip, repair or doubt.

@@ -2,6 +2,8 @@
 
 #[cfg(all(feature = "host", feature = "import"))]
 mod coat;
+#[cfg(feature = "cli")]
+mod command;
 #[cfg(all(feature = "host", feature = "import"))]
 mod crowds;
 #[cfg(all(feature = "host", feature = "import"))]

@@ -93,6 +93,12 @@ pub struct Render {
 
 #[derive(Debug, Args)]
 pub struct View {
+    /// Start with `classic` beside the chosen quality
+    #[arg(long)]
+    pub split: bool,
+    /// Start with the animals still
+    #[arg(long)]
+    pub paused: bool,
     #[command(flatten)]
     pub shot: Shot,
 }
@@ -233,7 +239,7 @@ pub struct Framing {
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     pub size: [u32; 2],
     /// How far a single animal is, in diagonals of its bounds [default: so that it fills the picture]
-    #[arg(long, value_name = "K", conflicts_with = "eye", value_parser = number(1e-3..=1e6))]
+    #[arg(long, value_name = "K", conflicts_with = "eye", allow_hyphen_values = true, value_parser = number(1e-3..=1e6))]
     pub distance: Option<f32>,
     /// Where the camera is, in the model's units
     #[arg(long, value_name = "X,Y,Z", allow_hyphen_values = true, value_parser = vector)]

@@ -13,6 +13,7 @@ pub fn direction(azimuth: f32, elevation: f32) -> Vec3 {
 }
 
 /// The inverse of [`direction`].
+#[cfg(any(test, feature = "viewer"))]
 pub fn angles(direction: Vec3) -> [f32; 2] {
     [direction.x.atan2(direction.z), direction.y.atan2(direction.with_y(0.0).length())].map(f32::to_degrees)
 }
@@ -60,6 +61,10 @@ pub struct Tile {
 }
 
 impl Tile {
+    /// A picture that is not tiled.
+    #[cfg(any(test, feature = "viewer"))]
+    pub const WHOLE: Self = Self { side: 1, index: 0 };
+
     pub fn all(side: u32) -> impl Iterator<Item = Self> {
         (0..side * side).map(move |index| Self { side, index })
     }
@@ -74,12 +79,10 @@ impl Tile {
 mod tests {
     use super::*;
 
-    const WHOLE: Tile = Tile { side: 1, index: 0 };
-
     #[test]
     fn tiles_cover_the_picture_in_reading_order() {
         let camera = Camera { eye: Vec3::ZERO, target: Vec3::NEG_Z, near: 0.1 };
-        let whole = camera.clip_from_view([16, 9], WHOLE).inverse();
+        let whole = camera.clip_from_view([16, 9], Tile::WHOLE).inverse();
         for tile in Tile::all(4) {
             let [x, y] = tile.place().map(|place| place as f32 / 2.0 - 1.0);
             let corner = camera

@@ -23,16 +23,12 @@ impl Capture {
     }
 
     /// Captures all that `draw` submits, and returns its result and the capture's file.
-    pub fn around<T>(&mut self, draw: impl FnOnce() -> Result<T>) -> Result<(T, PathBuf)> {
+    pub fn around<T>(&mut self, draw: impl FnOnce() -> Result<T>) -> Result<(T, Result<PathBuf>)> {
         let index = self.0.get_num_captures();
         self.0.start_frame_capture(null(), null());
         let drawn = draw();
         self.0.end_frame_capture(null(), null());
-        let drawn = drawn?;
-        let (path, _) = self
-            .0
-            .get_capture(index)
-            .context("RenderDoc wrote no capture; is its Vulkan layer registered?")?;
-        Ok((drawn, path))
+        let path = self.0.get_capture(index).map(|(path, _)| path);
+        Ok((drawn?, path.context("RenderDoc wrote no capture; is its Vulkan layer registered?")))
     }
 }

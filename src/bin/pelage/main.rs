@@ -15,6 +15,8 @@ mod stage;
 mod studio;
 mod terminal;
 mod tone_map;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;

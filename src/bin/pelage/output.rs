@@ -120,7 +120,7 @@ impl Destination {
         Ok(self.path.display().to_string())
     }
 
-    fn write_still(&self, path: &Path, picture: RgbaImage) -> Result<()> {
+    pub fn write_still(&self, path: &Path, picture: RgbaImage) -> Result<()> {
         let mut bytes = Cursor::new(Vec::new());
         match self.format {
             Format::Jpeg => DynamicImage::from(picture)

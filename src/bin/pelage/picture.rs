@@ -78,7 +78,7 @@ mod tests {
     fn opaque_pixels_come_through_unchanged() {
         let bytes: Vec<u8> = (0..=255).flat_map(|code| [code, 255 - code, code / 2, 255]).collect();
         let mut exposure = Exposure::new([16, 16]);
-        exposure.add(Tile { side: 1, index: 0 }, &Texels::Srgb(bytes.clone()));
+        exposure.add(Tile::WHOLE, &Texels::Srgb(bytes.clone()));
         assert_eq!(exposure.develop().into_raw(), bytes);
     }
 

@@ -1,7 +1,7 @@
 //! Records one frame of a scene, for a file, a stopwatch or a window alike.
 
 use std::ops::{Deref, DerefMut};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use ash::vk;
@@ -92,6 +92,8 @@ pub struct Studio {
     pass: PassId,
     /// With the renderer's pass for its shadow map.
     pub stage: Option<(Stage, PassId)>,
+    /// What the renderer took to plan the latest frame.
+    pub preparing: Duration,
 }
 
 impl Studio {
@@ -124,7 +126,7 @@ impl Studio {
 
         let model = renderer.add_model(baked)?;
         let scene = Scene::spawn(&mut renderer, model, baked, cast, staged)?;
-        Ok(Self { renderer, model, scene, target, pass, stage })
+        Ok(Self { renderer, model, scene, target, pass, stage, preparing: Duration::ZERO })
     }
 
     /// Records a frame, which must then be submitted, and says whether it draws the picture.
@@ -164,7 +166,9 @@ impl Studio {
         input.wind = Wind::new(take.wind.into());
         input.wind.gust_length = 3.0 * ground.unit;
 
+        let start = Instant::now();
         let frame = self.renderer.prepare(&input)?;
+        self.preparing = start.elapsed();
         // SAFETY: the recording is outside a pass, and the caller submits it.
         unsafe { frame.record_updates(commands) };
         if take.only_if_settled && frame.stats().waiting > 0 {

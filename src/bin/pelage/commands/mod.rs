@@ -20,6 +20,9 @@ use crate::{load, terminal};
 pub fn run(command: Command, out: &mut dyn Write) -> Result<()> {
     match command {
         Command::Render(args) => render(&args, out),
+        #[cfg(feature = "viewer")]
+        Command::View(args) => crate::viewer::run(&args),
+        #[cfg(not(feature = "viewer"))]
         Command::View(_) => {
             anyhow::bail!("this build has no viewer; build with `--features viewer`, or use `pelage render`")
         }
@@ -51,7 +54,7 @@ fn on_device<T>(gpu: &Gpu, work: impl FnOnce(&Device) -> Result<T>) -> Result<T>
 fn captured<T>(gpu: &Gpu, draw: impl FnOnce() -> Result<T>) -> Result<T> {
     let Some(prefix) = &gpu.capture else { return draw() };
     let (drawn, path) = Capture::connect(Some(prefix))?.around(draw)?;
-    terminal::say(format_args!("Captured {}", path.display()));
+    terminal::say(format_args!("Captured {}", path?.display()));
     Ok(drawn)
 }
 

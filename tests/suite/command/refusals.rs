@@ -1,0 +1,91 @@
+//! Bad usage and bad input.
+
+use std::process::Command;
+
+use super::{DEMO_GLB, Desk};
+
+fn assert_refused(command: &mut Command, code: i32, cause: &str) {
+    let output = command.output().unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(code), "{command:?}: {said}");
+    assert!(said.contains(cause) && output.stdout.is_empty(), "{command:?} does not say {cause:?}: {said}");
+}
+
+#[test]
+fn bad_usage_exits_with_two() {
+    let desk = Desk::new();
+    for (words, cause) in [
+        ("render", "--output"),
+        ("render -o a.bmp", ".png"),
+        ("render -o a.png --size 0x5", "1920x1080"),
+        ("render -o a.png --eye 1,2", "3 numbers"),
+        ("render -o a.png --eye 1,nan,2", "must be from"),
+        ("render -o a.png --time 0,5", "decimal point"),
+        ("render -o a.png --distance -1", "must be from"),
+        ("render -o a.png --sun 0,100", "elevation"),
+        ("render -o a.png --quality ultra", "reference"),
+        ("render -o a.png --fur fox --no-fur", "cannot be used with"),
+        ("render -o a.png --count 0", "--count"),
+        ("bench --frames 0", "--frames"),
+    ] {
+        assert_refused(&mut desk.command(words), 2, cause);
+    }
+}
+
+#[test]
+fn bad_input_exits_with_one_and_loses_nothing() {
+    let desk = Desk::new();
+    desk.write("fox.glb", DEMO_GLB);
+    desk.write("typo.toml", "\nlenght = 0.1");
+    for name in ["old.png", "old.pelage"] {
+        desk.write(name, "kept");
+    }
+    for (words, cause) in [
+        ("render missing.glb -o old.png", "missing.glb"),
+        ("render fox.pelage --clip Fly -o old.png", "LieDown"),
+        ("render fox.pelage --clip 9 -o old.png", "LieDown"),
+        ("render fox.pelage --fur mink -o old.png", "velvet"),
+        ("render fox.pelage --fur typo.toml -o old.png", "length"),
+        ("render fox.pelage --fur gone.toml -o old.png", "gone.toml"),
+        ("render fox.pelage --env fox.glb -o old.png", ".hdr"),
+        ("render fox.pelage --clips fox.glb -o old.png", "baked already"),
+        ("render fox.pelage --eye 1,1,1 --target 1,1,1 -o old.png", "--eye"),
+        ("render fox.pelage --device abacus -o old.png", "0: "),
+        ("render fox.pelage --capture frame -o old.png", "renderdoccmd"),
+        ("render fox.pelage --transparent -o a.jpg", ".png"),
+        ("render fox.pelage -o nowhere/a.png", "no folder"),
+        ("bake typo.toml -o old.pelage", "typo.toml"),
+        ("bake fox.glb -o ./fox.glb", "would be lost"),
+        ("bake fox.glb --root nowhere -o old.pelage", "--root"),
+        ("inspect old.pelage", "old.pelage"),
+    ] {
+        assert_refused(&mut desk.command(words), 1, cause);
+    }
+    assert_eq!([desk.read("old.png"), desk.read("old.pelage")], ["kept"; 2]);
+    assert!(std::fs::read(desk.path("fox.glb")).unwrap() == DEMO_GLB);
+    assert_eq!(std::fs::read_dir(desk.path("")).unwrap().count(), 5);
+}
+
+#[test]
+fn what_is_missing_is_named_with_its_package() {
+    let desk = Desk::new();
+    let render = || desk.command("render fox.pelage --validate -o a.png");
+    assert_refused(
+        render().env("VK_ICD_FILENAMES", "none.json").env_remove("VK_DRIVER_FILES"),
+        1,
+        "mesa-vulkan-drivers",
+    );
+    assert_refused(render().env("VK_LAYER_PATH", desk.path("")), 1, "vulkan-validationlayers");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_no_display_view_points_to_render() {
+    let desk = Desk::new();
+    let mut view = desk.command("view");
+    assert_refused(
+        view.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET"),
+        1,
+        "pelage render",
+    );
+}
