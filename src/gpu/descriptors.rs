@@ -82,10 +82,8 @@ impl Layouts {
         let info =
             vk::PipelineLayoutCreateInfo::default().set_layouts(&handles).push_constant_ranges(&pushed);
         // SAFETY: the set layouts were just made, and every device has 128 bytes of push constants.
-        Ok(Self {
-            pipeline: unsafe { gpu.own("pipeline layout", gpu.device.create_pipeline_layout(&info, None)) }?,
-            sets,
-        })
+        let pipeline = unsafe { gpu.own("pipeline layout", gpu.device.create_pipeline_layout(&info, None)) }?;
+        Ok(Self { pipeline, sets })
     }
 
     /// Makes one set for each of `kinds`, in a pool that holds just those.

@@ -181,7 +181,8 @@ fn four_samples_a_depth_pre_pass_and_secondary_buffers_from_threads_change_nothi
     let mut pools = Vec::new();
     let raw = engine.table.clone();
     let stats = engine.frame(Duration::ZERO, &[trio::view()], |shot| {
-        let jobs: [(u32, &(dyn Fn(Shot) + Sync)); 4] = [
+        type Job<'a> = &'a (dyn Fn(Shot) + Sync);
+        let jobs: [(u32, Job); 4] = [
             (0, &|shot| shot.bodies(0, depth)),
             (1, &|shot| shot.bodies(0, colour)),
             (1, &|shot| sky.draw(shot.commands, EVERYWHERE, 1e-6)),

@@ -47,7 +47,8 @@ fn no_misuse_panics_or_spoils_the_picture() {
     let wanted = scene.shoot();
     assert!(trio::parts(&wanted).iter().all(|part| part.coverage() > 15.0));
 
-    let cases: [(&str, fn(&mut Scene)); 9] = [
+    type Case = fn(&mut Scene);
+    let cases: [(&str, Case); 9] = [
         ("handles", stale_and_foreign_handles),
         ("transforms", transforms_that_are_not_finite),
         ("scales", scales_of_zero_and_other_extremes),
