@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{BakedMaterial, Strands, images};
+use super::{BakedMaterial, BakedModel, Strands, images};
 use crate::model::{Image, MapSource};
 
 /// For each material, what its coat has.
@@ -15,11 +15,15 @@ pub(crate) struct CoatImages {
 }
 
 impl CoatImages {
-    pub fn new(materials: &[BakedMaterial]) -> Self {
+    /// Strands that `old` has already are shared with it.
+    pub fn new(materials: &[BakedMaterial], old: Option<&BakedModel>) -> Self {
+        let worn = old.into_iter().flat_map(|old| old.0.materials.iter().zip(&old.1.strands));
+        let made =
+            worn.filter_map(|(material, strands)| material.coat.as_ref().zip(strands.clone())).collect();
         let mask = |material: &BakedMaterial| match material.coat.as_ref()?.mask_map.as_ref()? {
             MapSource::Image(map) => Some(images::reduced(map.image.clone())),
             MapSource::VertexColour(_) => None,
         };
-        Self { strands: Strands::of_materials(materials), masks: materials.iter().map(mask).collect() }
+        Self { strands: Strands::of_materials(materials, made), masks: materials.iter().map(mask).collect() }
     }
 }

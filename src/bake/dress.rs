@@ -25,7 +25,7 @@ impl BakedModel {
             &stance,
             &BakeOptions { fur: Some(fur.clone()), max_bytes: u64::MAX, ..BakeOptions::default() },
         )?;
-        baked.finish()
+        baked.finish(Some(self))
     }
 
     /// The same model with other vertex tables, as if it had been baked with `lods` as
@@ -39,16 +39,16 @@ impl BakedModel {
         baked.lods.iter_mut().for_each(|lod| lod.table = None);
         let pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
         bake_vertex_tables(&pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
-        baked.finish()
+        baked.finish(Some(self))
     }
 }
 
 impl Baked {
-    /// Makes sure that the renderer and the file's reader will take it.
-    pub(super) fn finish(self) -> Result<BakedModel> {
+    /// Makes sure that the renderer and the file's reader will take it. `old` is what it was made from.
+    pub(super) fn finish(self, old: Option<&BakedModel>) -> Result<BakedModel> {
         let unsound = |cause| Error::Data(format!("the model's numbers are too extreme to bake: {cause}"));
         self.validate().map_err(unsound)?;
-        Ok(BakedModel::new(self))
+        Ok(BakedModel::new(self, old))
     }
 
     /// Replaces the coats and all that follows from them, keeping what would come out the same.

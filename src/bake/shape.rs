@@ -115,6 +115,6 @@ impl Model {
         baked.dress(&stance, options)?;
         options.room_after(baked.memory().total())?;
         options.report("done", 1.0);
-        baked.finish()
+        baked.finish(None)
     }
 }

@@ -44,7 +44,9 @@ impl BakedModel {
             reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
             file.take(length.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
         }
-        read(&bytes).map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
+        read(&bytes)
+            .map(|baked| Self::new(baked, None))
+            .map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
     }
 
     /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, so
@@ -55,7 +57,7 @@ impl BakedModel {
     /// [`Error::Data`] if it is another kind of file, is cut short or damaged, or was written by a
     /// later release in a newer version of the format.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        read(bytes).map_err(Error::Data)
+        read(bytes).map(|baked| Self::new(baked, None)).map_err(Error::Data)
     }
 
     /// The contents of a `.pelage` file. The same model always gives the same bytes.
@@ -118,7 +120,7 @@ fn damaged(cause: impl std::fmt::Display) -> String {
     format!("the .pelage file is damaged: {cause}; copy or bake it again")
 }
 
-fn read(bytes: &[u8]) -> Result<BakedModel, String> {
+fn read(bytes: &[u8]) -> Result<Baked, String> {
     let (checksum, length) = header(bytes)?;
     let body = &bytes[HEADER..];
     if (body.len() as u64) < length {
@@ -143,7 +145,7 @@ fn read(bytes: &[u8]) -> Result<BakedModel, String> {
     baked.warnings.extend(
         unknown.map(|key| format!("the fur setting {key:?} is from a later release, and is ignored")),
     );
-    Ok(BakedModel::new(baked))
+    Ok(baked)
 }
 
 #[cfg(test)]

@@ -93,19 +93,22 @@ fn every_truncation_is_refused_even_with_a_header_to_match() {
 
 #[test]
 fn any_changed_byte_is_noticed_and_with_a_checksum_to_match_is_refused_or_harmless() {
-    let (mut regroomed, fur) = (0, Fur::default());
+    let (mut regroomed, sound) = (0, BakedModel::from_bytes(VERSION_1).unwrap());
     for index in 0..VERSION_1.len() {
         let mut bytes = VERSION_1.to_vec();
         bytes[index] ^= [0x01, 0x40, 0x80, 0xff, 0x7f][index % 5];
         refusal(&bytes);
-        if let Ok(model) = BakedModel::from_bytes(&sealed(bytes))
-            && index % 23 == 0
+        if let Ok(baked) = read(&sealed(bytes))
+            && index % 101 == 0
+            && let Some(coat) = sound.0.materials[0].coat.clone()
         {
+            // Making strands afresh for each would take minutes.
+            let model = BakedModel(Arc::new(baked), Arc::clone(&sound.1));
             model.summary();
-            regroomed += usize::from(model.with_fur(&fur).is_ok());
+            regroomed += usize::from(model.with_fur(&Coat { length: 0.1, ..coat }.into()).is_ok());
         }
     }
-    assert!(regroomed > 100);
+    assert!(regroomed > 50);
 }
 
 #[test]
@@ -149,7 +152,7 @@ fn each_broken_promise_is_named() {
     for (cause, breach) in breaches {
         let mut baked = Baked::clone(&sound.0);
         breach(&mut baked);
-        let said = refusal(&BakedModel::new(baked).to_bytes());
+        let said = refusal(&BakedModel(Arc::new(baked), Arc::clone(&sound.1)).to_bytes());
         assert!(said.contains(cause), "{cause}: {said}");
     }
 }

@@ -19,8 +19,11 @@ pub(crate) struct Strands {
 
 impl Strands {
     /// The strands of each material's coat. Coats that differ only in length, colour or bend share.
-    pub fn of_materials(materials: &[BakedMaterial]) -> Vec<Option<Arc<Self>>> {
-        let mut made: Vec<(&Coat, Arc<Self>)> = Vec::new();
+    /// Those in `made` are not made again.
+    pub fn of_materials<'a>(
+        materials: &'a [BakedMaterial],
+        mut made: Vec<(&'a Coat, Arc<Self>)>,
+    ) -> Vec<Option<Arc<Self>>> {
         let coats = materials.iter().map(|material| material.coat.as_ref());
         let strands = coats.map(|coat| {
             let coat = coat?;

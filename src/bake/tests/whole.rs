@@ -26,6 +26,18 @@ fn regrooming_a_loaded_model_gives_the_bytes_that_baking_does() {
 }
 
 #[test]
+fn regrooming_makes_strands_again_only_if_they_change() {
+    let baked = limb(4).build().unwrap().bake().unwrap();
+    let shares = |coat: Coat| {
+        let strands = |model: &BakedModel| model.1.strands[0].clone().unwrap();
+        Arc::ptr_eq(&strands(&baked), &strands(&baked.with_fur(&coat.into()).unwrap()))
+    };
+    assert!(
+        shares(Coat { length: 0.1, ..Coat::default() }) && !shares(Coat { clumping: 0.9, ..Coat::default() })
+    );
+}
+
+#[test]
 fn a_setting_out_of_range_is_an_error() {
     let baked = limb(4).build().unwrap().bake().unwrap();
     let error = baked.with_fur(&Coat { length: f32::NAN, ..Coat::default() }.into()).unwrap_err();
