@@ -1,0 +1,120 @@
+//! Draws every fur setting, and writes docs/gallery.md and its pictures: `cargo run --example gallery`.
+
+mod rows;
+#[path = "../../tests/suite/support/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "the tests use the rest")]
+mod support;
+
+use std::error::Error;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use glam::{Vec3, Vec4};
+use image::codecs::jpeg::JpegEncoder;
+use image::{GenericImage, RgbImage};
+use pelage::{BakedModel, CoatMap, Config, Fur, Setting, Sun, View, Wind};
+use rows::{MAPS, ROWS, Row, Stage};
+use support::models::{DEMO, ball};
+use support::{FRAME, Picture, Studio, camera, placed};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const TILE: [u32; 2] = [256, 256];
+const WIDE: [u32; 2] = [768, 400];
+const PRESETS: [&str; 5] = ["velvet", "short", "fox", "wool", "plush"];
+
+/// Longer and coarser than the default, so that a small picture shows the strands.
+const BASE: [&str; 4] = ["length = 0.075", "density = 190", "auto_length = false", "comb_direction = [-1, -1, 0]"];
+
+struct Gallery {
+    docs: PathBuf,
+    /// Holds the maps, and each picture's settings file.
+    scratch: tempfile::TempDir,
+    page: String,
+}
+
+fn main() -> Result<()> {
+    let keys = Setting::ALL.iter().map(|setting| setting.key).chain(CoatMap::ALL.iter().map(|(_, key)| *key));
+    if let Some(key) = keys.into_iter().find(|key| ROWS.iter().all(|row| row.key != *key)) {
+        return Err(format!("the gallery has no row for `{key}`").into());
+    }
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
+    std::fs::create_dir_all(docs.join("images/gallery"))?;
+    let mut gallery = Gallery { docs, scratch: tempfile::tempdir()?, page: include_str!("heading.md").into() };
+    for (name, texel) in MAPS {
+        RgbImage::from_fn(64, 64, |x, y| texel(x, y).into()).save(gallery.scratch.path().join(name))?;
+    }
+    gallery.presets()?;
+    gallery.settings()?;
+    Ok(std::fs::write(gallery.docs.join("gallery.md"), gallery.page)?)
+}
+
+impl Gallery {
+    fn presets(&mut self) -> Result<()> {
+        let (mut studio, centre) = (Studio::new(Config::default(), WIDE, 4), Vec3::from(DEMO.bounds().centre()));
+        let view = camera(centre + DEMO.size() * Vec3::new(0.85, 0.12, 0.3), centre, WIDE);
+        for name in PRESETS {
+            let picture = shoot(&mut studio, &DEMO.with_fur(&Fur::preset(name)?)?, view, Stage::Still)?;
+            write!(self.page, "\n`preset = \"{name}\"`\n\n")?;
+            self.add_strip(&format!("preset-{name}"), &[picture])?;
+        }
+        Ok(())
+    }
+
+    fn settings(&mut self) -> Result<()> {
+        write!(self.page, "\n## Settings\n\nUnless a row says otherwise, each ball has `{}`.\n", BASE.join("`, `"))?;
+        let (mut studio, ball) = (Studio::new(Config::default(), TILE, 4), ball().bake()?);
+        let view = camera([0.0, 0.0, 1.95], Vec3::ZERO, TILE);
+        for row in ROWS {
+            let dressed = row.values.iter().map(|value| Ok(ball.with_fur(&self.fur(row, value)?)?));
+            let pictures = dressed.map(|model: Result<_>| shoot(&mut studio, &model?, view, row.stage));
+            let pictures = pictures.collect::<Result<Vec<_>>>()?;
+
+            write!(self.page, "\n### `{}`\n\n`{}`", row.key, row.values.join("`, `"))?;
+            if !row.with.is_empty() {
+                write!(self.page, "; with `{}`", row.with.join("`, `"))?;
+            }
+            write!(self.page, "{}.\n\n", row.stage.caption())?;
+            self.add_strip(row.key, &pictures)?;
+        }
+        Ok(())
+    }
+
+    /// Goes through a real settings file, so that the page shows what a user would type.
+    fn fur(&self, row: &Row, value: &str) -> Result<Fur> {
+        let (own, mut keys) = (format!("{} = {value}", row.key), std::collections::HashSet::new());
+        let lines = [own.as_str()].into_iter().chain(row.with.iter().copied()).chain(BASE);
+        let lines: Vec<_> = lines.filter(|line| keys.insert(line.split(' ').next())).collect();
+        let path = self.scratch.path().join("fur.toml");
+        std::fs::write(&path, lines.join("\n"))?;
+        Ok(Fur::open(path)?)
+    }
+
+    fn add_strip(&mut self, name: &str, pictures: &[Picture]) -> Result<()> {
+        let ([width, height], slate) = (pictures[0].size, Vec4::new(0.035, 0.045, 0.06, 1.0));
+        let mut strip = RgbImage::new(width * pictures.len() as u32, height);
+        for (picture, column) in pictures.iter().zip(0..) {
+            let pixels = picture.pixels.iter().map(|pixel| pixel + slate * (1.0 - pixel.w)).collect();
+            let tile = self.scratch.path().join("tile.png");
+            Picture { pixels, ..*picture }.save(&tile);
+            strip.copy_from(&image::open(tile)?.into_rgb8(), column * width, 0)?;
+        }
+        let path = format!("images/gallery/{name}.jpg");
+        JpegEncoder::new_with_quality(std::fs::File::create(self.docs.join(&path))?, 85).encode_image(&strip)?;
+        Ok(writeln!(self.page, "![{name}]({path})")?)
+    }
+}
+
+fn shoot(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> Result<Picture> {
+    studio.light.sun = Sun::new(if stage == Stage::Backlit { [0.3, 0.35, -1.0] } else { [0.6, 0.6, 0.55] }, [3.0, 2.8, 2.4]);
+    studio.wind = Wind::new([if stage == Stage::Windy { 1.0 } else { 0.0 }, 0.0, 0.0]);
+    studio.wind.gustiness = 0.0;
+    let (model, animal) = studio.add(model);
+    let frames = if stage == Stage::Moving { 8 } else { 1 };
+    for left in (0..frames).rev() {
+        studio.renderer.set_transform(animal, placed(Vec3::NEG_X * 0.04 * left as f32))?;
+        studio.step(FRAME, &[view]);
+    }
+    studio.renderer.remove_model(model)?;
+    Ok(studio.picture())
+}
