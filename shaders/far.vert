@@ -30,7 +30,7 @@ void main() {
         vec3 eye = towards_eye(relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
-        radiance = coat_radiance(cosines_of(lod.normal_gain * normal, direction, eye, view.sun_direction), soft, visibility, heights, coat_depth(strand.fur_length));
+        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.
         float roughness = max(material.roughness, 0.5);

@@ -76,8 +76,6 @@ struct Lod {
     uint bones;
     uint residuals;
     uint indices;
-    // Makes up the sunlight that interpolating between its vertices loses, beside the full mesh.
-    float normal_gain;
 };
 
 struct SkinnedVertex {

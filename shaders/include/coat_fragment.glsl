@@ -181,7 +181,7 @@ void main() {
 
     vec2 heights = heights_seen(march, opacity);
     vec4 albedo = albedo_at(ray, heights.x);
-    Radiance radiance = coat_radiance(clamp(v_cosines, -1.4, 1.4), v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
+    Radiance radiance = coat_radiance(clamp(v_cosines, -1.0, 1.0), v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
     vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
 
     float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);

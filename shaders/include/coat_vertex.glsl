@@ -32,7 +32,7 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     v_rest_and_height = vec4(surface.rest, height);
     v_uv_and_lean = vec4(surface.uv, lean);
     v_colour = surface.colour;
-    v_cosines = cosines_of(lods[batch_lod()].normal_gain * normal, direction, eye, view.sun_direction);
+    v_cosines = cosines_of(normal, direction, eye, view.sun_direction);
     vec3 soft = DEBUG == DEBUG_NORMALS ? normal : soft_light(tip, normal, direction, eye, gain, surface.openness);
     v_soft_light_and_density = vec4(soft, surface.density);
     v_shadow = shadow_coordinates(flags_of(instance.gain_and_flags), tip, normal);

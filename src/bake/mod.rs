@@ -39,7 +39,6 @@ pub use access::{Bounds, ClipInfo};
 pub use baked::BakedModel;
 pub(crate) use baked::*;
 pub(crate) use coat_images::CoatImages;
-pub(crate) use geometry::octahedral;
 pub use options::{BakeOptions, BakeProgress, VertexTables};
 pub(crate) use strands::{Pattern, Strands, Streaks};
 pub use summary::{ClipSummary, LodSummary, MemorySummary, PartSummary, Summary};

@@ -1,11 +1,11 @@
 //! One buffer that holds everything of a model but its images.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec3, Vec4};
 
 use super::materials::MaterialUniforms;
 use super::memory::{Packer, UNIFORM_ALIGNMENT};
-use crate::bake::{Baked, Impostors, Lod, octahedral};
+use crate::bake::{Baked, Impostors, Lod};
 use crate::constants::{IMPOSTOR_GRID, NONE};
 use crate::crowd::lay_out_indices;
 
@@ -25,8 +25,6 @@ pub(super) struct LodHeader {
     pub bones: u32,
     pub residuals: u32,
     pub indices: u32,
-    pub normal_gain: f32,
-    pub padding: [u32; 3],
 }
 
 /// Where things are that no header says.
@@ -71,7 +69,6 @@ impl Geometry {
             binding_count: baked.rig.bindings.len() as u32,
             bones: contents.push(MATRIX_ROW, &baked.bones.matrices),
             residuals: contents.push(MATRIX_ROW, &baked.bones.residuals),
-            normal_gain: normal_agreement(&baked.lods[0]),
             ..LodHeader::zeroed()
         };
         let headers: Vec<_> = baked.lods.iter().map(|lod| push_lod(&mut contents, lod, shared)).collect();
@@ -102,23 +99,8 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
         morph_starts: contents.push_items(&lod.morph_starts),
         morph_deltas: contents.push_items(&lod.morph_deltas),
         indices: contents.push_items(&lay_out_indices(lod)),
-        normal_gain: (shared.normal_gain / normal_agreement(lod)).clamp(1.0, 1.4),
         ..shared
     }
-}
-
-/// The mean cosine between a LOD's faces and their vertices' normals. Light that is interpolated
-/// across a face is dimmed by about this, so a coarse LOD would be darker than the full mesh.
-fn normal_agreement(lod: &Lod) -> f32 {
-    let triangles = lod.indices.as_chunks::<3>().0.iter().map(|triangle| {
-        let corners = triangle.map(|index| &lod.skin[index as usize]);
-        let [a, b, c] = corners.map(|vertex| Vec3::from(vertex.position));
-        let area = (b - a).cross(c - a);
-        let normals: Vec3 = corners.iter().map(|vertex| octahedral::decode(vertex.normal)).sum();
-        Vec2::new(area.dot(normals).abs() / 3.0, area.length())
-    });
-    let total: Vec2 = triangles.sum();
-    (total.x / total.y).max(0.1)
 }
 
 /// For each frame, its sphere and then its rectangles.

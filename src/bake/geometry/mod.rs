@@ -2,7 +2,7 @@
 
 mod bvh;
 mod graph;
-pub(crate) mod octahedral;
+pub(super) mod octahedral;
 mod raster;
 mod rows;
 mod smooth;
