@@ -1,6 +1,6 @@
 #version 450
 // A far animal: one surface, swollen to its coat's outline and shaded as the coat's average. Its
-// triangles are a few pixels wide, so all lighting is done here.
+// triangles are a few pixels wide, so nearly all lighting is done here.
 
 #include "include/bare_light.glsl"
 #include "include/march.glsl"
@@ -11,6 +11,8 @@ invariant gl_Position;
 layout(location = 0) centroid out vec4 v_tinted;
 layout(location = 1) centroid out vec3 v_white;
 layout(location = 2) centroid out vec2 v_uv;
+layout(location = 3) out vec3 v_relative;
+layout(location = 4) centroid out vec4 v_matt_sun_and_response;
 
 void main() {
     Instance instance = instances[batch.first + gl_InstanceIndex];
@@ -40,5 +42,7 @@ void main() {
     v_tinted = surface.colour * vec4(radiance.tinted, 1.0);
     v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
     v_uv = surface.uv;
+    v_relative = relative;
+    v_matt_sun_and_response = vec4(surface.colour.rgb * radiance.matt_sun, matt_response(dot(normal, view.sun_direction)));
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
 }

@@ -9,6 +9,8 @@
 struct Radiance {
     vec3 tinted;
     vec3 white;
+    // What the sun's `matt_response` was multiplied by, within `tinted`.
+    vec3 matt_sun;
 };
 
 // The four cosines that lighting needs. They vary slowly, so they are found per vertex.
@@ -22,6 +24,12 @@ Cosines cosines_of(vec3 normal, vec3 strand, vec3 eye, vec3 light) {
     return Cosines(dot(normal, light), dot(strand, direction_of(eye + light)), dot(normal, eye), dot(eye, light));
 }
 
+// Strands stand off the surface, so they catch light from beyond its terminator.
+mediump float matt_response(mediump float normal_dot_light) {
+    mediump float wrapped = max((normal_dot_light + 0.3) / 1.3, 0.0);
+    return FURRED ? wrapped * (0.65 + 0.35 * wrapped) : max(normal_dot_light, 0.0);
+}
+
 // What a unit of direct light gives at the top of the coat: tinted, and white.
 //
 // The two highlights are cones about the strand, as in Kajiya and Kay, "Rendering Fur with Three
@@ -29,12 +37,9 @@ Cosines cosines_of(vec3 normal, vec3 strand, vec3 eye, vec3 light) {
 // through the pigment is wider and coloured: Marschner et al., "Light Scattering from Human Hair
 // Fibers", 2003. `tilt` breaks them up from strand to strand.
 mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
-    // Strands stand off the surface, so they catch light from beyond its terminator.
-    mediump float wrapped = max((c.normal_light + 0.3) / 1.3, 0.0);
-    mediump float diffuse = wrapped * (0.65 + 0.35 * wrapped);
-
+    mediump float diffuse = matt_response(c.normal_light);
     vec2 off_cone = (c.strand_half + tilt + vec2(1.0, -1.5) * material.highlight_shift) * vec2(1.0, 0.55);
-    mediump vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(2.0 * wrapped);
+    mediump vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(1.5 * c.normal_light + 0.45);
 
     // Light that comes through the sparse tips at the outline.
     mediump float behind = saturate(0.15 - 0.85 * c.eye_light);
@@ -83,9 +88,11 @@ Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, flo
     // Only hairs that stand clear of the rest gleam, and they mirror a little of the sky too.
     vec2 clear = vec2(low.a, high.a) * vec2(low.a, high.a);
     vec3 sun = 0.5 * visibility * view.sun_light;
+    vec3 filtered_sun = sun * (low.rgb * low.a + high.rgb * high.a);
     return Radiance(
-        0.5 * soft * (low.rgb + high.rgb) + response.x * sun * (low.rgb * low.a + high.rgb * high.a),
-        (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y));
+        0.5 * soft * (low.rgb + high.rgb) + response.x * filtered_sun,
+        (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y),
+        filtered_sun);
 }
 
 #endif

@@ -17,5 +17,7 @@ layout(constant_id = 8) const bool STYLED = true;
 layout(constant_id = 9) const bool FURRED = true;
 layout(constant_id = 10) const bool IMPOSTOR = false;
 layout(constant_id = 11) const uint SAMPLES = 1;
+// The LOD is so coarse that its faces say more of the true surface than its vertices' normals do.
+layout(constant_id = 12) const bool FACETED = false;
 
 #endif

@@ -65,7 +65,7 @@ pub enum DebugColours {
 pub struct Detail {
     pub(crate) quality: Quality,
     /// How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation,
-    /// whose errors are measured at their worst, may move a vertex four times as far.
+    /// whose errors are measured at their worst, may move a vertex five times as far.
     pub error_pixels: f32,
     /// Animals this large are skinned by compute, if the budget allows.
     pub skinned_pixels: f32,
@@ -94,7 +94,7 @@ impl Detail {
     pub fn new(quality: Quality) -> Self {
         let high = Self {
             quality,
-            error_pixels: 0.25,
+            error_pixels: 0.2,
             skinned_pixels: 170.0,
             near_pixels: 150.0,
             impostor_pixels: 16.0,
@@ -109,7 +109,7 @@ impl Detail {
         let yardstick = Self { impostor_pixels: 0.0, fins: false, skinning_budget: u32::MAX, ..high };
         match quality {
             Quality::Low => Self {
-                error_pixels: 0.7,
+                error_pixels: 0.6,
                 skinned_pixels: 280.0,
                 near_pixels: 220.0,
                 impostor_pixels: 26.0,
@@ -120,7 +120,7 @@ impl Detail {
                 ..high
             },
             Quality::Medium => Self {
-                error_pixels: 0.45,
+                error_pixels: 0.35,
                 skinned_pixels: 220.0,
                 near_pixels: 180.0,
                 impostor_pixels: 20.0,
@@ -140,7 +140,7 @@ impl Detail {
     }
 
     pub(crate) fn worst_error_pixels(&self) -> f32 {
-        4.0 * self.error_pixels
+        5.0 * self.error_pixels
     }
 
     pub(crate) fn is_yardstick(&self) -> bool {

@@ -37,6 +37,8 @@ pub(crate) struct Program {
     pub furred: bool,
     /// The coat has a curl, a mask or a fade.
     pub styled: bool,
+    /// The sun falls on its faces, and not on its vertices' normals.
+    pub faceted: bool,
 }
 
 impl Program {
@@ -47,6 +49,7 @@ impl Program {
         textured: false,
         furred: false,
         styled: false,
+        faceted: false,
     };
 
     pub(super) fn impostor(baked: &Baked, material: u32) -> Self {
@@ -76,6 +79,7 @@ impl Program {
             textured: textured && (surface.base_colour_map.is_some() || other_maps),
             furred: coat.is_some(),
             styled: shader == Shader::Body && coat.as_ref().is_some_and(is_styled),
+            faceted: !textured,
         }
     }
 

@@ -40,6 +40,7 @@ pub(super) struct Specialisation {
     furred: u32,
     impostor: u32,
     samples: u32,
+    faceted: u32,
 }
 
 fn source_of(path: Path) -> u32 {
@@ -158,7 +159,7 @@ impl GpuPass {
 }
 
 fn variant(pass: &Pass, program: Program, debug: DebugColours) -> Option<Variant> {
-    let Program { shader, path, alpha, textured, furred, styled } = program;
+    let Program { shader, path, alpha, textured, furred, styled, faceted } = program;
     let mut constants = Specialisation {
         source: source_of(path),
         alpha: match alpha {
@@ -194,7 +195,7 @@ fn variant(pass: &Pass, program: Program, debug: DebugColours) -> Option<Variant
         DebugColours::Overdraw => DEBUG_OVERDRAW,
         _ => DEBUG_TINT,
     };
-    (constants.textured, constants.styled) = (textured.into(), styled.into());
+    [constants.textured, constants.styled, constants.faceted] = [textured, styled, faceted].map(u32::from);
     (constants.shadowed, constants.encode_srgb) = (pass.receives_shadows.into(), pass.encode_srgb.into());
     Some(Variant { shader, constants })
 }

@@ -27,9 +27,9 @@ pub(crate) struct Streaks {
     /// How the chance falls from the last channel to the tips: 0 is linearly, and 1 as a square.
     pub tip_falloff: f32,
     /// Multiplies a ray's run. Successive streaks are not independent, since strands gather in locks,
-    /// and this makes a march stop at the same mean height as rays cast through the pattern itself.
+    /// and this makes a march as bright as rays cast through the pattern itself.
     pub extinction: f32,
-    /// The run, in repeats, that stops rays at the same mean height as going straight down does.
+    /// The run, in repeats, that is as bright as going straight down.
     pub vertical_run: f32,
 }
 
@@ -90,16 +90,16 @@ impl Streaks {
         streaks
     }
 
-    /// The run, in repeats, at which a march through the mean stops at `height` on average.
-    fn run_to_see(&self, height: f32) -> f32 {
+    /// The run, in repeats, at which a march through the mean sees `brightness`.
+    fn run_to_see(&self, brightness: f32) -> f32 {
         (0..16).fold(0.0, |run, halving| {
             let longer = run + 0.5f32.powi(halving);
-            if self.mean_height_seen(longer) <= height { longer } else { run }
+            if self.brightness_seen(longer) <= brightness { longer } else { run }
         })
     }
 
-    /// As `mean_heights_seen` in the shaders, in finer steps.
-    fn mean_height_seen(&self, run: f32) -> f32 {
+    /// As [`cast_rays`], but by a march through the mean.
+    fn brightness_seen(&self, run: f32) -> f32 {
         const STEPS: u32 = 20;
         let streaks = run * Self::SIDE as f32 / (STEPS * (STREAK_ASPECT << STREAK_LONGEST_MIP)) as f32;
         (0..STEPS).map(|step| (step as f32 + 0.5) / STEPS as f32).fold(0.0, |beneath, height| {
@@ -108,12 +108,13 @@ impl Streaks {
             if height > HEIGHTS[3] {
                 nearness.w *= 1.0 - self.tip_falloff * away.w;
             }
-            height + (beneath - height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
+            height * height + (beneath - height * height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
         })
     }
 }
 
-/// The mean height at which rays stop, if they run `run` repeats on their way down to the skin.
+/// The mean square of the height at which rays stop, which is how brightness goes, if
+/// they run `run` repeats on their way down to the skin.
 fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
     const RAYS: u32 = 2048;
     let stop = |ray: u32| {
@@ -123,7 +124,7 @@ fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
         let found = |height: f32| pattern.height_at((start + step * height) * pattern.side as f32);
         (0..u8::MAX).rev().map(f32::from).find(|&height| found(height) > height + 0.5)
     };
-    (0..RAYS).filter_map(stop).sum::<f32>() / (255 * RAYS) as f32
+    (0..RAYS).filter_map(stop).map(|height| (height / 255.0).powi(2)).sum::<f32>() / RAYS as f32
 }
 
 /// For each texel, the highest of those at `offsets` from it. The image wraps.
