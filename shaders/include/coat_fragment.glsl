@@ -125,7 +125,7 @@ March march_along(Ray ray) {
         float along = i - 0.5 * (FIN_TAPS - 1);
         float chance = chance_on(ray, ray.at + along * step_run * direction, layer, mip, height);
         // Hair nearer the eye hides the deepest part of the ray.
-        march_through(march, mix(max(height, 0.72), height, 0.25 * i), 0.0, chance, streaks);
+        march_through(march, mix(max(height, 0.6), height, 0.25 * i), 0.0, chance, streaks);
     }
     return march;
 }

@@ -58,12 +58,12 @@ float skimming_arc(float radius, float fur_length) {
 // The most that a ray's root can move across the pattern for each unit of height: as far as the
 // strands lean, and then round the limb. The vectors are of unit length.
 float longest_run(vec3 normal, vec3 strand, float radius, float fur_length) {
-    return material.pattern_density * (fur_length * length(cross(normal, strand)) + 2.2 * radius * skimming_arc(radius, fur_length));
+    return material.pattern_density * (fur_length * length(cross(normal, strand)) + 1.7 * radius * skimming_arc(radius, fur_length));
 }
 
 // The run of a ray that skims the coat, while it stays near one height.
 float skimming_run(float radius, float fur_length) {
-    return 0.45 * material.pattern_density * radius * skimming_arc(radius, fur_length);
+    return 0.38 * material.pattern_density * radius * skimming_arc(radius, fur_length);
 }
 
 // How high the coat's outline stands: the sum, over heights, of its opacity to a skimming ray.

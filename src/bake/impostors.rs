@@ -22,7 +22,7 @@ const MOST_OF_A_CLIP: u32 = 20;
 /// In the largest mip.
 pub(super) const MOST_TEXELS: usize = MOST_FRAMES * (GRID * TILE).pow(2);
 /// How far up its strands a coat looks solid.
-const BULK: f32 = 0.7;
+const BULK: f32 = 0.35;
 /// The coarsest LOD within this error is drawn: a tenth of a texel.
 const TOLERANCE: f32 = 0.006;
 /// A clip gets no more frames once the mean vertex moves less than this between them.

@@ -19,6 +19,9 @@ const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 /// How far a ray through a combed coat crosses the pattern, in repeats.
 const TYPICAL_RUN: f32 = 0.35;
 
+/// Rays are cast through a flat coat. Whole animals match the reference when theirs is this much thinner.
+const ON_A_BODY: f32 = 0.92;
+
 pub(crate) struct Streaks {
     /// For each mip, every direction's layer in turn.
     pub mips: Vec<Vec<[u8; 4]>>,
@@ -87,6 +90,7 @@ impl Streaks {
         streaks.extinction =
             ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN).clamp(0.4, 2.0);
         streaks.vertical_run = vertical / streaks.extinction;
+        streaks.extinction *= ON_A_BODY;
         streaks
     }
 
