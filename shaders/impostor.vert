@@ -18,9 +18,9 @@ void main() {
     Affine m = sprite.relative_from_unit;
     Corner corner = impostor_corner(sprite);
 
-    // Each corner is lit by the normal that is typical of its quarter of a rounded body.
+    // Each corner is lit by the normal that is typical of its quarter of a body of this build.
     vec2 quarter = vec2(gl_VertexIndex & 1, 1 - ((gl_VertexIndex >> 1) & 1)) - 0.5;
-    vec3 normal = direction_of(transform_vector(m, corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75)));
+    vec3 normal = direction_of(transform_vector(m, material.facing_shares * (corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75))));
     vec3 gain = unpack_halves(sprite.gain_and_flags).rgb;
     // The quad lies inside the animal, whose own shadow it must clear.
     vec3 outside = corner.relative + 0.5 * length(m[0].xyz) * view.sun_direction;
@@ -32,7 +32,10 @@ void main() {
         vec3 eye = towards_eye(corner.relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0);
         vec3 soft = soft_light(corner.relative, normal, direction, eye, gain, 1.0);
-        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, 0.9);
+        Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
+        // This gives the rim the mean that it has over a rounded body.
+        cosines.normal_eye = 0.52;
+        radiance = coat_radiance(cosines, soft, visibility, heights, 0.9);
     } else {
         radiance = bare_radiance(corner.relative, normal, gain, visibility, material.far_metallic, max(material.roughness, 0.5));
     }

@@ -51,6 +51,8 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float far_metallic;
     // Of the whole model, in unit space.
     float typical_length;
+    // How much of the whole model's surface faces along each axis.
+    vec3 facing_shares;
 } material;
 
 layout(set = 2, binding = 1) uniform sampler2D base_colour_map;

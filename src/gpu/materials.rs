@@ -49,6 +49,8 @@ pub(super) struct MaterialUniforms {
     pub far_metallic: f32,
     pub typical_length: f32,
     pub padding: f32,
+    pub facing_shares: Vec3,
+    pub end_padding: f32,
 }
 
 impl MaterialUniforms {
@@ -71,6 +73,7 @@ impl MaterialUniforms {
             unlit: f32::from(surface.unlit),
             far_metallic: surface.metallic * f32::from(mean_metal) / 255.0,
             typical_length: baked.typical_fur_length,
+            facing_shares: facing_shares(baked),
             ..Self::zeroed()
         };
         match coat.as_ref().zip(strands) {
@@ -120,6 +123,17 @@ impl MaterialUniforms {
             ..self
         }
     }
+}
+
+/// The mean square of each part of the normal, by area. A coarse LOD gives it well enough.
+fn facing_shares(baked: &Baked) -> Vec3 {
+    let lod = &baked.lods[baked.lods.len() / 2];
+    let shares = lod.indices.as_chunks::<3>().0.iter().map(|triangle| {
+        let [a, b, c] = triangle.map(|index| Vec3::from(lod.skin[index as usize].position));
+        let area = (b - a).cross(c - a);
+        area * area.normalize_or_zero()
+    });
+    shares.sum::<Vec3>().normalize_or_zero() + 0.02
 }
 
 /// UV distance for each unit of distance on the material's part of the full mesh, on average.
