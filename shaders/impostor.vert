@@ -33,7 +33,9 @@ void main() {
         vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0);
         vec3 soft = soft_light(corner.relative, normal, direction, eye, gain, 1.0);
         Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
-        // This gives the rim the mean that it has over a rounded body.
+        // These give the rim and the highlights about the means that they have over a rounded body,
+        // where one normal could light the whole quad with either.
+        cosines.strand_half = -material.highlight_shift - sqrt(2.0 / material.highlight_sharpness + 0.15 * cosines.strand_half * cosines.strand_half);
         cosines.normal_eye = 0.52;
         radiance = coat_radiance(cosines, soft, visibility, heights, 0.9);
     } else {

@@ -24,7 +24,14 @@ struct Copier {
 impl Copier {
     fn new(device: &Device, vertices: u32) -> Result<Self> {
         let (raw, storage) = (device.raw(), vk::DescriptorType::STORAGE_BUFFER);
-        let buffer = |copies: u32| Buffer::new(device, "copies", (copies * vertices) as usize * VERTEX_BYTES, vk::BufferUsageFlags::STORAGE_BUFFER);
+        let buffer = |copies: u32| {
+            Buffer::new(
+                device,
+                "copies",
+                (copies * vertices) as usize * VERTEX_BYTES,
+                vk::BufferUsageFlags::STORAGE_BUFFER,
+            )
+        };
         let buffers = [buffer(1)?, buffer(ANIMALS)?];
         let code: Vec<u32> = bytemuck::pod_collect_to_vec(include_bytes!("spirv/copy.comp.spv"));
         let bindings = [0, 1].map(|binding| {
@@ -35,22 +42,48 @@ impl Copier {
         unsafe {
             let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
             let set_layout = device.own("copy", raw.create_descriptor_set_layout(&info, None))?;
-            let (set_layouts, sizes) = ([*set_layout], [vk::DescriptorPoolSize { ty: storage, descriptor_count: 2 }]);
+            let (set_layouts, sizes) =
+                ([*set_layout], [vk::DescriptorPoolSize { ty: storage, descriptor_count: 2 }]);
             let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts);
             let layout = device.own("copy", raw.create_pipeline_layout(&info, None))?;
-            let module = device.own("copy", raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None))?;
-            let stage = vk::PipelineShaderStageCreateInfo::default().stage(vk::ShaderStageFlags::COMPUTE).module(*module).name(c"main");
+            let module = device.own(
+                "copy",
+                raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&code), None),
+            )?;
+            let stage = vk::PipelineShaderStageCreateInfo::default()
+                .stage(vk::ShaderStageFlags::COMPUTE)
+                .module(*module)
+                .name(c"main");
             let info = vk::ComputePipelineCreateInfo::default().stage(stage).layout(*layout);
             let made = raw.create_compute_pipelines(vk::PipelineCache::null(), &[info], None);
             let pipeline = device.own("copy", made.map(|made| made[0]).map_err(|(_, error)| error))?;
 
             let info = vk::DescriptorPoolCreateInfo::default().max_sets(1).pool_sizes(&sizes);
             let pool = device.own("copy", raw.create_descriptor_pool(&info, None))?;
-            let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&set_layouts);
-            let set = raw.allocate_descriptor_sets(&info).map_err(|_| Error::OutOfMemory("a descriptor set".into()))?[0];
-            let ranges = buffers.each_ref().map(|buffer| vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: 0, range: vk::WHOLE_SIZE });
-            raw.update_descriptor_sets(&[vk::WriteDescriptorSet::default().dst_set(set).descriptor_type(storage).buffer_info(&ranges)], &[]);
-            Ok(Self { pipeline, layout, set, groups: vertices.div_ceil(64), _kept: (pool, set_layout, buffers) })
+            let info =
+                vk::DescriptorSetAllocateInfo::default().descriptor_pool(*pool).set_layouts(&set_layouts);
+            let set = raw
+                .allocate_descriptor_sets(&info)
+                .map_err(|_| Error::OutOfMemory("a descriptor set".into()))?[0];
+            let ranges = buffers.each_ref().map(|buffer| vk::DescriptorBufferInfo {
+                buffer: buffer.raw(),
+                offset: 0,
+                range: vk::WHOLE_SIZE,
+            });
+            raw.update_descriptor_sets(
+                &[vk::WriteDescriptorSet::default()
+                    .dst_set(set)
+                    .descriptor_type(storage)
+                    .buffer_info(&ranges)],
+                &[],
+            );
+            Ok(Self {
+                pipeline,
+                layout,
+                set,
+                groups: vertices.div_ceil(64),
+                _kept: (pool, set_layout, buffers),
+            })
         }
     }
 
@@ -70,7 +103,12 @@ impl Copier {
 fn time_skinning(renderer: &mut Renderer, frames: &mut Frames) -> Result<Duration> {
     let lens = perspective_infinite_reverse(1.0, 1.0, 0.1).to_cols_array_2d();
     let (recording, views) = (frames.begin()?, [View::new(Mat4::IDENTITY.to_cols_array_2d(), lens, [64; 2])]);
-    let frame = renderer.prepare(&FrameInput::new(recording.number(), recording.completed(), Duration::from_millis(16), &views))?;
+    let frame = renderer.prepare(&FrameInput::new(
+        recording.number(),
+        recording.completed(),
+        Duration::from_millis(16),
+        &views,
+    ))?;
     let start = Instant::now();
     // SAFETY: the buffer is recording, and is submitted next.
     unsafe { frame.record_updates(recording.commands()) };
@@ -84,15 +122,24 @@ fn main() -> Result<()> {
     let (mut frames, mut config) = (Frames::new(&device, 1)?, Config::default());
     config.detail.skinning_budget = u32::MAX;
     // SAFETY: the device outlives the renderer, and every frame is waited for.
-    let mut renderer = unsafe { Renderer::new(&DeviceContext::new(device.instance(), device.physical(), device.raw()), config) }?;
-    let (model, place) = (renderer.add_model(&baked)?, Mat4::from_translation(-3.0 * Vec3::Z).to_cols_array_2d());
+    let mut renderer = unsafe {
+        Renderer::new(&DeviceContext::new(device.instance(), device.physical(), device.raw()), config)
+    }?;
+    let (model, place) =
+        (renderer.add_model(&baked)?, Mat4::from_translation(-3.0 * Vec3::Z).to_cols_array_2d());
     let animals = (0..ANIMALS).map(|_| renderer.spawn(model, place)).collect::<Result<Vec<_>>>()?;
 
     println!("| Kernel | Nanoseconds a vertex | Over a copy |\n|---|---|---|");
-    for (name, influences, near) in [("1 influence", 1, false), ("2 influences", 2, false), ("4 influences", 4, false), ("4, with morphs and inertia", 4, true)] {
+    for (name, influences, near) in [
+        ("1 influence", 1, false),
+        ("2 influences", 2, false),
+        ("4 influences", 4, false),
+        ("4, with morphs and inertia", 4, true),
+    ] {
         let mut overrides = Overrides::default();
         (overrides.lod, overrides.path, overrides.update_interval) = (Some(0), Some(Path::Skinned), Some(1));
-        (overrides.influences, overrides.morphs, overrides.shells) = (Some(influences), Some(near), near.then_some(2));
+        (overrides.influences, overrides.morphs, overrides.shells) =
+            (Some(influences), Some(near), near.then_some(2));
         for &animal in &animals {
             renderer.set_overrides(animal, overrides)?;
             renderer.play(animal, Playback::looping(0).at(1.0))?;

@@ -202,7 +202,7 @@ pub(crate) struct Impostors {
     /// from 0 to 255 across the tile.
     pub rectangles: Vec<[u8; 4]>,
     /// For tiles of 16, 8, 4 and 2 texels: every frame's layer, one after another. Colour is the base
-    /// colour times openness, multiplied by coverage and then encoded as sRGB; alpha is coverage.
+    /// colour, dimmed by openness, multiplied by coverage and then encoded as sRGB; alpha is coverage.
     pub mips: Vec<Vec<[u8; 4]>>,
     /// The material that covers most of the model, whose coat shades the pictures.
     pub material: u32,

@@ -23,6 +23,8 @@ const MOST_OF_A_CLIP: u32 = 20;
 pub(super) const MOST_TEXELS: usize = MOST_FRAMES * (GRID * TILE).pow(2);
 /// How far up its strands a coat looks solid.
 const BULK: f32 = 0.35;
+/// Openness dims only ambient light, and a picture cannot tell that from the sun. This is its usual share.
+const AMBIENT_SHARE: f32 = 0.35;
 /// The coarsest LOD within this error is drawn: a tenth of a texel.
 const TOLERANCE: f32 = 0.006;
 /// A clip gets no more frames once the mean vertex moves less than this between them.
@@ -128,7 +130,8 @@ impl<'a> Figure<'a> {
             for &triangle in triangles_of(lod, part) {
                 let vertices = corners(&lod.surface, triangle);
                 let shaded = |vertex: SurfaceVertex| {
-                    srgb::decode(vertex.colour) * Vec3::splat(f32::from(vertex.openness) / 255.0).extend(1.0)
+                    let shut = 1.0 - f32::from(vertex.openness) / 255.0;
+                    srgb::decode(vertex.colour) * Vec3::splat(1.0 - AMBIENT_SHARE * shut).extend(1.0)
                 };
                 let mut colour = vertices.map(shaded).into_iter().sum::<Vec4>() / 3.0;
                 if lod.textured {

@@ -41,5 +41,5 @@ pub(super) fn serve_queue(
 pub(super) fn has_turn(frame: u64, animal: u32, interval: u8) -> bool {
     // A grid's rows would otherwise fall into step whenever its side is a multiple of the interval.
     let stagger = animal.wrapping_mul(0x9E37_79B9);
-    (frame + (u64::from(stagger) * u64::from(interval) >> 32)).is_multiple_of(u64::from(interval))
+    (frame + ((u64::from(stagger) * u64::from(interval)) >> 32)).is_multiple_of(u64::from(interval))
 }

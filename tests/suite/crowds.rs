@@ -105,7 +105,7 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
         let [x, y] = SIZE.map(|side| DEMO.size() * side as f32 / 400.0);
         view.clip_from_view = vulkan::orthographic(-x, x, -y, y, 10.0, 0.0).to_cols_array_2d();
     });
-    let (mut before, mut kinds, mut worst) = (None::<Picture>, HashSet::new(), (0.0, 0.0));
+    let (mut before, mut kinds) = (None::<Picture>, HashSet::new());
     for step in 0..90 {
         let pixels = 640.0 * 0.95f32.powi(step);
         let stats = studio.step(Duration::ZERO, &[with(view, |view| view.detail = pixels / 200.0)]);
@@ -117,15 +117,15 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
             let colour =
                 (before.colour() - picture.colour()).abs().max_element() / before.colour().max_element();
             let outline = (picture.coverage() / before.coverage() - 1.0).abs();
+            // An impostor has no normals, so the step to it is the largest.
+            let most = if stats.impostors == 0 { [0.05, 0.04, 0.03] } else { [0.12, 0.05, 0.06] };
             assert!(
-                colour < 0.08 && outline < 0.08,
-                "at {pixels} pixels, colour jumps by {colour} and outline by {outline}"
+                colour < most[0] && outline < most[1] && jump < most[2],
+                "at {pixels} pixels, colour jumps by {colour}, outline by {outline} and the picture by {jump}"
             );
-            worst = if jump > worst.0 { (jump, pixels) } else { worst };
         }
     }
     assert!(kinds.len() >= 6 && kinds.iter().any(|(_, impostors)| *impostors == 1), "{kinds:?}");
-    assert!(worst.0 < 0.04, "the picture jumps by {} at {} pixels", worst.0, worst.1);
 }
 
 #[test]

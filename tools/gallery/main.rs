@@ -24,7 +24,8 @@ const WIDE: [u32; 2] = [768, 400];
 const PRESETS: [&str; 5] = ["velvet", "short", "fox", "wool", "plush"];
 
 /// Longer and coarser than the default, so that a small picture shows the strands.
-const BASE: [&str; 4] = ["length = 0.075", "density = 190", "auto_length = false", "comb_direction = [-1, -1, 0]"];
+const BASE: [&str; 4] =
+    ["length = 0.075", "density = 190", "auto_length = false", "comb_direction = [-1, -1, 0]"];
 
 struct Gallery {
     docs: PathBuf,
@@ -40,7 +41,8 @@ fn main() -> Result<()> {
     }
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
     std::fs::create_dir_all(docs.join("images/gallery"))?;
-    let mut gallery = Gallery { docs, scratch: tempfile::tempdir()?, page: include_str!("heading.md").into() };
+    let mut gallery =
+        Gallery { docs, scratch: tempfile::tempdir()?, page: include_str!("heading.md").into() };
     for (name, texel) in MAPS {
         RgbImage::from_fn(64, 64, |x, y| texel(x, y).into()).save(gallery.scratch.path().join(name))?;
     }
@@ -51,7 +53,8 @@ fn main() -> Result<()> {
 
 impl Gallery {
     fn presets(&mut self) -> Result<()> {
-        let (mut studio, centre) = (Studio::new(Config::default(), WIDE, 4), Vec3::from(DEMO.bounds().centre()));
+        let (mut studio, centre) =
+            (Studio::new(Config::default(), WIDE, 4), Vec3::from(DEMO.bounds().centre()));
         let view = camera(centre + DEMO.size() * Vec3::new(0.85, 0.12, 0.3), centre, WIDE);
         for name in PRESETS {
             let picture = shoot(&mut studio, &DEMO.with_fur(&Fur::preset(name)?)?, view, Stage::Still)?;
@@ -62,7 +65,11 @@ impl Gallery {
     }
 
     fn settings(&mut self) -> Result<()> {
-        write!(self.page, "\n## Settings\n\nUnless a row says otherwise, each ball has `{}`.\n", BASE.join("`, `"))?;
+        write!(
+            self.page,
+            "\n## Settings\n\nUnless a row says otherwise, each ball has `{}`.\n",
+            BASE.join("`, `")
+        )?;
         let (mut studio, ball) = (Studio::new(Config::default(), TILE, 4), ball().bake()?);
         let view = camera([0.0, 0.0, 1.95], Vec3::ZERO, TILE);
         for row in ROWS {
@@ -100,13 +107,15 @@ impl Gallery {
             strip.copy_from(&image::open(tile)?.into_rgb8(), column * width, 0)?;
         }
         let path = format!("images/gallery/{name}.jpg");
-        JpegEncoder::new_with_quality(std::fs::File::create(self.docs.join(&path))?, 85).encode_image(&strip)?;
+        JpegEncoder::new_with_quality(std::fs::File::create(self.docs.join(&path))?, 85)
+            .encode_image(&strip)?;
         Ok(writeln!(self.page, "![{name}]({path})")?)
     }
 }
 
 fn shoot(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> Result<Picture> {
-    studio.light.sun = Sun::new(if stage == Stage::Backlit { [0.3, 0.35, -1.0] } else { [0.6, 0.6, 0.55] }, [3.0, 2.8, 2.4]);
+    studio.light.sun =
+        Sun::new(if stage == Stage::Backlit { [0.3, 0.35, -1.0] } else { [0.6, 0.6, 0.55] }, [3.0, 2.8, 2.4]);
     studio.wind = Wind::new([if stage == Stage::Windy { 1.0 } else { 0.0 }, 0.0, 0.0]);
     studio.wind.gustiness = 0.0;
     let (model, animal) = studio.add(model);

@@ -70,7 +70,11 @@ pub const ROWS: &[Row] = &[
     row("both_faces", &["false", "true"], &["density = 40", "comb = 0", "length = 0.11"]),
     row("pattern_map", &["\"none\"", "\"noise.png\"", "\"dots.png\""], &["pattern_tiling = [4, 2]"]),
     row("pattern_tiling", &["[1, 0.5]", "[3, 1.5]", "[8, 4]"], &[NOISE]),
-    row("pattern_offset", &["[0, 0]", "[0.06, 0]"], &["pattern_map = \"dots.png\"", "pattern_tiling = [2, 1]"]),
+    row(
+        "pattern_offset",
+        &["[0, 0]", "[0.06, 0]"],
+        &["pattern_map = \"dots.png\"", "pattern_tiling = [2, 1]"],
+    ),
     row("cut_exponent", &["0.5", "3", "12"], &[NOISE, "pattern_tiling = [4, 2]"]),
     row("mask_map", &["\"none\"", "\"stripes.png\""], &[]),
     row("length_map", &["\"none\"", "\"ramp.png\""], &[]),

@@ -112,7 +112,8 @@ impl Streaks {
             if height > HEIGHTS[3] {
                 nearness.w *= 1.0 - self.tip_falloff * away.w;
             }
-            height * height + (beneath - height * height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
+            height * height
+                + (beneath - height * height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
         })
     }
 }
