@@ -80,7 +80,7 @@ impl Player {
     pub fn fading(&self, now: Moment) -> Option<(&Clock, f32)> {
         let fade = self.fade.as_deref()?;
         let left = 1.0 - (now - fade.start) as f32 * 1e-9 / fade.seconds;
-        (left > 0.0).then(|| (&fade.from, left * left * (3.0 - 2.0 * left)))
+        (left > 0.0).then_some((&fade.from, left * left * (3.0 - 2.0 * left)))
     }
 
     #[inline]
