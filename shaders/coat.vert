@@ -3,6 +3,8 @@
 
 #include "include/coat_vertex.glsl"
 
+const bool IS_BODY = LAYER == LAYER_BODY || LAYER == LAYER_UNDER;
+
 // Slabs share the coat above the body evenly. A fractional count makes the innermost thinner, so
 // that a new slab grows from nothing and the others glide.
 vec2 slab_span(uint shell, float count) {
@@ -11,11 +13,11 @@ vec2 slab_span(uint shell, float count) {
 }
 
 void main() {
-    uint shells = LAYER == LAYER_BODY ? 1u : batch_shells();
+    uint shells = IS_BODY ? 1u : batch_shells();
     uint shell = gl_InstanceIndex % shells;
     // A batch is sorted nearest first, which suits bodies. Shells blend, so they run through it backwards.
     uint animal = gl_InstanceIndex / shells;
-    Instance instance = instances[LAYER == LAYER_BODY ? batch.first + animal : batch.first - animal];
+    Instance instance = instances[IS_BODY ? batch.first + animal : batch.first - animal];
     Lod lod = lods[batch_lod()];
     Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
     Surface surface = surface_of(instance, lod, gl_VertexIndex);
@@ -31,7 +33,7 @@ void main() {
         v_layer.x = float(shells);
         height = (float(shell) + 0.5) / float(shells);
     }
-    vec3 relative = LAYER == LAYER_BODY ? body_point(instance, posed, surface)
+    vec3 relative = IS_BODY ? body_point(instance, posed, surface)
                                         : transform_point(instance.relative_from_unit, strand_point(strand, height));
     emit_coat_vertex(instance, strand, surface, relative, height, strand.normal);
 
@@ -39,4 +41,11 @@ void main() {
     vec2 shares = layer_shares(instance);
     float facing = smoothstep(0.0, 0.15, abs(v_cosines.normal_eye));
     v_run_share_floor.y = shares.x * mix(1.0, facing, shares.y);
+
+    if (LAYER == LAYER_UNDER) {
+        vec3 eye = direction_of(mat3(instance.relative_from_unit) * towards_eye(relative));
+        float top = mix(1.0, height, v_run_share_floor.y);
+        v_uv_and_lean.zw = mean_heights_seen(
+            strand.normal, strand_direction(strand, LIT_HEIGHT), eye, strand.fur_length, surface.radius, surface.density, top);
+    }
 }

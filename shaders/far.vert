@@ -30,7 +30,7 @@ void main() {
         Strand strand = strand_of(instance, posed, surface);
         vec3 direction = direction_of(transform_vector(m, strand_direction(strand, 0.65)));
         vec3 eye = towards_eye(relative);
-        vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density);
+        vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
         radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, coat_depth(strand.fur_length));
     } else {

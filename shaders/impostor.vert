@@ -30,7 +30,7 @@ void main() {
         vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
         vec3 direction = direction_of(normal + 2.4 * material.comb * (backwards - normal * dot(backwards, normal)));
         vec3 eye = towards_eye(corner.relative);
-        vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0);
+        vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0, 1.0);
         vec3 soft = soft_light(corner.relative, normal, direction, eye, gain, 1.0);
         Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
         // These give the rim and the highlights about the means that they have over a rounded body,

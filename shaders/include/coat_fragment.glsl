@@ -9,7 +9,7 @@
 #define VARYING in
 #include "coat_varyings.glsl"
 
-const float MOST_TAPS = LAYER == LAYER_BODY ? 6.0 : 4.0;
+const float MOST_TAPS = LAYER == LAYER_BODY || STYLED ? 7.0 : 4.0;
 // The table knows heights a fifth apart, so a step may not be much longer.
 const float LONGEST_STEP = 0.25;
 const float OPAQUE = 0.01;
@@ -58,9 +58,11 @@ vec2 curl_offset(float height) {
     return material.curl_radius * min(3.0 * height, 1.0) * vec2(sin(angle), cos(angle));
 }
 
+// The table's directions are evenly spaced round a diamond, which needs no arc tangent.
 float streak_layer(vec2 direction) {
-    float turns = atan(direction.y, direction.x + 1e-20) / PI;
-    return mod(floor(turns * STREAK_DIRECTIONS + 0.5), STREAK_DIRECTIONS);
+    float x = direction.x / (abs(direction.x) + abs(direction.y) + 1e-30);
+    float layer = round(0.5 * STREAK_DIRECTIONS * (1.0 - (direction.y < 0.0 ? -x : x)));
+    return layer < STREAK_DIRECTIONS ? layer : 0.0;
 }
 
 // A streak is about as wide as a pixel, unless it must be wider to be `least_run` long. Whole mips
@@ -105,6 +107,10 @@ March march_down(Ray ray, float bottom, float top, float floor_height, float out
             // Near a slab's rim, the ray leaves again before it gets much lower.
             height = max(height, mix(ray.height + 0.25 * (top - bottom), height, ray.shortening));
         }
+        if (STYLED) {
+            // A streak follows the curl as it turns.
+            layer = streak_layer(ray.drift * thickness - curl_offset(above) + curl_offset(above - thickness));
+        }
         float chance = chance_on(ray, at, layer, mip, height);
         march_through(march, height, thickness, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
     }
@@ -144,10 +150,11 @@ March thin_shell(Ray ray) {
 // The colour at the root of the strand that is seen, which frays the edges of markings.
 vec4 albedo_at(Ray ray, float height) {
     const float FURTHEST = 0.2;
-    float rise = LAYER == LAYER_FIN || LAYER == LAYER_THIN ? 0.0 : clamp(height - ray.height, -FURTHEST, FURTHEST);
-    vec2 pixels = -rise * ray.shortening * v_uv_and_lean.zw;
     vec4 colour = v_colour;
-    colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
+    if (LAYER == LAYER_BODY || LAYER == LAYER_SLAB) {
+        vec2 pixels = clamp(ray.height - height, -FURTHEST, FURTHEST) * ray.shortening * v_uv_and_lean.zw;
+        colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
+    }
     if (TEXTURED && DEBUG != DEBUG_TINT) {
         colour *= texture(base_colour_map, v_uv_and_lean.xy);
     }
@@ -165,7 +172,7 @@ void main() {
             share *= 1.0 - material.hard_edged;
             march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), floor_height, 1.0 - share);
         }
-    } else {
+    } else if (LAYER != LAYER_UNDER) {
         if (LAYER == LAYER_SLAB) {
             vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
             march = march_down(ray, span.x, span.y, 0.0, 1.0);
@@ -179,7 +186,7 @@ void main() {
         opacity = 1.0 - march.transmittance;
     }
 
-    vec2 heights = heights_seen(march, opacity);
+    vec2 heights = LAYER == LAYER_UNDER ? clamp(v_uv_and_lean.zw, 0.0, 1.0) : heights_seen(march, opacity);
     vec4 albedo = albedo_at(ray, heights.x);
     Radiance radiance = coat_radiance(clamp(v_cosines, -1.0, 1.0), v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
     vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;

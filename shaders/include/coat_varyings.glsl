@@ -6,7 +6,7 @@
 
 // The strand's root on the rest surface, and the height along it.
 layout(location = 0) VARYING vec4 v_rest_and_height;
-// The UV, and how many pixels a strand crosses for each unit of height.
+// The UV, and how many pixels a strand crosses for each unit of height; or, under slabs, the heights seen.
 layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
 layout(location = 2) centroid VARYING mediump vec4 v_colour;
 layout(location = 3) centroid VARYING mediump vec4 v_cosines;

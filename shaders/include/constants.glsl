@@ -16,6 +16,8 @@ precision highp int;
 #define LAYER_SLAB 1
 #define LAYER_THIN 2
 #define LAYER_FIN 3
+// A body that slabs cover fully, so that its own march would hardly show.
+#define LAYER_UNDER 4
 
 #define ALPHA_OPAQUE 0
 #define ALPHA_CUTOUT 1

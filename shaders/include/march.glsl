@@ -74,16 +74,16 @@ float outline_height(float radius, float fur_length, float share) {
 }
 
 // What a pixel sees when it is wider than any lock: the same march, through the table's mean.
-// The vectors are of unit length.
-vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density) {
+// Only strands below `top` count. The vectors are of unit length.
+vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density, float top) {
     const int STEPS = 5;
     vec3 drift = strand - eye * dot(strand, normal) / max(abs(dot(eye, normal)), 0.05);
     float run = min(material.pattern_density * fur_length * length(drift), longest_run(normal, strand, radius, fur_length));
-    float streaks = density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
+    float streaks = top * density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
     March march = MARCH_START;
     for (int i = 0; i < STEPS; i++) {
-        float height = 1.0 - (i + 0.5) / STEPS;
-        march_through(march, height, 1.0 / STEPS, chance_at(material.mean_streak, height), streaks);
+        float height = top * (1.0 - (i + 0.5) / STEPS);
+        march_through(march, height, top / STEPS, chance_at(material.mean_streak, height), streaks);
     }
     return heights_seen(march, 1.0);
 }

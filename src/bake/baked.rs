@@ -15,9 +15,9 @@ use crate::model::{Coat, Image, Material, Rig};
 pub struct BakedModel(pub(crate) Arc<Baked>, pub(crate) Arc<CoatImages>);
 
 impl BakedModel {
-    pub(super) fn new(baked: Baked, old: Option<&Self>) -> Self {
-        let images = CoatImages::new(&baked.materials, old);
-        Self(Arc::new(baked), Arc::new(images))
+    pub(super) fn new(baked: Baked, old: Option<&Self>) -> crate::Result<Self> {
+        let images = CoatImages::new(&baked.materials, old)?;
+        Ok(Self(Arc::new(baked), Arc::new(images)))
     }
 }
 

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use super::{BakedMaterial, BakedModel, Strands, images};
+use crate::Result;
 use crate::model::{Image, MapSource};
 
 /// For each material, what its coat has.
@@ -16,7 +17,7 @@ pub(crate) struct CoatImages {
 
 impl CoatImages {
     /// Strands that `old` has already are shared with it.
-    pub fn new(materials: &[BakedMaterial], old: Option<&BakedModel>) -> Self {
+    pub fn new(materials: &[BakedMaterial], old: Option<&BakedModel>) -> Result<Self> {
         let worn = old.into_iter().flat_map(|old| old.0.materials.iter().zip(&old.1.strands));
         let made =
             worn.filter_map(|(material, strands)| material.coat.as_ref().zip(strands.clone())).collect();
@@ -24,6 +25,9 @@ impl CoatImages {
             MapSource::Image(map) => Some(images::reduced(map.image.clone())),
             MapSource::VertexColour(_) => None,
         };
-        Self { strands: Strands::of_materials(materials, made), masks: materials.iter().map(mask).collect() }
+        Ok(Self {
+            strands: Strands::of_materials(materials, made)?,
+            masks: materials.iter().map(mask).collect(),
+        })
     }
 }

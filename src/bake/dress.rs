@@ -48,7 +48,7 @@ impl Baked {
     pub(super) fn finish(self, old: Option<&BakedModel>) -> Result<BakedModel> {
         let unsound = |cause| Error::Data(format!("the model's numbers are too extreme to bake: {cause}"));
         self.validate().map_err(unsound)?;
-        Ok(BakedModel::new(self, old))
+        BakedModel::new(self, old)
     }
 
     /// Replaces the coats and all that follows from them, keeping what would come out the same.

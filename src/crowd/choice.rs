@@ -11,6 +11,8 @@ use crate::bake::{Baked, Lod};
 pub(super) enum Style {
     /// Lit for each pixel, with slabs and fins as its fur is long enough to show them.
     Near,
+    /// The same, once the slabs have faded in fully.
+    Covered,
     /// The yardsticks' thin shells.
     Thin,
     /// One surface, lit for each vertex.
@@ -60,6 +62,8 @@ pub(super) struct Appearance {
 /// Fur that is this many pixels long shows first slabs, and then fins. Each fades in over its span.
 const SLAB_PIXELS: [f32; 2] = [4.0, 6.0];
 const FIN_PIXELS: [f32; 2] = [9.0, 13.0];
+/// Of a strand's length on screen. Across more, the surface's curve shows as steps in the outline.
+const PIXELS_PER_SLAB: f32 = 20.0;
 /// As a share of an animal's size.
 const ORDINARY_FUR: f32 = 0.03;
 
@@ -132,6 +136,9 @@ pub(super) fn settle_style(choice: &mut Choice, baked: &Baked) {
     if choice.style == Style::Far || baked.fur_length == 0.0 {
         (choice.shells, choice.slab_share, choice.fin_share) = (0.0, 0, 0);
     }
+    if choice.style == Style::Near && choice.slab_share == u8::MAX {
+        choice.style = Style::Covered;
+    }
 }
 
 /// The baked path that suits an animal, and its error in unit space.
@@ -167,6 +174,8 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
     // A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows.
     let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.4, 1.0);
     let fits = |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || style == Style::Far);
+    // A long tail or ruff needs more slabs than the rest of the coat, and gets half its way.
+    let slabs = fur_pixels * (baked.fur_length / baked.typical_fur_length.max(1e-6)).sqrt() / PIXELS_PER_SLAB;
     Choice {
         style,
         lod: baked.lods.iter().rposition(fits).unwrap_or(0) as u8,
@@ -175,12 +184,7 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
             + 2 * u8::from(pixels < 0.3 * detail.skinned_pixels),
         slab_share,
         fin_share: if detail.fins { ramp(FIN_PIXELS, fur_pixels).min(slab_share) } else { 0 },
-        // A slab's error is its thickness on screen times the surface's curvature across it.
-        shells: if slab_share > 0 {
-            (fur_pixels / 4.0).sqrt().max(2.0).min(detail.max_shells as f32)
-        } else {
-            0.0
-        },
+        shells: if slab_share > 0 { slabs.max(2.0).min(detail.max_shells as f32) } else { 0.0 },
         ..FULL
     }
 }

@@ -11,6 +11,8 @@ pub(crate) enum Shader {
     Bare,
     /// A near part's furred body.
     Body,
+    /// The same, where slabs cover it fully.
+    Under,
     Far,
     Impostor,
     Slab,
@@ -62,6 +64,8 @@ impl Program {
         let BakedMaterial { surface, coat, .. } = material;
         let shader = match (style, coat) {
             (Style::Far, _) => Shader::Far,
+            // Cut-out slabs cannot stand for the finest hair, so their body must always march.
+            (Style::Covered, Some(coat)) if coat.mode != CoatMode::Cutout => Shader::Under,
             (_, Some(_)) => Shader::Body,
             (_, None) => Shader::Bare,
         };
@@ -108,7 +112,8 @@ impl Program {
                 let material = &baked.materials[part.material as usize];
                 programs.push(Self::body(material, Style::Far, path, lod.textured));
                 if lod.textured {
-                    programs.push(Self::body(material, Style::Near, path, true));
+                    let styles = &[Style::Near, Style::Covered][..1 + usize::from(!detail.is_yardstick())];
+                    programs.extend(styles.iter().map(|&style| Self::body(material, style, path, true)));
                     programs.extend(shells.iter().filter_map(|&shader| Self::shell(material, shader, path)));
                 }
             }

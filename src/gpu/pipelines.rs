@@ -176,7 +176,7 @@ fn variant(pass: &Pass, program: Program, debug: DebugColours) -> Option<Variant
     if pass.kind != PassKind::Colour {
         // With no lighting, every kind of body is the same.
         return match shader {
-            Shader::Bare | Shader::Body | Shader::Far if alpha != Alpha::Blend => {
+            Shader::Bare | Shader::Body | Shader::Under | Shader::Far if alpha != Alpha::Blend => {
                 Some(Variant { shader: Shader::Body, constants })
             }
             Shader::Impostor => Some(Variant { shader, constants }),
@@ -187,6 +187,7 @@ fn variant(pass: &Pass, program: Program, debug: DebugColours) -> Option<Variant
         Shader::Slab => LAYER_SLAB,
         Shader::Thin => LAYER_THIN,
         Shader::Fin => LAYER_FIN,
+        Shader::Under => LAYER_UNDER,
         _ => LAYER_BODY,
     };
     constants.debug = match debug {
@@ -211,7 +212,7 @@ fn shaders(kind: PassKind, Variant { shader, constants }: Variant) -> (Code, Opt
         (PassKind::Motion, _) if masks => (code!("motion.vert"), code!("motion_samples.frag")),
         (PassKind::Motion, _) => (code!("motion.vert"), code!("motion.frag")),
         (_, Shader::Bare) => (code!("bare.vert"), code!("bare.frag")),
-        (_, Shader::Body | Shader::Slab | Shader::Thin) => (code!("coat.vert"), coat),
+        (_, Shader::Body | Shader::Under | Shader::Slab | Shader::Thin) => (code!("coat.vert"), coat),
         (_, Shader::Fin) => (code!("fin.vert"), coat),
         (_, Shader::Far) => (code!("far.vert"), code!("far.frag")),
         (_, Shader::Impostor) if masks => (code!("impostor.vert"), code!("impostor_samples.frag")),

@@ -238,3 +238,15 @@ fn fur_trails_a_limb_as_it_trails_a_whole_animal() {
     assert!(limb.centroid().x < still.centroid().x - 0.3, "{} against {}", limb.centroid(), still.centroid());
     assert!(limb.difference(&whole) < 0.1 * limb.difference(&still));
 }
+
+#[test]
+fn a_model_with_too_many_kinds_of_strand_is_refused() {
+    let patch = |index: u32| {
+        let x = index as f32;
+        let part =
+            PartBuilder::new("patch", &[[x, 0.0, 0.0], [x + 0.5, 0.0, 0.0], [x, 1.0, 0.0]], &[[0, 1, 2]]);
+        (part, MaterialBuilder::new("hide").coat(with(Coat::default(), |coat| coat.taper = x / 40.0)))
+    };
+    let error = still((0..33).map(patch)).bake().unwrap_err();
+    assert!(error.to_string().contains("limit of 32"), "{error}");
+}

@@ -44,9 +44,7 @@ impl BakedModel {
             reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
             file.take(length.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
         }
-        read(&bytes)
-            .map(|baked| Self::new(baked, None))
-            .map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
+        Self::from_bytes(&bytes).map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
     }
 
     /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, so
@@ -57,7 +55,7 @@ impl BakedModel {
     /// [`Error::Data`] if it is another kind of file, is cut short or damaged, or was written by a
     /// later release in a newer version of the format.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        read(bytes).map(|baked| Self::new(baked, None)).map_err(Error::Data)
+        Self::new(read(bytes).map_err(Error::Data)?, None)
     }
 
     /// The contents of a `.pelage` file. The same model always gives the same bytes.

@@ -10,6 +10,10 @@ pub(crate) use streaks::Streaks;
 
 use super::BakedMaterial;
 use crate::model::Coat;
+use crate::{Error, Result};
+
+/// In one model. Each takes 4.5 MiB, and is made whenever the model is loaded.
+const MOST_KINDS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Strands {
@@ -23,7 +27,19 @@ impl Strands {
     pub fn of_materials<'a>(
         materials: &'a [BakedMaterial],
         mut made: Vec<(&'a Coat, Arc<Self>)>,
-    ) -> Vec<Option<Arc<Self>>> {
+    ) -> Result<Vec<Option<Arc<Self>>>> {
+        let mut kinds: Vec<&Coat> = Vec::new();
+        for coat in materials.iter().filter_map(|material| material.coat.as_ref()) {
+            if kinds.iter().all(|kind| !Pattern::is_shared(coat, kind)) {
+                kinds.push(coat);
+            }
+            if kinds.len() > MOST_KINDS {
+                return Err(Error::Data(format!(
+                    "the coats have more kinds of strand than the limit of {MOST_KINDS}; let materials share their \
+                     thickness, taper, clumping, guard hairs and pattern"
+                )));
+            }
+        }
         let coats = materials.iter().map(|material| material.coat.as_ref());
         let strands = coats.map(|coat| {
             let coat = coat?;
@@ -34,6 +50,6 @@ impl Strands {
             }
             Some(made[known.unwrap_or(made.len() - 1)].1.clone())
         });
-        strands.collect()
+        Ok(strands.collect())
     }
 }

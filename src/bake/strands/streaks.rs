@@ -6,11 +6,10 @@
 //! line. A chance is a mean, so unlike a height it survives filtering: strands thinner than a pixel
 //! keep their opacity.
 
-use std::f32::consts::PI;
-
 use glam::{Vec2, Vec4};
 
 use super::Pattern;
+use crate::bake::parallel;
 use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
 
 /// The heights of the four channels, as `chance_at` in the shaders has them.
@@ -51,39 +50,16 @@ impl Streaks {
         // A ray is typically a quarter of a texel from the middle of one.
         let points = (0..side).flat_map(|y| (0..side).map(move |x| Vec2::new(x as f32, y as f32) + 0.25));
         let heights: Vec<u8> = points.map(|point| pattern.height_at(point) as u8).collect();
-        let mut mips = vec![Vec::new(); Self::SIDE.ilog2() as usize + 1];
-        let mut near_tips = 0;
-        for direction in 0..STREAK_DIRECTIONS {
-            let along = Vec2::from_angle(PI * direction as f32 / STREAK_DIRECTIONS as f32);
-            // A level ray meets a strand if the highest point beneath it is above it.
-            let mut length = (STREAK_ASPECT as usize * side / Self::SIDE) as f32;
-            let steps = (length * along.abs().max_element()).round();
-            let offsets = (0..steps as u32).map(|step| along * length * ((step as f32 + 0.5) / steps - 0.5));
-            let mut highest = highest_of(&heights, side, offsets);
-            let mut layer = Vec::new();
-            for (mip, texels) in mips.iter_mut().enumerate() {
-                layer = if mip <= STREAK_LONGEST_MIP as usize {
-                    chances(&highest, side, Self::SIDE >> mip)
-                } else {
-                    halve(&layer)
-                };
-                texels.extend(
-                    layer.iter().map(|chance| (*chance * 255.0 + 0.5).to_array().map(|part| part as u8)),
-                );
-                if mip < STREAK_LONGEST_MIP as usize {
-                    highest =
-                        highest_of(&highest, side, [-0.5, 0.5].map(|end| along * length * end).into_iter());
-                    length *= 2.0;
-                }
-            }
-            near_tips += highest.iter().filter(|&&height| f32::from(height) > 255.0 * 0.9).count();
-        }
+        let layers =
+            parallel::map(STREAK_DIRECTIONS as usize, |direction| Layer::new(&heights, side, direction));
+        let of_mip =
+            |mip: usize| layers.iter().map(|layer| &layer.mips[mip][..]).collect::<Vec<_>>().concat();
+        let mips: Vec<_> = (0..layers[0].mips.len()).map(of_mip).collect();
+        let near_tips = layers.iter().map(|layer| layer.near_tips).sum::<f32>() / STREAK_DIRECTIONS as f32;
 
         let coarsest = mips.last().into_iter().flatten().map(|texel| Vec4::from(texel.map(f32::from)));
         let mean = coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32;
-        let kept_near_tips =
-            near_tips as f32 / (heights.len() as f32 * STREAK_DIRECTIONS as f32 * mean.w.max(1e-3));
-        let tip_falloff = (2.0 - 4.0 * kept_near_tips).clamp(-1.0, 1.0);
+        let tip_falloff = (2.0 - 4.0 * near_tips / mean.w.max(1e-3)).clamp(-1.0, 1.0);
         let mut streaks = Self { mips, mean, tip_falloff, extinction: 1.0, vertical_run: 0.0 };
         // The shaders add the two runs as the sides of a right angle.
         let [slanted, vertical] = [TYPICAL_RUN, 0.0].map(|run| streaks.run_to_see(cast_rays(pattern, run)));
@@ -118,10 +94,47 @@ impl Streaks {
     }
 }
 
+/// One direction of the table.
+struct Layer {
+    mips: Vec<Vec<[u8; 4]>>,
+    /// The chance that a longest streak meets a strand halfway from the last channel to the tips.
+    near_tips: f32,
+}
+
+impl Layer {
+    fn new(heights: &[u8], side: usize, direction: usize) -> Self {
+        // As `streak_layer` in the shaders.
+        let x = 1.0 - 2.0 * direction as f32 / STREAK_DIRECTIONS as f32;
+        let mut streak =
+            Vec2::new(x, 1.0 - x.abs()).normalize() * (STREAK_ASPECT as usize * side / Streaks::SIDE) as f32;
+
+        // A level ray meets a strand if the highest point beneath it is above it.
+        let steps = streak.abs().max_element().round();
+        let mut highest = highest_of(
+            heights,
+            side,
+            (0..steps as u32).map(|step| streak * ((step as f32 + 0.5) / steps - 0.5)),
+        );
+        let mut mips = vec![chances(&highest, side, Streaks::SIDE)];
+        for mip in 1..=STREAK_LONGEST_MIP {
+            highest = highest_of(&highest, side, [-0.5 * streak, 0.5 * streak].into_iter());
+            mips.push(chances(&highest, side, Streaks::SIDE >> mip));
+            streak *= 2.0;
+        }
+        while let Some(finer) = mips.last().filter(|mip| mip.len() > 1) {
+            mips.push(halve(finer));
+        }
+        Self {
+            mips,
+            near_tips: highest.iter().filter(|&&height| height > 229).count() as f32 / highest.len() as f32,
+        }
+    }
+}
+
 /// The mean square of the height at which rays stop, which is how brightness goes, if
 /// they run `run` repeats on their way down to the skin.
 fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
-    const RAYS: u32 = 2048;
+    const RAYS: u32 = 1024;
     let stop = |ray: u32| {
         // The R2 sequence and the golden angle spread rays evenly, and repeatably.
         let start = (ray as f32 * Vec2::new(0.754_877_7, 0.569_840_3)).fract() + 1.0;
@@ -151,7 +164,7 @@ fn highest_of(heights: &[u8], side: usize, offsets: impl Iterator<Item = Vec2>) 
 }
 
 /// The share of each block of `highest` that is above each of the four heights.
-fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<Vec4> {
+fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
     // Four 16-bit counters in one word, so that one addition counts all four.
     let above: [u64; 256] = std::array::from_fn(|height| {
         bytemuck::cast(HEIGHTS.map(|channel| u16::from(height as f32 > 255.0 * channel)))
@@ -163,13 +176,22 @@ fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<Vec4> {
             *count += run.iter().map(|&height| above[usize::from(height)]).sum::<u64>();
         }
     }
-    let share =
-        |count: u64| Vec4::from(bytemuck::cast::<_, [u16; 4]>(count).map(f32::from)) / (block * block) as f32;
+    let halving = (block * block).ilog2();
+    let share = |count: u64| {
+        bytemuck::cast::<_, [u16; 4]>(count)
+            .map(|count| (((510 * u32::from(count)) >> halving).div_ceil(2)) as u8)
+    };
     counts.into_iter().map(share).collect()
 }
 
-fn halve(layer: &[Vec4]) -> Vec<Vec4> {
+fn halve(layer: &[[u8; 4]]) -> Vec<[u8; 4]> {
     let side = layer.len().isqrt();
     let corners = (0..side * side / 4).map(|index| 2 * (index / (side / 2) * side + index % (side / 2)));
-    corners.map(|at| (layer[at] + layer[at + 1] + layer[at + side] + layer[at + side + 1]) / 4.0).collect()
+    let mean = |at: usize, channel: usize| {
+        let sum: u16 =
+            [at, at + 1, at + side, at + side + 1].map(|texel| u16::from(layer[texel][channel])).iter().sum();
+        // Ties go to the even side, so that a chain of mips does not creep upwards.
+        ((sum + 1 + ((sum >> 2) & 1)) / 4) as u8
+    };
+    corners.map(|at| std::array::from_fn(|channel| mean(at, channel))).collect()
 }
