@@ -176,6 +176,11 @@ void main() {
         if (LAYER == LAYER_SLAB) {
             vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
             march = march_down(ray, span.x, span.y, 0.0, 1.0);
+            // At its rim an outer slab would squeeze its few strands into a ring of dashes. The squeeze
+            // shows as the footprint's flatness.
+            mat2 f = ray.footprint;
+            float roundness = 2.0 * abs(determinant(f)) / (dot(f[0], f[0]) + dot(f[1], f[1]) + 1e-30);
+            share *= mix(1.0, smoothstep(0.35, 0.85, roundness), smoothstep(0.1, 0.55, v_layer.x) * (1.0 - material.pattern_by_uv));
         } else if (LAYER == LAYER_FIN) {
             march = march_along(ray);
             // Low down, the slabs in front of a fin show the same strands better.

@@ -174,8 +174,9 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
     // A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows.
     let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.4, 1.0);
     let fits = |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || style == Style::Far);
-    // A long tail or ruff needs more slabs than the rest of the coat, and gets half its way.
-    let slabs = fur_pixels * (baked.fur_length / baked.typical_fur_length.max(1e-6)).sqrt() / PIXELS_PER_SLAB;
+    // A long tail or ruff needs more slabs than the rest of the coat, and gets most of its way.
+    let slabs =
+        fur_pixels * (baked.fur_length / baked.typical_fur_length.max(1e-6)).powf(0.75) / PIXELS_PER_SLAB;
     Choice {
         style,
         lod: baked.lods.iter().rposition(fits).unwrap_or(0) as u8,

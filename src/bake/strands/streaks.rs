@@ -19,7 +19,7 @@ const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 const TYPICAL_RUN: f32 = 0.35;
 
 /// Rays are cast through a flat coat. Whole animals match the reference when theirs is this much thinner.
-const ON_A_BODY: f32 = 0.92;
+const ON_A_BODY: f32 = 0.95;
 
 pub(crate) struct Streaks {
     /// For each mip, every direction's layer in turn.
