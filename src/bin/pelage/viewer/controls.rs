@@ -19,7 +19,7 @@ const FLYING: [(Key, Vec3); 6] = [
 
 /// Applies what the user did over the picture. `unit` is an animal's size.
 pub fn steer(camera: &mut Camera, picture: &Response, unit: f32, seconds: f32) {
-    let typing = picture.ctx.egui_wants_keyboard_input();
+    let typing = picture.ctx.text_edit_focused();
     let (drag, dragged) =
         (Vec2::from(<[f32; 2]>::from(picture.drag_delta())), |button| picture.dragged_by(button));
     let [left, middle, right] =

@@ -111,7 +111,7 @@ impl Interface {
     }
 
     fn take_keys(&mut self, ui: &Ui, Subject { settings, wishes, .. }: &mut Subject) {
-        let typing = ui.ctx().egui_wants_keyboard_input();
+        let typing = ui.ctx().text_edit_focused();
         let chord = |key| ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key));
         let pressed = |key| !typing && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
         if chord(Key::F) {
