@@ -172,7 +172,7 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
     let slab_share =
         if detail.max_shells > 0 { ramp(SLAB_PIXELS, fur_pixels).min(ramp([1.0, 1.3], nearness)) } else { 0 };
     // A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows.
-    let tolerance = detail.error_pixels * (detail.near_pixels / pixels).sqrt().clamp(0.4, 1.0);
+    let tolerance = detail.error_pixels * (detail.near_pixels / pixels).clamp(0.35, 1.0);
     let fits = |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || style == Style::Far);
     // A long tail or ruff needs more slabs than the rest of the coat, and gets most of its way.
     let slabs =

@@ -30,7 +30,7 @@ fn a_ball_covers_its_disc_swollen_by_its_fur_in_every_mip() {
     assert!((radius + 0.1..1.15 * (radius + 0.1)).contains(&frame), "{frame}");
     for (mip, i, j) in [(0, 0, 0), (1, 2, 3), (2, 5, 1), (3, 4, 4)] {
         let sum: Vec4 = tile(impostors, mip, i, j).map(|texel| texel.2).sum();
-        assert_close(sum.w / (256 >> (2 * mip)) as f32, PI / 4.0 * ((radius + 0.07) / frame).powi(2), 0.03);
+        assert_close(sum.w / (256 >> (2 * mip)) as f32, PI / 4.0 * ((radius + 0.035) / frame).powi(2), 0.03);
         assert!((sum / sum.w).abs_diff_eq(Vec4::new(0.5, 0.25, 0.0, 1.0), 0.01));
     }
 }

@@ -68,7 +68,10 @@ fn every_kind_of_projection_shows_the_same_animals() {
         assert!(difference < 0.01, "{what}: the coat differs by {difference}");
     }
     let nudge = Vec2::new(0.4, -0.3);
-    let moved = engine.shoot(&reversed, jitter(nudge)).centroid() - plain.centroid();
+    // With one sample, a centroid is noisy by a fifth of a pixel, so take it at several places in the pixel.
+    let starts = [0.0, 0.2, 0.4, 0.6, 0.8].map(|along| Vec2::new(along, f32::fract(2.0 * along)));
+    let mut centroid = |offset: Vec2| engine.shoot(&reversed, jitter(offset)).centroid();
+    let moved = starts.map(|start| centroid(start + nudge) - centroid(start)).iter().sum::<Vec2>() / 5.0;
     assert!(moved.distance(nudge) < 0.2, "{moved}");
 
     // An orthographic view is the limit of a long lens.
