@@ -27,8 +27,12 @@ impl Crowd {
         let before = self.now;
         self.now += dt.as_nanos() as Moment;
         self.events.clear();
+        if !std::mem::take(&mut self.busy) {
+            return;
+        }
         for index in 0..self.presences.len() as u32 {
             if self.presences[index as usize].traits.has(Traits::BUSY) {
+                self.busy = true;
                 self.attend(index, before);
             }
         }

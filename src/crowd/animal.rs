@@ -62,8 +62,6 @@ pub(super) struct Animal {
     pub tint: [f16; 3],
     pub fur_scale: f16,
     pub light: Membership,
-    /// The impostor frame that it last showed, and for how many frames.
-    pub picture: (u8, u8),
     /// Frames for which its skinning has been due.
     pub waited: u16,
     /// Its index among those that hold a slot of the skinned buffer.
@@ -103,7 +101,6 @@ impl Animal {
             tint: [f16::ONE; 3],
             fur_scale: f16::ONE,
             light: Membership::default(),
-            picture: (0, 0),
             waited: 0,
             resident: None,
             extras: None,

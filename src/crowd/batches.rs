@@ -7,7 +7,7 @@ use super::animal::Traits;
 use super::choice::Choice;
 use super::cull::Sighting;
 use super::sort::{Keyed, sort_by_key};
-use super::{Crowd, DebugColours, Instance, Path, Quality, Sprite};
+use super::{Crowd, DebugColours, Instance, Path, Quality};
 use crate::constants::NONE;
 
 /// Animals that can be drawn together, nearest first.
@@ -129,7 +129,7 @@ impl Crowd {
         }
         batches.list.sort_unstable_by_key(|batch| (batch.depth, batch.first));
         self.plan.instances.resize(ends[0] as usize, Instance::zeroed());
-        self.plan.sprites.resize(ends[1] as usize, Sprite::zeroed());
+        self.plan.sprites.resize(ends[1] as usize);
         self.batches = batches;
     }
 

@@ -47,11 +47,15 @@ impl Crowd {
                     (pixels, largest_view) = (here, view);
                 }
                 let to_eye = camera.orthographic.unwrap_or(-centre);
-                let rise = to_eye.dot(Vec3A::from(presence.up.map(f32::from))) / 127.0;
-                from_above &= rise * rise.abs() >= -LOWEST_PICTURE * LOWEST_PICTURE * to_eye.length_squared();
+                let rise = to_eye.dot(Vec3A::from(presence.up.map(f32::from)));
+                from_above &= rise >= 0.0 || rise >= 127.0 * LOWEST_PICTURE * to_eye.length();
             }
             // An empty slot has no size, and so no pixels.
-            presence.held_pixels = presence.held_pixels.min(HYSTERESIS * pixels).max(pixels);
+            if presence.held_pixels < pixels {
+                presence.held_pixels = pixels;
+            } else if presence.held_pixels > HYSTERESIS * pixels {
+                presence.held_pixels = HYSTERESIS * pixels;
+            }
             if pixels == 0.0 || !self.models[u32::from(presence.model)].ready {
                 continue;
             }

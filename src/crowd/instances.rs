@@ -102,7 +102,7 @@ impl Crowd {
         let relative_from_unit = animal.relative_from_unit(model, eye);
         let mut instance = Instance {
             relative_from_unit: rows_of(relative_from_unit),
-            tint: debug_tint(self.detail.debug, Some(mesh), animal).unwrap_or(animal.tint),
+            tint: debug_tint(self.detail.debug, Some(mesh), mesh.age, animal).unwrap_or(animal.tint),
             fur_scale: animal.fur_scale,
             gain: animal.light.gain,
             flags: cascade_flags(sighting),
@@ -144,26 +144,27 @@ impl Crowd {
     }
 
     /// `first_view` says that no earlier view has drawn the animal in this frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn sprite(&mut self, sighting: &Sighting, eye: Vec3A, first_view: bool) -> Sprite {
-        let (animal, model) = (&mut self.animals[sighting.animal], &self.models[u32::from(sighting.model)]);
+        let (animal, model) = (&self.animals[sighting.animal], &self.models[u32::from(sighting.model)]);
         let sample = animal.player.sample(self.now);
         let cursor = if sample.fade > 0.5 { sample.fading } else { sample.current };
         let clips = model.baked.impostors.as_ref().map(|impostors| impostors.clips[cursor.clip as usize]);
         let Frames { first, count } = clips.unwrap_or(Frames { first: 0, count: 1 });
         let frame = (first + (cursor.phase * (count - 1) as f32 + 0.5) as u32) as u8;
 
+        let picture = &mut self.pictures[sighting.animal as usize];
         if first_view {
-            let (last, age) = animal.picture;
-            animal.picture = (frame, if frame == last { age.saturating_add(1) } else { 1 });
-            let age = u32::from(animal.picture.1);
+            let (last, age) = *picture;
+            *picture = (frame, if frame == last { age.saturating_add(1) } else { 1 });
+            let age = u32::from(picture.1);
             if age > self.plan.tally.stale_frames && count > 1 && animal.player.clock.is_moving(self.now) {
                 self.plan.tally.stale_frames = age;
             }
         }
         Sprite {
             relative_from_unit: rows_of(animal.relative_from_unit(model, eye)),
-            tint: debug_tint(self.detail.debug, None, animal).unwrap_or(animal.tint),
+            tint: debug_tint(self.detail.debug, None, picture.1.into(), animal).unwrap_or(animal.tint),
             frame: u16::from(frame),
             gain: animal.light.gain,
             flags: cascade_flags(sighting),
@@ -244,7 +245,12 @@ impl Crowd {
 
 /// `mesh` is `None` for an impostor.
 #[inline]
-fn debug_tint(debug: DebugColours, mesh: Option<&Mesh>, animal: &Animal) -> Option<[f16; 3]> {
+fn debug_tint(debug: DebugColours, mesh: Option<&Mesh>, age: u16, animal: &Animal) -> Option<[f16; 3]> {
+    (debug != DebugColours::Off).then(|| debug_colour(debug, mesh, age, animal)).flatten()
+}
+
+#[cold]
+fn debug_colour(debug: DebugColours, mesh: Option<&Mesh>, age: u16, animal: &Animal) -> Option<[f16; 3]> {
     /// Red at 0, green at a half, blue at 1, and then purple.
     fn spectrum(at: f32) -> Vec3 {
         let distance = |peak: f32| ((at * 4.0 - peak + 3.0).rem_euclid(6.0) - 3.0).abs();
@@ -254,10 +260,7 @@ fn debug_tint(debug: DebugColours, mesh: Option<&Mesh>, animal: &Animal) -> Opti
         (DebugColours::Off | DebugColours::Overdraw | DebugColours::Normals | DebugColours::Bounds, _) => {
             return None;
         }
-        (DebugColours::Staleness, _) => {
-            let age = mesh.map_or(u16::from(animal.picture.1), |mesh| mesh.age);
-            spectrum(0.5 - f32::from(age.clamp(1, 8) - 1) / 14.0)
-        }
+        (DebugColours::Staleness, _) => spectrum(0.5 - f32::from(age.clamp(1, 8) - 1) / 14.0),
         (_, None) => Vec3::splat(0.9),
         (DebugColours::Lod, Some(mesh)) => spectrum(f32::from(mesh.choice.lod) / 7.0),
         (DebugColours::Shells, Some(mesh)) if mesh.choice.shells == 0.0 => Vec3::splat(0.3),

@@ -73,6 +73,10 @@ pub(crate) struct Crowd {
     animals: Arena<Animal>,
     /// By the same index as `animals`.
     presences: Vec<Presence>,
+    /// Likewise: the impostor frame that each last showed, and for how many frames.
+    pictures: Vec<(u8, u8)>,
+    /// Some animal may have something to attend to.
+    busy: bool,
     now: Moment,
     /// Counts planned frames, whatever numbers the host gives them.
     frame: u64,
@@ -103,6 +107,8 @@ impl Crowd {
             events: Vec::new(),
             animals: Arena::new("animal"),
             presences: Vec::new(),
+            pictures: Vec::new(),
+            busy: false,
             now: 0,
             frame: 0,
             poses_held: 0,

@@ -82,6 +82,8 @@ impl Crowd {
         let key = self.animals.insert(animal);
         let index = key.index as usize;
         self.presences.resize(self.presences.len().max(index + 1), Presence::default());
+        self.pictures.resize(self.presences.len(), (0, 0));
+        self.pictures[index] = (0, 0);
         self.presences[index].model = model.0.index as u16;
         self.history.forget_animal(key.index);
         self.refresh(key.index);
@@ -114,6 +116,7 @@ impl Crowd {
     pub(super) fn refresh(&mut self, animal: u32) {
         let model = &self.models[self.model_of(animal)];
         self.animals[animal].refresh(model, self.now, &mut self.presences[animal as usize]);
+        self.busy |= self.presences[animal as usize].traits.has(Traits::BUSY);
     }
 
     pub(super) fn clip_seconds(&self, model: u32, clip: usize) -> Result<f32> {

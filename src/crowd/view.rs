@@ -136,16 +136,18 @@ impl Camera {
     /// Whether any of a sphere in relative space may be seen.
     #[inline]
     pub fn sees(&self, centre: Vec3A, radius: f32) -> bool {
-        let distances = |[x, y, z, w]: [Vec4; 4]| x * centre.x + y * centre.y + z * centre.z + w;
-        let nearest = distances(self.planes[0]).min(distances(self.planes[1]));
-        nearest.cmpge(Vec4::splat(-radius)).all() && self.pixels_per_unit > 0.0
+        let inside = |[x, y, z, w]: &[Vec4; 4]| {
+            (x * centre.x + y * centre.y + z * centre.z + w).cmpge(Vec4::splat(-radius)).all()
+        };
+        inside(&self.planes[0]) && inside(&self.planes[1]) && self.pixels_per_unit > 0.0
     }
 
     /// How many pixels `length` covers at a point in relative space. It stays finite at the eye.
     #[inline]
     pub fn pixels(&self, length: f32, at: Vec3A) -> f32 {
         let nearest = if self.orthographic.is_some() { 0.0 } else { 0.25 * length };
-        self.pixels_per_unit * length / self.w_row.dot(at.extend(1.0)).max(nearest)
+        let w = Vec3A::from_vec4(self.w_row).dot(at) + self.w_row.w;
+        self.pixels_per_unit * length / if w > nearest { w } else { nearest }
     }
 
     /// Grows with distance from the eye, and is never negative.
