@@ -10,7 +10,7 @@ use super::sort::{Keyed, sort_by_key};
 use super::{Crowd, DebugColours, Instance, Path, Quality};
 use crate::constants::NONE;
 
-/// Animals that can be drawn together, nearest first.
+/// Animals that can be drawn together. Meshes are in it nearest first.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Batch {
     pub model: u32,
@@ -89,10 +89,8 @@ impl Crowd {
                     let own = mesh_key(&mesh.choice, self.is_mirrored(sighting, view));
                     self.batches.meshes.push((shared | own << DEPTH_BITS | depth, index));
                 }
-                // Impostors are opaque, so a rough order serves, and sorts in one pass: by size, largest first.
-                None => {
-                    self.batches.impostors.push((shared | u64::from(!((8.0 * sighting.pixels) as u8)), index))
-                }
+                // Impostors are opaque and tiny: sorting them by depth would cost more than it saved.
+                None => self.batches.impostors.push((shared, index)),
             }
         }
         let Batches { meshes, impostors, scratch, .. } = &mut self.batches;
