@@ -51,13 +51,15 @@ handles! {
 pub(crate) struct Arena<T> {
     /// What an item is called in errors.
     noun: &'static str,
-    slots: Vec<Option<(NonZeroU32, T)>>,
+    slots: Vec<Option<T>>,
+    /// Apart from the slots, since a frame reads every visible animal and none of these.
+    stamps: Vec<NonZeroU32>,
     free: Vec<u32>,
 }
 
 impl<T> Arena<T> {
     pub fn new(noun: &'static str) -> Self {
-        Self { noun, slots: Vec::new(), free: Vec::new() }
+        Self { noun, slots: Vec::new(), stamps: Vec::new(), free: Vec::new() }
     }
 
     pub fn insert(&mut self, item: T) -> Key {
@@ -65,18 +67,16 @@ impl<T> Arena<T> {
         let stamp = NonZeroU32::new(STAMPS.fetch_add(1, Ordering::Relaxed)).unwrap_or(NonZeroU32::MAX);
         let index = self.free.pop().unwrap_or_else(|| {
             self.slots.push(None);
+            self.stamps.push(stamp);
             self.slots.len() as u32 - 1
         });
-        self.slots[index as usize] = Some((stamp, item));
+        (self.slots[index as usize], self.stamps[index as usize]) = (Some(item), stamp);
         Key { index, stamp }
     }
 
     /// The key's index, if its item is still here.
     pub fn check(&self, key: Key) -> Result<u32> {
-        match self.slots.get(key.index as usize) {
-            Some(Some((stamp, _))) if *stamp == key.stamp => Ok(key.index),
-            _ => Err(Error::StaleHandle(self.noun)),
-        }
+        if self.key(key.index) == Some(key) { Ok(key.index) } else { Err(Error::StaleHandle(self.noun)) }
     }
 
     pub fn get(&self, key: Key) -> Result<&T> {
@@ -86,27 +86,24 @@ impl<T> Arena<T> {
     pub fn remove(&mut self, key: Key) -> Result<T> {
         let index = self.check(key)?;
         self.free.push(index);
-        self.slots[index as usize].take().map(|(_, item)| item).ok_or(Error::StaleHandle(self.noun))
+        self.slots[index as usize].take().ok_or(Error::StaleHandle(self.noun))
     }
 
     /// The key of the item at `index`, if there is one.
     pub fn key(&self, index: u32) -> Option<Key> {
-        self.slots.get(index as usize)?.as_ref().map(|&(stamp, _)| Key { index, stamp })
+        self.slots.get(index as usize)?.as_ref().map(|_| Key { index, stamp: self.stamps[index as usize] })
     }
 
     pub fn len(&self) -> usize {
         self.slots.len() - self.free.len()
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Key, &T)> {
-        let slots = self.slots.iter().zip(0..);
-        slots.filter_map(|(slot, index)| {
-            slot.as_ref().map(|(stamp, item)| (Key { index, stamp: *stamp }, item))
-        })
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        (0..self.slots.len() as u32).filter_map(|index| self.key(index))
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.slots.iter_mut().flatten().map(|(_, item)| item)
+        self.slots.iter_mut().flatten()
     }
 }
 
@@ -116,14 +113,14 @@ impl<T> Index<u32> for Arena<T> {
 
     #[inline]
     fn index(&self, index: u32) -> &T {
-        &self.slots[index as usize].as_ref().expect("an index outlived its item").1
+        self.slots[index as usize].as_ref().expect("an index outlived its item")
     }
 }
 
 impl<T> IndexMut<u32> for Arena<T> {
     #[inline]
     fn index_mut(&mut self, index: u32) -> &mut T {
-        &mut self.slots[index as usize].as_mut().expect("an index outlived its item").1
+        self.slots[index as usize].as_mut().expect("an index outlived its item")
     }
 }
 

@@ -126,7 +126,6 @@ impl Crowd {
     }
 
     fn animals_of(&self, model: u32) -> Vec<AnimalId> {
-        let keys = self.animals.iter().map(|(key, _)| key);
-        keys.filter(|key| self.model_of(key.index) == model).map(AnimalId).collect()
+        self.animals.keys().filter(|key| self.model_of(key.index) == model).map(AnimalId).collect()
     }
 }
