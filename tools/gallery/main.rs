@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 use glam::{Vec3, Vec4};
 use image::codecs::jpeg::JpegEncoder;
 use image::{GenericImage, RgbImage};
-use pelage::{BakedModel, CoatMap, Config, Fur, Setting, Sun, View, Wind};
+use pelage::{BakedModel, CoatMap, Config, Fur, MaterialBuilder, Setting, Sun, View, Wind};
 use rows::{MAPS, ROWS, Row, Stage};
-use support::models::{DEMO, ball};
+use support::models::{DEMO, Shape, ball, still};
 use support::{FRAME, Picture, Studio, camera, placed};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -72,7 +72,14 @@ impl Gallery {
         )?;
         let (mut studio, ball) = (Studio::new(Config::default(), TILE, 4), ball().bake()?);
         let view = camera([0.0, 0.0, 1.95], Vec3::ZERO, TILE);
+        let shapes = [(0.22, Vec3::splat(0.28)), (-0.2, Vec3::new(0.02, 0.36, 0.02))];
+        let stalked = still(shapes.map(|(height, radii)| {
+            let hide = MaterialBuilder::new("hide").colour([0.6, 0.35, 0.15, 1.0]);
+            (Shape::ellipsoid(height * Vec3::Y, radii, 20, 24).part("part"), hide)
+        }));
+        let stalked = stalked.bake()?;
         for row in ROWS {
+            let ball = if row.stage == Stage::OnAStalk { &stalked } else { &ball };
             let dressed = row.values.iter().map(|value| Ok(ball.with_fur(&self.fur(row, value)?)?));
             let pictures = dressed.map(|model: Result<_>| shoot(&mut studio, &model?, view, row.stage));
             let pictures = pictures.collect::<Result<Vec<_>>>()?;

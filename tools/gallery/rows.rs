@@ -7,6 +7,7 @@ pub enum Stage {
     Backlit,
     Windy,
     Moving,
+    OnAStalk,
 }
 
 impl Stage {
@@ -15,6 +16,7 @@ impl Stage {
             Self::Still => "",
             Self::Backlit => "; lit from behind",
             Self::Windy => "; in a wind from the left",
+            Self::OnAStalk => "; on a thin stalk",
             Self::Moving => "; moving to the right",
         }
     }
@@ -38,7 +40,7 @@ const NOISE: &str = "pattern_map = \"noise.png\"";
 pub const ROWS: &[Row] = &[
     row("bare", &["false", "true"], &[]),
     row("length", &["0.02", "0.06", "0.11"], &[]),
-    row("auto_length", &["false", "true"], &["length = 0.3", "comb = 0.9"]),
+    Row { stage: Stage::OnAStalk, ..row("auto_length", &["false", "true"], &[]) },
     row("density", &["70", "190", "600"], &[]),
     row("thickness", &["0.15", "0.4", "1.0"], &["density = 90"]),
     row("taper", &["0", "0.5", "1"], &["density = 50", "thickness = 0.6"]),
