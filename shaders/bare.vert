@@ -28,6 +28,6 @@ void main() {
     v_uv = surface.uv;
     v_colour = surface.colour;
     v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
-    v_shadow = shadow_coordinates(flags_of(instance.gain_and_flags), v_relative, v_normal);
+    v_shadow = shadow_coordinates(cascade_of(instance), v_relative, v_normal);
     gl_Position = view.clip_from_relative * vec4(v_relative, 1.0);
 }

@@ -24,7 +24,7 @@ void main() {
     vec3 relative = body_point(instance, posed, surface);
     vec3 normal = transform_normal(m, posed.normal);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
-    float visibility = hard_shadow(shadow_coordinates(flags_of(instance.gain_and_flags), relative, normal));
+    float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, normal));
     Radiance radiance;
     if (FURRED) {
         Strand strand = strand_of(instance, posed, surface);

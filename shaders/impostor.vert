@@ -15,16 +15,17 @@ void main() {
     uint index;
     bool used = find_sprite(index);
     Sprite sprite = sprites[index];
-    Affine m = sprite.relative_from_unit;
+    Affine m = relative_from_unit(sprite);
     Corner corner = impostor_corner(sprite);
 
     // Each corner is lit by the normal that is typical of its quarter of a body of this build.
     vec2 quarter = vec2(gl_VertexIndex & 1, 1 - ((gl_VertexIndex >> 1) & 1)) - 0.5;
     vec3 normal = direction_of(transform_vector(m, material.facing_shares * (corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75))));
-    vec3 gain = unpack_halves(sprite.gain_and_flags).rgb;
+    vec4 tint = unpack_halves(uvec2(sprite.tint_and_gain[0], sprite.tint_and_gain[1]));
+    vec3 gain = vec3(tint.w, unpackHalf2x16(sprite.tint_and_gain[2]));
     // The quad lies inside the animal, whose own shadow it must clear.
-    vec3 outside = corner.relative + 0.5 * length(m[0].xyz) * view.sun_direction;
-    float visibility = hard_shadow(shadow_coordinates(flags_of(sprite.gain_and_flags), outside, normal));
+    vec3 outside = corner.relative + 0.5 * sprite.size * view.sun_direction;
+    float visibility = hard_shadow(shadow_coordinates(sprite.row_y_and_cascade >> 24, outside, normal));
     Radiance radiance;
     if (FURRED) {
         vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
@@ -43,7 +44,7 @@ void main() {
     }
 
     v_picture = corner.picture;
-    v_tinted = unpack_halves(sprite.tint_and_frame).rgb * radiance.tinted;
+    v_tinted = tint.rgb * radiance.tinted;
     v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
 }

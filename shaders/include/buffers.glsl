@@ -24,11 +24,16 @@ struct Instance {
     uvec2 lag_and_layers;
 };
 
-// One animal drawn as an impostor.
+// One animal drawn as an impostor. It has no vectors, whose alignment would pad it.
 struct Sprite {
-    Affine relative_from_unit;
-    uvec2 tint_and_frame;
-    uvec2 gain_and_flags;
+    float centre[3];
+    float size;
+    // Each three snorm8s, a row of `relative_from_unit` over the size; and then a byte.
+    uint row_x_and_frame;
+    uint row_y_and_cascade;
+    uint row_z;
+    // Six halves.
+    uint tint_and_gain[3];
 };
 
 // One animal to skin. The last two may be NONE.
@@ -108,8 +113,13 @@ layout(set = 1, binding = 0, std430) readonly buffer ModelVectors { vec4 model_v
 layout(set = 1, binding = 0, std430) readonly buffer BoneRows { uvec2 bone_rows[]; };
 layout(set = 1, binding = 0, std430) readonly buffer ModelWords { uint model_words[]; };
 
-uint flags_of(uvec2 gain_and_flags) {
-    return gain_and_flags.y >> 16;
+uint flags_of(Instance instance) {
+    return instance.gain_and_flags.y >> 16;
+}
+
+// A record of the frame before has its source here.
+uint cascade_of(Instance instance) {
+    return flags_of(instance) >> CASCADE_SHIFT;
 }
 
 #endif

@@ -35,7 +35,7 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     v_cosines = cosines_of(normal, direction, eye, view.sun_direction);
     vec3 soft = DEBUG == DEBUG_NORMALS ? normal : soft_light(tip, normal, direction, eye, gain, surface.openness);
     v_soft_light_and_density = vec4(soft, surface.density);
-    v_shadow = shadow_coordinates(flags_of(instance.gain_and_flags), tip, normal);
+    v_shadow = shadow_coordinates(cascade_of(instance), tip, normal);
     v_run_share_floor.x = longest_run(normal, direction, surface.radius, strand.fur_length);
     v_run_share_floor.w = coat_depth(strand.fur_length);
     v_run_share_floor.z = body_height(instance, surface);

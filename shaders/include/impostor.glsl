@@ -23,9 +23,16 @@ bool find_sprite(out uint index) {
     return number < batch.range.y;
 }
 
+Affine relative_from_unit(Sprite sprite) {
+    return Affine(
+        sprite.size * unpackSnorm4x8(sprite.row_x_and_frame).xyz, sprite.centre[0],
+        sprite.size * unpackSnorm4x8(sprite.row_y_and_cascade).xyz, sprite.centre[1],
+        sprite.size * unpackSnorm4x8(sprite.row_z).xyz, sprite.centre[2]);
+}
+
 Corner impostor_corner(Sprite sprite) {
-    Affine m = sprite.relative_from_unit;
-    uint frame = sprite.tint_and_frame.y >> 16;
+    Affine m = relative_from_unit(sprite);
+    uint frame = sprite.row_x_and_frame >> 24;
     // Each frame's record is its sphere, and then a rectangle for each picture.
     uint record = batch.range.x + frame * (1u + IMPOSTOR_GRID * IMPOSTOR_GRID / 4u);
     vec4 sphere = model_vectors[record];

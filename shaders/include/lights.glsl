@@ -31,8 +31,7 @@ vec3 point_light(uint index, vec3 relative, out vec3 direction) {
 
 // Shadow-map UV and depth, and one; or zeros, for an animal in no cascade. The point is first moved
 // off the surface by a texel and a half, which keeps the surface from shadowing itself.
-vec4 shadow_coordinates(uint flags, vec3 relative, vec3 normal) {
-    uint number = flags >> CASCADE_SHIFT;
+vec4 shadow_coordinates(uint number, vec3 relative, vec3 normal) {
     if (!SHADOWED || number == 0u) {
         return vec4(0.0);
     }

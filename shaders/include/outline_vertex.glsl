@@ -23,7 +23,7 @@ void emit_impostor() {
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
 #ifdef MOTION
     // The sprites of the frame before follow the batch's own.
-    emit_motion(corner.relative, transform_point(sprites[index + batch.range.y].relative_from_unit, corner.unit));
+    emit_motion(corner.relative, transform_point(relative_from_unit(sprites[index + batch.range.y]), corner.unit));
 #endif
 }
 
@@ -37,7 +37,7 @@ void emit_body() {
 #ifdef MOTION
     // The pose of the frame before may have come from any source, which its record names.
     Instance earlier = instances[batch.first + gl_InstanceIndex + batch.range.x];
-    uint source = flags_of(earlier.gain_and_flags) >> CASCADE_SHIFT;
+    uint source = cascade_of(earlier);
     emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, gl_VertexIndex, batch_influences()), surface));
 #endif
 }

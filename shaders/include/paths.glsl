@@ -27,7 +27,7 @@ Affine stored_matrix(uint row) {
 Posed pose_by_bones(Instance instance, Lod lod, uint vertex, uint influences) {
     SkinVertex v = skin_vertices[lod.skin + vertex];
     Posed bind = bind_pose(v);
-    uint flags = flags_of(instance.gain_and_flags);
+    uint flags = flags_of(instance);
     uint frame_rows = 3u * lod.binding_count;
     if ((flags & FLAG_STORED_MORPHS) != 0u && lod.morph_starts != NONE) {
         apply_morphs(bind, lod, vertex, instance.frames.x + instance.frames.y * frame_rows, true);

@@ -102,23 +102,19 @@ impl Clock {
             return (0, 0.0);
         }
         let turns = self.running_seconds(now) / f64::from(self.period);
-        if !self.looping {
-            return (0, turns.clamp(0.0, 1.0) as f32);
-        }
-        // `floor` is a library call on the oldest x86-64, and this runs for every animal in view.
-        let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
-        (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
+        if self.looping { wrap(turns) } else { (0, turns.clamp(0.0, 1.0) as f32) }
     }
 
     pub fn seconds(&self, now: Moment) -> f32 {
         self.laps_and_phase(now).1 * self.period
     }
 
-    /// Whether its pose will be another in a moment.
-    pub fn is_moving(&self, now: Moment) -> bool {
-        let end = if self.speed < 0.0 { 0.0 } else { 1.0 };
-        let ended = !self.looping && self.laps_and_phase(now).1 == end;
-        !self.paused && self.speed != 0.0 && self.period > 0.0 && !ended
+    /// The same clock, for picking one of `frames`, from 1 to 256, that span its clip.
+    pub fn turning(&self, frames: u32) -> Turning {
+        let per_second = if self.period > 0.0 { f64::from(self.period).recip() } else { 0.0 };
+        let per_moment = if self.paused { 0.0 } else { 1e-9 * f64::from(self.speed) * per_second };
+        let at_zero = self.seconds_at_anchor * per_second - per_moment * self.anchor as f64;
+        Turning { at_zero, per_moment, last: (frames - 1) as u8, looping: self.looping }
     }
 
     pub fn seek(&mut self, seconds: f32, now: Moment) {
@@ -159,6 +155,37 @@ impl Clock {
     }
 }
 
+/// A [`Clock`] in laps, cut down to what choosing a frame takes.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Turning {
+    at_zero: f64,
+    per_moment: f64,
+    last: u8,
+    looping: bool,
+}
+
+impl Turning {
+    /// The frame, and whether another will follow it.
+    #[inline]
+    pub fn nearest_frame(&self, now: Moment) -> (u8, bool) {
+        let turns = self.at_zero + self.per_moment * now as i64 as f64;
+        let (phase, ended) = if self.looping {
+            (wrap(turns).1, false)
+        } else {
+            (turns.clamp(0.0, 1.0) as f32, if self.per_moment < 0.0 { turns <= 0.0 } else { turns >= 1.0 })
+        };
+        ((phase * f32::from(self.last) + 0.5) as u8, self.per_moment != 0.0 && self.last > 0 && !ended)
+    }
+}
+
+/// The whole part and the fraction. `floor` is a library call on the oldest x86-64, and this runs for
+/// every animal in view.
+#[inline]
+fn wrap(turns: f64) -> (i64, f32) {
+    let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
+    (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -178,7 +205,20 @@ mod tests {
             .map(|playback| Clock::new(&playback.speed(-1.0), 2.0, 0));
         assert_eq!([looping.seconds(SECOND / 2), looping.seconds(5 * SECOND / 2)], [1.5, 1.5]);
         assert_eq!([once.seconds(0), once.seconds(9 * SECOND)], [2.0, 0.0]);
-        assert!(looping.is_moving(9 * SECOND) && !once.is_moving(9 * SECOND));
+        assert_eq!(
+            [looping, once].map(|clock| clock.turning(9).nearest_frame(9 * SECOND)),
+            [(4, true), (0, false)]
+        );
+    }
+
+    #[test]
+    fn a_turning_keeps_to_its_clock_for_a_year() {
+        const YEAR: Moment = 365 * 86_400 * SECOND;
+        let clock = Clock::new(&Playback::looping(0).at(0.2).speed(-1.3), 0.7, YEAR);
+        for now in (0..100).map(|step| 2 * YEAR + step * SECOND / 60) {
+            let frame = f32::from(clock.turning(256).nearest_frame(now).0);
+            assert!((frame - 255.0 * clock.laps_and_phase(now).1).abs() < 0.501);
+        }
     }
 
     #[test]

@@ -6,7 +6,7 @@ mod pose;
 mod sample;
 
 pub use clock::Playback;
-pub(crate) use clock::{Clock, Moment};
+pub(crate) use clock::{Clock, Moment, Turning};
 pub(crate) use player::{Cursor, Player, Sample};
 pub(crate) use pose::Pose;
 pub(crate) use sample::sample;

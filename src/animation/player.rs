@@ -59,11 +59,7 @@ impl Player {
 
     /// `playback.clip` must be one of the rig's.
     pub fn play(&mut self, rig: &Rig, playback: &Playback, now: Moment) {
-        let from = match self.fading(now) {
-            Some((clock, share)) if share > 0.5 => *clock,
-            _ => self.clock,
-        };
-        let seconds = playback.fade_seconds;
+        let (from, seconds) = (*self.stronger(now), playback.fade_seconds);
         self.fade = (seconds > 0.0).then(|| Box::new(Fade { from, start: now, seconds }));
         self.clock = Clock::new(playback, rig.clips[playback.clip].seconds, now);
     }
@@ -81,6 +77,11 @@ impl Player {
         let fade = self.fade.as_deref()?;
         let left = 1.0 - (now - fade.start) as f32 * 1e-9 / fade.seconds;
         (left > 0.0).then_some((&fade.from, left * left * (3.0 - 2.0 * left)))
+    }
+
+    /// The clock whose clip shows most.
+    pub fn stronger(&self, now: Moment) -> &Clock {
+        self.fading(now).filter(|(_, share)| *share > 0.5).map_or(&self.clock, |(clock, _)| clock)
     }
 
     #[inline]

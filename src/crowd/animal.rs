@@ -28,6 +28,33 @@ pub(super) struct Presence {
     pub model: u16,
 }
 
+impl Presence {
+    pub fn follow(&mut self, animal: &Animal, model: &CrowdModel, world_from_unit: &Affine3A, now: Moment) {
+        let (baked, clock) = (&model.baked, &animal.player.clock);
+        let fading = animal.player.fading(now).is_some();
+        let bounds = match animal.held() {
+            Some(held) => held.bounds,
+            None if fading => baked.reach,
+            None => baked.clips[clock.clip as usize].bounds,
+        };
+        let (size, volume) = (stretch(world_from_unit), world_from_unit.matrix3.as_dmat3().determinant());
+        let centre = world_from_unit.transform_point3(bounds.centre);
+        let radius = size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32());
+        // Far from the origin, the centre itself is rounded.
+        self.sphere = centre.extend(radius + 2.0 * f32::EPSILON * centre.abs().max_element());
+        self.size = if volume != 0.0 && self.sphere.is_finite() { size } else { 0.0 };
+        self.up = (world_from_unit.y_axis.normalize_or_zero() * 127.0).to_array().map(|part| part as i8);
+
+        let playing = animal.held().is_none();
+        let marked = model.marks.iter().any(|mark| mark.clip == clock.clip);
+        let even = volume.abs() > 0.6 * f64::from(size).powi(3);
+        let traits = &mut self.traits;
+        traits.set(Traits::BUSY, playing && (fading || marked || clock.root_motion));
+        traits.set(Traits::MIRRORED, volume < 0.0);
+        traits.set(Traits::PLAIN, playing && even && animal.overrides() == Overrides::default());
+    }
+}
+
 /// A set of facts about an animal, each of which would otherwise be a cache miss away.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Traits(u8);
@@ -52,7 +79,7 @@ impl Traits {
     }
 }
 
-/// What a frame reads of the animals that it sees.
+/// What a frame reads of the animals that it draws as meshes.
 #[derive(Debug)]
 pub(super) struct Animal {
     pub world_from_model: Affine3A,
@@ -117,6 +144,10 @@ impl Animal {
         self.extras.as_ref().map(|extras| extras.overrides).unwrap_or_default()
     }
 
+    pub fn ambient(&self) -> Option<Sh> {
+        self.extras.as_ref()?.ambient
+    }
+
     /// Where the pose is drawn, with `origin` moved to zero before anything is added to it.
     #[inline]
     pub fn relative_from_unit(&self, model: &CrowdModel, origin: Vec3A) -> Affine3A {
@@ -138,34 +169,6 @@ impl Animal {
             None => self.player.sample(now).evaluate(&model.baked.rig, pose, scratch),
         }
         pose.solve(&model.baked.rig);
-    }
-
-    /// Brings `presence` up to date after any change to the animal.
-    pub fn refresh(&self, model: &CrowdModel, now: Moment, presence: &mut Presence) {
-        let (baked, clock) = (&model.baked, &self.player.clock);
-        let fading = self.player.fading(now).is_some();
-        let bounds = match self.held() {
-            Some(held) => held.bounds,
-            None if fading => baked.reach,
-            None => baked.clips[clock.clip as usize].bounds,
-        };
-        let world_from_unit = self.relative_from_unit(model, Vec3A::ZERO);
-        let (size, volume) = (stretch(&world_from_unit), world_from_unit.matrix3.as_dmat3().determinant());
-        let centre = world_from_unit.transform_point3(bounds.centre);
-        let radius = size * (bounds.radius + baked.fur_length * self.fur_scale.to_f32());
-        // Far from the origin, the centre itself is rounded.
-        presence.sphere = centre.extend(radius + 2.0 * f32::EPSILON * centre.abs().max_element());
-        presence.size = if volume != 0.0 && presence.sphere.is_finite() { size } else { 0.0 };
-        presence.up = (world_from_unit.y_axis.normalize_or_zero() * 127.0).to_array().map(|part| part as i8);
-
-        let playing = self.held().is_none();
-        let marked = model.marks.iter().any(|mark| mark.clip == clock.clip);
-        let even = volume.abs() > 0.6 * f64::from(size).powi(3);
-        let traits = &mut presence.traits;
-        traits.set(Traits::BUSY, playing && (fading || marked || clock.root_motion));
-        traits.set(Traits::MIRRORED, volume < 0.0);
-        traits.set(Traits::PLAIN, playing && even && self.overrides() == Overrides::default());
-        traits.set(Traits::UNLIT, true);
     }
 }
 

@@ -1,14 +1,13 @@
 //! Sorting one view's animals into batches, and writing their records in that order.
 
-use bytemuck::Zeroable;
 use glam::{Vec3A, Vec4Swizzles};
 
 use super::animal::Traits;
 use super::choice::Choice;
 use super::cull::Sighting;
-use super::sort::{Keyed, sort_by_key};
-use super::{Crowd, DebugColours, Instance, Path, Quality};
-use crate::constants::NONE;
+use super::sort::sort_by_key;
+use super::sprites::Speck;
+use super::{Crowd, DebugColours, Path, Quality};
 
 /// Animals that can be drawn together. Meshes are in it nearest first.
 #[derive(Clone, Copy, Debug)]
@@ -32,11 +31,9 @@ pub(super) struct Batches {
     pub list: Vec<Batch>,
     /// The debug view's rings, among the plan's sprites.
     pub rings: std::ops::Range<u32>,
-    meshes: Vec<Keyed>,
-    impostors: Vec<Keyed>,
-    scratch: Vec<Keyed>,
-    /// For each sighting, where its record goes, and how much further on the earlier frame's does.
-    places: Vec<(u32, u32)>,
+    /// Each a key and the index of a sighting; and room for sorting them.
+    meshes: [Vec<(u64, u32)>; 2],
+    specks: [Vec<Speck>; 2],
 }
 
 /// The low bits of a key. The rest tell batches apart.
@@ -64,102 +61,85 @@ fn mesh_key(choice: &Choice, mirrored: bool) -> u64 {
 
 impl Crowd {
     pub(super) fn batch_view(&mut self, view: usize) {
-        self.sort_view(view);
-        self.group_view(view);
-        self.write_view(view);
+        let mut batches = std::mem::take(&mut self.batches);
+        self.sort_view(view, &mut batches);
+        let Batches { list, rings, meshes: [meshes, _], specks: [specks, _] } = &mut batches;
+
+        let one_each = self.detail.quality == Quality::Classic;
+        let runs = meshes.chunk_by(|a, b| a.0 >> DEPTH_BITS == b.0 >> DEPTH_BITS && !one_each);
+        list.clear();
+        list.extend(runs.map(|run| self.batch_meshes(run, view)));
+        list.sort_unstable_by_key(|batch| (batch.depth, batch.first));
+        list.extend(specks.chunk_by(|a, b| a.key() == b.key()).map(|run| self.batch_specks(run, view)));
+
+        rings.start = self.plan.sprites.len() as u32;
+        if self.detail.debug == DebugColours::Bounds {
+            for sighting in self.sightings.iter().filter(|sighting| sighting.is_in(view)) {
+                self.plan.sprites.push(self.ring(sighting, self.cameras[view].eye));
+            }
+        }
+        rings.end = self.plan.sprites.len() as u32;
+        self.batches = batches;
     }
 
     fn is_mirrored(&self, sighting: &Sighting, view: usize) -> bool {
         self.presences[sighting.animal as usize].traits.has(Traits::MIRRORED) != self.cameras[view].mirrors
     }
 
-    fn sort_view(&mut self, view: usize) {
+    fn sort_view(&self, view: usize, batches: &mut Batches) {
+        let Batches { meshes: [meshes, spare_meshes], specks: [specks, spare_specks], .. } = batches;
         let camera = &self.cameras[view];
-        self.batches.meshes.clear();
-        self.batches.impostors.clear();
-        for (sighting, index) in
-            self.sightings.iter().zip(0..).filter(|(sighting, _)| sighting.views >> view & 1 != 0)
-        {
-            let shared = u64::from(sighting.model) << 48 | u64::from(sighting.light) << 40;
-            match self.selection.meshes.get(sighting.mesh as usize) {
-                Some(mesh) => {
-                    let centre =
-                        Vec3A::from(self.presences[sighting.animal as usize].sphere.xyz()) - camera.eye;
-                    let depth = depth_key(camera.depth(centre));
-                    let own = mesh_key(&mesh.choice, self.is_mirrored(sighting, view));
-                    self.batches.meshes.push((shared | own << DEPTH_BITS | depth, index));
-                }
-                // Impostors are opaque and tiny: sorting them by depth would cost more than it saved.
-                None => self.batches.impostors.push((shared, index)),
-            }
-        }
-        let Batches { meshes, impostors, scratch, .. } = &mut self.batches;
-        sort_by_key(meshes, scratch);
-        sort_by_key(impostors, scratch);
-    }
-
-    /// Finds the batches, and makes room for their records.
-    fn group_view(&mut self, view: usize) {
-        let copies = 1 + u32::from(self.cameras[view].motion.is_some());
-        let one_each = self.detail.quality == Quality::Classic;
-        let mut batches = std::mem::take(&mut self.batches);
-        batches.list.clear();
-        batches.places.resize(self.sightings.len(), (0, 0));
-        let mut ends = [self.plan.instances.len() as u32, self.plan.sprites.len() as u32];
-        for (keys, end) in [&batches.meshes, &batches.impostors].into_iter().zip(&mut ends) {
-            for run in keys.chunk_by(|a, b| a.0 >> DEPTH_BITS == b.0 >> DEPTH_BITS && !one_each) {
-                let (sighting, count) = (&self.sightings[run[0].1 as usize], run.len() as u32);
-                let choice = self.selection.meshes.get(sighting.mesh as usize).map(|mesh| mesh.choice);
-                batches.list.push(Batch {
-                    model: u32::from(sighting.model),
-                    choice,
-                    mirrored: self.is_mirrored(sighting, view),
-                    light: sighting.light,
-                    first: *end,
-                    count,
-                    depth: if choice.is_some() { run[0].0 as u16 } else { u16::MAX },
-                });
-                run.iter()
-                    .zip(*end..)
-                    .for_each(|(&(_, index), place)| batches.places[index as usize] = (place, count));
-                *end += copies * count;
-            }
-        }
-        batches.list.sort_unstable_by_key(|batch| (batch.depth, batch.first));
-        self.plan.instances.resize(ends[0] as usize, Instance::zeroed());
-        self.plan.sprites.resize(ends[1] as usize);
-        self.batches = batches;
-    }
-
-    /// Reads the animals in memory order and scatters the writes, which is the cheaper way round.
-    fn write_view(&mut self, view: usize) {
-        let (eye, motion) = (self.cameras[view].eye, self.cameras[view].motion.is_some());
-        let first_ring = self.plan.sprites.len() as u32;
-        for index in 0..self.sightings.len() {
-            let sighting = self.sightings[index];
-            if sighting.views >> view & 1 == 0 {
+        meshes.clear();
+        specks.clear();
+        for (sighting, index) in self.sightings.iter().zip(0..).filter(|(sighting, _)| sighting.is_in(view)) {
+            // Impostors are opaque and tiny: sorting them by depth would cost more than it saved.
+            let Some(mesh) = self.selection.meshes.get(sighting.mesh as usize) else {
+                specks.push(Speck::new(sighting, view));
                 continue;
-            }
-            let (place, earlier) = self.batches.places[index];
-            let (place, earlier) = (place as usize, (place + earlier) as usize);
-            if sighting.mesh == NONE {
-                self.plan.sprites[place] =
-                    self.sprite(&sighting, eye, sighting.views.trailing_zeros() as usize == view);
-                if motion {
-                    self.plan.sprites[earlier] =
-                        self.earlier_sprite(&sighting, eye, self.plan.sprites[place]);
-                }
-            } else {
-                self.plan.instances[place] = self.instance(&sighting, eye);
-                if motion {
-                    self.plan.instances[earlier] =
-                        self.earlier_instance(&sighting, eye, self.plan.instances[place]);
-                }
-            }
-            if self.detail.debug == DebugColours::Bounds {
-                self.plan.sprites.push(self.bounds_sprite(&sighting, eye));
+            };
+            let centre = Vec3A::from(self.presences[sighting.animal as usize].sphere.xyz()) - camera.eye;
+            let shared = u64::from(sighting.model) << 48 | u64::from(sighting.light) << 40;
+            let own = mesh_key(&mesh.choice, self.is_mirrored(sighting, view));
+            meshes.push((shared | own << DEPTH_BITS | depth_key(camera.depth(centre)), index));
+        }
+        sort_by_key(meshes, spare_meshes, |(key, _)| *key);
+        sort_by_key(specks, spare_specks, Speck::key);
+    }
+
+    /// Writes the records of one batch. In a view with motion, those of the frame before follow them.
+    fn batch_meshes(&mut self, run: &[(u64, u32)], view: usize) -> Batch {
+        let (eye, first) = (self.cameras[view].eye, self.plan.instances.len());
+        for &(_, index) in run {
+            let instance = self.instance(self.sightings[index as usize], eye);
+            self.plan.instances.push(instance);
+        }
+        if self.cameras[view].motion.is_some() {
+            for (&(_, index), place) in run.iter().zip(first..) {
+                let earlier =
+                    self.earlier_instance(&self.sightings[index as usize], eye, self.plan.instances[place]);
+                self.plan.instances.push(earlier);
             }
         }
-        self.batches.rings = first_ring..self.plan.sprites.len() as u32;
+        let nearest = &self.sightings[run[0].1 as usize];
+        Batch {
+            model: u32::from(nearest.model),
+            choice: Some(self.selection.meshes[nearest.mesh as usize].choice),
+            mirrored: self.is_mirrored(nearest, view),
+            light: nearest.light,
+            first: first as u32,
+            count: run.len() as u32,
+            depth: run[0].0 as u16,
+        }
+    }
+
+    /// As [`Self::batch_meshes`].
+    fn batch_specks(&mut self, run: &[Speck], view: usize) -> Batch {
+        let (eye, first) = (self.cameras[view].eye, self.plan.sprites.len() as u32);
+        self.write_sprites(run, eye);
+        if self.cameras[view].motion.is_some() {
+            self.write_earlier_sprites(run, eye);
+        }
+        let (model, light, count) = (u32::from(run[0].model), run[0].light, run.len() as u32);
+        Batch { model, choice: None, mirrored: false, light, first, count, depth: u16::MAX }
     }
 }

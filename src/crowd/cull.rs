@@ -30,6 +30,13 @@ pub(super) struct Sighting {
     pub may_be_impostor: bool,
 }
 
+impl Sighting {
+    #[inline]
+    pub fn is_in(&self, view: usize) -> bool {
+        self.views >> view & 1 != 0
+    }
+}
+
 impl Crowd {
     pub(super) fn cull(&mut self, shadows: &Shadows<'_>) {
         let cascades = CascadeFinder::new(shadows);
@@ -62,16 +69,12 @@ impl Crowd {
 
             if presence.traits.has(Traits::UNLIT) {
                 presence.traits.set(Traits::UNLIT, false);
-                let animal = &mut self.animals[animal];
-                let own = animal.extras.as_ref().and_then(|extras| extras.ambient);
-                let middle = || {
-                    animal
-                        .relative_from_unit(&self.models[u32::from(presence.model)], Vec3A::ZERO)
-                        .translation
-                };
-                let own = own.or_else(|| Some(self.ambient.probes.as_ref()?.sample(middle().into())));
-                self.ambient.assign(&mut animal.light, own);
-                presence.light = animal.light.group;
+                let (state, sprite) =
+                    (&mut self.animals[animal], &mut self.stand_ins[animal as usize].sprite);
+                let probed = || Some(self.ambient.probes.as_ref()?.sample(sprite.centre.into()));
+                let own = state.ambient().or_else(probed);
+                self.ambient.assign(&mut state.light, own);
+                (presence.light, sprite.gain) = (state.light.group, state.light.gain);
             }
             self.sightings.push(Sighting {
                 animal,

@@ -2,8 +2,9 @@
 //!
 //! A frame is planned in steps, each in a file of its own: [`advance`] moves time on; [`cull`]
 //! finds what each view sees; [`select`] has [`choice`] pick each animal's detail; [`skinning`]
-//! serves the [`queue`]; [`batches`] sorts animals and writes their [`instances`]; and [`draws`]
-//! turns batches into draws. No step allocates once its vectors have grown to the crowd.
+//! serves the [`queue`]; [`batches`] sorts animals and writes their [`instances`] and
+//! [`sprites`]; and [`draws`] turns batches into draws. No step allocates once its vectors have grown
+//! to the crowd.
 
 mod advance;
 mod ambient;
@@ -13,6 +14,7 @@ mod batches;
 mod choice;
 mod control;
 mod cull;
+mod debug_colours;
 mod detail;
 mod draws;
 mod history;
@@ -24,10 +26,12 @@ mod population;
 mod programs;
 mod queue;
 mod ranges;
+mod readback;
 mod records;
 mod select;
 mod skinning;
 mod sort;
+mod sprites;
 mod stored;
 mod surroundings;
 #[cfg(all(test, feature = "import"))]
@@ -71,10 +75,10 @@ pub(crate) struct Crowd {
     pub events: Vec<Event>,
 
     animals: Arena<Animal>,
-    /// By the same index as `animals`.
+    /// These three are by the same index as `animals`.
     presences: Vec<Presence>,
-    /// Likewise: the impostor frame that each last showed, and for how many frames.
-    pictures: Vec<(u8, u8)>,
+    stand_ins: Vec<sprites::StandIn>,
+    showings: Vec<sprites::Showing>,
     /// Some animal may have something to attend to.
     busy: bool,
     now: Moment,
@@ -107,7 +111,8 @@ impl Crowd {
             events: Vec::new(),
             animals: Arena::new("animal"),
             presences: Vec::new(),
-            pictures: Vec::new(),
+            stand_ins: Vec::new(),
+            showings: Vec::new(),
             busy: false,
             now: 0,
             frame: 0,

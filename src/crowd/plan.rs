@@ -1,8 +1,7 @@
 //! The frame plan: all that the GPU is to do, as plain data.
 
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::Range;
 
-use bytemuck::Zeroable;
 use glam::Affine3A;
 
 use super::records::rows_of;
@@ -12,7 +11,7 @@ use crate::constants::NONE;
 #[derive(Debug, Default)]
 pub(crate) struct Plan {
     pub instances: Vec<Instance>,
-    pub sprites: Sprites,
+    pub sprites: Vec<Sprite>,
     pub jobs: Vec<SkinJob>,
     /// Matrices, and morph weights twelve to an item.
     pub palettes: Vec<Rows>,
@@ -23,40 +22,6 @@ pub(crate) struct Plan {
     pub draws: Vec<Draw>,
     pub readback: Option<Readback>,
     pub tally: Tally,
-}
-
-/// A vector that leaves old sprites in the room that it makes. There are megabytes of them, and all
-/// are about to be overwritten.
-#[derive(Debug, Default)]
-pub(crate) struct Sprites {
-    items: Vec<Sprite>,
-    len: usize,
-}
-
-impl Sprites {
-    pub(super) fn resize(&mut self, len: usize) {
-        self.items.resize(self.items.len().max(len), Sprite::zeroed());
-        self.len = len;
-    }
-
-    pub(super) fn push(&mut self, sprite: Sprite) {
-        self.resize(self.len + 1);
-        self.items[self.len - 1] = sprite;
-    }
-}
-
-impl Deref for Sprites {
-    type Target = [Sprite];
-
-    fn deref(&self) -> &[Sprite] {
-        &self.items[..self.len]
-    }
-}
-
-impl DerefMut for Sprites {
-    fn deref_mut(&mut self) -> &mut [Sprite] {
-        &mut self.items[..self.len]
-    }
 }
 
 /// Skins one LOD for many animals.
@@ -138,7 +103,7 @@ impl Plan {
     /// Empties it, and keeps its memory.
     pub(super) fn clear(&mut self) {
         self.instances.clear();
-        self.sprites.resize(0);
+        self.sprites.clear();
         self.jobs.clear();
         self.palettes.clear();
         self.lights.clear();

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use glam::Vec3A;
+
 use super::animal::{Animal, Presence, Traits, placement};
 use super::models::{CrowdModel, Mark};
+use super::sprites::{Showing, StandIn};
 use super::{AnimalId, Crowd, ModelId};
 use crate::bake::Baked;
 use crate::{Error, ProbeGrid, Result};
 
-/// Far more than any frame could draw, and small enough that no count of them overflows.
+/// Far more than any frame could draw. An index fits 24 bits, and no count of them overflows.
 const MAX_ANIMALS: usize = 1 << 24;
 
 impl Crowd {
@@ -81,9 +84,12 @@ impl Crowd {
         }
         let key = self.animals.insert(animal);
         let index = key.index as usize;
-        self.presences.resize(self.presences.len().max(index + 1), Presence::default());
-        self.pictures.resize(self.presences.len(), (0, 0));
-        self.pictures[index] = (0, 0);
+        if index == self.presences.len() {
+            self.presences.push(Presence::default());
+            self.stand_ins.push(StandIn::default());
+            self.showings.push(Showing::default());
+        }
+        self.showings[index] = Showing::default();
         self.presences[index].model = model.0.index as u16;
         self.history.forget_animal(key.index);
         self.refresh(key.index);
@@ -113,10 +119,16 @@ impl Crowd {
         u32::from(self.presences[animal as usize].model)
     }
 
-    pub(super) fn refresh(&mut self, animal: u32) {
-        let model = &self.models[self.model_of(animal)];
-        self.animals[animal].refresh(model, self.now, &mut self.presences[animal as usize]);
-        self.busy |= self.presences[animal as usize].traits.has(Traits::BUSY);
+    /// Brings what a frame reads of an animal up to date, after any change to it.
+    pub(super) fn refresh(&mut self, index: u32) {
+        let (animal, model) = (&self.animals[index], &self.models[self.model_of(index)]);
+        let (presence, world_from_unit) =
+            (&mut self.presences[index as usize], animal.relative_from_unit(model, Vec3A::ZERO));
+        presence.follow(animal, model, &world_from_unit, self.now);
+        let own_light = self.ambient.probes.is_some() || animal.ambient().is_some();
+        presence.traits.set(Traits::UNLIT, own_light || presence.light != 0);
+        self.busy |= presence.traits.has(Traits::BUSY);
+        self.stand_ins[index as usize] = StandIn::new(animal, model, &world_from_unit, self.now);
     }
 
     pub(super) fn clip_seconds(&self, model: u32, clip: usize) -> Result<f32> {

@@ -39,14 +39,19 @@ pub(crate) struct Instance {
     pub fin_share: u8,
 }
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Sprite {
-    pub relative_from_unit: Rows,
+    pub centre: Vec3,
+    pub size: f32,
+    pub row_x: [i8; 3],
+    pub frame: u8,
+    pub row_y: [i8; 3],
+    pub cascade: u8,
+    pub row_z: [i8; 3],
+    pub padding: u8,
     pub tint: [f16; 3],
-    pub frame: u16,
     pub gain: [f16; 3],
-    pub flags: u16,
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -106,5 +111,5 @@ pub(crate) struct CascadeUniforms {
     pub rectangle: Vec4,
 }
 
-const _: () = assert!(size_of::<Instance>() == 96 && size_of::<Sprite>() == 64);
+const _: () = assert!(size_of::<Instance>() == 96 && size_of::<Sprite>() == 40);
 const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 704);

@@ -94,7 +94,7 @@ impl Crowd {
         };
         let views = loads[..self.cameras.len()].iter_mut().enumerate();
         views.fold(0, |most, (view, load)| {
-            *load += vertices * u64::from(sighting.views >> view & 1);
+            *load += vertices * u64::from(sighting.is_in(view));
             most.max(*load)
         })
     }
