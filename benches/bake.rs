@@ -40,7 +40,7 @@ fn measure(name: &str, import: impl FnOnce() -> Result<Model>) -> Result<()> {
     println!(
         "{name}: {} triangles, {:.1} MB; import and bake {baking:.2?}, load {loading:.1?} (x{:.0}), \
          new length {lengthening:.1?}, new sheen {shining:.1?}",
-        baked.summary().lods[0].triangles,
+        baked.lods()[0].triangles,
         bytes.len() as f64 / 1e6,
         baking.div_duration_f32(loading),
     );
@@ -66,11 +66,12 @@ fn ring(round: u32) -> Result<Model> {
     let triangles: Vec<_> = steps().flat_map(quad).collect();
 
     let mut model = ModelBuilder::new();
-    let root = model.joint("root", None, Transform::IDENTITY);
-    let bend = model.joint("bend", Some(root), Transform::IDENTITY);
+    let root = model.add_joint("root", None, Transform::IDENTITY);
+    let bend = model.add_joint("bend", Some(root), Transform::IDENTITY);
     let joints = vec![[0, 1, 0, 0]; positions.len()];
-    model.part(PartBuilder::new("ring", &positions, &triangles).normals(&normals).skin(&joints, &weights));
+    model
+        .add_part(PartBuilder::new("ring", &positions, &triangles).normals(&normals).skin(&joints, &weights));
     let turns = [[0.0, 0.0, 0.0, 1.0], [0.0, 0.6, 0.0, 0.8]];
-    model.clip(ClipBuilder::new("bend").rotation(bend, Interpolation::Linear, &[0.0, 1.0], &turns));
+    model.add_clip(ClipBuilder::new("bend").rotation(bend, Interpolation::Linear, &[0.0, 1.0], &turns));
     model.build()
 }

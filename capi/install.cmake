@@ -1,6 +1,6 @@
 # Builds the C libraries, and installs them with their header, CMake package and pkg-config files:
 #
-#   cmake -D PREFIX=/usr/local [-D FEATURES=import|bake|none] [-D PROFILE=dev] -P capi/install.cmake
+#   cmake -D PREFIX=/usr/local [-D FEATURES=import|lods|none] [-D PROFILE=dev] -P capi/install.cmake
 #
 # With -D FROM=FOLDER it installs the libraries that Cargo has already built there.
 
@@ -12,8 +12,8 @@ if(NOT PREFIX)
 endif()
 if(NOT DEFINED FEATURES)
     set(FEATURES import)
-elseif(NOT FEATURES MATCHES "^(import|bake|none)$")
-    message(FATAL_ERROR "FEATURES is '${FEATURES}', and must be import, bake or none")
+elseif(NOT FEATURES MATCHES "^(import|lods|none)$")
+    message(FATAL_ERROR "FEATURES is '${FEATURES}', and must be import, lods or none")
 endif()
 if(NOT PROFILE)
     set(PROFILE release)
@@ -39,8 +39,9 @@ if(NOT FROM)
 endif()
 
 file(STRINGS "${here}/../include/pelage.h" version REGEX "#define PELAGE_VERSION ")
-string(REGEX MATCH "([0-9]+\\.[0-9]+)\\.[0-9]+" version "${version}")
-set(abi "${CMAKE_MATCH_1}")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
+# As in build.rs.
+set(abi 1)
 
 # The libraries' names, and what the static one needs: Rust's needs, and meshoptimizer's C++ runtime.
 if(CMAKE_HOST_WIN32)
@@ -81,7 +82,7 @@ endif()
 
 set(package "${PREFIX}/lib/cmake/pelage")
 configure_file("${here}/package/pelage-config.cmake.in" "${package}/pelage-config.cmake" @ONLY)
-write_basic_package_version_file("${package}/pelage-config-version.cmake" VERSION ${version} COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file("${package}/pelage-config-version.cmake" VERSION ${version} COMPATIBILITY AnyNewerVersion)
 
 # A linker that is given -lpelage prefers the shared library, so the static one has a file of its own.
 set(libraries "-L\${libdir} -lpelage")

@@ -10,12 +10,13 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// A file could not be read or written.
-    #[error("{}: {source}", path.display())]
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
     Io {
         /// The file.
         path: PathBuf,
         /// What the operating system said.
-        source: std::io::Error,
+        cause: std::io::Error,
     },
     /// A model, image, environment or settings file is malformed or past a limit.
     #[error("{0}")]
@@ -39,11 +40,12 @@ pub enum Error {
     #[error("Vulkan validation failed:\n{0}")]
     Validation(String),
     /// A Vulkan call failed for another reason.
-    #[error("Vulkan failed with {reason} while making {what}")]
+    #[error("Vulkan failed with {result:?} while making {what}")]
+    #[non_exhaustive]
     Vulkan {
         /// The object or operation.
         what: String,
-        /// The name of the `VkResult`.
-        reason: String,
+        /// What it returned.
+        result: ash::vk::Result,
     },
 }

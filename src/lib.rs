@@ -8,7 +8,7 @@
 //! #         dt: std::time::Duration) -> Result<()> {
 //!
 //! let baked = BakedModel::open("fox.pelage")?;
-//! let pass = Pass::new(PassKind::Colour, Target::RenderPass { render_pass, subpass: 0 });
+//! let pass = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass: 0 });
 //! // SAFETY: the device and the render pass outlive the renderer.
 //! let mut renderer = unsafe { Renderer::new(context, Config::default()) }?;
 //! let pass = unsafe { renderer.add_pass(&pass) }?;
@@ -44,11 +44,12 @@
 //!
 //! # Features
 //!
-//! With none, the crate loads and draws `.pelage` files, and needs no C++ compiler.
+//! With none, the crate loads, regrooms and draws `.pelage` files, and needs no C++ compiler. The default
+//! builds the command, so an engine should set `default-features = false`.
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `bake` | LODs when baking, by meshoptimizer |
+//! | `lods` | Coarser LODs when baking, by meshoptimizer |
 //! | `import` | glTF, images, environments and fur settings files |
 //! | `host` | A device and offscreen targets, for programs with no engine |
 //! | `window` | A swapchain for those |
@@ -73,13 +74,15 @@ mod renderer;
 mod replace;
 
 pub use animation::Playback;
+/// The Vulkan bindings whose types are in this API.
+pub use ash;
 pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};
-pub use bake::{ClipSummary, LodSummary, MemorySummary, PartSummary, Summary};
-pub use crowd::{AnimalId, DebugColours, Detail, Event, ModelId, Overrides, PassId, Path, Quality};
-pub use crowd::{Cascade, History, PointLight, Sun, View, Wind};
+pub use bake::{LodInfo, MemoryInfo, PartInfo};
+pub use crowd::{AnimalId, DebugColours, Detail, Event, ModelId, Overrides, PassId, Quality, VertexPath};
+pub use crowd::{Cascade, PointLight, Sun, View, ViewHistory, Wind};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
-pub use gpu::{GpuTimes, Pass, PassKind, PosedMesh, Target};
+pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};
 #[cfg(feature = "import")]
 pub use import::{ImportOptions, Resolver};
 #[cfg(feature = "import")]

@@ -137,7 +137,8 @@ fn main() -> Result<()> {
         ("4, with morphs and inertia", 4, true),
     ] {
         let mut overrides = Overrides::default();
-        (overrides.lod, overrides.path, overrides.update_interval) = (Some(0), Some(Path::Skinned), Some(1));
+        (overrides.lod, overrides.path, overrides.update_interval_frames) =
+            (Some(0), Some(VertexPath::Skinned), Some(1));
         (overrides.influences, overrides.morphs, overrides.shells) =
             (Some(influences), Some(near), near.then_some(2));
         for &animal in &animals {

@@ -5,7 +5,7 @@ use std::mem::{MaybeUninit, offset_of};
 use pelage::{AnimalId, Overrides, Playback, Renderer, Transform};
 
 use crate::boundary::{Enum, Result, array, fill, floats, give, give_floats, guard, optional, read};
-use crate::detail::PelagePath;
+use crate::detail::PelageVertexPath;
 use crate::light::PelageSh;
 use crate::renderer::{Changing, PelageAnimalId, PelageModelId, PelageRenderer};
 use crate::renderer::{animal_id, exclusive, model_id, shared};
@@ -81,13 +81,13 @@ pub struct PelageOverrides {
     pub struct_size: usize,
     /// From 0 for the full mesh. Past the coarsest means the coarsest.
     pub lod: u32,
-    pub path: MaybeUninit<PelagePath>,
+    pub path: MaybeUninit<PelageVertexPath>,
     /// Up to 256.
     pub shells: u32,
     /// Influences on each vertex: 1, 2 or 4.
     pub influences: u32,
     /// Frames from one skinning to the next, from 1 to 255.
-    pub update_interval: u32,
+    pub update_interval_frames: u32,
     /// Whether skinning applies morphs: 0 or 1.
     pub morphs: u32,
 }
@@ -95,14 +95,14 @@ growable!(PelagePlayback, PelageOverrides);
 
 impl Default for PelageOverrides {
     fn default() -> Self {
-        let [lod, shells, influences, update_interval, morphs] = [PELAGE_NONE; 5];
+        let [lod, shells, influences, update_interval_frames, morphs] = [PELAGE_NONE; 5];
         Self {
             struct_size: 0,
             lod,
-            path: PelagePath::encode(None),
+            path: PelageVertexPath::encode(None),
             shells,
             influences,
-            update_interval,
+            update_interval_frames,
             morphs,
         }
     }
@@ -195,12 +195,12 @@ pub unsafe extern "C" fn pelage_set_tint(
 
 /// Multiplies the length of an animal's fur, by 0 to 16.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_set_fur_length(
+pub extern "C" fn pelage_set_fur_scale(
     renderer: Changing<'_>,
     animal: PelageAnimalId,
     scale: f32,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.set_fur_length(animal, scale)?))
+    change(renderer, animal, |renderer, animal| Ok(renderer.set_fur_scale(animal, scale)?))
 }
 
 /// Lights an animal by SH of its own, in place of the probes or the frame's. Null stops that.
@@ -237,7 +237,7 @@ pub unsafe extern "C" fn pelage_set_overrides(
         overrides.path = path;
         overrides.shells = optional(from.shells);
         overrides.influences = optional(from.influences);
-        overrides.update_interval = optional(from.update_interval);
+        overrides.update_interval_frames = optional(from.update_interval_frames);
         overrides.morphs = optional(from.morphs).map(|morphs| morphs != 0);
         Ok(renderer.set_overrides(animal, overrides)?)
     })
@@ -265,16 +265,14 @@ pub unsafe extern "C" fn pelage_play(
     change(renderer, animal, |renderer, animal| Ok(renderer.play(animal, unsafe { read(playback) }?.into())?))
 }
 
-/// Stops an animal's clock. A cross-fade that is under way still finishes.
+/// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_pause(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.pause(animal)?))
-}
-
-/// Starts an animal's clock again.
-#[unsafe(no_mangle)]
-pub extern "C" fn pelage_resume(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.resume(animal)?))
+pub extern "C" fn pelage_set_paused(
+    renderer: Changing<'_>,
+    animal: PelageAnimalId,
+    paused: bool,
+) -> PelageResult {
+    change(renderer, animal, |renderer, animal| Ok(renderer.set_paused(animal, paused)?))
 }
 
 /// Jumps to a time in the clip, with no events and no root motion for what is skipped.

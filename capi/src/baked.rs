@@ -3,9 +3,9 @@
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
 use std::ptr::{null, null_mut};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use pelage::{BakeOptions, BakeProgress, BakedModel, Summary, VertexTables};
+use pelage::{BakeOptions, BakeProgress, BakedModel, PartInfo, VertexTables};
 
 use crate::boundary::{Enum, Result, Texts, User, array, create, destroy, fill, give, guard};
 use crate::boundary::{read_optional, read_path};
@@ -18,18 +18,12 @@ use crate::result::PelageResult;
 pub struct PelageBakedModel {
     pub(crate) model: BakedModel,
     pub(crate) texts: Texts,
-    summary: OnceLock<Summary>,
-}
-
-impl PelageBakedModel {
-    pub(crate) fn summary(&self) -> &Summary {
-        self.summary.get_or_init(|| self.model.summary())
-    }
+    pub(crate) parts: Vec<PartInfo>,
 }
 
 impl From<BakedModel> for PelageBakedModel {
     fn from(model: BakedModel) -> Self {
-        Self { model, texts: Texts::default(), summary: OnceLock::new() }
+        Self { parts: model.parts(), model, texts: Texts::default() }
     }
 }
 
@@ -55,7 +49,7 @@ pub struct PelageBakeOptions {
     /// Null takes each material's coat from the model's file, or else the default coat.
     pub fur: *const PelageFur,
     pub vertex_tables: MaybeUninit<PelageVertexTables>,
-    /// LODs that get a vertex table beside those of `PELAGE_VERTEX_TABLES_AUTO`. 0 is the full mesh.
+    /// With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
     pub also_lods: *const u32,
     pub also_lod_count: usize,
     /// The most that all vertex tables may take together.

@@ -39,7 +39,7 @@ pub unsafe extern "C" fn pelage_builder_create(
     create(builder, || {
         let mut builder = ModelBuilder::new();
         // SAFETY: the caller vouches for the struct.
-        builder.limits(unsafe { read_optional(limits) }?.unwrap_or_default().into());
+        builder.set_limits(unsafe { read_optional(limits) }?.unwrap_or_default().into());
         Ok(PelageBuilder(builder))
     })
 }
@@ -62,7 +62,7 @@ pub unsafe extern "C" fn pelage_builder_add_joint(
         let PelageTransform { translation, rotation, scale } = *need!(rest);
         // SAFETY: the caller vouches for the string.
         let name = unsafe { text(name, "name") }?;
-        Ok(builder.joint(name, optional_index(parent), Transform { translation, rotation, scale }))
+        Ok(builder.add_joint(name, optional_index(parent), Transform { translation, rotation, scale }))
     })
 }
 
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn pelage_builder_add_morph(
     index: Option<&mut u32>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
-    add(builder, index, |builder| Ok(builder.morph(unsafe { text(name, "name") }?, rest)))
+    add(builder, index, |builder| Ok(builder.add_morph(unsafe { text(name, "name") }?, rest)))
 }
 
 /// Adds an image of RGBA texels with straight alpha, the top row first.
@@ -88,9 +88,12 @@ pub unsafe extern "C" fn pelage_builder_add_image(
     index: Option<&mut u32>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the texels.
-    add(builder, index, |builder| Ok(builder.image(width, height, unsafe { image(texels, width, height) }?)))
+    add(builder, index, |builder| {
+        Ok(builder.add_image(width, height, unsafe { image(texels, width, height) }?))
+    })
 }
 
+/// Adds a material. Its indices are checked when the model is built.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_builder_add_material(
     builder: Option<&mut PelageBuilder>,
@@ -98,9 +101,10 @@ pub unsafe extern "C" fn pelage_builder_add_material(
     index: Option<&mut u32>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct, and for what it points to.
-    add(builder, index, |builder| Ok(builder.material(unsafe { read(material)?.to_rust() }?)))
+    add(builder, index, |builder| Ok(builder.add_material(unsafe { read(material)?.to_rust() }?)))
 }
 
+/// Adds a part. Its arrays are checked when the model is built.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_builder_add_part(
     builder: Option<&mut PelageBuilder>,
@@ -108,7 +112,7 @@ pub unsafe extern "C" fn pelage_builder_add_part(
 ) -> PelageResult {
     guard(|| {
         // SAFETY: the caller vouches for the struct, and for what it points to.
-        need!(builder).0.part(unsafe { read(part)?.to_rust() }?);
+        need!(builder).0.add_part(unsafe { read(part)?.to_rust() }?);
         Ok(())
     })
 }
@@ -125,8 +129,9 @@ pub unsafe extern "C" fn pelage_builder_add_clip(
     // SAFETY: the caller vouches for the string, the channels, and what they point to.
     add(builder, index, |builder| unsafe {
         let clip = ClipBuilder::new(text(name, "name")?);
-        Ok(builder
-            .clip(read_all(channels, channel_count).try_fold(clip, |clip, channel| channel?.add_to(clip))?))
+        Ok(builder.add_clip(
+            read_all(channels, channel_count).try_fold(clip, |clip, channel| channel?.add_to(clip))?,
+        ))
     })
 }
 

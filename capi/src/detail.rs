@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 use std::time::Duration;
 
-use pelage::{DebugColours, Detail, Path, Quality};
+use pelage::{DebugColours, Detail, Quality, VertexPath};
 
 use crate::boundary::{Enum, Result, duration, fill, guard, optional, read};
 use crate::renderer::{Changing, PelageRenderer, exclusive, shared};
@@ -28,7 +28,7 @@ meanings!(PelageQuality => Quality: Low, Medium, High, Classic, Reference);
 /// Where an animal's vertices come from.
 #[repr(u32)]
 #[derive(Clone, Copy)]
-pub enum PelagePath {
+pub enum PelageVertexPath {
     /// The renderer chooses, by size on screen.
     Auto = 0,
     /// Skinned once by a compute shader, however many shells, views and passes draw it.
@@ -38,11 +38,11 @@ pub enum PelagePath {
     /// Read from baked vertices.
     Vertices = 3,
 }
-meanings!(PelagePath => Option<Path> {
+meanings!(PelageVertexPath => Option<VertexPath> {
     Auto => None,
-    Skinned => Some(Path::Skinned),
-    Bones => Some(Path::Bones),
-    Vertices => Some(Path::Vertices),
+    Skinned => Some(VertexPath::Skinned),
+    Bones => Some(VertexPath::Bones),
+    Vertices => Some(VertexPath::Vertices),
 });
 
 /// What to show in place of the animals' own colours.
@@ -69,7 +69,8 @@ pub struct PelageDetail {
     pub struct_size: usize,
     /// The quality that these settings started from. The yardsticks draw in ways of their own.
     pub quality: MaybeUninit<PelageQuality>,
-    /// How far a LOD, fewer influences or baked animation may move the surface, in pixels.
+    /// How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation
+    /// may move a vertex five times as far.
     pub error_pixels: f32,
     /// Animals this large are skinned by compute, if the budget allows.
     pub skinned_pixels: f32,
@@ -82,7 +83,7 @@ pub struct PelageDetail {
     /// Whether large animals get fins, which show single hairs along the outline.
     pub fins: bool,
     /// The path for every animal that can take it.
-    pub path: MaybeUninit<PelagePath>,
+    pub path: MaybeUninit<PelageVertexPath>,
     /// The most vertices that compute skins in a frame.
     pub skinning_budget: u32,
     /// The most vertices shaded in one view, or `PELAGE_NONE`. Detail drops to fit.
@@ -104,7 +105,7 @@ impl From<Detail> for PelageDetail {
             impostor_pixels: detail.impostor_pixels,
             max_shells: detail.max_shells,
             fins: detail.fins,
-            path: PelagePath::encode(detail.path),
+            path: PelageVertexPath::encode(detail.path),
             skinning_budget: detail.skinning_budget,
             max_shaded_vertices: detail.max_shaded_vertices.unwrap_or(PELAGE_NONE),
             skinning_seconds: detail.skinning_time.as_ref().map_or(0.0, Duration::as_secs_f64),

@@ -179,7 +179,7 @@ unsafe impl Allocator for HostAllocator {
         Ok(Allocation { memory: made.memory, offset: made.offset, mapped: made.mapped, tag: made.tag })
     }
 
-    fn free(&self, Allocation { memory, offset, mapped, tag }: Allocation) {
+    unsafe fn free(&self, Allocation { memory, offset, mapped, tag }: Allocation) {
         if let Some(free) = self.free {
             // SAFETY: the host gave this function for this use, and the struct outlives the call.
             unsafe { free(self.user.get(), &PelageAllocation { memory, offset, mapped, tag }) };

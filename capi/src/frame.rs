@@ -21,7 +21,8 @@ pub struct PelageFrameInput {
     pub struct_size: usize,
     /// This frame's number. Numbers start at 1 or more and rise, by any step.
     pub number: u64,
-    /// The latest frame that the GPU has finished, with all before it; or 0 for none.
+    /// The latest frame that the GPU has finished, with all before it; or 0 for none. Its memory is
+    /// reused, so too high a number corrupts frames in flight.
     pub completed: u64,
     /// The time since the frame before.
     pub dt_seconds: f64,
@@ -109,11 +110,11 @@ impl PelageFrameInput {
         let mut light = Light::new(self.ambient.into(), Sun::new(self.sun_direction, self.sun_illuminance));
         // SAFETY: as the caller promises.
         let views = unsafe {
-            light.points = convert(self.point_lights, self.point_light_count, &mut scratch.points)?;
+            light.point_lights = convert(self.point_lights, self.point_light_count, &mut scratch.points)?;
             if let Some(map) = read_optional(self.shadow_map)? {
                 let cascades = convert(map.cascades, map.cascade_count, &mut scratch.cascades)?;
                 let shadow =
-                    light.shadow.insert(ShadowMap::new(map.image_view, map.layout, map.size, cascades));
+                    light.shadow_map.insert(ShadowMap::new(map.image_view, map.layout, map.size, cascades));
                 shadow.reversed_depth = map.reversed_depth;
             }
             convert(self.views, self.view_count, &mut scratch.views)?

@@ -197,6 +197,7 @@ pub extern "C" fn pelage_get_setting_count(count: Option<&mut u32>) -> PelageRes
     give(count, || Ok(Setting::ALL.len() as u32))
 }
 
+/// One of the settings, by an index below that count.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_setting(
     index: u32,
@@ -343,6 +344,7 @@ pub unsafe extern "C" fn pelage_fur_set_vertex_map(
     unsafe { change(fur, material, |coat| Ok(coat.set_vertex_map(Enum::decode(map)?, channel)?)) }
 }
 
+/// Removes a map, if there is one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_clear_map(
     fur: Option<&mut PelageFur>,

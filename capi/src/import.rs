@@ -164,10 +164,14 @@ pub unsafe extern "C" fn pelage_fur_preset(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_open(
     path: *const c_char,
+    options: *const PelageImportOptions,
     fur: Option<&mut *mut PelageFur>,
 ) -> PelageResult {
-    // SAFETY: the caller vouches for the string.
-    create(fur, importing!(Ok(Fur::open(unsafe { read_path(path) }?)?.into())))
+    let answer = importing! {
+        // SAFETY: the caller vouches for the string and the struct.
+        Ok(unsafe { Fur::open_with(read_path(path)?, &read_options(options)?) }?.into())
+    };
+    create(fur, answer)
 }
 
 /// Reads TOML settings from memory. Their maps come from the options' resolver or root.
@@ -216,6 +220,7 @@ pub unsafe extern "C" fn pelage_environment_from_bytes(
     create(environment, answer)
 }
 
+/// Its size, its texels and its light.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_environment_get_info(
     environment: Option<&PelageEnvironment>,

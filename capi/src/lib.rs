@@ -43,6 +43,6 @@ mod import;
 
 mod baked;
 
-mod summary;
+mod info;
 
 mod bytes;

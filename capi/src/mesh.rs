@@ -44,6 +44,7 @@ pub extern "C" fn pelage_take_mesh(
     give(mesh, || Ok(exclusive(renderer)?.take_mesh(completed).map_or(std::ptr::null_mut(), boxed)))
 }
 
+/// Where its arrays are.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_posed_mesh_get_info(
     mesh: Option<&PelagePosedMesh>,

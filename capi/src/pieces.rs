@@ -122,7 +122,11 @@ impl PelageMaterial {
             .colour(self.colour)
             .metallic_roughness(self.metallic, self.roughness)
             .emissive(self.emissive)
-            .alpha(if let AlphaMode::Mask(_) = alpha { AlphaMode::Mask(self.alpha_cutoff) } else { alpha })
+            .alpha_mode(if let AlphaMode::Mask(_) = alpha {
+                AlphaMode::Mask(self.alpha_cutoff)
+            } else {
+                alpha
+            })
             .sampling(wrap, self.nearest)
             .maybe(optional_index(self.colour_map), MaterialBuilder::colour_map)
             .maybe(optional_index(self.metallic_roughness_map), MaterialBuilder::metallic_roughness_map)

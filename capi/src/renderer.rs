@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard, TryLockError};
 
 use ash::vk;
-use pelage::{AnimalId, Config, Error, ModelId, Pass, PassId, PassKind, Renderer, Target};
+use pelage::{AnimalId, Config, Error, ModelId, Pass, PassId, PassKind, PassTarget, Renderer};
 
 use crate::baked::PelageBakedModel;
 use crate::boundary::{Enum, Failure, Result, create, destroy, fill, give, guard, read, read_optional};
@@ -72,7 +72,7 @@ pub(crate) fn animal_id(bits: PelageAnimalId) -> pelage::Result<AnimalId> {
 #[derive(Clone, Copy)]
 pub struct PelageConfig {
     pub struct_size: usize,
-    /// The settings to start with, unless `detail` is given.
+    /// The settings to start with, unless `detail` is given. Changing it leaves the sizes below as they are.
     pub quality: MaybeUninit<PelageQuality>,
     /// Optional.
     pub detail: *const PelageDetail,
@@ -168,7 +168,7 @@ growable!(PelageConfig, PelagePass);
 impl Default for PelagePass {
     fn default() -> Self {
         let (render_pass, subpass) = Default::default();
-        let pass = Pass::new(PassKind::Colour, Target::RenderPass { render_pass, subpass });
+        let pass = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass });
         Self {
             struct_size: 0,
             render_pass,
@@ -194,9 +194,9 @@ impl PelagePass {
         let Self { render_pass, subpass, colour_format, depth_format, stencil_format, .. } = self;
         let has_formats = [colour_format, depth_format, stencil_format] != [vk::Format::UNDEFINED; 3];
         let target = match (render_pass != vk::RenderPass::null(), has_formats) {
-            (true, false) => Target::RenderPass { render_pass, subpass },
+            (true, false) => PassTarget::RenderPass { render_pass, subpass },
             (false, true) => {
-                Target::Dynamic { colour: colour_format, depth: depth_format, stencil: stencil_format }
+                PassTarget::Dynamic { colour: colour_format, depth: depth_format, stencil: stencil_format }
             }
             _ => return Err(Failure::argument("a pass needs either a render pass or formats, and not both")),
         };
@@ -298,10 +298,10 @@ pub extern "C" fn pelage_remove_model(renderer: Changing<'_>, model: PelageModel
 
 /// Whether a model was uploaded in time for the latest frame to draw it.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_is_ready(
+pub extern "C" fn pelage_is_model_ready(
     renderer: Option<&PelageRenderer>,
     model: PelageModelId,
     ready: Option<&mut bool>,
 ) -> PelageResult {
-    give(ready, || Ok(shared(renderer)?.is_ready(model_id(model)?)?))
+    give(ready, || Ok(shared(renderer)?.is_model_ready(model_id(model)?)?))
 }

@@ -26,7 +26,7 @@ pub struct PelageStats {
     /// Animals whose skinning was due and did not fit.
     pub waiting: u32,
     /// The most frames for which one of those has been due.
-    pub longest_wait: u32,
+    pub longest_wait_frames: u32,
     /// The most frames, this one included, for which a visible, playing animal has shown one pose.
     pub stale_frames: u32,
     /// Triangles in the draws, before any are culled.
@@ -79,7 +79,7 @@ pub unsafe extern "C" fn pelage_get_stats(
             skinned_vertices: stats.skinned_vertices,
             skinning_budget: stats.skinning_budget,
             waiting: stats.waiting,
-            longest_wait: stats.longest_wait,
+            longest_wait_frames: stats.longest_wait_frames,
             stale_frames: stats.stale_frames,
             triangles: stats.triangles,
             shaded_vertices: stats.shaded_vertices,

@@ -2,7 +2,7 @@
 
 use ash::vk;
 use bytemuck::cast;
-use pelage::{Cascade, History, PointLight, View};
+use pelage::{Cascade, PointLight, View, ViewHistory};
 
 use crate::boundary::fill;
 use crate::result::PelageResult;
@@ -21,7 +21,7 @@ pub struct PelageView {
     /// A negative height flips it. A view with no area sees nothing.
     pub viewport: [f32; 4],
     /// Multiplies sizes on screen when detail is chosen. Below one, it makes a shadow cheaper.
-    pub detail: f32,
+    pub detail_scale: f32,
     /// The three matrices below are set. A motion pass needs them, and they cost time.
     pub has_history: bool,
     /// This frame's projection, without jitter.
@@ -40,7 +40,7 @@ impl Default for PelageView {
             view_from_world: identity,
             clip_from_view: identity,
             viewport: [0.0; 4],
-            detail: 1.0,
+            detail_scale: 1.0,
             has_history: false,
             unjittered_clip_from_view: identity,
             previous_view_from_world: identity,
@@ -52,11 +52,11 @@ impl Default for PelageView {
 impl From<PelageView> for View {
     fn from(from: PelageView) -> Self {
         let mut history =
-            History::new(cast(from.previous_view_from_world), cast(from.unjittered_clip_from_view));
+            ViewHistory::new(cast(from.previous_view_from_world), cast(from.unjittered_clip_from_view));
         history.previous_clip_from_view = cast(from.previous_clip_from_view);
         let mut view = Self::new(cast(from.view_from_world), cast(from.clip_from_view), [0; 2]);
         view.viewport = from.viewport;
-        view.detail = from.detail;
+        view.detail_scale = from.detail_scale;
         view.history = from.has_history.then_some(history);
         view
     }

@@ -12,7 +12,8 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// In place of the ten lines of conditions that cbindgen gives each enum.
 const ENUM_MACRO: &str = "\
-// Every enum is 32 bits wide, and a value that it does not list is an error.
+// Every enum is 32 bits wide. Passing a value that it does not list is an error, but a later library
+// may hand you one.
 #ifdef __cplusplus
 #define PELAGE_ENUM(name) enum name : uint32_t
 #else
@@ -22,7 +23,10 @@ const ENUM_MACRO: &str = "\
 fn generate() -> String {
     let mut config = cbindgen::Config::from_file(Path::new(ROOT).join("cbindgen.toml")).unwrap();
     let version = env!("CARGO_PKG_VERSION");
-    config.after_includes = Some(format!("\n#define PELAGE_VERSION \"{version}\"\n\n{ENUM_MACRO}"));
+    let numbers = ["MAJOR", "MINOR", "PATCH"].into_iter().zip(version.split('.'));
+    let numbers: String =
+        numbers.map(|(part, number)| format!("#define PELAGE_VERSION_{part} {number}\n")).collect();
+    config.after_includes = Some(format!("\n#define PELAGE_VERSION \"{version}\"\n{numbers}\n{ENUM_MACRO}"));
     let builder = cbindgen::Builder::new().with_config(config).with_src(Path::new(ROOT).join("src/lib.rs"));
     let mut header = Vec::new();
     builder.generate().unwrap().write(&mut header);

@@ -14,7 +14,7 @@ use std::time::Duration;
 use glam::camera::rh::{proj::vulkan::perspective, view::look_to_mat4};
 use glam::{Mat4, Vec3};
 use pelage::{BakedModel, Config, DeviceContext, FrameInput, Light, Model, Pass, PassKind, Playback};
-use pelage::{Renderer, Sh, Sun, Target, View};
+use pelage::{PassTarget, Renderer, Sh, Sun, View};
 
 use engine::{Engine, SIZE};
 
@@ -41,7 +41,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 fn run(engine: &mut Engine, renderer: &mut Renderer, baked: &BakedModel) -> Result<(), Box<dyn Error>> {
     let pass =
-        Pass::new(PassKind::Colour, Target::RenderPass { render_pass: engine.render_pass, subpass: 0 });
+        Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass: engine.render_pass, subpass: 0 });
     // SAFETY: the engine's pass has one sample, ordinary depth and one colour attachment.
     let pass = unsafe { renderer.add_pass(&pass) }?;
 

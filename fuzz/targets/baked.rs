@@ -12,7 +12,7 @@ fuzz_target!(|bytes: &[u8]| {
     let _ = BakedModel::from_bytes(bytes);
     let Ok(model) = BakedModel::from_bytes(&sealed(bytes)) else { return };
 
-    let _ = (model.summary(), model.bounds());
+    let _ = (model.parts(), model.lods(), model.memory(), model.bounds());
     for clip in (0..model.clips().len()).map(Some).chain([None]) {
         model.sample_pose(clip, 0.4).unwrap();
     }

@@ -12,7 +12,7 @@ use crate::model::{Coat, Fur};
 
 impl BakedModel {
     /// The same model in other fur, exactly as baking it with that fur would give, but quickly
-    /// enough to follow a slider. It needs neither the model's source nor the `bake` feature.
+    /// enough to follow a slider. It needs neither the model's source nor the `lods` feature.
     ///
     /// # Errors
     ///

@@ -43,7 +43,7 @@ impl Model {
     /// Grooms the model and makes its LODs, tables and impostors. It needs no device, uses up to
     /// eight threads, and gives the same result for the same input.
     ///
-    /// Without the `bake` feature the result has only its full mesh, and a warning that says so.
+    /// Without the `lods` feature the result has only its full mesh, and a warning that says so.
     ///
     /// # Errors
     ///
@@ -70,7 +70,7 @@ impl Model {
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
         let mesh = Mesh::new(self, &rebased, &rest)?;
-        #[cfg(feature = "bake")]
+        #[cfg(feature = "lods")]
         let mesh = super::lod::order_triangles(mesh);
         let stance = Stance::new(&mesh, &rest);
 
@@ -82,10 +82,10 @@ impl Model {
 
         options.report("simplifying", 0.3);
         let mut levels = vec![Level::full(&mesh)];
-        #[cfg(feature = "bake")]
+        #[cfg(feature = "lods")]
         super::lod::simplify(&mut levels, &mesh, &survey, &surfaces, &baked.images, &rest);
-        #[cfg(not(feature = "bake"))]
-        baked.warnings.push("it has no coarser LODs, because the `bake` feature is off".into());
+        #[cfg(not(feature = "lods"))]
+        baked.warnings.push("it has no coarser LODs, because the `lods` feature is off".into());
 
         options.report("baking clips", 0.55);
         motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
@@ -111,9 +111,9 @@ impl Model {
         baked.rig = rebased.rig;
         let (sides, lasting_warnings) = (rebased.extent.sides(), baked.warnings.len() as u32);
         baked.shape = Arc::new(Shape { mesh, survey, levels, sides, lasting_warnings });
-        options.room_after(baked.memory().total())?;
+        options.room_after(baked.memory().total_bytes)?;
         baked.dress(&stance, options)?;
-        options.room_after(baked.memory().total())?;
+        options.room_after(baked.memory().total_bytes)?;
         options.report("done", 1.0);
         baked.finish(None)
     }

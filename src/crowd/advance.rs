@@ -10,7 +10,7 @@ use crate::animation::{Clock, Moment, Player};
 use crate::bake::Baked;
 
 /// An animal's clip has passed a time that the host asked to hear of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Event {
     /// The animal, whether or not any view sees it.

@@ -7,7 +7,7 @@ use super::choice::Choice;
 use super::cull::Sighting;
 use super::sort::sort_by_key;
 use super::sprites::Speck;
-use super::{Crowd, DebugColours, Path, Quality};
+use super::{Crowd, DebugColours, Quality, VertexPath};
 
 /// Animals that can be drawn together. Meshes are in it nearest first.
 #[derive(Clone, Copy, Debug)]
@@ -46,7 +46,7 @@ fn depth_key(depth: f32) -> u64 {
 
 fn mesh_key(choice: &Choice, mirrored: bool) -> u64 {
     // Baked vertices need no influences, so animals that differ only in those can share a draw.
-    let influences = if choice.path == Path::Vertices { 0 } else { choice.influences };
+    let influences = if choice.path == VertexPath::Vertices { 0 } else { choice.influences };
     let fields = [
         (u32::from(choice.lod), 4),
         (choice.style as u32, 2),

@@ -2,7 +2,7 @@
 
 use super::animal::Animal;
 use super::models::CrowdModel;
-use super::{Detail, Path, Quality};
+use super::{Detail, Quality, VertexPath};
 use crate::animation::Moment;
 use crate::bake::{Baked, Lod};
 
@@ -23,7 +23,7 @@ pub(super) enum Style {
 pub(super) struct Choice {
     pub style: Style,
     pub lod: u8,
-    pub path: Path,
+    pub path: VertexPath,
     pub influences: u8,
     /// Frames from one skinning to the next.
     pub interval: u8,
@@ -94,16 +94,16 @@ pub(super) fn choose(
         None => baked.clips[animal.player.clock.clip as usize].morph_error,
     };
     let morphs_show = morph_error * pixels > detail.worst_error_pixels();
-    let asked = overrides.path.or(detail.path).or(detail.is_yardstick().then_some(Path::Skinned));
-    choice.insists = asked == Some(Path::Skinned);
+    let asked = overrides.path.or(detail.path).or(detail.is_yardstick().then_some(VertexPath::Skinned));
+    choice.insists = asked == Some(VertexPath::Skinned);
     choice.path = match (asked, animal.held()) {
-        (_, Some(held)) if held.frozen => Path::Bones,
-        (Some(Path::Vertices), Some(_)) => Path::Bones,
-        (Some(Path::Vertices), None) => {
+        (_, Some(held)) if held.frozen => VertexPath::Bones,
+        (Some(VertexPath::Vertices), Some(_)) => VertexPath::Bones,
+        (Some(VertexPath::Vertices), None) => {
             let tabled =
                 (usize::from(choice.lod)..baked.lods.len()).find(|&lod| baked.lods[lod].table.is_some());
             choice.lod = tabled.map_or(choice.lod, |lod| lod as u8);
-            if tabled.is_some() { Path::Vertices } else { Path::Bones }
+            if tabled.is_some() { VertexPath::Vertices } else { VertexPath::Bones }
         }
         (Some(path), _) => path,
         (None, _) => {
@@ -111,7 +111,7 @@ pub(super) fn choose(
             // Baked frames mix as matrices, which shrinks a limb between two very different poses.
             let fade_shows = animal.player.fading(now).is_some() && pixels >= 0.5 * detail.skinned_pixels;
             let inexact = error * pixels > detail.worst_error_pixels();
-            if pixels >= detail.skinned_pixels || fade_shows || inexact { Path::Skinned } else { path }
+            if pixels >= detail.skinned_pixels || fade_shows || inexact { VertexPath::Skinned } else { path }
         }
     };
 
@@ -122,7 +122,7 @@ pub(super) fn choose(
         choice.morphs = morphs_show || animal.player.fading(now).is_some();
     }
     choice.influences = overrides.influences.map_or(choice.influences, |count| count as u8);
-    choice.interval = overrides.update_interval.map_or(choice.interval, |frames| frames as u8);
+    choice.interval = overrides.update_interval_frames.map_or(choice.interval, |frames| frames as u8);
     choice.morphs = overrides.morphs.unwrap_or(choice.morphs);
     settle_style(&mut choice, baked);
     choice
@@ -148,19 +148,21 @@ pub(super) fn baked_path(
     choice: &Choice,
     pixels: f32,
     tolerance: f32,
-) -> (Path, f32) {
+) -> (VertexPath, f32) {
     if animal.held().is_some() {
-        return (Path::Bones, 0.0);
+        return (VertexPath::Bones, 0.0);
     }
     let baked = &model.baked;
     let bones = baked.bones.error + baked.clips[animal.player.clock.clip as usize].morph_error;
     match &baked.lods[usize::from(choice.lod)].table {
         // The table is the cheaper, but only approximates the combing that a near animal shows.
         Some(table) if choice.style == Style::Far && table.error * pixels <= tolerance => {
-            (Path::Vertices, table.error)
+            (VertexPath::Vertices, table.error)
         }
-        Some(table) if bones * pixels > tolerance && table.error < bones => (Path::Vertices, table.error),
-        _ => (Path::Bones, bones),
+        Some(table) if bones * pixels > tolerance && table.error < bones => {
+            (VertexPath::Vertices, table.error)
+        }
+        _ => (VertexPath::Bones, bones),
     }
 }
 
@@ -193,7 +195,7 @@ fn by_size(detail: &Detail, baked: &Baked, pixels: f32, fur_pixels: f32) -> Choi
 const FULL: Choice = Choice {
     style: Style::Thin,
     lod: 0,
-    path: Path::Skinned,
+    path: VertexPath::Skinned,
     influences: 4,
     interval: 1,
     morphs: true,

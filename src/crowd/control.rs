@@ -62,7 +62,7 @@ impl Crowd {
         self.change(animal, |animal, _| animal.tint = halves_of(tint.into()))
     }
 
-    pub fn set_fur_length(&mut self, animal: AnimalId, scale: f32) -> Result<()> {
+    pub fn set_fur_scale(&mut self, animal: AnimalId, scale: f32) -> Result<()> {
         require((0.0..=LONGEST_FUR).contains(&scale), "a fur length must be from 0 to 16 times the coat's")?;
         self.change(animal, |animal, _| animal.fur_scale = f16::from_f32(scale))
     }

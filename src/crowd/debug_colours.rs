@@ -5,7 +5,7 @@ use half::f16;
 
 use super::choice::Choice;
 use super::records::halves_of;
-use super::{DebugColours, Path};
+use super::{DebugColours, VertexPath};
 
 /// Red at 0, green at a half, blue at 1, and then purple.
 fn spectrum(at: f32) -> Vec3 {
@@ -26,7 +26,7 @@ impl DebugColours {
             (Self::Shells, Some(choice)) => spectrum((8.0 - choice.shells.ceil()).max(0.0) / 7.0),
             (Self::Path, Some(_)) if frozen => spectrum(0.25),
             (Self::Path, Some(choice)) => spectrum(f32::from(choice.path as u8) / 2.0),
-            (Self::Influences, Some(choice)) if choice.path == Path::Vertices => Vec3::splat(0.9),
+            (Self::Influences, Some(choice)) if choice.path == VertexPath::Vertices => Vec3::splat(0.9),
             (Self::Influences, Some(choice)) => spectrum(1.0 - choice.influences.ilog2() as f32 / 2.0),
         };
         Some(halves_of(colour))

@@ -25,7 +25,7 @@ pub enum Quality {
 /// Where an animal's vertices come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Path {
+pub enum VertexPath {
     /// Skinned once by a compute shader, however many shells, views and passes draw it.
     Skinned,
     /// Skinned in the vertex shader, from baked or stored matrices.
@@ -78,7 +78,7 @@ pub struct Detail {
     /// Whether large animals get fins, which show single hairs along the outline.
     pub fins: bool,
     /// The path for every animal that can take it. `None` chooses by size.
-    pub path: Option<Path>,
+    pub path: Option<VertexPath>,
     /// The most vertices that compute skins in a frame. It is never passed.
     pub skinning_budget: u32,
     /// Lowers the budget until skinning takes this long on the GPU. It needs timestamps.
@@ -168,20 +168,20 @@ impl Default for Detail {
 }
 
 /// Choices that the host makes for one animal. `None` leaves each to the renderer.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Overrides {
     /// The LOD, from 0 for the full mesh. Past the coarsest means the coarsest.
     pub lod: Option<u32>,
     /// The path. The skinning budget still holds, a LOD with no baked vertices gives way to the next
-    /// that has them, and a frozen animal always takes [`Path::Bones`].
-    pub path: Option<Path>,
+    /// that has them, and a frozen animal always takes [`VertexPath::Bones`].
+    pub path: Option<VertexPath>,
     /// The number of shells, up to 256.
     pub shells: Option<u32>,
     /// Influences on each vertex: 1, 2 or 4.
     pub influences: Option<u32>,
     /// Frames from one skinning to the next, from 1 to 255.
-    pub update_interval: Option<u32>,
+    pub update_interval_frames: Option<u32>,
     /// Whether skinning applies morphs.
     pub morphs: Option<bool>,
 }
@@ -191,8 +191,10 @@ impl Overrides {
         if let Some(count) = self.influences.filter(|count| ![1, 2, 4].contains(count)) {
             return Err(Error::Argument(format!("influences is {count}, and must be 1, 2 or 4")));
         }
-        if let Some(frames) = self.update_interval.filter(|frames| !(1..=255).contains(frames)) {
-            return Err(Error::Argument(format!("update_interval is {frames}, and must be from 1 to 255")));
+        if let Some(frames) = self.update_interval_frames.filter(|frames| !(1..=255).contains(frames)) {
+            return Err(Error::Argument(format!(
+                "update_interval_frames is {frames}, and must be from 1 to 255"
+            )));
         }
         check_shells(self.shells.unwrap_or(0))
     }

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Vec3A};
 
 use super::instances::Source;
-use super::{Crowd, Path};
+use super::{Crowd, VertexPath};
 use crate::constants::NONE;
 
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +83,7 @@ impl Crowd {
                 .selection
                 .meshes
                 .get(sighting.mesh as usize)
-                .filter(|mesh| mesh.choice.path != Path::Skinned);
+                .filter(|mesh| mesh.choice.path != VertexPath::Skinned);
             let origin = animal.world_from_model.translation;
             self.history.shown[sighting.animal as usize] = Some(Shown {
                 relative_from_unit: animal.relative_from_unit(model, origin),

@@ -9,7 +9,7 @@ use super::choice::Style;
 use super::cull::Sighting;
 use super::records::rows_of;
 use super::stored::StoredPose;
-use super::{Crowd, DebugColours, Instance, Path};
+use super::{Crowd, DebugColours, Instance, VertexPath};
 use crate::animation::{Cursor, Sample};
 use crate::bake::{Baked, Frames};
 use crate::constants::*;
@@ -78,14 +78,14 @@ fn frame_pair(clips: &[Frames], Cursor { clip, phase }: Cursor) -> (u32, u32, u1
 }
 
 impl Crowd {
-    /// For [`Path::Skinned`], the animal must hold a slot.
-    pub(super) fn source_of(&self, animal: &Animal, path: Path) -> Source {
+    /// For [`VertexPath::Skinned`], the animal must hold a slot.
+    pub(super) fn source_of(&self, animal: &Animal, path: VertexPath) -> Source {
         match (path, animal.resident, animal.held()) {
-            (Path::Skinned, Some(index), _) => {
+            (VertexPath::Skinned, Some(index), _) => {
                 Source::Slot { first_vertex: self.skinning.residents[index as usize].slot.start }
             }
             (_, _, Some(held)) => Source::Stored(held.stored),
-            (Path::Vertices, ..) => Source::Vertices(animal.player.sample(self.now)),
+            (VertexPath::Vertices, ..) => Source::Vertices(animal.player.sample(self.now)),
             _ => Source::Bones(animal.player.sample(self.now)),
         }
     }

@@ -45,7 +45,7 @@ use glam::Affine3A;
 pub use advance::Event;
 pub(crate) use arena::Arena;
 pub use arena::{AnimalId, ModelId, PassId};
-pub use detail::{DebugColours, Detail, Overrides, Path, Quality};
+pub use detail::{DebugColours, Detail, Overrides, Quality, VertexPath};
 pub(crate) use draws::lay_out_indices;
 pub(crate) use plan::{Dispatch, Draw, Plan, Readback, Stage, ViewPlan};
 pub(crate) use programs::{Alpha, Program, Shader};
@@ -56,7 +56,7 @@ pub(crate) use stored::{MAX_STORED_ROWS, StoredPoses, StoredRow};
 pub use surroundings::{Cascade, PointLight, Sun, Wind};
 pub(crate) use surroundings::{Shadows, Surroundings};
 pub(crate) use view::MAX_VIEWS;
-pub use view::{History, View};
+pub use view::{View, ViewHistory};
 
 use crate::animation::{Moment, Pose};
 use crate::{Error, Result};

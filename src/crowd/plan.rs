@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::Affine3A;
 
 use super::records::rows_of;
-use super::{AnimalId, Instance, Path, Program, Rows, SkinJob, Sprite, ViewUniforms};
+use super::{AnimalId, Instance, Program, Rows, SkinJob, Sprite, VertexPath, ViewUniforms};
 use crate::constants::NONE;
 
 #[derive(Debug, Default)]
@@ -81,7 +81,7 @@ pub(crate) struct Draw {
 pub(crate) struct Readback {
     pub animal: AnimalId,
     pub model: u32,
-    pub path: Path,
+    pub path: VertexPath,
     pub influences: u8,
     /// Its job on the skinned path, and its instance on the others.
     pub first: u32,
@@ -95,7 +95,7 @@ pub(crate) struct Tally {
     pub impostors: u32,
     pub skinned_vertices: u32,
     pub waiting: u32,
-    pub longest_wait: u32,
+    pub longest_wait_frames: u32,
     pub stale_frames: u32,
 }
 

@@ -1,7 +1,7 @@
 //! Which shaders, specialised how, draw a part. The GPU makes a pipeline of each for each pass.
 
 use super::choice::Style;
-use super::{DebugColours, Detail, Path};
+use super::{DebugColours, Detail, VertexPath};
 use crate::bake::{Baked, BakedMaterial};
 use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
 
@@ -33,7 +33,7 @@ pub(crate) enum Alpha {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Program {
     pub shader: Shader,
-    pub path: Path,
+    pub path: VertexPath,
     pub alpha: Alpha,
     pub textured: bool,
     pub furred: bool,
@@ -46,7 +46,7 @@ pub(crate) struct Program {
 impl Program {
     pub const BOUNDS: Self = Self {
         shader: Shader::Bounds,
-        path: Path::Skinned,
+        path: VertexPath::Skinned,
         alpha: Alpha::Blend,
         textured: false,
         furred: false,
@@ -60,7 +60,7 @@ impl Program {
     }
 
     /// `textured` is the LOD's.
-    pub(super) fn body(material: &BakedMaterial, style: Style, path: Path, textured: bool) -> Self {
+    pub(super) fn body(material: &BakedMaterial, style: Style, path: VertexPath, textured: bool) -> Self {
         let BakedMaterial { surface, coat, .. } = material;
         let shader = match (style, coat) {
             (Style::Far, _) => Shader::Far,
@@ -88,7 +88,7 @@ impl Program {
     }
 
     /// `shader` is one of the three kinds of shell.
-    pub(super) fn shell(material: &BakedMaterial, shader: Shader, path: Path) -> Option<Self> {
+    pub(super) fn shell(material: &BakedMaterial, shader: Shader, path: VertexPath) -> Option<Self> {
         let alpha = match material.coat.as_ref()?.mode {
             CoatMode::Blended => Alpha::Blend,
             CoatMode::Cutout => Alpha::Cutout,
@@ -106,7 +106,8 @@ impl Program {
         };
         let mut programs = Vec::new();
         for lod in &baked.lods {
-            let paths = &[Path::Skinned, Path::Bones, Path::Vertices][..2 + usize::from(lod.table.is_some())];
+            let paths = &[VertexPath::Skinned, VertexPath::Bones, VertexPath::Vertices]
+                [..2 + usize::from(lod.table.is_some())];
             for (part, &path) in lod.parts.iter().flat_map(|part| paths.iter().map(move |path| (part, path)))
             {
                 let material = &baked.materials[part.material as usize];

@@ -3,22 +3,22 @@
 use bytemuck::Zeroable;
 use glam::Affine3A;
 
-use super::{AnimalId, Crowd, Instance, Path, Readback, SkinJob};
+use super::{AnimalId, Crowd, Instance, Readback, SkinJob, VertexPath};
 use crate::constants::NONE;
 use crate::{Error, Result};
 
 impl Crowd {
     /// The path and the influences by which an animal's full mesh would be read back.
-    fn readback_detail(&self, animal: AnimalId) -> Result<(Path, u8)> {
+    fn readback_detail(&self, animal: AnimalId) -> Result<(VertexPath, u8)> {
         let index = self.animals.check(animal.0)?;
         let (animal, baked) = (&self.animals[index], &self.models[self.model_of(index)].baked);
         let overrides = animal.overrides();
-        let path = match (overrides.path.or(self.detail.path).unwrap_or(Path::Skinned), animal.held()) {
-            (Path::Skinned, Some(held)) if !held.frozen => Path::Skinned,
-            (_, Some(_)) => Path::Bones,
+        let path = match (overrides.path.or(self.detail.path).unwrap_or(VertexPath::Skinned), animal.held()) {
+            (VertexPath::Skinned, Some(held)) if !held.frozen => VertexPath::Skinned,
+            (_, Some(_)) => VertexPath::Bones,
             (path, None) => path,
         };
-        if path == Path::Vertices && baked.lods[0].table.is_none() {
+        if path == VertexPath::Vertices && baked.lods[0].table.is_none() {
             return Err(Error::Argument("the model was baked without vertices for its full mesh".into()));
         }
         Ok((path, overrides.influences.unwrap_or(4) as u8))
@@ -40,7 +40,7 @@ impl Crowd {
             self.wanted_mesh = Some(id);
             return;
         }
-        let first = if path == Path::Skinned {
+        let first = if path == VertexPath::Skinned {
             animal.pose(model, self.now, &mut self.poses);
             model.palette(&self.poses[0], &mut self.palette);
             let (palette, weights) =

@@ -14,7 +14,7 @@ use super::models::CrowdModel;
 use super::queue::{Request, has_turn, serve_queue};
 use super::ranges::Ranges;
 use super::select::Mesh;
-use super::{Arena, Crowd, Dispatch, Path, Plan, SkinJob};
+use super::{Arena, Crowd, Dispatch, Plan, SkinJob, VertexPath};
 use crate::animation::{Moment, Pose, Sample};
 use crate::constants::NONE;
 
@@ -190,8 +190,8 @@ impl Crowd {
         let (meshes, skinning) = (&self.selection.meshes, &mut self.skinning);
         let vertices =
             |index: &u32| vertex_count(&self.models[meshes[*index as usize].model], &meshes[*index as usize]);
-        let wanting =
-            (0..meshes.len() as u32).filter(|&index| meshes[index as usize].choice.path == Path::Skinned);
+        let wanting = (0..meshes.len() as u32)
+            .filter(|&index| meshes[index as usize].choice.path == VertexPath::Skinned);
         skinning.candidates.clear();
         skinning.candidates.extend(wanting.filter(|index| vertices(index) <= budget.min(skinning.capacity)));
 
@@ -253,9 +253,10 @@ impl Crowd {
     /// Whoever wanted the skinned path is drawn from a slot that holds its pose, or by a baked path.
     fn settle(&mut self) {
         let capped = self.detail.max_shaded_vertices.is_some();
-        for mesh in self.selection.meshes.iter_mut().filter(|mesh| mesh.choice.path == Path::Skinned) {
+        for mesh in self.selection.meshes.iter_mut().filter(|mesh| mesh.choice.path == VertexPath::Skinned) {
             let (model, animal) = (&self.models[mesh.model], &mut self.animals[mesh.animal]);
-            self.plan.tally.longest_wait = self.plan.tally.longest_wait.max(u32::from(animal.waited));
+            self.plan.tally.longest_wait_frames =
+                self.plan.tally.longest_wait_frames.max(u32::from(animal.waited));
             let usable = |resident: &&Resident| {
                 // Another LOD would upset the count of shaded vertices, and a host's pose its bounds.
                 let same_lod = resident.lod == mesh.choice.lod;

@@ -20,35 +20,36 @@ pub struct View {
     /// A negative height flips it, as in `VkViewport`. A view with no area sees nothing.
     pub viewport: [f32; 4],
     /// Multiplies sizes on screen when detail is chosen. Below one, it makes a shadow cheaper.
-    pub detail: f32,
+    pub detail_scale: f32,
     /// What a motion pass needs. Leave it out of views that have none, since it costs time.
-    pub history: Option<History>,
+    pub history: Option<ViewHistory>,
 }
 
 impl View {
     /// A view that fills a target of `size` pixels.
     pub fn new(view_from_world: [[f32; 4]; 4], clip_from_view: [[f32; 4]; 4], size: [u32; 2]) -> Self {
         let viewport = [0.0, 0.0, size[0] as f32, size[1] as f32];
-        Self { view_from_world, clip_from_view, viewport, detail: 1.0, history: None }
+        Self { view_from_world, clip_from_view, viewport, detail_scale: 1.0, history: None }
     }
 }
 
 /// Where a view was a frame ago, and its projection without jitter.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct History {
+pub struct ViewHistory {
     /// This frame's projection, without jitter.
-    pub clip_from_view: [[f32; 4]; 4],
+    pub unjittered_clip_from_view: [[f32; 4]; 4],
     /// The view matrix of the frame before.
     pub previous_view_from_world: [[f32; 4]; 4],
     /// The projection of the frame before, without jitter.
     pub previous_clip_from_view: [[f32; 4]; 4],
 }
 
-impl History {
+impl ViewHistory {
     /// For a view whose projection, jitter aside, has not changed.
-    pub fn new(previous_view_from_world: [[f32; 4]; 4], clip_from_view: [[f32; 4]; 4]) -> Self {
-        Self { clip_from_view, previous_view_from_world, previous_clip_from_view: clip_from_view }
+    pub fn new(previous_view_from_world: [[f32; 4]; 4], unjittered_clip_from_view: [[f32; 4]; 4]) -> Self {
+        let previous_clip_from_view = unjittered_clip_from_view;
+        Self { unjittered_clip_from_view, previous_view_from_world, previous_clip_from_view }
     }
 }
 
@@ -79,8 +80,8 @@ impl Camera {
         if !Vec4::from(view.viewport).is_finite() || x < 0.0 || width < 0.0 || y.min(y + height) < 0.0 {
             return invalid("viewport must be finite, and lie at or beyond the target's origin");
         }
-        if !(view.detail.is_finite() && view.detail > 0.0) {
-            return invalid("detail must be above zero");
+        if !(view.detail_scale.is_finite() && view.detail_scale > 0.0) {
+            return invalid("detail_scale must be above zero");
         }
         let wide = |matrix: &[[f32; 4]; 4]| Mat4::from_cols_array_2d(matrix).as_dmat4();
         let view_from_world = wide(&view.view_from_world);
@@ -100,7 +101,7 @@ impl Camera {
             if empty { Mat4::IDENTITY } else { relative(&view.clip_from_view, &view.view_from_world) };
         let motion = view.history.as_ref().map(|history| {
             let previous = relative(&history.previous_clip_from_view, &history.previous_view_from_world);
-            [relative(&history.clip_from_view, &view.view_from_world), previous]
+            [relative(&history.unjittered_clip_from_view, &view.view_from_world), previous]
         });
         if !matrix.is_finite() || !(empty || motion.iter().flatten().all(Mat4::is_finite)) {
             return invalid("matrices must be finite");
@@ -129,7 +130,7 @@ impl Camera {
                 transposed_planes([row_z, w_row - row_z, row_z, row_z]),
             ],
             w_row,
-            pixels_per_unit: if empty { 0.0 } else { pixels_per_unit * view.detail },
+            pixels_per_unit: if empty { 0.0 } else { pixels_per_unit * view.detail_scale },
         })
     }
 

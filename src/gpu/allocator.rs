@@ -67,7 +67,11 @@ pub unsafe trait Allocator: Send + Sync {
     fn allocate(&self, request: &AllocationRequest<'_>) -> Result<Allocation, vk::Result>;
 
     /// Takes back an allocation, which the device has finished with.
-    fn free(&self, allocation: Allocation);
+    ///
+    /// # Safety
+    ///
+    /// It must have come from this allocator, and be given back only once.
+    unsafe fn free(&self, allocation: Allocation);
 }
 
 pub(super) struct OwnAllocator(Mutex<State>);
@@ -123,7 +127,7 @@ unsafe impl Allocator for OwnAllocator {
         Ok(allocation)
     }
 
-    fn free(&self, allocation: Allocation) {
+    unsafe fn free(&self, allocation: Allocation) {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(Err(error)) = state.live.remove(&allocation.tag).map(|made| state.blocks.free(made)) {
             log::error!("device memory could not be freed: {error}");

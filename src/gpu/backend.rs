@@ -19,7 +19,7 @@ use super::readback::PendingMesh;
 use super::upload::{PIECE_BYTES, Upload};
 use super::{DeviceContext, GpuTimes, Pass, PosedMesh};
 use crate::crowd::{
-    Arena, Crowd, Detail, Draw, MAX_STORED_ROWS, PassId, Path, Program, Stage, StoredRow, ViewUniforms,
+    Arena, Crowd, Detail, Draw, MAX_STORED_ROWS, PassId, Program, Stage, StoredRow, VertexPath, ViewUniforms,
 };
 use crate::{BakedModel, Result, Stats};
 
@@ -127,7 +127,7 @@ impl Backend {
     pub fn compile_readback(&mut self) -> Result<()> {
         if self.readback_kernels.is_none() {
             let kernel = |path| readback_kernel(&self.gpu, &self.layouts, path);
-            self.readback_kernels = Some([kernel(Path::Bones)?, kernel(Path::Vertices)?]);
+            self.readback_kernels = Some([kernel(VertexPath::Bones)?, kernel(VertexPath::Vertices)?]);
         }
         Ok(())
     }

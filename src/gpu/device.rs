@@ -148,12 +148,12 @@ impl Gpu {
 }
 
 /// Turns a `VkResult` into an error that says what was being made.
-pub(crate) fn failure(what: &str) -> impl FnOnce(vk::Result) -> Error {
+pub(crate) fn failure(what: &str) -> impl Fn(vk::Result) -> Error {
     move |result| match result {
         vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
             Error::OutOfMemory(what.into())
         }
         vk::Result::ERROR_DEVICE_LOST => Error::DeviceLost,
-        _ => Error::Vulkan { what: what.into(), reason: format!("{result:?}") },
+        _ => Error::Vulkan { what: what.into(), result },
     }
 }

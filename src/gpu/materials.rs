@@ -1,6 +1,7 @@
 //! A material and its coat, as the numbers that the shaders read.
 
 use std::f32::consts::TAU;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
@@ -54,8 +55,15 @@ pub(super) struct MaterialUniforms {
 }
 
 impl MaterialUniforms {
-    /// `strands` are those of the material's coat.
-    pub fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
+    /// `strands` are those of each material's coat.
+    pub fn all(baked: &Baked, strands: &[Option<Arc<Strands>>]) -> Vec<Self> {
+        let facing_shares = facing_shares(baked);
+        let each =
+            strands.iter().enumerate().map(|(index, strands)| Self::new(baked, index, strands.as_deref()));
+        each.map(|uniforms| Self { facing_shares, ..uniforms }).collect()
+    }
+
+    fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
         let (surface, coat) = (&baked.materials[material].surface, &baked.materials[material].coat);
         let coarsest = |image: u32| baked.images[image as usize].mips.last().map(|mip| mip.texels[0]);
         let mean_metal =
@@ -73,7 +81,6 @@ impl MaterialUniforms {
             unlit: f32::from(surface.unlit),
             far_metallic: surface.metallic * f32::from(mean_metal) / 255.0,
             typical_length: baked.typical_fur_length,
-            facing_shares: facing_shares(baked),
             ..Self::zeroed()
         };
         match coat.as_ref().zip(strands) {

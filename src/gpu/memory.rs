@@ -35,7 +35,8 @@ impl Memory {
 impl Drop for Memory {
     fn drop(&mut self) {
         self.gpu.bytes.fetch_sub(self.bytes, Ordering::Relaxed);
-        self.gpu.allocator.free(self.allocation);
+        // SAFETY: it came from this allocator, and this is its only owner.
+        unsafe { self.gpu.allocator.free(self.allocation) };
     }
 }
 

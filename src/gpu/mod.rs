@@ -28,8 +28,12 @@ mod upload;
 pub use allocator::{Allocation, AllocationRequest, Allocator, MemoryUse};
 pub(crate) use backend::Backend;
 pub use device::DeviceContext;
+#[cfg(feature = "host")]
+pub(crate) use device::failure;
 pub(crate) use draw::Layers;
-pub use pass::{Pass, PassKind, Target};
+#[cfg(feature = "host")]
+pub(crate) use owned::Destroy;
+pub use pass::{Pass, PassKind, PassTarget};
 pub use readback::PosedMesh;
 pub use timing::GpuTimes;
 pub(crate) use update::Queue;

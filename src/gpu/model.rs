@@ -1,5 +1,6 @@
 //! A model on the GPU: its buffer, its images and their descriptor sets.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, Format};
@@ -97,6 +98,18 @@ impl<'a> Images<'a> {
     }
 }
 
+/// What `make` makes of `source`, which is made once however many materials have that source.
+fn shared<'a, T, V: Copy>(
+    made: &mut HashMap<*const T, V>,
+    source: &'a Option<Arc<T>>,
+    make: impl FnOnce(&'a T) -> Result<V>,
+) -> Result<Option<V>> {
+    let Some(source) = source else { return Ok(None) };
+    let value = made.get(&Arc::as_ptr(source)).map_or_else(|| make(source), |&value| Ok(value))?;
+    made.insert(Arc::as_ptr(source), value);
+    Ok(Some(value))
+}
+
 impl GpuModel {
     pub fn new(
         gpu: &Arc<Gpu>,
@@ -106,11 +119,7 @@ impl GpuModel {
         BakedModel(baked, coats): &BakedModel,
     ) -> Result<Self> {
         let strands = &coats.strands;
-        let uniforms = strands
-            .iter()
-            .enumerate()
-            .map(|(index, strands)| MaterialUniforms::new(baked, index, strands.as_deref()));
-        let (geometry, bytes) = Geometry::new(baked, &uniforms.collect::<Vec<_>>());
+        let (geometry, bytes) = Geometry::new(baked, &MaterialUniforms::all(baked, strands));
 
         let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
         let usage = Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER;
@@ -118,8 +127,7 @@ impl GpuModel {
         let textures = baked.images.iter().map(|image| images.texture(image)).collect::<Result<Vec<_>>>()?;
 
         let tiling = samplers.get(gpu, Sampling::TILING)?;
-        let mut strand_views: Vec<[vk::ImageView; 2]> = Vec::new();
-        let mut bindings = Vec::new();
+        let (mut masks, mut patterns, mut bindings) = (HashMap::new(), HashMap::new(), Vec::new());
         for (index, material) in baked.materials.iter().enumerate() {
             let mut map = |texture: Option<Texture>, stand_in: &Image| match texture {
                 Some(Texture { image, wrap, nearest }) => samplers
@@ -127,29 +135,20 @@ impl GpuModel {
                     .map(|sampler| Resource::map(textures[image as usize], sampler)),
                 None => Ok(Resource::map(*stand_in.view, tiling)),
             };
-            let mask = match &coats.masks[index] {
-                Some(mask) => images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(mask))?,
-                None => *common.black.view,
-            };
-            let shares = |own| {
-                strands[..index]
-                    .iter()
-                    .position(|other| other.as_ref().is_some_and(|other| Arc::ptr_eq(own, other)))
-            };
-            strand_views.push(match &strands[index] {
-                Some(own) => {
-                    shares(own).map_or_else(|| images.strands(own), |earlier| Ok(strand_views[earlier]))?
-                }
-                None => [*common.black.view, *common.no_layers.view],
-            });
+            let mask = shared(&mut masks, &coats.masks[index], |mask| {
+                images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(mask))
+            })?;
+            let [pattern, streaks] =
+                shared(&mut patterns, &strands[index], |strands| images.strands(strands))?
+                    .unwrap_or([*common.black.view, *common.no_layers.view]);
             bindings.push([
                 Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.materials[index]),
                 map(material.surface.base_colour_map, &common.white)?,
                 map(material.surface.metallic_roughness_map, &common.white)?,
                 map(material.surface.normal_map, &common.flat_normal)?,
-                Resource::map(mask, tiling),
-                Resource::map(strand_views[index][0], tiling),
-                Resource::map(strand_views[index][1], tiling),
+                Resource::map(mask.unwrap_or(*common.black.view), tiling),
+                Resource::map(pattern, tiling),
+                Resource::map(streaks, tiling),
             ]);
         }
         if let Some(impostors) = &baked.impostors {

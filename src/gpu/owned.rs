@@ -9,7 +9,8 @@ use ash::vk;
 use super::device::{Gpu, failure};
 use crate::Result;
 
-pub(super) trait Object: vk::Handle + Copy {
+/// It is `pub` only to seal `host::Object`: no path from outside the crate names it.
+pub trait Destroy: vk::Handle + Copy {
     /// # Safety
     ///
     /// The object must belong to `device`, and nothing may use it now or later.
@@ -18,7 +19,7 @@ pub(super) trait Object: vk::Handle + Copy {
 
 macro_rules! objects {
     ($($handle:ident: $destroy:ident,)*) => {$(
-        impl Object for vk::$handle {
+        impl Destroy for vk::$handle {
             unsafe fn destroy(self, device: &ash::Device) {
                 // SAFETY: as the caller promises.
                 unsafe { device.$destroy(self, None) }
@@ -29,18 +30,25 @@ macro_rules! objects {
 
 objects! {
     Buffer: destroy_buffer,
+    CommandPool: destroy_command_pool,
     DescriptorPool: destroy_descriptor_pool,
     DescriptorSetLayout: destroy_descriptor_set_layout,
+    DeviceMemory: free_memory,
+    Fence: destroy_fence,
+    Framebuffer: destroy_framebuffer,
     Image: destroy_image,
     ImageView: destroy_image_view,
     Pipeline: destroy_pipeline,
+    PipelineCache: destroy_pipeline_cache,
     PipelineLayout: destroy_pipeline_layout,
     QueryPool: destroy_query_pool,
+    RenderPass: destroy_render_pass,
     Sampler: destroy_sampler,
+    Semaphore: destroy_semaphore,
     ShaderModule: destroy_shader_module,
 }
 
-pub(super) struct Owned<T: Object> {
+pub(super) struct Owned<T: Destroy> {
     handle: T,
     gpu: Arc<Gpu>,
 }
@@ -51,7 +59,7 @@ impl Gpu {
     /// # Safety
     ///
     /// `made` must be a new object of this device. Its owner must not be dropped while the GPU uses it.
-    pub unsafe fn own<T: Object>(self: &Arc<Self>, name: &str, made: VkResult<T>) -> Result<Owned<T>> {
+    pub unsafe fn own<T: Destroy>(self: &Arc<Self>, name: &str, made: VkResult<T>) -> Result<Owned<T>> {
         let handle = made.map_err(failure(name))?;
         // SAFETY: as the caller promises.
         unsafe { self.name(handle, name) };
@@ -59,7 +67,7 @@ impl Gpu {
     }
 }
 
-impl<T: Object> Deref for Owned<T> {
+impl<T: Destroy> Deref for Owned<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -67,7 +75,7 @@ impl<T: Object> Deref for Owned<T> {
     }
 }
 
-impl<T: Object> Drop for Owned<T> {
+impl<T: Destroy> Drop for Owned<T> {
     fn drop(&mut self) {
         // SAFETY: `Gpu::own` was promised that the GPU is done with it by now, and this is its only owner.
         unsafe { self.handle.destroy(&self.gpu.device) }

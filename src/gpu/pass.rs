@@ -21,10 +21,11 @@ pub enum PassKind {
 
 /// Where a pass draws. It may not be multiview: give each eye a view of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+#[non_exhaustive]
+pub enum PassTarget {
     /// A subpass of a classic render pass.
     RenderPass {
-        /// It, or one compatible with it, must live until the pass is removed.
+        /// It must live until the pass is removed. Draws may go to any that is compatible with it.
         render_pass: vk::RenderPass,
         /// The subpass's index.
         subpass: u32,
@@ -47,7 +48,7 @@ pub struct Pass {
     /// What it draws.
     pub kind: PassKind,
     /// Where it draws.
-    pub target: Target,
+    pub target: PassTarget,
     /// Of its attachments: from 1 to 16.
     pub samples: vk::SampleCountFlags,
     /// Nearer is greater. Equal depths pass either way, so a depth pre-pass works.
@@ -62,7 +63,7 @@ pub struct Pass {
 
 impl Pass {
     /// A pass with one sample, ordinary depth and no bias, which receives shadows.
-    pub fn new(kind: PassKind, target: Target) -> Self {
+    pub fn new(kind: PassKind, target: PassTarget) -> Self {
         Self {
             kind,
             target,
@@ -76,11 +77,11 @@ impl Pass {
 
     pub(super) fn validate(&self) -> Result<()> {
         let fault = match self.target {
-            Target::RenderPass { render_pass, .. } if render_pass == vk::RenderPass::null() => {
+            PassTarget::RenderPass { render_pass, .. } if render_pass == vk::RenderPass::null() => {
                 "its render pass is null"
             }
-            Target::Dynamic { depth: vk::Format::UNDEFINED, .. } => "it needs a depth format",
-            Target::Dynamic { colour, .. }
+            PassTarget::Dynamic { depth: vk::Format::UNDEFINED, .. } => "it needs a depth format",
+            PassTarget::Dynamic { colour, .. }
                 if (colour == vk::Format::UNDEFINED) != (self.kind == PassKind::Depth) =>
             {
                 "a depth pass takes no colour format, and the others need one"

@@ -10,10 +10,10 @@ use bytemuck::{Pod, Zeroable};
 use super::descriptors::Layouts;
 use super::device::Gpu;
 use super::owned::Owned;
-use super::{Pass, PassKind, Target};
+use super::{Pass, PassKind, PassTarget};
 use crate::Result;
 use crate::constants::*;
-use crate::crowd::{Alpha, DebugColours, Path, Program, Shader};
+use crate::crowd::{Alpha, DebugColours, Program, Shader, VertexPath};
 
 /// A shader's name, and its SPIR-V.
 type Code = (&'static str, &'static [u8]);
@@ -43,11 +43,11 @@ pub(super) struct Specialisation {
     faceted: u32,
 }
 
-fn source_of(path: Path) -> u32 {
+fn source_of(path: VertexPath) -> u32 {
     match path {
-        Path::Skinned => SOURCE_SKINNED,
-        Path::Bones => SOURCE_BONES,
-        Path::Vertices => SOURCE_VERTICES,
+        VertexPath::Skinned => SOURCE_SKINNED,
+        VertexPath::Bones => SOURCE_BONES,
+        VertexPath::Vertices => SOURCE_VERTICES,
     }
 }
 
@@ -97,7 +97,11 @@ pub(super) fn skinning_kernel(
 }
 
 /// The kernel that poses by a baked path.
-pub(super) fn readback_kernel(gpu: &Arc<Gpu>, layouts: &Layouts, path: Path) -> Result<Owned<vk::Pipeline>> {
+pub(super) fn readback_kernel(
+    gpu: &Arc<Gpu>,
+    layouts: &Layouts,
+    path: VertexPath,
+) -> Result<Owned<vk::Pipeline>> {
     let constants = Specialisation { source: source_of(path), ..Default::default() };
     kernel(gpu, layouts, &format!("readback, {path:?}"), code!("readback.comp"), &constants)
 }
@@ -278,8 +282,8 @@ fn graphics(gpu: &Arc<Gpu>, layouts: &Layouts, pass: &Pass, variant: Variant) ->
             .layout(*layouts.pipeline);
         let (formats, mut rendering);
         let info = match pass.target {
-            Target::RenderPass { render_pass, subpass } => info.render_pass(render_pass).subpass(subpass),
-            Target::Dynamic { colour, depth, stencil } => {
+            PassTarget::RenderPass { render_pass, subpass } => info.render_pass(render_pass).subpass(subpass),
+            PassTarget::Dynamic { colour, depth, stencil } => {
                 formats = [colour];
                 rendering = vk::PipelineRenderingCreateInfo::default()
                     .color_attachment_formats(&formats[..colours])

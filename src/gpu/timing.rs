@@ -13,7 +13,7 @@ use crate::Result;
 /// How long the GPU spent on each phase of one frame, summed over its views and passes.
 ///
 /// A tiled GPU runs a whole render pass at once, so its figures for draws say little.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GpuTimes {
     /// The frame that was timed: the latest that is complete.

@@ -10,7 +10,7 @@ use super::Backend;
 use super::descriptors::PushConstants;
 use super::timing::Phase;
 use crate::constants::SKIN_GROUP_SIZE;
-use crate::crowd::{Instance, Path, Plan, SkinJob};
+use crate::crowd::{Instance, Plan, SkinJob, VertexPath};
 
 /// The most groups along one axis of a dispatch, on every device.
 const MAX_GROUPS: u32 = 65_535;
@@ -155,9 +155,9 @@ impl Updates<'_> {
             let (request, first_instance) =
                 (mesh.request, (slot.offsets.instances / size_of::<Instance>()) as u32);
             let (pipeline, first) = match request.path {
-                Path::Skinned => (kernel(request.influences), first_job + request.first),
-                Path::Bones => (*baked_kernels[0], first_instance + request.first),
-                Path::Vertices => (*baked_kernels[1], first_instance + request.first),
+                VertexPath::Skinned => (kernel(request.influences), first_job + request.first),
+                VertexPath::Bones => (*baked_kernels[0], first_instance + request.first),
+                VertexPath::Vertices => (*baked_kernels[1], first_instance + request.first),
             };
             self.bind(pipeline, 1, request.model);
             let constants = PushConstants { influences: request.influences, ..Default::default() };

@@ -2,8 +2,9 @@
 
 use ash::{khr, vk};
 
+use super::DeviceOptions;
 use super::instance::{INSTALL_A_DRIVER, Instance, offers};
-use super::{DeviceOptions, failed};
+use crate::gpu::failure;
 use crate::{Error, Result};
 
 /// Kinds of device, from the most wanted to the least.
@@ -20,7 +21,7 @@ const KINDS: [(vk::PhysicalDeviceType, &str); 4] = [
 pub struct DeviceInfo {
     /// As its driver gives it.
     pub name: String,
-    /// "discrete GPU", "integrated GPU", "virtual GPU", "software" or "other".
+    /// What sort of device it is, in words for the user.
     pub kind: &'static str,
     /// The major, minor and patch version of Vulkan that it supports.
     pub version: [u32; 3],
@@ -52,7 +53,7 @@ pub(super) fn candidates(
     let devices = match unsafe { instance.raw.enumerate_physical_devices() } {
         // The loader says this when drivers are installed but none finds its hardware.
         Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
-        devices => devices.map_err(failed("a list of devices"))?,
+        devices => devices.map_err(failure("a list of devices"))?,
     };
     if devices.is_empty() {
         return Err(Error::Unsupported(format!("no Vulkan device was found; {INSTALL_A_DRIVER}")));
@@ -100,7 +101,7 @@ fn examine(
             instance.get_physical_device_queue_family_properties(physical),
             instance
                 .enumerate_device_extension_properties(physical)
-                .map_err(failed("a list of extensions"))?,
+                .map_err(failure("a list of extensions"))?,
         )
     };
     let family = (0..).zip(&families).find(|(index, family)| {

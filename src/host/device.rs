@@ -8,7 +8,8 @@ use ash::{ext, khr, vk};
 
 use super::choice::{self, Candidate};
 use super::instance::Instance;
-use super::{DeviceInfo, Frames, Validation, failed};
+use super::{DeviceInfo, Frames, Validation};
+use crate::gpu::failure;
 use crate::{DeviceContext, Result};
 
 /// How to open a [`Device`].
@@ -23,8 +24,6 @@ pub struct DeviceOptions {
     /// Enables `VK_KHR_dynamic_rendering`, which [`Offscreen`](super::Offscreen) then uses in place
     /// of render passes.
     pub dynamic_rendering: bool,
-    /// The optional features of Vulkan 1.0 to enable. None, by default.
-    pub features: vk::PhysicalDeviceFeatures,
 }
 
 impl DeviceOptions {
@@ -92,10 +91,8 @@ impl Device {
         let mut dynamic = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
         // A portability driver leaves off whatever is not asked for, comparison samplers included.
         let mut portable = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
-        let mut info = vk::DeviceCreateInfo::default()
-            .queue_create_infos(&queues)
-            .enabled_extension_names(&extensions)
-            .enabled_features(&options.features);
+        let mut info =
+            vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extensions);
         if options.dynamic_rendering {
             info = info.push_next(&mut dynamic);
         }
@@ -107,7 +104,8 @@ impl Device {
         }
         // SAFETY: the device has the queue family and the extensions, and all that `info` points to is alive.
         let (raw, queue) = unsafe {
-            let raw = instance.raw.create_device(chosen.physical, &info, None).map_err(failed("a device"))?;
+            let raw =
+                instance.raw.create_device(chosen.physical, &info, None).map_err(failure("a device"))?;
             let queue = raw.get_device_queue(chosen.queue_family, 0);
             (raw, queue)
         };
@@ -179,7 +177,7 @@ impl Device {
     pub fn wait_idle(&self) -> Result<()> {
         let queue = self.queue();
         // SAFETY: the lock gives this thread the queue.
-        unsafe { self.raw().queue_wait_idle(*queue) }.map_err(failed("the device idle"))
+        unsafe { self.raw().queue_wait_idle(*queue) }.map_err(failure("the device idle"))
     }
 
     /// Names an object for debuggers and validation messages, where the driver supports that.

@@ -2,7 +2,8 @@
 
 use ash::vk;
 
-use super::{Device, Owned, failed};
+use super::{Device, Owned};
+use crate::gpu::failure;
 use crate::{Error, Result};
 
 /// Command buffers and fences for the frames in flight, and the frame numbers that a renderer asks for.
@@ -31,7 +32,7 @@ impl Slot {
         unsafe {
             let pool = device.own(&name, raw.create_command_pool(&pool, None))?;
             let one = vk::CommandBufferAllocateInfo::default().command_pool(*pool).command_buffer_count(1);
-            let commands = raw.allocate_command_buffers(&one).map_err(failed(&name))?[0];
+            let commands = raw.allocate_command_buffers(&one).map_err(failure(&name))?[0];
             device.name(commands, &name);
             let fence = device.own(&name, raw.create_fence(&vk::FenceCreateInfo::default(), None))?;
             Ok(Self { pool, commands, fence })
@@ -66,7 +67,7 @@ impl Frames {
             raw.reset_fences(&[*slot.fence])
                 .and_then(|()| raw.reset_command_pool(*slot.pool, vk::CommandPoolResetFlags::empty()))
                 .and_then(|()| raw.begin_command_buffer(slot.commands, &once))
-                .map_err(failed("a frame"))?;
+                .map_err(failure("a frame"))?;
         }
         Ok(Recording(self))
     }
@@ -85,7 +86,7 @@ impl Frames {
             let fence = *self.slots[self.index(self.completed + 1)].fence;
             // SAFETY: the fence was submitted with that frame, and has not been reset since.
             unsafe { self.device.raw().wait_for_fences(&[fence], true, u64::MAX) }
-                .map_err(failed("a frame"))?;
+                .map_err(failure("a frame"))?;
             self.completed += 1;
         }
         self.device.validation().check()
@@ -136,12 +137,12 @@ impl Recording<'_> {
         let (commands, fence) = ([self.commands()], *self.0.slots[self.slot()].fence);
         let device = &self.0.device;
         // SAFETY: `begin` began the command buffer.
-        unsafe { device.raw().end_command_buffer(commands[0]) }.map_err(failed("a frame"))?;
+        unsafe { device.raw().end_command_buffer(commands[0]) }.map_err(failure("a frame"))?;
         device.validation().check()?;
         let queue = device.queue();
         // SAFETY: the lock gives this thread the queue, and `begin` reset the fence.
         unsafe { device.raw().queue_submit(*queue, &[semaphores.command_buffers(&commands)], fence) }
-            .map_err(failed("a frame"))?;
+            .map_err(failure("a frame"))?;
         self.0.submitted += 1;
         device.validation().check()
     }

@@ -5,7 +5,8 @@ use std::sync::OnceLock;
 
 use ash::{ext, khr, vk};
 
-use super::{Validation, failed};
+use super::Validation;
+use crate::gpu::failure;
 use crate::{Error, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -30,7 +31,7 @@ impl Instance {
             (entry.enumerate_instance_extension_properties(None), entry.enumerate_instance_layer_properties())
         };
         let (offered, layers) =
-            (offered.map_err(failed("an instance"))?, layers.map_err(failed("an instance"))?);
+            (offered.map_err(failure("an instance"))?, layers.map_err(failure("an instance"))?);
         if validate && !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)) {
             return Err(Error::Unsupported(
                 "the Vulkan validation layer is not installed; install the Vulkan SDK or, on Debian or \
@@ -77,7 +78,7 @@ impl Instance {
             vk::Result::ERROR_INCOMPATIBLE_DRIVER => {
                 Error::Unsupported(format!("no Vulkan 1.1 driver was found; {INSTALL_A_DRIVER}"))
             }
-            _ => failed("an instance")(result),
+            _ => failure("an instance")(result),
         })?;
 
         let mut instance = Self { entry, raw, debug_utils, validation, messenger: None };
@@ -86,7 +87,7 @@ impl Instance {
             // SAFETY: the extension is enabled, and `drop` destroys the messenger before `validation`.
             let messenger =
                 unsafe { debug.create_debug_utils_messenger(&instance.validation.messenger_info(), None) };
-            instance.messenger = Some(messenger.map_err(failed("a debug messenger"))?);
+            instance.messenger = Some(messenger.map_err(failure("a debug messenger"))?);
         }
         Ok(instance)
     }

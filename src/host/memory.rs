@@ -2,7 +2,8 @@
 
 use ash::vk;
 
-use super::{Device, Owned, failed};
+use super::{Device, Owned};
+use crate::gpu::failure;
 use crate::{Error, Result};
 
 /// A buffer that the CPU can read and write.
@@ -21,10 +22,14 @@ impl Buffer {
     /// A buffer of `length` bytes, all zero.
     ///
     /// # Errors
-    /// [`Error::Argument`] if `length` or `usage` is empty, or running out of memory.
+    /// [`Error::Argument`] if `length` or `usage` is empty, or `usage` is newer than Vulkan 1.0; or
+    /// running out of memory.
     pub fn new(device: &Device, name: &str, length: usize, usage: vk::BufferUsageFlags) -> Result<Self> {
-        if length == 0 || usage.is_empty() {
-            return Err(Error::Argument(format!("the buffer {name:?} needs a length and a usage")));
+        let newer = usage.as_raw() >= 2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw();
+        if length == 0 || usage.is_empty() || newer {
+            return Err(Error::Argument(format!(
+                "the buffer {name:?} needs a length and a usage of Vulkan 1.0"
+            )));
         }
         let info = vk::BufferCreateInfo::default().size(length as u64).usage(usage);
         let needed = vk::MemoryPropertyFlags::HOST_VISIBLE | vk::MemoryPropertyFlags::HOST_COHERENT;
@@ -33,9 +38,9 @@ impl Buffer {
             let raw = device.own(name, device.raw().create_buffer(&info, None))?;
             let requirements = device.raw().get_buffer_memory_requirements(*raw);
             let memory = allocate(device, name, requirements, needed, vk::MemoryPropertyFlags::HOST_CACHED)?;
-            device.raw().bind_buffer_memory(*raw, *memory, 0).map_err(failed(name))?;
+            device.raw().bind_buffer_memory(*raw, *memory, 0).map_err(failure(name))?;
             let mapped = device.raw().map_memory(*memory, 0, vk::WHOLE_SIZE, vk::MemoryMapFlags::empty());
-            let mapped = mapped.map_err(failed(name))?.cast::<u8>();
+            let mapped = mapped.map_err(failure(name))?.cast::<u8>();
             mapped.write_bytes(0, length);
             Ok(Self { raw, _memory: memory, mapped, length })
         }
@@ -112,6 +117,12 @@ impl Image {
         samples: vk::SampleCountFlags,
         usage: vk::ImageUsageFlags,
     ) -> Result<Self> {
+        // Later formats need extensions or conversions that the device was not made with.
+        if !(1..=vk::Format::ASTC_12X12_SRGB_BLOCK.as_raw()).contains(&format.as_raw()) {
+            return Err(Error::Unsupported(format!(
+                "{name:?} cannot be in {format:?}, which is no format of Vulkan 1.0"
+            )));
+        }
         let [width, height] = size;
         let (kind, tiling) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL);
         // SAFETY: the physical device is this instance's.
@@ -157,7 +168,7 @@ impl Image {
             // Only transient attachments may be lazy. On a tiled GPU they then take no memory at all.
             let lazy = vk::MemoryPropertyFlags::LAZILY_ALLOCATED;
             let memory = allocate(device, name, requirements, vk::MemoryPropertyFlags::DEVICE_LOCAL, lazy)?;
-            device.raw().bind_image_memory(*raw, *memory, 0).map_err(failed(name))?;
+            device.raw().bind_image_memory(*raw, *memory, 0).map_err(failure(name))?;
             Ok(Self { view: view_of(device, name, *raw, format)?, raw, _memory: memory, size, format })
         }
     }

@@ -34,26 +34,15 @@ mod render_pass;
 mod swapchain;
 mod validation;
 
-use ash::vk;
 pub use choice::DeviceInfo;
 pub use device::{Device, DeviceOptions};
 pub use frames::{Frames, Recording};
 pub use memory::{Buffer, Image};
 pub use offscreen::Offscreen;
 pub use owned::{Object, Owned};
+/// The traits by which a window gives its handles.
+#[cfg(feature = "window")]
+pub use raw_window_handle;
 #[cfg(feature = "window")]
 pub use swapchain::{Swapchain, Window};
 pub use validation::Validation;
-
-use crate::Error;
-
-/// Turns the failure to make `what` into an [`Error`].
-fn failed(what: &str) -> impl Fn(vk::Result) -> Error {
-    move |result| match result {
-        vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
-            Error::OutOfMemory(what.into())
-        }
-        vk::Result::ERROR_DEVICE_LOST => Error::DeviceLost,
-        _ => Error::Vulkan { what: what.into(), reason: format!("{result:?}") },
-    }
-}

@@ -6,7 +6,7 @@ use ash::vk::{self, ImageLayout as Layout, ImageUsageFlags as Usage};
 
 use super::render_pass::{Formats, area, framebuffer, store_op};
 use super::{Device, Image, Owned};
-use crate::{Error, Pass, PassKind, Result, Target};
+use crate::{Error, Pass, PassKind, PassTarget, Result};
 
 /// Colour with depth, or depth alone, and the render pass that draws into them.
 ///
@@ -98,8 +98,8 @@ impl Offscreen {
     /// A colour or depth pass that draws into it, for [`Renderer::add_pass`](crate::Renderer::add_pass).
     pub fn pass(&self) -> Pass {
         let target = match self.render_pass.device().0.dynamic_rendering {
-            None => Target::RenderPass { render_pass: *self.render_pass, subpass: 0 },
-            Some(_) => Target::Dynamic {
+            None => PassTarget::RenderPass { render_pass: *self.render_pass, subpass: 0 },
+            Some(_) => PassTarget::Dynamic {
                 colour: self.formats.colour.unwrap_or_default(),
                 depth: self.depth_format(),
                 stencil: vk::Format::UNDEFINED,

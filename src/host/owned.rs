@@ -3,53 +3,15 @@
 use std::ops::Deref;
 
 use ash::prelude::VkResult;
-use ash::vk;
 
-use super::{Device, failed};
+use super::Device;
 use crate::Result;
+use crate::gpu::{Destroy, failure};
 
 /// A kind of Vulkan object that [`Owned`] can destroy.
-pub trait Object: sealed::Destroy {}
+pub trait Object: Destroy {}
 
-mod sealed {
-    pub trait Destroy: ash::vk::Handle + Copy {
-        /// # Safety
-        /// The object must be `device`'s, and must never be used again.
-        unsafe fn destroy(self, device: &ash::Device);
-    }
-}
-
-macro_rules! objects {
-    ($($kind:ident: $destroy:ident),* $(,)?) => {$(
-        impl Object for vk::$kind {}
-
-        impl sealed::Destroy for vk::$kind {
-            unsafe fn destroy(self, device: &ash::Device) {
-                // SAFETY: the caller vouches for the object.
-                unsafe { device.$destroy(self, None) }
-            }
-        }
-    )*};
-}
-
-objects! {
-    Buffer: destroy_buffer,
-    CommandPool: destroy_command_pool,
-    DescriptorPool: destroy_descriptor_pool,
-    DescriptorSetLayout: destroy_descriptor_set_layout,
-    DeviceMemory: free_memory,
-    Fence: destroy_fence,
-    Framebuffer: destroy_framebuffer,
-    Image: destroy_image,
-    ImageView: destroy_image_view,
-    Pipeline: destroy_pipeline,
-    PipelineCache: destroy_pipeline_cache,
-    PipelineLayout: destroy_pipeline_layout,
-    RenderPass: destroy_render_pass,
-    Sampler: destroy_sampler,
-    Semaphore: destroy_semaphore,
-    ShaderModule: destroy_shader_module,
-}
+impl<T: Destroy> Object for T {}
 
 /// A named Vulkan object. Dropping it waits for the device to be idle, and destroys it.
 #[derive(Debug)]
@@ -67,7 +29,7 @@ impl Device {
     /// # Safety
     /// The object must be this device's, and nothing else may destroy it.
     pub unsafe fn own<T: Object>(&self, name: &str, made: VkResult<T>) -> Result<Owned<T>> {
-        let handle = made.map_err(failed(name))?;
+        let handle = made.map_err(failure(name))?;
         // SAFETY: the caller hands the object over.
         unsafe { self.name(handle, name) };
         Ok(Owned { handle, device: self.clone() })

@@ -9,7 +9,8 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use super::instance::Instance;
 use super::memory::view_of;
 use super::render_pass::{Formats, area, framebuffer};
-use super::{Device, DeviceOptions, Owned, Recording, failed};
+use super::{Device, DeviceOptions, Owned, Recording};
+use crate::gpu::failure;
 use crate::{Error, Result};
 
 /// Any window of `raw-window-handle`'s. A swapchain holds its window, so that it cannot close first.
@@ -36,7 +37,7 @@ impl Surface {
         let raw = unsafe { ash_window::create_surface(instance.entry, &instance.raw, display, handle, None) };
         let functions = khr::surface::Instance::new(instance.entry, &instance.raw);
         Ok(Self {
-            raw: raw.map_err(failed("a surface"))?,
+            raw: raw.map_err(failure("a surface"))?,
             functions,
             _instance: instance.clone(),
             _window: window,
@@ -67,7 +68,7 @@ impl Device {
     /// As [`Device::new`].
     pub fn for_window(options: &DeviceOptions, window: Arc<dyn Window>) -> Result<Self> {
         let display = window.display_handle().map_err(no_handle)?.as_raw();
-        let names = ash_window::enumerate_required_extensions(display).map_err(failed("a surface"))?;
+        let names = ash_window::enumerate_required_extensions(display).map_err(failure("a surface"))?;
         // SAFETY: these point to static C strings.
         let names: Vec<_> = names.iter().map(|name| unsafe { CStr::from_ptr(*name) }).collect();
         let instance = Arc::new(Instance::new(options.validate, &names)?);
@@ -125,7 +126,7 @@ impl Swapchain {
         // SAFETY: the device supports the surface.
         let offered =
             unsafe { surface.functions.get_physical_device_surface_formats(device.physical(), surface.raw) };
-        let offered = offered.map_err(failed("a swapchain"))?;
+        let offered = offered.map_err(failure("a swapchain"))?;
         let is_offered = |&format: &vk::Format| {
             offered.contains(&vk::SurfaceFormatKHR { format, color_space: vk::ColorSpaceKHR::SRGB_NONLINEAR })
         };
@@ -196,7 +197,7 @@ impl Swapchain {
         self.out_of_date |= match unsafe { chain.functions.queue_present(*device.queue(), &info) } {
             Ok(suboptimal) => suboptimal,
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => true,
-            Err(other) => return Err(failed("a frame visible")(other)),
+            Err(other) => return Err(failure("a frame visible")(other)),
         };
         Ok(())
     }
@@ -222,7 +223,7 @@ impl Swapchain {
                 Ok(None)
             }
             Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(None),
-            Err(other) => Err(failed("a window image")(other)),
+            Err(other) => Err(failure("a window image")(other)),
         }
     }
 
@@ -238,7 +239,7 @@ impl Swapchain {
                 .functions
                 .get_physical_device_surface_capabilities(device.physical(), self.surface.raw)
         };
-        let can = can.map_err(failed("a swapchain"))?;
+        let can = can.map_err(failure("a swapchain"))?;
         let (least, most) = (can.min_image_extent, can.max_image_extent);
         let mut extent = match can.current_extent {
             vk::Extent2D { width: u32::MAX, .. } => [
@@ -274,7 +275,7 @@ impl Swapchain {
         // SAFETY: every parameter is within the surface's capabilities, and each view and
         // framebuffer matches the image that it is made for.
         unsafe {
-            let raw = functions.create_swapchain(&info, None).map_err(failed("a swapchain"))?;
+            let raw = functions.create_swapchain(&info, None).map_err(failure("a swapchain"))?;
             let quarter_turns = quarter_turns as u32;
             let mut chain = Chain {
                 raw,
@@ -286,7 +287,7 @@ impl Swapchain {
                 quarter_turns,
             };
             device.name(raw, "window");
-            for image in chain.functions.get_swapchain_images(raw).map_err(failed("a swapchain"))? {
+            for image in chain.functions.get_swapchain_images(raw).map_err(failure("a swapchain"))? {
                 device.name(image, "window");
                 let view = view_of(device, "window", image, self.format)?;
                 let framebuffer = framebuffer(&self.render_pass, "window", &[*view], extent)?;

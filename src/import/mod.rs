@@ -115,7 +115,7 @@ fn read<T>(
     parse: impl FnOnce(&[u8], &Files) -> Result<T, Fault>,
 ) -> Result<T> {
     let in_file = |fault: Fault| Error::Data(fault.at(path.display()).to_string());
-    let unreadable = |source| Error::Io { path: path.to_owned(), source };
+    let unreadable = |cause| Error::Io { path: path.to_owned(), cause };
     let budget = Budget::new(&options.limits);
     let length = files::regular_length(path).map_err(unreadable)?;
     budget.charge(length).map_err(in_file)?;

@@ -31,7 +31,7 @@ impl Environment {
     /// malformed, is not twice as wide as it is high, or is over 16,384 texels wide.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let io = |source| Error::Io { path: path.into(), source };
+        let io = |cause| Error::Io { path: path.into(), cause };
         let refuse = |reason| Error::Data(format!("{}: {reason}", path.display()));
         // Opening a pipe would wait for a writer.
         if !path.metadata().map_err(io)?.is_file() {

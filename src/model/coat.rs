@@ -18,7 +18,7 @@ pub struct Fur {
 ///
 /// A model's *size* is the diagonal of its bounds in the default pose. Lengths are shares of it, so
 /// one coat suits a model in any units. *Height* runs along a strand, from 0 at its root to 1 at
-/// the tips of the longest.
+/// the tips of the longest. [`Setting::ALL`](crate::Setting::ALL) has each field's range.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Coat {

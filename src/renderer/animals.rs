@@ -12,6 +12,10 @@ use crate::{AnimalId, ModelId, Overrides, Playback, Result, Sh, Transform};
 /// [`Error::Argument`](crate::Error::Argument) for a number that is not finite or is out of range.
 impl Renderer {
     /// Adds an animal, in its model's default pose.
+    ///
+    /// # Errors
+    ///
+    /// If the model is stale, the matrix is not finite and affine, or there are 16,777,216 animals.
     pub fn spawn(&mut self, model: ModelId, world_from_model: impl Into<[[f32; 4]; 4]>) -> Result<AnimalId> {
         self.crowd.spawn(model, &world_from_model.into())
     }
@@ -37,6 +41,10 @@ impl Renderer {
 
     /// A joint's `world_from_joint` at the latest frame's time, for attaching a prop. It poses the
     /// skeleton afresh, so it is exact on every path and for animals out of sight.
+    ///
+    /// # Errors
+    ///
+    /// If the animal is stale, or its model has no such joint.
     pub fn joint_transform(&mut self, animal: AnimalId, joint: usize) -> Result<[[f32; 4]; 4]> {
         self.crowd.joint_transform(animal, joint)
     }
@@ -47,8 +55,8 @@ impl Renderer {
     }
 
     /// Multiplies the length of an animal's fur, by 0 to 16.
-    pub fn set_fur_length(&mut self, animal: AnimalId, scale: f32) -> Result<()> {
-        self.crowd.set_fur_length(animal, scale)
+    pub fn set_fur_scale(&mut self, animal: AnimalId, scale: f32) -> Result<()> {
+        self.crowd.set_fur_scale(animal, scale)
     }
 
     /// Lights an animal by SH of its own, in place of the probes or the frame's; or stops.
@@ -62,18 +70,17 @@ impl Renderer {
     }
 
     /// Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
+    ///
+    /// # Errors
+    ///
+    /// If the animal is stale, its model has no such clip, the fade is negative, or the speed is past a million.
     pub fn play(&mut self, animal: AnimalId, playback: Playback) -> Result<()> {
         self.crowd.play(animal, playback)
     }
 
-    /// Stops an animal's clock. A cross-fade that is under way still finishes.
-    pub fn pause(&mut self, animal: AnimalId) -> Result<()> {
-        self.crowd.set_paused(animal, true)
-    }
-
-    /// Starts an animal's clock again.
-    pub fn resume(&mut self, animal: AnimalId) -> Result<()> {
-        self.crowd.set_paused(animal, false)
+    /// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
+    pub fn set_paused(&mut self, animal: AnimalId, paused: bool) -> Result<()> {
+        self.crowd.set_paused(animal, paused)
     }
 
     /// Jumps to a time in the clip, with no events and no root motion for what is skipped.
@@ -94,18 +101,29 @@ impl Renderer {
     /// Poses an animal from the host's own animation, until the next call, [`Self::play`] or
     /// [`Self::thaw`]. There must be one transform for each joint, relative to its parent, and one
     /// weight for each morph, or none for the defaults.
+    ///
+    /// # Errors
+    ///
+    /// If the animal is stale, a count is wrong, a number is not finite, or a rotation is zero; or as
+    /// [`Self::freeze`].
     pub fn set_pose(&mut self, animal: AnimalId, joints: &[Transform], morph_weights: &[f32]) -> Result<()> {
         self.crowd.set_pose(animal, joints, morph_weights, false)
     }
 
     /// Keeps an animal in its present pose. The pose is uploaded once, and is never skinned by compute.
     ///
-    /// A renderer stores up to 128 MiB of poses, at 24 bytes a joint, and is out of memory past that.
+    /// # Errors
+    ///
+    /// If the animal is stale, or the renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
     pub fn freeze(&mut self, animal: AnimalId) -> Result<()> {
         self.crowd.freeze(animal)
     }
 
     /// [`Self::set_pose`] with the default morph weights, and [`Self::freeze`], in one.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::set_pose`].
     pub fn freeze_in(&mut self, animal: AnimalId, joints: &[Transform]) -> Result<()> {
         self.crowd.set_pose(animal, joints, &[], true)
     }

@@ -14,7 +14,8 @@ pub struct FrameInput<'a> {
     /// This frame's number. Numbers start at 1 or more and rise, by any step. That of a frame which was
     /// [discarded](crate::Renderer::discard_frame) may be used again.
     pub number: u64,
-    /// The latest frame that the GPU has finished, or 0 for none.
+    /// The latest frame that the GPU has finished, with all before it, or 0 for none. Its memory is
+    /// reused, so the caller of [`Renderer::new`](crate::Renderer::new) promises that this is true.
     pub completed: u64,
     /// The time since the frame before.
     pub dt: Duration,
@@ -36,7 +37,7 @@ impl<'a> FrameInput<'a> {
     }
 
     pub(super) fn surroundings(&self) -> Result<Surroundings<'a>> {
-        let Light { ambient, sun, points, shadow } = self.light;
+        let Light { ambient, sun, point_lights: points, shadow_map: shadow } = self.light;
         if shadow.is_some_and(|map| map.image_view == vk::ImageView::null()) {
             return Err(Error::Argument("the shadow map's image view is null".into()));
         }
@@ -65,15 +66,15 @@ pub struct Light<'a> {
     /// The one light that gives fur its highlights, and casts shadows.
     pub sun: Sun,
     /// Up to four. Fur is lit by them at each vertex.
-    pub points: &'a [PointLight],
+    pub point_lights: &'a [PointLight],
     /// The sun's shadows.
-    pub shadow: Option<ShadowMap<'a>>,
+    pub shadow_map: Option<ShadowMap<'a>>,
 }
 
 impl Light<'_> {
     /// Ambient light and a sun, with no shadows.
     pub fn new(ambient: Sh, sun: Sun) -> Self {
-        Self { ambient, sun, points: &[], shadow: None }
+        Self { ambient, sun, point_lights: &[], shadow_map: None }
     }
 }
 

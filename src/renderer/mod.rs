@@ -167,7 +167,7 @@ impl Renderer {
     /// # Errors
     ///
     /// If the handle is stale.
-    pub fn is_ready(&self, model: ModelId) -> Result<bool> {
+    pub fn is_model_ready(&self, model: ModelId) -> Result<bool> {
         Ok(self.crowd.models.get(model.0)?.ready)
     }
 
@@ -192,6 +192,8 @@ impl Renderer {
     }
 
     /// Moves time on, and plans a frame. It allocates nothing while the crowd stays its size.
+    ///
+    /// It trusts the input's `completed` and shadow map, as the caller of [`Self::new`] has promised.
     ///
     /// # Errors
     ///
@@ -221,7 +223,7 @@ impl Renderer {
         self.prepared = number;
         self.skinning_budget = self.pace.budget(&self.crowd.detail, self.backend.times);
         self.crowd.plan_frame(dt, &surroundings, self.skinning_budget);
-        let shadow = input.light.shadow.map(|map| (map.image_view, map.layout));
+        let shadow = input.light.shadow_map.map(|map| (map.image_view, map.layout));
         // SAFETY: the caller of `new` vouched for every shadow map.
         if let Err(error) = unsafe { self.backend.write_frame(&mut self.crowd, shadow) } {
             self.discard_frame();
@@ -259,15 +261,15 @@ impl Renderer {
     ///
     /// # Errors
     ///
-    /// If the handle is stale, the path is [`crate::Path::Vertices`] and the full mesh has none baked,
+    /// If the handle is stale, the path is [`crate::VertexPath::Vertices`] and the full mesh has none baked,
     /// or Vulkan fails.
     pub fn request_mesh(&mut self, animal: AnimalId) -> Result<()> {
         self.backend.compile_readback()?;
         self.crowd.request_mesh(animal)
     }
 
-    /// The mesh that was last asked for, if the frame that posed it is at or before `completed`.
-    /// A lost device gives `None`, and an error from the next [`Self::prepare`].
+    /// The mesh that was last asked for, if the frame that posed it is at or before `completed`, which
+    /// is trusted as [`FrameInput::completed`] is. A lost device gives `None`, and an error from the next [`Self::prepare`].
     pub fn take_mesh(&mut self, completed: u64) -> Option<PosedMesh> {
         self.complete(completed).ok()?;
         self.backend.mesh.take()

@@ -4,7 +4,7 @@ use crate::crowd::Crowd;
 use crate::{Detail, GpuTimes};
 
 /// What a frame cost.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Stats {
     /// Animals that exist.
@@ -28,7 +28,7 @@ pub struct Stats {
     /// Animals whose skinning was due and did not fit.
     pub waiting: u32,
     /// The most frames for which one of those has been due.
-    pub longest_wait: u32,
+    pub longest_wait_frames: u32,
     /// The most frames, this one included, for which a visible, playing animal has shown one pose.
     pub stale_frames: u32,
     /// Bytes of models and stored poses copied to the device.
@@ -49,7 +49,7 @@ impl Stats {
             skinned_vertices: tally.skinned_vertices,
             skinning_budget,
             waiting: tally.waiting,
-            longest_wait: tally.longest_wait,
+            longest_wait_frames: tally.longest_wait_frames,
             stale_frames: tally.stale_frames,
             ..Self::default()
         }

@@ -204,7 +204,7 @@ fn fur_follows_morphs_joints_and_the_animals_own_length_and_tint() {
         [0.0, 1.0].map(|swell| width(shoot(&|renderer| renderer.set_pose(animal, &rest, &[swell]))));
     assert!((swollen - thin - 17.6).abs() < 2.0, "{thin} and {swollen}");
     let [shaved, long] =
-        [0.0, 2.0].map(|scale| width(shoot(&|renderer| renderer.set_fur_length(animal, scale))));
+        [0.0, 2.0].map(|scale| width(shoot(&|renderer| renderer.set_fur_scale(animal, scale))));
     assert!(
         shaved < swollen - 2.0 && (1.8..3.0).contains(&((long - shaved) / (swollen - shaved))),
         "{shaved}, {swollen}, {long}"
@@ -221,7 +221,9 @@ fn fur_follows_morphs_joints_and_the_animals_own_length_and_tint() {
 fn fur_trails_a_limb_as_it_trails_a_whole_animal() {
     let mut take = Take::new(Quality::High, &bake(&worm(), shaggy()));
     let (renderer, animal) = (&mut take.studio.renderer, take.animal);
-    renderer.set_overrides(animal, with(Overrides::default(), |o| o.path = Some(Path::Skinned))).unwrap();
+    renderer
+        .set_overrides(animal, with(Overrides::default(), |o| o.path = Some(VertexPath::Skinned)))
+        .unwrap();
     let mut glide = |by_joint: f32, by_transform: f32| {
         take.studio.step(FRAME, &[]);
         for frame in 0..6 {

@@ -66,7 +66,7 @@ fn preparing_a_frame_allocates_nothing_in_the_steady_state() {
             let eye = Vec3::new((frame as f32 * std::f32::consts::TAU / 30.0).sin(), 1.0, 2.0);
             let view = camera(eye, [0.0, 0.0, -4.0], [1280, 720]);
             let moving = with(view, |view| {
-                view.history = Some(History::new(view.view_from_world, view.clip_from_view))
+                view.history = Some(ViewHistory::new(view.view_from_world, view.clip_from_view))
             });
             let views = [moving, camera([30.0, 20.0, 0.0], [0.0, 0.0, -20.0], [512, 512])];
             let recording = studio.frames.begin().unwrap();
@@ -108,7 +108,7 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
     let (mut before, mut kinds) = (None::<Picture>, HashSet::new());
     for step in 0..90 {
         let pixels = 640.0 * 0.95f32.powi(step);
-        let stats = studio.step(Duration::ZERO, &[with(view, |view| view.detail = pixels / 200.0)]);
+        let stats = studio.step(Duration::ZERO, &[with(view, |view| view.detail_scale = pixels / 200.0)]);
         kinds.insert((stats.triangles, stats.impostors));
         let picture = studio.picture();
         if let Some(before) = before.replace(picture.clone()) {
@@ -134,10 +134,11 @@ fn the_three_paths_and_a_frozen_pose_give_one_picture() {
     let (_, animal) = studio.add(&WORM);
     studio.renderer.play(animal, Playback::looping(WRIGGLE).at(0.113)).unwrap();
     let view = camera([0.7, 0.6, 1.2], [0.0, 0.5, 0.0], [160, 160]);
-    let [skinned, bones, vertices] = [Path::Skinned, Path::Bones, Path::Vertices].map(|path| {
-        studio.change_detail(|detail| detail.path = Some(path));
-        studio.shoot(view)
-    });
+    let [skinned, bones, vertices] =
+        [VertexPath::Skinned, VertexPath::Bones, VertexPath::Vertices].map(|path| {
+            studio.change_detail(|detail| detail.path = Some(path));
+            studio.shoot(view)
+        });
     studio.renderer.freeze(animal).unwrap();
     let frozen = studio.shoot(view);
     let stats = studio.step(FRAME, &[view]);

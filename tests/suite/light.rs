@@ -79,8 +79,9 @@ fn the_sun_and_point_lights_give_their_illuminance_over_pi() {
     static LAMP: std::sync::LazyLock<[PointLight; 1]> =
         std::sync::LazyLock::new(|| [PointLight::new([-1.0, 0.5, 2.0], [0.0, 0.0, 8.0], f32::INFINITY)]);
     let (mut studio, sun) = (Studio::new(Config::default(), [SIDE; 2], 1), Vec3::new(0.6, 0.0, 0.8));
-    studio.light =
-        with(Light::new(Sh::default(), Sun::new(sun.into(), [3.0, 0.0, 0.0])), |light| light.points = &*LAMP);
+    studio.light = with(Light::new(Sh::default(), Sun::new(sun.into(), [3.0, 0.0, 0.0])), |light| {
+        light.point_lights = &*LAMP
+    });
     bare_ball(&mut studio, MaterialBuilder::new("chalk"));
     for (normal, shown) in samples(&studio.shoot(face_on(2.0 * Vec3::Z)), 1.0) {
         let to_lamp = Vec3::from(LAMP[0].position) - 0.5 * normal;
@@ -102,10 +103,10 @@ fn bare_parts_show_textures_normal_maps_metal_and_alpha() {
     studio.light = Light::new(Sh::uniform([0.2; 3]), Sun::new([1.0, 0.0, 1.0], [2.0; 3]));
     let mut shoot = |texels: [[u8; 4]; 2], material: &dyn Fn(MaterialBuilder, usize) -> MaterialBuilder| {
         let mut builder = ModelBuilder::new();
-        let image = builder.image(2, 1, &texels);
-        let material =
-            builder.material(material(MaterialBuilder::new("skin").sampling([Wrap::Clamp; 2], true), image));
-        builder.part(Shape::ball().part("ball").material(material));
+        let image = builder.add_image(2, 1, &texels);
+        let material = builder
+            .add_material(material(MaterialBuilder::new("skin").sampling([Wrap::Clamp; 2], true), image));
+        builder.add_part(Shape::ball().part("ball").material(material));
         let (model, _) = studio.add(&bake(&builder.build().unwrap(), Fur::none()));
         let picture = studio.shoot(face_on(2.0 * Vec3::Z));
         studio.renderer.remove_model(model).unwrap();
@@ -121,13 +122,13 @@ fn bare_parts_show_textures_normal_maps_metal_and_alpha() {
     );
 
     let holed = [[255; 4], [255, 255, 255, 64]];
-    let masked = shoot(holed, &|material, image| material.colour_map(image).alpha(AlphaMode::Mask(0.5)));
-    let blended = shoot(holed, &|material, image| material.colour_map(image).alpha(AlphaMode::Blend));
+    let masked = shoot(holed, &|material, image| material.colour_map(image).alpha_mode(AlphaMode::Mask(0.5)));
+    let blended = shoot(holed, &|material, image| material.colour_map(image).alpha_mode(AlphaMode::Blend));
     assert!(
         (masked.coverage() / disc - 0.5).abs() < 0.02 && (blended.coverage() / disc - 0.625).abs() < 0.02
     );
     let inside = shoot([holed[1], holed[0]], &|material, image| {
-        material.colour_map(image).alpha(AlphaMode::Mask(0.1))
+        material.colour_map(image).alpha_mode(AlphaMode::Mask(0.1))
     });
     assert!(inside.coverage() > 0.97 * disc);
 

@@ -90,14 +90,14 @@ fn tangents_turn_with_their_joints() {
 #[test]
 fn every_path_plays_the_same_clip_between_frames_and_across_the_seam() {
     let (mut studio, baked, animal) = bare_worm();
-    for path in [Path::Skinned, Path::Bones, Path::Vertices] {
+    for path in [VertexPath::Skinned, VertexPath::Bones, VertexPath::Vertices] {
         studio.change_detail(|detail| detail.path = Some(path));
         for (clip, seconds) in
             [(WRIGGLE, 0.113), (WRIGGLE, 0.999), (WRIGGLE, 1.004), (LEAP, 0.41), (SWELL, 0.31)]
         {
             studio.renderer.play(animal, Playback::looping(clip).at(seconds)).unwrap();
             // Bones carry no morphs, which is why a morph that shows keeps an animal off them.
-            let swell = if clip == SWELL && path != Path::Bones { 2.0 * seconds } else { 0.0 };
+            let swell = if clip == SWELL && path != VertexPath::Bones { 2.0 * seconds } else { 0.0 };
             let joints = baked.sample_pose(Some(clip), seconds.fract()).unwrap();
             let (distance, angle) = errors(&studio.mesh(animal), &expected(&joints, swell, 4));
             assert!(

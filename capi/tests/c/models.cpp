@@ -99,11 +99,11 @@ TEST(a_bake_describes_itself) {
     OK(pelage_model_bake(model, &options, baked.out()));
     EXPECT(heard.size() > 2 && heard.back() == 1);
 
-    PelageSummary summary;
-    OK(pelage_baked_get_summary(baked, &summary, sizeof summary));
-    EXPECT(summary.joint_count == 2 && summary.clip_count == 2 && summary.morph_count == 1);
-    EXPECT(close_to(summary.size, std::sqrt(3.f)) && close_to(summary.bounds_min[1], -0.5f));
-    EXPECT(summary.vertex_table_bytes == 0 && summary.total_bytes > summary.mesh_bytes);
+    PelageBakedInfo info;
+    OK(pelage_baked_get_info(baked, &info, sizeof info));
+    EXPECT(info.joint_count == 2 && info.clip_count == 2 && info.morph_count == 1);
+    EXPECT(close_to(info.size, std::sqrt(3.f)) && close_to(info.bounds_min[1], -0.5f));
+    EXPECT(info.vertex_table_bytes == 0 && info.total_bytes > info.mesh_bytes);
     PelagePartInfo part;
     OK(pelage_baked_get_part(baked, 0, &part, sizeof part));
     EXPECT(part.material == string("hide") && part.triangles == 8);
@@ -123,8 +123,7 @@ TEST(a_bake_describes_itself) {
     EXPECT(text == nullptr);
     OK(pelage_baked_get_warning(baked, 0, &text));
     EXPECT(text == string(warning));
-    OK(pelage_baked_get_report(baked, &text));
-    EXPECT(std::strstr(text, "hide") && part.material == string("hide"));
+    EXPECT(part.material == string("hide"));
 
     PelageTransform pose[2];
     OK(pelage_baked_sample_pose(baked, 0, 0.5f, pose, 2));
@@ -195,7 +194,7 @@ TEST(every_setting_can_be_edited_from_its_description) {
     FAILS(pelage_fur_set_joint(fur, "hide", "tail", 11), ARGUMENT, "11");
 
     OK(pelage_fur_save(fur, "edited.toml"));
-    OK(pelage_fur_open("edited.toml", reread.out()));
+    OK(pelage_fur_open("edited.toml", nullptr, reread.out()));
     float numbers[3];
     size_t count;
     for (const PelageSetting &setting : all) {

@@ -12,7 +12,7 @@ int main(void) {
     PelageModel *model = NULL;
     PelageBakedModel *baked = NULL;
     PelageFur *fur = NULL;
-    PelageSummary summary;
+    PelageBakedInfo info;
     PelagePart part;
 
     pelage_part_init(&part, sizeof part);
@@ -22,7 +22,7 @@ int main(void) {
     part.triangle_count = 1;
     if (pelage_builder_create(NULL, &builder) || pelage_builder_add_part(builder, &part) ||
         pelage_builder_build(builder, &model) || pelage_model_bake(model, NULL, &baked) ||
-        pelage_baked_get_summary(baked, &summary, sizeof summary)) {
+        pelage_baked_get_info(baked, &info, sizeof info)) {
         fprintf(stderr, "%s\n", pelage_last_error());
         return 1;
     }
@@ -32,5 +32,5 @@ int main(void) {
     pelage_baked_destroy(baked);
     pelage_model_destroy(model);
     pelage_builder_destroy(builder);
-    return summary.part_count != 1 || strcmp(pelage_version(), PELAGE_VERSION) != 0;
+    return info.part_count != 1 || strcmp(pelage_version(), PELAGE_VERSION) != 0;
 }

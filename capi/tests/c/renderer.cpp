@@ -45,10 +45,10 @@ TEST(clips_play_and_give_events) {
     OK(pelage_get_joint_transform(renderer, scene.ball, 1, matrix.data()));
     EXPECT(close_to(matrix[12], 3) && close_to(matrix[13], 0.5f));
 
-    OK(pelage_pause(renderer, scene.ball));
+    OK(pelage_set_paused(renderer, scene.ball, true));
     scene.step(0.25);
     EXPECT(close_to(scene.time(), 1));
-    OK(pelage_resume(renderer, scene.ball));
+    OK(pelage_set_paused(renderer, scene.ball, false));
     OK(pelage_seek(renderer, scene.ball, 0.5f));
     OK(pelage_set_speed(renderer, scene.ball, -1));
     scene.step(0.25);
@@ -70,9 +70,9 @@ TEST(clips_play_and_give_events) {
     EXPECT(close_to(scene.top(), 0.5f, 0.01f));
 
     OK(pelage_despawn(renderer, scene.ball));
-    FAILS(pelage_pause(renderer, scene.ball), STALE_HANDLE, "animal");
-    FAILS(pelage_pause(renderer, 0), STALE_HANDLE, "animal");
-    FAILS(pelage_pause(renderer, scene.model), STALE_HANDLE, "animal");
+    FAILS(pelage_set_paused(renderer, scene.ball, true), STALE_HANDLE, "animal");
+    FAILS(pelage_set_paused(renderer, 0, true), STALE_HANDLE, "animal");
+    FAILS(pelage_set_paused(renderer, scene.model, true), STALE_HANDLE, "animal");
 }
 
 TEST(every_light_reaches_the_picture) {
@@ -125,7 +125,7 @@ TEST(settings_arrive_and_statistics_come_back) {
     OK(pelage_get_detail(renderer, &detail, sizeof detail));
     EXPECT(detail.quality == PELAGE_QUALITY_LOW && detail.max_shaded_vertices != PELAGE_NONE);
     OK(pelage_detail_init(&detail, sizeof detail, PELAGE_QUALITY_MEDIUM));
-    detail.path = PELAGE_PATH_SKINNED;
+    detail.path = PELAGE_VERTEX_PATH_SKINNED;
     detail.skinning_budget = 1234;
     detail.skinning_seconds = 0.5;
     OK(pelage_set_detail(renderer, &detail));
@@ -134,21 +134,21 @@ TEST(settings_arrive_and_statistics_come_back) {
            kept.max_shaded_vertices == PELAGE_NONE);
 
     bool ready;
-    OK(pelage_is_ready(renderer, scene.model, &ready));
+    OK(pelage_is_model_ready(renderer, scene.model, &ready));
     EXPECT(!ready);
     INIT(PelageOverrides, overrides, pelage_overrides_init);
     overrides.lod = 0;
     overrides.shells = 0;
     OK(pelage_set_overrides(renderer, scene.ball, &overrides));
     for (int frame = 0; frame < 4; ++frame) scene.step(0);
-    OK(pelage_is_ready(renderer, scene.model, &ready));
+    OK(pelage_is_model_ready(renderer, scene.model, &ready));
     PelageStats stats;
     OK(pelage_get_stats(renderer, &stats, sizeof stats));
     EXPECT(ready && stats.visible == 1 && stats.triangles == 8 && stats.skinning_budget == 1234);
     EXPECT(stats.timed_frame == 2 && stats.bodies_seconds > 0);
     overrides.influences = 3;
     FAILS(pelage_set_overrides(renderer, scene.ball, &overrides), ARGUMENT, "influences");
-    FAILS(pelage_set_fur_length(renderer, scene.ball, 17), ARGUMENT, "0 to 16");
+    FAILS(pelage_set_fur_scale(renderer, scene.ball, 17), ARGUMENT, "0 to 16");
 
     INIT(PelagePass, pass, pelage_pass_init);
     PelagePassId id;

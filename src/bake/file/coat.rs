@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::wire::{Read, Reader, Wire, Writer, records, variants};
-use crate::bake::BakedMaterial;
-use crate::model::{Coat, CoatMap, CoatMode, Image, Map, MapSource, Setting, SettingValue};
+use crate::model::{Coat, CoatMap, CoatMode, Map, MapSource, Setting, SettingValue};
 
 const JOINTS: &str = "joints";
 
@@ -26,20 +25,6 @@ records! {
 variants! {
     CoatMode { 0 => Blended, 1 => Cutout, 2 => AlphaToCoverage }
     MapSource { 0 => Image(map), 1 => VertexColour(channel) }
-}
-
-/// The distinct images of all the coats.
-pub(super) fn maps(materials: &[BakedMaterial]) -> Vec<Arc<Image>> {
-    let coats = materials.iter().flat_map(|material| material.surface.coat.iter().chain(&material.coat));
-    let mut images = Vec::new();
-    for source in coats.flat_map(|coat| CoatMap::ALL.iter().filter_map(|&(map, _)| coat.source(map))) {
-        if let MapSource::Image(Map { image, .. }) = source
-            && !images.contains(&image)
-        {
-            images.push(image);
-        }
-    }
-    images
 }
 
 impl Wire for Coat {

@@ -34,7 +34,7 @@ impl BakedModel {
     /// [`Error::Io`] if it cannot be read, and otherwise as for [`Self::from_bytes`].
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let io = |source| Error::Io { path: path.to_owned(), source };
+        let io = |cause| Error::Io { path: path.to_owned(), cause };
         let (mut file, mut bytes) = (File::open(path).map_err(io)?, Vec::new());
         // The header comes first, so that a large file of another kind is never read.
         (&mut file).take(HEADER as u64).read_to_end(&mut bytes).map_err(io)?;
@@ -61,7 +61,7 @@ impl BakedModel {
     /// The contents of a `.pelage` file. The same model always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut writer = Writer::new(&self.0);
-        writer.bytes.reserve(self.0.memory().total() as usize);
+        writer.bytes.reserve(self.0.memory().total_bytes as usize);
         writer.bytes.resize(HEADER, 0);
         self.0.write(&mut writer);
         seal(&mut writer.bytes);
@@ -77,7 +77,7 @@ impl BakedModel {
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
         crate::replace::replace(path, &self.to_bytes())
-            .map_err(|source| Error::Io { path: path.to_owned(), source })
+            .map_err(|cause| Error::Io { path: path.to_owned(), cause })
     }
 }
 

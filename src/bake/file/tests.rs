@@ -17,24 +17,24 @@ const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
 fn specimen() -> BakedModel {
     let mut model = ModelBuilder::new();
     let joints = [
-        model.joint("root", None, Transform::IDENTITY),
-        model.joint("tip", Some(0), Transform::at([0.0, 1.0, 0.0])),
+        model.add_joint("root", None, Transform::IDENTITY),
+        model.add_joint("tip", Some(0), Transform::at([0.0, 1.0, 0.0])),
     ];
-    let (image, morph) = (model.image(2, 2, &[[200, 100, 50, 255]; 4]), model.morph("swell", 0.0));
+    let (image, morph) = (model.add_image(2, 2, &[[200, 100, 50, 255]; 4]), model.add_morph("swell", 0.0));
     let mut coat = Coat { length: 0.04, joints: vec![("tip".into(), 0.5)], ..Coat::default() };
     coat.set_map(CoatMap::Density, 1, 1, &[[204; 4]]).unwrap();
     let materials = [MaterialBuilder::new("Coat").colour_map(image).coat(coat), MaterialBuilder::new("Claw")];
     let solid = Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.1, 4);
     for (index, material) in materials.into_iter().enumerate() {
-        let material = model.material(material);
+        let material = model.add_material(material);
         let part = solid.piece(|at| usize::from(at.y > 1.75) == index).between(joints, |at| at.y - 0.5);
-        model.part(part.material(material).fur_lengths(&solid.each(|_| 1.0)).morph(
+        model.add_part(part.material(material).fur_lengths(&solid.each(|_| 1.0)).morph(
             morph,
             &solid.each(|at| [at.x, 0.0, 0.0]),
             &[],
         ));
     }
-    model.clip(ClipBuilder::new("nod").rotation(
+    model.add_clip(ClipBuilder::new("nod").rotation(
         1,
         Interpolation::Linear,
         &[0.0, 0.1],
@@ -46,7 +46,7 @@ fn specimen() -> BakedModel {
 fn refusal(bytes: &[u8]) -> String {
     match BakedModel::from_bytes(bytes) {
         Err(Error::Data(said)) => said,
-        other => panic!("{:?}", other.map(|model| model.summary())),
+        other => panic!("{:?}", other.map(|model| model.parts())),
     }
 }
 
@@ -68,9 +68,8 @@ fn version_1_still_opens() {
     let baked = BakedModel::from_bytes(VERSION_1).unwrap();
     assert!(baked.joint_names().eq(["root", "tip"]) && baked.morph_names().eq(["swell"]));
     assert!(baked.clips().map(|clip| (clip.name, clip.seconds)).eq([("nod", 0.1)]));
-    let summary = baked.summary();
     assert!(
-        summary.parts.iter().map(|part| (&*part.material, part.triangles)).eq([("Coat", 40), ("Claw", 8)])
+        baked.parts().iter().map(|part| (&*part.material, part.triangles)).eq([("Coat", 40), ("Claw", 8)])
     );
     let coat = baked.0.materials[0].coat.as_ref().unwrap();
     assert_eq!(
@@ -78,7 +77,7 @@ fn version_1_still_opens() {
         (0.04, &[("tip".into(), 0.5)][..], true)
     );
     assert_eq!(baked.0.images[0].mips[1].texels, [[200, 100, 50, 255]]);
-    assert_eq!(baked.with_fur(&Fur::none()).unwrap().summary().parts[0].furred_triangles, 0);
+    assert_eq!(baked.with_fur(&Fur::none()).unwrap().parts()[0].furred_triangles, 0);
 }
 
 #[test]
@@ -104,7 +103,7 @@ fn any_changed_byte_is_noticed_and_with_a_checksum_to_match_is_refused_or_harmle
         {
             // Making strands afresh for each would take minutes.
             let model = BakedModel(Arc::new(baked), Arc::clone(&sound.1));
-            model.summary();
+            model.parts();
             regroomed += usize::from(model.with_fur(&Coat { length: 0.1, ..coat }.into()).is_ok());
         }
     }

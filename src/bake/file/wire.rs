@@ -30,7 +30,7 @@ pub(super) struct Reader<'a> {
 
 impl Writer {
     pub fn new(baked: &Baked) -> Self {
-        Self { bytes: Vec::new(), maps: super::coat::maps(&baked.materials) }
+        Self { bytes: Vec::new(), maps: crate::bake::coat_images::maps(&baked.materials) }
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) struct Hit {
 
 /// The nearest place on a triangle.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "bake"), expect(dead_code, reason = "only simplifying asks where"))]
+#[cfg_attr(not(feature = "lods"), expect(dead_code, reason = "only simplifying asks where"))]
 pub(crate) struct Nearest {
     pub triangle: u32,
     pub distance: f32,

@@ -109,14 +109,14 @@ impl Raster {
     }
 
     /// Whether the sample that holds a place is covered.
-    #[cfg(feature = "bake")]
+    #[cfg(feature = "lods")]
     pub fn covers(&self, at: Vec2) -> bool {
         let within = at.min_element() >= 0.0 && at.max_element() < self.side as f32;
         within && self.samples[at.y as usize * self.side + at.x as usize].0 != EMPTY
     }
 
     /// The weights of a triangle's corners at a sample, and the triangle's area in samples.
-    #[cfg(feature = "bake")]
+    #[cfg(feature = "lods")]
     pub fn weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3, f32) {
         let [a, b, c] = corners(&self.projected, triangle);
         let xs = Vec3::new(a.x, b.x, c.x) - (column as f32 + 0.5);

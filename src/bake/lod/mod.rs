@@ -5,7 +5,7 @@
 
 mod assemble;
 mod dressing;
-#[cfg(feature = "bake")]
+#[cfg(feature = "lods")]
 mod simplify;
 
 use bytemuck::{Pod, Zeroable};
@@ -13,7 +13,7 @@ use glam::Vec3;
 
 pub(super) use assemble::assemble;
 pub(super) use dressing::Dressing;
-#[cfg(feature = "bake")]
+#[cfg(feature = "lods")]
 pub(super) use simplify::{order_triangles, simplify};
 
 use super::mesh::Mesh;

@@ -34,8 +34,8 @@ fn eyes_cards_and_metal_are_bare_and_say_why() {
     let named = MaterialBuilder::new;
     let cases = [
         (named("Eyes_Black"), Some("\"eye\"")),
-        (named("card").alpha(AlphaMode::Mask(0.5)), Some("alpha-masked")),
-        (named("veil").alpha(AlphaMode::Blend), Some("transparent")),
+        (named("card").alpha_mode(AlphaMode::Mask(0.5)), Some("alpha-masked")),
+        (named("veil").alpha_mode(AlphaMode::Blend), Some("transparent")),
         (named("tag").metallic_roughness(1.0, 0.2), Some("metal")),
         (named("Eyebrow"), None),
         (named("left at glTF's defaults").metallic_roughness(1.0, 1.0), None),
@@ -51,10 +51,12 @@ fn eyes_cards_and_metal_are_bare_and_say_why() {
 
 #[test]
 fn a_guess_never_strips_the_whole_model() {
-    let baked =
-        still([MaterialBuilder::new("Horn").alpha(AlphaMode::Blend)], [Solid::ball(6).part().material(0)])
-            .bake()
-            .unwrap();
+    let baked = still(
+        [MaterialBuilder::new("Horn").alpha_mode(AlphaMode::Blend)],
+        [Solid::ball(6).part().material(0)],
+    )
+    .bake()
+    .unwrap();
     assert!(baked.0.fur_length > 0.0 && guesses(&baked, 0).starts_with("furred, although"));
 
     let shaved = Fur { coat: coat(), materials: vec![("body".into(), Fur::none().coat)] };
@@ -110,8 +112,8 @@ fn thickness_shade_and_burial_come_from_the_shape() {
 fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
     for (from, bald) in [(0.99, true), (0.5, false)] {
         let mut model = ModelBuilder::new();
-        let joints = ["Head", "Nose"].map(|name| model.joint(name, None, Transform::IDENTITY));
-        model.part(Solid::ball(32).between(joints, |at| f32::from(at.y > from + 0.002)));
+        let joints = ["Head", "Nose"].map(|name| model.add_joint(name, None, Transform::IDENTITY));
+        model.add_part(Solid::ball(32).between(joints, |at| f32::from(at.y > from + 0.002)));
         let baked = model.build().unwrap().bake().unwrap();
         assert_eq!(
             (near(&baked, Vec3::Y).length == 0.0, guesses(&baked, 0).contains("\"Nose\"")),
@@ -124,10 +126,11 @@ fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
 fn a_small_dark_patch_of_the_face_is_bald_and_a_mask_is_not() {
     for (from, bald) in [(0.97, true), (0.6, false)] {
         let (mut model, ball) = (ModelBuilder::new(), Solid::spindle(Vec3::NEG_Z, Vec3::Z, 1.0, 24));
-        let head = model.joint("Head", None, Transform::IDENTITY);
+        let head = model.add_joint("Head", None, Transform::IDENTITY);
         for shade in [0.6, 0.02] {
-            let material = model.material(MaterialBuilder::new("Face").colour([shade, shade, shade, 1.0]));
-            model.part(ball.piece(|at| usize::from(at.z > from) == material).on(head).material(material));
+            let material =
+                model.add_material(MaterialBuilder::new("Face").colour([shade, shade, shade, 1.0]));
+            model.add_part(ball.piece(|at| usize::from(at.z > from) == material).on(head).material(material));
         }
         let baked = model.build().unwrap().bake().unwrap();
         assert_eq!(

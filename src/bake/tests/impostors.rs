@@ -84,7 +84,7 @@ fn a_loop_moves_and_ends_as_it_starts() {
 fn clips_past_the_last_frame_share_the_default_pose() {
     let mut model = limb(2);
     for _ in 0..300 {
-        model.clip(ClipBuilder::new("nod").rotation(
+        model.add_clip(ClipBuilder::new("nod").rotation(
             1,
             Interpolation::Linear,
             &[0.0, 0.1],

@@ -50,10 +50,10 @@ fn a_mesh_that_is_all_seams_loses_its_texture_and_keeps_its_mean_colour() {
         let top = corners(&ball.positions, *triangle).iter().all(|at| at[1] > 0.49);
         split.uvs.extend([[if top { 0.25 } else { 0.75 }, index as f32 / 1e4]; 3]);
     }
-    let image = model.image(2, 1, &[[255, 0, 0, 255], [0, 0, 255, 255]]);
+    let image = model.add_image(2, 1, &[[255, 0, 0, 255], [0, 0, 255, 255]]);
     let material =
-        model.material(MaterialBuilder::new("palette").colour([0.5, 0.5, 0.5, 1.0]).colour_map(image));
-    model.part(split.flat().uvs(&split.uvs).material(material));
+        model.add_material(MaterialBuilder::new("palette").colour([0.5, 0.5, 0.5, 1.0]).colour_map(image));
+    model.add_part(split.flat().uvs(&split.uvs).material(material));
     let lods = &model.build().unwrap().bake().unwrap().0.lods;
     assert_halving(lods);
     for lod in &lods[1..] {

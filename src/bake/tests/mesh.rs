@@ -43,9 +43,9 @@ fn assert_poses_alike(model: &Model) {
 /// A limb whose two halves are stored in the given mesh spaces.
 fn stored_in(spaces: [Affine3A; 2]) -> Model {
     let mut model = ModelBuilder::new();
-    model.joint("upper", None, Transform { rotation: about_x(0.3), ..Transform::at([5.0, 0.0, 0.0]) });
-    model.joint("lower", Some(0), Transform { rotation: about_x(0.2), ..Transform::at([0.0, 1.0, 0.0]) });
-    model.joint("unused", Some(1), Transform::IDENTITY);
+    model.add_joint("upper", None, Transform { rotation: about_x(0.3), ..Transform::at([5.0, 0.0, 0.0]) });
+    model.add_joint("lower", Some(0), Transform { rotation: about_x(0.2), ..Transform::at([0.0, 1.0, 0.0]) });
+    model.add_joint("unused", Some(1), Transform::IDENTITY);
     for (half, mesh_from_bind) in spaces.into_iter().enumerate() {
         let solid =
             Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, 8).piece(|at| usize::from(at.y > 1.0) == half);
@@ -55,9 +55,9 @@ fn stored_in(spaces: [Affine3A; 2]) -> Model {
         let positions = solid.each(|at| mesh_from_bind.transform_point3(at).into());
         let part = PartBuilder::new("half", &positions, &solid.triangles)
             .skin(&solid.each(|_| [0, 1, 2, 2]), &weights);
-        model.part(part.inverse_binds(&binds.map(|matrix| matrix.to_cols_array_2d())));
+        model.add_part(part.inverse_binds(&binds.map(|matrix| matrix.to_cols_array_2d())));
     }
-    model.clip(ClipBuilder::new("bend").rotation(
+    model.add_clip(ClipBuilder::new("bend").rotation(
         1,
         Interpolation::Linear,
         &[0.0, 1.0],
@@ -88,9 +88,9 @@ fn any_mesh_space_gives_the_same_welded_bind_pose() {
 fn hidden_flattened_and_mirrored_parts_pose_as_their_source_does() {
     for scale in [[0.0; 3], [1e-5; 3], [1.0, 0.0, 1.0], [-1.0, 2.0, 1.0]] {
         let mut model = limb(4);
-        let joint = model.joint("odd", Some(1), Transform { scale, ..Transform::at([1.0, 0.0, 0.0]) });
-        model.part(Solid::ball(4).part().rigid(joint));
-        model.clip(ClipBuilder::new("grow").scale(
+        let joint = model.add_joint("odd", Some(1), Transform { scale, ..Transform::at([1.0, 0.0, 0.0]) });
+        model.add_part(Solid::ball(4).part().rigid(joint));
+        model.add_clip(ClipBuilder::new("grow").scale(
             joint,
             Interpolation::Linear,
             &[0.0, 1.0],
@@ -105,7 +105,12 @@ fn hidden_flattened_and_mirrored_parts_pose_as_their_source_does() {
 #[test]
 fn a_clip_that_enlarges_the_model_does_not_enlarge_its_bind_pose() {
     let mut model = limb(4);
-    model.clip(ClipBuilder::new("grow").scale(0, Interpolation::Linear, &[0.0, 1.0], &[[1.0; 3], [8.0; 3]]));
+    model.add_clip(ClipBuilder::new("grow").scale(
+        0,
+        Interpolation::Linear,
+        &[0.0, 1.0],
+        &[[1.0; 3], [8.0; 3]],
+    ));
     let lod = &model.build().unwrap().bake().unwrap().0.lods[0];
     assert_close(Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).diagonal(), 1.0, 1e-3);
 }
@@ -113,8 +118,8 @@ fn a_clip_that_enlarges_the_model_does_not_enlarge_its_bind_pose() {
 #[test]
 fn fur_grows_outwards_on_a_mirrored_part() {
     let mut model = ModelBuilder::new();
-    let joint = model.joint("mirror", None, Transform { scale: [-1.0, 1.0, 1.0], ..Transform::IDENTITY });
-    model.part(Solid::ball(6).part().rigid(joint));
+    let joint = model.add_joint("mirror", None, Transform { scale: [-1.0, 1.0, 1.0], ..Transform::IDENTITY });
+    model.add_part(Solid::ball(6).part().rigid(joint));
     let model = model.build().unwrap();
     for baked in [model.bake().unwrap(), bake_in(&model, Fur::none())] {
         assert!(seen(&baked).iter().all(|vertex| vertex.normal.dot(vertex.position) > 0.98));
@@ -141,15 +146,15 @@ fn a_hard_edge_is_welded_under_a_coat_and_kept_without_one() {
 #[test]
 fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
     let mut model = ModelBuilder::new();
-    let (image, morph) = (model.image(1, 1, &[[200; 4]]), model.morph("lean", 0.0));
+    let (image, morph) = (model.add_image(1, 1, &[[200; 4]]), model.add_morph("lean", 0.0));
     let ball = Solid::ball(12);
     for (side, length) in [(-1.0, 0.02), (1.0, 0.05)] {
-        let material = model.material(
+        let material = model.add_material(
             MaterialBuilder::new("half").colour_map(image).coat(Coat { length, ..Coat::default() }),
         );
         let lean = ball.each(|at| [at.y * at.y, 0.0, 0.0]);
         let half = ball.piece(|at| at.y * side > 0.0).part().fur_flows(&ball.each(|_| [side, 1.0, 0.0]));
-        model.part(half.material(material).morph(morph, &lean, &ball.each(|_| [0.0, 0.0, side])));
+        model.add_part(half.material(material).morph(morph, &lean, &ball.each(|_| [0.0, 0.0, side])));
     }
     let baked = model.build().unwrap().bake().unwrap().0;
     for lod in &baked.lods {
@@ -178,8 +183,8 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
 #[test]
 fn morphs_turn_the_direction_of_growth_without_normal_deltas() {
     let (mut model, sheet) = (ModelBuilder::new(), Solid::sheet(2));
-    let tilt = model.morph("tilt", 1.0);
-    model.part(sheet.part().morph(tilt, &sheet.each(|at| [0.0, 0.0, at.x]), &[]));
+    let tilt = model.add_morph("tilt", 1.0);
+    model.add_part(sheet.part().morph(tilt, &sheet.each(|at| [0.0, 0.0, at.x]), &[]));
     let tilted = seen(&model.build().unwrap().bake().unwrap());
     assert!(
         tilted.iter().all(|vertex| vertex.normal.abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 2e-3))
@@ -199,10 +204,10 @@ fn sheets_back_to_back_grow_fur_both_ways() {
 fn pieces_that_touch_but_move_apart_are_not_welded() {
     let mut model = ModelBuilder::new();
     for side in [-1.0, 1.0] {
-        let joint = model.joint("half", None, Transform::IDENTITY);
-        model.part(Solid::ball(4).piece(|at| at.y * side > 0.0).on(joint));
+        let joint = model.add_joint("half", None, Transform::IDENTITY);
+        model.add_part(Solid::ball(4).piece(|at| at.y * side > 0.0).on(joint));
     }
-    model.clip(ClipBuilder::new("open").translation(
+    model.add_clip(ClipBuilder::new("open").translation(
         1,
         Interpolation::Linear,
         &[0.0, 1.0],
@@ -215,9 +220,9 @@ fn pieces_that_touch_but_move_apart_are_not_welded() {
 fn a_normal_map_without_tangents_gets_them_from_the_uvs() {
     for (v_runs_down, sign) in [(true, 255), (false, 0)] {
         let (mut model, sheet) = (ModelBuilder::new(), Solid::sheet(1));
-        let image = model.image(1, 1, &[[128, 128, 255, 255]]);
-        let material = model.material(MaterialBuilder::new("plate").normal_map(image, 1.0));
-        model.part(
+        let image = model.add_image(1, 1, &[[128, 128, 255, 255]]);
+        let material = model.add_material(MaterialBuilder::new("plate").normal_map(image, 1.0));
+        model.add_part(
             sheet
                 .part()
                 .uvs(&sheet.each(|at| [at.x, if v_runs_down { -at.y } else { at.y }]))
@@ -255,7 +260,7 @@ fn degenerate_meshes_bake_with_every_triangle() {
     ];
     for (positions, triangles) in cases {
         let baked = still([], [PartBuilder::new("odd", &positions, &triangles)]).bake().unwrap();
-        assert_eq!(baked.summary().lods[0].triangles, triangles.len());
+        assert_eq!(baked.lods()[0].triangles, triangles.len());
     }
 }
 
@@ -265,7 +270,7 @@ fn a_clip_that_overflows_is_an_error() {
     let mut in_a_clip = limb(4);
     let swell =
         |clip: ClipBuilder, joint| clip.scale(joint, Interpolation::Linear, &[0.0, 1.0], &[[1.0; 3], huge]);
-    in_a_clip.clip([0, 1].into_iter().fold(ClipBuilder::new("burst"), swell));
+    in_a_clip.add_clip([0, 1].into_iter().fold(ClipBuilder::new("burst"), swell));
     let said = in_a_clip.build().unwrap().bake().unwrap_err().to_string();
     assert!(said.contains("\"burst\" overflows"), "{said}");
 }

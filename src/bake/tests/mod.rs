@@ -2,7 +2,7 @@
 
 mod groom;
 mod impostors;
-#[cfg(feature = "bake")]
+#[cfg(feature = "lods")]
 mod lods;
 mod mesh;
 mod motion;

@@ -15,7 +15,7 @@ const LINEAR: Interpolation = Interpolation::Linear;
 fn with_clips<const N: usize>(clips: [ClipBuilder; N]) -> Model {
     let mut model = limb(8);
     for clip in clips {
-        model.clip(clip);
+        model.add_clip(clip);
     }
     model.build().unwrap()
 }

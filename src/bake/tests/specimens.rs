@@ -106,9 +106,9 @@ pub(crate) fn still<const M: usize, const P: usize>(
 ) -> Model {
     let mut model = ModelBuilder::new();
     for material in materials {
-        model.material(material);
+        model.add_material(material);
     }
-    parts.into_iter().for_each(|part| model.part(part));
+    parts.into_iter().for_each(|part| model.add_part(part));
     model.build().unwrap()
 }
 
@@ -119,23 +119,23 @@ pub(crate) fn about_x(angle: f32) -> [f32; 4] {
 /// A limb from y = 0 to 2 with joints "upper" and "lower", and no clips yet.
 pub(crate) fn limb(rings: u32) -> ModelBuilder {
     let mut model = ModelBuilder::new();
-    let upper = model.joint("upper", None, Transform::IDENTITY);
-    let lower = model.joint("lower", Some(upper), Transform::at([0.0, 1.0, 0.0]));
+    let upper = model.add_joint("upper", None, Transform::IDENTITY);
+    let lower = model.add_joint("lower", Some(upper), Transform::at([0.0, 1.0, 0.0]));
     let solid = Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, rings);
-    let swell = model.morph("swell", 0.0);
+    let swell = model.add_morph("swell", 0.0);
     let outwards = solid.each(|at| (at.with_y(0.0) * at.y.min(1.0)).into());
-    model.part(solid.between([upper, lower], |at| at.y - 0.5).morph(swell, &outwards, &[]));
+    model.add_part(solid.between([upper, lower], |at| at.y - 0.5).morph(swell, &outwards, &[]));
     model
 }
 
 /// A quadruped that faces +Z, in one material, with the clips "walk" and "leap".
 pub(crate) fn beast() -> Model {
     let mut model = ModelBuilder::new();
-    let coat = model.material(MaterialBuilder::new("Coat").colour([0.6, 0.3, 0.1, 1.0]));
-    let hips = model.joint("Hips", None, Transform::at([0.0, 1.0, 0.0]));
-    let head = model.joint("Head", Some(hips), Transform::at([0.0, 0.3, 0.8]));
-    let tail = model.joint("Tail_1", Some(hips), Transform::at([0.0, 0.0, -0.9]));
-    let tail_tip = model.joint("Tail_2", Some(tail), Transform::at([0.0, 0.0, -0.5]));
+    let coat = model.add_material(MaterialBuilder::new("Coat").colour([0.6, 0.3, 0.1, 1.0]));
+    let hips = model.add_joint("Hips", None, Transform::at([0.0, 1.0, 0.0]));
+    let head = model.add_joint("Head", Some(hips), Transform::at([0.0, 0.3, 0.8]));
+    let tail = model.add_joint("Tail_1", Some(hips), Transform::at([0.0, 0.0, -0.9]));
+    let tail_tip = model.add_joint("Tail_2", Some(tail), Transform::at([0.0, 0.0, -0.5]));
     let mut parts = vec![
         Solid::spindle([0.0, 1.0, -1.0], [0.0, 1.0, 1.0], 0.4, 16).on(hips),
         Solid::spindle([0.0, 1.2, 0.7], [0.0, 1.3, 1.6], 0.26, 14).on(head),
@@ -145,8 +145,8 @@ pub(crate) fn beast() -> Model {
     ];
     let mut walk = ClipBuilder::new("walk");
     for (x, z) in [(-0.2, -0.5), (0.2, -0.5), (-0.2, 0.5), (0.2, 0.5)] {
-        let leg = model.joint("Leg", Some(hips), Transform::at([x, 0.0, z]));
-        let foot = model.joint("Foot", Some(leg), Transform::at([0.0, -0.8, 0.0]));
+        let leg = model.add_joint("Leg", Some(hips), Transform::at([x, 0.0, z]));
+        let foot = model.add_joint("Foot", Some(leg), Transform::at([0.0, -0.8, 0.0]));
         parts.push(
             Solid::spindle([x, 1.1, z], [x, 0.0, z], 0.1, 8).between([leg, foot], |at| 1.5 - 5.0 * at.y),
         );
@@ -157,9 +157,9 @@ pub(crate) fn beast() -> Model {
             &[5.0, -5.0, 5.0].map(|swing| about_x(swing * x * z)),
         );
     }
-    parts.into_iter().for_each(|part| model.part(part.material(coat)));
-    model.clip(walk);
+    parts.into_iter().for_each(|part| model.add_part(part.material(coat)));
+    model.add_clip(walk);
     let arc = [[0.0, 1.0, 0.0], [0.0, 3.0, 2.0], [0.5, 1.0, 4.0]];
-    model.clip(ClipBuilder::new("leap").translation(hips, Interpolation::Linear, &[0.0, 0.4, 0.8], &arc));
+    model.add_clip(ClipBuilder::new("leap").translation(hips, Interpolation::Linear, &[0.0, 0.4, 0.8], &arc));
     model.build().unwrap()
 }

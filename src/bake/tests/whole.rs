@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
-use super::bake_in;
+use glam::Vec3;
+
 use super::specimens::{Solid, about_x, beast, limb, still};
+use super::{assert_close, bake_in};
 use crate::{BakeOptions, BakedModel, Bounds, ClipBuilder, Coat, Error, Fur, Interpolation};
 
 #[test]
@@ -68,9 +70,9 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
         );
     };
     refused(&beast(), 1000);
-    refused(&beast(), beast().bake().unwrap().summary().memory.total() / 2);
+    refused(&beast(), beast().bake().unwrap().memory().total_bytes / 2);
     let mut long = limb(4);
-    long.clip(ClipBuilder::new("hour").rotation(
+    long.add_clip(ClipBuilder::new("hour").rotation(
         1,
         Interpolation::Linear,
         &[0.0, 3600.0],
@@ -83,7 +85,7 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
 fn clips_and_joints_are_found_by_name_and_errors_list_them() {
     let mut model = limb(4);
     for name in ["Rig|Run", "walk", "Walk"] {
-        model.clip(ClipBuilder::new(name).translation(
+        model.add_clip(ClipBuilder::new(name).translation(
             1,
             Interpolation::Linear,
             &[0.0, 2.0],
@@ -111,22 +113,15 @@ fn bounds_and_size_are_those_of_the_triangles_in_the_default_pose() {
 }
 
 #[test]
-fn the_summary_tells_parts_clips_guesses_and_memory() {
+fn the_figures_tell_parts_travel_guesses_and_memory() {
     let model = beast();
     let baked = model.bake().unwrap();
-    let summary = baked.summary();
+    let (part, memory) = (&baked.parts()[0], baked.memory());
     let triangles = model.parts.iter().map(|part| part.indices.len() / 3).sum();
-    assert_eq!(
-        (summary.parts[0].triangles, summary.lods[0].triangles, summary.joints.len()),
-        (triangles, triangles, 12)
-    );
-    let stored = summary.memory.total() - summary.memory.impostors..summary.memory.total();
+    assert_eq!((part.triangles, baked.lods()[0].triangles), (triangles, triangles));
+    assert!(part.material == "Coat" && part.guesses.iter().any(|guess| guess.starts_with("combed")));
+    assert_close(Vec3::from(baked.clips().last().unwrap().travel).length(), 4.03, 0.01);
+    // The file leaves out the empty texels of impostors.
+    let stored = memory.total_bytes - memory.image_bytes..memory.total_bytes;
     assert!(stored.contains(&(baked.to_bytes().len() as u64)));
-    let text = summary.to_string();
-    assert!(
-        ["\"Coat\"", "\"leap\", travels 4.03", "guessed: combed", "bone table"]
-            .iter()
-            .all(|words| text.contains(words)),
-        "{text}"
-    );
 }

@@ -7,7 +7,7 @@ use clap::builder::{PathBufValueParser, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint, value_parser};
 use glam::Vec3;
 use pelage::host::DeviceOptions;
-use pelage::{DebugColours, Detail, Path, Quality};
+use pelage::{DebugColours, Detail, Quality, VertexPath};
 
 use crate::output::Destination;
 
@@ -324,16 +324,16 @@ impl Gpu {
 }
 
 /// `None` leaves it to the renderer. Under this name, clap does not take the flag to be optional.
-pub type PathChoice = Option<Path>;
+pub type PathChoice = Option<VertexPath>;
 
 /// Values and their names, for flags and for the viewer's menus.
 pub type Names<T> = &'static [(T, &'static str)];
 
 pub const PATHS: Names<PathChoice> = &[
     (None, "auto"),
-    (Some(Path::Skinned), "skinned"),
-    (Some(Path::Bones), "bones"),
-    (Some(Path::Vertices), "vertices"),
+    (Some(VertexPath::Skinned), "skinned"),
+    (Some(VertexPath::Bones), "bones"),
+    (Some(VertexPath::Vertices), "vertices"),
 ];
 
 pub const QUALITIES: Names<Quality> = &[

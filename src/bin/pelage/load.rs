@@ -35,7 +35,7 @@ pub fn fur_file(source: &Source) -> Option<&Path> {
 
 /// The vertex tables that drawing by `path` needs.
 pub fn tables_for(path: PathChoice) -> VertexTables {
-    if path == Some(pelage::Path::Vertices) { VertexTables::All } else { VertexTables::Auto }
+    if path == Some(pelage::VertexPath::Vertices) { VertexTables::All } else { VertexTables::Auto }
 }
 
 /// The model that the flags name, baked, with a progress bar and with its warnings shown.

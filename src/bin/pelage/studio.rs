@@ -32,7 +32,7 @@ impl OwnedRenderer {
 
     /// Runs frames that show nothing, until all of a model is on the device.
     pub fn upload(&mut self, frames: &mut Frames, model: ModelId) -> Result<()> {
-        while !self.is_ready(model)? {
+        while !self.is_model_ready(model)? {
             self.run_unseen(frames)?;
         }
         Ok(())
@@ -153,14 +153,14 @@ impl Studio {
                     sun_view.clip_from_view.to_cols_array_2d(),
                     size,
                 );
-                (view.viewport, view.detail) = (rectangle.map(|texels| texels as f32), SHADOW_DETAIL);
+                (view.viewport, view.detail_scale) = (rectangle.map(|texels| texels as f32), SHADOW_DETAIL);
                 views.push(view);
             }
         }
 
         let mut input = FrameInput::new(recording.number(), recording.completed(), dt, &views);
         input.light = Light::new(sky.ambient, Sun::new(sky.to_sun.into(), sky.sunlight.into()));
-        input.light.shadow = (self.stage.as_ref().filter(|_| has_shadows)).map(|(stage, _)| {
+        input.light.shadow_map = (self.stage.as_ref().filter(|_| has_shadows)).map(|(stage, _)| {
             ShadowMap::new(stage.shadow_map.view(), Offscreen::LAYOUT, stage.shadow_map.size(), &shadows)
         });
         input.wind = Wind::new(take.wind.into());

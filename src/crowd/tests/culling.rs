@@ -59,7 +59,7 @@ proptest! {
         let animal = bench.spawn(Vec3::ZERO, Playback::looping(faded_from.unwrap_or(clip)).at(0.4));
         let playback = Playback::looping(clip).at(seconds).fade(if faded_from.is_some() { 0.2 } else { 0.0 });
         bench.crowd.play(animal, if root_motion { playback.root_motion() } else { playback }).unwrap();
-        bench.crowd.set_fur_length(animal, fur_scale).unwrap();
+        bench.crowd.set_fur_scale(animal, fur_scale).unwrap();
         bench.step_by(Duration::from_millis(90), &[]);
         if let Some((translation, turn, scale, swell)) = host_pose {
             let bent = crate::Transform { translation: translation.into(), rotation: Quat::from_scaled_axis(turn).into(), scale: [scale, 1.0, 1.0] };

@@ -25,7 +25,7 @@ impl SkinnedBuffer {
             .plan
             .draws
             .iter()
-            .filter(|draw| draw.stage == Stage::Body && draw.program.path == Path::Skinned);
+            .filter(|draw| draw.stage == Stage::Body && draw.program.path == VertexPath::Skinned);
         for draw in skinned {
             for instance in &crowd.plan.instances[draw.first as usize..][..draw.instances as usize] {
                 // Each animal's tint is its index.
@@ -65,7 +65,7 @@ fn change() -> impl Strategy<Value = Change> {
 }
 
 fn forced(skinning_budget: u32) -> Detail {
-    Detail { path: Some(Path::Skinned), skinning_budget, ..Detail::default() }
+    Detail { path: Some(VertexPath::Skinned), skinning_budget, ..Detail::default() }
 }
 
 proptest! {
@@ -76,7 +76,7 @@ proptest! {
         frames in prop::collection::vec(prop::collection::vec(change(), 0..6), 1..60),
         budget in 0u32..3000,
         capacity in 0u32..6000,
-        path in prop::option::of(Just(Path::Skinned)),
+        path in prop::option::of(Just(VertexPath::Skinned)),
     ) {
         let mut bench = Bench::new(&WORM, Detail { path, ..forced(budget) }, capacity);
         let (mut buffer, mut animals) = (SkinnedBuffer(vec![None; capacity as usize]), Vec::new());
@@ -119,7 +119,7 @@ proptest! {
         let full = WORM.0.lods[0].skin.len() as u32;
         let served = (share * distances.len() as f32).ceil() as u32;
         let mut bench = Bench::worms(forced(served * full));
-        let overrides = Overrides { lod: Some(0), update_interval: Some(1), ..Overrides::default() };
+        let overrides = Overrides { lod: Some(0), update_interval_frames: Some(1), ..Overrides::default() };
         let animals = distances.iter().chain(&[1.4, 31.0]).map(|&away| {
             let animal = bench.spawn([0.0, 0.0, -away], Playback::looping(WRIGGLE));
             bench.crowd.set_overrides(animal, overrides).unwrap();
@@ -132,7 +132,7 @@ proptest! {
         for _ in 0..12 * fair_wait {
             let tally = bench.step().tally;
             prop_assert_eq!(tally.skinned_vertices, served * full);
-            prop_assert!(tally.longest_wait <= 5 * fair_wait && tally.stale_frames <= 5 * fair_wait + 1);
+            prop_assert!(tally.longest_wait_frames <= 5 * fair_wait && tally.stale_frames <= 5 * fair_wait + 1);
             for (count, &animal) in fresh.iter_mut().zip(&animals[distances.len()..]) {
                 *count += u32::from(bench.crowd.animals[animal.0.index].waited == 0);
             }

@@ -20,13 +20,13 @@ fn every_kind_of_detail_falls_with_size_on_screen() {
     }
     let (nearest, furthest) = (choices[0], choices[5]);
     assert!(
-        nearest.path == Path::Skinned
+        nearest.path == VertexPath::Skinned
             && nearest.influences == 4
             && nearest.shells > 2.0
             && nearest.fin_share == 255
     );
     assert!(
-        furthest.path != Path::Skinned
+        furthest.path != VertexPath::Skinned
             && furthest.style == Style::Far
             && furthest.lod > 0
             && furthest.shells == 0.0
@@ -68,7 +68,7 @@ fn a_morph_that_shows_keeps_an_animal_off_the_bones() {
         [4.0, 8.0, 12.0, 30.0].map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(SWELL)));
     bench.step();
     for choice in animals.map(|animal| bench.mesh(animal).unwrap().choice) {
-        assert!(choice.path != Path::Bones && choice.morphs, "{choice:?}");
+        assert!(choice.path != VertexPath::Bones && choice.morphs, "{choice:?}");
     }
 }
 
@@ -76,9 +76,15 @@ fn a_morph_that_shows_keeps_an_animal_off_the_bones() {
 fn the_host_overrides_each_choice() {
     let mut bench = Bench::worms(Detail::default());
     let animal = bench.spawn([0.0, 0.0, -300.0], Playback::looping(SWELL));
-    let (lod, shells, influences, update_interval) = (Some(0), Some(5), Some(2), Some(3));
-    let overrides =
-        Overrides { lod, path: Some(Path::Skinned), shells, influences, update_interval, morphs: Some(true) };
+    let (lod, shells, influences, update_interval_frames) = (Some(0), Some(5), Some(2), Some(3));
+    let overrides = Overrides {
+        lod,
+        path: Some(VertexPath::Skinned),
+        shells,
+        influences,
+        update_interval_frames,
+        morphs: Some(true),
+    };
     bench.crowd.set_overrides(animal, overrides).unwrap();
     let dispatch = bench.step().dispatches[0].clone();
     assert_eq!((dispatch.lod, dispatch.influences), (0, 2));

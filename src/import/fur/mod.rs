@@ -41,7 +41,15 @@ impl Fur {
     /// [`Error::Io`] if it cannot be read. [`Error::Data`], with the line and a suggestion, if it is
     /// malformed, a key is unknown, a value is out of range, or a map cannot be read.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        super::read(path.as_ref(), &ImportOptions::default(), from_bytes)
+        Self::open_with(path, &ImportOptions::default())
+    }
+
+    /// Reads a TOML settings file, under the options' limits and with their resolver.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
+    pub fn open_with(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
+        super::read(path.as_ref(), options, from_bytes)
     }
 
     /// Reads TOML settings, as text or bytes, that name no image files.

@@ -30,14 +30,14 @@ impl Fur {
         self.materials.iter().map(|(_, coat)| coat).chain([&self.coat]).try_for_each(Coat::validate)?;
         let options = ImportOptions::default();
         let bytes = match crate::import::read(path, &options, |old, files| edit(self, old, files)) {
-            Err(Error::Io { source, .. }) if source.kind() == io::ErrorKind::NotFound => {
+            Err(Error::Io { cause, .. }) if cause.kind() == io::ErrorKind::NotFound => {
                 let budget = Budget::new(&options.limits);
                 edit(self, b"", &Files::new(Some(files::folder_of(path)), &options, &budget))
                     .map_err(|fault| Error::Data(fault.at(path.display()).to_string()))?
             }
             edited => edited?,
         };
-        replace(path, &bytes).map_err(|source| Error::Io { path: path.to_owned(), source })
+        replace(path, &bytes).map_err(|cause| Error::Io { path: path.to_owned(), cause })
     }
 }
 

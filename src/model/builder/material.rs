@@ -65,7 +65,7 @@ impl MaterialBuilder {
     }
 
     /// Sets what its alpha means.
-    pub fn alpha(mut self, alpha: AlphaMode) -> Self {
+    pub fn alpha_mode(mut self, alpha: AlphaMode) -> Self {
         self.material.alpha = alpha;
         self
     }

@@ -27,16 +27,16 @@ use part::Attachment;
 /// use pelage::{ClipBuilder, Interpolation, MaterialBuilder, ModelBuilder, PartBuilder, Transform};
 ///
 /// let mut model = ModelBuilder::new();
-/// let base = model.joint("base", None, Transform::IDENTITY);
-/// let tip = model.joint("tip", Some(base), Transform::at([0.0, 1.0, 0.0]));
-/// let red = model.material(MaterialBuilder::new("coat").colour([0.8, 0.2, 0.1, 1.0]));
-/// model.part(
+/// let base = model.add_joint("base", None, Transform::IDENTITY);
+/// let tip = model.add_joint("tip", Some(base), Transform::at([0.0, 1.0, 0.0]));
+/// let red = model.add_material(MaterialBuilder::new("coat").colour([0.8, 0.2, 0.1, 1.0]));
+/// model.add_part(
 ///     PartBuilder::new("tail", &[[-0.2, 0.0, 0.0], [0.2, 0.0, 0.0], [0.0, 2.0, 0.0]], &[[0, 1, 2]])
 ///         .skin(&[[0, 0, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]], &[[1.0, 0.0, 0.0, 0.0]; 3])
 ///         .material(red),
 /// );
 /// let (straight, bent) = ([0.0, 0.0, 0.0, 1.0], [0.0, 0.0, 0.6, 0.8]);
-/// model.clip(ClipBuilder::new("wag").rotation(tip, Interpolation::Linear, &[0.0, 1.0], &[straight, bent]));
+/// model.add_clip(ClipBuilder::new("wag").rotation(tip, Interpolation::Linear, &[0.0, 1.0], &[straight, bent]));
 /// let model = model.build()?;
 /// # Ok::<(), pelage::Error>(())
 /// ```
@@ -58,37 +58,37 @@ impl ModelBuilder {
     }
 
     /// Replaces the limits.
-    pub fn limits(&mut self, limits: Limits) {
+    pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
     }
 
     /// Adds a joint, at `rest` relative to an earlier one, and returns its index.
-    pub fn joint(&mut self, name: &str, parent: Option<usize>, rest: Transform) -> usize {
+    pub fn add_joint(&mut self, name: &str, parent: Option<usize>, rest: Transform) -> usize {
         push(&mut self.joints, Joint { name: name.to_owned(), parent: parent.map(narrow), rest })
     }
 
     /// Adds a morph weight, which is `rest` in the default pose, and returns its index.
-    pub fn morph(&mut self, name: &str, rest: f32) -> usize {
+    pub fn add_morph(&mut self, name: &str, rest: f32) -> usize {
         push(&mut self.morphs, (name.to_owned(), rest))
     }
 
     /// Adds RGBA texels with straight alpha, the top row first, and returns the image's index.
-    pub fn image(&mut self, width: u32, height: u32, texels: &[[u8; 4]]) -> usize {
+    pub fn add_image(&mut self, width: u32, height: u32, texels: &[[u8; 4]]) -> usize {
         push(&mut self.images, Image { width, height, texels: texels.to_vec() })
     }
 
     /// Adds a material and returns its index.
-    pub fn material(&mut self, material: MaterialBuilder) -> usize {
+    pub fn add_material(&mut self, material: MaterialBuilder) -> usize {
         push(&mut self.materials, material.finish())
     }
 
     /// Adds a part.
-    pub fn part(&mut self, part: PartBuilder) {
+    pub fn add_part(&mut self, part: PartBuilder) {
         self.parts.push(part);
     }
 
     /// Adds a clip and returns its index.
-    pub fn clip(&mut self, clip: ClipBuilder) -> usize {
+    pub fn add_clip(&mut self, clip: ClipBuilder) -> usize {
         push(&mut self.clips, clip)
     }
 

@@ -12,10 +12,12 @@ fn triangle() -> PartBuilder {
 #[test]
 fn each_kind_of_attachment_lands_where_it_says() {
     let mut builder = ModelBuilder::new();
-    let joint = builder.joint("hip", None, Transform::at([0.0, 0.0, 5.0]));
+    let joint = builder.add_joint("hip", None, Transform::at([0.0, 0.0, 5.0]));
     let skinned = triangle().skin(&[[0; 4]; 3], &[[2.0, 0.0, 0.0, 0.0]; 3]);
     let rebound = skinned.clone().inverse_binds(&[Mat4::from_translation(Vec3::Z).to_cols_array_2d()]);
-    [triangle(), triangle().rigid(joint), skinned, rebound].into_iter().for_each(|part| builder.part(part));
+    [triangle(), triangle().rigid(joint), skinned, rebound]
+        .into_iter()
+        .for_each(|part| builder.add_part(part));
     let model = builder.build().unwrap();
 
     let mut pose = Pose::default();
@@ -29,11 +31,11 @@ fn each_kind_of_attachment_lands_where_it_says() {
 #[test]
 fn materials_keep_their_indices_and_their_sampling() {
     let mut builder = ModelBuilder::new();
-    builder.part(triangle());
-    let image = builder.image(1, 2, &[[9; 4]; 2]);
+    builder.add_part(triangle());
+    let image = builder.add_image(1, 2, &[[9; 4]; 2]);
     let material =
-        builder.material(MaterialBuilder::new("coat").sampling([Wrap::Clamp; 2], true).colour_map(image));
-    builder.part(triangle().material(material));
+        builder.add_material(MaterialBuilder::new("coat").sampling([Wrap::Clamp; 2], true).colour_map(image));
+    builder.add_part(triangle().material(material));
     let model = builder.build().unwrap();
     assert_eq!([model.parts[0].material, model.parts[1].material], [1, 0]);
     assert!(
@@ -45,13 +47,13 @@ fn materials_keep_their_indices_and_their_sampling() {
 fn every_mistake_is_an_error_that_names_its_piece() {
     fn refusal<T>(add: impl FnOnce(&mut ModelBuilder) -> T) -> String {
         let mut builder = ModelBuilder::new();
-        builder.joint("root", None, Transform::IDENTITY);
-        builder.part(triangle());
+        builder.add_joint("root", None, Transform::IDENTITY);
+        builder.add_part(triangle());
         add(&mut builder);
         builder.build().unwrap_err().to_string()
     }
-    let part = |part| refusal(|it| it.part(part));
-    let clip = |clip| refusal(|it| it.clip(clip));
+    let part = |part| refusal(|it| it.add_part(part));
+    let clip = |clip| refusal(|it| it.add_clip(clip));
     let (run, eye) = (|| ClipBuilder::new("run"), || MaterialBuilder::new("eye"));
     for (said, words) in [
         (part(PartBuilder::new("ear", &CORNERS, &[[0, 1, 3]])), "part \"ear\": index 3"),
@@ -66,12 +68,12 @@ fn every_mistake_is_an_error_that_names_its_piece() {
         (clip(run().scale(1, Linear, &[0.0], &[[1.0; 3]])), "clip \"run\", channel 0: it drives joint 1"),
         (clip(run().scale(0, Linear, &[0.0, 1.0], &[[1.0; 3]])), "need 2 values"),
         (clip(run().scale(0, Linear, &[], &[])), "no keys"),
-        (refusal(|it| it.joint("loop", Some(1), Transform::IDENTITY)), "parents first"),
-        (refusal(|it| it.morph("smile", f32::NAN)), "morph \"smile\""),
-        (refusal(|it| it.image(2, 2, &[[0; 4]])), "2x2"),
-        (refusal(|it| it.material(eye().normal_map(0, 1.0))), "image 0"),
-        (refusal(|it| it.material(eye().coat(Coat { taper: 2.0, ..Coat::default() }))), "`taper`"),
-        (refusal(|it| it.limits(Limits { vertices: 2, ..Limits::default() })), "limit of 2"),
+        (refusal(|it| it.add_joint("loop", Some(1), Transform::IDENTITY)), "parents first"),
+        (refusal(|it| it.add_morph("smile", f32::NAN)), "morph \"smile\""),
+        (refusal(|it| it.add_image(2, 2, &[[0; 4]])), "2x2"),
+        (refusal(|it| it.add_material(eye().normal_map(0, 1.0))), "image 0"),
+        (refusal(|it| it.add_material(eye().coat(Coat { taper: 2.0, ..Coat::default() }))), "`taper`"),
+        (refusal(|it| it.set_limits(Limits { vertices: 2, ..Limits::default() })), "limit of 2"),
     ] {
         assert!(said.contains(words), "{words:?} is not in {said:?}");
     }

@@ -12,7 +12,7 @@ fn pose(desk: &Desk, flags: &str) -> Vec<Vec3> {
     let vertex =
         |row: &str| Vec3::from_slice(&row.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<_>>());
     let vertices: Vec<_> = rows("v ").map(vertex).collect();
-    assert_eq!(rows("f ").count(), DEMO.summary().lods[0].triangles);
+    assert_eq!(rows("f ").count(), DEMO.lods()[0].triangles);
     let mut indices = rows("f ").flat_map(|row| row.split([' ', '/'])).filter_map(|word| word.parse().ok());
     assert!(indices.all(|index: usize| (1..=vertices.len()).contains(&index)));
     vertices
@@ -85,9 +85,8 @@ fn inspect_describes_the_model_in_the_fur_that_is_asked_for() {
 fn a_baked_model_gives_back_the_fur_that_it_wears() {
     let mixed = Fur::parse("curl = 0.4\n[materials.Nose]\nbare = false\nlength = 0.004").unwrap();
     for model in [DEMO.clone(), DEMO.with_fur(&mixed).unwrap(), DEMO.with_fur(&Fur::none()).unwrap()] {
-        let lengths = |model: &BakedModel| -> Vec<_> {
-            model.summary().parts.iter().map(|part| part.fur_length).collect()
-        };
+        let lengths =
+            |model: &BakedModel| -> Vec<_> { model.parts().iter().map(|part| part.fur_length).collect() };
         assert_eq!(lengths(&model.with_fur(&model.fur()).unwrap()), lengths(&model));
     }
     assert_eq!(DEMO.with_fur(&mixed).unwrap().fur(), mixed);

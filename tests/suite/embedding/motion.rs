@@ -35,7 +35,7 @@ impl Track {
         let animal = engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
         let projection = vulkan::orthographic(-1.0, 1.0, -1.0, 1.0, 8.0, 0.0).to_cols_array_2d();
         let mut view = View::new(placed([0.0, -0.75, -4.0]), projection, SIZE);
-        (view.detail, view.history) = (NEAR, Some(History::new(view.view_from_world, projection)));
+        (view.detail_scale, view.history) = (NEAR, Some(ViewHistory::new(view.view_from_world, projection)));
         Self { canvas, engine, model, animal, view, stats: Stats::default() }
     }
 
@@ -96,7 +96,7 @@ fn motion_vectors_are_those_of_the_known_motion() {
 }
 
 fn paths_and_their_changes(track: &mut Track) {
-    use Path::*;
+    use VertexPath::*;
     track.restart(Some(Playback::looping(LEAP)), |overrides| overrides.path = Some(Skinned));
     // Each path follows each, itself included; and the LOD changes too.
     for (path, lod) in
@@ -110,7 +110,7 @@ fn paths_and_their_changes(track: &mut Track) {
 
 fn skipped_updates(track: &mut Track) {
     track.restart(Some(Playback::looping(LEAP)), |overrides| {
-        (overrides.path, overrides.update_interval) = (Some(Path::Skinned), Some(3));
+        (overrides.path, overrides.update_interval_frames) = (Some(VertexPath::Skinned), Some(3));
     });
     let (mut owed, mut skipped) = (0.0, 0);
     for frame in 1..10 {
@@ -136,7 +136,7 @@ fn poses_from_the_host(track: &mut Track) {
         })
     };
     let about_its_foot = |angle| turn_about(Vec2::new(32.0, 56.0), angle);
-    for path in [Path::Skinned, Path::Bones] {
+    for path in [VertexPath::Skinned, VertexPath::Bones] {
         track.restart(None, |overrides| overrides.path = Some(path));
         for angle in [0.1, 0.2, 0.3] {
             // Only the last pose before a frame is ever shown.
@@ -155,10 +155,10 @@ fn poses_from_the_host(track: &mut Track) {
 }
 
 fn impostors(track: &mut Track) {
-    track.view.detail = IMPOSTOR;
+    track.view.detail_scale = IMPOSTOR;
     track.restart(None, |_| {});
     for (frame, detail) in (1..).zip([IMPOSTOR, NEAR, IMPOSTOR, NEAR]) {
-        track.view.detail = detail;
+        track.view.detail_scale = detail;
         track.place(frame as f32 / 16.0);
         track.expect("to or from an impostor", 2.0 * Vec2::X, 0.01);
         assert_eq!(track.stats.impostors, u32::from(detail == IMPOSTOR));
@@ -188,7 +188,7 @@ fn cameras(track: &mut Track) {
     // A roll and a zoom move a point by the same at any depth.
     let lens = |zoom: f32| vulkan::perspective_infinite_reverse(2.0 * (0.25 / zoom).atan(), 1.0, 0.1);
     let rolled = Mat4::from_rotation_z(0.1) * Mat4::from_cols_array_2d(&still.view_from_world);
-    let history = with(History::new(still.view_from_world, lens(1.1).to_cols_array_2d()), |history| {
+    let history = with(ViewHistory::new(still.view_from_world, lens(1.1).to_cols_array_2d()), |history| {
         history.previous_clip_from_view = lens(1.0).to_cols_array_2d();
     });
     (track.view.view_from_world, track.view.clip_from_view) =

@@ -38,7 +38,7 @@ fn dynamic_rendering_draws_what_render_passes_do() {
         let canvases =
             [PassKind::Colour, PassKind::Depth, PassKind::Motion].map(|kind| engine.canvas(kind, SIZE));
         let view = with(trio::view(), |view| {
-            view.history = Some(History::new(placed([0.1, -0.5, -2.0]), view.clip_from_view));
+            view.history = Some(ViewHistory::new(placed([0.1, -0.5, -2.0]), view.clip_from_view));
         });
         engine.frame(FRAME, &[view], |shot| canvases.iter().for_each(|canvas| shot.draw(canvas, 0)));
         canvases.map(|canvas| canvas.picture())
@@ -90,7 +90,7 @@ fn views_side_by_side_share_one_skinning() {
     trio::spawn(&mut engine.renderer);
     let canvas = engine.canvas(PassKind::Colour, [128, 64]);
     let behind = with(camera([0.0, 0.5, -2.0], [0.0, 0.5, 0.0], SIZE), |view| {
-        (view.viewport[0], view.detail) = (64.0, trio::view().detail);
+        (view.viewport[0], view.detail_scale) = (64.0, trio::view().detail_scale);
     });
     let views = [trio::view(), behind];
     let one = engine.frame(FRAME, &views[..1], |shot| shot.draw(&canvas, 0));

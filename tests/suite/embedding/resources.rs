@@ -45,10 +45,12 @@ fn frames_compile_nothing_wait_for_nothing_and_soon_make_nothing() {
     for frame in 0..90 {
         // Every path, at every size from an impostor's up.
         engine.change_detail(|detail| {
-            detail.path = [None, Some(Path::Skinned), Some(Path::Bones), Some(Path::Vertices)][frame % 4];
+            detail.path =
+                [None, Some(VertexPath::Skinned), Some(VertexPath::Bones), Some(VertexPath::Vertices)]
+                    [frame % 4];
         });
         engine.renderer.set_pose(animals[1], &pose, &[]).unwrap();
-        let view = with(trio::view(), |view| view.detail = 0.2 * 1.05f32.powi(frame as i32));
+        let view = with(trio::view(), |view| view.detail_scale = 0.2 * 1.05f32.powi(frame as i32));
         engine.frame(FRAME, &[view], |shot| {
             // Each of the three frames in flight needs its buffers once.
             let prepared = spy::take();
@@ -75,7 +77,7 @@ fn a_model_from_another_thread_arrives_whole_under_the_byte_budget() {
     trio::spawn_of(&mut engine.renderer, model);
 
     let mut frames = 0;
-    while !engine.renderer.is_ready(model).unwrap() {
+    while !engine.renderer.is_model_ready(model).unwrap() {
         // A frame that is thrown away must not lose its share.
         if frames % 5 == 0 {
             engine.rehearse(Duration::ZERO, &canvas, trio::view());
@@ -85,7 +87,7 @@ fn a_model_from_another_thread_arrives_whole_under_the_byte_budget() {
         let (bytes, texels) = spy::take().copied;
         assert!((bytes + 2 * texels..=bytes + 4 * texels).contains(&stats.uploaded_bytes));
         assert!((1..=BUDGET).contains(&stats.uploaded_bytes));
-        assert_eq!(stats.visible > 0, engine.renderer.is_ready(model).unwrap());
+        assert_eq!(stats.visible > 0, engine.renderer.is_model_ready(model).unwrap());
         frames += 1;
     }
     assert!(frames > 10);
@@ -107,7 +109,7 @@ fn stats_count_what_was_recorded_and_times_come_from_the_latest_complete_frame()
     let canvases =
         [PassKind::Colour, PassKind::Depth, PassKind::Motion].map(|kind| engine.canvas(kind, SIZE));
     let view = with(trio::view(), |view| {
-        view.history = Some(History::new(view.view_from_world, view.clip_from_view))
+        view.history = Some(ViewHistory::new(view.view_from_world, view.clip_from_view))
     });
     for number in 1..=5u64 {
         spy::take();

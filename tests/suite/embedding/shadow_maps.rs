@@ -26,11 +26,12 @@ fn an_animal_that_only_the_sun_sees_casts_its_present_pose_on_every_path() {
     let (map, model) = (engine.canvas(PassKind::Depth, SIZE), engine.renderer.add_model(&WORM).unwrap());
     let animal = engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
     let views = [camera([0.0, 0.5, 5.0], [0.0, 0.5, 9.0], SIZE), sun_view(0.5 * Vec2::Y, 0.8, true, 0.0)];
-    for path in [Path::Skinned, Path::Bones, Path::Vertices] {
+    for path in [VertexPath::Skinned, VertexPath::Bones, VertexPath::Vertices] {
         engine.change_detail(|detail| detail.path = Some(path));
         for seconds in [0.25, 0.75] {
             engine.renderer.play(animal, Playback::looping(WRIGGLE).at(seconds)).unwrap();
-            let every_frame = with(Overrides::default(), |overrides| overrides.update_interval = Some(1));
+            let every_frame =
+                with(Overrides::default(), |overrides| overrides.update_interval_frames = Some(1));
             engine.renderer.set_overrides(animal, every_frame).unwrap();
             engine.frame(Duration::ZERO, &views, |shot| shot.draw(&map, 1));
             let last = Mat4::from_cols_array_2d(&engine.renderer.joint_transform(animal, 4).unwrap());
@@ -89,7 +90,7 @@ fn each_animal_is_shadowed_by_the_finest_cascade_that_holds_it_in_either_directi
         });
         let shadow =
             ShadowMap::new(map.target.view(), Offscreen::LAYOUT, [128, 64], Vec::from(cascades).leak());
-        engine.light.shadow = Some(with(shadow, |shadow| shadow.reversed_depth = reversed));
+        engine.light.shadow_map = Some(with(shadow, |shadow| shadow.reversed_depth = reversed));
 
         let (first, second, both) = ([-1.0, -1.0, 0.0, 1.0], [0.0, -1.0, 1.0, 1.0], [-1.0, -1.0, 1.0, 1.0]);
         for (what, corners, z, wanted) in [

@@ -91,7 +91,7 @@ impl TwoSubpasses {
     }
 
     fn describe(&self, kind: PassKind, subpass: u32) -> Pass {
-        with(Pass::new(kind, Target::RenderPass { render_pass: *self.render_pass, subpass }), |pass| {
+        with(Pass::new(kind, PassTarget::RenderPass { render_pass: *self.render_pass, subpass }), |pass| {
             (pass.samples, pass.reversed_depth, pass.receives_shadows) = (FOUR, true, false);
         })
     }

@@ -40,8 +40,8 @@ impl Saboteur {
             self.0.insert(failed);
             match result {
                 Err(Error::OutOfMemory(what)) => assert!(!what.is_empty()),
-                Err(Error::Vulkan { reason, .. }) if failed == "Map" => {
-                    assert!(reason.contains("MAP_FAILED"))
+                Err(Error::Vulkan { result, .. }) if failed == "Map" => {
+                    assert_eq!(result, ash::vk::Result::ERROR_MEMORY_MAP_FAILED)
                 }
                 other => panic!("a failure of {failed} gave {:?}", other.err()),
             }

@@ -89,12 +89,11 @@ fn stale_and_foreign_handles(Scene { engine, canvas, .. }: &mut Scene) {
             renderer.transform(animal).map(drop),
             renderer.joint_transform(animal, 0).map(drop),
             renderer.set_tint(animal, [1.0; 3]),
-            renderer.set_fur_length(animal, 1.0),
+            renderer.set_fur_scale(animal, 1.0),
             renderer.set_ambient(animal, None),
             renderer.set_overrides(animal, Overrides::default()),
             renderer.play(animal, Playback::looping(WRIGGLE)),
-            renderer.pause(animal),
-            renderer.resume(animal),
+            renderer.set_paused(animal, true),
             renderer.seek(animal, 0.0),
             renderer.set_speed(animal, 1.0),
             renderer.clip_time(animal).map(drop),
@@ -113,7 +112,7 @@ fn stale_and_foreign_handles(Scene { engine, canvas, .. }: &mut Scene) {
     for model in [foreign_model, stale_model] {
         let results = [
             renderer.spawn(model, here).map(drop),
-            renderer.is_ready(model).map(drop),
+            renderer.is_model_ready(model).map(drop),
             renderer.add_event(model, WRIGGLE, 0.0, 0),
             renderer.replace_model(model, &WORM),
             renderer.remove_model(model),
@@ -210,12 +209,12 @@ fn empty_and_broken_views(Scene { engine, canvas, .. }: &mut Scene) {
     let broken = [
         (with(trio::view(), |view| view.viewport[0] = -1.0), "viewport"),
         (with(trio::view(), |view| view.viewport[3] = f32::NAN), "viewport"),
-        (with(trio::view(), |view| view.detail = 0.0), "detail"),
+        (with(trio::view(), |view| view.detail_scale = 0.0), "detail"),
         (with(trio::view(), |view| view.view_from_world = [[0.0; 4]; 4]), "invertible"),
         (with(trio::view(), |view| view.clip_from_view[1][1] = f32::INFINITY), "finite"),
         (
             with(trio::view(), |view| {
-                view.history = Some(History::new([[f32::NAN; 4]; 4], view.clip_from_view))
+                view.history = Some(ViewHistory::new([[f32::NAN; 4]; 4], view.clip_from_view))
             }),
             "finite",
         ),
@@ -229,8 +228,8 @@ fn empty_and_broken_views(Scene { engine, canvas, .. }: &mut Scene) {
 }
 
 fn passes_that_contradict_themselves(Scene { engine, canvas, .. }: &mut Scene) {
-    let null = Target::RenderPass { render_pass: vk::RenderPass::null(), subpass: 0 };
-    let dynamic = |colour, depth| Target::Dynamic { colour, depth, stencil: vk::Format::UNDEFINED };
+    let null = PassTarget::RenderPass { render_pass: vk::RenderPass::null(), subpass: 0 };
+    let dynamic = |colour, depth| PassTarget::Dynamic { colour, depth, stencil: vk::Format::UNDEFINED };
     for (pass, cause) in [
         (Pass::new(PassKind::Colour, null), "null"),
         (Pass::new(PassKind::Colour, dynamic(FLOAT, vk::Format::UNDEFINED)), "depth format"),

@@ -77,7 +77,7 @@ impl World {
             ),
             8..11 => renderer.play(animal, Playback::looping(dice.below(3)).fade(0.1)),
             11 => {
-                let path = dice.pick(&[Path::Skinned, Path::Bones, Path::Vertices]);
+                let path = dice.pick(&[VertexPath::Skinned, VertexPath::Bones, VertexPath::Vertices]);
                 renderer.set_overrides(animal, with(Overrides::default(), |overrides| overrides.path = path))
             }
             12 if dice.below(8) == 0 => renderer.request_mesh(animal),
@@ -97,7 +97,8 @@ fn ten_thousand_random_frames_are_silent_under_validation_and_memory_levels_off(
     let [colour, depth, motion] =
         [PassKind::Colour, PassKind::Depth, PassKind::Motion].map(|kind| engine.canvas(kind, SIZE));
     let view = with(camera([0.5, 0.5, 4.0], [0.5, 0.5, 0.0], SIZE), |view| {
-        (view.detail, view.history) = (40.0, Some(History::new(view.view_from_world, view.clip_from_view)));
+        (view.detail_scale, view.history) =
+            (40.0, Some(ViewHistory::new(view.view_from_world, view.clip_from_view)));
     });
     let kinds = [WORM.clone(), models::bake(&models::worm(), Fur::none())];
     let mut world = World { dice: Dice(0x00FE_1A6E), kinds, models: Vec::new(), animals: Vec::new() };

@@ -28,15 +28,16 @@ const FORMATS: [(Format, bool); 7] = [
 /// than an image may have layers.
 fn oversized() -> BakedModel {
     let (mut builder, texels) = (ModelBuilder::new(), vec![[128, 128, 255, 255]; 9000 * 2]);
-    let (image, joint) = (builder.image(9000, 2, &texels), builder.joint("root", None, Transform::IDENTITY));
+    let (image, joint) =
+        (builder.add_image(9000, 2, &texels), builder.add_joint("root", None, Transform::IDENTITY));
     let material = MaterialBuilder::new("hide").colour_map(image).metallic_roughness_map(image);
     let material =
-        builder.material(material.normal_map(image, 1.0).sampling([Wrap::Mirror, Wrap::Clamp], true));
+        builder.add_material(material.normal_map(image, 1.0).sampling([Wrap::Mirror, Wrap::Clamp], true));
     let shape = Shape::ellipsoid(glam::Vec3::ZERO, glam::Vec3::splat(0.5), 4, 5);
-    builder.part(shape.part("ball").material(material).rigid(joint));
+    builder.add_part(shape.part("ball").material(material).rigid(joint));
     for clip in 0..260 {
         let keys = [[0.0; 3], [0.1; 3]];
-        builder.clip(ClipBuilder::new(&format!("clip{clip}")).translation(
+        builder.add_clip(ClipBuilder::new(&format!("clip{clip}")).translation(
             joint,
             Interpolation::Linear,
             &[0.0, 0.1],
@@ -62,7 +63,7 @@ fn exercise() -> Calls {
     engine.renderer.freeze(animals[1]).unwrap();
     engine.renderer.request_mesh(animals[0]).unwrap();
     let view = with(trio::view(), |view| {
-        view.history = Some(History::new(view.view_from_world, view.clip_from_view))
+        view.history = Some(ViewHistory::new(view.view_from_world, view.clip_from_view))
     });
     engine.frame(FRAME, &[view; 16], |shot| canvases.iter().for_each(|canvas| shot.draw(canvas, 15)));
     spy::take()

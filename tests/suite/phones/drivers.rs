@@ -39,9 +39,9 @@ fn portrait(mut engine: Engine, format: Format) -> Picture {
     });
     let clip_from_world = projection * glam::Mat4::from_cols_array_2d(&sun.view_from_world);
     let cascades = vec![Cascade::new(clip_from_world.to_cols_array_2d(), [0, 0, 256, 256])].leak();
-    engine.light.shadow = Some(ShadowMap::new(map.target.view(), Offscreen::LAYOUT, [256; 2], cascades));
+    engine.light.shadow_map = Some(ShadowMap::new(map.target.view(), Offscreen::LAYOUT, [256; 2], cascades));
 
-    while !engine.renderer.is_ready(model).unwrap() {
+    while !engine.renderer.is_model_ready(model).unwrap() {
         engine.frame(std::time::Duration::ZERO, &[], |_| {});
     }
     engine.frames.wait().unwrap();

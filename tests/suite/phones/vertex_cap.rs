@@ -23,7 +23,7 @@ fn low_keeps_a_herd_of_a_thousand_under_its_cap_and_under_any_other() {
     for animal in herd(&mut engine.renderer, model, 1000, gap) {
         engine.renderer.play(animal, Playback::looping(WALK)).unwrap();
     }
-    while !engine.renderer.is_ready(model).unwrap() {
+    while !engine.renderer.is_model_ready(model).unwrap() {
         engine.frame(FRAME, &[], |_| {});
     }
     // Detail is chosen as for a screen of this many rows.
@@ -31,7 +31,7 @@ fn low_keeps_a_herd_of_a_thousand_under_its_cap_and_under_any_other() {
         with(
             camera(gap * Vec3::new(0.0, 2.0, back), gap * Vec3::new(0.0, 0.0, back - 9.4), [96, 54]),
             |view| {
-                view.detail = rows / 54.0;
+                view.detail_scale = rows / 54.0;
             },
         )
     };
@@ -80,7 +80,7 @@ fn the_count_of_shaded_vertices_is_that_of_the_draws() {
     let crowd: Vec<_> =
         (0..128).map(|_| engine.renderer.spawn(model, placed([-0.7, 0.0, 1.0])).unwrap()).collect();
     let last = engine.renderer.spawn(model, placed([0.7, 0.0, -1.0])).unwrap();
-    let view = with(camera([0.0, 0.5, 4.0], [0.0, 0.5, 0.0], [128, 128]), |view| view.detail = 0.1);
+    let view = with(camera([0.0, 0.5, 4.0], [0.0, 0.5, 0.0], [128, 128]), |view| view.detail_scale = 0.1);
     let picture = engine.shoot(&canvas, view);
     assert!(engine.renderer.stats().impostors == 129 && picture.crop([64, 0], [64, 128]).coverage() > 100.0);
     crowd.into_iter().for_each(|animal| engine.renderer.despawn(animal).unwrap());

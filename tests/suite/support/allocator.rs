@@ -54,7 +54,7 @@ unsafe impl Allocator for HostAllocator {
         }
     }
 
-    fn free(&self, allocation: Allocation) {
+    unsafe fn free(&self, allocation: Allocation) {
         self.bytes.fetch_sub(allocation.tag, Relaxed);
         // SAFETY: the renderer has finished with it.
         unsafe { self.device.free_memory(allocation.memory, None) };

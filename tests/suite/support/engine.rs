@@ -110,10 +110,12 @@ impl Engine {
             _ => (Offscreen::colour(&self.device, "canvas", size, format, samples).unwrap(), format),
         };
         let place = match self.dynamic {
-            true => {
-                Target::Dynamic { colour: format, depth: target.depth_format(), stencil: Format::UNDEFINED }
-            }
-            false => Target::RenderPass { render_pass: target.render_pass(), subpass: 0 },
+            true => PassTarget::Dynamic {
+                colour: format,
+                depth: target.depth_format(),
+                stencil: Format::UNDEFINED,
+            },
+            false => PassTarget::RenderPass { render_pass: target.render_pass(), subpass: 0 },
         };
         let mut described = Pass::new(kind, place);
         (described.samples, described.reversed_depth, described.receives_shadows) =

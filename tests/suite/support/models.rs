@@ -68,8 +68,8 @@ impl Shape {
 pub fn still(parts: impl IntoIterator<Item = (PartBuilder, MaterialBuilder)>) -> Model {
     let mut builder = ModelBuilder::new();
     for (part, material) in parts {
-        let material = builder.material(material);
-        builder.part(part.material(material));
+        let material = builder.add_material(material);
+        builder.add_part(part.material(material));
     }
     builder.build().unwrap()
 }
@@ -110,39 +110,41 @@ pub fn worm() -> Model {
     let mut builder = ModelBuilder::new();
     for joint in 0..WORM_JOINTS {
         let translation = [0.0, if joint == 0 { 0.0 } else { 0.2 }, 0.0];
-        builder.joint(
+        builder.add_joint(
             &format!("segment{joint}"),
             joint.checked_sub(1),
             Transform { translation, ..Transform::IDENTITY },
         );
     }
-    let (shape, morph) = (worm_shape(), builder.morph("swell", 0.0));
+    let (shape, morph) = (worm_shape(), builder.add_morph("swell", 0.0));
     let (joints, weights): (Vec<_>, Vec<_>) =
         shape.positions.iter().map(|&position| worm_influences(position)).unzip();
     let binds: Vec<_> = (0..WORM_JOINTS)
         .map(|joint| Mat4::from_translation(-0.2 * joint as f32 * Vec3::Y).to_cols_array_2d())
         .collect();
     let swelling: Vec<[f32; 3]> = shape.normals.iter().map(|&normal| worm_swelling(normal).into()).collect();
-    let material = builder.material(MaterialBuilder::new("hide").colour([0.6, 0.35, 0.15, 1.0]));
-    builder.part(shape.part("worm").material(material).skin(&joints, &weights).inverse_binds(&binds).morph(
-        morph,
-        &swelling,
-        &[],
-    ));
+    let material = builder.add_material(MaterialBuilder::new("hide").colour([0.6, 0.35, 0.15, 1.0]));
+    builder.add_part(
+        shape.part("worm").material(material).skin(&joints, &weights).inverse_binds(&binds).morph(
+            morph,
+            &swelling,
+            &[],
+        ),
+    );
 
     let (linear, times) = (Interpolation::Linear, [0.0, 0.25, 0.75, 1.0]);
     let bends = [0.0, 0.4, -0.4, 0.0]
         .map(|angle| (Quat::from_rotation_z(angle) * Quat::from_rotation_y(angle)).to_array());
-    builder.clip(
+    builder.add_clip(
         (1..WORM_JOINTS)
             .fold(ClipBuilder::new("wriggle"), |clip, joint| clip.rotation(joint, linear, &times, &bends)),
     );
-    builder.clip(ClipBuilder::new("leap").translation(
+    builder.add_clip(ClipBuilder::new("leap").translation(
         0,
         linear,
         &[0.0, 0.5, 1.0],
         &[[0.0; 3], [0.0, 3.0, 1.0], [0.0, 0.0, 2.0]],
     ));
-    builder.clip(ClipBuilder::new("swell").morph(morph, linear, &[0.0, 0.5, 1.0], &[0.0, 1.0, 0.0]));
+    builder.add_clip(ClipBuilder::new("swell").morph(morph, linear, &[0.0, 0.5, 1.0], &[0.0, 1.0, 0.0]));
     builder.build().unwrap()
 }

@@ -71,7 +71,10 @@ impl Studio {
                 (context.debug_utils, context.timestamps) = (true, true);
             });
         let pass = with(
-            Pass::new(PassKind::Colour, Target::RenderPass { render_pass: target.render_pass(), subpass: 0 }),
+            Pass::new(
+                PassKind::Colour,
+                PassTarget::RenderPass { render_pass: target.render_pass(), subpass: 0 },
+            ),
             |pass| {
                 (pass.samples, pass.reversed_depth, pass.receives_shadows) = (target.samples(), true, false);
             },

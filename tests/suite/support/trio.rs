@@ -20,7 +20,7 @@ pub fn config() -> Config {
 }
 
 pub fn view() -> View {
-    with(camera(EYE, EYE.with_z(0.0), SIZE), |view| view.detail = 8.0)
+    with(camera(EYE, EYE.with_z(0.0), SIZE), |view| view.detail_scale = 8.0)
 }
 
 pub fn spawn(renderer: &mut Renderer) -> (ModelId, [AnimalId; 3]) {

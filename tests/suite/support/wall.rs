@@ -2,7 +2,7 @@
 
 use ash::vk;
 use pelage::host::{Device, Owned};
-use pelage::{Pass, PassKind, Target};
+use pelage::{Pass, PassKind, PassTarget};
 
 pub const EVERYWHERE: [f32; 4] = [-1.0, -1.0, 1.0, 1.0];
 
@@ -16,7 +16,7 @@ pub struct Walls {
 impl Walls {
     pub fn new(device: &Device, pass: &Pass, size: [u32; 2]) -> Self {
         use vk::ShaderStageFlags as Stage;
-        let Target::RenderPass { render_pass, subpass } = pass.target else {
+        let PassTarget::RenderPass { render_pass, subpass } = pass.target else {
             panic!("walls need a render pass")
         };
         let (raw, colours) = (device.raw(), usize::from(pass.kind != PassKind::Depth));

@@ -1,46 +1,94 @@
-//! `pelage inspect`.
+//! `pelage inspect`, and the report that `bake` shares with it.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use anyhow::Result;
-use pelage::{BakedModel, Summary, VertexTables};
+use glam::Vec3;
+use pelage::{BakedModel, ClipInfo, LodInfo, VertexTables};
 use serde_json::{Value, json};
 
+use crate::terminal::plain;
 use crate::{args, load, terminal};
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     // Here the warnings are part of the result, so they are not said on the way.
     let bar = terminal::progress("Reading", 100);
     let model = load::bake(&args.source, load::fur(&args.source)?, VertexTables::Auto, bar)?;
-    let summary = model.summary();
     if args.json {
-        return Ok(writeln!(out, "{:#}", to_json(&summary))?);
+        return Ok(writeln!(out, "{:#}", to_json(&model))?);
     }
-    write_text(&summary, out)?;
-    for (heading, names) in [("Joints", &summary.joints), ("Morphs", &summary.morphs)] {
-        if !names.is_empty() {
-            writeln!(out, "\n{heading}")?;
-        }
-        for (index, name) in names.iter().enumerate() {
-            writeln!(out, "{index:4}  {name:?}")?;
-        }
+    report(&model, out)?;
+    let numbered = |(index, name): (usize, &str)| format!("{index:4}  {name:?}");
+    section("Warnings", model.warnings().iter().map(|warning| format!("  {warning}")), out)?;
+    section("Joints", model.joint_names().enumerate().map(numbered), out)?;
+    Ok(section("Morphs", model.morph_names().enumerate().map(numbered), out)?)
+}
+
+/// A model's sizes and measured errors.
+pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
+    let (joints, morphs) = (model.joint_names().len(), model.morph_names().len());
+    writeln!(out, "Size {}, {joints} joints, {morphs} morphs", model.size())?;
+    writeln!(out, "Errors and fur lengths are shares of the size.")?;
+
+    let parts = model.parts().into_iter().flat_map(|part| {
+        let fur = match part.furred_triangles {
+            0 => "no fur".into(),
+            furred => format!("{furred} with fur up to {} long", percent(part.fur_length)),
+        };
+        let guesses = part.guesses.into_iter().map(|guess| format!("    guessed: {guess}"));
+        std::iter::once(format!("  {:?}: {} triangles, {fur}", part.material, part.triangles)).chain(guesses)
+    });
+    section("Parts", parts, out)?;
+
+    let clips = model.clips().enumerate().map(|(index, ClipInfo { name, seconds, travel, .. })| {
+        let travel = Vec3::from(travel).length();
+        let travels = if travel > 0.0 { format!(", travels {travel:.2}") } else { String::new() };
+        format!("{index:4}  {seconds:7.2}  {name:?}{travels}")
+    });
+    section("Clip  Seconds  Name", clips, out)?;
+
+    let lods =
+        model.lods().into_iter().enumerate().map(|(index, lod @ LodInfo { vertices, triangles, .. })| {
+            let table = |error| format!("{}, error {}", megabytes(lod.vertex_table_bytes), percent(error));
+            let (error, table) = (percent(lod.error), lod.vertex_table_error.map_or("none".into(), table));
+            format!("{index:3}  {vertices:8}  {triangles:9}  {error:>6}  {table}")
+        });
+    section("LOD  Vertices  Triangles   Error  Vertex table", lods, out)?;
+
+    let memory = model.memory();
+    let rows = [
+        ("meshes", memory.mesh_bytes, String::new()),
+        ("images", memory.image_bytes, String::new()),
+        ("bone table", memory.bone_table_bytes, format!(", error {}", percent(model.bone_table_error()))),
+        ("vertex tables", memory.vertex_table_bytes, String::new()),
+        ("total", memory.total_bytes, ", with what stays on the CPU".into()),
+    ];
+    section(
+        "Memory",
+        rows.map(|(what, bytes, note)| format!("  {what:13} {:>11}{note}", megabytes(bytes))),
+        out,
+    )
+}
+
+/// Writes nothing if there are no lines.
+fn section(heading: &str, lines: impl IntoIterator<Item = String>, out: &mut dyn Write) -> io::Result<()> {
+    let mut lines = lines.into_iter().peekable();
+    if lines.peek().is_some() {
+        writeln!(out, "\n{heading}")?;
     }
-    Ok(())
+    lines.try_for_each(|line| writeln!(out, "{}", plain(&line)))
 }
 
-/// Prints a model's sizes and measured errors, without the warnings that loading it has shown.
-pub fn print(model: &BakedModel, out: &mut dyn Write) -> Result<()> {
-    let mut summary = model.summary();
-    summary.warnings.clear();
-    write_text(&summary, out)
+fn percent(share: f32) -> String {
+    format!("{:.2}%", 100.0 * share)
 }
 
-fn write_text(summary: &Summary, out: &mut dyn Write) -> Result<()> {
-    Ok(summary.to_string().lines().try_for_each(|line| writeln!(out, "{}", terminal::plain(line)))?)
+pub fn megabytes(bytes: u64) -> String {
+    format!("{:.2} MiB", bytes as f64 / f64::from(1 << 20))
 }
 
-fn to_json(summary: &Summary) -> Value {
-    let parts = summary.parts.iter().map(|part| {
+fn to_json(model: &BakedModel) -> Value {
+    let parts = model.parts().into_iter().map(|part| {
         json!({
             "material": part.material,
             "triangles": part.triangles,
@@ -49,40 +97,35 @@ fn to_json(summary: &Summary) -> Value {
             "guesses": part.guesses,
         })
     });
-    let clips = (summary.clips.iter())
-        .map(|clip| json!({ "name": clip.name, "seconds": clip.seconds, "frames": clip.frames, "travel": clip.travel }));
-    let lods = summary.lods.iter().map(|lod| {
+    let clips = model
+        .clips()
+        .map(|clip| json!({ "name": clip.name, "seconds": clip.seconds, "travel": clip.travel }));
+    let lods = model.lods().into_iter().map(|lod| {
         json!({
             "vertices": lod.vertices,
             "triangles": lod.triangles,
-            "parts": lod.parts,
             "error": lod.error,
-            "textured": lod.textured,
             "vertex_table_bytes": lod.vertex_table_bytes,
             "vertex_table_error": lod.vertex_table_error,
         })
     });
-    let memory = &summary.memory;
+    let (bounds, memory) = (model.bounds(), model.memory());
     json!({
-        "size": summary.size,
-        "bounds": { "min": summary.bounds.min, "max": summary.bounds.max },
+        "size": model.size(),
+        "bounds": { "min": bounds.min, "max": bounds.max },
         "parts": Value::from_iter(parts),
-        "joints": summary.joints,
-        "morphs": summary.morphs,
+        "joints": Value::from_iter(model.joint_names()),
+        "morphs": Value::from_iter(model.morph_names()),
         "clips": Value::from_iter(clips),
         "lods": Value::from_iter(lods),
-        "bone_table_error": summary.bone_table_error,
-        "impostor_frames": summary.impostor_frames,
+        "bone_table_error": model.bone_table_error(),
         "memory": {
-            "meshes": memory.meshes,
-            "images": memory.images,
-            "bone_table": memory.bone_table,
-            "vertex_tables": memory.vertex_tables,
-            "impostors": memory.impostors,
-            "clips": memory.clips,
-            "grooming": memory.grooming,
-            "total": memory.total(),
+            "total_bytes": memory.total_bytes,
+            "mesh_bytes": memory.mesh_bytes,
+            "image_bytes": memory.image_bytes,
+            "bone_table_bytes": memory.bone_table_bytes,
+            "vertex_table_bytes": memory.vertex_table_bytes,
         },
-        "warnings": summary.warnings,
+        "warnings": model.warnings(),
     })
 }

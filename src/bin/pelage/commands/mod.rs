@@ -86,9 +86,9 @@ fn bake(args: &args::Bake, out: &mut dyn Write) -> Result<()> {
     }
     let model = load::model(&args.source, load::tables_for(args.path))?;
     model.save(&args.output)?;
-    inspect::print(&model, out)?;
-    let megabytes = args.output.metadata()?.len() as f64 / f64::from(1 << 20);
-    Ok(writeln!(out, "\nWrote {}, {megabytes:.2} MiB", terminal::plain(&args.output.to_string_lossy()))?)
+    inspect::report(&model, out)?;
+    let megabytes = inspect::megabytes(args.output.metadata()?.len());
+    Ok(writeln!(out, "\nWrote {}, {megabytes}", terminal::plain(&args.output.to_string_lossy()))?)
 }
 
 fn devices(out: &mut dyn Write) -> Result<()> {

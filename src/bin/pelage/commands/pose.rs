@@ -5,7 +5,7 @@ use std::io::Write;
 use anyhow::{Context, Result};
 use glam::Mat4;
 use pelage::host::{Device, Frames};
-use pelage::{BakedModel, Config, Path, Playback, PosedMesh, VertexTables};
+use pelage::{BakedModel, Config, Playback, PosedMesh, VertexPath, VertexTables};
 
 use super::{captured, on_device};
 use crate::scene::clips;
@@ -15,8 +15,11 @@ use crate::{args, load, output, terminal};
 pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
     output::check_writable(&args.output)?;
     args.source.files().try_for_each(|input| output::check_distinct(&args.output, input))?;
-    let tables =
-        if args.path == Some(Path::Vertices) { VertexTables::Also(vec![0]) } else { VertexTables::Auto };
+    let tables = if args.path == Some(VertexPath::Vertices) {
+        VertexTables::Also(vec![0])
+    } else {
+        VertexTables::Auto
+    };
     let model = load::model(&args.source, tables)?;
     let clip = args.clip.as_ref().map(|wanted| clips::find(&model, wanted)).transpose()?;
     let playback = clip.map(|clip| Playback::once(clip).at(args.time));
@@ -30,7 +33,7 @@ fn pose(
     device: &Device,
     model: &BakedModel,
     playback: Option<Playback>,
-    path: Option<Path>,
+    path: Option<VertexPath>,
 ) -> Result<PosedMesh> {
     let mut config = Config::default();
     config.detail.path = path;

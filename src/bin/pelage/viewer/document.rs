@@ -5,7 +5,7 @@ use std::thread::{self, JoinHandle};
 
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
-use pelage::{BakeOptions, BakedModel, Fur, PartSummary, VertexTables};
+use pelage::{BakeOptions, BakedModel, Fur, PartInfo, VertexTables};
 
 use super::watch::Watch;
 use crate::args::Source;
@@ -24,7 +24,7 @@ pub struct Baked {
 pub struct Document {
     pub source: Source,
     pub model: BakedModel,
-    pub parts: Vec<PartSummary>,
+    pub parts: Vec<PartInfo>,
     /// As the panel has it.
     pub fur: Fur,
     /// The vertex tables that drawing wants.
@@ -48,7 +48,7 @@ impl Document {
         let worn = (fur.clone(), tables.clone());
         Ok(Self {
             source,
-            parts: model.summary().parts,
+            parts: model.parts(),
             model,
             saved: fur.clone(),
             fur,
@@ -165,7 +165,7 @@ impl Document {
         }
         self.worn = (fur, tables);
         self.tried = self.worn.clone();
-        self.parts = model.summary().parts;
+        self.parts = model.parts();
         self.model = model;
     }
 }

@@ -103,7 +103,7 @@ impl Meters {
             ("triangles", &|_, stats| brief(stats.triangles)),
             ("memory", &|_, stats| format!("{:.1} MiB", stats.gpu_bytes as f64 / f64::from(1 << 20))),
             ("skinned", &|_, stats| queue(stats)),
-            ("waiting", &|_, stats| format!("{}, oldest {}", stats.waiting, stats.longest_wait)),
+            ("waiting", &|_, stats| format!("{}, oldest {}", stats.waiting, stats.longest_wait_frames)),
         ];
         egui::Grid::new("counts").min_col_width(52.0).show(ui, |ui| {
             for (label, figure) in rows {

@@ -2,7 +2,7 @@
 
 use std::ffi::c_char;
 
-use pelage::Transform;
+use pelage::{ClipInfo, Transform};
 
 use crate::animals::PelageTransform;
 use crate::baked::PelageBakedModel;
@@ -12,7 +12,7 @@ use crate::result::{PELAGE_NONE, PelageResult};
 /// A baked model as a whole. Errors and fur lengths, here and in its pieces, are shares of `size`.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct PelageSummary {
+pub struct PelageBakedInfo {
     pub struct_size: usize,
     /// Of the bare mesh in the default pose.
     pub bounds_min: [f32; 3],
@@ -24,19 +24,14 @@ pub struct PelageSummary {
     pub morph_count: u32,
     pub clip_count: u32,
     pub lod_count: u32,
-    /// How many poses the impostors show.
-    pub impostor_frames: u32,
     /// The worst error measured in the bone table.
     pub bone_table_error: f32,
-    /// About the size of its file. The rest say what that holds.
+    /// About the size of its file. The rest say what of that goes to the GPU.
     pub total_bytes: u64,
     pub mesh_bytes: u64,
     pub image_bytes: u64,
     pub bone_table_bytes: u64,
     pub vertex_table_bytes: u64,
-    pub impostor_bytes: u64,
-    pub clip_bytes: u64,
-    pub grooming_bytes: u64,
 }
 
 /// The triangles of one material, in the full mesh.
@@ -74,8 +69,6 @@ pub struct PelageClipInfo {
     pub seconds: f32,
     /// How far it carries the root over the ground, in model space.
     pub travel: [f32; 3],
-    /// Its frames in the bone table.
-    pub frames: u32,
 }
 
 /// One level of detail. The first is the full mesh.
@@ -85,53 +78,48 @@ pub struct PelageLodInfo {
     pub struct_size: usize,
     pub vertices: u32,
     pub triangles: u32,
-    /// How many draws its body takes.
-    pub parts: u32,
     /// The mean distance of its outline, or its markings, from the full mesh's.
     pub error: f32,
     /// Zero if it has no vertex table.
     pub vertex_table_bytes: u64,
     /// The worst error measured in its vertex table, if it has one.
     pub vertex_table_error: f32,
-    /// False where textures have been averaged into the vertices.
-    pub textured: bool,
 }
-growable!(PelageSummary, PelagePartInfo, PelageJointInfo, PelageClipInfo, PelageLodInfo);
+growable!(PelageBakedInfo, PelagePartInfo, PelageJointInfo, PelageClipInfo, PelageLodInfo);
 
+/// The figures of the whole, with the counts that the calls below go by.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pelage_baked_get_summary(
+pub unsafe extern "C" fn pelage_baked_get_info(
     baked: Option<&PelageBakedModel>,
-    summary: *mut PelageSummary,
+    info: *mut PelageBakedInfo,
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let summary = need!(baked).summary();
-        Ok(PelageSummary {
+        let PelageBakedModel { model, parts, .. } = need!(baked);
+        let (bounds, memory) = (model.bounds(), model.memory());
+        Ok(PelageBakedInfo {
             struct_size: size,
-            bounds_min: summary.bounds.min,
-            bounds_max: summary.bounds.max,
-            size: summary.size,
-            part_count: summary.parts.len() as u32,
-            joint_count: summary.joints.len() as u32,
-            morph_count: summary.morphs.len() as u32,
-            clip_count: summary.clips.len() as u32,
-            lod_count: summary.lods.len() as u32,
-            impostor_frames: summary.impostor_frames as u32,
-            bone_table_error: summary.bone_table_error,
-            total_bytes: summary.memory.total(),
-            mesh_bytes: summary.memory.meshes,
-            image_bytes: summary.memory.images,
-            bone_table_bytes: summary.memory.bone_table,
-            vertex_table_bytes: summary.memory.vertex_tables,
-            impostor_bytes: summary.memory.impostors,
-            clip_bytes: summary.memory.clips,
-            grooming_bytes: summary.memory.grooming,
+            bounds_min: bounds.min,
+            bounds_max: bounds.max,
+            size: model.size(),
+            part_count: parts.len() as u32,
+            joint_count: model.joint_names().len() as u32,
+            morph_count: model.morph_names().len() as u32,
+            clip_count: model.clips().len() as u32,
+            lod_count: model.lods().len() as u32,
+            bone_table_error: model.bone_table_error(),
+            total_bytes: memory.total_bytes,
+            mesh_bytes: memory.mesh_bytes,
+            image_bytes: memory.image_bytes,
+            bone_table_bytes: memory.bone_table_bytes,
+            vertex_table_bytes: memory.vertex_table_bytes,
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(summary, size, answer) }
+    unsafe { fill(info, size, answer) }
 }
 
+/// One of its `part_count` parts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_part(
     baked: Option<&PelageBakedModel>,
@@ -141,7 +129,7 @@ pub unsafe extern "C" fn pelage_baked_get_part(
 ) -> PelageResult {
     let answer = || {
         let baked = need!(baked);
-        let part = nth(&baked.summary().parts, index, "part")?;
+        let part = nth(&baked.parts, index, "part")?;
         Ok(PelagePartInfo {
             struct_size: size,
             material: baked.texts.keep(&part.material),
@@ -155,6 +143,7 @@ pub unsafe extern "C" fn pelage_baked_get_part(
     unsafe { fill(info, size, answer) }
 }
 
+/// One of its `joint_count` joints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_joint(
     baked: Option<&PelageBakedModel>,
@@ -172,6 +161,7 @@ pub unsafe extern "C" fn pelage_baked_get_joint(
     unsafe { fill(info, size, answer) }
 }
 
+/// One of its `clip_count` clips.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_clip(
     baked: Option<&PelageBakedModel>,
@@ -181,14 +171,14 @@ pub unsafe extern "C" fn pelage_baked_get_clip(
 ) -> PelageResult {
     let answer = || {
         let baked = need!(baked);
-        let (clip, summary) = nth(baked.model.clips().zip(&baked.summary().clips), index, "clip")?;
-        let (name, frames) = (baked.texts.keep(clip.name), summary.frames as u32);
-        Ok(PelageClipInfo { struct_size: size, name, seconds: clip.seconds, travel: clip.travel, frames })
+        let ClipInfo { name, seconds, travel, .. } = nth(baked.model.clips(), index, "clip")?;
+        Ok(PelageClipInfo { struct_size: size, name: baked.texts.keep(name), seconds, travel })
     };
     // SAFETY: the caller vouches for the struct.
     unsafe { fill(info, size, answer) }
 }
 
+/// One of its `lod_count` LODs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_lod(
     baked: Option<&PelageBakedModel>,
@@ -197,16 +187,14 @@ pub unsafe extern "C" fn pelage_baked_get_lod(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let lod = nth(&need!(baked).summary().lods, index, "LOD")?;
+        let lod = nth(need!(baked).model.lods(), index, "LOD")?;
         Ok(PelageLodInfo {
             struct_size: size,
             vertices: lod.vertices as u32,
             triangles: lod.triangles as u32,
-            parts: lod.parts as u32,
             error: lod.error,
             vertex_table_bytes: lod.vertex_table_bytes,
             vertex_table_error: lod.vertex_table_error.unwrap_or(0.0),
-            textured: lod.textured,
         })
     };
     // SAFETY: the caller vouches for the struct.
@@ -236,18 +224,6 @@ pub extern "C" fn pelage_baked_get_warning(
     give(warning, || {
         let PelageBakedModel { model, texts, .. } = need!(baked);
         Ok(texts.keep_optional(model.warnings().get(index as usize)))
-    })
-}
-
-/// All of the above, as a report for a terminal.
-#[unsafe(no_mangle)]
-pub extern "C" fn pelage_baked_get_report(
-    baked: Option<&PelageBakedModel>,
-    report: Option<&mut *const c_char>,
-) -> PelageResult {
-    give(report, || {
-        let baked = need!(baked);
-        Ok(baked.texts.keep(&baked.summary().to_string()))
     })
 }
 

@@ -1,0 +1,139 @@
+//! A baked model in figures, for tools to show. Errors and fur lengths are shares of its size.
+
+use super::shape::Shape;
+use super::{Baked, BakedModel, Lod, LodPart};
+
+/// The triangles of one material, in the full mesh.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PartInfo {
+    /// The material's name, by which fur settings find it.
+    pub material: String,
+    /// How many there are.
+    pub triangles: usize,
+    /// How many of them get shells.
+    pub furred_triangles: usize,
+    /// Its longest strands, as a share of the size. Zero if it is bare.
+    pub fur_length: f32,
+    /// What grooming guessed, in words.
+    pub guesses: Vec<String>,
+}
+
+/// One level of detail.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LodInfo {
+    /// How many it has.
+    pub vertices: usize,
+    /// How many it has.
+    pub triangles: usize,
+    /// The mean distance of its outline, or its markings, from the full mesh's, as a share of the size.
+    pub error: f32,
+    /// Zero if it has no vertex table.
+    pub vertex_table_bytes: u64,
+    /// The worst error measured in its vertex table, if it has one, as a share of the size.
+    pub vertex_table_error: Option<f32>,
+}
+
+/// What a baked model takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct MemoryInfo {
+    /// About the size of its file. Beside the rest, it counts clips' keys and what regrooming needs.
+    pub total_bytes: u64,
+    /// The vertices, indices and morphs of every LOD.
+    pub mesh_bytes: u64,
+    /// Textures, the coats' maps, and impostors.
+    pub image_bytes: u64,
+    /// The matrices of every frame of every clip.
+    pub bone_table_bytes: u64,
+    /// Of every LOD.
+    pub vertex_table_bytes: u64,
+}
+
+impl BakedModel {
+    /// One for each material that the full mesh uses.
+    pub fn parts(&self) -> Vec<PartInfo> {
+        let full = &self.0.lods[0];
+        let part = |part: &LodPart| {
+            let material = &self.0.materials[part.material as usize];
+            let indices = &full.indices[part.indices.start as usize..part.indices.end as usize];
+            let lengths = indices.iter().map(|&index| full.surface[index as usize].length.to_f32());
+            PartInfo {
+                material: material.surface.name.clone(),
+                triangles: indices.len() / 3,
+                furred_triangles: part.furred as usize / 3,
+                fur_length: lengths.fold(0.0, f32::max),
+                guesses: material.guesses.clone(),
+            }
+        };
+        full.parts.iter().map(part).collect()
+    }
+
+    /// The full mesh first, and then ever coarser.
+    pub fn lods(&self) -> Vec<LodInfo> {
+        let lods = self.0.lods.iter().map(|lod| LodInfo {
+            vertices: lod.skin.len(),
+            triangles: lod.indices.len() / 3,
+            error: lod.error,
+            vertex_table_bytes: table_bytes(lod),
+            vertex_table_error: lod.table.as_ref().map(|table| table.error),
+        });
+        lods.collect()
+    }
+
+    /// The worst error measured in the bone table, morphs aside, as a share of the size.
+    pub fn bone_table_error(&self) -> f32 {
+        self.0.bones.error
+    }
+
+    /// What it takes.
+    pub fn memory(&self) -> MemoryInfo {
+        self.0.memory()
+    }
+}
+
+fn bytes<T>(items: &[T]) -> u64 {
+    size_of_val(items) as u64
+}
+
+fn table_bytes(lod: &Lod) -> u64 {
+    lod.table.as_ref().map_or(0, |table| bytes(&table.vertices))
+}
+
+impl Lod {
+    pub(super) fn mesh_bytes(&self) -> u64 {
+        let morphs = bytes(&self.morph_starts) + bytes(&self.morph_deltas);
+        bytes(&self.skin) + bytes(&self.surface) + bytes(&self.indices) + morphs
+    }
+}
+
+impl Baked {
+    pub(super) fn memory(&self) -> MemoryInfo {
+        let maps = super::coat_images::maps(&self.materials);
+        let flat = self.images.iter().flat_map(|image| &image.mips).chain(maps.iter().map(|map| &**map));
+        let layered = self.impostors.iter().flat_map(|all| all.mips.iter().chain([&all.rectangles]));
+        let channels = self.rig.clips.iter().flat_map(|clip| &clip.channels);
+        let keys: u64 = channels.map(|channel| bytes(&channel.times) + bytes(&channel.values)).sum();
+
+        let mesh_bytes = self.lods.iter().map(Lod::mesh_bytes).sum();
+        let image_bytes = flat.map(|image| &image.texels).chain(layered).map(|texels| bytes(texels)).sum();
+        let bone_table_bytes = bytes(&self.bones.matrices) + bytes(&self.bones.residuals);
+        let vertex_table_bytes = self.lods.iter().map(table_bytes).sum();
+        let total_bytes =
+            mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + self.shape.bytes();
+        MemoryInfo { total_bytes, mesh_bytes, image_bytes, bone_table_bytes, vertex_table_bytes }
+    }
+}
+
+impl Shape {
+    fn bytes(&self) -> u64 {
+        let Self { mesh, survey, levels, .. } = self;
+        let levels =
+            levels.iter().map(|level| bytes(&level.points) + bytes(&level.faces) + bytes(&level.colours));
+        let deltas = bytes(&mesh.point_deltas.items) + bytes(&mesh.vertex_deltas.items);
+        let surface =
+            bytes(&mesh.points) + bytes(&mesh.vertices) + bytes(&mesh.triangles) + bytes(&mesh.paints);
+        surface + deltas + bytes(&survey.sites) + levels.sum::<u64>()
+    }
+}
