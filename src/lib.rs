@@ -84,7 +84,7 @@ pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};
 #[cfg(feature = "import")]
-pub use import::{ImportOptions, Resolver};
+pub use import::{FileListener, ImportOptions, Resolver};
 #[cfg(feature = "import")]
 pub use light::Environment;
 pub use light::{ProbeGrid, Sh};

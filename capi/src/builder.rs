@@ -87,8 +87,8 @@ pub unsafe extern "C" fn pelage_builder_add_image(
     texels: *const u8,
     index: Option<&mut u32>,
 ) -> PelageResult {
-    // SAFETY: the caller vouches for the texels.
     add(builder, index, |builder| {
+        // SAFETY: the caller vouches for the texels.
         Ok(builder.add_image(width, height, unsafe { image(texels, width, height) }?))
     })
 }

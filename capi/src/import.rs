@@ -2,7 +2,7 @@
 
 use std::ffi::{c_char, c_void};
 #[cfg(feature = "import")]
-use std::{io, sync::Arc};
+use std::{ffi::CString, io, sync::Arc};
 
 #[cfg(feature = "import")]
 use pelage::{Environment, ImportOptions};
@@ -30,6 +30,9 @@ macro_rules! importing {
 pub type PelageResolveFn =
     Option<unsafe extern "C" fn(user: *mut c_void, uri: *const c_char, contents: *mut PelageBytes) -> bool>;
 
+/// Hears the path of a file that is about to be read.
+pub type PelageFileFn = Option<unsafe extern "C" fn(user: *mut c_void, path: *const c_char)>;
+
 /// Where a file's other files may come from, and how large it may be. It is optional in every call.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -43,6 +46,9 @@ pub struct PelageImportOptions {
     /// Asked for every URI but `data:` ones, in place of the file system, before the call returns.
     pub resolve: PelageResolveFn,
     pub resolve_user: *mut c_void,
+    /// Told of each file that is read from disk, the first included. Optional.
+    pub on_read: PelageFileFn,
+    pub on_read_user: *mut c_void,
 }
 
 /// An equirectangular panorama of linear radiance.
@@ -82,6 +88,14 @@ unsafe fn read_options(options: *const PelageImportOptions) -> Result<ImportOpti
             // SAFETY: the host gave this function for this use, and both arguments outlive the call.
             let found = unsafe { resolve(user.get(), c_string(uri).as_ptr(), &mut contents) };
             found.then_some(contents.0).ok_or_else(|| io::ErrorKind::NotFound.into())
+        }));
+    }
+    if let Some(on_read) = options.on_read {
+        let user = User(options.on_read_user);
+        read.on_read = Some(Arc::new(move |path| {
+            let path = CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default();
+            // SAFETY: the host gave this function for this use, and the path outlives the call.
+            unsafe { on_read(user.get(), path.as_ptr()) }
         }));
     }
     Ok(read)

@@ -38,7 +38,7 @@ impl BakedModel {
         let mut baked = Baked { table_plan: TablePlan::new(lods, bytes), ..Baked::clone(&self.0) };
         baked.lods.iter_mut().for_each(|lod| lod.table = None);
         let pacer = Pacer::new(Poser::new(&baked.rig, baked.unit_from_model()), &baked.shape.mesh);
-        bake_vertex_tables(&pacer, &baked.clips, &baked.table_plan, &mut baked.lods, &[])?;
+        bake_vertex_tables(&pacer, &baked.clips, &baked.table_plan, &baked.bones, &mut baked.lods, &[])?;
         baked.finish(Some(self))
     }
 }
@@ -80,7 +80,7 @@ impl Baked {
         options.report("baking vertices", 0.75);
         let rest = Poser::new(&self.rig, self.unit_from_model());
         let pacer = Pacer::new(rest.clone(), &shape.mesh);
-        bake_vertex_tables(&pacer, &self.clips, &self.table_plan, &mut lods, &self.lods)?;
+        bake_vertex_tables(&pacer, &self.clips, &self.table_plan, &self.bones, &mut lods, &self.lods)?;
         let old = std::mem::replace(&mut self.lods, lods);
 
         options.report("drawing impostors", 0.85);

@@ -1,7 +1,7 @@
 //! A baked model in figures, for tools to show. Errors and fur lengths are shares of its size.
 
 use super::shape::Shape;
-use super::{Baked, BakedModel, Lod, LodPart};
+use super::{Baked, BakedModel, BoneTable, Lod, LodPart};
 
 /// The triangles of one material, in the full mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -101,6 +101,12 @@ fn table_bytes(lod: &Lod) -> u64 {
     lod.table.as_ref().map_or(0, |table| bytes(&table.vertices))
 }
 
+impl BoneTable {
+    pub(super) fn bytes(&self) -> u64 {
+        bytes(&self.matrices) + bytes(&self.residuals)
+    }
+}
+
 impl Lod {
     pub(super) fn mesh_bytes(&self) -> u64 {
         let morphs = bytes(&self.morph_starts) + bytes(&self.morph_deltas);
@@ -118,7 +124,7 @@ impl Baked {
 
         let mesh_bytes = self.lods.iter().map(Lod::mesh_bytes).sum();
         let image_bytes = flat.map(|image| &image.texels).chain(layered).map(|texels| bytes(texels)).sum();
-        let bone_table_bytes = bytes(&self.bones.matrices) + bytes(&self.bones.residuals);
+        let bone_table_bytes = self.bones.bytes();
         let vertex_table_bytes = self.lods.iter().map(table_bytes).sum();
         let total_bytes =
             mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + self.shape.bytes();

@@ -14,8 +14,9 @@ pub struct BakeOptions {
     pub fur: Option<Fur>,
     /// Which LODs have every vertex of every frame baked.
     pub vertex_tables: VertexTables,
-    /// The most that all vertex tables may take together: 120 MiB unless changed, which every
-    /// device can bind. Tables that were not asked for take at most an eighth of it.
+    /// The most that all vertex tables may take together: 120 MiB unless changed. Up to 128 MiB, they
+    /// are also held to what the rest of the model leaves of that, so that every device can draw it.
+    /// Tables that were not asked for take at most an eighth of it.
     pub vertex_table_bytes: u64,
     /// The most that the baked model may take in memory: 1 GiB unless changed.
     pub max_bytes: u64,

@@ -11,8 +11,8 @@ use super::motion::{self, Hull, Pacer, Poser, Travel};
 use super::options::{BakeOptions, TablePlan};
 use super::survey::Survey;
 use super::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, parallel};
-use crate::error::Result;
-use crate::model::Model;
+use crate::error::{Error, Result};
+use crate::model::{Model, Rig};
 
 /// The least that a baked model holds for each triangle, before any simpler LOD.
 const BYTES_PER_TRIANGLE: u64 = 52;
@@ -47,10 +47,11 @@ impl Model {
     ///
     /// # Errors
     ///
-    /// [`Error::Data`](crate::Error::Data) if a pose overflows or the result would be past
+    /// [`Error::Data`](crate::Error::Data) if a pose overflows, the clips would take hours, or the result would be past
     /// [`BakeOptions::max_bytes`]. [`Error::Argument`](crate::Error::Argument) if a fur setting is
     /// out of range, or if the vertex tables that were asked for are past their limit.
     pub fn bake_with(&self, options: &BakeOptions) -> Result<BakedModel> {
+        check_posing(&self.rig)?;
         let mut surfaces = self.materials.clone();
         let images = ImagePlan::new(&mut surfaces);
         let triangles = self.parts.iter().map(|part| part.indices.len() as u64 / 3).sum::<u64>();
@@ -69,7 +70,7 @@ impl Model {
             ..Baked::default()
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
-        let mesh = Mesh::new(self, &rebased, &rest)?;
+        let mesh = Mesh::new(self, &rebased, &rest, room)?;
         #[cfg(feature = "lods")]
         let mesh = super::lod::order_triangles(mesh);
         let stance = Stance::new(&mesh, &rest);
@@ -117,4 +118,21 @@ impl Model {
         options.report("done", 1.0);
         baked.finish(None)
     }
+}
+
+/// Each frame of a clip solves every joint, bound or not, so a small file could ask for hours.
+fn check_posing(rig: &Rig) -> Result<()> {
+    /// Several times what hundreds of clips on a rig of hundreds of joints need.
+    const MOST: f64 = 3e8;
+    let each = rig.clips.iter().map(|clip| {
+        (30.0 * f64::from(clip.seconds) + 64.0) * (rig.joints.len() + clip.channels.len()) as f64
+    });
+    if each.sum::<f64>() > MOST {
+        let (clips, joints) = (rig.clips.len(), rig.joints.len());
+        return Err(Error::Data(format!(
+            "{clips} clips of this length, on {joints} joints, are past the limit of what can be baked; \
+             shorten or remove clips, or remove joints that move nothing"
+        )));
+    }
+    Ok(())
 }

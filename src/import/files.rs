@@ -85,7 +85,7 @@ impl<'a> Files<'a> {
         }
         let length = regular_length(&path).map_err(Fault::new)?;
         self.budget.charge(length)?;
-        read_at_most(&path, length).map_err(Fault::new)
+        read_at_most(&path, length, self.options).map_err(Fault::new)
     }
 }
 
@@ -106,7 +106,8 @@ pub(super) fn regular_length(path: &Path) -> io::Result<u64> {
     if metadata.is_file() { Ok(metadata.len()) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
-pub(super) fn read_at_most(path: &Path, length: u64) -> io::Result<Vec<u8>> {
+pub(super) fn read_at_most(path: &Path, length: u64, options: &ImportOptions) -> io::Result<Vec<u8>> {
+    options.on_read.iter().for_each(|listener| listener(path));
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(usize::try_from(length).unwrap_or(usize::MAX))?;
     File::open(path)?.take(length).read_to_end(&mut bytes)?;

@@ -28,6 +28,9 @@ use files::Files;
 /// file and may be anything, so a resolver that reads a disk or a network must check it.
 pub type Resolver = Arc<dyn Fn(&str) -> std::io::Result<Vec<u8>> + Send + Sync>;
 
+/// Hears the path of a file that is about to be read.
+pub type FileListener = Arc<dyn Fn(&Path) + Send + Sync>;
+
 /// Where a model's other files may come from, and how large it may be.
 #[derive(Clone, Default)]
 #[non_exhaustive]
@@ -37,6 +40,8 @@ pub struct ImportOptions {
     pub root: Option<PathBuf>,
     /// Asked for every URI but `data:` ones, in place of the file system.
     pub resolver: Option<Resolver>,
+    /// Told of each file that is read from disk, the first included: what a build system must track.
+    pub on_read: Option<FileListener>,
     /// How much the model may hold.
     pub limits: Limits,
 }
@@ -47,7 +52,7 @@ impl std::fmt::Debug for ImportOptions {
             .field("root", &self.root)
             .field("resolver", &self.resolver.as_ref().map(|_| ".."))
             .field("limits", &self.limits)
-            .finish()
+            .finish_non_exhaustive()
     }
 }
 
@@ -119,7 +124,7 @@ fn read<T>(
     let budget = Budget::new(&options.limits);
     let length = files::regular_length(path).map_err(unreadable)?;
     budget.charge(length).map_err(in_file)?;
-    let bytes = files::read_at_most(path, length).map_err(unreadable)?;
+    let bytes = files::read_at_most(path, length, options).map_err(unreadable)?;
     parse(&bytes, &Files::new(Some(files::folder_of(path)), options, &budget)).map_err(in_file)
 }
 

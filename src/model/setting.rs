@@ -129,6 +129,15 @@ impl Setting {
     }
 }
 
+/// Each name is tried against each of a model's joints.
+pub(crate) fn check_joint_count(coat: &Coat) -> Result<(), Fault> {
+    const MOST: usize = 4096;
+    if coat.joints.len() > MOST {
+        refuse!("`joints` has more than {MOST} names; one name covers a joint and all its descendants");
+    }
+    Ok(())
+}
+
 pub(crate) fn check_joint_factor(name: &str, factor: f32) -> Result<(), Fault> {
     if name.trim().is_empty() {
         refuse!("a name under `joints` is empty; write part of a joint's name, such as `tail`");
@@ -154,6 +163,7 @@ impl Coat {
         Setting::ALL
             .iter()
             .try_for_each(|setting| setting.check(&mut coat))
+            .and_then(|()| check_joint_count(self))
             .and_then(|()| {
                 self.joints.iter().try_for_each(|(name, factor)| check_joint_factor(name, *factor))
             })

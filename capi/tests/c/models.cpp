@@ -258,8 +258,11 @@ TEST(an_import_asks_the_resolver_and_keeps_to_its_limits) {
     std::ofstream("slide.gltf") << gltf;
     build_ball(ball);
     PelageRange clips;
+    string heard;
+    options.on_read_user = &heard;
+    options.on_read = [](void *user, const char *path) { *static_cast<string *>(user) = path; };
     OK(pelage_model_add_clips_from(ball, "slide.gltf", &options, &clips));
-    EXPECT(clips.first == 1 && clips.count == 1);
+    EXPECT(clips.first == 1 && clips.count == 1 && heard == "slide.gltf");
 
     INIT(PelageLimits, limits, pelage_limits_init);
     limits.vertices = 2;

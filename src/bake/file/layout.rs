@@ -4,20 +4,41 @@ use glam::Affine3A;
 
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
 use crate::bake::geometry::Rows;
-use crate::bake::impostors::{MIPS, MOST_TEXELS};
+use crate::bake::images::LONGEST_SIDE;
+use crate::bake::impostors::{MIPS, MOST_FRAMES, MOST_TEXELS};
 use crate::bake::lod::{Face, Level, LevelPoint};
-use crate::bake::mesh::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
+use crate::bake::mesh::{Influences, Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
+use crate::bake::motion::MOST_BINDING_SECONDS;
 use crate::bake::options::{TablePlan, VertexTables};
 use crate::bake::shape::Shape;
+use crate::bake::strands::MOST_KINDS;
 use crate::bake::survey::{Site, Survey};
 use crate::bake::{Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, Impostors, Lod, LodPart};
+use crate::bake::{IMPOSTOR_GRID, IMPOSTOR_TILE, MAX_LODS};
 use crate::bake::{MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, VertexTable};
 use crate::model::{AlphaMode, Binding, Channel, Clip, Image, Interpolation, Joint, Material, Morph, Rig};
 use crate::model::{Target, Texture, Transform, Wrap};
 
-plain!(SkinVertex = 32, SurfaceVertex = 32, MorphDelta = 32, PackedVertex = 10);
-plain!(Point = 36, Vertex = 60, Paint = 24, PointDelta = 28, VertexDelta = 28);
-plain!(Site = 28, LevelPoint = 28, Face = 28);
+plain! {
+    SkinVertex = 32 { position, normal, tangent, weights, bindings },
+    SurfaceVertex = 32 { rest, colour, uv, length, radius, density, lift, openness, comb },
+    MorphDelta = 32 { position, morph, normal, tangent },
+    PackedVertex = 10 { position, normal },
+    Point = 36 { position, normal, influences },
+    Influences = 12 { weights, bindings },
+    Vertex = 60 { point, material, normal, tangent, bitangent_sign, uv, colour },
+    Paint = 24 { length, density, flow, given },
+    PointDelta = 28 { morph, position, normal },
+    VertexDelta = 28 { morph, normal, tangent },
+    Site = 28 { radius, openness, length, comb, marks },
+    LevelPoint = 28 { source, position, normal },
+    Face = 28 { points, vertices, material },
+}
+
+// The reader holds a file to these, so tightening or changing one would call an old file damaged.
+const _: () =
+    assert!(MAX_LODS >= 10 && LONGEST_SIDE >= 4096 && MOST_KINDS >= 32 && MOST_BINDING_SECONDS >= 349_525.0);
+const _: () = assert!(IMPOSTOR_GRID == 6 && IMPOSTOR_TILE == 16 && MIPS == 4 && MOST_FRAMES == 256);
 
 records! {
     Rig { joints, bindings, morphs, clips }

@@ -6,14 +6,15 @@ use half::f16;
 
 use super::*;
 use crate::bake::tests::specimens::{Solid, about_x};
-use crate::model::{
-    ClipBuilder, Coat, CoatMap, Fur, Interpolation, MaterialBuilder, ModelBuilder, Transform,
+use crate::{
+    AlphaMode, BakeOptions, ClipBuilder, Coat, CoatMap, CoatMode, Fur, Interpolation, MaterialBuilder,
 };
+use crate::{ModelBuilder, Setting, SettingValue, Transform, VertexTables, Wrap};
 
 /// [`specimen`], as the first release wrote it. Never write it again.
 const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
 
-/// A little of everything that a file can hold.
+/// A little of everything that a file can hold. What it is made from must never change.
 fn specimen() -> BakedModel {
     let mut model = ModelBuilder::new();
     let joints = [
@@ -21,26 +22,47 @@ fn specimen() -> BakedModel {
         model.add_joint("tip", Some(0), Transform::at([0.0, 1.0, 0.0])),
     ];
     let (image, morph) = (model.add_image(2, 2, &[[200, 100, 50, 255]; 4]), model.add_morph("swell", 0.0));
-    let mut coat = Coat { length: 0.04, joints: vec![("tip".into(), 0.5)], ..Coat::default() };
+    let mut coat = Coat { joints: vec![("tip".into(), 0.5)], ..Coat::default() };
+    for setting in Setting::ALL {
+        // Each has a value of its own, which comes of its key and not of its place in the list.
+        let number = 1.0 + (crc32fast::hash(setting.key.as_bytes()) % 1000) as f32 / 1e4;
+        match setting.value(&mut coat) {
+            SettingValue::Number(value) => {
+                *value = if setting.range.contains(&number) { number } else { number - 1.0 }
+            }
+            SettingValue::Pair(pair) => *pair = [number, 2.0],
+            SettingValue::Colour(colour) => *colour = [number, 0.5, 0.25],
+            SettingValue::Direction(direction) => *direction = Some([number, 0.0, -1.0]),
+            SettingValue::Flag(flag) => *flag = !*flag,
+            SettingValue::GuessedFlag(flag) => *flag = Some(false),
+            SettingValue::Mode(mode) => *mode = CoatMode::AlphaToCoverage,
+        }
+    }
     coat.set_map(CoatMap::Density, 1, 1, &[[204; 4]]).unwrap();
-    let materials = [MaterialBuilder::new("Coat").colour_map(image).coat(coat), MaterialBuilder::new("Claw")];
+    coat.set_map(CoatMap::Mask, 2, 1, &[[9; 4]; 2]).unwrap();
+    coat.set_vertex_map(CoatMap::Length, 3).unwrap();
+    let claw = MaterialBuilder::new("Claw")
+        .colour_map(image)
+        .normal_map(image, 0.5)
+        .sampling([Wrap::Mirror, Wrap::Clamp], true);
+    let materials =
+        [MaterialBuilder::new("Coat").colour_map(image).coat(coat), claw.alpha_mode(AlphaMode::Mask(0.25))];
     let solid = Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.1, 4);
     for (index, material) in materials.into_iter().enumerate() {
         let material = model.add_material(material);
         let part = solid.piece(|at| usize::from(at.y > 1.75) == index).between(joints, |at| at.y - 0.5);
-        model.add_part(part.material(material).fur_lengths(&solid.each(|_| 1.0)).morph(
-            morph,
-            &solid.each(|at| [at.x, 0.0, 0.0]),
-            &[],
-        ));
+        let part = part.material(material).fur_lengths(&solid.each(|_| 1.0));
+        model.add_part(part.morph(morph, &solid.each(|at| [at.x, 0.0, 0.0]), &[]));
     }
-    model.add_clip(ClipBuilder::new("nod").rotation(
-        1,
-        Interpolation::Linear,
-        &[0.0, 0.1],
-        &[about_x(0.0), about_x(0.02)],
-    ));
-    model.build().unwrap().bake().unwrap()
+    let (times, still) = ([0.0, 0.03], [0.0; 3]);
+    let nod = ClipBuilder::new("nod")
+        .rotation(1, Interpolation::Linear, &times, &[about_x(0.0), about_x(0.02)])
+        .translation(0, Interpolation::Linear, &times, &[still, [0.0, 0.0, 0.1]])
+        .scale(1, Interpolation::CubicSpline, &times[..1], &[still, [1.0; 3], still])
+        .morph(morph, Interpolation::Step, &times[..1], &[0.5]);
+    model.add_clip(nod);
+    let options = BakeOptions { vertex_tables: VertexTables::Also(vec![0]), ..BakeOptions::default() };
+    model.build().unwrap().bake_with(&options).unwrap()
 }
 
 fn refusal(bytes: &[u8]) -> String {
@@ -67,15 +89,18 @@ fn a_file_holds_the_whole_model_and_the_same_input_gives_the_same_bytes() {
 fn version_1_still_opens() {
     let baked = BakedModel::from_bytes(VERSION_1).unwrap();
     assert!(baked.joint_names().eq(["root", "tip"]) && baked.morph_names().eq(["swell"]));
-    assert!(baked.clips().map(|clip| (clip.name, clip.seconds)).eq([("nod", 0.1)]));
+    assert!(baked.clips().map(|clip| (clip.name, clip.seconds)).eq([("nod", 0.03)]));
     assert!(
         baked.parts().iter().map(|part| (&*part.material, part.triangles)).eq([("Coat", 40), ("Claw", 8)])
     );
-    let coat = baked.0.materials[0].coat.as_ref().unwrap();
-    assert_eq!(
-        (coat.length, &coat.joints[..], coat.density_map.is_some()),
-        (0.04, &[("tip".into(), 0.5)][..], true)
-    );
+    // What baking only passes on is as its author gave it, so no tag or key has changed its meaning.
+    let authored = |model: &BakedModel| {
+        let surfaces: Vec<_> = model.0.materials.iter().map(|material| &material.surface).collect();
+        format!("{surfaces:?} {:?} {:?} {:?}", model.0.rig.clips, model.0.rig.joints, model.0.table_plan)
+    };
+    assert_eq!(authored(&baked), authored(&specimen()));
+    assert_eq!(baked.warnings(), [""; 0]);
+    assert!(baked.to_bytes() == VERSION_1 && baked.clips().all(|clip| clip.travel[2] > 0.09));
     assert_eq!(baked.0.images[0].mips[1].texels, [[200, 100, 50, 255]]);
     assert_eq!(baked.with_fur(&Fur::none()).unwrap().parts()[0].furred_triangles, 0);
 }
@@ -187,15 +212,15 @@ fn saving_replaces_a_file_whole_or_not_at_all() {
     fs::write(&path, "old").unwrap();
     assert!(BakedModel::open(&path).unwrap_err().to_string().contains("limb.pelage: it is not"));
 
-    // Something in the way of the new file makes the write fail.
-    let draft = path.with_added_extension(format!("{}.tmp", std::process::id()));
-    fs::create_dir(&draft).unwrap();
-    assert!(matches!(baked.save(&path), Err(Error::Io { .. })));
-    assert_eq!(fs::read(&path).unwrap(), b"old");
+    // This name is legal, and its draft's is too long.
+    let long = folder.path().join("x".repeat(254));
+    fs::write(&long, "old").unwrap();
+    assert!(matches!(baked.save(&long), Err(Error::Io { .. })));
+    assert_eq!(fs::read(&long).unwrap(), b"old");
 
-    fs::remove_dir(&draft).unwrap();
+    fs::write(path.with_added_extension("0.tmp"), "what a killed writer left").unwrap();
     baked.save(&path).unwrap();
     assert!(BakedModel::open(&path).unwrap().to_bytes() == baked.to_bytes());
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 3);
     assert!(matches!(BakedModel::open(folder.path().join("missing")), Err(Error::Io { .. })));
 }

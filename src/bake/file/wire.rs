@@ -84,12 +84,20 @@ impl<T: Plain> Wire for T {
     }
 }
 
-/// Declares types [`Plain`], with the sizes that the format fixes for them.
+/// Declares types [`Plain`], with the sizes and the order of fields that the format fixes for them.
 macro_rules! plain {
-    ($($type:ty = $size:literal),* $(,)?) => {$(
+    ($($type:ty = $size:literal $({ $($field:ident),* })?),* $(,)?) => {$(
         impl Plain for $type {}
         const _: () = assert!(size_of::<$type>() == $size, "the .pelage format fixes this size");
+        $(const _: () = assert!(super::wire::rises(&[$(std::mem::offset_of!($type, $field)),*]), "and this order");)?
     )*};
+}
+
+pub(super) const fn rises(offsets: &[usize]) -> bool {
+    match offsets {
+        [first, rest @ ..] if !rest.is_empty() => *first < rest[0] && rises(rest),
+        _ => true,
+    }
 }
 
 /// Stores structs as their fields, in the order given.

@@ -6,16 +6,20 @@ use super::rebase::used_vertices;
 use super::{Influences, Mesh, Paint, Point, PointDelta, Rebased, Vertex, VertexDelta};
 use crate::bake::geometry::{Rows, area_normal};
 use crate::bake::motion::{Poser, transform_normal};
+use crate::bake::options::megabytes;
 use crate::error::{Error, Result};
 use crate::model::{Model, MorphTarget, Part};
 
 /// Morph deltas shorter than these are an exporter's rounding noise.
 const STILL_POSITION: f32 = 1e-6;
 const STILL_DIRECTION: f32 = 1e-3;
+/// About what a morph delta takes here and in all the LODs.
+const BYTES_PER_DELTA: u64 = 96;
 
 impl Mesh {
-    /// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig.
-    pub fn new(model: &Model, rebased: &Rebased, rest: &Poser) -> Result<Self> {
+    /// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig. Its morphs
+    /// must come to no more than `room` bytes once baked.
+    pub fn new(model: &Model, rebased: &Rebased, rest: &Poser, room: u64) -> Result<Self> {
         let painted = model.parts.iter().any(|part| {
             part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len()
                 > 0
@@ -40,6 +44,13 @@ impl Mesh {
                     let (of_point, of_vertex) = placed.deltas(target, index, mapped);
                     point_deltas.extend(of_point.map(|delta| (first + index as u32, delta)));
                     vertex_deltas.extend(of_vertex.map(|delta| (first + index as u32, delta)));
+                }
+                if (point_deltas.len() + vertex_deltas.len()) as u64 * BYTES_PER_DELTA > room {
+                    return Err(Error::Data(format!(
+                        "the morphs take the baked size past its limit, which leaves them {}: \
+                         use fewer morphs or triangles, export normals, or raise `max_bytes`",
+                        megabytes(room)
+                    )));
                 }
             }
         }

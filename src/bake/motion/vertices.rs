@@ -6,7 +6,9 @@ use super::Poser;
 use super::pacing::{FASTEST, Pace, Pacer};
 use crate::bake::geometry::{Extent, octahedral};
 use crate::bake::options::{TablePlan, VertexTables, megabytes};
-use crate::bake::{BakedClip, Frames, Lod, MorphDelta, PackedVertex, SkinVertex, VertexTable, parallel};
+use crate::bake::{
+    BakedClip, BoneTable, Frames, Lod, MorphDelta, PackedVertex, SkinVertex, VertexTable, parallel,
+};
 use crate::error::{Error, Result};
 
 /// A LOD with at most this many vertices is coarse, and gets a table unasked.
@@ -23,6 +25,7 @@ pub(crate) fn bake_vertex_tables(
     pacer: &Pacer,
     clips: &[BakedClip],
     plan: &TablePlan,
+    bones: &BoneTable,
     lods: &mut [Lod],
     old: &[Lod],
 ) -> Result<()> {
@@ -36,10 +39,11 @@ pub(crate) fn bake_vertex_tables(
         VertexTables::All => (0..lods.len()).collect(),
         VertexTables::Also(asked) => (0..lods.len()).filter(|lod| asked.contains(lod)).collect(),
     };
-    let mut chosen = fit_asked(pacer, lods, &asked, plan.bytes)?;
+    let limit = plan.limit(bones, lods);
+    let mut chosen = fit_asked(pacer, lods, &asked, limit)?;
     let taken: u64 = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
 
-    let mut room = (plan.bytes - taken).min(plan.bytes / UNASKED_SHARE);
+    let mut room = (limit - taken).min(plan.bytes / UNASKED_SHARE);
     // Bones cannot carry morphs, so where those show, a table is the only cheap path.
     let morph_error = clips.iter().map(|clip| clip.morph_error).fold(0.0, f32::max);
     for (index, lod) in lods.iter().enumerate().rev().filter(|pair| !asked.contains(&pair.0)) {
@@ -54,6 +58,21 @@ pub(crate) fn bake_vertex_tables(
         lods[index].table = Some(table(&pacer.poser, clips, &lods[index], &paces));
     }
     Ok(())
+}
+
+impl TablePlan {
+    /// The tables share one buffer with the meshes and the bones. Unless the plan itself is larger than
+    /// every device binds, it leaves room for those.
+    fn limit(&self, bones: &BoneTable, lods: &[Lod]) -> u64 {
+        const EVERY_DEVICE: u64 = 128 << 20;
+        /// For headers, materials and impostors' records.
+        const SUNDRIES: u64 = 1 << 20;
+        // The GPU holds indices both ways round.
+        let meshes: u64 =
+            lods.iter().map(|lod| lod.mesh_bytes() + size_of_val(&lod.indices[..]) as u64).sum();
+        let left = EVERY_DEVICE.saturating_sub(meshes + bones.bytes() + SUNDRIES);
+        if self.bytes > EVERY_DEVICE { self.bytes } else { self.bytes.min(left) }
+    }
 }
 
 fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result<Vec<(usize, Vec<Pace>)>> {
@@ -120,4 +139,12 @@ impl Lod {
             && self.morph_starts == other.morph_starts
             && self.morph_deltas.iter().map(morphing).eq(other.morph_deltas.iter().map(morphing))
     }
+}
+
+#[test]
+fn tables_leave_room_for_the_bones_unless_the_host_has_a_larger_device() {
+    let bones = BoneTable { matrices: vec![Default::default(); 1 << 20], ..BoneTable::default() };
+    let limits =
+        [50, 120, 200].map(|mib| TablePlan::new(VertexTables::All, mib << 20).limit(&bones, &[]) >> 20);
+    assert_eq!(limits, [50, 103, 200]);
 }

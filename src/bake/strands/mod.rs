@@ -13,7 +13,7 @@ use crate::model::Coat;
 use crate::{Error, Result};
 
 /// In one model. Each takes 4.5 MiB, and is made whenever the model is loaded.
-const MOST_KINDS: usize = 32;
+pub(super) const MOST_KINDS: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Strands {

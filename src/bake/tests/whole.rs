@@ -7,6 +7,7 @@ use glam::Vec3;
 use super::specimens::{Solid, about_x, beast, limb, still};
 use super::{assert_close, bake_in};
 use crate::{BakeOptions, BakedModel, Bounds, ClipBuilder, Coat, Error, Fur, Interpolation};
+use crate::{BakeProgress, ModelBuilder, PartBuilder, Transform};
 
 #[test]
 fn regrooming_a_loaded_model_gives_the_bytes_that_baking_does() {
@@ -79,6 +80,23 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
         &[about_x(0.0), about_x(1.0)],
     ));
     refused(&long.build().unwrap(), 1 << 20);
+}
+
+#[test]
+fn morphs_and_clips_that_would_swamp_a_bake_are_refused_before_it() {
+    let (mut morphing, solid) = (ModelBuilder::new(), Solid::ball(16));
+    let swollen = |part: PartBuilder, _| part.morph(morphing.add_morph("swell", 0.0), &solid.positions, &[]);
+    let part = (0..100).fold(solid.flat(), swollen);
+    morphing.add_part(part);
+    let progress = Some(Arc::new(|progress: BakeProgress| assert_eq!(progress.done, 0.0)) as _);
+    let options = BakeOptions { max_bytes: 1 << 20, progress, ..BakeOptions::default() };
+    assert!(morphing.build().unwrap().bake_with(&options).unwrap_err().to_string().contains("morphs"));
+
+    let mut jointed = limb(4);
+    (0..3000).for_each(|_| _ = jointed.add_joint("idle", Some(0), Transform::IDENTITY));
+    let turn = [about_x(0.0), about_x(1.0)];
+    jointed.add_clip(ClipBuilder::new("hour").rotation(1, Interpolation::Linear, &[0.0, 3600.0], &turn));
+    assert!(jointed.build().unwrap().bake_with(&options).unwrap_err().to_string().contains("3002 joints"));
 }
 
 #[test]

@@ -3,7 +3,10 @@
 use super::{Checked, finite, is_share, is_text, require};
 use crate::bake::images::LONGEST_SIDE;
 use crate::bake::{Baked, BakedImage, BakedMaterial};
-use crate::model::{AlphaMode, Coat, CoatMap, Image, Limits, MapSource};
+use crate::model::{AlphaMode, Coat, CoatMap, Image, MapSource};
+
+/// The side of a coat's map, which the format fixes.
+const LONGEST_MAP: u32 = 16_384;
 
 pub(super) fn check(baked: &Baked) -> Checked {
     baked.images.iter().try_for_each(|image| check_mips(image))?;
@@ -55,7 +58,7 @@ fn check_mips(BakedImage { mips, .. }: &BakedImage) -> Checked {
 fn check_coat(coat: &Coat) -> Checked {
     require(coat.validate().is_ok(), "a fur setting is out of range")?;
     let sound = |source: MapSource| match source {
-        MapSource::Image(map) => is_whole(&map.image, Limits::default().texture_side as u32),
+        MapSource::Image(map) => is_whole(&map.image, LONGEST_MAP),
         MapSource::VertexColour(channel) => channel < 4,
     };
     require(

@@ -192,13 +192,6 @@ pub struct Source {
     pub root: Option<PathBuf>,
 }
 
-impl Source {
-    /// The files that it may name.
-    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
-        self.model.iter().chain(&self.clips).chain(&self.fur)
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum SceneKind {
     /// One animal, where its file puts it

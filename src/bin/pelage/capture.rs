@@ -16,7 +16,7 @@ impl Capture {
             anyhow!("capturing needs RenderDoc to launch the command, as in `renderdoccmd capture -w -d . pelage ...`")
         })?;
         if let Some(prefix) = prefix {
-            crate::output::check_writable(&prefix.with_added_extension("rdc"))?;
+            crate::files::check_writable(&prefix.with_added_extension("rdc"))?;
             api.set_capture_file_path_template(prefix.to_str().context("RenderDoc needs a prefix in UTF-8")?);
         }
         Ok(Self(api))

@@ -12,15 +12,22 @@ use pelage::{BakeOptions, BakedModel, Environment, Fur, ImportOptions, Model, Ve
 use crate::args::{PathChoice, Source, Weather};
 use crate::camera::direction;
 use crate::sky::{DEFAULT_SUN, Sky};
-use crate::terminal;
+use crate::{files, terminal};
 
 pub const DEMO: &[u8] = include_bytes!("../../../assets/demo.glb");
+
+/// Options under which no result is written over a file that is read.
+fn sparing() -> ImportOptions {
+    let mut options = ImportOptions::default();
+    options.on_read = Some(Arc::new(files::spare));
+    options
+}
 
 /// The fur that the flags ask for. `None` leaves the model its own.
 pub fn fur(source: &Source) -> Result<Option<Fur>> {
     let Some(name) = &source.fur else { return Ok(source.no_fur.then(Fur::none)) };
     Ok(Some(match fur_file(source) {
-        Some(file) => Fur::open(file)?,
+        Some(file) => Fur::open_with(file, &sparing())?,
         None => Fur::preset(&name.to_string_lossy())?,
     }))
 }
@@ -56,6 +63,7 @@ pub fn bake(source: &Source, fur: Option<Fur>, tables: VertexTables, bar: Progre
             "--clips cannot add to {}, which is baked already; bake it again from its source",
             path.display()
         );
+        files::spare(path);
         let mut model = BakedModel::open(path)?;
         if let Some(fur) = fur {
             model = model.with_fur(&fur)?;
@@ -66,7 +74,7 @@ pub fn bake(source: &Source, fur: Option<Fur>, tables: VertexTables, bar: Progre
         return Ok(model);
     }
 
-    let mut importing = ImportOptions::default();
+    let mut importing = sparing();
     if let Some(root) = &source.root {
         ensure!(root.is_dir(), "--root must be a folder, and {} is not one", root.display());
         importing.root = Some(root.clone());

@@ -4,6 +4,7 @@ mod args;
 mod camera;
 mod capture;
 mod commands;
+mod files;
 mod load;
 mod output;
 mod picture;

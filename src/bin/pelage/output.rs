@@ -1,50 +1,14 @@
-//! Writes pictures, sequences and animations. A failure leaves an older file whole.
+//! Writes pictures, sequences and animations.
 
-use std::fs::{self, File};
-use std::io::{BufWriter, Cursor, Write};
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use image::codecs::gif::{GifEncoder, Repeat};
 use image::codecs::jpeg::JpegEncoder;
 use image::{Delay, DynamicImage, Frame, ImageFormat, RgbaImage};
 
-/// Fails now, and not after a long render, if `path` plainly cannot be written.
-pub fn check_writable(path: &Path) -> Result<()> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    ensure!(folder.is_dir(), "cannot write {}: there is no folder {}", path.display(), folder.display());
-    ensure!(!path.is_dir(), "cannot write {}: it is a folder", path.display());
-    Ok(())
-}
-
-/// Refuses to write a result over the file that it is made from.
-pub fn check_distinct(output: &Path, input: &Path) -> Result<()> {
-    let is_same =
-        matches!((output.canonicalize(), input.canonicalize()), (Ok(output), Ok(input)) if output == input);
-    ensure!(!is_same, "{} is an input, and would be lost; give -o another name", output.display());
-    Ok(())
-}
-
-/// Writes beside `path`, and moves the result into place only when it is complete.
-pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
-    let write_to = |file: &File| -> Result<()> {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        Ok(out.flush()?)
-    };
-    // A link is followed, and a pipe or a device is written to. Neither is replaced.
-    let real = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let result = if path.metadata().is_ok_and(|found| !found.is_file()) {
-        File::create(path).map_err(Into::into).and_then(|file| write_to(&file))
-    } else {
-        let partial = real.with_file_name(format!(".pelage-{}.partial", std::process::id()));
-        let written = File::create(&partial).map_err(Into::into).and_then(|file| write_to(&file));
-        written
-            .and_then(|()| Ok(fs::rename(&partial, &real)?))
-            .inspect_err(|_| drop(fs::remove_file(&partial)))
-    };
-    result.with_context(|| format!("cannot write {}", path.display()))
-}
+use crate::files::write_file;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -137,26 +101,5 @@ impl Destination {
         name.push(format!("-{:0digits$}.", index + 1, digits = count.to_string().len().max(4)));
         name.push(self.path.extension().unwrap_or_default());
         self.path.with_file_name(name)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("kept.txt");
-        fs::write(&path, "old").unwrap();
-        let failing = |out: &mut dyn Write| {
-            out.write_all(&[0; 100_000])?;
-            anyhow::bail!("the disk is full")
-        };
-        assert!(
-            format!("{:#}", write_file(&path, failing).unwrap_err()).contains("kept.txt: the disk is full")
-        );
-        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
-        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }
 }

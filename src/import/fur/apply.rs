@@ -4,18 +4,27 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::entry::{Entry, Value, fold};
-use super::toml::{self, decimal_comma};
-use super::{PRESET_NAMES, PRESET_TEXTS};
+use super::value::{assign, choose, number};
+use super::{PRESET_NAMES, PRESET_TEXTS, toml};
 use crate::import::files::Reach;
 use crate::import::text::Encoding;
 use crate::import::{Budget, Files, ImportOptions, image};
-use crate::model::setting::check_joint_factor;
-use crate::model::{
-    Coat, CoatMap, CoatMode, Fault, Fur, Image, Map, MapSource, Setting, SettingValue, clean_name, refuse,
-};
+use crate::model::setting::{check_joint_count, check_joint_factor};
+use crate::model::{Coat, CoatMap, Fault, Fur, Image, Map, MapSource, Setting, clean_name, refuse};
 
 /// What follows `vertex:`, by channel.
 pub(super) const VERTEX_CHANNELS: [&str; 4] = ["r", "g", "b", "a"];
+
+/// What settings that name no `version` are. A release that changes a key's meaning or default must
+/// raise it, and go on reading the old ones as they were meant.
+const VERSION: f32 = 1.0;
+
+/// Under `[joints]`, one of these was meant for the top level. The list never grows with the settings,
+/// since a name that is a joint's today must stay one.
+const NEVER_JOINTS: &str = "bare length autolength density thickness taper lengthvariation clumping clumpsize \
+    guardhairs undercoat combdirection curl curlturns gravity gravityexponent wind inertia rootcolour tipcolour \
+    rootdarkening rootdarkeningexponent selfshadow sheen glint roughness highlightshift backlight mode tipfade \
+    bothfaces patterntiling patternoffset cutexponent";
 
 pub(super) fn preset(name: &str) -> Result<Coat, Fault> {
     let Some(index) = PRESET_NAMES.iter().position(|preset| *preset == fold(name)) else {
@@ -59,6 +68,10 @@ impl<'a> Reader<'a> {
     }
 
     fn apply(&mut self, mut coat: Coat, entries: &[&Entry]) -> Result<Coat, Fault> {
+        // A later version's keys may be anything, so it is named before any of them is.
+        let (versions, entries): (Vec<&Entry>, Vec<_>) =
+            entries.iter().partition(|entry| fold(&entry.key) == "version");
+        versions.into_iter().try_for_each(check_version)?;
         // A preset is the base, wherever it is written.
         let is_preset = |entry: &Entry| fold(&entry.key) == "preset";
         if let Some(entry) = entries.iter().find(|entry| is_preset(entry)) {
@@ -93,7 +106,7 @@ impl<'a> Reader<'a> {
         }
         let keys = (Setting::ALL.iter().map(|setting| setting.key))
             .chain(CoatMap::ALL.iter().map(|(_, name)| *name))
-            .chain(["preset", "joints", "materials"]);
+            .chain(["preset", "joints", "materials", "version"]);
         refuse!("there is no setting `{}`; {}", entry.key, choose(&entry.key, &keys.collect::<Vec<_>>()))
     }
 
@@ -115,6 +128,16 @@ impl<'a> Reader<'a> {
             self.images.insert(name.clone(), Arc::new(image));
         }
         Ok(Some(MapSource::Image(Map { name: name.clone(), image: Arc::clone(&self.images[name]) })))
+    }
+}
+
+fn check_version(entry: &Entry) -> Result<(), Fault> {
+    match number(&entry.value) {
+        Ok(VERSION) => Ok(()),
+        Ok(later @ VERSION..) if later.fract() == 0.0 => Err(entry.fault(format_args!(
+            "these settings are version {later}, which is newer than the {VERSION} that this release reads; update Pelage"
+        ))),
+        _ => Err(entry.fault(format_args!("`version` is that of the format; write {VERSION}, or leave it out"))),
     }
 }
 
@@ -140,8 +163,8 @@ fn set_joints(coat: &mut Coat, entries: &[Entry]) -> Result<(), Fault> {
     let replaced: HashSet<_> = entries.iter().map(|entry| entry.key.to_lowercase()).collect();
     coat.joints.retain(|(name, _)| !replaced.contains(&name.to_lowercase()));
     for entry @ Entry { key, value, place } in entries {
-        // Under a header, a line that was meant for the top level would silently name a joint.
-        if Setting::ALL.iter().any(|setting| fold(setting.key) == fold(key) && setting.key != "comb") {
+        let folded = fold(key);
+        if NEVER_JOINTS.split(' ').any(|setting| setting == folded) {
             return Err(
                 entry.fault(format_args!("`{key}` is a setting, not a joint; move it above [joints]"))
             );
@@ -151,98 +174,7 @@ fn set_joints(coat: &mut Coat, entries: &[Entry]) -> Result<(), Fault> {
         }
         let factor = number(value).and_then(|factor| check_joint_factor(key, factor).map(|()| factor));
         coat.joints.push((clean_name(key), factor.map_err(|fault| fault.at(place))?));
+        check_joint_count(coat).map_err(|fault| fault.at(place))?;
     }
     Ok(())
-}
-
-fn assign(field: SettingValue, value: &Value) -> Result<(), Fault> {
-    let is_auto = matches!(value, Value::Text(text) if matches!(fold(text).as_str(), "auto" | "none"));
-    match field {
-        SettingValue::Number(field) => *field = number(value)?,
-        SettingValue::Pair(field) => *field = numbers(value, true)?,
-        SettingValue::Colour(field) => *field = colour(value)?,
-        SettingValue::Flag(field) => *field = flag(value)?,
-        SettingValue::Direction(field) => *field = (!is_auto).then(|| numbers(value, false)).transpose()?,
-        SettingValue::GuessedFlag(field) => *field = (!is_auto).then(|| flag(value)).transpose()?,
-        SettingValue::Mode(field) => {
-            let written = if let Value::Text(text) = value { text.as_str() } else { "" };
-            let Some((mode, _)) = CoatMode::ALL.iter().find(|(_, name)| fold(name) == fold(written)) else {
-                refuse!(
-                    "{}",
-                    choose(written, &CoatMode::ALL.iter().map(|(_, name)| *name).collect::<Vec<_>>())
-                );
-            };
-            *field = *mode;
-        }
-    }
-    Ok(())
-}
-
-fn number(value: &Value) -> Result<f32, Fault> {
-    match value {
-        Value::Number(number) => Ok(*number as f32),
-        Value::Text(text) => text.trim().parse().map_err(|_| {
-            Fault::new(decimal_comma(text.trim()).unwrap_or_else(|| format!("\"{text}\" is not a number")))
-        }),
-        _ => refuse!("write one number"),
-    }
-}
-
-/// `N` numbers or, if they `may_be_one`, one for all.
-fn numbers<const N: usize>(value: &Value, may_be_one: bool) -> Result<[f32; N], Fault> {
-    match value {
-        Value::List(items) => {
-            let numbers = items.iter().map(number).collect::<Result<Vec<_>, _>>()?;
-            let is_split = numbers.len() > N && numbers.iter().all(|number| number.fract() == 0.0);
-            let hint = if is_split {
-                "; a decimal comma splits a number in two, so write 0.5 with a point"
-            } else {
-                ""
-            };
-            numbers.try_into().or_else(|_| refuse!("write {N} numbers, not {}{hint}", items.len()))
-        }
-        _ if may_be_one => Ok([number(value)?; N]),
-        _ => refuse!("write a list of {N} numbers"),
-    }
-}
-
-/// Linear numbers, or sRGB as a colour picker writes it.
-fn colour(value: &Value) -> Result<[f32; 3], Fault> {
-    let Some(hex) = (if let Value::Text(text) = value { text.strip_prefix('#') } else { None }) else {
-        return numbers(value, true);
-    };
-    let is_hex = hex.len() == 6 && hex.bytes().all(|digit| digit.is_ascii_hexdigit());
-    let Some([_, rgb @ ..]) = u32::from_str_radix(hex, 16).ok().filter(|_| is_hex).map(u32::to_be_bytes)
-    else {
-        refuse!("\"#{hex}\" is not a colour; write six hexadecimal digits, or three linear numbers");
-    };
-    Ok(rgb.map(|byte| match f32::from(byte) / 255.0 {
-        dark @ ..=0.04045 => dark / 12.92,
-        light => ((light + 0.055) / 1.055).powf(2.4),
-    }))
-}
-
-/// Blender's custom properties write flags as numbers.
-fn flag(value: &Value) -> Result<bool, Fault> {
-    match value {
-        Value::Flag(flag) => Ok(*flag),
-        Value::Number(0.0) => Ok(false),
-        Value::Number(1.0) => Ok(true),
-        Value::Text(text) if let Ok(flag) = fold(text).parse() => Ok(flag),
-        _ => refuse!("write true or false"),
-    }
-}
-
-/// Suggests the one of `names` that `written` is nearest, or lists them all.
-fn choose(written: &str, names: &[&str]) -> String {
-    let written: String = fold(written).chars().take(64).collect();
-    let likeness = |name: &str| {
-        let name = fold(name);
-        let holds = written.len() >= 4 && (name.contains(&written) || written.contains(&name));
-        strsim::normalized_damerau_levenshtein(&written, &name) + if holds { 0.25 } else { 0.0 }
-    };
-    match names.iter().map(|name| (likeness(name), name)).max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((0.5.., name)) => format!("did you mean `{name}`?"),
-        _ => format!("use one of: {}", names.join(", ")),
-    }
 }

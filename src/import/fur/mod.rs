@@ -6,6 +6,7 @@ mod apply;
 mod entry;
 mod save;
 mod toml;
+mod value;
 
 use std::path::Path;
 

@@ -98,7 +98,9 @@ fn write_coat(table: &mut dyn TableLike, coat: &Coat, old: Option<&Coat>, base: 
         }
     }
 
-    if coat.joints != given(table, "joints").joints {
+    // A table of joints adds to the base's, which may have changed since it was read.
+    let inherits_more = base.joints.iter().any(|(name, factor)| find(&coat.joints, name) != Some(factor));
+    if inherits_more || coat.joints != given(table, "joints").joints {
         let joints = subtable(table, "joints", fold);
         retain(joints, |key| find(&coat.joints, key).is_some());
         // A joint of the base cannot be taken away, but a factor of one undoes it.

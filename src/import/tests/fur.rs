@@ -146,3 +146,41 @@ fn extras_on_the_file_and_the_material_combine() {
     let mistyped = plain.with("/materials/0/extras/pelage/densty", json!(9));
     assert_refused(mistyped.import(), &["materials[0].extras.pelage.densty", "`density`"]);
 }
+
+#[test]
+fn version_1_still_reads_and_a_later_one_is_named() {
+    let fur = Fur::parse(include_str!("version-1.toml")).unwrap();
+    let joints =
+        |list: &[(&str, f32)]| list.iter().map(|&(name, factor)| (name.to_owned(), factor)).collect();
+    let [flow_map, length_map, density_map, mask_map] =
+        [0, 1, 2, 3].map(|channel| Some(MapSource::VertexColour(channel)));
+    #[rustfmt::skip]
+    let top = Coat {
+        bare: Some(false), length: 0.05, auto_length: false, density: 300.0, thickness: 0.51, taper: 0.52,
+        length_variation: 0.53, clumping: 0.54, clump_size: 5.5, guard_hairs: 0.56, undercoat: 0.57, comb: 0.58,
+        comb_direction: Some([1.0, 2.0, -3.0]), curl: 0.59, curl_turns: 6.0, gravity: 0.61, gravity_exponent: 6.2,
+        wind: 0.63, inertia: 0.64, root_colour: [0.1, 0.2, 0.3], tip_colour: [1.0, 0.0, 1.0], root_darkening: 0.65,
+        root_darkening_exponent: 6.6, self_shadow: 0.67, sheen: 0.68, glint: 0.69, roughness: 0.7,
+        highlight_shift: -0.71, backlight: 0.72, mode: CoatMode::AlphaToCoverage, tip_fade: 0.73, both_faces: true,
+        pattern_tiling: [4.0; 2], pattern_offset: [0.25, 0.5], cut_exponent: 7.4, pattern_map: None,
+        mask_map, length_map, density_map, flow_map, joints: joints(&[("tail", 1.2), ("ear.L", 0.5), ("comb", 0.0)]),
+    };
+    assert_eq!(fur.coat, top);
+    let joints = joints(&[("ear.L", 0.5), ("comb", 0.0), ("tail", 3.0)]);
+    let belly =
+        Coat { bare: None, comb_direction: None, mode: CoatMode::Cutout, length_map: None, joints, ..top };
+    assert_eq!(
+        fur.materials,
+        [("belly".into(), belly), ("left eye".into(), Fur::preset("velvet").unwrap().coat)]
+    );
+
+    let crowded: String = (0..5000).map(|index| format!("joints.j{index} = 1\n")).collect();
+    for (text, cause) in [
+        ("mane = 1\nversion = 2", "version 2, which is newer"),
+        ("version = 0.1", "write 1"),
+        (&crowded, "4096"),
+    ] {
+        let said = Fur::parse(text).unwrap_err().to_string();
+        assert!(said.contains(cause), "{said}");
+    }
+}

@@ -103,3 +103,12 @@ fn a_refused_save_leaves_the_file_as_it_was() {
         assert_eq!(bytes, b"wind = 2");
     }
 }
+
+#[test]
+fn a_material_with_joints_of_its_own_does_not_gain_those_that_the_top_level_does() {
+    let text = "joints.paw = 0.5\n[materials.belly]\njoints.tail = 2\n";
+    let saved = edited_text(text, |fur| fur.coat.joints = vec![("paw".into(), 0.25), ("ear".into(), 3.0)]);
+    let mut joints = Fur::parse(saved).unwrap().coat_of("belly").joints.clone();
+    joints.sort_by(|a, b| a.0.cmp(&b.0));
+    assert_eq!(joints, [("ear".into(), 1.0), ("paw".into(), 0.5), ("tail".into(), 2.0)]);
+}

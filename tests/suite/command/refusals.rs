@@ -67,6 +67,25 @@ fn bad_input_exits_with_one_and_loses_nothing() {
 }
 
 #[test]
+fn no_result_is_written_over_a_file_that_an_input_names() {
+    let desk = Desk::new();
+    image::RgbaImage::from_pixel(2, 2, [200; 4].into()).save(desk.path("map-0002.png")).unwrap();
+    desk.write("painted.toml", "length_map = 'map-0002.png'");
+    for words in [
+        "render --size 8x8 -o map-0002.png",
+        "render --size 8x8 --frames 2 -o map.png",
+        "bake -o map-0002.png",
+    ] {
+        assert_refused(
+            &mut desk.command(&format!("{words} fox.pelage --fur painted.toml")),
+            1,
+            "would be lost",
+        );
+    }
+    assert_eq!(desk.picture("map-0002.png").dimensions(), (2, 2));
+}
+
+#[test]
 fn what_is_missing_is_named_with_its_package() {
     let desk = Desk::new();
     let render = || desk.command("render fox.pelage --validate -o a.png");

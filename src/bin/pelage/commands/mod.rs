@@ -13,9 +13,9 @@ use pelage::host::Device;
 
 use crate::args::{self, Cli, Command, Gpu};
 use crate::capture::Capture;
-use crate::output::{self, Format};
+use crate::output::Format;
 use crate::shoot::Shoot;
-use crate::{load, terminal};
+use crate::{files, load, terminal};
 
 pub fn run(command: Command, out: &mut dyn Write) -> Result<()> {
     match command {
@@ -60,7 +60,7 @@ fn captured<T>(gpu: &Gpu, draw: impl FnOnce() -> Result<T>) -> Result<T> {
 
 fn render(args: &args::Render, out: &mut dyn Write) -> Result<()> {
     let args::Render { output, frames, fps, shot } = args;
-    output::check_writable(&output.path)?;
+    files::check_writable(&output.path)?;
     ensure!(
         !shot.drawing.transparent || output.format != Format::Jpeg,
         "a .jpg cannot be --transparent; write a .png"
@@ -79,12 +79,12 @@ fn render(args: &args::Render, out: &mut dyn Write) -> Result<()> {
 }
 
 fn bake(args: &args::Bake, out: &mut dyn Write) -> Result<()> {
-    output::check_writable(&args.output)?;
-    // A baked model may be dressed in other fur in place.
-    for input in args.source.files().filter(|input| !load::is_baked(input)) {
-        output::check_distinct(&args.output, input)?;
-    }
+    files::check_writable(&args.output)?;
     let model = load::model(&args.source, load::tables_for(args.path))?;
+    // A baked model may be dressed in other fur in place.
+    if !load::is_baked(&args.output) {
+        files::check_writable(&args.output)?;
+    }
     model.save(&args.output)?;
     inspect::report(&model, out)?;
     let megabytes = inspect::megabytes(args.output.metadata()?.len());

@@ -10,11 +10,10 @@ use pelage::{BakedModel, Config, Playback, PosedMesh, VertexPath, VertexTables};
 use super::{captured, on_device};
 use crate::scene::clips;
 use crate::studio::OwnedRenderer;
-use crate::{args, load, output, terminal};
+use crate::{args, files, load, terminal};
 
 pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
-    output::check_writable(&args.output)?;
-    args.source.files().try_for_each(|input| output::check_distinct(&args.output, input))?;
+    files::check_writable(&args.output)?;
     let tables = if args.path == Some(VertexPath::Vertices) {
         VertexTables::Also(vec![0])
     } else {
@@ -25,7 +24,7 @@ pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
     let playback = clip.map(|clip| Playback::once(clip).at(args.time));
     let mesh =
         on_device(&args.gpu, |device| captured(&args.gpu, || pose(device, &model, playback, args.path)))?;
-    output::write_file(&args.output, |file| Ok(write_obj(&mesh, file)?))?;
+    files::write_file(&args.output, |file| Ok(write_obj(&mesh, file)?))?;
     Ok(writeln!(out, "Wrote {}", terminal::plain(&args.output.to_string_lossy()))?)
 }
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, bail};
 use indicatif::ProgressBar;
 use pelage::{BakeOptions, BakedModel, Fur, PartInfo, VertexTables};
 
@@ -30,6 +30,8 @@ pub struct Document {
     /// The vertex tables that drawing wants.
     pub tables: VertexTables,
     saved: Fur,
+    /// The unsaved fur that a fur file was last turned away for.
+    warned: Option<Fur>,
     /// What the model has, and what was last tried: a bake that failed is not tried again.
     worn: (Fur, VertexTables),
     tried: (Fur, VertexTables),
@@ -51,6 +53,7 @@ impl Document {
             parts: model.parts(),
             model,
             saved: fur.clone(),
+            warned: None,
             fur,
             tables,
             tried: worn.clone(),
@@ -88,6 +91,15 @@ impl Document {
     pub fn open_fur(&mut self, path: Option<PathBuf>) -> Result<()> {
         let Some(path) = path.or_else(|| self.source.fur.clone()) else { return Ok(()) };
         let fur = Fur::open(&path)?;
+        if self.is_edited()
+            && fur != self.fur
+            && self.warned.replace(self.fur.clone()).as_ref() != Some(&self.fur)
+        {
+            bail!(
+                "{} was not loaded, since the panel has unsaved changes. Save them; or, to drop them, load it again",
+                path.display()
+            );
+        }
         self.adopt_fur_file(path, fur);
         Ok(())
     }
@@ -156,7 +168,11 @@ impl Document {
     /// Takes a bake that [`Self::poll`] gave, once it is known that it can be drawn.
     pub fn adopt(&mut self, Baked { model, source, fur, tables }: Baked) {
         let fur = fur.unwrap_or_else(|| {
-            (self.fur, self.saved) = (model.fur(), model.fur());
+            // Edits that were made while it was read are kept, and the next bake wears them.
+            if !self.is_edited() {
+                self.fur = model.fur();
+            }
+            self.saved = model.fur();
             model.fur()
         });
         if let Some(source) = source.filter(|source| source.model != self.source.model) {
@@ -235,9 +251,16 @@ mod tests {
         assert_eq!(settle(&mut document).unwrap(), 1);
         assert_eq!(document.model.fur().coat.length, 0.071);
 
+        assert!(document.open_fur(Some(stranger.clone())).unwrap_err().to_string().contains("unsaved"));
+        assert_eq!(document.fur.coat.length, 0.071);
+
         let saved = document.save().unwrap();
         assert_eq!(Fur::open(&saved).unwrap(), document.fur);
-        assert_eq!(fs::read_to_string(stranger).unwrap(), "length = 0.1");
+        assert_eq!(fs::read_to_string(&stranger).unwrap(), "length = 0.1");
         assert_eq!((document.save_path(), document.is_edited()), (saved, false));
+
+        document.fur.coat.length = 0.02;
+        assert_eq!([(); 2].map(|()| document.open_fur(Some(stranger.clone())).is_ok()), [false, true]);
+        assert_eq!(document.fur.coat.length, 0.1);
     }
 }
