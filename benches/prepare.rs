@@ -1,4 +1,6 @@
 //! The CPU's cost of preparing a frame. Criterion's throughput is in animals.
+//!
+//! `prepare` times that call alone. `move` also gives every animal a new transform first.
 
 use std::time::{Duration, Instant};
 
@@ -6,20 +8,22 @@ use criterion::{BenchmarkId, Criterion, Throughput};
 use glam::camera::rh::{proj::vulkan::perspective_infinite_reverse, view::look_to_mat4};
 use glam::{Mat4, Vec3};
 use pelage::host::{Device, DeviceOptions, Frames};
-use pelage::{BakedModel, Config, DeviceContext, FrameInput, Model, Playback, Renderer, Result, View};
+use pelage::{AnimalId, BakedModel, Config, FrameInput, Model, Playback, Renderer, Result, View};
 
 const FRAME: Duration = Duration::from_nanos(16_666_667);
 
+type Herd = Vec<(AnimalId, [[f32; 4]; 4])>;
+
 /// The command's `herd` scene, without its jitter.
-fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<View> {
+fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<(View, Herd)> {
     let (model, side, size) = (renderer.add_model(baked)?, count.isqrt(), baked.size());
+    let mut animals = Vec::new();
     for index in 0..count {
         let place =
             size * Vec3::new((index % side) as f32 - 0.5 * side as f32, 0.0, -((index / side) as f32));
-        let animal = renderer.spawn(
-            model,
-            (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d(),
-        )?;
+        let placed = (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d();
+        let animal = renderer.spawn(model, placed)?;
+        animals.push((animal, placed));
         renderer
             .play(animal, Playback::looping(index as usize % baked.clips().len()).at(0.37 * index as f32))?;
     }
@@ -27,13 +31,14 @@ fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<View>
     let view =
         look_to_mat4(size * Vec3::new(0.0, 2.0, 2.0), Vec3::new(0.0, -pitch.sin(), -pitch.cos()), Vec3::Y);
     let projection = perspective_infinite_reverse(40f32.to_radians(), 16.0 / 9.0, 0.05);
-    Ok(View::new(view.to_cols_array_2d(), projection.to_cols_array_2d(), [1280, 720]))
+    Ok((View::new(view.to_cols_array_2d(), projection.to_cols_array_2d(), [1280, 720]), animals))
 }
 
-/// Runs one frame with no draws, and returns how long it took to prepare.
-fn frame(renderer: &mut Renderer, frames: &mut Frames, view: View) -> Result<Duration> {
+/// Runs one frame with no draws, and returns how long it took to move and prepare.
+fn frame(renderer: &mut Renderer, frames: &mut Frames, view: View, moved: &Herd) -> Result<Duration> {
     let (recording, views) = (frames.begin()?, [view]);
     let start = Instant::now();
+    moved.iter().try_for_each(|&(animal, placed)| renderer.set_transform(animal, placed))?;
     let frame =
         renderer.prepare(&FrameInput::new(recording.number(), recording.completed(), FRAME, &views))?;
     let elapsed = start.elapsed();
@@ -47,25 +52,17 @@ fn main() -> Result<()> {
     let device = Device::new(&DeviceOptions::default())?;
     let baked = Model::open(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.glb"))?.bake()?;
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
-    let mut group = criterion.benchmark_group("prepare");
-    for count in [1_000, 100_000] {
+    for (name, count) in [("prepare", 1_000), ("prepare", 100_000), ("move", 100_000)] {
         let mut frames = Frames::new(&device, 1)?;
         // SAFETY: the device outlives the renderer, and every frame is waited for.
-        let mut renderer = unsafe {
-            Renderer::new(
-                &DeviceContext::new(device.instance(), device.physical(), device.raw()),
-                Config::default(),
-            )
-        }?;
-        let view = herd(&mut renderer, &baked, count)?;
-        group.throughput(Throughput::Elements(count.into())).bench_function(
-            BenchmarkId::from_parameter(count),
-            |bencher| {
-                bencher.iter_custom(|runs| {
-                    (0..runs).map(|_| frame(&mut renderer, &mut frames, view).expect("a frame failed")).sum()
-                });
-            },
-        );
+        let mut renderer = unsafe { Renderer::new(&device.context(), Config::default()) }?;
+        let (view, mut moved) = herd(&mut renderer, &baked, count)?;
+        moved.retain(|_| name == "move");
+        let mut run = |_| frame(&mut renderer, &mut frames, view, &moved).expect("a frame failed");
+        criterion
+            .benchmark_group(name)
+            .throughput(Throughput::Elements(count.into()))
+            .bench_function(BenchmarkId::from_parameter(count), |bencher| bencher.iter_custom(|runs| (0..runs).map(&mut run).sum()));
     }
     Ok(())
 }

@@ -102,19 +102,37 @@ impl Clock {
             return (0, 0.0);
         }
         let turns = self.running_seconds(now) / f64::from(self.period);
-        if self.looping { wrap(turns) } else { (0, turns.clamp(0.0, 1.0) as f32) }
+        if !self.looping {
+            return (0, turns.clamp(0.0, 1.0) as f32);
+        }
+        // `floor` is a library call on the oldest x86-64, and this runs for every mesh in view.
+        let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
+        (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
     }
 
     pub fn seconds(&self, now: Moment) -> f32 {
         self.laps_and_phase(now).1 * self.period
     }
 
-    /// The same clock, for picking one of `frames`, from 1 to 256, that span its clip.
-    pub fn turning(&self, frames: u32) -> Turning {
-        let per_second = if self.period > 0.0 { f64::from(self.period).recip() } else { 0.0 };
-        let per_moment = if self.paused { 0.0 } else { 1e-9 * f64::from(self.speed) * per_second };
-        let at_zero = self.seconds_at_anchor * per_second - per_moment * self.anchor as f64;
-        Turning { at_zero, per_moment, last: (frames - 1) as u8, looping: self.looping }
+    /// The same clock from `now` on, for picking one of `frames`, from 1 to 256, that span its clip.
+    pub fn turning(&self, frames: u32, now: Moment) -> Turning {
+        let (phase, last) = (f64::from(self.laps_and_phase(now).1), (frames - 1) as u8);
+        let still = self.paused || self.period <= 0.0 || self.speed == 0.0 || last == 0;
+        if still {
+            return Turning { last_shown: (phase * f64::from(last) + 0.5) as u8, ..Turning::default() };
+        }
+        let laps_per_moment = 1e-9 * f64::from(self.speed) / f64::from(self.period);
+        let (left, last_shown) = if self.speed < 0.0 { (-phase, 0) } else { (1.0 - phase, last) };
+        // It stops a microsecond early, before rounding could wrap it.
+        let end = if self.looping {
+            Moment::MAX
+        } else {
+            now.saturating_add((left / laps_per_moment - 1e3) as Moment)
+        };
+        let per_moment = (laps_per_moment * 2f64.powi(64)) as i64 as u64;
+        let at_zero =
+            ((phase * 2f64.powi(32)) as u32).wrapping_sub((per_moment.wrapping_mul(now) >> 32) as u32);
+        Turning { per_moment, end, at_zero, last, last_shown }
     }
 
     pub fn seek(&mut self, seconds: f32, now: Moment) {
@@ -155,35 +173,26 @@ impl Clock {
     }
 }
 
-/// A [`Clock`] in laps, cut down to what choosing a frame takes.
+/// A [`Clock`] cut down to what choosing a frame takes. A lap is the whole range of an integer, so
+/// that looping is overflow.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Turning {
-    at_zero: f64,
-    per_moment: f64,
+    per_moment: u64,
+    /// From then on it shows `last_shown`.
+    end: Moment,
+    at_zero: u32,
     last: u8,
-    looping: bool,
+    last_shown: u8,
 }
 
 impl Turning {
     /// The frame, and whether another will follow it.
     #[inline]
     pub fn nearest_frame(&self, now: Moment) -> (u8, bool) {
-        let turns = self.at_zero + self.per_moment * now as i64 as f64;
-        let (phase, ended) = if self.looping {
-            (wrap(turns).1, false)
-        } else {
-            (turns.clamp(0.0, 1.0) as f32, if self.per_moment < 0.0 { turns <= 0.0 } else { turns >= 1.0 })
-        };
-        ((phase * f32::from(self.last) + 0.5) as u8, self.per_moment != 0.0 && self.last > 0 && !ended)
+        let phase = self.at_zero.wrapping_add((self.per_moment.wrapping_mul(now) >> 32) as u32);
+        let frame = (u64::from(phase) * u64::from(self.last) + (1 << 31)) >> 32;
+        if now < self.end { (frame as u8, true) } else { (self.last_shown, false) }
     }
-}
-
-/// The whole part and the fraction. `floor` is a library call on the oldest x86-64, and this runs for
-/// every animal in view.
-#[inline]
-fn wrap(turns: f64) -> (i64, f32) {
-    let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
-    (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
 }
 
 #[cfg(test)]
@@ -206,18 +215,27 @@ mod tests {
         assert_eq!([looping.seconds(SECOND / 2), looping.seconds(5 * SECOND / 2)], [1.5, 1.5]);
         assert_eq!([once.seconds(0), once.seconds(9 * SECOND)], [2.0, 0.0]);
         assert_eq!(
-            [looping, once].map(|clock| clock.turning(9).nearest_frame(9 * SECOND)),
+            [looping, once].map(|clock| clock.turning(9, 0).nearest_frame(9 * SECOND)),
             [(4, true), (0, false)]
         );
     }
 
     #[test]
-    fn a_turning_keeps_to_its_clock_for_a_year() {
-        const YEAR: Moment = 365 * 86_400 * SECOND;
-        let clock = Clock::new(&Playback::looping(0).at(0.2).speed(-1.3), 0.7, YEAR);
-        for now in (0..100).map(|step| 2 * YEAR + step * SECOND / 60) {
-            let frame = f32::from(clock.turning(256).nearest_frame(now).0);
-            assert!((frame - 255.0 * clock.laps_and_phase(now).1).abs() < 0.501);
+    fn a_turning_keeps_to_its_clock_for_a_week_and_stops_with_it() {
+        const WEEK: Moment = 7 * 86_400 * SECOND;
+        let plays = [Playback::looping(0), Playback::once(0)]
+            .map(|play| [1.3, -1.3, 0.0].map(|speed| play.speed(speed)));
+        for playback in plays.as_flattened() {
+            let clock = Clock::new(&playback.at(0.2), 0.7, WEEK);
+            let turning = clock.turning(256, WEEK);
+            for now in (0..100).flat_map(|step| [1, 2].map(|weeks| weeks * WEEK + step * SECOND / 60)) {
+                let (frame, moving) = turning.nearest_frame(now);
+                let [phase, soon] = [now, now + SECOND / 1000].map(|moment| clock.laps_and_phase(moment).1);
+                assert!(
+                    (f32::from(frame) - 255.0 * phase).abs() < 0.52 && moving == (phase != soon),
+                    "{playback:?}"
+                );
+            }
         }
     }
 

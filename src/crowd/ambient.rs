@@ -6,7 +6,8 @@
 use glam::Vec3;
 use half::f16;
 
-use super::records::halves_of;
+use super::animal::{Animal, Presence, Traits};
+use super::records::{Sprite, halves_of};
 use crate::{ProbeGrid, Sh};
 
 /// An animal joins a group whose light is this close to its own, as a share of its mean, on any
@@ -76,6 +77,15 @@ impl Group {
 }
 
 impl Ambient {
+    /// Looks up an animal's light, and copies it to where a frame reads it.
+    #[inline(never)]
+    pub fn light(&mut self, animal: &mut Animal, presence: &mut Presence, sprite: &mut Sprite) {
+        let own = animal.ambient().or_else(|| Some(self.probes.as_ref()?.sample(sprite.centre.into())));
+        self.assign(&mut animal.light, own);
+        (presence.light, sprite.gain) = (animal.light.group, animal.light.gain);
+        presence.traits.set(Traits::UNLIT, false);
+    }
+
     /// Moves an animal to a group that suits `own`, or to the frame's light.
     pub fn assign(&mut self, member: &mut Membership, own: Option<Sh>) {
         let kept = member.group.checked_sub(1).map(usize::from);

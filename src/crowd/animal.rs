@@ -13,6 +13,7 @@ use crate::{Error, Result, Sh, Transform};
 
 /// What culling and the choice of detail read of every animal, in every frame.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(32))]
 pub(super) struct Presence {
     /// Round its pose and its fur, in world space.
     pub sphere: Vec4,
@@ -48,10 +49,11 @@ impl Presence {
         let playing = animal.held().is_none();
         let marked = model.marks.iter().any(|mark| mark.clip == clock.clip);
         let even = volume.abs() > 0.6 * f64::from(size).powi(3);
+        let pictured = baked.impostors.is_some();
         let traits = &mut self.traits;
         traits.set(Traits::BUSY, playing && (fading || marked || clock.root_motion));
         traits.set(Traits::MIRRORED, volume < 0.0);
-        traits.set(Traits::PLAIN, playing && even && animal.overrides() == Overrides::default());
+        traits.set(Traits::PLAIN, playing && even && pictured && animal.overrides() == Overrides::default());
     }
 }
 

@@ -1,10 +1,13 @@
-//! Which animals each view sees, and how large. This is the one loop that runs over them all.
+//! Which animals each view sees, and how large. This is the one loop that runs over them all, so it
+//! takes them four at a time, one to each lane of a vector.
 
-use glam::{Vec3A, Vec4Swizzles};
+use glam::{BVec4A, Vec4};
 
 use super::Crowd;
-use super::animal::Traits;
+use super::animal::{Presence, Traits};
+use super::lanes::Four;
 use super::surroundings::{CascadeFinder, Shadows};
+use super::view::Camera;
 
 /// An animal's size may fall this far before its detail follows, so a wavering one does not flicker.
 const HYSTERESIS: f32 = 1.12;
@@ -13,20 +16,16 @@ const HYSTERESIS: f32 = 1.12;
 const LOWEST_PICTURE: f32 = -0.25;
 
 /// An animal that some view sees.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sighting {
     pub animal: u32,
-    /// Across its diagonal, in the view that sees it largest.
-    pub pixels: f32,
-    /// Its index among the animals drawn as meshes; or `NONE`, for an impostor.
-    pub mesh: u32,
-    /// A bit for each view that sees it.
-    pub views: u16,
     pub model: u16,
-    pub largest_view: u8,
+    pub light: u8,
     /// Counted from one, or zero for none.
     pub cascade: u8,
-    pub light: u8,
+    /// A bit for each view that sees it.
+    pub views: u16,
+    pub largest_view: u8,
     pub may_be_impostor: bool,
 }
 
@@ -35,58 +34,102 @@ impl Sighting {
     pub fn is_in(&self, view: usize) -> bool {
         self.views >> view & 1 != 0
     }
+
+    /// Its model and its light, which are all that the impostors of one draw must share.
+    #[inline]
+    pub fn key(&self) -> u64 {
+        u64::from(self.model) | u64::from(self.light) << 16
+    }
+}
+
+/// What the views make of four animals. Small whole numbers are floats, so that they stay in their lanes.
+struct Seen {
+    views: Vec4,
+    largest_view: Vec4,
+    /// Across the diagonal, in that view. Zero if it is unseen, or its slot is empty.
+    pixels: Vec4,
+    from_below: BVec4A,
+}
+
+impl Seen {
+    #[inline]
+    fn new(four: &[Presence; 4], cameras: &[Camera]) -> Self {
+        let lanes =
+            |of: fn(&Presence) -> f32| Vec4::new(of(&four[0]), of(&four[1]), of(&four[2]), of(&four[3]));
+        let [x, y, z, radius] = Four::transposed(four.each_ref().map(|presence| presence.sphere));
+        let (size, zero) = (lanes(|presence| presence.size), Vec4::ZERO);
+        let mut seen = Self { views: zero, largest_view: zero, pixels: zero, from_below: BVec4A::FALSE };
+        let (mut bit, mut view) = (Vec4::ONE, zero);
+        for camera in cameras {
+            let centre = Four([x - camera.eye.x, y - camera.eye.y, z - camera.eye.z]);
+            let sees = camera.sees(&centre, radius);
+            if sees.any() {
+                let pixels = camera.pixels(size, &centre);
+                let larger = sees & pixels.cmpgt(seen.pixels);
+                seen.views += Vec4::select(sees, bit, zero);
+                seen.largest_view = Vec4::select(larger, view, seen.largest_view);
+                seen.pixels = Vec4::select(larger, pixels, seen.pixels);
+
+                let up = Four([
+                    lanes(|it| it.up[0].into()),
+                    lanes(|it| it.up[1].into()),
+                    lanes(|it| it.up[2].into()),
+                ]);
+                let away = camera.orthographic.map_or(centre, |to_eye| Four::splat(-to_eye));
+                let (fall, steepest) = (away.dot(&up), 127.0 * LOWEST_PICTURE);
+                seen.from_below |= sees & (fall * fall.abs()).cmpgt(steepest * steepest * away.dot(&away));
+            }
+            (bit, view) = (bit + bit, view + 1.0);
+        }
+        seen
+    }
 }
 
 impl Crowd {
+    /// Animals that are sure to be impostors go straight to the selection, and the rest to the sightings.
     pub(super) fn cull(&mut self, shadows: &Shadows<'_>) {
-        let cascades = CascadeFinder::new(shadows);
+        let (cascades, largest_impostor) = (CascadeFinder::new(shadows), self.detail.largest_impostor());
         self.sightings.clear();
-        for (presence, animal) in self.presences.iter_mut().zip(0..) {
-            let (mut views, mut pixels, mut largest_view, mut from_above) = (0, 0.0, 0, true);
-            for (camera, view) in self.cameras.iter().zip(0..) {
-                let centre = Vec3A::from(presence.sphere.xyz()) - camera.eye;
-                if !camera.sees(centre, presence.sphere.w) {
-                    continue;
-                }
-                views |= 1 << view;
-                let here = camera.pixels(presence.size, centre);
-                if here > pixels {
-                    (pixels, largest_view) = (here, view);
-                }
-                let to_eye = camera.orthographic.unwrap_or(-centre);
-                let rise = to_eye.dot(Vec3A::from(presence.up.map(f32::from)));
-                from_above &= rise >= 0.0 || rise >= 127.0 * LOWEST_PICTURE * to_eye.length();
+        self.selection.impostors.clear();
+        for (four, first) in self.presences.as_chunks_mut::<4>().0.iter_mut().zip((0..).step_by(4)) {
+            let seen = Seen::new(four, &self.cameras);
+            let before = Vec4::from(four.each_ref().map(|presence| presence.held_pixels));
+            let held = before.max(seen.pixels).min(HYSTERESIS * seen.pixels);
+            // A store would send the cache line back to memory.
+            if held != before {
+                four.iter_mut().zip(held.to_array()).for_each(|(presence, held)| presence.held_pixels = held);
             }
-            // An empty slot has no size, and so no pixels.
-            if presence.held_pixels < pixels {
-                presence.held_pixels = pixels;
-            } else if presence.held_pixels > HYSTERESIS * pixels {
-                presence.held_pixels = HYSTERESIS * pixels;
-            }
-            if pixels == 0.0 || !self.models[u32::from(presence.model)].ready {
+            let (visible, from_below) = (held.cmpgt(Vec4::ZERO).bitmask(), seen.from_below.bitmask());
+            if visible == 0 {
                 continue;
             }
+            // Adding 2^23 leaves a whole number in a float's low bits.
+            let whole = (seen.views + 65536.0 * seen.largest_view + 8_388_608.0).to_array().map(f32::to_bits);
 
-            if presence.traits.has(Traits::UNLIT) {
-                presence.traits.set(Traits::UNLIT, false);
-                let (state, sprite) =
-                    (&mut self.animals[animal], &mut self.stand_ins[animal as usize].sprite);
-                let probed = || Some(self.ambient.probes.as_ref()?.sample(sprite.centre.into()));
-                let own = state.ambient().or_else(probed);
-                self.ambient.assign(&mut state.light, own);
-                (presence.light, sprite.gain) = (state.light.group, state.light.gain);
+            for (lane, presence) in four.iter_mut().enumerate().filter(|(lane, _)| visible >> lane & 1 != 0) {
+                let (animal, model) = (first + lane as u32, &self.models[u32::from(presence.model)]);
+                if !model.ready {
+                    continue;
+                }
+                if presence.traits.has(Traits::UNLIT) {
+                    let sprite = &mut self.stand_ins[animal as usize].sprite;
+                    self.ambient.light(&mut self.animals[animal], presence, sprite);
+                }
+                let sighting = Sighting {
+                    animal,
+                    model: presence.model,
+                    light: presence.light,
+                    cascade: cascades.find(presence.sphere),
+                    views: whole[lane] as u16,
+                    largest_view: (whole[lane] >> 16) as u8,
+                    may_be_impostor: from_below >> lane & 1 == 0 && presence.traits.has(Traits::PLAIN),
+                };
+                if sighting.may_be_impostor && presence.held_pixels < largest_impostor {
+                    self.selection.impostors.push(sighting);
+                } else {
+                    self.sightings.push(sighting);
+                }
             }
-            self.sightings.push(Sighting {
-                animal,
-                pixels: presence.held_pixels,
-                mesh: crate::constants::NONE,
-                views,
-                model: presence.model,
-                largest_view,
-                cascade: cascades.find(presence.sphere),
-                light: presence.light,
-                may_be_impostor: from_above && presence.traits.has(Traits::PLAIN),
-            });
         }
     }
 }

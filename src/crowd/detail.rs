@@ -143,6 +143,10 @@ impl Detail {
         5.0 * self.error_pixels
     }
 
+    pub(crate) fn largest_impostor(&self) -> f32 {
+        if self.path.is_none() { self.impostor_pixels } else { 0.0 }
+    }
+
     pub(crate) fn is_yardstick(&self) -> bool {
         matches!(self.quality, Quality::Classic | Quality::Reference)
     }

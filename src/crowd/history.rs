@@ -77,13 +77,9 @@ impl Crowd {
             return;
         }
         self.history.shown.resize(self.presences.len(), None);
-        for sighting in &self.sightings {
+        for (sighting, mesh) in self.selection.all() {
             let (animal, model) = (&self.animals[sighting.animal], &self.models[u32::from(sighting.model)]);
-            let baked = self
-                .selection
-                .meshes
-                .get(sighting.mesh as usize)
-                .filter(|mesh| mesh.choice.path != VertexPath::Skinned);
+            let baked = mesh.filter(|mesh| mesh.choice.path != VertexPath::Skinned);
             let origin = animal.world_from_model.translation;
             self.history.shown[sighting.animal as usize] = Some(Shown {
                 relative_from_unit: animal.relative_from_unit(model, origin),

@@ -6,7 +6,6 @@ use half::f16;
 
 use super::animal::Animal;
 use super::choice::Style;
-use super::cull::Sighting;
 use super::records::rows_of;
 use super::stored::StoredPose;
 use super::{Crowd, DebugColours, Instance, VertexPath};
@@ -90,8 +89,8 @@ impl Crowd {
         }
     }
 
-    pub(super) fn instance(&mut self, sighting: Sighting, eye: Vec3A) -> Instance {
-        let mesh = &self.selection.meshes[sighting.mesh as usize];
+    pub(super) fn instance(&mut self, mesh: u32, eye: Vec3A) -> Instance {
+        let mesh = &self.selection.meshes[mesh as usize];
         let (animal, model, choice) = (&self.animals[mesh.animal], &self.models[mesh.model], &mesh.choice);
         let relative_from_unit = animal.relative_from_unit(model, eye);
         let mut instance = Instance {
@@ -99,7 +98,7 @@ impl Crowd {
             tint: animal.tint,
             fur_scale: animal.fur_scale,
             gain: animal.light.gain,
-            flags: u16::from(sighting.cascade) << CASCADE_SHIFT,
+            flags: u16::from(mesh.sighting.cascade) << CASCADE_SHIFT,
             slab_share: choice.slab_share,
             fin_share: choice.fin_share,
             ..Instance::zeroed()
@@ -122,13 +121,8 @@ impl Crowd {
     }
 
     /// `instance` as it was a frame ago. Its flags name its source where a cascade would be.
-    pub(super) fn earlier_instance(
-        &self,
-        sighting: &Sighting,
-        eye: Vec3A,
-        mut instance: Instance,
-    ) -> Instance {
-        let mesh = &self.selection.meshes[sighting.mesh as usize];
+    pub(super) fn earlier_instance(&self, mesh: u32, eye: Vec3A, mut instance: Instance) -> Instance {
+        let mesh = &self.selection.meshes[mesh as usize];
         let shown = self.history.before(mesh.animal, self.frame);
         if let Some(shown) = shown {
             instance.relative_from_unit = rows_of(shown.relative_from_unit(eye));

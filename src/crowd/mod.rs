@@ -20,6 +20,7 @@ mod draws;
 mod history;
 mod inertia;
 mod instances;
+mod lanes;
 mod models;
 mod plan;
 mod population;
@@ -92,6 +93,7 @@ pub(crate) struct Crowd {
     trails: inertia::Trails,
 
     cameras: Vec<Camera>,
+    /// The visible animals that may need a mesh.
     sightings: Vec<cull::Sighting>,
     selection: select::Selection,
     batches: batches::Batches,
@@ -151,11 +153,12 @@ impl Crowd {
         self.advance(dt);
         self.cull(&surroundings.shadows);
         self.select();
-        self.plan.tally.visible = self.sightings.len() as u32;
-        self.plan.tally.impostors = (self.sightings.len() - self.selection.meshes.len()) as u32;
-        self.plan.tally.stale_frames = u32::from(!self.sightings.is_empty());
+        self.plan.tally.impostors = self.selection.impostors.len() as u32;
+        self.plan.tally.visible = self.plan.tally.impostors + self.selection.meshes.len() as u32;
+        self.plan.tally.stale_frames = self.plan.tally.visible.min(1);
         self.skin(skinning_budget);
         self.plan.lights.extend(self.ambient.packed(&surroundings.ambient));
+        self.sort_impostors();
         for view in 0..self.cameras.len() {
             self.batch_view(view);
             self.draw_view(view, surroundings);

@@ -85,9 +85,10 @@ impl Crowd {
         let key = self.animals.insert(animal);
         let index = key.index as usize;
         if index == self.presences.len() {
-            self.presences.push(Presence::default());
-            self.stand_ins.push(StandIn::default());
-            self.showings.push(Showing::default());
+            // Culling takes them four at a time.
+            self.presences.extend([Presence::default(); 4]);
+            self.stand_ins.extend([StandIn::default(); 4]);
+            self.showings.extend([Showing::default(); 4]);
         }
         self.showings[index] = Showing::default();
         self.presences[index].model = model.0.index as u16;

@@ -44,12 +44,9 @@ pub(crate) struct Instance {
 pub(crate) struct Sprite {
     pub centre: Vec3,
     pub size: f32,
-    pub row_x: [i8; 3],
-    pub frame: u8,
-    pub row_y: [i8; 3],
-    pub cascade: u8,
-    pub row_z: [i8; 3],
-    pub padding: u8,
+    pub row_x_and_frame: u32,
+    pub row_y_and_cascade: u32,
+    pub row_z: u32,
     pub tint: [f16; 3],
     pub gain: [f16; 3],
 }

@@ -5,7 +5,6 @@ use glam::{Vec3A, Vec4Swizzles};
 use super::choice::{Appearance, Choice, choose};
 use super::cull::Sighting;
 use super::{Crowd, MAX_VIEWS};
-use crate::constants::NONE;
 
 /// Each try at fitting the cap treats animals as this much smaller, down to `COARSEST`.
 const STEP: f32 = 0.8;
@@ -17,6 +16,7 @@ const IMPOSTOR_VERTICES: u64 = 4;
 pub(super) struct Mesh {
     pub animal: u32,
     pub model: u32,
+    pub sighting: Sighting,
     pub pixels: f32,
     pub choice: Choice,
     /// Frames for which it has shown this pose, this one included.
@@ -26,31 +26,34 @@ pub(super) struct Mesh {
 #[derive(Debug)]
 pub(super) struct Selection {
     pub meshes: Vec<Mesh>,
+    /// Those that culling was sure of come first.
+    pub impostors: Vec<Sighting>,
     /// Multiplies sizes on screen. It is kept from frame to frame, and recovers gradually.
     scale: f32,
 }
 
 impl Default for Selection {
     fn default() -> Self {
-        Self { meshes: Vec::new(), scale: 1.0 }
+        Self { meshes: Vec::new(), impostors: Vec::new(), scale: 1.0 }
     }
 }
 
 impl Crowd {
     pub(super) fn select(&mut self) {
+        let sure = self.selection.impostors.len();
         let Some(cap) = self.detail.max_shaded_vertices.map(u64::from) else {
             self.selection.scale = 1.0;
-            return self.choose_all();
+            return self.choose_all(sure);
         };
-        self.choose_all();
+        self.choose_all(sure);
         let mut load = self.heaviest_load();
         while load > cap && self.selection.scale > COARSEST {
             self.selection.scale *= STEP;
-            self.choose_all();
+            self.choose_all(sure);
             load = self.heaviest_load();
         }
         if load > cap {
-            self.drop_smallest(cap);
+            self.drop_smallest(sure, cap);
         } else if (load as f32) < 0.8 * cap as f32 {
             // Far under the cap, as after a cut, creeping back would take seconds.
             let growth = if load < cap / 4 { 1.0 / STEP } else { 1.02 };
@@ -58,58 +61,70 @@ impl Crowd {
         }
     }
 
-    fn choose_all(&mut self) {
-        let Selection { meshes, scale } = &mut self.selection;
-        meshes.clear();
-        let largest_impostor = if self.detail.path.is_none() { self.detail.impostor_pixels } else { 0.0 };
-        for sighting in &mut self.sightings {
-            let (pixels, model) = (sighting.pixels * *scale, &self.models[u32::from(sighting.model)]);
-            if pixels < largest_impostor && sighting.may_be_impostor && model.baked.impostors.is_some() {
-                sighting.mesh = NONE;
-                continue;
+    /// `None` for an impostor.
+    #[inline]
+    fn mesh_for(&self, sighting: Sighting) -> Option<Mesh> {
+        let Sighting { animal, model, .. } = sighting;
+        let presence = &self.presences[animal as usize];
+        let (pixels, model) = (presence.held_pixels * self.selection.scale, u32::from(model));
+        if sighting.may_be_impostor && pixels < self.detail.largest_impostor() {
+            return None;
+        }
+        let eye = self.cameras[usize::from(sighting.largest_view)].eye;
+        let distance = eye.distance(Vec3A::from(presence.sphere.xyz())) / presence.size;
+        let seen = Appearance { pixels, distance };
+        let choice = choose(&self.detail, &self.models[model], &self.animals[animal], seen, self.now);
+        Some(Mesh { animal, model, sighting, pixels, choice, age: 1 })
+    }
+
+    /// Chooses afresh for all but the `sure` impostors.
+    fn choose_all(&mut self, sure: usize) {
+        self.selection.meshes.clear();
+        self.selection.impostors.truncate(sure);
+        for &sighting in &self.sightings {
+            match self.mesh_for(sighting) {
+                Some(mesh) => self.selection.meshes.push(mesh),
+                None => self.selection.impostors.push(sighting),
             }
-            let presence = &self.presences[sighting.animal as usize];
-            let eye = self.cameras[usize::from(sighting.largest_view)].eye;
-            let seen = Appearance {
-                pixels,
-                distance: eye.distance(Vec3A::from(presence.sphere.xyz())) / presence.size,
-            };
-            let choice = choose(&self.detail, model, &self.animals[sighting.animal], seen, self.now);
-            sighting.mesh = meshes.len() as u32;
-            meshes.push(Mesh {
-                animal: sighting.animal,
-                model: u32::from(sighting.model),
-                pixels,
-                choice,
-                age: 1,
-            });
         }
     }
 
-    /// Adds an animal's shaded vertices to each view that sees it, and returns the heaviest's.
-    fn add_load(&self, loads: &mut [u64; MAX_VIEWS], sighting: &Sighting) -> u64 {
-        let vertices = match self.selection.meshes.get(sighting.mesh as usize) {
-            Some(mesh) => mesh.choice.shaded_vertices(&self.models[mesh.model]),
-            None => IMPOSTOR_VERTICES,
-        };
-        let views = loads[..self.cameras.len()].iter_mut().enumerate();
-        views.fold(0, |most, (view, load)| {
-            *load += vertices * u64::from(sighting.is_in(view));
-            most.max(*load)
-        })
+    fn vertices(&self, mesh: &Mesh) -> u64 {
+        mesh.choice.shaded_vertices(&self.models[mesh.model])
     }
 
     fn heaviest_load(&self) -> u64 {
-        let mut loads = [0; MAX_VIEWS];
-        self.sightings.iter().fold(0, |_, sighting| self.add_load(&mut loads, sighting))
+        let Selection { meshes, impostors, .. } = &self.selection;
+        let load = |view| {
+            let meshes = meshes.iter().filter(|mesh| mesh.sighting.is_in(view));
+            let impostors = impostors.iter().filter(|sighting| sighting.is_in(view)).count() as u64;
+            meshes.map(|mesh| self.vertices(mesh)).sum::<u64>() + IMPOSTOR_VERTICES * impostors
+        };
+        (0..self.cameras.len()).map(load).max().unwrap_or(0)
     }
 
-    fn drop_smallest(&mut self, cap: u64) {
-        self.sightings.sort_unstable_by(|a, b| b.pixels.total_cmp(&a.pixels).then(a.animal.cmp(&b.animal)));
+    fn drop_smallest(&mut self, sure: usize, cap: u64) {
+        self.sightings.extend_from_slice(&self.selection.impostors[..sure]);
+        let pixels = |sighting: &Sighting| self.presences[sighting.animal as usize].held_pixels;
+        self.sightings.sort_unstable_by(|a, b| pixels(b).total_cmp(&pixels(a)).then(a.animal.cmp(&b.animal)));
         let mut loads = [0; MAX_VIEWS];
-        let kept =
-            self.sightings.iter().take_while(|sighting| self.add_load(&mut loads, sighting) <= cap).count();
+        let fits = |sighting: &&Sighting| {
+            let vertices = self.mesh_for(**sighting).map_or(IMPOSTOR_VERTICES, |mesh| self.vertices(&mesh));
+            (0..self.cameras.len()).filter(|&view| sighting.is_in(view)).all(|view| {
+                loads[view] += vertices;
+                loads[view] <= cap
+            })
+        };
+        let kept = self.sightings.iter().take_while(fits).count();
         self.sightings.truncate(kept);
-        self.choose_all();
+        self.choose_all(0);
+    }
+}
+
+impl Selection {
+    /// Every animal that is drawn, with its mesh unless it is an impostor.
+    pub fn all(&self) -> impl Iterator<Item = (&Sighting, Option<&Mesh>)> {
+        let meshes = self.meshes.iter().map(|mesh| (&mesh.sighting, Some(mesh)));
+        meshes.chain(self.impostors.iter().map(|sighting| (sighting, None)))
     }
 }

@@ -1,6 +1,8 @@
 //! The records of impostors. They are most of a large crowd, and making them is bound by memory, so
 //! each is made from one cache line, and the animal itself is not read.
 
+use std::ops::Range;
+
 use glam::{Affine3A, Vec3, Vec3A, Vec4Swizzles};
 
 use super::animal::Animal;
@@ -26,20 +28,27 @@ impl StandIn {
         let clock = animal.player.stronger(now);
         let frames = model.baked.impostors.as_ref().map(|impostors| impostors.clips[clock.clip as usize]);
         let Frames { first, count } = frames.unwrap_or(Frames { first: 0, count: 1 });
-        let sprite =
-            Sprite { tint: animal.tint, gain: animal.light.gain, frame: first as u8, ..Sprite::default() };
-        Self { sprite: sprite.placed(world_from_unit), turning: clock.turning(count) }
+        let mut sprite = Sprite {
+            tint: animal.tint,
+            gain: animal.light.gain,
+            row_x_and_frame: first << 24,
+            ..Sprite::default()
+        };
+        sprite.place(world_from_unit);
+        Self { sprite, turning: clock.turning(count, now) }
     }
 }
 
 impl Sprite {
-    fn placed(self, space_from_unit: &Affine3A) -> Self {
-        let size = stretch(space_from_unit);
-        let rows = space_from_unit.matrix3.transpose() * (127.0 / size);
-        // Adding a half rounds only what is positive.
-        let [x, y, z] = [rows.x_axis, rows.y_axis, rows.z_axis]
-            .map(|row| (row + 128.5).to_array().map(|part| (part as u8 ^ 0x80) as i8));
-        Self { centre: space_from_unit.translation.into(), size, row_x: x, row_y: y, row_z: z, ..self }
+    fn place(&mut self, space_from_unit: &Affine3A) {
+        (self.centre, self.size) = (space_from_unit.translation.into(), stretch(space_from_unit));
+        let rows = space_from_unit.matrix3.transpose() * (127.0 / self.size);
+        let words = [&mut self.row_x_and_frame, &mut self.row_y_and_cascade, &mut self.row_z];
+        for (word, row) in words.into_iter().zip([rows.x_axis, rows.y_axis, rows.z_axis]) {
+            // Adding 1.5 * 2^23 leaves the nearest whole number, signed, in a float's low bits.
+            let [x, y, z] = (row + 12_582_912.0).to_array().map(|part| part.to_bits() as u8);
+            *word = u32::from_le_bytes([x, y, z, (*word >> 24) as u8]);
+        }
     }
 }
 
@@ -50,77 +59,54 @@ pub(super) struct Showing {
     age: u8,
 }
 
-/// An impostor in one view.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Speck {
-    /// The index, which needs 24 bits, and above it the cascade.
-    animal_and_cascade: u32,
-    pub model: u16,
-    pub light: u8,
-    /// No earlier view draws it in this frame.
-    first_view: bool,
-}
-
-impl Speck {
+impl Showing {
     #[inline]
-    pub fn new(sighting: &Sighting, view: usize) -> Self {
-        Self {
-            animal_and_cascade: sighting.animal | u32::from(sighting.cascade) << 24,
-            model: sighting.model,
-            light: sighting.light,
-            first_view: sighting.views.trailing_zeros() as usize == view,
-        }
-    }
-
-    /// The same for specks that can share a draw.
-    #[inline]
-    pub fn key(&self) -> u64 {
-        u64::from(self.model) << 8 | u64::from(self.light)
-    }
-
-    #[inline]
-    fn animal(&self) -> usize {
-        (self.animal_and_cascade & 0xFF_FFFF) as usize
+    fn show(&mut self, frame: u8) -> u8 {
+        *self = Self { frame, age: (self.age * u8::from(frame == self.frame)).saturating_add(1) };
+        self.age
     }
 }
 
 impl Crowd {
-    pub(super) fn write_sprites(&mut self, specks: &[Speck], eye: Vec3A) {
-        let (stand_ins, showings) = (&self.stand_ins[..], &mut self.showings[..]);
-        let (eye, now, mut stalest) = (Vec3::from(eye), self.now, self.plan.tally.stale_frames);
-        let first = self.plan.sprites.len();
-        self.plan.sprites.extend(specks.iter().map(|speck| {
-            let StandIn { sprite, turning } = &stand_ins[speck.animal()];
+    /// For those of a run of the selection's impostors that a view sees.
+    pub(super) fn write_sprites(&mut self, run: Range<usize>, view: usize) {
+        let (stand_ins, showings, sprites) =
+            (&self.stand_ins[..], &mut self.showings[..], &mut self.plan.sprites);
+        let seen = self.selection.impostors[run].iter().filter(|sighting| sighting.is_in(view));
+        let (eye, now, first) = (Vec3::from(self.cameras[view].eye), self.now, sprites.len());
+        let (earlier_views, mut stalest) = ((1 << view) - 1, 0);
+        for sighting in seen.clone() {
+            let StandIn { mut sprite, turning } = stand_ins[sighting.animal as usize];
             let (step, moving) = turning.nearest_frame(now);
-            let frame = sprite.frame.wrapping_add(step);
-            if speck.first_view {
-                let showing = &mut showings[speck.animal()];
-                let age = (showing.age * u8::from(frame == showing.frame)).saturating_add(1);
-                *showing = Showing { frame, age };
-                stalest = stalest.max(u32::from(age) * u32::from(moving));
+            sprite.centre -= eye;
+            sprite.row_x_and_frame += u32::from(step) << 24;
+            sprite.row_y_and_cascade |= u32::from(sighting.cascade) << 24;
+            if sighting.views & earlier_views == 0 {
+                let age = showings[sighting.animal as usize].show((sprite.row_x_and_frame >> 24) as u8);
+                stalest = stalest.max(age * u8::from(moving));
             }
-            let cascade = (speck.animal_and_cascade >> 24) as u8;
-            Sprite { centre: sprite.centre - eye, frame, cascade, ..*sprite }
-        }));
-        self.plan.tally.stale_frames = stalest;
+            sprites.push(sprite);
+        }
+        self.plan.tally.stale_frames = self.plan.tally.stale_frames.max(stalest.into());
 
         if self.detail.debug != DebugColours::Off {
-            for (sprite, speck) in self.plan.sprites[first..].iter_mut().zip(specks) {
-                let age = showings[speck.animal()].age.into();
+            for (sprite, sighting) in sprites[first..].iter_mut().zip(seen) {
+                let age = showings[sighting.animal as usize].age.into();
                 sprite.tint = self.detail.debug.tint(None, age, false).unwrap_or(sprite.tint);
             }
         }
     }
 
-    /// Follows the sprites that were just written for `specks` with the same, a frame ago.
-    pub(super) fn write_earlier_sprites(&mut self, specks: &[Speck], eye: Vec3A) {
-        let sprites = &mut self.plan.sprites;
-        sprites.extend_from_within(sprites.len() - specks.len()..);
-        for (sprite, speck) in sprites.iter_mut().rev().zip(specks.iter().rev()) {
-            if let Some(shown) = self.history.before(speck.animal() as u32, self.frame) {
-                *sprite = sprite.placed(&shown.relative_from_unit(Vec3A::ZERO));
-                sprite.centre -= Vec3::from(eye);
+    /// Follows the sprites that were just written for a run, from `first`, with the same a frame ago.
+    pub(super) fn write_earlier_sprites(&mut self, run: Range<usize>, view: usize, first: usize) {
+        let seen = self.selection.impostors[run].iter().filter(|sighting| sighting.is_in(view));
+        for (sighting, place) in seen.zip(first..) {
+            let mut sprite = self.plan.sprites[place];
+            if let Some(shown) = self.history.before(sighting.animal, self.frame) {
+                sprite.place(&shown.relative_from_unit(Vec3A::ZERO));
+                sprite.centre -= Vec3::from(self.cameras[view].eye);
             }
+            self.plan.sprites.push(sprite);
         }
     }
 

@@ -1,7 +1,8 @@
 //! Cameras: as the host gives them, and as culling needs them.
 
-use glam::{DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
+use glam::{BVec4A, DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
 
+use super::lanes::{Four, Plane};
 use crate::{Error, Result};
 
 /// The most views in a frame.
@@ -65,10 +66,9 @@ pub(super) struct Camera {
     pub viewport: [f32; 4],
     /// It turns counter-clockwise triangles clockwise.
     pub mirrors: bool,
-    /// The x, y, z and w of eight planes, four to a vector. The last two are repeats.
-    planes: [[Vec4; 4]; 2],
+    planes: [Plane; 6],
     /// Gives clip-space w.
-    w_row: Vec4,
+    w_row: Plane,
     /// Pixels for each unit of length where w is one. Zero if the view has no area.
     pixels_per_unit: f32,
 }
@@ -125,30 +125,29 @@ impl Camera {
             orthographic: orthographic.map(Vec3A::from),
             viewport: view.viewport,
             mirrors: handedness * height < 0.0,
-            planes: [
-                transposed_planes([w_row + row_x, w_row - row_x, w_row + row_y, w_row - row_y]),
-                transposed_planes([row_z, w_row - row_z, row_z, row_z]),
-            ],
-            w_row,
+            planes: [w_row + row_x, w_row - row_x, w_row + row_y, w_row - row_y, row_z, w_row - row_z]
+                // An infinite projection's far plane has no normal, and everything is inside it.
+                .map(|plane| {
+                    Some(plane / plane.xyz().length()).filter(|unit| unit.is_finite()).unwrap_or(Vec4::W)
+                })
+                .map(Plane::new),
+            w_row: Plane::new(w_row),
             pixels_per_unit: if empty { 0.0 } else { pixels_per_unit * view.detail_scale },
         })
     }
 
-    /// Whether any of a sphere in relative space may be seen.
+    /// Whether any of each sphere in relative space may be seen.
     #[inline]
-    pub fn sees(&self, centre: Vec3A, radius: f32) -> bool {
-        let inside = |[x, y, z, w]: &[Vec4; 4]| {
-            (x * centre.x + y * centre.y + z * centre.z + w).cmpge(Vec4::splat(-radius)).all()
-        };
-        inside(&self.planes[0]) && inside(&self.planes[1]) && self.pixels_per_unit > 0.0
+    pub fn sees(&self, centre: &Four, radius: Vec4) -> BVec4A {
+        let has_area = BVec4A::splat(self.pixels_per_unit > 0.0);
+        self.planes.iter().fold(has_area, |inside, plane| inside & plane.at(centre).cmpge(-radius))
     }
 
-    /// How many pixels `length` covers at a point in relative space. It stays finite at the eye.
+    /// How many pixels each `length` covers at its point in relative space. It stays finite at the eye.
     #[inline]
-    pub fn pixels(&self, length: f32, at: Vec3A) -> f32 {
-        let nearest = if self.orthographic.is_some() { 0.0 } else { 0.25 * length };
-        let w = Vec3A::from_vec4(self.w_row).dot(at) + self.w_row.w;
-        self.pixels_per_unit * length / if w > nearest { w } else { nearest }
+    pub fn pixels(&self, length: Vec4, at: &Four) -> Vec4 {
+        let nearest = if self.orthographic.is_some() { 0.0 } else { 0.25 };
+        self.pixels_per_unit * length / self.w_row.at(at).max(nearest * length)
     }
 
     /// Grows with distance from the eye, and is never negative.
@@ -159,12 +158,4 @@ impl Camera {
             Some(backwards) => (-backwards.dot(at)).max(0.0),
         }
     }
-}
-
-/// An infinite projection's far plane has no normal, and everything is inside it.
-fn transposed_planes(planes: [Vec4; 4]) -> [Vec4; 4] {
-    let unit = |plane: Vec4| Some(plane / plane.xyz().length()).filter(|p| p.is_finite()).unwrap_or(Vec4::W);
-    let [a, b, c, d] = planes.map(unit);
-    let matrix = Mat4::from_cols(a, b, c, d);
-    [0, 1, 2, 3].map(|row| matrix.row(row))
 }

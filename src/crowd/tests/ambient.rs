@@ -50,7 +50,7 @@ fn a_herd_that_walks_from_red_light_to_blue_is_lit_within_3_percent_in_under_500
             .for_each(|(&animal, index)| bench.crowd.set_transform(animal, &placed(place(index))).unwrap());
         let plan = bench.step();
         assert!(plan.tally.visible > 6000 && plan.draws.len() < 500, "{} draws", plan.draws.len());
-        for index in bench.crowd.sightings.iter().map(|sighting| sighting.animal).step_by(3) {
+        for index in bench.crowd.selection.all().map(|(sighting, _)| sighting.animal).step_by(3) {
             let own = grid.sample((place(index) + WORM.0.centre).into());
             let exact = normals.map(|normal| Vec3::from(own.irradiance(normal.into())) / PI);
             let mean = (exact.iter().sum::<Vec3>() / 6.0).max_element();
