@@ -6,6 +6,7 @@ use half::f16;
 use super::Overrides;
 use super::ambient::Membership;
 use super::models::{CrowdModel, stretch};
+use super::records::snorms_of;
 use super::stored::StoredPose;
 use crate::animation::{Moment, Player, Pose};
 use crate::bake::Sphere;
@@ -30,30 +31,37 @@ pub(super) struct Presence {
 }
 
 impl Presence {
-    pub fn follow(&mut self, animal: &Animal, model: &CrowdModel, world_from_unit: &Affine3A, now: Moment) {
-        let (baked, clock) = (&model.baked, &animal.player.clock);
-        let fading = animal.player.fading(now).is_some();
+    /// Takes up all that depends on the animal's transform.
+    #[inline]
+    pub fn place(&mut self, animal: &Animal, model: &CrowdModel, world_from_unit: &Affine3A, now: Moment) {
+        let baked = &model.baked;
         let bounds = match animal.held() {
             Some(held) => held.bounds,
-            None if fading => baked.reach,
-            None => baked.clips[clock.clip as usize].bounds,
+            None if animal.player.fading(now).is_some() => baked.reach,
+            None => baked.clips[animal.player.clock.clip as usize].bounds,
         };
-        let (size, volume) = (stretch(world_from_unit), world_from_unit.matrix3.as_dmat3().determinant());
-        let centre = world_from_unit.transform_point3(bounds.centre);
+        let size = stretch(world_from_unit);
+        let axes = world_from_unit.matrix3 * size.recip();
+        let (centre, volume) = (world_from_unit.transform_point3a(bounds.centre.into()), axes.determinant());
         let radius = size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32());
         // Far from the origin, the centre itself is rounded.
         self.sphere = centre.extend(radius + 2.0 * f32::EPSILON * centre.abs().max_element());
-        self.size = if volume != 0.0 && self.sphere.is_finite() { size } else { 0.0 };
-        self.up = (world_from_unit.y_axis.normalize_or_zero() * 127.0).to_array().map(|part| part as i8);
+        self.size = if volume.abs() > 0.0 && self.sphere.is_finite() { size } else { 0.0 };
+        self.up = snorms_of(axes.y_axis).map(u8::cast_signed);
+        self.traits.set(Traits::MIRRORED, volume < 0.0);
+        self.traits.set(Traits::EVEN, volume.abs() > 0.6);
+    }
 
-        let playing = animal.held().is_none();
+    /// Takes up the rest.
+    pub fn classify(&mut self, animal: &Animal, model: &CrowdModel, now: Moment) {
+        let (playing, clock) = (animal.held().is_none(), &animal.player.clock);
         let marked = model.marks.iter().any(|mark| mark.clip == clock.clip);
-        let even = volume.abs() > 0.6 * f64::from(size).powi(3);
-        let pictured = baked.impostors.is_some();
-        let traits = &mut self.traits;
-        traits.set(Traits::BUSY, playing && (fading || marked || clock.root_motion));
-        traits.set(Traits::MIRRORED, volume < 0.0);
-        traits.set(Traits::PLAIN, playing && even && pictured && animal.overrides() == Overrides::default());
+        let pictured = model.baked.impostors.is_some() && animal.overrides() == Overrides::default();
+        self.traits.set(
+            Traits::BUSY,
+            playing && (animal.player.fading(now).is_some() || marked || clock.root_motion),
+        );
+        self.traits.set(Traits::PLAIN, playing && pictured);
     }
 }
 
@@ -65,14 +73,16 @@ impl Traits {
     /// It has a fade, root motion or marks to attend to in every frame, seen or not.
     pub const BUSY: Self = Self(1);
     pub const MIRRORED: Self = Self(2);
-    /// It plays a clip, at an even scale, with no overrides: a picture can stand for it.
+    /// It plays a clip, with no overrides. If it is also scaled evenly, a picture can stand for it.
     pub const PLAIN: Self = Self(4);
+    pub const EVEN: Self = Self(16);
+    pub const PICTURED: Self = Self(Self::PLAIN.0 | Self::EVEN.0);
     /// Its ambient light must be looked up again before it is drawn.
     pub const UNLIT: Self = Self(8);
 
     #[inline]
     pub fn has(self, other: Self) -> bool {
-        self.0 & other.0 != 0
+        self.0 & other.0 == other.0
     }
 
     #[inline]
@@ -175,9 +185,11 @@ impl Animal {
 }
 
 /// Checks a host's matrix.
+#[inline]
 pub(super) fn placement(world_from_model: &[[f32; 4]; 4]) -> Result<Affine3A> {
     let matrix = Mat4::from_cols_array_2d(world_from_model);
-    if !matrix.is_finite() {
+    // Zero times a number is zero, unless it is not finite.
+    if (matrix * 0.0) * Vec4::ONE != Vec4::ZERO {
         return Err(Error::Argument("the transform is not finite".into()));
     }
     if !matrix.row(3).abs_diff_eq(Vec4::W, 1e-4) {

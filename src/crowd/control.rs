@@ -34,8 +34,10 @@ impl Crowd {
     }
 
     pub fn set_transform(&mut self, animal: AnimalId, world_from_model: &[[f32; 4]; 4]) -> Result<()> {
-        let placed = placement(world_from_model)?;
-        self.change(animal, |animal, _| animal.world_from_model = placed)
+        let (placed, index) = (placement(world_from_model)?, self.animals.check(animal.0)?);
+        self.animals[index].world_from_model = placed;
+        self.refresh_place(index);
+        Ok(())
     }
 
     pub fn transform(&self, animal: AnimalId) -> Result<[[f32; 4]; 4]> {

@@ -122,7 +122,7 @@ impl Crowd {
                     cascade: cascades.find(presence.sphere),
                     views: whole[lane] as u16,
                     largest_view: (whole[lane] >> 16) as u8,
-                    may_be_impostor: from_below >> lane & 1 == 0 && presence.traits.has(Traits::PLAIN),
+                    may_be_impostor: from_below >> lane & 1 == 0 && presence.traits.has(Traits::PICTURED),
                 };
                 if sighting.may_be_impostor && presence.held_pixels < largest_impostor {
                     self.selection.impostors.push(sighting);

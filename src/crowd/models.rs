@@ -81,6 +81,7 @@ impl CrowdModel {
 
 /// At least the most by which a matrix lengthens a vector, and exactly that if it has no shear:
 /// Gershgorin's bound on the largest eigenvalue of its Gram matrix.
+#[inline]
 pub(super) fn stretch(matrix: &Affine3A) -> f32 {
     let gram = matrix.matrix3.transpose() * matrix.matrix3;
     (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt()

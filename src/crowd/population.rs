@@ -123,13 +123,25 @@ impl Crowd {
     /// Brings what a frame reads of an animal up to date, after any change to it.
     pub(super) fn refresh(&mut self, index: u32) {
         let (animal, model) = (&self.animals[index], &self.models[self.model_of(index)]);
+        let presence = &mut self.presences[index as usize];
+        presence.classify(animal, model, self.now);
+        presence.traits.set(Traits::UNLIT, animal.ambient().is_some() || presence.light != 0);
+        self.busy |= presence.traits.has(Traits::BUSY);
+        self.stand_ins[index as usize] = StandIn::new(animal, model, self.now);
+        self.refresh_place(index);
+    }
+
+    /// The part of [`Self::refresh`] that a new transform needs. A host may move every animal in every frame.
+    #[inline]
+    pub(super) fn refresh_place(&mut self, index: u32) {
+        let (animal, model) = (&self.animals[index], &self.models[self.model_of(index)]);
         let (presence, world_from_unit) =
             (&mut self.presences[index as usize], animal.relative_from_unit(model, Vec3A::ZERO));
-        presence.follow(animal, model, &world_from_unit, self.now);
-        let own_light = self.ambient.probes.is_some() || animal.ambient().is_some();
-        presence.traits.set(Traits::UNLIT, own_light || presence.light != 0);
-        self.busy |= presence.traits.has(Traits::BUSY);
-        self.stand_ins[index as usize] = StandIn::new(animal, model, &world_from_unit, self.now);
+        presence.place(animal, model, &world_from_unit, self.now);
+        if self.ambient.probes.is_some() {
+            presence.traits.set(Traits::UNLIT, true);
+        }
+        self.stand_ins[index as usize].sprite.place(&world_from_unit, presence.size);
     }
 
     pub(super) fn clip_seconds(&self, model: u32, clip: usize) -> Result<f32> {

@@ -1,7 +1,7 @@
 //! What the shaders read each frame. The GLSL in `shaders/include/` says what each field means.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat4, Vec3, Vec4};
+use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
 use half::f16;
 
 use crate::constants::{MAX_CASCADES, MAX_POINT_LIGHTS};
@@ -19,6 +19,13 @@ pub(crate) fn rows_of(matrix: Affine3A) -> Rows {
 pub(super) fn halves_of(vector: Vec3) -> [f16; 3] {
     let most = Vec3::splat(f16::MAX.to_f32());
     vector.clamp(-most, most).to_array().map(f16::from_f32)
+}
+
+/// A vector whose parts are from -1 to 1, as three snorm8s.
+#[inline]
+pub(super) fn snorms_of(vector: Vec3A) -> [u8; 3] {
+    // Adding 1.5 * 2^23 leaves the nearest whole number, signed, in a float's low bits.
+    (127.0 * vector + 12_582_912.0).to_array().map(|part| part.to_bits() as u8)
 }
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -8,6 +8,7 @@ use glam::{Affine3A, Vec3, Vec3A, Vec4Swizzles};
 use super::animal::Animal;
 use super::cull::Sighting;
 use super::models::{CrowdModel, stretch};
+use super::records::snorms_of;
 use super::{Crowd, DebugColours, Sprite};
 use crate::animation::{Moment, Turning};
 use crate::bake::Frames;
@@ -24,29 +25,28 @@ pub(super) struct StandIn {
 const _: () = assert!(size_of::<StandIn>() == 64);
 
 impl StandIn {
-    pub fn new(animal: &Animal, model: &CrowdModel, world_from_unit: &Affine3A, now: Moment) -> Self {
+    /// Its sprite has yet to be placed.
+    pub fn new(animal: &Animal, model: &CrowdModel, now: Moment) -> Self {
         let clock = animal.player.stronger(now);
         let frames = model.baked.impostors.as_ref().map(|impostors| impostors.clips[clock.clip as usize]);
         let Frames { first, count } = frames.unwrap_or(Frames { first: 0, count: 1 });
-        let mut sprite = Sprite {
-            tint: animal.tint,
-            gain: animal.light.gain,
-            row_x_and_frame: first << 24,
-            ..Sprite::default()
-        };
-        sprite.place(world_from_unit);
-        Self { sprite, turning: clock.turning(count, now) }
+        let (tint, gain, row_x_and_frame) = (animal.tint, animal.light.gain, first << 24);
+        Self {
+            sprite: Sprite { tint, gain, row_x_and_frame, ..Sprite::default() },
+            turning: clock.turning(count, now),
+        }
     }
 }
 
 impl Sprite {
-    fn place(&mut self, space_from_unit: &Affine3A) {
-        (self.centre, self.size) = (space_from_unit.translation.into(), stretch(space_from_unit));
-        let rows = space_from_unit.matrix3.transpose() * (127.0 / self.size);
+    /// `size` is the matrix's [`stretch`].
+    #[inline]
+    pub(super) fn place(&mut self, space_from_unit: &Affine3A, size: f32) {
+        (self.centre, self.size) = (space_from_unit.translation.into(), size);
+        let rows = space_from_unit.matrix3.transpose() * size.recip();
         let words = [&mut self.row_x_and_frame, &mut self.row_y_and_cascade, &mut self.row_z];
         for (word, row) in words.into_iter().zip([rows.x_axis, rows.y_axis, rows.z_axis]) {
-            // Adding 1.5 * 2^23 leaves the nearest whole number, signed, in a float's low bits.
-            let [x, y, z] = (row + 12_582_912.0).to_array().map(|part| part.to_bits() as u8);
+            let [x, y, z] = snorms_of(row);
             *word = u32::from_le_bytes([x, y, z, (*word >> 24) as u8]);
         }
     }
@@ -103,7 +103,8 @@ impl Crowd {
         for (sighting, place) in seen.zip(first..) {
             let mut sprite = self.plan.sprites[place];
             if let Some(shown) = self.history.before(sighting.animal, self.frame) {
-                sprite.place(&shown.relative_from_unit(Vec3A::ZERO));
+                let world_from_unit = shown.relative_from_unit(Vec3A::ZERO);
+                sprite.place(&world_from_unit, stretch(&world_from_unit));
                 sprite.centre -= Vec3::from(self.cameras[view].eye);
             }
             self.plan.sprites.push(sprite);
