@@ -9,7 +9,7 @@ use pelage::host::{Buffer, Device, DeviceOptions, Frames, Owned};
 use pelage::*;
 
 const ANIMALS: u32 = 100;
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 61;
 const VERTEX_BYTES: usize = 32;
 
 /// A pipeline that copies a mesh once for each animal.

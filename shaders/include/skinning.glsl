@@ -4,6 +4,11 @@
 
 #include "buffers.glsl"
 
+// The kernel has a way of its own to read palettes.
+#ifndef PALETTE
+#define PALETTE(index) palettes[index]
+#endif
+
 // A vertex in the bind pose, or posed in unit space.
 struct Posed {
     vec3 position;
@@ -34,7 +39,7 @@ Affine blend_palette(uint palette, SkinVertex v, uint influences) {
     vec4 weights = weights_of(v, influences);
     Affine sum = Affine(0.0);
     for (uint i = 0u; i < influences; i++) {
-        sum += weights[i] * palettes[palette + binding_of(v, i)];
+        sum += weights[i] * PALETTE(palette + binding_of(v, i));
     }
     return sum;
 }

@@ -32,8 +32,8 @@ pub(crate) struct Backend {
     pub(super) common: Common,
     samplers: Samplers,
     shadow_sampler: vk::Sampler,
-    /// For 1, 2 and 4 influences.
-    pub(super) kernels: [Owned<vk::Pipeline>; 3],
+    /// Those that read storage and those that read texels, each for 1, 2 and 4 influences.
+    pub(super) kernels: [[Owned<vk::Pipeline>; 3]; 2],
     /// For bones and for vertices, once a mesh has been asked for.
     pub(super) readback_kernels: Option<[Owned<vk::Pipeline>; 2]>,
     skinned: Buffer,
@@ -73,13 +73,16 @@ impl Backend {
         // SAFETY: as the caller promises.
         let gpu = unsafe { Gpu::new(context) }?;
         let layouts = Layouts::new(&gpu)?;
-        let kernel = |influences| skinning_kernel(&gpu, &layouts, influences);
+        let kernels = |by_texels| -> Result<_> {
+            let kernel = |influences| skinning_kernel(&gpu, &layouts, influences, by_texels);
+            Ok([kernel(1)?, kernel(2)?, kernel(4)?])
+        };
         let mut samplers = Samplers::default();
         Ok(Self {
             common: Common::new(&gpu)?,
             shadow_sampler: samplers.get(&gpu, Sampling::Shadow)?,
             samplers,
-            kernels: [kernel(1)?, kernel(2)?, kernel(4)?],
+            kernels: [kernels(false)?, kernels(true)?],
             readback_kernels: None,
             skinned: Buffer::new(
                 &gpu,
@@ -247,6 +250,7 @@ impl Backend {
                 Resource::whole(*output.raw),
                 Resource::whole(*self.poses.raw),
                 Resource::Image(vk::DescriptorImageInfo { sampler, image_view, image_layout }),
+                Resource::Texels(*slot.texels.view),
             ];
             // SAFETY: the slot's last frame is complete, and the caller vouches for the shadow map.
             unsafe { fill(gpu, Set::Frame, set, &resources) };

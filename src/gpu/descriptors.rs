@@ -30,7 +30,7 @@ const EVERY: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw());
 /// The sets, in order of their numbers.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Set {
-    /// The view; the frame's records; the skinned buffer; stored poses; the shadow map.
+    /// The view; the frame's records; the skinned buffer; stored poses; the shadow map; the records as texels.
     Frame,
     /// The model's buffer.
     Model,
@@ -45,8 +45,11 @@ impl Set {
         const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
         const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
         const SHADOW: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, GRAPHICS);
+        const TEXELS: (Type, Stages) = (Type::UNIFORM_TEXEL_BUFFER, Stages::COMPUTE);
         match self {
-            Self::Frame => &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, SHADOW],
+            Self::Frame => {
+                &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, SHADOW, TEXELS]
+            }
             Self::Model => &[STORAGE],
             Self::Material => &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP],
         }
@@ -127,6 +130,7 @@ pub(super) struct Sets {
 pub(super) enum Resource {
     Buffer(vk::DescriptorBufferInfo),
     Image(vk::DescriptorImageInfo),
+    Texels(vk::BufferView),
 }
 
 impl Resource {
@@ -163,6 +167,7 @@ pub(super) unsafe fn fill<const N: usize>(
         match &resources[binding] {
             Resource::Buffer(info) => write.buffer_info(std::slice::from_ref(info)),
             Resource::Image(info) => write.image_info(std::slice::from_ref(info)),
+            Resource::Texels(view) => write.texel_buffer_view(std::slice::from_ref(view)),
         }
         .descriptor_type(kind.bindings()[binding].0)
     });

@@ -66,6 +66,7 @@ pub(super) struct Gpu {
     pub allocator: Arc<dyn Allocator>,
     pub pipeline_cache: vk::PipelineCache,
     pub max_storage_range: u64,
+    pub max_texels: usize,
     /// Nanoseconds for each tick, if phases are timed.
     pub timestamp_period: Option<f32>,
     /// Of every live buffer and image.
@@ -94,6 +95,7 @@ impl Gpu {
             allocator,
             pipeline_cache: context.pipeline_cache,
             max_storage_range: u64::from(properties.limits.max_storage_buffer_range),
+            max_texels: properties.limits.max_texel_buffer_elements as usize,
             timestamp_period: context.timestamps.then_some(properties.limits.timestamp_period),
             bytes: AtomicU64::new(0),
             queue_families: context.queue_families.filter(|[a, b]| a != b).map(Vec::from).unwrap_or_default(),

@@ -8,7 +8,7 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use super::allocator::MemoryUse;
 use super::descriptors::{Layouts, Set, Sets};
 use super::device::Gpu;
-use super::memory::{Buffer, Packer, UNIFORM_ALIGNMENT};
+use super::memory::{Buffer, Packer, Texels, UNIFORM_ALIGNMENT};
 use super::readback::PendingMesh;
 use super::timing::Timer;
 use crate::Result;
@@ -25,9 +25,9 @@ pub(super) type Command = [u32; 5];
 /// Where the plan's arrays are in the frame's buffer, in bytes. Palettes are at its start.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Offsets {
+    pub jobs: usize,
     pub instances: usize,
     pub sprites: usize,
-    pub jobs: usize,
     /// One for each draw, though only shells use theirs.
     pub commands: usize,
     pub views: usize,
@@ -46,6 +46,8 @@ pub(super) struct Recorded {
 pub(super) struct FrameSlot {
     /// The frame that it serves, or `None` once that is complete.
     pub number: Option<u64>,
+    /// Before its buffer, so that it is dropped first.
+    pub texels: Texels,
     pub buffer: Buffer,
     pub offsets: Offsets,
     /// One for drawing and skinning, and one that has a readback's buffer for the skinned one.
@@ -61,18 +63,22 @@ pub(super) struct FrameSlot {
 /// The smallest buffer of a frame, and the largest staging buffer that one keeps.
 const SMALL: usize = 256 << 10;
 
-fn records_buffer(gpu: &Arc<Gpu>, length: usize) -> Result<Buffer> {
+fn records_buffer(gpu: &Arc<Gpu>, length: usize) -> Result<(Texels, Buffer)> {
     // A quarter to spare, so that a growing crowd seldom needs a new one.
     let roomy = (length + length / 4).min(gpu.max_storage_range as usize).max(length).max(SMALL);
-    let usage = Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::INDIRECT_BUFFER;
-    Buffer::new(gpu, "the frame's records", roomy, usage, MemoryUse::Upload)
+    let usage =
+        Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER | Usage::INDIRECT_BUFFER;
+    let buffer = Buffer::new(gpu, "the frame's records", roomy, usage, MemoryUse::Upload)?;
+    Ok((Texels::new(gpu, "the frame's records", &buffer)?, buffer))
 }
 
 impl FrameSlot {
     pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
+        let (texels, buffer) = records_buffer(gpu, 0)?;
         Ok(Self {
             number: None,
-            buffer: records_buffer(gpu, 0)?,
+            texels,
+            buffer,
             offsets: Offsets::default(),
             sets: layouts.allocate(gpu, "the frame's descriptors", &[Set::Frame; 2])?,
             pose_staging: None,
@@ -82,6 +88,11 @@ impl FrameSlot {
             recorded: Recorded::default(),
             skinned_vertices: 0,
         })
+    }
+
+    /// Whether its palettes and jobs fit in its texels. A phone may have room for only 20,000 matrices.
+    pub fn skins_by_texels(&self) -> bool {
+        self.offsets.instances <= self.texels.length
     }
 
     /// Its frame is complete, or will never run.
@@ -102,14 +113,14 @@ impl FrameSlot {
         let mut packer = Packer::default();
         packer.reserve(size_of::<Rows>(), plan.palettes.len());
         self.offsets = Offsets {
+            jobs: packer.reserve(size_of::<SkinJob>(), plan.jobs.len()),
             instances: packer.reserve(size_of::<Instance>(), plan.instances.len()),
             sprites: packer.reserve(size_of::<Sprite>(), plan.sprites.len()),
-            jobs: packer.reserve(size_of::<SkinJob>(), plan.jobs.len()),
             commands: packer.reserve(size_of::<Command>(), plan.draws.len()),
             views: packer.reserve(VIEW_STRIDE, plan.views.len()),
         };
         if packer.length > self.buffer.length {
-            self.buffer = records_buffer(gpu, packer.length)?;
+            (self.texels, self.buffer) = records_buffer(gpu, packer.length)?;
         }
 
         let (buffer, offsets) = (&mut self.buffer, self.offsets);

@@ -90,6 +90,26 @@ impl Buffer {
     }
 }
 
+/// As much of a buffer as the device can view as texels of four words.
+pub(super) struct Texels {
+    pub view: Owned<vk::BufferView>,
+    /// In bytes.
+    pub length: usize,
+}
+
+impl Texels {
+    /// `buffer` must be for uniform texels, and outlive the result.
+    pub fn new(gpu: &Arc<Gpu>, name: &str, buffer: &Buffer) -> Result<Self> {
+        const TEXEL: usize = 16;
+        let length = (buffer.length / TEXEL).min(gpu.max_texels) * TEXEL;
+        let info =
+            vk::BufferViewCreateInfo::default().buffer(*buffer.raw).format(vk::Format::R32G32B32A32_UINT);
+        // SAFETY: every device has this format for texel buffers, and the range is in the buffer and the limit.
+        let view = unsafe { gpu.own(name, gpu.device.create_buffer_view(&info.range(length as u64), None)) }?;
+        Ok(Self { view, length })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ImageShape {
     pub format: vk::Format,

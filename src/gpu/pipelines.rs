@@ -41,6 +41,7 @@ pub(super) struct Specialisation {
     impostor: u32,
     samples: u32,
     faceted: u32,
+    by_texels: u32,
 }
 
 fn source_of(path: VertexPath) -> u32 {
@@ -91,9 +92,12 @@ pub(super) fn skinning_kernel(
     gpu: &Arc<Gpu>,
     layouts: &Layouts,
     influences: u32,
+    by_texels: bool,
 ) -> Result<Owned<vk::Pipeline>> {
-    let constants = Specialisation { kernel_influences: influences, ..Default::default() };
-    kernel(gpu, layouts, &format!("skinning, {influences} influences"), code!("skin.comp"), &constants)
+    let constants =
+        Specialisation { kernel_influences: influences, by_texels: by_texels.into(), ..Default::default() };
+    let reads = if by_texels { "" } else { ", from storage" };
+    kernel(gpu, layouts, &format!("skinning, {influences} influences{reads}"), code!("skin.comp"), &constants)
 }
 
 /// The kernel that poses by a baked path.

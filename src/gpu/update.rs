@@ -135,7 +135,9 @@ impl Updates<'_> {
 
     fn skin(&self, plan: &Plan) {
         let (backend, slot) = (self.backend, self.backend.slot());
-        let kernel = |influences: u8| *backend.kernels[influences.ilog2() as usize];
+        let kernel = |influences: u8| {
+            *backend.kernels[usize::from(slot.skins_by_texels())][influences.ilog2() as usize]
+        };
         let first_job = (slot.offsets.jobs / size_of::<SkinJob>()) as u32;
         for dispatch in &plan.dispatches {
             self.bind(kernel(dispatch.influences), 0, dispatch.model);

@@ -139,7 +139,9 @@ fn every_resource_of_a_shader_is_in_the_layout_for_its_stage() {
             let (kind, stages) = Set::ALL[set as usize].bindings()[binding as usize];
             let wanted = match kind {
                 DescriptorType::STORAGE_BUFFER => storage::STORAGE_BUFFER,
-                DescriptorType::COMBINED_IMAGE_SAMPLER => storage::UNIFORM_CONSTANT,
+                DescriptorType::COMBINED_IMAGE_SAMPLER | DescriptorType::UNIFORM_TEXEL_BUFFER => {
+                    storage::UNIFORM_CONSTANT
+                }
                 _ => storage::UNIFORM,
             };
             let fits = variable.storage == wanted && stages.contains(stage_of(&module));
@@ -152,8 +154,8 @@ fn every_resource_of_a_shader_is_in_the_layout_for_its_stage() {
 #[test]
 fn shaders_keep_to_the_android_baseline_2022() {
     const SPIRV_1_3: u32 = 0x0001_0300;
-    /// Matrix, Shader, ImageQuery and DerivativeControl, which need no feature.
-    const CAPABILITIES: [u32; 4] = [0, 1, 50, 51];
+    /// Matrix, Shader, SampledBuffer, ImageQuery and DerivativeControl, which need no feature.
+    const CAPABILITIES: [u32; 5] = [0, 1, 46, 50, 51];
     const LOCAL_SIZE: u32 = 17;
     // The profile's `maxVertexOutputComponents` and `maxFragmentInputComponents` are 64, in vectors of four.
     const VARYINGS: u32 = 64 / 4;

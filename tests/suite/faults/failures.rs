@@ -117,7 +117,7 @@ fn each_failure_is_an_error_that_leaks_nothing_and_leaves_the_renderer_drawing()
     assert!(engine.renderer.take_mesh(engine.frames.wait().unwrap()).is_some());
 
     let every_kind = "BindBuffer BindImage Buffer DescriptorPool DescriptorSet DescriptorSetLayout DeviceMemory \
-        Image ImageView Map Pipeline PipelineLayout QueryPool QueryResults Sampler ShaderModule";
+        BufferView Image ImageView Map Pipeline PipelineLayout QueryPool QueryResults Sampler ShaderModule";
     assert_eq!(saboteur.0, every_kind.split_whitespace().collect());
     drop((canvas, map, engine));
     assert_eq!(spy::live(), BTreeSet::new());

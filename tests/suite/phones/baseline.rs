@@ -89,6 +89,36 @@ fn every_limit_and_format_is_within_the_android_baseline_2022() {
     assert!(calls.vertex_attributes.iter().flatten().all(|attribute| attribute.offset <= 2047));
 }
 
+#[test]
+fn palettes_past_a_phones_texel_buffer_skin_just_the_same() {
+    let mut builder = ModelBuilder::new();
+    let joints: Vec<_> = (0..300).map(|_| builder.add_joint("spine", None, Transform::IDENTITY)).collect();
+    let shape = Shape::ellipsoid(glam::Vec3::ZERO, glam::Vec3::splat(0.5), 16, 20);
+    let bound = Vec::from_iter(
+        (0..shape.positions.len()).map(|index| [0, 1, 2, 3].map(|n| ((index + n) % 300) as u16)),
+    );
+    builder.add_part(shape.part("ball").skin(&bound, &vec![[0.4, 0.3, 0.2, 0.1]; bound.len()]));
+    let baked = models::bake(&builder.build().unwrap(), Fur::none());
+    let pose = Vec::from_iter(joints.iter().map(|&joint| Transform::at([0.01 * joint as f32, 0.0, 0.0])));
+
+    let [(roomy, _), (cramped, calls)] = [Setup::new, Setup::spied].map(|setup| {
+        let mut engine = setup(Config::new(Quality::Reference)).start();
+        let model = engine.renderer.add_model(&baked).unwrap();
+        let animals = [(); 80].map(|()| engine.renderer.spawn(model, placed([0.0; 3])).unwrap());
+        engine.renderer.set_pose(animals[0], &pose, &[]).unwrap();
+        // Its palette comes after all the others.
+        engine.renderer.request_mesh(animals[0]).unwrap();
+        engine.frame(FRAME, &[trio::view()], |_| {});
+        (engine.renderer.take_mesh(engine.frames.wait().unwrap()).unwrap().positions, spy::take())
+    });
+    assert_eq!(
+        calls.buffer_views.iter().map(|view| view.range / 16).max(),
+        Some(65_536),
+        "maxTexelBufferElements"
+    );
+    assert!(roomy == cramped && roomy.iter().any(|position| position[0] > 2.0));
+}
+
 fn layouts(calls: &Calls) {
     let [(sets, pushed)] = calls.pipeline_layouts[..] else { panic!("sums below are over one layout") };
     assert_eq!(sets as usize, calls.set_layouts.len());
@@ -104,7 +134,7 @@ fn layouts(calls: &Calls) {
     let per_stage =
         |kinds: &[Type]| [Stage::VERTEX, Stage::FRAGMENT, Stage::COMPUTE].map(|stage| count(kinds, stage));
     let (uniform, storage) = ([Type::UNIFORM_BUFFER, Type::UNIFORM_BUFFER_DYNAMIC], [Type::STORAGE_BUFFER]);
-    let sampled = [Type::COMBINED_IMAGE_SAMPLER];
+    let sampled = [Type::COMBINED_IMAGE_SAMPLER, Type::UNIFORM_TEXEL_BUFFER];
     let all = [&uniform[..], &storage, &sampled].concat();
     assert!(calls.set_layouts.iter().flatten().all(|binding| all.contains(&binding.descriptor_type)));
     at_most("maxPerStageDescriptorStorageBuffers", 4, per_stage(&storage));
@@ -122,6 +152,9 @@ fn buffers(calls: &Calls) {
     let storage =
         calls.buffers.iter().filter(|info| info.usage.contains(vk::BufferUsageFlags::STORAGE_BUFFER));
     at_most("maxStorageBufferRange", 1 << 27, storage.map(|info| info.size));
+    assert!(
+        calls.buffer_views.iter().all(|view| view.format == Format::R32G32B32A32_UINT && view.offset == 0)
+    );
     let uniforms = calls.buffer_descriptors.iter().filter(|(kind, _)| *kind != Type::STORAGE_BUFFER);
     at_most("maxUniformBufferRange", 16_384, uniforms.map(|(_, info)| info.range));
     let offsets = calls.buffer_descriptors.iter().map(|(_, info)| info.offset);

@@ -29,7 +29,7 @@ pub struct Engine {
 pub struct Setup {
     pub config: Config,
     pub device: DeviceOptions,
-    /// See [`spy`].
+    /// See [`spy`]. The device then has a phone's texel buffers, too.
     pub spied: bool,
 }
 
@@ -50,7 +50,9 @@ impl Setup {
     pub fn start_with(self, change: impl FnOnce(&Device, &mut DeviceContext)) -> Engine {
         let device = Device::new(&self.device).unwrap_or_else(|error| panic!("{error}"));
         let table = if self.spied { spy::on(device.raw()) } else { device.raw().clone() };
-        let mut context = DeviceContext::new(device.instance(), device.physical(), &table);
+        let instance =
+            if self.spied { spy::with_few_texels(device.instance()) } else { device.instance().clone() };
+        let mut context = DeviceContext::new(&instance, device.physical(), &table);
         change(&device, &mut context);
         Engine {
             // SAFETY: the engine drops the renderer first, once the device is idle; `frames` tells the truth.

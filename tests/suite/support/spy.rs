@@ -2,7 +2,7 @@
 //!
 //! Its notes belong to the thread, so each test has its own, and a spied renderer must stay on it.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
 
 use ash::vk::{self, Handle};
@@ -18,6 +18,7 @@ pub struct Calls {
     pub failed: Vec<&'static str>,
     /// The pointers in these create infos dangle.
     pub buffers: Vec<vk::BufferCreateInfo<'static>>,
+    pub buffer_views: Vec<vk::BufferViewCreateInfo<'static>>,
     pub images: Vec<vk::ImageCreateInfo<'static>>,
     pub samplers: Vec<vk::SamplerCreateInfo<'static>>,
     /// Those that each buffer and image is shared between.
@@ -173,6 +174,26 @@ pub fn on(device: &ash::Device) -> ash::Device {
     ash::Device::from_parts_1_3(device.handle(), table, v1_1, v1_2, v1_3)
 }
 
+/// The same instance, whose devices have no more texels in a buffer than a phone must.
+pub fn with_few_texels(instance: &ash::Instance) -> ash::Instance {
+    thread_local!(static REAL: Cell<Option<vk::PFN_vkGetPhysicalDeviceProperties>> = const { Cell::new(None) });
+    unsafe extern "system" fn properties(device: vk::PhysicalDevice, out: *mut vk::PhysicalDeviceProperties) {
+        // SAFETY: the arguments are the caller's own, and the real function fills `out` in.
+        unsafe {
+            REAL.get().unwrap()(device, out);
+            (*out).limits.max_texel_buffer_elements = 65_536;
+        }
+    }
+    let mut table = instance.fp_v1_0().clone();
+    REAL.set(Some(std::mem::replace(&mut table.get_physical_device_properties, properties)));
+    ash::Instance::from_parts_1_3(
+        instance.handle(),
+        table,
+        instance.fp_v1_1().clone(),
+        instance.fp_v1_3().clone(),
+    )
+}
+
 fn watch_objects(table: &mut ash::DeviceFnV1_0) {
     wrap_objects! { table:
         Buffer, create_buffer, destroy_buffer, |info: BufferCreateInfo| {
@@ -194,6 +215,9 @@ fn watch_objects(table: &mut ash::DeviceFnV1_0) {
             let ranges = items(info.p_push_constant_ranges, info.push_constant_range_count);
             let end = ranges.iter().map(|range| range.offset + range.size).max().unwrap_or(0);
             note(|calls| calls.pipeline_layouts.push((info.set_layout_count, end)))
+        };
+        BufferView, create_buffer_view, destroy_buffer_view, |info: BufferViewCreateInfo| {
+            note(|calls| calls.buffer_views.push(*info))
         };
         DeviceMemory, allocate_memory, free_memory, |info: MemoryAllocateInfo| {};
         ImageView, create_image_view, destroy_image_view, |info: ImageViewCreateInfo| {};
