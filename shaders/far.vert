@@ -32,7 +32,9 @@ void main() {
         vec3 eye = towards_eye(relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
-        radiance = coat_radiance(cosines_of(normal, direction, eye, view.sun_direction), soft, visibility, heights, coat_depth(strand.fur_length));
+        Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
+        cosines.normal_light *= lod.normal_gain;
+        radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.
         float roughness = max(material.roughness, 0.5);

@@ -81,6 +81,8 @@ struct Lod {
     uint bones;
     uint residuals;
     uint indices;
+    // Normals that are interpolated over larger faces are shorter. This gives the sun back what that takes.
+    float normal_gain;
 };
 
 struct SkinnedVertex {

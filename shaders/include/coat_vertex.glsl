@@ -33,6 +33,7 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     v_uv_and_lean = vec4(surface.uv, lean);
     v_colour = surface.colour;
     v_cosines = cosines_of(normal, direction, eye, view.sun_direction);
+    v_cosines.normal_light *= lods[batch_lod()].normal_gain;
     vec3 soft = DEBUG == DEBUG_NORMALS ? normal : soft_light(tip, normal, direction, eye, gain, surface.openness);
     v_soft_light_and_density = vec4(soft, surface.density);
     v_shadow = shadow_coordinates(cascade_of(instance), tip, normal);

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use glam::{Affine3A, Vec3};
+use glam::{Affine3A, Vec2, Vec3};
 
+use super::geometry::{area_normal, octahedral};
 use super::options::TablePlan;
 use super::shape::Shape;
 use super::{CoatImages, HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
@@ -97,6 +98,23 @@ pub(crate) struct Lod {
     pub morph_starts: Vec<u32>,
     pub morph_deltas: Vec<MorphDelta>,
     pub table: Option<VertexTable>,
+}
+
+impl Lod {
+    /// The mean cosine between its faces and the normals that are interpolated over them, by the area
+    /// that shows. Light that is found at vertices is dimmed by just this much, over all directions.
+    pub fn normal_agreement(&self) -> f32 {
+        let normals: Vec<_> = self.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
+        let sums = self.indices.as_chunks::<3>().0.iter().map(|triangle| {
+            let corners = triangle.map(|index| index as usize);
+            let area = area_normal(corners.map(|index| self.skin[index].position.into()));
+            let open: f32 = corners.iter().map(|&index| f32::from(self.surface[index].openness)).sum();
+            let normal = corners.iter().map(|&index| normals[index]).sum::<Vec3>() / 3.0;
+            open * Vec2::new(normal.dot(area).abs(), area.length())
+        });
+        let sum: Vec2 = sums.sum();
+        Some(sum.x / sum.y).filter(|mean| mean.is_normal()).unwrap_or(1.0)
+    }
 }
 
 /// The triangles of one material in one LOD.

@@ -25,6 +25,8 @@ pub(super) struct LodHeader {
     pub bones: u32,
     pub residuals: u32,
     pub indices: u32,
+    pub normal_gain: f32,
+    pub padding: [u32; 3],
 }
 
 /// Where things are that no header says.
@@ -71,7 +73,12 @@ impl Geometry {
             residuals: contents.push(MATRIX_ROW, &baked.bones.residuals),
             ..LodHeader::zeroed()
         };
-        let headers: Vec<_> = baked.lods.iter().map(|lod| push_lod(&mut contents, lod, shared)).collect();
+        let full = baked.lods[0].normal_agreement();
+        let header = |lod: &Lod| LodHeader {
+            normal_gain: if lod.textured { (full / lod.normal_agreement()).clamp(1.0, 1.5) } else { 1.0 },
+            ..push_lod(&mut contents, lod, shared)
+        };
+        let headers: Vec<_> = baked.lods.iter().map(header).collect();
         contents.bytes[..size_of_val(&headers[..])].copy_from_slice(bytemuck::cast_slice(&headers));
 
         let geometry = Self {
