@@ -33,7 +33,8 @@ void main() {
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
         Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
-        cosines.normal_light *= lod.normal_gain;
+        // The response to light is convex, so interpolating it gives back about half by itself.
+        cosines.normal_light *= 0.5 + 0.5 * lod.normal_gain;
         radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.

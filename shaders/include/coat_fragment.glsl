@@ -9,7 +9,9 @@
 #define VARYING in
 #include "coat_varyings.glsl"
 
-const float MOST_TAPS = LAYER == LAYER_BODY || STYLED ? 7.0 : 4.0;
+// A plain slab is thin enough for three taps, which are fetched together, with no loop.
+const bool EVEN_STEPS = LAYER == LAYER_SLAB && !STYLED;
+const int MOST_TAPS = EVEN_STEPS ? 3 : 7;
 // The table knows heights a fifth apart, so a step may not be much longer.
 const float LONGEST_STEP = 0.25;
 const float OPAQUE = 0.01;
@@ -94,12 +96,16 @@ March march_down(Ray ray, float bottom, float top, float floor_height, float out
     float layer = streak_layer(ray.drift);
     float mip = streak_mip(ray, ray.drift, run * least_step, run * max(least_step, min(top - bottom, LONGEST_STEP)));
     float streak = streak_length(mip);
-    float step_height = max(min(streak / run, LONGEST_STEP), least_step);
+    float step_height = EVEN_STEPS ? least_step : max(min(streak / run, LONGEST_STEP), least_step);
     float streaks_per_height = ray.density * run / streak;
 
     March march = MARCH_START;
-    for (float above = top; above > bottom + 1e-3 && march.transmittance > OPAQUE; above -= step_height) {
-        float thickness = min(step_height, above - bottom);
+    for (int i = 0; i < MOST_TAPS; i++) {
+        float above = top - i * step_height;
+        if (!EVEN_STEPS && (above < bottom + 1e-3 || march.transmittance < OPAQUE)) {
+            break;
+        }
+        float thickness = max(min(step_height, above - bottom), 1e-6);
         float height = above - 0.5 * thickness;
         float outer = saturate((above - floor_height) / thickness);
         vec2 at = ray.at + (height - ray.height) * ray.drift;

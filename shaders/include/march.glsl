@@ -77,9 +77,11 @@ float outline_height(float radius, float fur_length, float share) {
 // Only strands below `top` count. The vectors are of unit length.
 vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density, float top) {
     const int STEPS = 5;
+    // A face that leans from the pattern's axis sees it stretched, and so crosses fewer strands.
+    const float STRETCH = 0.93;
     vec3 drift = strand - eye * dot(strand, normal) / max(abs(dot(eye, normal)), 0.05);
     float run = min(material.pattern_density * fur_length * length(drift), longest_run(normal, strand, radius, fur_length));
-    float streaks = top * density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
+    float streaks = STRETCH * top * density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
     March march = MARCH_START;
     for (int i = 0; i < STEPS; i++) {
         float height = top * (1.0 - (i + 0.5) / STEPS);
