@@ -21,7 +21,8 @@ fn herd(renderer: &mut Renderer, baked: &BakedModel, count: u32) -> Result<(View
     for index in 0..count {
         let place =
             size * Vec3::new((index % side) as f32 - 0.5 * side as f32, 0.0, -((index / side) as f32));
-        let placed = (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d();
+        let placed =
+            (Mat4::from_translation(place) * Mat4::from_rotation_y(2.4 * index as f32)).to_cols_array_2d();
         let animal = renderer.spawn(model, placed)?;
         animals.push((animal, placed));
         renderer
@@ -62,7 +63,9 @@ fn main() -> Result<()> {
         criterion
             .benchmark_group(name)
             .throughput(Throughput::Elements(count.into()))
-            .bench_function(BenchmarkId::from_parameter(count), |bencher| bencher.iter_custom(|runs| (0..runs).map(&mut run).sum()));
+            .bench_function(BenchmarkId::from_parameter(count), |bencher| {
+                bencher.iter_custom(|runs| (0..runs).map(&mut run).sum())
+            });
     }
     Ok(())
 }

@@ -8,7 +8,7 @@
 // - A struct that opens with `struct_size` can grow. Set one up with its init function and sizeof;
 //   a function that fills one in takes that size too.
 // - A pointer must be valid for as many items as its description says. Null is an error, unless the
-//   pointer is called optional or its count is zero. Nothing that it points to is kept after the call.
+//   pointer is called optional or its count is zero. Only an allocator is kept after the call.
 // - An object that a call makes is yours to destroy, in any order. Destroying null does nothing.
 //   A string that a call returns lasts as long as the object that it came from.
 // - Threads may share an object through const pointers. A call with any other must be alone with it.
@@ -26,8 +26,12 @@
 #include <vulkan/vulkan_core.h>
 
 #define PELAGE_VERSION "0.1.0"
+#define PELAGE_VERSION_MAJOR 0
+#define PELAGE_VERSION_MINOR 1
+#define PELAGE_VERSION_PATCH 0
 
-// Every enum is 32 bits wide, and a value that it does not list is an error.
+// Every enum is 32 bits wide. Passing a value that it does not list is an error, but a later library
+// may hand you one.
 #ifdef __cplusplus
 #define PELAGE_ENUM(name) enum name : uint32_t
 #else
@@ -161,15 +165,15 @@ PELAGE_ENUM(PelageQuality) {
 };
 
 // Where an animal's vertices come from.
-PELAGE_ENUM(PelagePath) {
+PELAGE_ENUM(PelageVertexPath) {
     // The renderer chooses, by size on screen.
-    PELAGE_PATH_AUTO = 0,
+    PELAGE_VERTEX_PATH_AUTO = 0,
     // Skinned once by a compute shader, however many shells, views and passes draw it.
-    PELAGE_PATH_SKINNED = 1,
+    PELAGE_VERTEX_PATH_SKINNED = 1,
     // Skinned in the vertex shader, from baked or stored matrices.
-    PELAGE_PATH_BONES = 2,
+    PELAGE_VERTEX_PATH_BONES = 2,
     // Read from baked vertices.
-    PELAGE_PATH_VERTICES = 3,
+    PELAGE_VERTEX_PATH_VERTICES = 3,
 };
 
 // What to show in place of the animals' own colours.
@@ -190,7 +194,8 @@ typedef struct {
     size_t struct_size;
     // The quality that these settings started from. The yardsticks draw in ways of their own.
     PelageQuality quality;
-    // How far a LOD, fewer influences or baked animation may move the surface, in pixels.
+    // How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation
+    // may move a vertex five times as far.
     float error_pixels;
     // Animals this large are skinned by compute, if the budget allows.
     float skinned_pixels;
@@ -203,7 +208,7 @@ typedef struct {
     // Whether large animals get fins, which show single hairs along the outline.
     bool fins;
     // The path for every animal that can take it.
-    PelagePath path;
+    PelageVertexPath path;
     // The most vertices that compute skins in a frame.
     uint32_t skinning_budget;
     // The most vertices shaded in one view, or `PELAGE_NONE`. Detail drops to fit.
@@ -216,7 +221,7 @@ typedef struct {
 // What is fixed when a renderer is made.
 typedef struct {
     size_t struct_size;
-    // The settings to start with, unless `detail` is given.
+    // The settings to start with, unless `detail` is given. Changing it leaves the sizes below as they are.
     PelageQuality quality;
     // Optional.
     const PelageDetail *detail;
@@ -311,7 +316,7 @@ PelageResult pelage_replace_model(PelageRenderer *renderer,
 PelageResult pelage_remove_model(PelageRenderer *renderer, PelageModelId model);
 
 // Whether a model was uploaded in time for the latest frame to draw it.
-PelageResult pelage_is_ready(const PelageRenderer *renderer, PelageModelId model, bool *ready);
+PelageResult pelage_is_model_ready(const PelageRenderer *renderer, PelageModelId model, bool *ready);
 
 // ---- Quality and detail -----------------------------------------------------------------------------------
 
@@ -339,7 +344,7 @@ typedef struct {
     // A negative height flips it. A view with no area sees nothing.
     float viewport[4];
     // Multiplies sizes on screen when detail is chosen. Below one, it makes a shadow cheaper.
-    float detail;
+    float detail_scale;
     // The three matrices below are set. A motion pass needs them, and they cost time.
     bool has_history;
     // This frame's projection, without jitter.
@@ -413,7 +418,8 @@ typedef struct {
     size_t struct_size;
     // This frame's number. Numbers start at 1 or more and rise, by any step.
     uint64_t number;
-    // The latest frame that the GPU has finished, with all before it; or 0 for none.
+    // The latest frame that the GPU has finished, with all before it; or 0 for none. Its memory is
+    // reused, so too high a number corrupts frames in flight.
     uint64_t completed;
     // The time since the frame before.
     double dt_seconds;
@@ -507,7 +513,7 @@ typedef struct {
     // Animals whose skinning was due and did not fit.
     uint32_t waiting;
     // The most frames for which one of those has been due.
-    uint32_t longest_wait;
+    uint32_t longest_wait_frames;
     // The most frames, this one included, for which a visible, playing animal has shown one pose.
     uint32_t stale_frames;
     // Triangles in the draws, before any are culled.
@@ -591,7 +597,7 @@ PelageResult pelage_get_joint_transform(PelageRenderer *renderer,
 PelageResult pelage_set_tint(PelageRenderer *renderer, PelageAnimalId animal, const float tint[3]);
 
 // Multiplies the length of an animal's fur, by 0 to 16.
-PelageResult pelage_set_fur_length(PelageRenderer *renderer, PelageAnimalId animal, float scale);
+PelageResult pelage_set_fur_scale(PelageRenderer *renderer, PelageAnimalId animal, float scale);
 
 // Lights an animal by SH of its own, in place of the probes or the frame's. Null stops that.
 PelageResult pelage_set_ambient(PelageRenderer *renderer, PelageAnimalId animal, const PelageSh *ambient);
@@ -601,13 +607,13 @@ typedef struct {
     size_t struct_size;
     // From 0 for the full mesh. Past the coarsest means the coarsest.
     uint32_t lod;
-    PelagePath path;
+    PelageVertexPath path;
     // Up to 256.
     uint32_t shells;
     // Influences on each vertex: 1, 2 or 4.
     uint32_t influences;
     // Frames from one skinning to the next, from 1 to 255.
-    uint32_t update_interval;
+    uint32_t update_interval_frames;
     // Whether skinning applies morphs: 0 or 1.
     uint32_t morphs;
 } PelageOverrides;
@@ -644,11 +650,8 @@ PelageResult pelage_playback_init(PelagePlayback *playback, size_t size, uint32_
 // Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
 PelageResult pelage_play(PelageRenderer *renderer, PelageAnimalId animal, const PelagePlayback *playback);
 
-// Stops an animal's clock. A cross-fade that is under way still finishes.
-PelageResult pelage_pause(PelageRenderer *renderer, PelageAnimalId animal);
-
-// Starts an animal's clock again.
-PelageResult pelage_resume(PelageRenderer *renderer, PelageAnimalId animal);
+// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
+PelageResult pelage_set_paused(PelageRenderer *renderer, PelageAnimalId animal, bool paused);
 
 // Jumps to a time in the clip, with no events and no root motion for what is skipped.
 PelageResult pelage_seek(PelageRenderer *renderer, PelageAnimalId animal, float seconds);
@@ -714,6 +717,7 @@ typedef struct {
     const uint32_t *indices;
 } PelagePosedMeshInfo;
 
+// Where its arrays are.
 PelageResult pelage_posed_mesh_get_info(const PelagePosedMesh *mesh, PelagePosedMeshInfo *info, size_t size);
 
 void pelage_posed_mesh_destroy(PelagePosedMesh *mesh);
@@ -975,10 +979,12 @@ PelageResult pelage_builder_add_image(PelageBuilder *builder,
                                       const uint8_t *texels,
                                       uint32_t *index);
 
+// Adds a material. Its indices are checked when the model is built.
 PelageResult pelage_builder_add_material(PelageBuilder *builder,
                                          const PelageMaterial *material,
                                          uint32_t *index);
 
+// Adds a part. Its arrays are checked when the model is built.
 PelageResult pelage_builder_add_part(PelageBuilder *builder, const PelagePart *part);
 
 // Adds a clip, which runs from zero to its last key.
@@ -1039,6 +1045,7 @@ typedef struct {
     float max;
 } PelageSetting;
 
+// One of the settings, by an index below that count.
 PelageResult pelage_get_setting(uint32_t index, PelageSetting *setting, size_t size);
 
 // A copy of `original`, or the default fur if that is null. For no fur, set "bare" to 1.
@@ -1101,6 +1108,7 @@ PelageResult pelage_fur_set_vertex_map(PelageFur *fur,
                                        PelageCoatMap map,
                                        uint8_t channel);
 
+// Removes a map, if there is one.
 PelageResult pelage_fur_clear_map(PelageFur *fur, const char *material, PelageCoatMap map);
 
 // ---- Importing files. A lean library answers these with PELAGE_ERROR_UNSUPPORTED --------------------------
@@ -1110,6 +1118,9 @@ typedef struct PelageBytes PelageBytes;
 
 // Gives a file's contents by `pelage_bytes_append`, or returns false if there is no such file.
 typedef bool (*PelageResolveFn)(void *user, const char *uri, PelageBytes *contents);
+
+// Hears the path of a file that is about to be read.
+typedef void (*PelageFileFn)(void *user, const char *path);
 
 // Where a file's other files may come from, and how large it may be. It is optional in every call.
 typedef struct {
@@ -1122,6 +1133,9 @@ typedef struct {
     // Asked for every URI but `data:` ones, in place of the file system, before the call returns.
     PelageResolveFn resolve;
     void *resolve_user;
+    // Told of each file that is read from disk, the first included. Optional.
+    PelageFileFn on_read;
+    void *on_read_user;
 } PelageImportOptions;
 
 // Sets up options with no root, no resolver and the default limits.
@@ -1149,7 +1163,7 @@ PelageResult pelage_get_preset(uint32_t index, const char **name);
 PelageResult pelage_fur_preset(const char *name, PelageFur **fur);
 
 // Reads a TOML settings file, and the maps that it names relative to itself.
-PelageResult pelage_fur_open(const char *path, PelageFur **fur);
+PelageResult pelage_fur_open(const char *path, const PelageImportOptions *options, PelageFur **fur);
 
 // Reads TOML settings from memory. Their maps come from the options' resolver or root.
 PelageResult pelage_fur_parse(const void *data,
@@ -1180,6 +1194,7 @@ typedef struct {
     PelageSh sh;
 } PelageEnvironmentInfo;
 
+// Its size, its texels and its light.
 PelageResult pelage_environment_get_info(const PelageEnvironment *environment,
                                          PelageEnvironmentInfo *info,
                                          size_t size);
@@ -1205,7 +1220,7 @@ typedef struct {
     // Null takes each material's coat from the model's file, or else the default coat.
     const PelageFur *fur;
     PelageVertexTables vertex_tables;
-    // LODs that get a vertex table beside those of `PELAGE_VERTEX_TABLES_AUTO`. 0 is the full mesh.
+    // With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
     const uint32_t *also_lods;
     size_t also_lod_count;
     // The most that all vertex tables may take together.
@@ -1268,22 +1283,18 @@ typedef struct {
     uint32_t morph_count;
     uint32_t clip_count;
     uint32_t lod_count;
-    // How many poses the impostors show.
-    uint32_t impostor_frames;
     // The worst error measured in the bone table.
     float bone_table_error;
-    // About the size of its file. The rest say what that holds.
+    // About the size of its file. The rest say what of that goes to the GPU.
     uint64_t total_bytes;
     uint64_t mesh_bytes;
     uint64_t image_bytes;
     uint64_t bone_table_bytes;
     uint64_t vertex_table_bytes;
-    uint64_t impostor_bytes;
-    uint64_t clip_bytes;
-    uint64_t grooming_bytes;
-} PelageSummary;
+} PelageBakedInfo;
 
-PelageResult pelage_baked_get_summary(const PelageBakedModel *baked, PelageSummary *summary, size_t size);
+// The figures of the whole, with the counts that the calls below go by.
+PelageResult pelage_baked_get_info(const PelageBakedModel *baked, PelageBakedInfo *info, size_t size);
 
 // The triangles of one material, in the full mesh.
 typedef struct {
@@ -1299,6 +1310,7 @@ typedef struct {
     float fur_length;
 } PelagePartInfo;
 
+// One of its `part_count` parts.
 PelageResult pelage_baked_get_part(const PelageBakedModel *baked,
                                    uint32_t index,
                                    PelagePartInfo *info,
@@ -1312,6 +1324,7 @@ typedef struct {
     uint32_t parent;
 } PelageJointInfo;
 
+// One of its `joint_count` joints.
 PelageResult pelage_baked_get_joint(const PelageBakedModel *baked,
                                     uint32_t index,
                                     PelageJointInfo *info,
@@ -1324,10 +1337,9 @@ typedef struct {
     float seconds;
     // How far it carries the root over the ground, in model space.
     float travel[3];
-    // Its frames in the bone table.
-    uint32_t frames;
 } PelageClipInfo;
 
+// One of its `clip_count` clips.
 PelageResult pelage_baked_get_clip(const PelageBakedModel *baked,
                                    uint32_t index,
                                    PelageClipInfo *info,
@@ -1338,18 +1350,15 @@ typedef struct {
     size_t struct_size;
     uint32_t vertices;
     uint32_t triangles;
-    // How many draws its body takes.
-    uint32_t parts;
     // The mean distance of its outline, or its markings, from the full mesh's.
     float error;
     // Zero if it has no vertex table.
     uint64_t vertex_table_bytes;
     // The worst error measured in its vertex table, if it has one.
     float vertex_table_error;
-    // False where textures have been averaged into the vertices.
-    bool textured;
 } PelageLodInfo;
 
+// One of its `lod_count` LODs.
 PelageResult pelage_baked_get_lod(const PelageBakedModel *baked,
                                   uint32_t index,
                                   PelageLodInfo *info,
@@ -1360,9 +1369,6 @@ PelageResult pelage_baked_get_morph(const PelageBakedModel *baked, uint32_t inde
 
 // One of the things that importing and baking skipped, repaired or doubted. Past the last, it is null.
 PelageResult pelage_baked_get_warning(const PelageBakedModel *baked, uint32_t index, const char **warning);
-
-// All of the above, as a report for a terminal.
-PelageResult pelage_baked_get_report(const PelageBakedModel *baked, const char **report);
 
 // The index of the clip with this name. Failing an exact match, letter case is ignored, and then so
 // is a prefix such as Blender's `Armature|`.

@@ -14,6 +14,8 @@ mod faults;
 mod host;
 #[cfg(all(feature = "host", feature = "import"))]
 mod light;
+#[cfg(feature = "import")]
+mod manual;
 #[cfg(all(feature = "host", feature = "import"))]
 mod phones;
 #[cfg(all(feature = "host", feature = "import"))]

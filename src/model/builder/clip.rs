@@ -3,7 +3,7 @@
 use super::narrow;
 use crate::model::{Channel, Interpolation, Target};
 
-/// Keyframes, for [`ModelBuilder::clip`](super::ModelBuilder::clip).
+/// Keyframes, for [`ModelBuilder::add_clip`](super::ModelBuilder::add_clip).
 ///
 /// Times are in seconds, and never decrease. The clip runs from zero to its last key.
 #[derive(Clone, Debug)]

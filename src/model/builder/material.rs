@@ -3,9 +3,9 @@
 use super::narrow;
 use crate::model::{AlphaMode, Coat, Material, Texture, Wrap};
 
-/// A glTF metallic-roughness material, for [`ModelBuilder::material`](super::ModelBuilder::material).
+/// A glTF metallic-roughness material, for [`ModelBuilder::add_material`](super::ModelBuilder::add_material).
 ///
-/// Images are named by the indices that [`ModelBuilder::image`](super::ModelBuilder::image) returned.
+/// Images are named by the indices that [`ModelBuilder::add_image`](super::ModelBuilder::add_image) returned.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct MaterialBuilder {

@@ -3,7 +3,7 @@
 use super::narrow;
 use crate::model::{MorphTarget, Part};
 
-/// Triangles that share a material, for [`ModelBuilder::part`](super::ModelBuilder::part).
+/// Triangles that share a material, for [`ModelBuilder::add_part`](super::ModelBuilder::add_part).
 ///
 /// Every array has one item for each position.
 #[derive(Clone, Debug)]

@@ -1,6 +1,7 @@
 //! The built command, driven from outside as a user would.
 
 mod files;
+mod listings;
 mod pictures;
 mod refusals;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

@@ -1,0 +1,197 @@
+//! The Rust in the manual. Each block is here, so that it compiles, and a test holds the pages to that.
+
+#![expect(dead_code, unused_variables, clippy::undocumented_unsafe_blocks, reason = "it is never run")]
+
+use std::path::Path;
+use std::time::Duration;
+
+use ash::vk;
+use pelage::*;
+
+#[test]
+fn every_rust_block_in_the_manual_is_compiled_here() {
+    let unindented = |text: &str| text.lines().flat_map(|line| [line.trim(), "\n"]).collect::<String>();
+    let (root, compiled) = (Path::new(env!("CARGO_MANIFEST_DIR")), unindented(include_str!("manual.rs")));
+    let pages =
+        [root.into(), root.join("docs")].into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
+    let mut blocks = 0;
+    for page in
+        pages.map(|entry| entry.unwrap().path()).filter(|path| path.extension() == Some("md".as_ref()))
+    {
+        for rest in unindented(&std::fs::read_to_string(&page).unwrap()).split("```rust\n").skip(1) {
+            let block = rest.split("```").next().unwrap();
+            assert!(
+                compiled.contains(block),
+                "{} has a block that {} lacks:\n{block}",
+                page.display(),
+                file!()
+            );
+            blocks += 1;
+        }
+    }
+    assert!(blocks > 5);
+}
+
+type Matrix = [[f32; 4]; 4];
+
+/// What the pages take their reader to have.
+struct Host<'a> {
+    instance: ash::Instance,
+    physical_device: vk::PhysicalDevice,
+    device: ash::Device,
+    device_context: DeviceContext<'a>,
+    render_pass: vk::RenderPass,
+    commands: vk::CommandBuffer,
+    number: u64,
+    completed: u64,
+    dt: Duration,
+    view: View,
+    world_from_model: Matrix,
+    renderer: Renderer,
+    fox: ModelId,
+    vixen: AnimalId,
+    colour: PassId,
+    ambient: Sh,
+    towards_sun: [f32; 3],
+    illuminance: [f32; 3],
+}
+
+#[rustfmt::skip]
+fn readme(host: Host) -> Result<()> {
+    let Host { device_context, render_pass, world_from_model, number, completed, dt, view, commands, .. } = host;
+    let mut renderer = unsafe { Renderer::new(&device_context, Config::default()) }?;
+    let pass = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass: 0 });
+    let pass = unsafe { renderer.add_pass(&pass) }?;
+
+    let baked = BakedModel::open("fox.pelage")?;
+    let fox = renderer.add_model(&baked)?;
+    let vixen = renderer.spawn(fox, world_from_model)?;
+    renderer.play(vixen, Playback::looping(baked.find_clip("Run")?).fade(0.2))?;
+
+    // In each frame:
+    let frame = renderer.prepare(&FrameInput::new(number, completed, dt, &[view]))?;
+    unsafe { frame.record_updates(commands) };         // outside a render pass
+    unsafe { frame.record_draws(commands, 0, pass) }?; // inside yours
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn setting_up(host: Host) -> Result<()> {
+    let Host { instance, physical_device, device, render_pass, world_from_model, .. } = host;
+    // Any thread, and no device. A game does this ahead of time, and calls `BakedModel::open`.
+    let baked = Model::open("fox.glb")?.bake()?;
+
+    let context = DeviceContext::new(&instance, physical_device, &device);
+    let mut renderer = unsafe { Renderer::new(&context, Config::new(Quality::High)) }?;
+
+    let colour = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass: 0 });
+    let colour = unsafe { renderer.add_pass(&colour) }?;
+
+    let fox = renderer.add_model(&baked)?;
+    let vixen = renderer.spawn(fox, world_from_model)?;
+    renderer.play(vixen, Playback::looping(baked.find_clip("Walk")?))?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn each_frame(host: Host, [view_from_world, clip_from_view]: [Matrix; 2], [width, height]: [u32; 2]) -> Result<()> {
+    let Host { mut renderer, vixen, world_from_model, number, completed, dt, commands, .. } = host;
+    let Host { ambient, towards_sun, illuminance, colour, .. } = host;
+    renderer.set_transform(vixen, world_from_model)?;
+
+    let views = [View::new(view_from_world, clip_from_view, [width, height])];
+    let mut input = FrameInput::new(number, completed, dt, &views);
+    input.light = Light::new(ambient, Sun::new(towards_sun, illuminance));
+    let frame = renderer.prepare(&input)?;
+
+    unsafe {
+        frame.record_updates(commands);            // outside any render pass
+        // Begin your pass.
+        frame.record_bodies(commands, 0, colour)?; // among your opaque draws
+        // Draw the rest of what is opaque, and the sky.
+        frame.record_shells(commands, 0, colour)?; // blended, so after those
+        // End your pass, and submit.
+    }
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn shadows(host: Host, shadow_pass: vk::RenderPass, shadow_view: vk::ImageView, sun: [Matrix; 3]) -> Result<()> {
+    let Host { mut renderer, view: camera, number, completed, dt, commands, .. } = host;
+    let Host { ambient, towards_sun, illuminance, colour, .. } = host;
+    let [sun_from_world, clip_from_sun, sun_clip_from_world] = sun;
+    let mut depth = Pass::new(PassKind::Depth, PassTarget::RenderPass { render_pass: shadow_pass, subpass: 0 });
+    depth.depth_bias = [2.0, 2.0];
+    let depth = unsafe { renderer.add_pass(&depth) }?;
+
+    let views = [camera, View::new(sun_from_world, clip_from_sun, [2048, 2048])];
+    let cascades = [Cascade::new(sun_clip_from_world, [0, 0, 2048, 2048])];
+    let mut input = FrameInput::new(number, completed, dt, &views);
+    input.light = Light::new(ambient, Sun::new(towards_sun, illuminance));
+    let layout = vk::ImageLayout::DEPTH_STENCIL_READ_ONLY_OPTIMAL;
+    input.light.shadow_map = Some(ShadowMap::new(shadow_view, layout, [2048, 2048], &cascades));
+    let frame = renderer.prepare(&input)?;
+
+    unsafe {
+        frame.record_updates(commands);
+        frame.record_draws(commands, 1, depth)?; // inside your shadow pass
+        // Your barrier: to `layout`, for vertex and fragment shaders to read.
+        frame.record_draws(commands, 0, colour)?; // inside your colour pass
+    }
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn motion(view: &mut View, [previous_view_from_world, unjittered_clip_from_view]: [Matrix; 2]) -> Result<()> {
+    view.history = Some(ViewHistory::new(previous_view_from_world, unjittered_clip_from_view));
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn playback(host: Host, run: usize, jaw: usize) -> Result<()> {
+    const FOOTFALL: u32 = 0;
+    let Host { mut renderer, fox, vixen, .. } = host;
+    renderer.play(vixen, Playback::looping(run).speed(1.2).fade(0.2).root_motion())?;
+    renderer.add_event(fox, run, 0.11, FOOTFALL)?;
+    // After each `prepare`:
+    for event in renderer.events() { /* event.animal, event.tag */ }
+    let world_from_jaw = renderer.joint_transform(vixen, jaw)?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn baking() -> Result<()> {
+    let mut options = BakeOptions::default();
+    options.fur = Some(Fur::preset("fox")?);
+    Model::open("fox.glb")?.bake_with(&options)?.save("fox.pelage")?;
+
+    let fox = BakedModel::open("fox.pelage")?;
+    let woolly = fox.with_fur(&Fur::preset("wool")?)?;
+    println!("{} bytes", woolly.memory().total_bytes);
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn importing() -> Result<()> {
+    let mut dog = Model::open("dog.glb")?;
+    dog.add_clips_from("fox.glb", &ImportOptions::default())?;
+    for warning in dog.warnings() {
+        eprintln!("{warning}");
+    }
+    let baked = dog.bake()?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn building([width, height]: [u32; 2], texels: Vec<[u8; 4]>, times: Vec<f32>) -> Result<()> {
+    let (positions, triangles, uvs, joints, weights, rotations) = (vec![], vec![], vec![], vec![], vec![], vec![]);
+    let mut model = ModelBuilder::new();
+    let base = model.add_joint("base", None, Transform::IDENTITY);
+    let tip = model.add_joint("tip", Some(base), Transform::at([0.0, 1.0, 0.0]));
+    let image = model.add_image(width, height, &texels);
+    let coat = model.add_material(MaterialBuilder::new("coat").colour_map(image));
+    model.add_part(PartBuilder::new("tail", &positions, &triangles).uvs(&uvs).skin(&joints, &weights).material(coat));
+    model.add_clip(ClipBuilder::new("wag").rotation(tip, Interpolation::Linear, &times, &rotations));
+    let model = model.build()?;
+    Ok(())
+}
