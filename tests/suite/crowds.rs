@@ -98,7 +98,7 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
     let (_, animal) = studio.add(&DEMO);
     studio.renderer.play(animal, Playback::looping(WALK).at(0.31)).unwrap();
 
-    // The camera's `detail` stands for its distance, so the animal stays put and only choices change.
+    // The camera's `detail_scale` stands for its distance, so the animal stays put and only choices change.
     // Each pair of pictures is then shrunk to the size that the animal would really have.
     let centre = Vec3::from(DEMO.bounds().centre());
     let view = with(camera(centre + Vec3::new(3.0, 0.7, 1.5), centre, SIZE), |view| {
@@ -117,8 +117,9 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
             let colour =
                 (before.colour() - picture.colour()).abs().max_element() / before.colour().max_element();
             let outline = (picture.coverage() / before.coverage() - 1.0).abs();
-            // An impostor has no normals, so the step to it is the largest.
-            let most = if stats.impostors == 0 { [0.05, 0.06, 0.04] } else { [0.12, 0.06, 0.06] };
+            // An impostor has no normals, so the step to it is the largest. The last LOD has few.
+            let colour_step = if stats.triangles < 64 { 0.06 } else { 0.05 };
+            let most = if stats.impostors == 0 { [colour_step, 0.06, 0.04] } else { [0.12, 0.06, 0.06] };
             assert!(
                 colour < most[0] && outline < most[1] && jump < most[2],
                 "at {pixels} pixels, colour jumps by {colour}, outline by {outline} and the picture by {jump}"

@@ -63,6 +63,18 @@ fn a_mesh_that_is_all_seams_loses_its_texture_and_keeps_its_mean_colour() {
 }
 
 #[test]
+fn a_marking_keeps_its_contrast_on_a_lod_with_no_textures() {
+    let (solid, mut model) = (Solid::ball(32), ModelBuilder::new());
+    let shade = |at: glam::Vec3| if at.x > 0.3 { 0.8 } else { 0.2 };
+    model.add_part(solid.part().colours(&solid.each(|at| [shade(at), shade(at), shade(at), 1.0])));
+    let baked = bake_in(&model.build().unwrap(), Fur::none()).0;
+    let coarsest = baked.lods.last().unwrap();
+    // Averages would all lie between the two shades, and interpolating them would grey the edge further.
+    let brightest = coarsest.surface.iter().map(|vertex| srgb::decode(vertex.colour).x).fold(0.0, f32::max);
+    assert!(!coarsest.textured && brightest > 0.84, "{brightest}");
+}
+
+#[test]
 fn a_sphere_keeps_its_projected_area_and_its_error_is_its_outlines() {
     let baked = still([], [Solid::ball(32).part()]).bake().unwrap().0;
     let radius = 1.0 / baked.size;

@@ -1,11 +1,12 @@
 //! The coarser levels. This is the only part of baking that needs meshoptimizer.
 //!
-//! Each level is collapsed to its share of the triangles, fitted to the full mesh's outlines if it
-//! is coarse, inflated until it covers as much of the screen, and then measured in other views.
+//! Each level is collapsed to its share of the triangles, fitted to the full mesh's outlines and markings
+//! if it is coarse, inflated until it covers as much of the screen, and then measured in other views.
 
 mod collapse;
 mod colours;
 mod gauge;
+mod markings;
 mod outline;
 mod shot;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use self::collapse::Collapser;
 use self::colours::Colours;
 use self::gauge::Gauge;
+use self::markings::Markings;
 use self::outline::Outlines;
 use super::Level;
 use crate::bake::mesh::Mesh;
@@ -57,7 +59,7 @@ pub(crate) fn simplify(
     let (mut with_seams, mut without_seams) = (Collapser::with_seams(&colours), None);
     for step in 1..=steps {
         let target = (mesh.triangles.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
-        let last = &levels[levels.len() - 1];
+        let (full, last) = (&levels[0], &levels[levels.len() - 1]);
         let fitted = |level: Option<Level>| {
             let small =
                 level.filter(|level| level.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
@@ -68,11 +70,16 @@ pub(crate) fn simplify(
         let chosen = match fitted(textured.flatten().filter(near_target)) {
             Some(textured) if textured.error < NEEDS_TEXTURES => Some(textured),
             textured => {
-                let (collapser, outlines) = without_seams.get_or_insert_with(|| {
-                    (Collapser::without_seams(&colours), Outlines::new(&levels[0], &colours, rest))
+                let (collapser, outlines, markings) = without_seams.get_or_insert_with(|| {
+                    (
+                        Collapser::without_seams(&colours),
+                        Outlines::new(full, &colours, rest),
+                        Markings::new(full, &colours, rest),
+                    )
                 });
-                let plain =
-                    fitted(collapser.collapse(target).map(|level| colours.paint(outlines.fit(level))));
+                let plain = fitted(
+                    collapser.collapse(target).map(|level| markings.fit(colours.paint(outlines.fit(level)))),
+                );
                 // Without seams there are fewer vertices and no texture reads, which is worth a little error.
                 let better = |textured: &Level| {
                     textured.error < HIDES_TEXTURES

@@ -1,0 +1,97 @@
+//! Adjusts an untextured level's colours until its pictures match the full mesh's.
+//!
+//! Averaging the surface under each point blurs markings, and interpolating blurs them again, so a white
+//! chest seeps round to the flanks. A few rounds of least squares, over many views, sharpen them back.
+
+use glam::{Vec3, Vec4};
+
+use super::colours::Colours;
+use super::shot::{SIDE, Shot};
+use crate::bake::lod::Level;
+use crate::bake::motion::Poser;
+use crate::bake::parallel;
+
+const SHOTS: usize = 16;
+const ROUNDS: usize = 4;
+/// In samples. It holds a point that hardly shows to the colour that it has.
+const DAMPING: f32 = 8.0;
+
+pub(super) struct Markings<'a> {
+    colours: &'a Colours<'a>,
+    /// Each with the full mesh's picture.
+    shots: Vec<(Shot<'a>, Vec<Vec4>)>,
+}
+
+/// A place that shows on both the level and the full mesh.
+struct Sample {
+    points: [u32; 3],
+    weights: Vec3,
+    /// Linear.
+    wanted: Vec3,
+}
+
+impl<'a> Markings<'a> {
+    pub fn new(full: &Level, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
+        let shots = parallel::map(SHOTS, |index| {
+            let shot = Shot::new(index, SHOTS, full, colours.mesh, rest);
+            let picture = shot.picture(full, colours, true);
+            (shot, picture)
+        });
+        Self { colours, shots }
+    }
+
+    pub fn fit(&self, mut level: Level) -> Level {
+        let samples = parallel::map(SHOTS, |shot| self.samples(&level, shot));
+        let ranges = ranges(&level);
+        for _ in 0..ROUNDS {
+            let mut misses = vec![Vec4::W * DAMPING; level.points.len()];
+            for Sample { points, weights, wanted } in samples.iter().flatten() {
+                let [a, b, c] = points.map(|point| level.colours[point as usize][0]);
+                let miss = (wanted - (a * weights.x + b * weights.y + c * weights.z)).extend(1.0);
+                for (&point, weight) in points.iter().zip(weights.to_array()) {
+                    misses[point as usize] += miss * weight;
+                }
+            }
+            for (([tinted, plain], miss), &(least, most)) in level.colours.iter_mut().zip(misses).zip(&ranges)
+            {
+                let fitted = (*tinted + miss.truncate() / miss.w).max(least).min(most);
+                // The pictures have the vertex colours in them, so say nothing of a point without those.
+                (*plain, *tinted) = (if plain == tinted { fitted } else { *plain }, fitted);
+            }
+        }
+        level
+    }
+
+    fn samples(&self, level: &Level, shot: usize) -> Vec<Sample> {
+        let (shot, full) = &self.shots[shot];
+        let (raster, mut samples) = (shot.draw(level, self.colours), Vec::new());
+        raster.for_each(|column, row, face| {
+            let (points, seen) = (level.faces[face].points, full[row * SIDE + column]);
+            if seen.w > 0.0 {
+                samples.push(Sample {
+                    points,
+                    weights: raster.weights(column, row, points).0,
+                    wanted: (seen * seen).truncate(),
+                });
+            }
+        });
+        samples
+    }
+}
+
+/// What each point's colour may become: its neighbours' range, and half as much again. A plain patch then
+/// stays plain, where an outline that is slightly off would tint it with whatever lies behind.
+fn ranges(level: &Level) -> Vec<(Vec3, Vec3)> {
+    let mut ranges: Vec<_> = level.colours.iter().map(|&[tinted, _]| (tinted, tinted)).collect();
+    for face in &level.faces {
+        let [a, b, c] = face.points.map(|point| level.colours[point as usize][0]);
+        for point in face.points {
+            let (least, most) = &mut ranges[point as usize];
+            (*least, *most) = (least.min(a).min(b).min(c), most.max(a).max(b).max(c));
+        }
+    }
+    let widened = |(least, most): (Vec3, Vec3)| {
+        (least.lerp(most, -0.5).max(Vec3::ZERO), least.lerp(most, 1.5).min(Vec3::ONE))
+    };
+    ranges.into_iter().map(widened).collect()
+}
