@@ -50,6 +50,11 @@ impl<'a> Assembly<'a> {
         &self.rig
     }
 
+    #[cfg(feature = "import")]
+    pub fn into_rig(self) -> Rig {
+        self.rig
+    }
+
     pub fn material_count(&self) -> usize {
         self.materials.len()
     }
@@ -170,7 +175,7 @@ impl<'a> Assembly<'a> {
         if !pose.model_from_joint.iter().chain(&palette).all(Affine3A::is_finite) {
             refuse!("the default pose is not finite; check the scales of the joints");
         }
-        check_extent(&self.parts, &palette, &pose.weights)?;
+        check_extent(&self.parts, &palette, &self.rig)?;
         rewind_mirrored(&mut self.parts, &palette);
         let Self { rig, parts, materials, images, warnings, .. } = self;
         Ok(Model { rig, parts, materials, images, warnings: warnings.lines() })
@@ -178,19 +183,10 @@ impl<'a> Assembly<'a> {
 }
 
 /// Everything later is measured in shares of the model's size, so it must have one.
-fn check_extent(parts: &[Part], palette: &[Affine3A], morph_weights: &[f32]) -> Result<(), Fault> {
+fn check_extent(parts: &[Part], palette: &[Affine3A], rig: &Rig) -> Result<(), Fault> {
     let (mut least, mut most) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
     for part in parts {
-        let morphs = part.targets.iter().map(|target| (target, morph_weights[target.morph as usize]));
-        let morphs: Vec<_> =
-            morphs.filter(|(it, weight)| *weight != 0.0 && !it.positions.is_empty()).collect();
-        for (vertex, &position) in part.positions.iter().enumerate() {
-            let morphed =
-                morphs.iter().fold(position, |sum, (it, weight)| sum + it.positions[vertex] * *weight);
-            let influences = part.bindings[vertex].into_iter().zip(part.weights[vertex]);
-            let posed: Vec3 = influences
-                .map(|(binding, weight)| palette[usize::from(binding)].transform_point3(morphed) * weight)
-                .sum();
+        for posed in (0..part.positions.len()).map(part.default_pose(rig, palette)) {
             if !posed.length_squared().is_finite() {
                 refuse!("part \"{}\" is not finite in the default pose; check its scale", part.name);
             }

@@ -133,13 +133,8 @@ impl Image {
 }
 
 pub(super) fn check_channel(channel: &mut Channel, rig: &Rig, warn: &dyn Fn(&str)) -> Result<(), Fault> {
-    let (what, index, count) = match channel.target {
-        Target::Translation(joint) | Target::Rotation(joint) | Target::Scale(joint) => {
-            ("joint", joint, rig.joints.len())
-        }
-        Target::Morph(morph) => ("morph", morph, rig.morphs.len()),
-    };
-    if index as usize >= count {
+    let (what, index, count) = channel.target.among(rig);
+    if index >= count {
         refuse!("it drives {what} {index}, and there are {count}");
     }
     let Channel { times, values, .. } = &*channel;

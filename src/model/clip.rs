@@ -39,6 +39,16 @@ pub(crate) enum Target {
 }
 
 impl Target {
+    /// What kind of thing it drives, its index, and how many of those the rig has.
+    pub fn among(self, rig: &super::Rig) -> (&'static str, usize, usize) {
+        match self {
+            Self::Translation(joint) | Self::Rotation(joint) | Self::Scale(joint) => {
+                ("joint", joint as usize, rig.joints.len())
+            }
+            Self::Morph(morph) => ("morph", morph as usize, rig.morphs.len()),
+        }
+    }
+
     /// How many numbers make one value.
     pub fn width(self) -> usize {
         match self {

@@ -1,6 +1,8 @@
 //! Triangles that share a material.
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
+
+use super::Rig;
 
 /// Triangles that share a material, in the mesh space of their bindings.
 ///
@@ -42,4 +44,21 @@ pub(crate) struct MorphTarget {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
     pub tangents: Vec<Vec3>,
+}
+
+impl Part {
+    /// From a vertex to its place in model space. `palette` is the rig's, in its default pose.
+    pub fn default_pose(&self, rig: &Rig, palette: &[Affine3A]) -> impl Fn(usize) -> Vec3 {
+        let morphs =
+            self.targets.iter().map(|target| (&target.positions, rig.morphs[target.morph as usize].rest));
+        let morphs: Vec<_> = morphs.filter(|(deltas, weight)| *weight != 0.0 && !deltas.is_empty()).collect();
+        move |vertex| {
+            let morphed = self.positions[vertex]
+                + morphs.iter().map(|(deltas, weight)| deltas[vertex] * *weight).sum::<Vec3>();
+            let influences = self.bindings[vertex].into_iter().zip(self.weights[vertex]);
+            influences
+                .map(|(binding, weight)| palette[usize::from(binding)].transform_point3(morphed) * weight)
+                .sum()
+        }
+    }
 }

@@ -134,17 +134,7 @@ pub(super) fn used_vertices(part: &Part) -> impl Iterator<Item = usize> + use<> 
 fn default_extent(model: &Model, palette: &[Affine3A]) -> Result<Extent> {
     let mut extent = Extent::EMPTY;
     for part in &model.parts {
-        let weighted =
-            part.targets.iter().map(|target| (target, model.rig.morphs[target.morph as usize].rest));
-        let active: Vec<_> =
-            weighted.filter(|(target, rest)| *rest != 0.0 && !target.positions.is_empty()).collect();
-        for vertex in used_vertices(part) {
-            let morphed: Vec3 = active.iter().map(|(target, rest)| target.positions[vertex] * *rest).sum();
-            let influences = part.bindings[vertex].into_iter().zip(part.weights[vertex]);
-            let posed = influences.map(|(binding, weight)| {
-                palette[usize::from(binding)].transform_point3(part.positions[vertex] + morphed) * weight
-            });
-            let posed: Vec3 = posed.sum();
+        for posed in used_vertices(part).map(part.default_pose(&model.rig, palette)) {
             if !posed.is_finite() || posed.abs().max_element() > 1e18 {
                 return Err(overflow());
             }

@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::{Checked, finite, is_text, require};
 use crate::bake::motion::MOST_BINDING_SECONDS;
-use crate::model::{Channel, Rig, Target};
+use crate::model::{Channel, Rig};
 
 pub(super) fn check(rig: &Rig) -> Checked {
     for (index, joint) in rig.joints.iter().enumerate() {
@@ -44,13 +44,8 @@ pub(super) fn check(rig: &Rig) -> Checked {
 
 fn check_channel(rig: &Rig, channel: &Channel, seconds: f32) -> Checked {
     let Channel { target, times, values, .. } = channel;
-    let (index, count) = match *target {
-        Target::Translation(joint) | Target::Rotation(joint) | Target::Scale(joint) => {
-            (joint, rig.joints.len())
-        }
-        Target::Morph(morph) => (morph, rig.morphs.len()),
-    };
-    require((index as usize) < count, "a channel's target is out of range")?;
+    let (_, index, count) = target.among(rig);
+    require(index < count, "a channel's target is out of range")?;
     require(
         !times.is_empty() && values.len() == times.len() * channel.values_per_key() * target.width(),
         "a channel has the wrong number of values",

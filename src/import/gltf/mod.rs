@@ -48,5 +48,5 @@ pub(super) fn rig(bytes: &[u8], files: &Files) -> Result<(Rig, Vec<String>), Fau
     let mut skeleton = Skeleton::build(&document, &hierarchy, 0..document.count("nodes"), &mut assembly)?;
     skeleton.add_morphs(&document, &meshes::instances(&document, &hierarchy)?, &mut assembly)?;
     clips::add_clips(&document, &skeleton, &mut assembly)?;
-    Ok((assembly.rig().clone(), warnings.lines()))
+    Ok((assembly.into_rig(), warnings.lines()))
 }
