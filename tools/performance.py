@@ -9,6 +9,7 @@ import json
 import math
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -24,7 +25,6 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs/images"
-BENCH = ("cargo", "bench", "--no-default-features", "--features", "cli")
 CLOSE = ("--distance", "0.8")
 Stats = dict[str, Any]
 Point = tuple[float, float, str]
@@ -96,21 +96,25 @@ class Subject:
     def inspect(self) -> Stats:
         return dict(json.loads(run(self.command, "inspect", *self.model, "--json")))
 
-    def picture(self, *words: str) -> NDArray[np.float32]:
+    def render(self, *words: str) -> Path:
         path = self.scratch / "picture.png"
         run(self.command, "render", *self.model, *words, "--transparent", "-o", path)
-        return np.asarray(Image.open(path).convert("RGBA"), np.float32) / np.float32(255)
+        return path
+
+    def picture(self, *words: str) -> NDArray[np.float32]:
+        return np.asarray(Image.open(self.render(*words)).convert("RGBA"), np.float32) / np.float32(255)
 
 
 def against_classic(subject: Subject) -> str:
     rows = []
     for name, scene in (("Close up", CLOSE), ("1,000 playing", herd(1000)), ("1,000 fallen", herd(1000, "fallen"))):
-        classic, high = subject.bench(*scene, "--quality", "classic", frames=3), subject.bench(*scene)
+        pairs = [(subject.bench(*scene, "--quality", "classic", frames=3), subject.bench(*scene)) for _ in range(3)]
+        classic, high = sorted(pairs, key=lambda pair: pair[0]["frame_ms"] / pair[1]["frame_ms"])[1]
         ratio = classic["frame_ms"] / high["frame_ms"]
         rows.append([name, "`classic`", f"{classic['frame_ms']:,.0f}", "", *work(classic)])
         rows.append(["", "`high`", f"{high['frame_ms']:,.0f}", f"**{ratio:.1f}x**", *work(high)])
     heading = "Scene | Quality | ms | Faster | Draws | Shaded vertices | Triangles"
-    return f"## Against the classic shell method\n\n{table(heading, rows)}"
+    return f"## Against the classic shell method\n\nThe two take three turns each, and the middle pair is shown.\n\n{table(heading, rows)}"
 
 
 def head_count(subject: Subject) -> str:
@@ -155,29 +159,61 @@ def paths(subject: Subject) -> str:
         rows.append([f"`{path}`", f"{s['frame_ms']:,.0f}", f"{s['cpu_ms']:.1f}", f"{s['skinned_vertices_max']:,}", f"{s['gpu_bytes'] / 2**20:.0f}"])
     memory = subject.inspect()["memory"]
     method = (
-        f"1,000 animals. The bone table takes {memory['bone_table'] / 2**20:.1f} MiB and the usual vertex tables "
-        f"{memory['vertex_tables'] / 2**20:.1f} MiB; `vertices` bakes them for every LOD. Each total has a skinned buffer of 32 MiB."
+        f"1,000 animals. The bone table takes {memory['bone_table_bytes'] / 2**20:.1f} MiB and the usual vertex tables "
+        f"{memory['vertex_table_bytes'] / 2**20:.1f} MiB; `vertices` bakes them for every LOD. Each total has a skinned buffer of 32 MiB."
     )
     return f"## The three paths\n\n{method}\n\n{table('Path | ms | CPU ms | Skinned vertices | MiB', rows)}"
 
 
 def kernels() -> str:
     method = "`cargo bench --bench skinning`: 100 demo animals at full detail, against a compute shader that only copies their bytes."
-    criterion = run(*BENCH, "--bench", "prepare", "--", "prepare/100000", "--color", "never")
-    found = re.search(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)
-    if not found:
-        sys.exit(f"no throughput in:\n{criterion}")
-    prepare = f"`cargo bench --bench prepare`: preparing a frame of 100,000 demo animals takes {1000 / float(found[1]):.0f} ns for each."
-    return f"## Skinning and preparing\n\n{method}\n\n{run(*BENCH, '--bench', 'skinning').strip()}\n\n{prepare}"
+    kernel = run("cargo", "bench", "--bench", "skinning").strip()
+    criterion = run("cargo", "bench", "--bench", "prepare", "--", "/100000", "--color", "never")
+    rates = re.findall(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)
+    if len(rates) != 2:
+        sys.exit(f"not two throughputs in:\n{criterion}")
+    still, moved = (1000 / float(rate) for rate in rates)
+    prepare = (
+        f"`cargo bench --bench prepare`: preparing a frame of 100,000 demo animals, 61% of them in view, takes {still:.0f} ns "
+        f"for each. Giving every one a new transform first makes that {moved:.0f} ns."
+    )
+    return f"## Skinning and preparing\n\n{method}\n\n{kernel}\n\n{prepare}"
+
+
+def against_bevy(subject: Subject, credit: str) -> str:
+    target = Path(os.environ.get("PEER_TARGET_DIR", ROOT / "benches/bevy/target"))
+    run("cargo", "build", "--release", "--locked", "--manifest-path", "benches/bevy/Cargo.toml", "--target-dir", target)
+    facts = subject.inspect()
+    low, high = facts["bounds"]["min"], facts["bounds"]["max"]
+    place = [str(number) for number in (facts["size"], (low[0] + high[0]) / 2, low[1], (low[2] + high[2]) / 2)]
+    rows, theirs = [], subject.scratch / "bevy.png"
+    for count in (10_000, 1000):
+        peer: list[str | Path] = [target / "release/pelage-bevy-peer", *subject.model, theirs, str(count), "7", *place]
+        turns = [(float(run(*peer).split()[-1]), subject.bench(*herd(count), "--samples", "1")) for _ in range(3)]
+        bevy, ours = statistics.median(t[0] for t in turns), statistics.median(t[1]["frame_ms"] for t in turns)
+        rows.append([f"{count:,}", f"{bevy:,.0f}", f"{ours:,.0f}", f"**{bevy / ours:.1f}x**", *work(turns[0][1])])
+
+    mine = Image.open(subject.render(*herd(1000), "--samples", "1", "--time", "0.2")).convert("RGBA")
+    both = Image.new("RGB", (1280, 2 * 560), Image.open(theirs).convert("RGB").getpixel((0, 0)))
+    both.paste(mine, (0, 560 - 160), mine)
+    both.paste(Image.open(theirs).crop((0, 160, 1280, 720)), (0, 0))
+    both.save(IMAGES / "bevy.jpg", quality=85)
+    method = (
+        f"`benches/bevy` draws the same herd of {credit} in Bevy 0.19.1, with no fur, shadows or ground; ours has its fur. "
+        "Both have one sample, and they take three turns each. Bevy draws the full mesh of every animal, as it does unless given LODs, "
+        "and its pipelined rendering is off, so that each frame is timed whole."
+    )
+    heading = "Animals | Bevy ms | Pelage ms | Faster | Our draws | Shaded vertices | Triangles"
+    return f"## Against Bevy\n\n{method}\n\n{table(heading, rows[::-1])}\n\n![Bevy above, and Pelage below](images/bevy.jpg)"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", nargs=2, metavar=("FILE", "CREDIT"), help="in place of the demo animal")
+    parser.add_argument("--peer", nargs=2, metavar=("FILE", "CREDIT"), help="also race Bevy on this model; it builds for 15 minutes")
     options = parser.parse_args()
 
-    # Building the benchmarks builds the command too.
-    run(*BENCH, "--no-run", "--bench", "prepare", "--bench", "skinning")
+    run("cargo", "build", "--release", "--bin", "pelage")
     command = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/pelage"
     with tempfile.TemporaryDirectory() as scratch:
         subject = Subject(command, [Path(options.model[0]).resolve()] if options.model else [], Path(scratch))
@@ -192,6 +228,8 @@ def main() -> None:
             *(section(subject) for section in (against_classic, head_count, qualities, paths)),
             kernels(),
         ]
+        if options.peer:
+            sections.append(against_bevy(Subject(command, [Path(options.peer[0]).resolve()], Path(scratch)), options.peer[1]))
     (ROOT / "docs/performance.md").write_text("\n\n".join(sections) + "\n")
 
 

@@ -9,7 +9,11 @@ fuzz_target!(|bytes: &[u8]| {
     match Fur::parse(bytes) {
         Ok(fur) => {
             let mut model = ModelBuilder::new();
-            model.add_part(PartBuilder::new("fin", &[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], &[[0, 1, 2]]));
+            model.add_part(PartBuilder::new(
+                "fin",
+                &[[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]],
+                &[[0, 1, 2]],
+            ));
             for coat in fur.materials.into_iter().map(|(_, coat)| coat).chain([fur.coat]) {
                 model.add_material(MaterialBuilder::new("coat").coat(coat));
             }
