@@ -1223,7 +1223,8 @@ typedef struct {
     // With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
     const uint32_t *also_lods;
     size_t also_lod_count;
-    // The most that all vertex tables may take together.
+    // The most that all vertex tables may take together. Up to 128 MiB, they are also held to what
+    // the rest of the model leaves of that.
     uint64_t vertex_table_bytes;
     // The most that the baked model may take in memory.
     uint64_t max_bytes;

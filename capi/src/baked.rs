@@ -52,7 +52,8 @@ pub struct PelageBakeOptions {
     /// With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
     pub also_lods: *const u32,
     pub also_lod_count: usize,
-    /// The most that all vertex tables may take together.
+    /// The most that all vertex tables may take together. Up to 128 MiB, they are also held to what
+    /// the rest of the model leaves of that.
     pub vertex_table_bytes: u64,
     /// The most that the baked model may take in memory.
     pub max_bytes: u64,

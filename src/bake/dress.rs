@@ -33,7 +33,7 @@ impl BakedModel {
     ///
     /// # Errors
     ///
-    /// [`Error::Argument`](crate::Error::Argument) if the tables asked for need more than `bytes`.
+    /// [`Error::Argument`](crate::Error::Argument) if the tables asked for need more than that allows.
     pub fn with_vertex_tables(&self, lods: VertexTables, bytes: u64) -> Result<Self> {
         let mut baked = Baked { table_plan: TablePlan::new(lods, bytes), ..Baked::clone(&self.0) };
         baked.lods.iter_mut().for_each(|lod| lod.table = None);

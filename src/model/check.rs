@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{AlphaMode, Channel, Fault, Image, Interpolation, Limits, Material, Part, Rig, Target};
+use super::{AlphaMode, Channel, Fault, Image, Interpolation, Limits, Material, Part, Rig};
 use super::{clean_name, refuse};
 use crate::animation::sample;
 

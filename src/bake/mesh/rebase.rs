@@ -4,7 +4,7 @@
 //! armature's size. Multiplying positions by any invertible matrix, and bindings by its inverse,
 //! changes no pose, so each skin is given the matrix that stands it where the default pose does.
 
-use glam::{Affine3A, DAffine3, DVec3, Vec3};
+use glam::{Affine3A, DAffine3, DVec3};
 
 use crate::animation::Pose;
 use crate::bake::geometry::{Extent, Sets};

@@ -61,8 +61,8 @@ pub(crate) fn bake_vertex_tables(
 }
 
 impl TablePlan {
-    /// The tables share one buffer with the meshes and the bones. Unless the plan itself is larger than
-    /// every device binds, it leaves room for those.
+    /// The tables share one buffer with the meshes and the bones. Unless the plan, or those, are already
+    /// larger than every device binds, it leaves room for them.
     fn limit(&self, bones: &BoneTable, lods: &[Lod]) -> u64 {
         const EVERY_DEVICE: u64 = 128 << 20;
         /// For headers, materials and impostors' records.
@@ -71,7 +71,7 @@ impl TablePlan {
         let meshes: u64 =
             lods.iter().map(|lod| lod.mesh_bytes() + size_of_val(&lod.indices[..]) as u64).sum();
         let left = EVERY_DEVICE.saturating_sub(meshes + bones.bytes() + SUNDRIES);
-        if self.bytes > EVERY_DEVICE { self.bytes } else { self.bytes.min(left) }
+        if self.bytes > EVERY_DEVICE || left == 0 { self.bytes } else { self.bytes.min(left) }
     }
 }
 
@@ -86,7 +86,7 @@ fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result
     }
     Err(Error::Argument(format!(
         "the vertex tables that were asked for need {}, past the limit of {}: \
-         ask for fewer LODs, remove clips, or raise `vertex_table_bytes`",
+         ask for fewer LODs, remove clips, or raise `vertex_table_bytes`, past 128 MiB if phones need not draw it",
         megabytes(needed),
         megabytes(limit),
     )))

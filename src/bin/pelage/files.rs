@@ -47,11 +47,10 @@ pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>)
     let real = path.canonicalize().unwrap_or_else(|_| path.into());
     let partial = real.with_file_name(format!(".pelage-{}.partial", std::process::id()));
     let replace = || -> Result<()> {
-        let file = fill(File::create(&partial)?)?;
-        if let Some(old) = old {
-            file.set_permissions(old.permissions())?;
-            file.sync_all()?;
-        }
+        let file = File::create(&partial)?;
+        old.iter().try_for_each(|old| file.set_permissions(old.permissions()))?;
+        let file = fill(file)?;
+        old.iter().try_for_each(|_| file.sync_all())?;
         drop(file);
         Ok(fs::rename(&partial, &real)?)
     };

@@ -110,7 +110,7 @@ pub fn is_baked(path: &Path) -> bool {
 }
 
 pub fn environment(weather: &Weather) -> Result<Option<Environment>> {
-    Ok(weather.env.as_ref().map(Environment::open).transpose()?)
+    Ok(weather.env.as_deref().inspect(|path| files::spare(path)).map(Environment::open).transpose()?)
 }
 
 pub fn sky(weather: &Weather, environment: Option<&Environment>) -> Result<Sky> {

@@ -30,8 +30,8 @@ pub struct Document {
     /// The vertex tables that drawing wants.
     pub tables: VertexTables,
     saved: Fur,
-    /// The unsaved fur that a fur file was last turned away for.
-    warned: Option<Fur>,
+    /// The fur file that was last turned away, and the unsaved fur that it would have replaced.
+    warned: Option<(PathBuf, Fur)>,
     /// What the model has, and what was last tried: a bake that failed is not tried again.
     worn: (Fur, VertexTables),
     tried: (Fur, VertexTables),
@@ -91,12 +91,13 @@ impl Document {
     pub fn open_fur(&mut self, path: Option<PathBuf>) -> Result<()> {
         let Some(path) = path.or_else(|| self.source.fur.clone()) else { return Ok(()) };
         let fur = Fur::open(&path)?;
-        if self.is_edited()
-            && fur != self.fur
-            && self.warned.replace(self.fur.clone()).as_ref() != Some(&self.fur)
-        {
+        let clash = Some((path.clone(), self.fur.clone()));
+        if self.is_edited() && fur != self.fur && clash != self.warned {
+            self.warned = clash;
+            let own = self.source.fur.as_ref() == Some(&path);
+            let saving = if own { "Saving them overwrites its changes" } else { "Save them first" };
             bail!(
-                "{} was not loaded, since the panel has unsaved changes. Save them; or, to drop them, load it again",
+                "{} was not loaded, since the panel has unsaved changes. {saving}; to drop them, load it again",
                 path.display()
             );
         }
@@ -121,7 +122,7 @@ impl Document {
     }
 
     fn adopt_fur_file(&mut self, path: PathBuf, fur: Fur) {
-        self.fur_file = Watch::new([&path]);
+        (self.fur_file, self.warned) = (Watch::new([&path]), None);
         (self.source.fur, self.source.no_fur) = (Some(path), false);
         (self.saved, self.fur) = (fur.clone(), fur);
     }
@@ -168,11 +169,13 @@ impl Document {
     /// Takes a bake that [`Self::poll`] gave, once it is known that it can be drawn.
     pub fn adopt(&mut self, Baked { model, source, fur, tables }: Baked) {
         let fur = fur.unwrap_or_else(|| {
-            // Edits that were made while it was read are kept, and the next bake wears them.
-            if !self.is_edited() {
-                self.fur = model.fur();
+            // Fur that was edited or opened while it was read is kept, and the next bake wears that.
+            if self.source.fur.is_none() {
+                if !self.is_edited() {
+                    self.fur = model.fur();
+                }
+                self.saved = model.fur();
             }
-            self.saved = model.fur();
             model.fur()
         });
         if let Some(source) = source.filter(|source| source.model != self.source.model) {
@@ -262,5 +265,20 @@ mod tests {
         document.fur.coat.length = 0.02;
         assert_eq!([(); 2].map(|()| document.open_fur(Some(stranger.clone())).is_ok()), [false, true]);
         assert_eq!(document.fur.coat.length, 0.1);
+        document.fur.coat.length = 0.02;
+        assert!(document.open_fur(Some(stranger)).is_err());
+    }
+
+    #[test]
+    fn fur_that_is_opened_while_a_model_is_read_is_what_it_then_wears() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, "length = 0.1").unwrap();
+        let source = Source { model: None, fur: None, no_fur: false, clips: Vec::new(), root: None };
+        let mut document = Document::open(source, VertexTables::Auto).unwrap();
+        document.open_model(None);
+        assert!(document.poll().is_none() && document.is_busy());
+        document.open_fur(Some(file.path().into())).unwrap();
+        assert_eq!(settle(&mut document).unwrap(), 2);
+        assert_eq!((document.model.fur().coat.length, document.is_edited()), (0.1, false));
     }
 }
