@@ -166,7 +166,8 @@ def paths(subject: Subject) -> str:
 
 
 def kernels() -> str:
-    method = "`cargo bench --bench skinning`: 100 demo animals at full detail, against a compute shader that only copies their bytes."
+    method = "`cargo bench --bench skinning`: 100 demo animals at full detail, "
+    method += "against a compute shader that only copies their bytes from one storage buffer to another."
     kernel = run("cargo", "bench", "--bench", "skinning").strip()
     criterion = run("cargo", "bench", "--bench", "prepare", "--", "/100000", "--color", "never")
     rates = re.findall(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)

@@ -2,12 +2,7 @@
 #ifndef SKINNING_GLSL
 #define SKINNING_GLSL
 
-#include "buffers.glsl"
-
-// The kernel has a way of its own to read palettes.
-#ifndef PALETTE
-#define PALETTE(index) palettes[index]
-#endif
+#include "reads.glsl"
 
 // A vertex in the bind pose, or posed in unit space.
 struct Posed {
@@ -39,7 +34,7 @@ Affine blend_palette(uint palette, SkinVertex v, uint influences) {
     vec4 weights = weights_of(v, influences);
     Affine sum = Affine(0.0);
     for (uint i = 0u; i < influences; i++) {
-        sum += weights[i] * PALETTE(palette + binding_of(v, i));
+        sum += weights[i] * palette_at(palette + binding_of(v, i));
     }
     return sum;
 }
@@ -48,7 +43,7 @@ Affine blend_palette(uint palette, SkinVertex v, uint influences) {
 void apply_morphs(inout Posed bind, Lod lod, uint vertex, uint weights, bool stored) {
     uint end = model_words[lod.morph_starts + vertex + 1u];
     for (uint i = model_words[lod.morph_starts + vertex]; i < end; i++) {
-        MorphDelta delta = morph_deltas[lod.morph_deltas + i];
+        MorphDelta delta = morph_delta_at(lod.morph_deltas + i);
         float weight = stored ? uintBitsToFloat(stored_rows[weights + delta.morph].x)
                               : morph_weights[weights + delta.morph];
         bind.position += weight * delta.position;
@@ -68,7 +63,7 @@ Posed skin(Affine unit_from_bind, Posed bind) {
 }
 
 Posed skin_job(SkinJob job, Lod lod, uint vertex, uint influences) {
-    SkinVertex v = skin_vertices[lod.skin + vertex];
+    SkinVertex v = skin_vertex_at(lod.skin + vertex);
     Posed bind = bind_pose(v);
     if (job.weights != NONE && lod.morph_starts != NONE) {
         apply_morphs(bind, lod, vertex, job.weights, false);

@@ -19,7 +19,7 @@ layout(constant_id = 10) const bool IMPOSTOR = false;
 layout(constant_id = 11) const uint SAMPLES = 1;
 // The LOD is so coarse that its faces say more of the true surface than its vertices' normals do.
 layout(constant_id = 12) const bool FACETED = false;
-// The frame's palettes and jobs fit in a texel buffer.
+// All that the kernel reads, of the frame and of the model, fits in their texel buffers.
 layout(constant_id = 13) const bool BY_TEXELS = false;
 
 #endif

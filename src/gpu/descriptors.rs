@@ -32,7 +32,7 @@ const EVERY: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw());
 pub(super) enum Set {
     /// The view; the frame's records; the skinned buffer; stored poses; the shadow map; the records as texels.
     Frame,
-    /// The model's buffer.
+    /// The model's buffer; the same as texels.
     Model,
     /// The material's uniforms, and six maps.
     Material,
@@ -50,7 +50,7 @@ impl Set {
             Self::Frame => {
                 &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, SHADOW, TEXELS]
             }
-            Self::Model => &[STORAGE],
+            Self::Model => &[STORAGE, TEXELS],
             Self::Material => &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP],
         }
     }

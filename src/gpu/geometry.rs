@@ -31,6 +31,8 @@ pub(super) struct LodHeader {
 
 /// Where things are that no header says.
 pub(super) struct Geometry {
+    /// What the skinning kernel reads lies within this many bytes of the start.
+    pub skinning_bytes: usize,
     /// For each LOD, its first index.
     pub first_indices: Vec<u32>,
     /// The impostors' records, in units of 16 bytes.
@@ -67,6 +69,13 @@ impl Geometry {
     pub fn new(baked: &Baked, materials: &[MaterialUniforms]) -> (Self, Vec<u8>) {
         let mut contents = Contents::default();
         contents.push_items(&vec![LodHeader::zeroed(); baked.lods.len()]);
+        // These come first, since a phone can view only a buffer's first megabyte as texels.
+        let skinning: Vec<_> = baked
+            .lods
+            .iter()
+            .map(|lod| [contents.push_items(&lod.skin), contents.push_items(&lod.morph_deltas)])
+            .collect();
+        let skinning_bytes = contents.bytes.len();
         let shared = LodHeader {
             binding_count: baked.rig.bindings.len() as u32,
             bones: contents.push(MATRIX_ROW, &baked.bones.matrices),
@@ -74,14 +83,17 @@ impl Geometry {
             ..LodHeader::zeroed()
         };
         let full = baked.lods[0].normal_agreement();
-        let header = |lod: &Lod| LodHeader {
+        let header = |(lod, [skin, morph_deltas]): (&Lod, [u32; 2])| LodHeader {
+            skin,
+            morph_deltas,
             normal_gain: if lod.textured { (full / lod.normal_agreement()).clamp(1.0, 1.5) } else { 1.0 },
             ..push_lod(&mut contents, lod, shared)
         };
-        let headers: Vec<_> = baked.lods.iter().map(header).collect();
+        let headers: Vec<_> = baked.lods.iter().zip(skinning).map(header).collect();
         contents.bytes[..size_of_val(&headers[..])].copy_from_slice(bytemuck::cast_slice(&headers));
 
         let geometry = Self {
+            skinning_bytes,
             first_indices: headers.iter().map(|header| header.indices).collect(),
             impostors: contents
                 .push_items(&baked.impostors.as_ref().map(impostor_records).unwrap_or_default()),
@@ -101,10 +113,8 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
         table_step: table.map_or(Vec3::ZERO, |table| table.extent / f32::from(u16::MAX)),
         table: table.map_or(NONE, |table| contents.push(WORD, &table.vertices)),
         vertex_count: lod.skin.len() as u32,
-        skin: contents.push_items(&lod.skin),
         surface: contents.push_items(&lod.surface),
         morph_starts: contents.push_items(&lod.morph_starts),
-        morph_deltas: contents.push_items(&lod.morph_deltas),
         indices: contents.push_items(&lay_out_indices(lod)),
         ..shared
     }

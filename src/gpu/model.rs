@@ -10,7 +10,7 @@ use super::descriptors::{Layouts, Resource, Set, Sets, fill};
 use super::device::Gpu;
 use super::geometry::Geometry;
 use super::materials::MaterialUniforms;
-use super::memory::{Buffer, Image, ImageShape};
+use super::memory::{Buffer, Image, ImageShape, Texels};
 use super::upload::{Upload, UploadBuilder};
 use crate::bake::{Baked, BakedImage, IMPOSTOR_TILE, Impostors, Strands, Streaks};
 use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
@@ -19,6 +19,8 @@ use crate::{BakedModel, Result};
 
 pub(super) struct GpuModel {
     pub baked: Arc<Baked>,
+    /// Before its buffer, so that it is dropped first.
+    texels: Texels,
     pub buffer: Buffer,
     pub geometry: Geometry,
     pub upload: Option<Upload>,
@@ -122,8 +124,10 @@ impl GpuModel {
         let (geometry, bytes) = Geometry::new(baked, &MaterialUniforms::all(baked, strands));
 
         let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
-        let usage = Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER;
+        let usage =
+            Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER;
         let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
+        let texels = Texels::new(gpu, "the model's buffer", &buffer)?;
         let textures = baked.images.iter().map(|image| images.texture(image)).collect::<Result<Vec<_>>>()?;
 
         let tiling = samplers.get(gpu, Sampling::TILING)?;
@@ -163,14 +167,24 @@ impl GpuModel {
         let sets = layouts.allocate(gpu, "the model's descriptors", &kinds)?;
         // SAFETY: the sets are new. This model owns what they point to, or else the backend does.
         unsafe {
-            fill(gpu, Set::Model, sets.sets[0], &[Resource::whole(*buffer.raw)]);
+            fill(
+                gpu,
+                Set::Model,
+                sets.sets[0],
+                &[Resource::whole(*buffer.raw), Resource::Texels(*texels.view)],
+            );
             bindings
                 .iter()
                 .zip(&sets.sets[1..])
                 .for_each(|(resources, &set)| fill(gpu, Set::Material, set, resources));
         }
         let upload = Some(images.builder.finish("the model's staging buffer")?);
-        Ok(Self { baked: baked.clone(), buffer, geometry, upload, sets, _images: images.made })
+        Ok(Self { baked: baked.clone(), texels, buffer, geometry, upload, sets, _images: images.made })
+    }
+
+    /// Whether all that the skinning kernel reads of it fits in its texels.
+    pub fn skins_by_texels(&self) -> bool {
+        self.geometry.skinning_bytes <= self.texels.length
     }
 
     pub fn set(&self) -> vk::DescriptorSet {

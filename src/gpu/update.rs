@@ -135,12 +135,13 @@ impl Updates<'_> {
 
     fn skin(&self, plan: &Plan) {
         let (backend, slot) = (self.backend, self.backend.slot());
-        let kernel = |influences: u8| {
-            *backend.kernels[usize::from(slot.skins_by_texels())][influences.ilog2() as usize]
+        let kernel = |model: u32, influences: u8| {
+            let by_texels = slot.skins_by_texels() && backend.models[&model].skins_by_texels();
+            *backend.kernels[usize::from(by_texels)][influences.ilog2() as usize]
         };
         let first_job = (slot.offsets.jobs / size_of::<SkinJob>()) as u32;
         for dispatch in &plan.dispatches {
-            self.bind(kernel(dispatch.influences), 0, dispatch.model);
+            self.bind(kernel(dispatch.model, dispatch.influences), 0, dispatch.model);
             let constants = PushConstants { lod: dispatch.lod, ..Default::default() };
             self.dispatch(
                 constants,
@@ -157,7 +158,7 @@ impl Updates<'_> {
             let (request, first_instance) =
                 (mesh.request, (slot.offsets.instances / size_of::<Instance>()) as u32);
             let (pipeline, first) = match request.path {
-                VertexPath::Skinned => (kernel(request.influences), first_job + request.first),
+                VertexPath::Skinned => (kernel(request.model, request.influences), first_job + request.first),
                 VertexPath::Bones => (*baked_kernels[0], first_instance + request.first),
                 VertexPath::Vertices => (*baked_kernels[1], first_instance + request.first),
             };
