@@ -75,6 +75,17 @@ fn a_marking_keeps_its_contrast_on_a_lod_with_no_textures() {
 }
 
 #[test]
+fn sharpening_a_marking_invents_no_hue() {
+    let (solid, mut model) = (Solid::ball(32), ModelBuilder::new());
+    let paint = |at: Vec3| if at.x > 0.3 { [0.9, 0.9, 0.9, 1.0] } else { [0.7, 0.28, 0.05, 1.0] };
+    model.add_part(solid.part().colours(&solid.each(paint)));
+    let baked = bake_in(&model.build().unwrap(), Fur::none()).0;
+    let colours = baked.lods.iter().flat_map(|lod| &lod.surface).map(|vertex| srgb::decode(vertex.colour));
+    let reddest = colours.map(|colour| colour.y / colour.x).fold(1.0, f32::min);
+    assert!(reddest > 0.37, "green is {reddest} of red, and 0.4 in the orange");
+}
+
+#[test]
 fn a_sphere_keeps_its_projected_area_and_its_error_is_its_outlines() {
     let baked = still([], [Solid::ball(32).part()]).bake().unwrap().0;
     let radius = 1.0 / baked.size;

@@ -52,9 +52,8 @@ impl<'a> Markings<'a> {
                     misses[point as usize] += miss * weight;
                 }
             }
-            for (([tinted, plain], miss), &(least, most)) in level.colours.iter_mut().zip(misses).zip(&ranges)
-            {
-                let fitted = (*tinted + miss.truncate() / miss.w).max(least).min(most);
+            for (([tinted, plain], miss), range) in level.colours.iter_mut().zip(misses).zip(&ranges) {
+                let fitted = range.clamp(*tinted + miss.truncate() / miss.w);
                 // The pictures have the vertex colours in them, so say nothing of a point without those.
                 (*plain, *tinted) = (if plain == tinted { fitted } else { *plain }, fitted);
             }
@@ -79,19 +78,37 @@ impl<'a> Markings<'a> {
     }
 }
 
-/// What each point's colour may become: its neighbours' range, and half as much again. A plain patch then
-/// stays plain, where an outline that is slightly off would tint it with whatever lies behind.
-fn ranges(level: &Level) -> Vec<(Vec3, Vec3)> {
-    let mut ranges: Vec<_> = level.colours.iter().map(|&[tinted, _]| (tinted, tinted)).collect();
+/// The colours round a point, as the least and the most of their [`hue_and_brightness`].
+#[derive(Clone, Copy)]
+struct Range([Vec4; 2]);
+
+impl Range {
+    /// Brightness may pass the range by half as much again, and hue not at all: sharpening orange
+    /// against white would otherwise make red. A plain patch stays plain, where an outline that is
+    /// slightly off would tint it with whatever lies behind.
+    fn clamp(self, colour: Vec3) -> Vec3 {
+        let [least, most] = self.0;
+        let spare = Vec4::W * 0.5 * (most - least);
+        let kept = hue_and_brightness(colour).max(least - spare).min(most + spare);
+        (kept.truncate() / kept.truncate().element_sum() * kept.w).min(Vec3::ONE)
+    }
+}
+
+/// Each channel's share of their sum, and that sum.
+fn hue_and_brightness(colour: Vec3) -> Vec4 {
+    let colour = colour.max(Vec3::splat(1e-5));
+    (colour / colour.element_sum()).extend(colour.element_sum())
+}
+
+fn ranges(level: &Level) -> Vec<Range> {
+    let own: Vec<_> = level.colours.iter().map(|&[tinted, _]| hue_and_brightness(tinted)).collect();
+    let mut ranges: Vec<_> = own.iter().map(|&colour| Range([colour; 2])).collect();
     for face in &level.faces {
-        let [a, b, c] = face.points.map(|point| level.colours[point as usize][0]);
+        let [a, b, c] = face.points.map(|point| own[point as usize]);
         for point in face.points {
-            let (least, most) = &mut ranges[point as usize];
+            let [least, most] = &mut ranges[point as usize].0;
             (*least, *most) = (least.min(a).min(b).min(c), most.max(a).max(b).max(c));
         }
     }
-    let widened = |(least, most): (Vec3, Vec3)| {
-        (least.lerp(most, -0.5).max(Vec3::ZERO), least.lerp(most, 1.5).min(Vec3::ONE))
-    };
-    ranges.into_iter().map(widened).collect()
+    ranges
 }
