@@ -14,6 +14,13 @@ layout(location = 2) centroid out vec2 v_uv;
 layout(location = 3) out vec3 v_relative;
 layout(location = 4) centroid out vec4 v_matt_sun_and_response;
 
+// The faces that show round a vertex lean towards the eye, and more so the coarser they are. By its own
+// normal, a vertex on the outline would spread a backlit rim over all of them. The factors are fitted to
+// the reference; a faceted LOD needs less, since its faces correct the sun's diffuse term.
+vec3 seen_normal(vec3 normal, vec3 eye, Lod lod) {
+    return direction_of(normal + (FACETED ? 0.4 : 0.8) * (lod.normal_gain - 1.0) * eye);
+}
+
 void main() {
     Instance instance = instances[batch.first + gl_InstanceIndex];
     Affine m = instance.relative_from_unit;
@@ -22,19 +29,18 @@ void main() {
     Surface surface = surface_of(instance, lod, gl_VertexIndex);
 
     vec3 relative = body_point(instance, posed, surface);
-    vec3 normal = transform_normal(m, posed.normal);
+    vec3 eye = towards_eye(relative);
+    vec3 own_normal = transform_normal(m, posed.normal);
+    vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
-    float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, normal));
+    float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, own_normal));
     Radiance radiance;
     if (FURRED) {
         Strand strand = strand_of(instance, posed, surface);
         vec3 direction = direction_of(transform_vector(m, strand_direction(strand, 0.65)));
-        vec3 eye = towards_eye(relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
         Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
-        // The response to light is convex, so interpolating it gives back about half by itself.
-        cosines.normal_light *= 0.5 + 0.5 * lod.normal_gain;
         radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.
@@ -43,7 +49,7 @@ void main() {
     }
 
     v_tinted = surface.colour * vec4(radiance.tinted, 1.0);
-    v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
+    v_white = DEBUG == DEBUG_NORMALS ? own_normal : radiance.white + material.emissive;
     v_uv = surface.uv;
     v_relative = relative;
     v_matt_sun_and_response = vec4(surface.colour.rgb * radiance.matt_sun, matt_response(dot(normal, view.sun_direction)));

@@ -81,7 +81,7 @@ struct Lod {
     uint bones;
     uint residuals;
     uint indices;
-    // Normals that are interpolated over larger faces are shorter. This gives the sun back what that takes.
+    // Normals that are interpolated over larger faces are shorter. This is the full mesh's mean length over its.
     float normal_gain;
 };
 

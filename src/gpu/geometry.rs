@@ -86,7 +86,7 @@ impl Geometry {
         let header = |(lod, [skin, morph_deltas]): (&Lod, [u32; 2])| LodHeader {
             skin,
             morph_deltas,
-            normal_gain: if lod.textured { (full / lod.normal_agreement()).clamp(1.0, 1.5) } else { 1.0 },
+            normal_gain: (full / lod.normal_agreement()).clamp(1.0, 1.5),
             ..push_lod(&mut contents, lod, shared)
         };
         let headers: Vec<_> = baked.lods.iter().zip(skinning).map(header).collect();
