@@ -24,7 +24,11 @@ struct Take {
 
 impl Take {
     fn new(quality: Quality, model: &BakedModel) -> Self {
-        let (supersampling, samples) = if quality == Quality::Reference { (3, 1) } else { (1, 4) };
+        Self::supersampled(quality, model, if quality == Quality::Reference { 3 } else { 1 })
+    }
+
+    fn supersampled(quality: Quality, model: &BakedModel, supersampling: u32) -> Self {
+        let samples = if supersampling > 1 { 1 } else { 4 };
         let mut studio = Studio::new(Config::new(quality), SIZE.map(|side| side * supersampling), samples);
         let (_, animal) = studio.add(model);
         Self { studio, animal, supersampling }
@@ -52,7 +56,11 @@ fn the_coat_keeps_its_colour_and_bulk_at_every_distance_and_shell_count() {
     let [mut high, mut reference] =
         [Quality::High, Quality::Reference].map(|quality| Take::new(quality, &model));
     let from = |distance: f32| distance * Vec3::new(0.6, 0.0, 0.8);
+    // SwiftShader snaps vertices to a sixteenth of a pixel, and thin shells lose 3% of their outline
+    // there once their triangles are that small.
+    let mut finer = Take::supersampled(Quality::Reference, &model, 8);
     for distance in [1.9, 3.0, 6.0, 14.0] {
+        let reference = if distance > 10.0 { &mut finer } else { &mut reference };
         let truth = reference.shoot(from(distance), Vec3::ZERO);
         assert_alike(&high.shoot(from(distance), Vec3::ZERO), &truth, 0.05, &format!("at {distance}"));
     }

@@ -176,5 +176,6 @@ fn the_demo_animal_looks_as_it_did() {
     studio.renderer.set_detail(Detail::default()).unwrap();
     studio.renderer.despawn(animals[0]).unwrap();
     herd(&mut studio, 40);
-    assert_snapshot("herd", &studio.shoot(camera([0.0, 1.2, 2.0], [0.0, 0.0, -2.5], SIZE)));
+    // So do impostors of a few pixels.
+    assert_snapshot("herd", &studio.shoot(camera([0.0, 1.2, 2.0], [0.0, 0.0, -2.5], SIZE)).shrink(2));
 }
