@@ -1207,6 +1207,7 @@ void pelage_environment_destroy(PelageEnvironment *environment);
 PELAGE_ENUM(PelageVertexTables) {
     // As far as memory allows: small LODs, and any on which the clips' morphs would show.
     PELAGE_VERTEX_TABLES_AUTO = 0,
+    // Every LOD, or as many as fit the limit, coarsest first.
     PELAGE_VERTEX_TABLES_ALL = 1,
     PELAGE_VERTEX_TABLES_NONE = 2,
 };

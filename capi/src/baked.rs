@@ -33,6 +33,7 @@ impl From<BakedModel> for PelageBakedModel {
 pub enum PelageVertexTables {
     /// As far as memory allows: small LODs, and any on which the clips' morphs would show.
     Auto = 0,
+    /// Every LOD, or as many as fit the limit, coarsest first.
     All = 1,
     None = 2,
 }

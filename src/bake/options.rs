@@ -35,7 +35,7 @@ pub enum VertexTables {
     /// These LODs, where 0 is the full mesh, beside those of `Auto`. Any that the model does not
     /// have are ignored.
     Also(Vec<usize>),
-    /// Every LOD.
+    /// Every LOD, or as many as fit the limit, coarsest first. It is an error if none does.
     All,
     /// No LOD.
     None,

@@ -33,14 +33,18 @@ pub(crate) fn bake_vertex_tables(
         lods.iter_mut().zip(old).for_each(|(new, old)| new.table.clone_from(&old.table));
         return Ok(());
     }
-    let asked: Vec<usize> = match &plan.lods {
+    let limit = plan.limit(bones, lods);
+    let fit = |asked: Vec<usize>| fit_asked(pacer, lods, &asked, limit);
+    let mut chosen = match &plan.lods {
         VertexTables::None => return Ok(()),
         VertexTables::Auto => Vec::new(),
-        VertexTables::All => (0..lods.len()).collect(),
-        VertexTables::Also(asked) => (0..lods.len()).filter(|lod| asked.contains(lod)).collect(),
+        VertexTables::Also(asked) => fit((0..lods.len()).filter(|lod| asked.contains(lod)).collect())?,
+        VertexTables::All => {
+            let from = |finest: usize| fit((finest..lods.len()).collect());
+            (1..lods.len()).fold(from(0), |tried, finest| tried.or_else(|_| from(finest)))?
+        }
     };
-    let limit = plan.limit(bones, lods);
-    let mut chosen = fit_asked(pacer, lods, &asked, limit)?;
+    let asked: Vec<usize> = chosen.iter().map(|(lod, _)| *lod).collect();
     let taken: u64 = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
 
     let mut room = (limit - taken).min(plan.bytes / UNASKED_SHARE);

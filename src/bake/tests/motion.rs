@@ -133,6 +133,9 @@ fn a_fine_lod_gets_a_table_only_on_request_and_within_the_limit() {
     let automatic = model.bake().unwrap();
     assert!(automatic.0.lods.iter().all(|lod| lod.table.is_some() == (lod.skin.len() <= 600)));
     assert!(!tabled(VertexTables::All, 1 << 30).contains(&false));
+    let squeezed = tabled(VertexTables::All, 20_000);
+    assert!(squeezed.is_sorted() && !squeezed[0] && squeezed[squeezed.len() - 1], "{squeezed:?}");
+    assert!(bake(VertexTables::All, 100).is_err());
     assert!(
         !tabled(VertexTables::None, 1 << 30).contains(&true)
             && !tabled(VertexTables::Auto, 100).contains(&true)

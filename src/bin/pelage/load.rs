@@ -47,11 +47,18 @@ pub fn tables_for(path: PathChoice) -> VertexTables {
 
 /// The model that the flags name, baked, with a progress bar and with its warnings shown.
 pub fn model(source: &Source, tables: VertexTables) -> Result<BakedModel> {
+    let wants_all = tables == VertexTables::All;
     let model = bake(source, fur(source)?, tables, terminal::progress("Reading", 100))?;
     model
         .warnings()
         .iter()
         .for_each(|warning| terminal::say(format_args!("warning: {}", terminal::plain(warning))));
+    let finest = model.lods().iter().take_while(|lod| lod.vertex_table_error.is_none()).count();
+    if wants_all && finest > 0 {
+        terminal::say(format_args!(
+            "warning: baked vertices for every LOD would pass the memory limit, so that path starts at LOD {finest}"
+        ));
+    }
     Ok(model)
 }
 
