@@ -2,23 +2,18 @@
 // A far animal: one surface, swollen to its coat's outline and shaded as the coat's average. Its
 // triangles are a few pixels wide, so nearly all lighting is done here.
 
+#define VARYING out
 #include "include/bare_light.glsl"
+#include "include/far_surface.glsl"
 #include "include/march.glsl"
 #include "include/strand.glsl"
 
 invariant gl_Position;
 
-layout(location = 0) centroid out vec4 v_tinted;
-layout(location = 1) centroid out vec3 v_white;
-layout(location = 2) centroid out vec2 v_uv;
-layout(location = 3) out vec3 v_relative;
-layout(location = 4) centroid out vec4 v_matt_sun_and_response;
-
-// The faces that show round a vertex lean towards the eye, and more so the coarser they are. By its own
-// normal, a vertex on the outline would spread a backlit rim over all of them. The factors are fitted to
-// the reference; a faceted LOD needs less, since its faces correct the sun's diffuse term.
+// The faces that show round a vertex lean towards the eye, and more so the coarser they are. The factor
+// is fitted to the reference.
 vec3 seen_normal(vec3 normal, vec3 eye, Lod lod) {
-    return direction_of(normal + (FACETED ? 0.4 : 0.8) * (lod.normal_gain - 1.0) * eye);
+    return direction_of(normal + 0.5 * (lod.normal_gain - 1.0) * eye);
 }
 
 void main() {
@@ -34,13 +29,14 @@ void main() {
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
     float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, own_normal));
+    Cosines cosines = cosines_of(normal, normal, eye, view.sun_direction);
     Radiance radiance;
     if (FURRED) {
         Strand strand = strand_of(instance, posed, surface);
         vec3 direction = direction_of(transform_vector(m, strand_direction(strand, 0.65)));
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
-        Cosines cosines = cosines_of(normal, direction, eye, view.sun_direction);
+        cosines = cosines_of(normal, direction, eye, view.sun_direction);
         radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
         // A highlight narrower than a triangle would flash as it crossed the vertices.
@@ -48,10 +44,14 @@ void main() {
         radiance = bare_radiance(relative, normal, gain * surface.openness, visibility, material.far_metallic, roughness);
     }
 
-    v_tinted = surface.colour * vec4(radiance.tinted, 1.0);
-    v_white = DEBUG == DEBUG_NORMALS ? own_normal : radiance.white + material.emissive;
+    vec2 deferred = pixel_response(cosines);
+    v_tinted = surface.colour * vec4(radiance.tinted - deferred.x * radiance.sun.rgb, 1.0);
+    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + material.emissive;
+    v_white = DEBUG == DEBUG_NORMALS ? own_normal : white;
+    v_sun = radiance.sun * vec4(surface.colour.rgb, 1.0);
     v_uv = surface.uv;
     v_relative = relative;
-    v_matt_sun_and_response = vec4(surface.colour.rgb * radiance.matt_sun, matt_response(dot(normal, view.sun_direction)));
+    v_cosines = cosines;
+    v_cosines.normal_eye = lod.normal_gain * dot(own_normal, eye);
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
 }

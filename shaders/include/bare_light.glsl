@@ -28,7 +28,7 @@ void add_light(inout Radiance sum, vec3 light, vec3 response, float metallic) {
 
 Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, float metallic, float roughness) {
     vec3 eye = towards_eye(relative);
-    Radiance sum = Radiance(vec3(0.0), vec3(0.0), (1.0 - metallic) * visibility * view.sun_light);
+    Radiance sum = Radiance(vec3(0.0), vec3(0.0), vec4((1.0 - metallic) * visibility * view.sun_light, 0.0));
     add_light(sum, visibility * view.sun_light, microfacet_response(normal, eye, view.sun_direction, roughness), metallic);
     for (uint i = 0u; i < view.point_light_count; i++) {
         vec3 direction;
@@ -42,7 +42,7 @@ Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, 
     add_light(sum, gain * ambient_light(normal), vec3(1.0 - fresnel, 0.0, 0.0), metallic);
     add_light(sum, gain * ambient_light(reflected), vec3(0.0, 1.0 - fresnel, fresnel), metallic);
     float lit = 1.0 - material.unlit;
-    return Radiance(lit * sum.tinted + material.unlit, lit * sum.white, lit * sum.matt_sun);
+    return Radiance(lit * sum.tinted + material.unlit, lit * sum.white, lit * sum.sun);
 }
 
 #endif

@@ -9,8 +9,8 @@
 struct Radiance {
     vec3 tinted;
     vec3 white;
-    // What the sun's `matt_response` was multiplied by, within `tinted`.
-    vec3 matt_sun;
+    // What the response to the sun was multiplied by: within `tinted`; and, over `view.sun_light`, within `white`.
+    vec4 sun;
 };
 
 // The four cosines that lighting needs. They vary slowly, so they are found per vertex.
@@ -30,6 +30,13 @@ mediump float matt_response(mediump float normal_dot_light) {
     return FURRED ? wrapped * (0.65 + 0.35 * wrapped) : max(normal_dot_light, 0.0);
 }
 
+// Light that comes through the sparse tips at the outline: tinted, and white.
+mediump vec2 rim_response(mediump Cosines c) {
+    mediump float behind = saturate(0.15 - 0.85 * c.eye_light);
+    mediump float edge = 1.0 - min(abs(c.normal_eye), 1.0);
+    return vec2(2.6, 0.16) * (material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light));
+}
+
 // What a unit of direct light gives at the top of the coat: tinted, and white.
 //
 // The two highlights are cones about the strand, as in Kajiya and Kay, "Rendering Fur with Three
@@ -40,13 +47,7 @@ mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
     mediump float diffuse = matt_response(c.normal_light);
     vec2 off_cone = (c.strand_half + tilt + vec2(1.0, -1.5) * material.highlight_shift) * vec2(1.0, 0.55);
     mediump vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(1.5 * c.normal_light + 0.45);
-
-    // Light that comes through the sparse tips at the outline.
-    mediump float behind = saturate(0.15 - 0.85 * c.eye_light);
-    mediump float edge = 1.0 - min(abs(c.normal_eye), 1.0);
-    mediump float glow = material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light);
-
-    return vec2(diffuse + 0.6 * material.glint * lobes.y + 2.6 * glow, 0.1 * material.sheen * lobes.x + 0.16 * glow);
+    return vec2(diffuse + 0.6 * material.glint * lobes.y, 0.1 * material.sheen * lobes.x) + rim_response(c);
 }
 
 // Ambient and point lights, which are smooth enough to be found per vertex.
@@ -92,7 +93,7 @@ Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, flo
     return Radiance(
         0.5 * soft * (low.rgb + high.rgb) + response.x * filtered_sun,
         (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y),
-        filtered_sun);
+        vec4(filtered_sun, 0.5 * visibility * (clear.x + clear.y)));
 }
 
 #endif

@@ -75,6 +75,20 @@ fn the_coat_keeps_its_colour_and_bulk_at_every_distance_and_shell_count() {
 }
 
 #[test]
+fn a_far_animals_backlit_rim_does_not_spread_over_it() {
+    let mut takes = [Take::new(Quality::High, &DEMO), Take::supersampled(Quality::Reference, &DEMO, 4)];
+    let centre = Vec3::from(DEMO.bounds().centre());
+    // At these sizes, about 90 and 40 pixels, a rim found at the vertices is 16% and 36% too bright.
+    for distance in [2.0, 4.4] {
+        let [ours, truth] = takes.each_mut().map(|take| {
+            take.studio.light.sun = Sun::new([-1.0, 0.1, 0.0], [3.0; 3]);
+            take.shoot(centre + distance * DEMO.size() * Vec3::X, centre)
+        });
+        assert_alike(&ours, &truth, 0.1, &format!("at {distance}"));
+    }
+}
+
+#[test]
 fn an_orbiting_camera_sees_less_flicker_than_with_classic() {
     let model = bake(&ball(), with(shaggy(), |coat| coat.density = 400.0));
     let [high, classic, reference] = [Quality::High, Quality::Classic, Quality::Reference].map(|quality| {
