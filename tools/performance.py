@@ -93,6 +93,11 @@ class Subject:
         output = run(self.command, "bench", *self.model, *words, "--transparent", "--frames", str(frames), "--json")
         return dict(json.loads(output))
 
+    def in_turns(self, cases: Sequence[Sequence[str]], frames: int) -> list[Stats]:
+        """Each case's fastest of three turns, so that a slow spell of the machine does not fall on one alone."""
+        rounds = [[self.bench(*words, frames=frames) for words in cases] for _ in range(3)]
+        return [min(turns, key=lambda stats: float(stats["frame_ms"])) for turns in zip(*rounds)]
+
     def inspect(self) -> Stats:
         return dict(json.loads(run(self.command, "inspect", *self.model, "--json")))
 
@@ -118,7 +123,8 @@ def against_classic(subject: Subject) -> str:
 
 
 def head_count(subject: Subject) -> str:
-    runs = {10**power: subject.bench(*herd(10**power), frames=5) for power in range(1, 7)}
+    counts = [10**power for power in range(1, 7)]
+    runs = dict(zip(counts, subject.in_turns([herd(count) for count in counts], frames=5)))
     rows = [
         [f"{count:,}", f"{s['visible']:,}", f"{s['frame_ms']:,.0f}", f"{s['frame_ms'] / runs[1000]['frame_ms']:.2f}"]
         + [f"{s['cpu_ms']:.1f}", *work(s), f"{s['gpu_bytes'] / 2**20:.0f}"]
@@ -142,20 +148,20 @@ def qualities(subject: Subject) -> str:
     for name, words in (("close up", CLOSE), ("herd of 100", herd(100))):
         scene = (*words, "--size", "640x360")
         truth = subject.picture(*scene, "--quality", "reference")
-        series[name] = []
-        for quality in ("low", "medium", "high", "classic"):
-            time = subject.bench(*scene, "--quality", quality, frames=5)["frame_ms"]
-            series[name].append((time, flip(truth, subject.picture(*scene, "--quality", quality)), quality))
+        cases = [(*scene, "--quality", quality) for quality in ("low", "medium", "high", "classic")]
+        runs = zip(cases, subject.in_turns(cases, frames=5))
+        series[name] = [(s["frame_ms"], flip(truth, subject.picture(*case)), case[-1]) for case, s in runs]
     rows = [[name, f"`{quality}`", f"{time:,.0f}", f"{error:.3f}"] for name, line in series.items() for time, error, quality in line]
     method = "At 640x360. The error is mean FLIP against `reference`, over mid grey, on the pixels that either covers."
+    method += " It counts against fins, whose hairs are not the reference's own, so `low` can score best close up with a harder outline."
     picture = plot("qualities", "milliseconds", "FLIP error", series)
     return f"## Error against time\n\n{method}\n\n{picture}\n\n{table('Scene | Quality | ms | Error', rows)}"
 
 
 def paths(subject: Subject) -> str:
     rows = []
-    for path in ("skinned", "bones", "vertices", "auto"):
-        s = subject.bench(*herd(1000), "--path", path)
+    names = ("skinned", "bones", "vertices", "auto")
+    for path, s in zip(names, subject.in_turns([(*herd(1000), "--path", path) for path in names], frames=9)):
         rows.append([f"`{path}`", f"{s['frame_ms']:,.0f}", f"{s['cpu_ms']:.1f}", f"{s['skinned_vertices_max']:,}", f"{s['gpu_bytes'] / 2**20:.0f}"])
     memory = subject.inspect()["memory"]
     method = (
@@ -225,6 +231,7 @@ def main() -> None:
             "the draws, vertices and triangles that any device pays for.",
             "Unless a section says otherwise, a time is the median `frame_ms` of `pelage bench --transparent` at 1280x720, "
             f"with four samples, at `high`, and the model is {options.model[1] if options.model else 'the demo animal'}. "
+            "A table's rows take three turns each, and the fastest is shown. "
             "Times drift by tens of percent between runs, so compare them only within a table.",
             *(section(subject) for section in (against_classic, head_count, qualities, paths)),
             kernels(),
