@@ -29,7 +29,7 @@ void main() {
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
     float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, own_normal));
-    Cosines cosines = cosines_of(normal, normal, eye, view.sun_direction);
+    Cosines cosines;
     Radiance radiance;
     if (FURRED) {
         Strand strand = strand_of(instance, posed, surface);
@@ -39,6 +39,7 @@ void main() {
         cosines = cosines_of(normal, direction, eye, view.sun_direction);
         radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
     } else {
+        cosines = cosines_of(normal, normal, eye, view.sun_direction);
         // A highlight narrower than a triangle would flash as it crossed the vertices.
         float roughness = max(material.roughness, 0.5);
         radiance = bare_radiance(relative, normal, gain * surface.openness, visibility, material.far_metallic, roughness);
@@ -52,6 +53,7 @@ void main() {
     v_uv = surface.uv;
     v_relative = relative;
     v_cosines = cosines;
+    // The rim follows the untilted normal, lengthened by what interpolation will take from it.
     v_cosines.normal_eye = lod.normal_gain * dot(own_normal, eye);
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
 }

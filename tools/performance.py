@@ -207,7 +207,7 @@ def against_bevy(subject: Subject, credit: str) -> str:
     both.save(IMAGES / "bevy.jpg", quality=85)
     method = (
         f"`benches/bevy` draws the same herd of {credit} in Bevy 0.19.1, with no fur, shadows or ground; ours has its fur. "
-        "Both have one sample, and they take three turns each. Bevy draws the full mesh of every animal, as it does unless given LODs, "
+        "Both have one sample, and each shows the median of its three turns. Bevy draws the full mesh of every animal, as it does unless given LODs, "
         "and its pipelined rendering is off, so that each frame is timed whole."
     )
     heading = "Animals | Bevy ms | Pelage ms | Faster | Our draws | Shaded vertices | Triangles"
