@@ -73,7 +73,7 @@ mod model;
 mod renderer;
 mod replace;
 
-pub use animation::Playback;
+pub use animation::{Interpolation, Playback, Transform};
 /// The Vulkan bindings whose types are in this API.
 pub use ash;
 pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};
@@ -88,6 +88,6 @@ pub use import::{FileListener, ImportOptions, Resolver};
 #[cfg(feature = "import")]
 pub use light::Environment;
 pub use light::{ProbeGrid, Sh};
-pub use model::{AlphaMode, ClipBuilder, Interpolation, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
-pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue, Transform};
+pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
+pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue};
 pub use renderer::{Config, Frame, FrameInput, Light, Renderer, ShadowMap, Stats};

@@ -115,11 +115,11 @@ impl Clock {
     }
 
     /// The same clock from `now` on, for picking one of `frames`, from 1 to 256, that span its clip.
-    pub fn turning(&self, frames: u32, now: Moment) -> Turning {
+    pub fn frame_clock(&self, frames: u32, now: Moment) -> FrameClock {
         let (phase, last) = (f64::from(self.laps_and_phase(now).1), (frames - 1) as u8);
         let still = self.paused || self.period <= 0.0 || self.speed == 0.0 || last == 0;
         if still {
-            return Turning { last_shown: (phase * f64::from(last) + 0.5) as u8, ..Turning::default() };
+            return FrameClock { last_shown: (phase * f64::from(last) + 0.5) as u8, ..FrameClock::default() };
         }
         let laps_per_moment = 1e-9 * f64::from(self.speed) / f64::from(self.period);
         let (left, last_shown) = if self.speed < 0.0 { (-phase, 0) } else { (1.0 - phase, last) };
@@ -132,7 +132,7 @@ impl Clock {
         let per_moment = (laps_per_moment * 2f64.powi(64)) as i64 as u64;
         let at_zero =
             ((phase * 2f64.powi(32)) as u32).wrapping_sub((per_moment.wrapping_mul(now) >> 32) as u32);
-        Turning { per_moment, end, at_zero, last, last_shown }
+        FrameClock { per_moment, end, at_zero, last, last_shown }
     }
 
     pub fn seek(&mut self, seconds: f32, now: Moment) {
@@ -176,7 +176,7 @@ impl Clock {
 /// A [`Clock`] cut down to what choosing a frame takes. A lap is the whole range of an integer, so
 /// that looping is overflow.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Turning {
+pub(crate) struct FrameClock {
     per_moment: u64,
     /// From then on it shows `last_shown`.
     end: Moment,
@@ -185,7 +185,7 @@ pub(crate) struct Turning {
     last_shown: u8,
 }
 
-impl Turning {
+impl FrameClock {
     /// The frame, and whether another will follow it.
     #[inline]
     pub fn nearest_frame(&self, now: Moment) -> (u8, bool) {
@@ -215,21 +215,21 @@ mod tests {
         assert_eq!([looping.seconds(SECOND / 2), looping.seconds(5 * SECOND / 2)], [1.5, 1.5]);
         assert_eq!([once.seconds(0), once.seconds(9 * SECOND)], [2.0, 0.0]);
         assert_eq!(
-            [looping, once].map(|clock| clock.turning(9, 0).nearest_frame(9 * SECOND)),
+            [looping, once].map(|clock| clock.frame_clock(9, 0).nearest_frame(9 * SECOND)),
             [(4, true), (0, false)]
         );
     }
 
     #[test]
-    fn a_turning_keeps_to_its_clock_for_a_week_and_stops_with_it() {
+    fn a_frame_clock_keeps_to_its_clock_for_a_week_and_stops_with_it() {
         const WEEK: Moment = 7 * 86_400 * SECOND;
         let plays = [Playback::looping(0), Playback::once(0)]
             .map(|play| [1.3, -1.3, 0.0].map(|speed| play.speed(speed)));
         for playback in plays.as_flattened() {
             let clock = Clock::new(&playback.at(0.2), 0.7, WEEK);
-            let turning = clock.turning(256, WEEK);
+            let frame_clock = clock.frame_clock(256, WEEK);
             for now in (0..100).flat_map(|step| [1, 2].map(|weeks| weeks * WEEK + step * SECOND / 60)) {
-                let (frame, moving) = turning.nearest_frame(now);
+                let (frame, moving) = frame_clock.nearest_frame(now);
                 let [phase, soon] = [now, now + SECOND / 1000].map(|moment| clock.laps_and_phase(moment).1);
                 assert!(
                     (f32::from(frame) - 255.0 * phase).abs() < 0.52 && moving == (phase != soon),

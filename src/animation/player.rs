@@ -1,7 +1,7 @@
 //! One animal's playback: a clip, and perhaps another that is fading out.
 
+use super::Rig;
 use super::{Clock, Moment, Playback, Pose};
-use crate::model::Rig;
 
 /// A place in a clip. The index just past the rig's last clip stands for the default pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Quat, Vec3};
 
 use super::sample::sample;
-use crate::model::{Clip, Rig, Target, Transform};
+use super::{Clip, Rig, Target, Transform};
 
 /// One pose of a rig. Reuse it: once it has held the largest rig, nothing here allocates.
 #[derive(Clone, Debug, Default)]
@@ -72,7 +72,7 @@ impl Pose {
 
     /// `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`].
     pub fn palette(&self, rig: &Rig) -> impl ExactSizeIterator<Item = Affine3A> {
-        let of = |binding: &crate::model::Binding| {
+        let of = |binding: &super::Binding| {
             self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh
         };
         rig.bindings.iter().map(of)

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec4};
 
-use crate::model::{Channel, Interpolation, Target};
+use super::{Channel, Interpolation, Target};
 
 /// The channel's value at `seconds`, padded with zeros. The first and last keys hold beyond the ends.
 pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {

@@ -1,9 +1,9 @@
 //! What a host can ask of a baked model.
 
 use super::{BakedModel, names};
-use crate::animation::Pose;
+use crate::animation::{Pose, Transform};
 use crate::error::{Error, Result};
-use crate::model::{Coat, Fur, Transform};
+use crate::model::{Coat, Fur};
 
 /// An axis-aligned box in model space.
 #[derive(Clone, Copy, Debug, PartialEq)]

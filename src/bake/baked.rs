@@ -9,7 +9,8 @@ use super::geometry::{area_normal, octahedral};
 use super::options::TablePlan;
 use super::shape::Shape;
 use super::{CoatImages, HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
-use crate::model::{Coat, Image, Material, Rig};
+use crate::animation::Rig;
+use crate::model::{Coat, Image, Material};
 
 /// A model that is ready to draw. Cloning is cheap, and it may be made on any thread.
 #[derive(Clone, Debug)]

@@ -11,8 +11,9 @@ use super::motion::{self, Hull, Pacer, Poser, Travel};
 use super::options::{BakeOptions, TablePlan};
 use super::survey::Survey;
 use super::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, parallel};
+use crate::animation::Rig;
 use crate::error::{Error, Result};
-use crate::model::{Model, Rig};
+use crate::model::Model;
 
 /// The least that a baked model holds for each triangle, before any simpler LOD.
 const BYTES_PER_TRIANGLE: u64 = 52;

@@ -10,7 +10,7 @@ use super::cull::Sighting;
 use super::models::{CrowdModel, stretch};
 use super::records::snorms_of;
 use super::{Crowd, DebugColours, Sprite};
-use crate::animation::{Moment, Turning};
+use crate::animation::{FrameClock, Moment};
 use crate::bake::Frames;
 
 /// What stands in for an animal while it is an impostor. Any change to the animal remakes it.
@@ -19,7 +19,7 @@ use crate::bake::Frames;
 pub(super) struct StandIn {
     /// In world space, at its clip's first picture.
     pub sprite: Sprite,
-    turning: Turning,
+    frame_clock: FrameClock,
 }
 
 const _: () = assert!(size_of::<StandIn>() == 64);
@@ -33,7 +33,7 @@ impl StandIn {
         let (tint, gain, row_x_and_frame) = (animal.tint, animal.light.gain, first << 24);
         Self {
             sprite: Sprite { tint, gain, row_x_and_frame, ..Sprite::default() },
-            turning: clock.turning(count, now),
+            frame_clock: clock.frame_clock(count, now),
         }
     }
 }
@@ -76,8 +76,8 @@ impl Crowd {
         let (eye, now, first) = (Vec3::from(self.cameras[view].eye), self.now, sprites.len());
         let (earlier_views, mut stalest) = ((1 << view) - 1, 0);
         for sighting in seen.clone() {
-            let StandIn { mut sprite, turning } = stand_ins[sighting.animal as usize];
-            let (step, moving) = turning.nearest_frame(now);
+            let StandIn { mut sprite, frame_clock } = stand_ins[sighting.animal as usize];
+            let (step, moving) = frame_clock.nearest_frame(now);
             sprite.centre -= eye;
             sprite.row_x_and_frame += u32::from(step) << 24;
             sprite.row_y_and_cascade |= u32::from(sighting.cascade) << 24;

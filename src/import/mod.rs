@@ -9,6 +9,7 @@ mod files;
 mod fur;
 mod gltf;
 mod image;
+mod json;
 #[cfg(test)]
 mod tests;
 mod text;

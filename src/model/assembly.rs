@@ -5,11 +5,8 @@ use std::collections::HashMap;
 use glam::{Affine3A, Quat, Vec3, Vec4};
 
 use super::check::{check_channel, check_material, check_part};
-use super::{
-    Binding, Channel, Clip, Fault, Image, Joint, Limits, Material, Model, Morph, Part, Rig, Transform,
-    Warnings, clean_name, refuse,
-};
-use crate::animation::Pose;
+use super::{Fault, Image, Limits, Material, Model, Part, Warnings, clean_name, refuse};
+use crate::animation::{Binding, Channel, Clip, Joint, Morph, Pose, Rig, Transform};
 
 /// Parts name bindings in sixteen bits.
 const MAX_BINDINGS: usize = 1 << 16;

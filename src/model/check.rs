@@ -2,9 +2,9 @@
 
 use glam::{Vec3, Vec4};
 
-use super::{AlphaMode, Channel, Fault, Image, Interpolation, Limits, Material, Part, Rig};
+use super::{AlphaMode, Fault, Image, Limits, Material, Part};
 use super::{clean_name, refuse};
-use crate::animation::sample;
+use crate::animation::{Channel, Interpolation, Rig, sample};
 
 pub(super) fn check_part(part: &mut Part, morphs: usize, warn: &dyn Fn(&str)) -> Result<(), Fault> {
     let count = part.positions.len();

@@ -3,7 +3,6 @@
 mod assembly;
 mod builder;
 mod check;
-mod clip;
 mod coat;
 mod influences;
 mod limits;
@@ -12,13 +11,10 @@ mod material;
 mod part;
 mod report;
 mod retarget;
-mod rig;
 pub(crate) mod setting;
 
 pub(crate) use assembly::Assembly;
 pub use builder::{ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder};
-pub use clip::Interpolation;
-pub(crate) use clip::{Channel, Clip, Target};
 pub use coat::{Coat, CoatMode, Fur};
 pub(crate) use coat::{Map, MapSource};
 pub(crate) use influences::Influences;
@@ -28,9 +24,9 @@ pub use material::{AlphaMode, Wrap};
 pub(crate) use material::{Image, Material, Texture};
 pub(crate) use part::{MorphTarget, Part};
 pub(crate) use report::{Fault, Warnings, clean_name, refuse};
-pub use rig::Transform;
-pub(crate) use rig::{Binding, Joint, Morph, Rig};
 pub use setting::{Setting, SettingValue};
+
+use crate::animation::Rig;
 
 /// An animal as its artist made it. Bake it to draw it.
 ///

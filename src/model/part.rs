@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
-use super::Rig;
+use crate::animation::Rig;
 
 /// Triangles that share a material, in the mesh space of their bindings.
 ///

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use glam::{Affine3A, Quat, Vec3};
 
-use super::{Channel, Clip, Fault, Model, Rig, Target, clean_name, refuse};
-use crate::animation::Pose;
+use super::{Fault, Model, clean_name, refuse};
+use crate::animation::{Channel, Clip, Pose, Rig, Target};
 use crate::{Error, Result};
 
 impl Model {

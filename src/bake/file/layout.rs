@@ -3,6 +3,7 @@
 use glam::Affine3A;
 
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
+use crate::animation::{Binding, Channel, Clip, Interpolation, Joint, Morph, Rig, Target, Transform};
 use crate::bake::geometry::Rows;
 use crate::bake::images::LONGEST_SIDE;
 use crate::bake::impostors::{MIPS, MOST_FRAMES, MOST_TEXELS};
@@ -16,8 +17,8 @@ use crate::bake::survey::{Site, Survey};
 use crate::bake::{Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, Impostors, Lod, LodPart};
 use crate::bake::{IMPOSTOR_GRID, IMPOSTOR_TILE, MAX_LODS};
 use crate::bake::{MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, VertexTable};
-use crate::model::{AlphaMode, Binding, Channel, Clip, Image, Interpolation, Joint, Material, Morph, Rig};
-use crate::model::{Target, Texture, Transform, Wrap};
+use crate::model::{AlphaMode, Image, Material};
+use crate::model::{Texture, Wrap};
 
 plain! {
     SkinVertex = 32 { position, normal, tangent, weights, bindings },

@@ -144,7 +144,9 @@ fn each_broken_promise_is_named() {
         ("binding's joint", |baked| baked.rig.bindings[0].joint = 2),
         ("unit quaternion", |baked| baked.rig.joints[0].rest.rotation = [0.0; 4]),
         ("control characters", |baked| baked.rig.joints[0].name = "\x1b[2J".into()),
-        ("channel's target", |baked| baked.rig.clips[0].channels[0].target = crate::model::Target::Morph(1)),
+        ("channel's target", |baked| {
+            baked.rig.clips[0].channels[0].target = crate::animation::Target::Morph(1)
+        }),
         ("out of order", |baked| baked.rig.clips[0].channels[0].times.reverse()),
         ("number of values", |baked| baked.rig.clips[0].channels[0].values.truncate(7)),
         ("too long", |baked| baked.rig.clips[0].seconds = 1e9),

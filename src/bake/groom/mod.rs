@@ -12,7 +12,8 @@ use super::geometry::Bvh;
 use super::mesh::{Mesh, Stance};
 use super::survey::{Site, Survey};
 use super::{BakedMaterial, names};
-use crate::model::{Coat, MapSource, Rig};
+use crate::animation::Rig;
+use crate::model::{Coat, MapSource};
 
 /// Fur is at most this many times as long as the way to the nearest bare surface, so that it does
 /// not hide an eye even when it is combed towards it.

@@ -2,10 +2,11 @@
 
 use glam::{Vec3, Vec4};
 
+use crate::animation::Rig;
 use crate::bake::BakedMaterial;
 use crate::bake::images::sample;
 use crate::bake::mesh::{Mesh, Paint, Stance, Vertex, uv_axes};
-use crate::model::{Coat, Map, MapSource, Rig, Wrap};
+use crate::model::{Coat, Map, MapSource, Wrap};
 
 pub(super) struct Painted {
     /// Multiplies the coat's length.

@@ -6,10 +6,10 @@
 
 use glam::{Affine3A, DAffine3, DVec3};
 
-use crate::animation::Pose;
+use crate::animation::{Binding, Pose, Rig};
 use crate::bake::geometry::{Extent, Sets};
 use crate::error::{Error, Result};
-use crate::model::{Binding, Model, Part, Rig};
+use crate::model::{Model, Part};
 
 /// Poses of each clip in which to look for a part that the default pose hides.
 const GLIMPSES: usize = 8;

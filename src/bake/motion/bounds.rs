@@ -8,12 +8,12 @@ use glam::{Affine3A, Vec3, Vec4};
 
 use super::Poser;
 use super::drift::{Odometer, hull};
+use crate::animation::{Rig, Target};
 use crate::bake::Sphere;
 use crate::bake::geometry::{Extent, Rows, stretch};
 use crate::bake::lod::Level;
 use crate::bake::mesh::Mesh;
 use crate::error::{Error, Result};
-use crate::model::{Rig, Target};
 
 /// Samples a second. More would only tighten the bounds.
 const RATE: f32 = 60.0;
@@ -183,7 +183,7 @@ impl Freedom {
 /// the range of the keys, but may turn a joint any way at all.
 pub(crate) fn reach(poser: &Poser, mesh: &Hull) -> Result<Sphere> {
     let rig = poser.rig;
-    let at_rest = |joint: &crate::model::Joint| {
+    let at_rest = |joint: &crate::animation::Joint| {
         (false, Extent::of([joint.rest.translation.into()]), Vec3::from(joint.rest.scale).abs().max_element())
     };
     // For each joint: whether it moves, its translations, and its largest scale.

@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 
-use crate::model::{Channel, Interpolation, Target};
+use crate::animation::{Channel, Interpolation, Target};
 
 /// The length of the path that a channel's value has followed, or more. For a rotation that is an
 /// angle, which is also the furthest that it moves a unit vector.

@@ -2,10 +2,9 @@
 
 use glam::{Affine3A, Mat3A, Vec3, Vec3A};
 
-use crate::animation::Pose;
+use crate::animation::{Pose, Rig};
 use crate::bake::mesh::Influences;
 use crate::bake::{Frames, Lod, SkinVertex};
-use crate::model::Rig;
 
 /// One pose of a rig, in unit space.
 #[derive(Clone)]

@@ -2,11 +2,11 @@
 
 use glam::{Vec3, Vec4};
 
+use crate::animation::Rig;
 use crate::bake::geometry::{Extent, quantile, smoothstep};
 use crate::bake::mesh::{Mesh, Stance};
 use crate::bake::motion::Poser;
 use crate::bake::names::Words;
-use crate::model::Rig;
 
 /// With fewer bindings than this a model is a prop, and has no face or feet to look for.
 const FEWEST_BINDINGS: usize = 6;
@@ -190,7 +190,7 @@ fn bones(mesh: &Mesh, stance: &Stance, rest: &Poser) -> Vec<Vec3> {
             carried[binding] += stance.positions()[index].extend(1.0) * stance.areas[index] * share;
         }
     }
-    let direction = |(binding, carried): (&crate::model::Binding, Vec4)| {
+    let direction = |(binding, carried): (&crate::animation::Binding, Vec4)| {
         let joint = binding.joint as usize;
         let target = if children[joint].w > 0.0 { children[joint] } else { carried };
         (mean(target) - rest.origin(joint)).normalize_or_zero()

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use glam::{Vec3, Vec4};
 
 use super::anatomy::{Anatomy, Region};
+use crate::animation::Rig;
 use crate::bake::BakedImage;
 use crate::bake::geometry::{Extent, corners, quantile};
 use crate::bake::images::base_texel;
 use crate::bake::names::Words;
-use crate::model::{Material, Rig};
+use crate::model::Material;
 
 /// An eye, a tooth or a nose is at most this share of the surface, and this long in unit space.
 const LARGEST_SHARE: f32 = 0.012;
@@ -51,7 +52,7 @@ pub(super) fn bare_joints(anatomy: &Anatomy, rig: &Rig) -> Vec<bool> {
     }
     // Many rigs hang the whole muzzle on a joint called "nose".
     let largest = LARGEST_SHARE / 2.0 * areas.iter().sum::<f32>();
-    let is_bare = |(binding, area): (&crate::model::Binding, f32)| {
+    let is_bare = |(binding, area): (&crate::animation::Binding, f32)| {
         area < largest && Words::of(&rig.joints[binding.joint as usize].name).bare(&["toe"]).is_some()
     };
     let bare: Vec<bool> = rig.bindings.iter().zip(carried).map(is_bare).collect();

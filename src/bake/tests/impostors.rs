@@ -6,8 +6,9 @@ use glam::Vec4;
 
 use super::specimens::{Solid, about_x, beast, limb, still};
 use super::{assert_close, bake_in};
+use crate::animation::Interpolation;
 use crate::bake::{Impostors, srgb};
-use crate::model::{ClipBuilder, Coat, Fur, Interpolation, MaterialBuilder};
+use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder};
 
 /// The texels of one tile of the first frame, with their columns and rows.
 fn tile(impostors: &Impostors, mip: usize, i: usize, j: usize) -> impl Iterator<Item = (usize, usize, Vec4)> {

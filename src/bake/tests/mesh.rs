@@ -4,11 +4,9 @@ use glam::{Affine3A, Mat4, Quat, Vec3};
 
 use super::specimens::{Solid, about_x, limb, still};
 use super::{assert_close, bake_in, near, posed, poser, seen};
-use crate::animation::Pose;
+use crate::animation::{Interpolation, Pose, Transform};
 use crate::bake::geometry::Extent;
-use crate::model::{
-    ClipBuilder, Coat, Fur, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform,
-};
+use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder, Model, ModelBuilder, PartBuilder};
 
 /// Every triangle is kept, and every corner is where the source puts it in the first clip.
 #[track_caller]

@@ -4,9 +4,8 @@ use std::f32::consts::{PI, TAU};
 
 use glam::{Quat, Vec3};
 
-use crate::model::{
-    ClipBuilder, Interpolation, MaterialBuilder, Model, ModelBuilder, PartBuilder, Transform,
-};
+use crate::animation::{Interpolation, Transform};
+use crate::model::{ClipBuilder, MaterialBuilder, Model, ModelBuilder, PartBuilder};
 
 /// A mesh with a UV seam along one side and at both poles.
 #[derive(Clone, Default)]

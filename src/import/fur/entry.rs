@@ -5,7 +5,7 @@ use std::fmt::Display;
 use serde_json::Value as JsonValue;
 
 use crate::import::Budget;
-use crate::import::gltf::Json;
+use crate::import::json::Json;
 use crate::model::Fault;
 
 /// A key and its value.

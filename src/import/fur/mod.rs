@@ -10,7 +10,7 @@ mod value;
 
 use std::path::Path;
 
-use super::gltf::Json;
+use super::json::Json;
 use super::{Budget, Files, ImportOptions};
 use crate::model::{Coat, Fault, Fur};
 use crate::{Error, Result};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::document::Document;
-use super::json::{At, Json};
+use crate::import::json::{At, Json};
 use crate::model::Fault;
 
 /// How one number is stored.

@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use super::accessor::Accessor;
 use super::document::Document;
-use super::json::{At, Json};
 use super::skeleton::Skeleton;
-use crate::model::{Assembly, Channel, Fault, Interpolation, Target};
+use crate::animation::{Channel, Interpolation, Target};
+use crate::import::json::{At, Json};
+use crate::model::{Assembly, Fault};
 
 /// The node that a channel drives, and which of its properties. `None` for what is not played.
 fn driven<'a>(document: &Document, channel: &Json<'a>) -> Result<Option<(usize, &'a str)>, Fault> {

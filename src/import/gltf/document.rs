@@ -7,9 +7,9 @@ use std::fmt::Display;
 use serde_json::Value;
 
 use super::container::VERSION_ONE;
-use super::json::{At, Json};
 use super::meshopt;
 use crate::import::files::Reach;
+use crate::import::json::{At, Json};
 use crate::import::{Budget, Files};
 use crate::model::{Fault, Warnings, refuse};
 

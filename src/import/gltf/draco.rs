@@ -4,8 +4,8 @@ use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 
 use super::accessor::{Accessor, Component, Layout};
 use super::document::Document;
-use super::json::{At, Json};
 use crate::import::contain;
+use crate::import::json::{At, Json};
 use crate::model::{Fault, refuse};
 
 /// One primitive, decompressed.

@@ -7,8 +7,8 @@ use std::collections::hash_map::Entry;
 use glam::{Affine2, Vec2, Vec3};
 
 use super::document::Document;
-use super::json::{At, Json};
 use crate::import::files::Reach;
+use crate::import::json::{At, Json};
 use crate::import::{fur, image};
 use crate::model::{AlphaMode, Assembly, Fault, Fur, Image, Material, Texture, Wrap, clean_name};
 

@@ -2,7 +2,7 @@
 
 use glam::{DMat3, DMat4, DQuat, DVec3};
 
-use crate::model::Transform;
+use crate::animation::Transform;
 
 /// How far from a right angle, as a cosine, two axes may be through rounding alone.
 const SQUARE: f64 = 1e-4;

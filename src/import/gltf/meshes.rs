@@ -7,10 +7,10 @@ use glam::{Affine3A, Mat4};
 
 use super::accessor::Accessor;
 use super::document::Document;
-use super::json::{At, Json};
 use super::materials::Materials;
 use super::primitive::Primitive;
 use super::skeleton::{Hierarchy, Skeleton};
+use crate::import::json::{At, Json};
 use crate::model::{Assembly, Fault, Influences, Part, clean_name, refuse};
 
 /// A node of the scene that carries a mesh.

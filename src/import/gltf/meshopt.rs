@@ -2,8 +2,8 @@
 
 use bytemuck::{Pod, cast_slice_mut};
 
-use super::json::{At, Json};
 use crate::import::Budget;
+use crate::import::json::{At, Json};
 use crate::model::Fault;
 
 /// The bytes of a buffer view, from the extension's object and the bytes that it points to.

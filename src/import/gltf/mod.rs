@@ -5,7 +5,6 @@ mod clips;
 mod container;
 mod document;
 mod draco;
-mod json;
 mod materials;
 mod matrix;
 mod meshes;
@@ -13,10 +12,9 @@ mod meshopt;
 mod primitive;
 mod skeleton;
 
-pub(super) use json::Json;
-
 use super::Files;
-use crate::model::{Assembly, Fault, Model, Rig, Warnings};
+use crate::animation::Rig;
+use crate::model::{Assembly, Fault, Model, Warnings};
 use document::Document;
 use skeleton::{Hierarchy, Skeleton};
 

@@ -7,8 +7,8 @@ use glam::Vec2;
 use super::accessor::{Accessor, Layout};
 use super::document::Document;
 use super::draco::Draco;
-use super::json::{At, Json};
 use super::materials::UvSet;
+use crate::import::json::{At, Json};
 use crate::model::{Fault, MorphTarget, Part};
 
 const TRIANGLES: usize = 4;

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::clips;
 use super::document::Document;
-use super::json::{At, Json};
 use super::matrix::decompose;
 use super::meshes::Instance;
-use crate::model::{Assembly, Fault, Joint, Transform, clean_name};
+use crate::animation::{Joint, Transform};
+use crate::import::json::{At, Json};
+use crate::model::{Assembly, Fault, clean_name};
 
 /// The nodes as a forest: none has two parents, and none is its own ancestor.
 pub(super) struct Hierarchy {

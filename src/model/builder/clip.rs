@@ -1,7 +1,7 @@
 //! A clip from keys.
 
 use super::narrow;
-use crate::model::{Channel, Interpolation, Target};
+use crate::animation::{Channel, Interpolation, Target};
 
 /// Keyframes, for [`ModelBuilder::add_clip`](super::ModelBuilder::add_clip).
 ///

@@ -12,9 +12,9 @@ pub use part::PartBuilder;
 
 use glam::{Affine3A, Mat4};
 
-use super::{Assembly, Fault, Image, Influences, Joint, Limits, Material, Model, Part, Transform};
+use super::{Assembly, Fault, Image, Influences, Limits, Material, Model, Part};
 use super::{Warnings, refuse};
-use crate::animation::Pose;
+use crate::animation::{Joint, Pose, Transform};
 use crate::{Error, Result};
 use part::Attachment;
 

@@ -1,7 +1,8 @@
 use glam::Vec3;
 
 use super::*;
-use crate::model::{Coat, Interpolation::Linear, Wrap};
+use crate::animation::Interpolation::Linear;
+use crate::model::{Coat, Wrap};
 
 const CORNERS: [[f32; 3]; 3] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
 
