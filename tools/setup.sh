@@ -1,6 +1,6 @@
 # shellcheck shell=bash
-# Sourced by tools/demo, tools/test, tools/test-c and .ci/run. Each `need_*` function notes what the machine
-# lacks, and `install_missing` says what that is and installs it.
+# Sourced by the other scripts. Each `need_*` function notes what the machine lacks, and `install_missing`
+# says what that is and installs it.
 
 missing=()
 
@@ -58,6 +58,40 @@ need_c_tools() {
     need_command pkg-config pkg-config
     need_command python3 python3
     need_packages libvulkan-dev
+}
+
+# The shaderc crate looks for its library where SHADERC_LIB_DIR or VULKAN_SDK points, and then in the system.
+need_shaderc() {
+    need_compilers
+    [[ -n ${SHADERC_LIB_DIR:-}${VULKAN_SDK:-} ]] || need_packages libshaderc-dev glslang-dev spirv-tools
+}
+
+# repair_shaderc FOLDER: call this after `install_missing`, and before building the shaderc crate.
+#
+# Debian 12's libshaderc.so lacks glslang's symbols and cannot be linked, yet the crate prefers it. Its static
+# libraries are sound, so this merges them in FOLDER, as the one archive that the crate expects, and points
+# the crate there. Where the shared library links, it does nothing.
+repair_shaderc() {
+    local folder=$1 system library
+    [[ -z ${SHADERC_LIB_DIR:-}${VULKAN_SDK:-} ]] && installed libshaderc-dev || return 0
+    mkdir -p "$folder"
+    if [[ ! -f $folder/libshaderc_combined.a ]]; then
+        if c++ -x c++ - -lshaderc -o "$folder/probe" 2>/dev/null <<<'#include <shaderc/shaderc.h>
+            int main() { return !shaderc_compiler_initialize(); }'; then
+            return 0
+        fi
+        system=/usr/lib/$(c++ -print-multiarch)
+        {
+            echo "create merged.a"
+            for library in shaderc_combined glslang MachineIndependent OSDependent GenericCodeGen OGLCompiler \
+                HLSL SPIRV SPIRV-Tools-opt SPIRV-Tools; do
+                echo "addlib $system/lib$library.a"
+            done
+            echo save
+        } | (cd "$folder" && ar -M && mv merged.a libshaderc_combined.a)
+    fi
+    SHADERC_LIB_DIR=$(cd "$folder" && pwd)
+    export SHADERC_LIB_DIR
 }
 
 install_missing() {
