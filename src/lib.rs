@@ -60,6 +60,7 @@ extern crate self as pelage;
 
 mod animation;
 mod bake;
+mod baked;
 mod constants;
 mod crowd;
 mod error;
@@ -70,14 +71,16 @@ pub mod host;
 mod import;
 mod light;
 mod model;
+mod parallel;
 mod renderer;
 mod replace;
+mod strands;
 
 pub use animation::{Interpolation, Playback, Transform};
 /// The Vulkan bindings whose types are in this API.
 pub use ash;
-pub use bake::{BakeOptions, BakeProgress, BakedModel, Bounds, ClipInfo, VertexTables};
-pub use bake::{LodInfo, MemoryInfo, PartInfo};
+pub use bake::{BakeOptions, BakeProgress};
+pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexTables};
 pub use crowd::{AnimalId, DebugColours, Detail, Event, ModelId, Overrides, PassId, Quality, VertexPath};
 pub use crowd::{Cascade, PointLight, Sun, View, ViewHistory, Wind};
 pub use error::{Error, Result};

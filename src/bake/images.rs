@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec4};
 
-use super::{BakedImage, parallel, srgb};
+use super::srgb;
+use crate::baked::images::{self, mean_of_data};
+use crate::baked::{BakedImage, LONGEST_SIDE, unorm};
 use crate::model::{AlphaMode, Image, Material, Wrap};
-
-/// The longest side that every device can sample.
-pub(super) const LONGEST_SIDE: u32 = 4096;
+use crate::parallel;
 
 /// What an image's texels mean, which decides how they are averaged.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,21 +64,13 @@ impl ImagePlan {
     }
 }
 
-/// An image of data, halved until every device can sample it.
-pub(super) fn reduced(mut image: Arc<Image>) -> Arc<Image> {
-    while image.width.max(image.height) > LONGEST_SIDE {
-        image = Arc::new(halve(&image, Meaning::Data));
-    }
-    image
-}
-
 fn with_mips(image: &Image, meaning: Meaning) -> BakedImage {
     let next = |image: &Image| (image.texels.len() > 1).then(|| halve(image, meaning));
     let fits = |image: &Image| image.width.max(image.height) <= LONGEST_SIDE;
     let first = if fits(image) { Some(image.clone()) } else { next(image) };
     let mut mips: Vec<_> = std::iter::successors(first, next).filter(fits).collect();
     if let Meaning::Colour(AlphaMode::Mask(cutoff)) = meaning {
-        keep_coverage(&mut mips, srgb::unorm(cutoff));
+        keep_coverage(&mut mips, unorm(cutoff));
     }
     BakedImage { srgb: meaning != Meaning::Data, mips }
 }
@@ -88,35 +80,27 @@ fn decode(texel: [u8; 4], is_srgb: bool) -> Vec4 {
     if is_srgb { srgb::decode(texel) } else { Vec4::new(r.into(), g.into(), b.into(), a.into()) / 255.0 }
 }
 
-/// A box filter in linear light. Along an odd side the last box takes three texels.
+/// Makes the next mip, by a box filter in linear light.
 fn halve(image: &Image, meaning: Meaning) -> Image {
-    let (width, height) = ((image.width / 2).max(1), (image.height / 2).max(1));
-    let span = |at: u32, half: u32, full: u32| {
-        let end = if at + 1 == half { full } else { 2 * at + 2 };
-        2 * at as usize..end as usize
-    };
-    let is_srgb = meaning != Meaning::Data;
-    let has_holes = is_srgb && meaning != Meaning::Colour(AlphaMode::Opaque);
-    let mut texels = Vec::with_capacity(width as usize * height as usize);
-    for y in 0..height {
-        for x in 0..width {
-            let (mut plain, mut seen, mut count) = (Vec4::ZERO, Vec4::ZERO, 0.0);
-            for row in span(y, height, image.height) {
-                for &texel in &image.texels[row * image.width as usize..][span(x, width, image.width)] {
-                    let value = decode(texel, is_srgb);
-                    (plain, seen, count) = (plain + value, seen + value * value.w, count + 1.0);
-                }
-            }
-            // The colour of a hole must not bleed into what is round it.
-            let mean = if has_holes && plain.w > 0.0 {
-                (seen / plain.w).with_w(plain.w / count)
-            } else {
-                plain / count
-            };
-            texels.push(if is_srgb { srgb::encode(mean) } else { mean.to_array().map(srgb::unorm) });
-        }
+    match meaning {
+        Meaning::Data => images::halve(image, mean_of_data),
+        Meaning::Colour(alpha) => images::halve(image, |texels| mean_colour(texels, alpha)),
     }
-    Image { width, height, texels }
+}
+
+/// Averages sRGB texels. Unless they are opaque, each counts by its alpha, so that the colour of a hole
+/// does not bleed into what is round it.
+fn mean_colour(texels: &[[u8; 4]], alpha: AlphaMode) -> [u8; 4] {
+    let mut sum = Vec4::ZERO;
+    let mut weighted_sum = Vec4::ZERO;
+    for &texel in texels {
+        let colour = srgb::decode(texel);
+        sum += colour;
+        weighted_sum += colour * colour.w;
+    }
+    let mean = sum / texels.len() as f32;
+    let has_holes = alpha != AlphaMode::Opaque;
+    srgb::encode(if has_holes && sum.w > 0.0 { (weighted_sum / sum.w).with_w(mean.w) } else { mean })
 }
 
 /// Scales each mip's alpha so that as much of it passes the cutoff as of the first. Otherwise thin
@@ -211,7 +195,7 @@ mod tests {
     #[test]
     fn each_wrap_mode_folds_its_own_way() {
         let image = row(&[[0; 4], [51; 4], [102; 4], [255; 4]]);
-        let at = |wrap| srgb::unorm(sample(&image, [wrap; 2], Vec2::new(1.375, 0.5), false).x);
+        let at = |wrap| unorm(sample(&image, [wrap; 2], Vec2::new(1.375, 0.5), false).x);
         assert_eq!([at(Wrap::Repeat), at(Wrap::Mirror), at(Wrap::Clamp)], [51, 102, 255]);
     }
 }

@@ -2,25 +2,24 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::geometry::{Raster, area_normal, corners, octahedral};
+use super::geometry::{Raster, area_normal, corners};
 use super::images::base_texel;
-use super::motion::Poser;
-use super::{
-    Baked, Frames, IMPOSTOR_GRID, IMPOSTOR_TILE, Impostors, Lod, Sphere, SurfaceVertex, parallel, srgb,
+use super::poser::Poser;
+use super::srgb;
+use crate::baked::{
+    Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, Lod, LodPart, MAX_IMPOSTOR_FRAMES, Sphere,
+    SurfaceVertex, octahedral,
 };
+use crate::constants::IMPOSTOR_GRID;
 use crate::model::AlphaMode;
+use crate::parallel;
 
 const TILE: usize = IMPOSTOR_TILE as usize;
 const GRID: usize = IMPOSTOR_GRID as usize;
-/// Tiles of 16, 8, 4 and 2 texels.
-pub(super) const MIPS: usize = 4;
 /// Samples along the side of a texel.
 const SAMPLES: usize = 3;
 const USUAL_FRAMES: usize = 128;
-pub(super) const MOST_FRAMES: usize = 256;
 const MOST_OF_A_CLIP: u32 = 20;
-/// In the largest mip.
-pub(super) const MOST_TEXELS: usize = MOST_FRAMES * (GRID * TILE).pow(2);
 /// How far up its strands a coat looks solid.
 const BULK: f32 = 0.35;
 /// Openness dims only ambient light, and a picture cannot tell that from the sun. This is its usual share.
@@ -46,36 +45,33 @@ struct Layer {
     mips: Vec<Vec<[u8; 4]>>,
 }
 
-impl Baked {
-    /// Draws the impostors, unless those that were drawn from `old` LODs would come out the same.
-    pub(super) fn draw_impostors(&mut self, old: &[Lod]) {
-        let chosen = self.lods.iter().rposition(|lod| lod.error <= TOLERANCE).unwrap_or(0);
-        let lod = &self.lods[chosen];
-        if self.impostors.is_some() && old.get(chosen).is_some_and(|old| look_alike(lod, old)) {
-            return;
-        }
-        let (figure, rest) = (Figure::new(self, lod), Poser::new(&self.rig, self.unit_from_model()));
-        let clips = share_frames(&figure, &rest);
-        let drawn =
-            clips.iter().enumerate().filter(|&(clip, frames)| frames.first > 0 || clip + 1 == clips.len());
-        let mut poses: Vec<_> = drawn
-            .flat_map(|(clip, &frames)| (0..frames.count).map(move |frame| (clip, frame, frames)))
-            .collect();
-        poses.sort_by_key(|&(_, frame, frames)| frames.first + frame);
-        let layers = parallel::map(poses.len(), |index| {
-            let (clip, frame, frames) = poses[index];
-            figure.draw(rest.clone().frame(clip, frame, frames.count))
-        });
-        self.impostors = Some(Impostors {
-            clips,
-            spheres: layers.iter().map(|layer| layer.sphere).collect(),
-            rectangles: layers.iter().flat_map(|layer| &layer.rectangles).copied().collect(),
-            mips: (0..MIPS)
-                .map(|mip| layers.iter().map(|layer| &layer.mips[mip][..]).collect::<Vec<_>>().concat())
-                .collect(),
-            material: largest_material(lod),
-        });
+/// Draws the impostors, unless those that were drawn from `old` LODs would come out the same.
+pub(super) fn draw_impostors(baked: &mut Baked, old: &[Lod]) {
+    let chosen = baked.lods.iter().rposition(|lod| lod.error <= TOLERANCE).unwrap_or(0);
+    let lod = &baked.lods[chosen];
+    if baked.impostors.is_some() && old.get(chosen).is_some_and(|old| look_alike(lod, old)) {
+        return;
     }
+    let (figure, rest) = (Figure::new(baked, lod), Poser::new(&baked.rig, baked.unit_from_model()));
+    let clips = share_frames(&figure, &rest);
+    let drawn =
+        clips.iter().enumerate().filter(|&(clip, frames)| frames.first > 0 || clip + 1 == clips.len());
+    let mut poses: Vec<_> =
+        drawn.flat_map(|(clip, &frames)| (0..frames.count).map(move |frame| (clip, frame, frames))).collect();
+    poses.sort_by_key(|&(_, frame, frames)| frames.first + frame);
+    let layers = parallel::map(poses.len(), |index| {
+        let (clip, frame, frames) = poses[index];
+        figure.draw(rest.clone().frame(clip, frame, frames.count))
+    });
+    baked.impostors = Some(Impostors {
+        clips,
+        spheres: layers.iter().map(|layer| layer.sphere).collect(),
+        rectangles: layers.iter().flat_map(|layer| &layer.rectangles).copied().collect(),
+        mips: (0..IMPOSTOR_MIPS)
+            .map(|mip| layers.iter().map(|layer| &layer.mips[mip][..]).collect::<Vec<_>>().concat())
+            .collect(),
+        material: largest_material(lod),
+    });
 }
 
 fn look_alike(new: &Lod, old: &Lod) -> bool {
@@ -87,7 +83,7 @@ fn look_alike(new: &Lod, old: &Lod) -> bool {
         && (&new.indices, &new.parts) == (&old.indices, &old.parts)
 }
 
-fn triangles_of<'a>(lod: &'a Lod, part: &super::LodPart) -> &'a [[u32; 3]] {
+fn triangles_of<'a>(lod: &'a Lod, part: &LodPart) -> &'a [[u32; 3]] {
     lod.indices[part.indices.start as usize..part.indices.end as usize].as_chunks().0
 }
 
@@ -103,10 +99,10 @@ fn largest_material(lod: &Lod) -> u32 {
 /// Frame 0 is the default pose, which clips share once there are no frames left for them. Each
 /// further frame goes to the clip that moves most between those that it has.
 fn share_frames(figure: &Figure, rest: &Poser) -> Vec<Frames> {
-    let own = rest.rig.clips.len().min(MOST_FRAMES - 1);
+    let own = rest.rig.clips.len().min(MAX_IMPOSTOR_FRAMES - 1);
     let paths = parallel::map(own, |clip| figure.path(&mut rest.clone(), clip));
     let mut counts = vec![1u32; own];
-    for _ in own + 1..(3 * own).clamp(USUAL_FRAMES, MOST_FRAMES) {
+    for _ in own + 1..(3 * own).clamp(USUAL_FRAMES, MAX_IMPOSTOR_FRAMES) {
         let step = |clip: usize| paths[clip] / (counts[clip] as f32 - 0.9);
         let neediest = (0..own)
             .filter(|&clip| counts[clip] < MOST_OF_A_CLIP)
@@ -206,7 +202,7 @@ impl<'a> Figure<'a> {
             ]);
         }
         let encode = |texel: &Vec4| if texel.w > 0.0 { srgb::encode(*texel) } else { [0; 4] };
-        let mips = std::iter::successors(Some(texels), |texels| Some(halve(texels))).take(MIPS);
+        let mips = std::iter::successors(Some(texels), |texels| Some(halve(texels))).take(IMPOSTOR_MIPS);
         Layer { sphere, rectangles, mips: mips.map(|texels| texels.iter().map(encode).collect()).collect() }
     }
 }

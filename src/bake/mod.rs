@@ -10,12 +10,7 @@
 //! [`dress`], applies a [`groom`] and makes the vertices, tables and impostors. Changing the fur
 //! repeats only the second.
 
-mod access;
-mod baked;
-mod coat_images;
 mod dress;
-mod figures;
-mod file;
 mod geometry;
 mod groom;
 mod images;
@@ -25,21 +20,11 @@ mod mesh;
 mod motion;
 mod names;
 mod options;
-mod parallel;
+mod poser;
 mod shape;
 mod srgb;
-mod strands;
 mod survey;
 #[cfg(test)]
-mod tests;
-mod validate;
-mod vertex;
+pub(crate) mod tests;
 
-pub use access::{Bounds, ClipInfo};
-pub use baked::BakedModel;
-pub(crate) use baked::*;
-pub(crate) use coat_images::CoatImages;
-pub use figures::{LodInfo, MemoryInfo, PartInfo};
-pub use options::{BakeOptions, BakeProgress, VertexTables};
-pub(crate) use strands::{Pattern, Strands, Streaks};
-pub(crate) use vertex::*;
+pub use options::{BakeOptions, BakeProgress};

@@ -49,18 +49,6 @@ impl Words {
     }
 }
 
-/// Names in quotes, escaped so that a file cannot write to the terminal, and cut short if many.
-pub(super) fn list<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
-    const MOST: usize = 100;
-    let more = names.len().saturating_sub(MOST);
-    let quoted: Vec<_> = names.take(MOST).map(|name| format!("{name:?}")).collect();
-    match (quoted.join(", "), more) {
-        (joined, _) if joined.is_empty() => "none".into(),
-        (joined, 0) => joined,
-        (joined, more) => format!("{joined} and {more} more"),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -73,10 +61,5 @@ mod tests {
         for name in ["eyebrow", "EyeBrow.L", "eye_lid", "Greyeagle", "Thorn", "snail", "NoseFur", ""] {
             assert_eq!(Words::of(name).bare(&[]), None, "{name}");
         }
-    }
-
-    #[test]
-    fn a_listed_name_stays_text() {
-        assert_eq!(list(["a", "\x1b[2J"].into_iter()), r#""a", "\u{1b}[2J""#);
     }
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::baked::VertexTables;
 use crate::error::{Error, Result};
 use crate::model::Fur;
 
@@ -24,23 +25,6 @@ pub struct BakeOptions {
     pub progress: Option<Arc<dyn Fn(BakeProgress) + Send + Sync>>,
 }
 
-/// Which LODs have a vertex table.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum VertexTables {
-    /// As far as memory allows, coarsest first: LODs of at most 600 vertices, and any LOD on which
-    /// the clips' morphs would show.
-    #[default]
-    Auto,
-    /// These LODs, where 0 is the full mesh, beside those of `Auto`. Any that the model does not
-    /// have are ignored.
-    Also(Vec<usize>),
-    /// Every LOD, or as many as fit the limit, coarsest first. It is an error if none does.
-    All,
-    /// No LOD.
-    None,
-}
-
 /// How far a bake has come.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -49,22 +33,6 @@ pub struct BakeProgress {
     pub stage: &'static str,
     /// Roughly the share of the work that is done. It rises from 0 to 1.
     pub done: f32,
-}
-
-/// The choice of vertex tables, which a baked model keeps so that it can make them again.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct TablePlan {
-    pub lods: VertexTables,
-    pub bytes: u64,
-}
-
-impl TablePlan {
-    /// No device binds more.
-    pub const MOST_BYTES: u64 = 4 << 30;
-
-    pub fn new(lods: VertexTables, bytes: u64) -> Self {
-        Self { lods, bytes: bytes.min(Self::MOST_BYTES) }
-    }
 }
 
 impl Default for BakeOptions {

@@ -2,34 +2,23 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
-
+use super::dress::{dress, finish};
 use super::images::ImagePlan;
-use super::lod::Level;
-use super::mesh::{Mesh, Rebased, Stance};
-use super::motion::{self, Hull, Pacer, Poser, Travel};
-use super::options::{BakeOptions, TablePlan};
-use super::survey::Survey;
-use super::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, parallel};
+use super::lod::full_lod;
+use super::mesh::{Rebased, Stance, build_mesh};
+use super::motion::{self, Hull, Pacer, Travel};
+use super::options::BakeOptions;
+use super::poser::Poser;
+use super::survey::survey_mesh;
 use crate::animation::Rig;
+use crate::baked::regroom::RegroomData;
+use crate::baked::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, TablePlan};
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::parallel;
 
 /// The least that a baked model holds for each triangle, before any simpler LOD.
 const BYTES_PER_TRIANGLE: u64 = 52;
-
-/// What a baked model keeps so that its fur can be changed.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Shape {
-    pub mesh: Mesh,
-    pub survey: Survey,
-    /// One for each LOD.
-    pub levels: Vec<Level>,
-    /// The sides of the default pose's bounds, in model units.
-    pub sides: Vec3,
-    /// How many of the model's warnings, from the first, are not about its fur.
-    pub lasting_warnings: u32,
-}
 
 impl Model {
     /// Bakes the model with the default options.
@@ -63,6 +52,7 @@ impl Model {
         let mut baked = Baked {
             centre: rebased.extent.centre(),
             size: rebased.size,
+            sides: rebased.extent.sides(),
             warnings: self.warnings.clone(),
             table_plan: TablePlan::new(
                 options.vertex_tables.clone(),
@@ -71,7 +61,7 @@ impl Model {
             ..Baked::default()
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
-        let mesh = Mesh::new(self, &rebased, &rest, room)?;
+        let mesh = build_mesh(self, &rebased, &rest, room)?;
         #[cfg(feature = "lods")]
         let mesh = super::lod::order_triangles(mesh);
         let stance = Stance::new(&mesh, &rest);
@@ -80,10 +70,10 @@ impl Model {
         baked.images = images.bake(&self.images, &mut baked.warnings);
 
         options.report("studying the shape", 0.1);
-        let survey = Survey::new(&mesh, &surfaces, &baked.images, &stance, &rest);
+        let survey = survey_mesh(&mesh, &surfaces, &baked.images, &stance, &rest);
 
         options.report("simplifying", 0.3);
-        let mut levels = vec![Level::full(&mesh)];
+        let mut levels = vec![full_lod(&mesh)];
         #[cfg(feature = "lods")]
         super::lod::simplify(&mut levels, &mesh, &survey, &surfaces, &baked.images, &rest);
         #[cfg(not(feature = "lods"))]
@@ -111,13 +101,13 @@ impl Model {
         let bare = |surface| BakedMaterial { surface, coat: None, guesses: Vec::new() };
         baked.materials = surfaces.into_iter().map(bare).collect();
         baked.rig = rebased.rig;
-        let (sides, lasting_warnings) = (rebased.extent.sides(), baked.warnings.len() as u32);
-        baked.shape = Arc::new(Shape { mesh, survey, levels, sides, lasting_warnings });
+        let lasting_warnings = baked.warnings.len() as u32;
+        baked.regroom = Arc::new(RegroomData { mesh, survey, levels, lasting_warnings });
         options.room_after(baked.memory().total_bytes)?;
-        baked.dress(&stance, options)?;
+        dress(&mut baked, &stance, options)?;
         options.room_after(baked.memory().total_bytes)?;
         options.report("done", 1.0);
-        baked.finish(None)
+        finish(baked, None)
     }
 }
 

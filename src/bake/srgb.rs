@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use glam::Vec4;
 
+use crate::baked::unorm;
+
 /// Steps of linear light, fine enough that each of the darkest codes has several.
 const STEPS: usize = 1 << 14;
 
@@ -34,11 +36,6 @@ pub(super) fn decode(texel: [u8; 4]) -> Vec4 {
 pub(super) fn encode(colour: Vec4) -> [u8; 4] {
     let code = |value: f32| TABLES.encoded[((value * STEPS as f32 + 0.5) as usize).min(STEPS)];
     [code(colour.x), code(colour.y), code(colour.z), unorm(colour.w)]
-}
-
-/// From 0 to 1, in eight bits.
-pub(super) fn unorm(value: f32) -> u8 {
-    (value * 255.0 + 0.5) as u8
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A};
 use super::animal::Traits;
 use super::{AnimalId, Crowd};
 use crate::animation::{Clock, Moment, Player};
-use crate::bake::Baked;
+use crate::baked::Baked;
 
 /// An animal's clip has passed a time that the host asked to hear of.
 #[derive(Clone, Copy, Debug, PartialEq)]

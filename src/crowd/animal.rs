@@ -9,7 +9,7 @@ use super::models::{CrowdModel, stretch};
 use super::records::snorms_of;
 use super::stored::StoredPose;
 use crate::animation::{Moment, Player, Pose};
-use crate::bake::Sphere;
+use crate::baked::Sphere;
 use crate::{Error, Result, Sh, Transform};
 
 /// What culling and the choice of detail read of every animal, in every frame.

@@ -4,7 +4,7 @@ use super::animal::Animal;
 use super::models::CrowdModel;
 use super::{Detail, Quality, VertexPath};
 use crate::animation::Moment;
-use crate::bake::{Baked, Lod};
+use crate::baked::{Baked, Lod};
 
 /// Which shaders draw an animal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,7 +6,7 @@ use super::batches::Batch;
 use super::choice::{Choice, Style};
 use super::models::{CrowdModel, PartLoad};
 use super::{Alpha, Crowd, Draw, Program, Shader, Stage, Surroundings, ViewPlan};
-use crate::bake::{Lod, LodPart};
+use crate::baked::{Lod, LodPart};
 use crate::constants::QUADS_PER_INSTANCE;
 
 /// A LOD's indices as the GPU holds them: for each part, its bald triangles, its furred ones, and

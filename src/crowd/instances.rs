@@ -10,7 +10,7 @@ use super::records::rows_of;
 use super::stored::StoredPose;
 use super::{Crowd, DebugColours, Instance, VertexPath};
 use crate::animation::{Cursor, Sample};
-use crate::bake::{Baked, Frames};
+use crate::baked::{Baked, Frames};
 use crate::constants::*;
 
 /// Where the shaders find a pose.

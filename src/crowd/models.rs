@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Affine3A;
 
-use crate::bake::{Baked, LodPart, Sphere};
+use crate::baked::{Baked, LodPart, Sphere};
 
 /// A time in a clip at which to tell the host.
 #[derive(Clone, Copy, Debug)]

@@ -8,7 +8,7 @@ use super::animal::{Animal, Presence, Traits, placement};
 use super::models::{CrowdModel, Mark};
 use super::sprites::{Showing, StandIn};
 use super::{AnimalId, Crowd, ModelId};
-use crate::bake::Baked;
+use crate::baked::Baked;
 use crate::{Error, ProbeGrid, Result};
 
 /// Far more than any frame could draw. An index fits 24 bits, and no count of them overflows.

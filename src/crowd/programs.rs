@@ -2,7 +2,7 @@
 
 use super::choice::Style;
 use super::{DebugColours, Detail, VertexPath};
-use crate::bake::{Baked, BakedMaterial};
+use crate::baked::{Baked, BakedMaterial};
 use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

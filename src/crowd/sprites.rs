@@ -11,7 +11,7 @@ use super::models::{CrowdModel, stretch};
 use super::records::snorms_of;
 use super::{Crowd, DebugColours, Sprite};
 use crate::animation::{FrameClock, Moment};
-use crate::bake::Frames;
+use crate::baked::Frames;
 
 /// What stands in for an animal while it is an impostor. Any change to the animal remakes it.
 #[derive(Clone, Copy, Debug, Default)]

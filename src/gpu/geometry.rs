@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 
 use super::materials::MaterialUniforms;
 use super::memory::{Packer, UNIFORM_ALIGNMENT};
-use crate::bake::{Baked, Impostors, Lod};
+use crate::baked::{Baked, Impostors, Lod};
 use crate::constants::{IMPOSTOR_GRID, NONE};
 use crate::crowd::lay_out_indices;
 

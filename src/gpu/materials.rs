@@ -6,8 +6,9 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::bake::{Baked, Pattern, Strands, Streaks};
+use crate::baked::Baked;
 use crate::model::{AlphaMode, Coat, CoatMode};
+use crate::strands::{Pattern, Strands, Streaks};
 
 /// As `Material` in the shaders, which says what each field means.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -12,9 +12,10 @@ use super::geometry::Geometry;
 use super::materials::MaterialUniforms;
 use super::memory::{Buffer, Image, ImageShape, Texels};
 use super::upload::{Upload, UploadBuilder};
-use crate::bake::{Baked, BakedImage, IMPOSTOR_TILE, Impostors, Strands, Streaks};
+use crate::baked::{Baked, BakedImage, IMPOSTOR_TILE, Impostors};
 use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
 use crate::model::{self, Texture};
+use crate::strands::{Strands, Streaks};
 use crate::{BakedModel, Result};
 
 pub(super) struct GpuModel {

@@ -9,7 +9,7 @@ use super::allocator::MemoryUse;
 use super::device::Gpu;
 use super::memory::Buffer;
 use crate::Result;
-use crate::bake::Baked;
+use crate::baked::Baked;
 use crate::crowd::{AnimalId, Readback, SkinnedVertex};
 
 /// An animal's bare, full mesh as the GPU posed it, in model space.

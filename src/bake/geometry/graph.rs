@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use glam::Vec3;
 
-use super::Rows;
+use crate::baked::Rows;
 
 /// Disjoint sets of indices.
 pub(crate) struct Sets(Vec<u32>);

@@ -2,20 +2,15 @@
 
 mod bvh;
 mod graph;
-pub(super) mod octahedral;
 mod raster;
-mod rows;
 mod smooth;
-mod sphere;
 
 use glam::Vec3;
 
 pub(super) use bvh::Bvh;
 pub(super) use graph::{Graph, Sets};
 pub(super) use raster::Raster;
-pub(super) use rows::Rows;
 pub(super) use smooth::Smoother;
-pub(super) use sphere::{Extent, stretch};
 
 /// The values at a triangle's three corners.
 pub(super) fn corners<T: Copy>(values: &[T], triangle: [u32; 3]) -> [T; 3] {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{Vec2, Vec3};
 
 use super::corners;
-use crate::bake::Sphere;
+use crate::baked::Sphere;
 
 const EMPTY: u32 = u32::MAX;
 

@@ -2,8 +2,8 @@
 
 use super::Groomer;
 use super::paint::names_joint;
-use crate::bake::BakedMaterial;
-use crate::bake::names::{self, Words};
+use crate::bake::names::Words;
+use crate::baked::{BakedMaterial, list_names};
 use crate::model::{AlphaMode, Coat, Fur, MapSource, Material};
 
 /// What no fur grows on, beside the parts of a body.
@@ -95,7 +95,7 @@ fn unknown_materials(fur: &Fur, materials: &[BakedMaterial]) -> Vec<String> {
     let warn = |(name, _): &(String, Coat)| {
         format!(
             "the fur names a material, {name:?}, that the model lacks; its materials are {}",
-            names::list(known())
+            list_names(known())
         )
     };
     unknown.map(warn).collect()
@@ -107,7 +107,7 @@ fn unknown_joints(groomer: &Groomer, coat: &Coat) -> Vec<String> {
     let warn = |(text, _): &(String, f32)| {
         format!(
             "the fur names a joint, {text:?}, that the model lacks; its joints are {}",
-            names::list(known())
+            list_names(known())
         )
     };
     unknown.map(warn).collect()

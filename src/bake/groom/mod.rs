@@ -9,10 +9,10 @@ pub(super) use coats::{choose_coats, tinted_by_vertices};
 
 use self::paint::{Painted, Painter};
 use super::geometry::Bvh;
-use super::mesh::{Mesh, Stance};
-use super::survey::{Site, Survey};
-use super::{BakedMaterial, names};
+use super::mesh::Stance;
 use crate::animation::Rig;
+use crate::baked::regroom::{Mesh, Site, Survey};
+use crate::baked::{BakedMaterial, list_names};
 use crate::model::{Coat, MapSource};
 
 /// Fur is at most this many times as long as the way to the nearest bare surface, so that it does
@@ -171,7 +171,7 @@ impl Groomer<'_> {
             (guessed.comb, format!("combed {comb}")),
             (guessed.islands, "bald on small, separate pieces, taken for eyes, teeth or claws".into()),
             (guessed.features, "bald on small, dark patches of the face, taken for eyes or a nose".into()),
-            (joints.len() > 0, format!("bald on the joints {}", names::list(joints))),
+            (joints.len() > 0, format!("bald on the joints {}", list_names(joints))),
         ];
         said.into_iter().filter_map(|(holds, words)| holds.then_some(words))
     }

@@ -3,9 +3,10 @@
 use glam::{Vec3, Vec4};
 
 use crate::animation::Rig;
-use crate::bake::BakedMaterial;
 use crate::bake::images::sample;
-use crate::bake::mesh::{Mesh, Paint, Stance, Vertex, uv_axes};
+use crate::bake::mesh::{Stance, uv_axes};
+use crate::baked::BakedMaterial;
+use crate::baked::regroom::{Mesh, Paint, Vertex};
 use crate::model::{Coat, Map, MapSource, Wrap};
 
 pub(super) struct Painted {

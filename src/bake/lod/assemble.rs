@@ -5,12 +5,12 @@ use std::collections::HashMap;
 use glam::{Quat, Vec2, Vec3, Vec4};
 use half::f16;
 
-use super::{Dressing, Face, Level};
-use crate::bake::geometry::{octahedral, tangent_towards};
+use super::Dressing;
+use crate::bake::geometry::tangent_towards;
 use crate::bake::groom::{Groomer, tinted_by_vertices};
-use crate::bake::mesh::{Mesh, PointDelta, Vertex, VertexDelta};
-use crate::bake::srgb::{self, unorm};
-use crate::bake::{BakedMaterial, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex};
+use crate::bake::srgb;
+use crate::baked::regroom::{Face, LodMesh, Mesh, PointDelta, Vertex, VertexDelta};
+use crate::baked::{BakedMaterial, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex, octahedral, unorm};
 use crate::model::MapSource;
 
 /// Fur shorter than this, in unit space, is under a pixel on an animal that fills a screen.
@@ -19,7 +19,7 @@ const SHORTEST: f32 = 1e-4;
 /// Vertices are numbered as they are first used, which suits the vertex fetch, and equal ones are
 /// merged: under a coat, a flat-shaded mesh needs only one at each point.
 pub(crate) fn assemble(
-    level: &Level,
+    level: &LodMesh,
     dressing: &Dressing,
     groomer: &Groomer,
     materials: &[BakedMaterial],
@@ -65,7 +65,7 @@ pub(crate) fn assemble(
 }
 
 struct Assembler<'a> {
-    level: &'a Level,
+    level: &'a LodMesh,
     dressing: &'a Dressing,
     mesh: &'a Mesh,
     materials: &'a [BakedMaterial],

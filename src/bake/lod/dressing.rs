@@ -2,10 +2,9 @@
 
 use glam::Vec2;
 
-use super::Level;
-use crate::bake::BakedMaterial;
 use crate::bake::groom::{Groomer, Tuft};
-use crate::bake::survey::Site;
+use crate::baked::BakedMaterial;
+use crate::baked::regroom::{LodMesh, Site};
 
 /// An untextured level draws a material with the largest one if it is at most this many times the
 /// level's error, as a share of the surface. Eyes then cost a far animal no draw of their own.
@@ -29,7 +28,7 @@ pub(crate) struct Spot {
 
 impl Dressing {
     /// `tufts` are those of the full mesh.
-    pub fn new(level: &Level, groomer: &Groomer, tufts: &[Tuft], materials: &[BakedMaterial]) -> Self {
+    pub fn new(level: &LodMesh, groomer: &Groomer, tufts: &[Tuft], materials: &[BakedMaterial]) -> Self {
         let drawn_with = if level.textured {
             (0..materials.len() as u32).collect()
         } else {
@@ -50,7 +49,7 @@ impl Dressing {
     }
 
     /// Stops coats from pulling away from bare faces, or from each other.
-    fn close_seams(&mut self, level: &Level, materials: &[BakedMaterial]) {
+    fn close_seams(&mut self, level: &LodMesh, materials: &[BakedMaterial]) {
         let coats: Vec<_> = materials.iter().map(|material| material.coat.as_ref()).collect();
         let mut first_seen = vec![None; self.spots.len()];
         for face in &level.faces {
@@ -69,7 +68,7 @@ impl Dressing {
 
 /// Gives each point the mean of the surface that it stands for. Simplifying keeps tips and corners,
 /// where fur is shortest, so their own values would shave a far animal.
-fn average(level: &Level, groomer: &Groomer, tufts: &[Tuft], spots: &mut [Spot]) {
+fn average(level: &LodMesh, groomer: &Groomer, tufts: &[Tuft], spots: &mut [Spot]) {
     let Groomer { stance, survey, .. } = groomer;
     let mut sums = vec![(Tuft::default(), Vec2::ZERO, 0.0); spots.len()];
     let owners = stance.graph.nearest(level.points.iter().map(|point| point.source));
@@ -95,7 +94,7 @@ fn average(level: &Level, groomer: &Groomer, tufts: &[Tuft], spots: &mut [Spot])
 }
 
 /// Once colour is in the vertices, materials that differ in nothing else need only one draw.
-fn merge(level: &Level, groomer: &Groomer, materials: &[BakedMaterial]) -> Vec<u32> {
+fn merge(level: &LodMesh, groomer: &Groomer, materials: &[BakedMaterial]) -> Vec<u32> {
     let areas = groomer.material_areas(materials.len());
     let total: f32 = areas.iter().sum();
     let mut largest_first: Vec<_> = (0..materials.len()).collect();

@@ -2,11 +2,15 @@
 
 use glam::{Affine3A, Vec3, Vec4};
 
+use super::Rebased;
 use super::rebase::used_vertices;
-use super::{Influences, Mesh, Paint, Point, PointDelta, Rebased, Vertex, VertexDelta};
-use crate::bake::geometry::{Rows, area_normal};
-use crate::bake::motion::{Poser, transform_normal};
+use super::tangents::fill_tangents;
+use super::weld::{grow_normals, part_sheets, weld};
+use crate::bake::geometry::area_normal;
 use crate::bake::options::megabytes;
+use crate::bake::poser::{Poser, transform_normal};
+use crate::baked::regroom::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
+use crate::baked::{Influences, Rows};
 use crate::error::{Error, Result};
 use crate::model::{Model, MorphTarget, Part};
 
@@ -16,63 +20,59 @@ const STILL_DIRECTION: f32 = 1e-3;
 /// About what a morph delta takes here and in all the LODs.
 const BYTES_PER_DELTA: u64 = 96;
 
-impl Mesh {
-    /// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig. Its morphs
-    /// must come to no more than `room` bytes once baked.
-    pub fn new(model: &Model, rebased: &Rebased, rest: &Poser, room: u64) -> Result<Self> {
-        let painted = model.parts.iter().any(|part| {
-            part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len()
-                > 0
-        });
-        let mut mesh = Self::default();
-        let (mut point_deltas, mut vertex_deltas) = (Vec::new(), Vec::new());
-        for (part, &bind_from_mesh) in model.parts.iter().zip(&rebased.bind_from_mesh) {
-            let first = mesh.vertices.len() as u32;
-            let placed = Placed::new(part, bind_from_mesh);
-            mesh.triangles
-                .extend(placed.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
-            let mapped = model.materials[part.material as usize].normal_map.is_some();
-            for (index, &source) in placed.sources.iter().enumerate() {
-                let bindings = part.bindings[source].map(|binding| rebased.bindings[usize::from(binding)]);
-                let influences = Influences::quantise(bindings, part.weights[source]);
-                mesh.points.push(Point { position: placed.position(source), normal: Vec3::Y, influences });
-                mesh.vertices.push(Vertex { point: first + index as u32, ..placed.vertex(index, mapped) });
-                mesh.paints.extend(painted.then(|| placed.paint(source)));
+/// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig. Its morphs
+/// must come to no more than `room` bytes once baked.
+pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u64) -> Result<Mesh> {
+    let painted = model.parts.iter().any(|part| {
+        part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len() > 0
+    });
+    let mut mesh = Mesh::default();
+    let (mut point_deltas, mut vertex_deltas) = (Vec::new(), Vec::new());
+    for (part, &bind_from_mesh) in model.parts.iter().zip(&rebased.bind_from_mesh) {
+        let first = mesh.vertices.len() as u32;
+        let placed = Placed::new(part, bind_from_mesh);
+        mesh.triangles.extend(placed.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
+        let mapped = model.materials[part.material as usize].normal_map.is_some();
+        for (index, &source) in placed.sources.iter().enumerate() {
+            let bindings = part.bindings[source].map(|binding| rebased.bindings[usize::from(binding)]);
+            let influences = Influences::quantise(bindings, part.weights[source]);
+            mesh.points.push(Point { position: placed.position(source), normal: Vec3::Y, influences });
+            mesh.vertices.push(Vertex { point: first + index as u32, ..placed.vertex(index, mapped) });
+            mesh.paints.extend(painted.then(|| placed.paint(source)));
+        }
+        for target in &part.targets {
+            for index in 0..placed.sources.len() {
+                let (of_point, of_vertex) = placed.deltas(target, index, mapped);
+                point_deltas.extend(of_point.map(|delta| (first + index as u32, delta)));
+                vertex_deltas.extend(of_vertex.map(|delta| (first + index as u32, delta)));
             }
-            for target in &part.targets {
-                for index in 0..placed.sources.len() {
-                    let (of_point, of_vertex) = placed.deltas(target, index, mapped);
-                    point_deltas.extend(of_point.map(|delta| (first + index as u32, delta)));
-                    vertex_deltas.extend(of_vertex.map(|delta| (first + index as u32, delta)));
-                }
-                if (point_deltas.len() + vertex_deltas.len()) as u64 * BYTES_PER_DELTA > room {
-                    return Err(Error::Data(format!(
-                        "the morphs take the baked size past its limit, which leaves them {}: \
-                         use fewer morphs or triangles, export normals, or raise `max_bytes`",
-                        megabytes(room)
-                    )));
-                }
+            if (point_deltas.len() + vertex_deltas.len()) as u64 * BYTES_PER_DELTA > room {
+                return Err(Error::Data(format!(
+                    "the morphs take the baked size past its limit, which leaves them {}: \
+                     use fewer morphs or triangles, export normals, or raise `max_bytes`",
+                    megabytes(room)
+                )));
             }
         }
-        let positions = mesh.points.iter().map(|point| point.position);
-        if !positions.chain(point_deltas.iter().map(|pair| pair.1.position)).all(|at| at.length() < 1e9) {
-            return Err(Error::Data(
-                "the bind pose or a morph is over a billion times the size of the default pose: \
-                 check the inverse bind matrices and the morph targets"
-                    .into(),
-            ));
-        }
-        point_deltas.sort_by_key(|pair| pair.1.morph);
-        vertex_deltas.sort_by_key(|pair| pair.1.morph);
-        mesh.point_deltas = Rows::group(mesh.points.len(), point_deltas);
-        mesh.vertex_deltas = Rows::group(mesh.vertices.len(), vertex_deltas);
-
-        mesh.weld();
-        mesh.part_sheets();
-        mesh.grow_normals(rest);
-        mesh.fill_tangents(&model.materials);
-        Ok(mesh)
     }
+    let positions = mesh.points.iter().map(|point| point.position);
+    if !positions.chain(point_deltas.iter().map(|pair| pair.1.position)).all(|at| at.length() < 1e9) {
+        return Err(Error::Data(
+            "the bind pose or a morph is over a billion times the size of the default pose: \
+             check the inverse bind matrices and the morph targets"
+                .into(),
+        ));
+    }
+    point_deltas.sort_by_key(|pair| pair.1.morph);
+    vertex_deltas.sort_by_key(|pair| pair.1.morph);
+    mesh.point_deltas = Rows::group(mesh.points.len(), point_deltas);
+    mesh.vertex_deltas = Rows::group(mesh.vertices.len(), vertex_deltas);
+
+    weld(&mut mesh);
+    part_sheets(&mut mesh);
+    grow_normals(&mut mesh, rest);
+    fill_tangents(&mut mesh, &model.materials);
+    Ok(mesh)
 }
 
 /// One part, seen in the bind pose.

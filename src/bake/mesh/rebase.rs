@@ -7,7 +7,8 @@
 use glam::{Affine3A, DAffine3, DVec3};
 
 use crate::animation::{Binding, Pose, Rig};
-use crate::bake::geometry::{Extent, Sets};
+use crate::bake::geometry::Sets;
+use crate::baked::Extent;
 use crate::error::{Error, Result};
 use crate::model::{Model, Part};
 

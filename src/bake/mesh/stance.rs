@@ -2,9 +2,9 @@
 
 use glam::{Mat3, Vec3};
 
-use super::Mesh;
 use crate::bake::geometry::{Graph, area_normal, corners};
-use crate::bake::motion::{Poser, transform_normal};
+use crate::bake::poser::{Poser, transform_normal};
+use crate::baked::regroom::Mesh;
 
 /// In unit space. Each list but `triangles` has an item for each point.
 pub(crate) struct Stance {

@@ -2,8 +2,8 @@
 
 use glam::Vec3;
 
-use super::Mesh;
 use crate::bake::geometry::{area_normal, corners, tangent_towards};
+use crate::baked::regroom::{Mesh, Vertex};
 use crate::model::Material;
 
 /// For each vertex, the unit directions of +u and +v in the bind pose, or zero where it has none.
@@ -24,20 +24,18 @@ pub(crate) fn uv_axes(mesh: &Mesh) -> Vec<[Vec3; 2]> {
     axes.into_iter().map(|pair| pair.map(Vec3::normalize_or_zero)).collect()
 }
 
-impl Mesh {
-    /// Gives a tangent to each vertex that has a normal map and lacks one.
-    pub(super) fn fill_tangents(&mut self, materials: &[Material]) {
-        let lacks = |vertex: &super::Vertex| {
-            vertex.tangent == Vec3::ZERO && materials[vertex.material as usize].normal_map.is_some()
-        };
-        if !self.vertices.iter().any(lacks) {
-            return;
-        }
-        let axes = uv_axes(self);
-        for (vertex, [u, v]) in self.vertices.iter_mut().zip(axes).filter(|pair| lacks(pair.0)) {
-            vertex.tangent = tangent_towards(u, vertex.normal);
-            // A normal map's green points up the image, and v runs down it.
-            vertex.bitangent_sign = if vertex.normal.cross(vertex.tangent).dot(v) > 0.0 { -1.0 } else { 1.0 };
-        }
+/// Gives a tangent to each vertex that has a normal map and lacks one.
+pub(super) fn fill_tangents(mesh: &mut Mesh, materials: &[Material]) {
+    let lacks = |vertex: &Vertex| {
+        vertex.tangent == Vec3::ZERO && materials[vertex.material as usize].normal_map.is_some()
+    };
+    if !mesh.vertices.iter().any(lacks) {
+        return;
+    }
+    let axes = uv_axes(mesh);
+    for (vertex, [u, v]) in mesh.vertices.iter_mut().zip(axes).filter(|pair| lacks(pair.0)) {
+        vertex.tangent = tangent_towards(u, vertex.normal);
+        // A normal map's green points up the image, and v runs down it.
+        vertex.bitangent_sign = if vertex.normal.cross(vertex.tangent).dot(v) > 0.0 { -1.0 } else { 1.0 };
     }
 }

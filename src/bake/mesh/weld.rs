@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use glam::{IVec3, Vec3};
 
-use super::{Influences, Mesh, Point, PointDelta};
-use crate::bake::geometry::{Rows, corner_normals, corners, normal_sums};
-use crate::bake::motion::Poser;
+use super::morphs::morph_normals;
+use crate::bake::geometry::{corner_normals, corners, normal_sums};
+use crate::bake::poser::Poser;
+use crate::baked::regroom::{Mesh, Point, PointDelta, Vertex};
+use crate::baked::{Influences, Rows};
 
 /// Vertices this close, in unit space, are in one place.
 pub(super) const TOLERANCE: f32 = 2e-5;
@@ -16,124 +18,120 @@ const MOST_CANDIDATES: usize = 64;
 /// Where normals cancel to less than this share of their total, they are two sheets back to back.
 const CANCELLED: f32 = 0.02;
 
-impl Mesh {
-    /// Merges points that are in the same place in every pose.
-    pub(super) fn weld(&mut self) {
-        let cell_of = |position: Vec3| (position / CELL + 0.5).floor().as_ivec3();
-        let mut newest_in_cell = HashMap::<IVec3, u32>::with_capacity(self.points.len() / 2);
-        // For each point that is kept: which it was, and the one before it in its cell.
-        let mut kept = Vec::<(usize, Option<u32>)>::new();
-        for index in 0..self.points.len() {
-            let position = self.points[index].position;
-            let (low, high) = (cell_of(position - TOLERANCE), cell_of(position + TOLERANCE));
-            let cells = (low.x..=high.x).flat_map(|x| {
-                (low.y..=high.y).flat_map(move |y| (low.z..=high.z).map(move |z| IVec3::new(x, y, z)))
-            });
-            let mut candidates = cells.flat_map(|cell| {
-                let newest = newest_in_cell.get(&cell).copied();
-                std::iter::successors(newest, |&point| kept[point as usize].1).take(MOST_CANDIDATES)
-            });
-            let found = candidates.find(|&point| self.move_as_one(kept[point as usize].0, index));
-            self.vertices[index].point = found.unwrap_or_else(|| {
-                let point = kept.len() as u32;
-                kept.push((index, newest_in_cell.insert(cell_of(position), point)));
-                point
-            });
-        }
-        self.keep_points(&kept.iter().map(|pair| pair.0).collect::<Vec<_>>());
+/// Merges points that are in the same place in every pose.
+pub(super) fn weld(mesh: &mut Mesh) {
+    let cell_of = |position: Vec3| (position / CELL + 0.5).floor().as_ivec3();
+    let mut newest_in_cell = HashMap::<IVec3, u32>::with_capacity(mesh.points.len() / 2);
+    // For each point that is kept: which it was, and the one before it in its cell.
+    let mut kept = Vec::<(usize, Option<u32>)>::new();
+    for index in 0..mesh.points.len() {
+        let position = mesh.points[index].position;
+        let (low, high) = (cell_of(position - TOLERANCE), cell_of(position + TOLERANCE));
+        let cells = (low.x..=high.x).flat_map(|x| {
+            (low.y..=high.y).flat_map(move |y| (low.z..=high.z).map(move |z| IVec3::new(x, y, z)))
+        });
+        let mut candidates = cells.flat_map(|cell| {
+            let newest = newest_in_cell.get(&cell).copied();
+            std::iter::successors(newest, |&point| kept[point as usize].1).take(MOST_CANDIDATES)
+        });
+        let found = candidates.find(|&point| move_as_one(mesh, kept[point as usize].0, index));
+        mesh.vertices[index].point = found.unwrap_or_else(|| {
+            let point = kept.len() as u32;
+            kept.push((index, newest_in_cell.insert(cell_of(position), point)));
+            point
+        });
     }
+    keep_points(mesh, &kept.iter().map(|pair| pair.0).collect::<Vec<_>>());
+}
 
-    fn move_as_one(&self, a: usize, b: usize) -> bool {
-        let (one, other) = (&self.points[a], &self.points[b]);
-        let (one_deltas, other_deltas) = (self.point_deltas.row(a), self.point_deltas.row(b));
-        one.position.abs_diff_eq(other.position, TOLERANCE)
-            && weight_moved(one.influences, other.influences) < 2.5 / 255.0
-            && follows(one_deltas, other_deltas)
-            && follows(other_deltas, one_deltas)
-    }
+fn move_as_one(mesh: &Mesh, a: usize, b: usize) -> bool {
+    let (one, other) = (&mesh.points[a], &mesh.points[b]);
+    let (one_deltas, other_deltas) = (mesh.point_deltas.row(a), mesh.point_deltas.row(b));
+    one.position.abs_diff_eq(other.position, TOLERANCE)
+        && weight_moved(one.influences, other.influences) < 2.5 / 255.0
+        && follows(one_deltas, other_deltas)
+        && follows(other_deltas, one_deltas)
+}
 
-    fn keep_points(&mut self, kept: &[usize]) {
-        self.points = kept.iter().map(|&point| self.points[point]).collect();
-        self.point_deltas = pick(&self.point_deltas, kept);
-    }
+fn keep_points(mesh: &mut Mesh, kept: &[usize]) {
+    mesh.points = kept.iter().map(|&point| mesh.points[point]).collect();
+    mesh.point_deltas = pick(&mesh.point_deltas, kept);
+}
 
-    /// Gives the back of a two-sided sheet points of its own, since its fur grows the other way.
-    pub(super) fn part_sheets(&mut self) {
-        let positions: Vec<_> = self.points.iter().map(|point| point.position).collect();
-        let triangles = self.welded_triangles();
-        // For each point: the sum of the normals, their total length, and the longest.
-        let mut fans = vec![(Vec3::ZERO, 0.0, Vec3::ZERO); positions.len()];
-        for &triangle in &triangles {
-            for (point, normal) in triangle.into_iter().zip(corner_normals(corners(&positions, triangle))) {
-                let (sum, total, front) = &mut fans[point as usize];
-                (*sum, *total) = (*sum + normal, *total + normal.length());
-                if normal.length_squared() > front.length_squared() {
-                    *front = normal;
-                }
+/// Gives the back of a two-sided sheet points of its own, since its fur grows the other way.
+pub(super) fn part_sheets(mesh: &mut Mesh) {
+    let positions: Vec<_> = mesh.points.iter().map(|point| point.position).collect();
+    let triangles = mesh.welded_triangles();
+    // For each point: the sum of the normals, their total length, and the longest.
+    let mut fans = vec![(Vec3::ZERO, 0.0, Vec3::ZERO); positions.len()];
+    for &triangle in &triangles {
+        for (point, normal) in triangle.into_iter().zip(corner_normals(corners(&positions, triangle))) {
+            let (sum, total, front) = &mut fans[point as usize];
+            (*sum, *total) = (*sum + normal, *total + normal.length());
+            if normal.length_squared() > front.length_squared() {
+                *front = normal;
             }
         }
-        let cancels = |point: u32| fans[point as usize].0.length() < CANCELLED * fans[point as usize].1;
-
-        let mut points: Vec<_> = (0..positions.len()).collect();
-        let mut vertices: Vec<_> = (0..self.vertices.len()).collect();
-        let (mut back_points, mut back_vertices) = (HashMap::new(), HashMap::new());
-        for (index, &triangle) in
-            triangles.iter().enumerate().filter(|pair| pair.1.iter().any(|&p| cancels(p)))
-        {
-            let normals = corner_normals(corners(&positions, triangle));
-            for (corner, point) in triangle.into_iter().enumerate() {
-                if !cancels(point) || normals[corner].dot(fans[point as usize].2) >= 0.0 {
-                    continue;
-                }
-                let point = *back_points.entry(point).or_insert_with(|| {
-                    points.push(point as usize);
-                    points.len() as u32 - 1
-                });
-                let vertex = self.triangles[index][corner] as usize;
-                self.triangles[index][corner] = *back_vertices.entry(vertex).or_insert_with(|| {
-                    vertices.push(vertex);
-                    self.vertices.push(super::Vertex { point, ..self.vertices[vertex] });
-                    self.paints.extend(self.paints.get(vertex).copied());
-                    vertices.len() as u32 - 1
-                });
-            }
-        }
-        if !back_points.is_empty() {
-            self.keep_points(&points);
-            self.vertex_deltas = pick(&self.vertex_deltas, &vertices);
-            self.drop_unused_vertices();
-        }
     }
+    let cancels = |point: u32| fans[point as usize].0.length() < CANCELLED * fans[point as usize].1;
 
-    fn drop_unused_vertices(&mut self) {
-        let (mut places, mut kept) = (vec![None; self.vertices.len()], Vec::new());
-        for index in self.triangles.as_flattened_mut() {
-            *index = *places[*index as usize].get_or_insert_with(|| {
-                kept.push(*index as usize);
-                kept.len() as u32 - 1
+    let mut points: Vec<_> = (0..positions.len()).collect();
+    let mut vertices: Vec<_> = (0..mesh.vertices.len()).collect();
+    let (mut back_points, mut back_vertices) = (HashMap::new(), HashMap::new());
+    for (index, &triangle) in triangles.iter().enumerate().filter(|pair| pair.1.iter().any(|&p| cancels(p))) {
+        let normals = corner_normals(corners(&positions, triangle));
+        for (corner, point) in triangle.into_iter().enumerate() {
+            if !cancels(point) || normals[corner].dot(fans[point as usize].2) >= 0.0 {
+                continue;
+            }
+            let point = *back_points.entry(point).or_insert_with(|| {
+                points.push(point as usize);
+                points.len() as u32 - 1
+            });
+            let vertex = mesh.triangles[index][corner] as usize;
+            mesh.triangles[index][corner] = *back_vertices.entry(vertex).or_insert_with(|| {
+                vertices.push(vertex);
+                mesh.vertices.push(Vertex { point, ..mesh.vertices[vertex] });
+                mesh.paints.extend(mesh.paints.get(vertex).copied());
+                vertices.len() as u32 - 1
             });
         }
-        self.vertices = kept.iter().map(|&vertex| self.vertices[vertex]).collect();
-        self.paints = kept.iter().filter_map(|&vertex| self.paints.get(vertex).copied()).collect();
-        self.vertex_deltas = pick(&self.vertex_deltas, &kept);
     }
+    if !back_points.is_empty() {
+        keep_points(mesh, &points);
+        mesh.vertex_deltas = pick(&mesh.vertex_deltas, &vertices);
+        drop_unused_vertices(mesh);
+    }
+}
 
-    /// Sets each point's normal, and what each morph adds to it.
-    pub(super) fn grow_normals(&mut self, rest: &Poser) {
-        let positions: Vec<_> = self.points.iter().map(|point| point.position).collect();
-        let triangles = self.welded_triangles();
-        let sums = normal_sums(&positions, &triangles);
-        // Winding is given for the default pose, which may mirror the bind pose.
-        let side = |point: &Point| {
-            if rest.matrix(point.influences).matrix3.determinant() < 0.0 { -1.0 } else { 1.0 }
-        };
-        let sides: Vec<f32> = self.points.iter().map(side).collect();
-        for vertex in &self.vertices {
-            let point = vertex.point as usize;
-            self.points[point].normal = (sums[point] * sides[point]).normalize_or(vertex.normal);
-        }
-        self.morph_normals(&triangles, &sums, &sides);
+fn drop_unused_vertices(mesh: &mut Mesh) {
+    let (mut places, mut kept) = (vec![None; mesh.vertices.len()], Vec::new());
+    for index in mesh.triangles.as_flattened_mut() {
+        *index = *places[*index as usize].get_or_insert_with(|| {
+            kept.push(*index as usize);
+            kept.len() as u32 - 1
+        });
     }
+    mesh.vertices = kept.iter().map(|&vertex| mesh.vertices[vertex]).collect();
+    mesh.paints = kept.iter().filter_map(|&vertex| mesh.paints.get(vertex).copied()).collect();
+    mesh.vertex_deltas = pick(&mesh.vertex_deltas, &kept);
+}
+
+/// Sets each point's normal, and what each morph adds to it.
+pub(super) fn grow_normals(mesh: &mut Mesh, rest: &Poser) {
+    let positions: Vec<_> = mesh.points.iter().map(|point| point.position).collect();
+    let triangles = mesh.welded_triangles();
+    let sums = normal_sums(&positions, &triangles);
+    // Winding is given for the default pose, which may mirror the bind pose.
+    let side = |point: &Point| {
+        if rest.matrix(point.influences).matrix3.determinant() < 0.0 { -1.0 } else { 1.0 }
+    };
+    let sides: Vec<f32> = mesh.points.iter().map(side).collect();
+    for vertex in &mesh.vertices {
+        let point = vertex.point as usize;
+        mesh.points[point].normal = (sums[point] * sides[point]).normalize_or(vertex.normal);
+    }
+    morph_normals(mesh, &triangles, &sums, &sides);
 }
 
 fn pick<T: Copy>(rows: &Rows<T>, kept: &[usize]) -> Rows<T> {

@@ -6,20 +6,16 @@ use half::slice::HalfFloatSliceExt;
 
 use super::pacing::{FASTEST, Pace, Pacer, RATES, USUAL};
 use crate::bake::options::megabytes;
-use crate::bake::{BoneTable, Frames, HalfMatrix, Sphere};
+use crate::baked::{BoneTable, Frames, HalfMatrix, MAX_BONE_TABLE_BYTES, MIN_BONE_TABLE_RATE, Sphere};
 use crate::error::{Error, Result};
 
 /// A clip's rate is raised until blending errs by less than this, in unit space.
 const BLEND_TOLERANCE: f32 = 0.003;
 /// Residuals are kept if rounding to halves errs by more than this.
 const ROUNDING_TOLERANCE: f32 = 0.0015;
-/// With its residuals, the table then fits the largest storage buffer that every device binds.
-const MOST_BYTES: u64 = 60 << 20;
 /// The place in [`RATES`] of the lowest to which long clips fall in order to fit.
 const SLOWEST: usize = 3;
-/// The clips' lengths times the bindings, past which no table fits.
-pub(crate) const MOST_BINDING_SECONDS: f32 =
-    MOST_BYTES as f32 / size_of::<HalfMatrix>() as f32 / RATES[SLOWEST];
+const _: () = assert!(RATES[SLOWEST] == MIN_BONE_TABLE_RATE);
 
 /// The table, and for each clip the furthest that rounding to halves moves a vertex. The matrices
 /// take at most `room` bytes.
@@ -29,7 +25,7 @@ pub(crate) fn bake_bones(
     room: u64,
     warnings: &mut Vec<String>,
 ) -> Result<(BoneTable, Vec<f32>)> {
-    let paces = paces(pacer, room.min(MOST_BYTES), warnings)?;
+    let paces = paces(pacer, room.min(MAX_BONE_TABLE_BYTES), warnings)?;
     let mut table =
         BoneTable { clips: Frames::in_turn(paces.iter().map(|pace| pace.frames)), ..Default::default() };
     let (mut poser, mut roundings, mut left_over) = (pacer.poser.clone(), Vec::new(), 0.0f32);

@@ -6,13 +6,11 @@
 
 use glam::{Affine3A, Vec3, Vec4};
 
-use super::Poser;
 use super::drift::{Odometer, hull};
 use crate::animation::{Rig, Target};
-use crate::bake::Sphere;
-use crate::bake::geometry::{Extent, Rows, stretch};
-use crate::bake::lod::Level;
-use crate::bake::mesh::Mesh;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::{LodMesh, Mesh};
+use crate::baked::{Extent, Rows, Sphere, stretch};
 use crate::error::{Error, Result};
 
 /// Samples a second. More would only tighten the bounds.
@@ -23,7 +21,7 @@ const SLACK: f32 = 1e-4;
 
 /// What bounds the mesh in the bind pose.
 pub(crate) struct Hull {
-    /// As in [`Baked`](crate::bake::Baked).
+    /// As in [`Baked`](crate::baked::Baked).
     pub binding_bounds: Vec<Option<Sphere>>,
     pub morph_reach: Vec<f32>,
 }
@@ -48,7 +46,7 @@ struct Leeway {
 }
 
 impl Hull {
-    pub fn new(rig: &Rig, mesh: &Mesh, levels: &[Level]) -> Self {
+    pub fn new(rig: &Rig, mesh: &Mesh, levels: &[LodMesh]) -> Self {
         let points = levels.iter().flat_map(|level| &level.points);
         let moved = points.flat_map(|point| {
             let influences = mesh.points[point.source as usize].influences.iter();

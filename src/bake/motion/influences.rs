@@ -2,9 +2,8 @@
 
 use glam::{Quat, Vec3, Vec4};
 
-use super::Poser;
-use crate::bake::lod::Level;
-use crate::bake::mesh::Mesh;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::{LodMesh, Mesh};
 
 const POSES: usize = 48;
 const MOST_POINTS: usize = 4096;
@@ -12,7 +11,7 @@ const MOST_POINTS: usize = 4096;
 const BEND: f32 = 0.5;
 
 /// Sets each level's `influence_errors`.
-pub(crate) fn influence_errors(poser: &mut Poser, mesh: &Mesh, levels: &mut [Level]) {
+pub(crate) fn influence_errors(poser: &mut Poser, mesh: &Mesh, levels: &mut [LodMesh]) {
     let unanimated = poser.rig.clips.is_empty();
     for index in 0..if unanimated { 3 } else { POSES } {
         poser.glimpse(index, POSES);

@@ -5,14 +5,12 @@ mod bounds;
 mod drift;
 mod influences;
 mod pacing;
-mod poser;
 mod travel;
 mod vertices;
 
-pub(super) use bones::{MOST_BINDING_SECONDS, bake_bones};
+pub(super) use bones::bake_bones;
 pub(super) use bounds::{Hull, reach};
 pub(super) use influences::influence_errors;
 pub(super) use pacing::Pacer;
-pub(super) use poser::{Poser, transform_normal};
 pub(super) use travel::Travel;
 pub(super) use vertices::bake_vertex_tables;

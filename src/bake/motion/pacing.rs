@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 
 use glam::Vec3;
 
-use super::Poser;
-use crate::bake::mesh::Mesh;
-use crate::bake::parallel;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::Mesh;
+use crate::parallel;
 
 /// Frames a second.
 pub(super) const RATES: [f32; 15] =

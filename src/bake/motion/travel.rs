@@ -2,8 +2,9 @@
 
 use glam::Vec3;
 
-use super::Poser;
-use crate::bake::mesh::{Mesh, Stance};
+use crate::bake::mesh::Stance;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::Mesh;
 
 /// A root that ends nearer than this to where it started, in unit space, has only shifted its weight.
 const LEAST: f32 = 0.03;
@@ -35,7 +36,7 @@ impl Travel {
         Self(chain)
     }
 
-    /// As [`BakedClip::travel`](crate::bake::BakedClip::travel), with `frames` steps.
+    /// As [`BakedClip::travel`](crate::baked::BakedClip::travel), with `frames` steps.
     pub fn of_clip(&self, poser: &mut Poser, clip: usize, frames: u32) -> Vec<Vec3> {
         let (start, end) = (poser.seek(clip, 0.0).clone(), poser.seek(clip, 1.0));
         let travels =

@@ -2,14 +2,14 @@
 
 use glam::Vec3;
 
-use super::Poser;
 use super::pacing::{FASTEST, Pace, Pacer};
-use crate::bake::geometry::{Extent, octahedral};
-use crate::bake::options::{TablePlan, VertexTables, megabytes};
-use crate::bake::{
-    BakedClip, BoneTable, Frames, Lod, MorphDelta, PackedVertex, SkinVertex, VertexTable, parallel,
+use crate::bake::options::megabytes;
+use crate::bake::poser::Poser;
+use crate::baked::{
+    BakedClip, BoneTable, Extent, Frames, Lod, PackedVertex, TablePlan, VertexTable, VertexTables, octahedral,
 };
 use crate::error::{Error, Result};
+use crate::parallel;
 
 /// A LOD with at most this many vertices is coarse, and gets a table unasked.
 const COARSE: usize = 600;
@@ -33,7 +33,7 @@ pub(crate) fn bake_vertex_tables(
         lods.iter_mut().zip(old).for_each(|(new, old)| new.table.clone_from(&old.table));
         return Ok(());
     }
-    let limit = plan.limit(bones, lods);
+    let limit = byte_limit(plan, bones, lods);
     let fit = |asked: Vec<usize>| fit_asked(pacer, lods, &asked, limit);
     let mut chosen = match &plan.lods {
         VertexTables::None => return Ok(()),
@@ -64,19 +64,16 @@ pub(crate) fn bake_vertex_tables(
     Ok(())
 }
 
-impl TablePlan {
-    /// The tables share one buffer with the meshes and the bones. Unless the plan, or those, are already
-    /// larger than every device binds, it leaves room for them.
-    fn limit(&self, bones: &BoneTable, lods: &[Lod]) -> u64 {
-        const EVERY_DEVICE: u64 = 128 << 20;
-        /// For headers, materials and impostors' records.
-        const SUNDRIES: u64 = 1 << 20;
-        // The GPU holds indices both ways round.
-        let meshes: u64 =
-            lods.iter().map(|lod| lod.mesh_bytes() + size_of_val(&lod.indices[..]) as u64).sum();
-        let left = EVERY_DEVICE.saturating_sub(meshes + bones.bytes() + SUNDRIES);
-        if self.bytes > EVERY_DEVICE || left == 0 { self.bytes } else { self.bytes.min(left) }
-    }
+/// The tables share one buffer with the meshes and the bones. Unless the plan, or those, are already
+/// larger than every device binds, it leaves room for them.
+fn byte_limit(plan: &TablePlan, bones: &BoneTable, lods: &[Lod]) -> u64 {
+    const EVERY_DEVICE: u64 = 128 << 20;
+    /// For headers, materials and impostors' records.
+    const SUNDRIES: u64 = 1 << 20;
+    // The GPU holds indices both ways round.
+    let meshes: u64 = lods.iter().map(|lod| lod.mesh_bytes() + size_of_val(&lod.indices[..]) as u64).sum();
+    let left = EVERY_DEVICE.saturating_sub(meshes + bones.bytes() + SUNDRIES);
+    if plan.bytes > EVERY_DEVICE || left == 0 { plan.bytes } else { plan.bytes.min(left) }
 }
 
 fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result<Vec<(usize, Vec<Pace>)>> {
@@ -134,21 +131,10 @@ fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, paces: &[Pace]) -> Verte
     }
 }
 
-impl Lod {
-    /// Whether every pose gives both the same positions and normals.
-    pub(in crate::bake) fn moves_like(&self, other: &Self) -> bool {
-        let moving = |vertex: &SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
-        let morphing = |delta: &MorphDelta| (delta.morph, delta.position, delta.normal);
-        self.skin.iter().map(moving).eq(other.skin.iter().map(moving))
-            && self.morph_starts == other.morph_starts
-            && self.morph_deltas.iter().map(morphing).eq(other.morph_deltas.iter().map(morphing))
-    }
-}
-
 #[test]
 fn tables_leave_room_for_the_bones_unless_the_host_has_a_larger_device() {
     let bones = BoneTable { matrices: vec![Default::default(); 1 << 20], ..BoneTable::default() };
-    let limits =
-        [50, 120, 200].map(|mib| TablePlan::new(VertexTables::All, mib << 20).limit(&bones, &[]) >> 20);
+    let limits = [50, 120, 200]
+        .map(|mib| byte_limit(&TablePlan::new(VertexTables::All, mib << 20), &bones, &[]) >> 20);
     assert_eq!(limits, [50, 103, 200]);
 }

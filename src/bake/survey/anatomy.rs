@@ -3,10 +3,12 @@
 use glam::{Vec3, Vec4};
 
 use crate::animation::Rig;
-use crate::bake::geometry::{Extent, quantile, smoothstep};
-use crate::bake::mesh::{Mesh, Stance};
-use crate::bake::motion::Poser;
+use crate::bake::geometry::{quantile, smoothstep};
+use crate::bake::mesh::Stance;
 use crate::bake::names::Words;
+use crate::bake::poser::Poser;
+use crate::baked::Extent;
+use crate::baked::regroom::Mesh;
 
 /// With fewer bindings than this a model is a prop, and has no face or feet to look for.
 const FEWEST_BINDINGS: usize = 6;
@@ -33,7 +35,7 @@ pub(super) struct Anatomy<'a> {
     pub regions: Vec<Region>,
     /// For each binding, the way that its bone points, away from its parent.
     pub bones: Vec<Vec3>,
-    /// Level.
+    /// LodMesh.
     pub forward: Vec3,
     /// From 0 on four legs to 1 on two.
     pub upright: f32,

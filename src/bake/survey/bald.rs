@@ -6,10 +6,10 @@ use glam::{Vec3, Vec4};
 
 use super::anatomy::{Anatomy, Region};
 use crate::animation::Rig;
-use crate::bake::BakedImage;
-use crate::bake::geometry::{Extent, corners, quantile};
+use crate::bake::geometry::{corners, quantile};
 use crate::bake::images::base_texel;
 use crate::bake::names::Words;
+use crate::baked::{BakedImage, Extent};
 use crate::model::Material;
 
 /// An eye, a tooth or a nose is at most this share of the surface, and this long in unit space.

@@ -4,10 +4,12 @@ use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
 
-use crate::bake::geometry::{Bvh, Extent, Smoother, area_normal, quantile};
-use crate::bake::mesh::{Mesh, Stance};
-use crate::bake::parallel;
+use crate::bake::geometry::{Bvh, Smoother, area_normal, quantile};
+use crate::bake::mesh::Stance;
+use crate::baked::Extent;
+use crate::baked::regroom::Mesh;
 use crate::model::{AlphaMode, Material};
+use crate::parallel;
 
 /// How far from the surface a ray starts, so that it does not hit its own triangle.
 const CLEARANCE: f32 = 1e-4;
@@ -55,7 +57,7 @@ impl<'a> Rays<'a> {
     }
 
     /// The median length of a cone of rays into the body (Shapira, Shamir and Cohen-Or, "Consistent
-    /// Mesh Partitioning and Skeletonisation using the Shape Diameter Function", 2008).
+    /// Mesh Partitioning and Skeletonisation using the RegroomData Diameter Function", 2008).
     fn thickness(&self, point: usize) -> Option<f32> {
         let inwards = -self.stance.normals[point];
         let origin = self.stance.positions()[point] + inwards * CLEARANCE;

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::specimens::{Solid, beast, still};
 use super::{assert_close, bake_in, near, seen};
 use crate::animation::Transform;
-use crate::bake::BakedModel;
+use crate::baked::BakedModel;
 use crate::model::{AlphaMode, Coat, CoatMap, Fur, MaterialBuilder, ModelBuilder};
 
 const LENGTH: f32 = 0.03;

@@ -7,7 +7,8 @@ use glam::Vec4;
 use super::specimens::{Solid, about_x, beast, limb, still};
 use super::{assert_close, bake_in};
 use crate::animation::Interpolation;
-use crate::bake::{Impostors, srgb};
+use crate::bake::srgb;
+use crate::baked::Impostors;
 use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder};
 
 /// The texels of one tile of the first frame, with their columns and rows.

@@ -7,7 +7,8 @@ use glam::{Vec3, Vec4};
 use super::specimens::{Solid, beast, still};
 use super::{assert_close, bake_in};
 use crate::bake::geometry::{area_normal, corners};
-use crate::bake::{Lod, srgb};
+use crate::bake::srgb;
+use crate::baked::Lod;
 use crate::model::{Coat, Fur, MaterialBuilder, ModelBuilder};
 
 /// Each triangle's area and mean linear colour.

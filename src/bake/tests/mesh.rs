@@ -5,7 +5,7 @@ use glam::{Affine3A, Mat4, Quat, Vec3};
 use super::specimens::{Solid, about_x, limb, still};
 use super::{assert_close, bake_in, near, posed, poser, seen};
 use crate::animation::{Interpolation, Pose, Transform};
-use crate::bake::geometry::Extent;
+use crate::baked::Extent;
 use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder, Model, ModelBuilder, PartBuilder};
 
 /// Every triangle is kept, and every corner is where the source puts it in the first clip.
@@ -75,8 +75,9 @@ fn any_mesh_space_gives_the_same_welded_bind_pose() {
         assert_poses_alike(&model);
         let baked = model.bake().unwrap().0;
         assert_eq!((baked.rig.bindings.len(), baked.lods[0].skin.len()), (2, 7 * 16 + 2));
-        let sides =
-            |lod: &crate::bake::Lod| Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides();
+        let sides = |lod: &crate::baked::Lod| {
+            Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides()
+        };
         assert!(sides(&baked.lods[0]).abs_diff_eq(sides(&plain.lods[0]), 1e-4));
         assert_close(sides(&baked.lods[0]).length(), 1.0, 0.1);
     }

@@ -6,14 +6,14 @@ mod impostors;
 mod lods;
 mod mesh;
 mod motion;
-pub(super) mod specimens;
+pub(crate) mod specimens;
 mod whole;
 
 use glam::Vec3;
 
-use super::geometry::octahedral;
-use super::motion::Poser;
-use super::{BakeOptions, Baked, BakedModel, Lod};
+use super::BakeOptions;
+use crate::bake::poser::Poser;
+use crate::baked::{Baked, BakedModel, Influences, Lod, SkinVertex, SurfaceVertex, octahedral};
 use crate::model::{Fur, Model};
 
 fn bake_in(model: &Model, fur: impl Into<Fur>) -> BakedModel {
@@ -37,15 +37,15 @@ struct Seen {
     tangent: Vec3,
     /// As a share of the model's size.
     length: f32,
-    surface: super::SurfaceVertex,
+    surface: SurfaceVertex,
 }
 
 fn seen(model: &BakedModel) -> Vec<Seen> {
     let (baked, poser) = (&*model.0, poser(&model.0));
     let lod = &baked.lods[0];
-    let see = |(index, (skin, &surface)): (usize, (&super::SkinVertex, &super::SurfaceVertex))| {
+    let see = |(index, (skin, &surface)): (usize, (&SkinVertex, &SurfaceVertex))| {
         let (position, normal) = poser.vertex(lod, index, octahedral::decode(skin.normal));
-        let matrix = poser.matrix(super::mesh::Influences { weights: skin.weights, bindings: skin.bindings });
+        let matrix = poser.matrix(Influences { weights: skin.weights, bindings: skin.bindings });
         Seen {
             position: baked.model_from_unit().transform_point3(position),
             normal,

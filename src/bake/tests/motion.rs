@@ -6,9 +6,9 @@ use proptest::prelude::*;
 use super::specimens::{about_x, beast, limb};
 use super::{assert_close, posed, poser};
 use crate::animation::Interpolation;
-use crate::bake::geometry::octahedral;
-use crate::bake::motion::Poser;
-use crate::bake::{BakeOptions, Baked, Frames, HalfMatrix, Sphere, VertexTables};
+use crate::bake::BakeOptions;
+use crate::bake::poser::Poser;
+use crate::baked::{Baked, Frames, HalfMatrix, Sphere, VertexTables, octahedral};
 use crate::model::{ClipBuilder, Model};
 
 const LINEAR: Interpolation = Interpolation::Linear;

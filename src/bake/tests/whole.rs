@@ -6,8 +6,10 @@ use glam::Vec3;
 
 use super::specimens::{Solid, about_x, beast, limb, still};
 use super::{assert_close, bake_in};
-use crate::{BakeOptions, BakedModel, Bounds, ClipBuilder, Coat, Error, Fur, Interpolation};
-use crate::{BakeProgress, ModelBuilder, PartBuilder, Transform};
+use crate::{
+    BakeOptions, BakeProgress, BakedModel, Bounds, ClipBuilder, Coat, Error, Fur, Interpolation,
+    ModelBuilder, PartBuilder, Transform,
+};
 
 #[test]
 fn regrooming_a_loaded_model_gives_the_bytes_that_baking_does() {

@@ -13,7 +13,7 @@ use super::descriptors::{PushConstants, Set};
 use super::geometry::LodHeader;
 use super::materials::MaterialUniforms;
 use super::pipelines::Specialisation;
-use crate::bake::{MorphDelta, SkinVertex, SurfaceVertex};
+use crate::baked::{MorphDelta, SkinVertex, SurfaceVertex};
 use crate::crowd::{
     CascadeUniforms, Instance, PointLightUniforms, SkinJob, SkinnedVertex, Sprite, ViewUniforms,
 };

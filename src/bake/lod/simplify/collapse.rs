@@ -7,9 +7,9 @@ use glam::{Vec2, Vec3};
 use meshopt::{SimplifyOptions, SimplifyVertex, VertexDataAdapter};
 
 use super::colours::Colours;
-use crate::bake::geometry::{Rows, area_normal, corners, normal_sums};
-use crate::bake::lod::{Face, Level, LevelPoint};
-use crate::bake::mesh::Mesh;
+use crate::bake::geometry::{area_normal, corners, normal_sums};
+use crate::baked::Rows;
+use crate::baked::regroom::{Face, LodMesh, LodPoint, Mesh};
 
 /// Levels are collapsed from the last that has more triangles than this, so that the time taken is
 /// linear, and otherwise from the same start, so that their errors do not add up.
@@ -121,7 +121,7 @@ impl<'a> Collapser<'a> {
     }
 
     /// A level of about `target` triangles, or as near as the seams allow. It has no error yet.
-    pub fn collapse(&mut self, target: usize) -> Option<Level> {
+    pub fn collapse(&mut self, target: usize) -> Option<LodMesh> {
         if self.indices.is_empty() {
             return None;
         }
@@ -161,8 +161,8 @@ impl<'a> Collapser<'a> {
         (indices, positions)
     }
 
-    fn level(&self, triangles: &[[u32; 3]], moved: &[[f32; 3]]) -> Level {
-        let mut level = Level { textured: self.textured, ..Level::default() };
+    fn level(&self, triangles: &[[u32; 3]], moved: &[[f32; 3]]) -> LodMesh {
+        let mut level = LodMesh { textured: self.textured, ..LodMesh::default() };
         let mut places = vec![None; self.mesh.points.len()];
         let mut place = |wedge: u32| {
             let source = self.point_of(wedge);
@@ -173,7 +173,7 @@ impl<'a> Collapser<'a> {
                 let shift = shift.unwrap_or_default();
                 // A textured point keeps its UVs, so sliding it along the surface would drag them.
                 let shift = if self.textured { shift.project_onto_normalized(point.normal) } else { shift };
-                level.points.push(LevelPoint {
+                level.points.push(LodPoint {
                     source: source as u32,
                     position: point.position + shift,
                     normal: point.normal,

@@ -6,11 +6,10 @@ use glam::{Vec2, Vec3, Vec4};
 
 use crate::bake::geometry::{Bvh, area_normal, corners};
 use crate::bake::images::base_texel;
-use crate::bake::lod::Level;
-use crate::bake::mesh::Mesh;
-use crate::bake::survey::{Site, Survey};
-use crate::bake::{BakedImage, parallel};
+use crate::baked::BakedImage;
+use crate::baked::regroom::{LodMesh, Mesh, Site, Survey};
 use crate::model::{AlphaMode, Material};
+use crate::parallel;
 
 /// About how many places on a level are sampled, though each face gets at least four.
 const SAMPLES: f32 = 2000.0;
@@ -78,7 +77,7 @@ impl<'a> Colours<'a> {
 
     /// Gives each point the mean colour of the full mesh under its faces, and each face the
     /// material that most of it lies over.
-    pub fn paint(&self, mut level: Level) -> Level {
+    pub fn paint(&self, mut level: LodMesh) -> LodMesh {
         let positions: Vec<_> = level.points.iter().map(|point| point.position).collect();
         let area =
             |face: usize| area_normal(corners(&positions, level.faces[face].points)).length().max(1e-20);

@@ -11,9 +11,9 @@ use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
 use super::shot::{SIDE, Shot};
-use crate::bake::lod::Level;
-use crate::bake::motion::Poser;
-use crate::bake::parallel;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::LodMesh;
+use crate::parallel;
 
 const SHOTS: usize = 12;
 /// A marking that is out of place shows less than an outline that is.
@@ -47,7 +47,7 @@ struct Tally {
 }
 
 impl<'a> Gauge<'a> {
-    pub fn new(full: &Level, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
+    pub fn new(full: &LodMesh, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
         let shots = parallel::map(SHOTS, |index| {
             let shot = Shot::new(index, SHOTS, full, colours.mesh, rest);
             let picture = shot.picture(full, colours, true);
@@ -59,7 +59,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// Gives a level the full mesh's mean area and mean colour, and sets its error.
-    pub fn fit(&self, mut level: Level) -> Level {
+    pub fn fit(&self, mut level: LodMesh) -> LodMesh {
         let (area, outline) = (self.covered.w, self.edges.w.max(1e-20));
         let mut tally = self.tally(&level, false);
         let (mut best, limit) = (tally.covered.w, 2.0 * tally.difference.w / outline);
@@ -93,7 +93,7 @@ impl<'a> Gauge<'a> {
         level
     }
 
-    fn tally(&self, level: &Level, coloured: bool) -> Tally {
+    fn tally(&self, level: &LodMesh, coloured: bool) -> Tally {
         let tallies = parallel::map(SHOTS, |index| {
             let (shot, full) = &self.shots[index];
             compare(&shot.picture(level, self.colours, coloured), full, shot)

@@ -7,9 +7,9 @@ use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
 use super::shot::{SIDE, Shot};
-use crate::bake::lod::Level;
-use crate::bake::motion::Poser;
-use crate::bake::parallel;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::LodMesh;
+use crate::parallel;
 
 const SHOTS: usize = 16;
 const ROUNDS: usize = 4;
@@ -31,7 +31,7 @@ struct Sample {
 }
 
 impl<'a> Markings<'a> {
-    pub fn new(full: &Level, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
+    pub fn new(full: &LodMesh, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
         let shots = parallel::map(SHOTS, |index| {
             let shot = Shot::new(index, SHOTS, full, colours.mesh, rest);
             let picture = shot.picture(full, colours, true);
@@ -40,7 +40,7 @@ impl<'a> Markings<'a> {
         Self { colours, shots }
     }
 
-    pub fn fit(&self, mut level: Level) -> Level {
+    pub fn fit(&self, mut level: LodMesh) -> LodMesh {
         let samples = parallel::map(SHOTS, |shot| self.samples(&level, shot));
         let ranges = ranges(&level);
         for _ in 0..ROUNDS {
@@ -61,7 +61,7 @@ impl<'a> Markings<'a> {
         level
     }
 
-    fn samples(&self, level: &Level, shot: usize) -> Vec<Sample> {
+    fn samples(&self, level: &LodMesh, shot: usize) -> Vec<Sample> {
         let (shot, full) = &self.shots[shot];
         let (raster, mut samples) = (shot.draw(level, self.colours), Vec::new());
         raster.for_each(|column, row, face| {
@@ -100,7 +100,7 @@ fn hue_and_brightness(colour: Vec3) -> Vec4 {
     (colour / colour.element_sum()).extend(colour.element_sum())
 }
 
-fn ranges(level: &Level) -> Vec<Range> {
+fn ranges(level: &LodMesh) -> Vec<Range> {
     let own: Vec<_> = level.colours.iter().map(|&[tinted, _]| hue_and_brightness(tinted)).collect();
     let mut ranges: Vec<_> = own.iter().map(|&colour| Range([colour; 2])).collect();
     for face in &level.faces {

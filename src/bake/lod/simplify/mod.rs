@@ -17,11 +17,9 @@ use self::colours::Colours;
 use self::gauge::Gauge;
 use self::markings::Markings;
 use self::outline::Outlines;
-use super::Level;
-use crate::bake::mesh::Mesh;
-use crate::bake::motion::Poser;
-use crate::bake::survey::Survey;
-use crate::bake::{BakedImage, MAX_LODS};
+use crate::bake::poser::Poser;
+use crate::baked::regroom::{LodMesh, Mesh, Survey};
+use crate::baked::{BakedImage, MAX_LODS};
 use crate::model::Material;
 
 /// About as many triangles as the coarsest level has.
@@ -42,7 +40,7 @@ pub(crate) fn order_triangles(mut mesh: Mesh) -> Mesh {
 
 /// Adds coarser levels to `levels`, which holds the full one. `rest` holds the default pose.
 pub(crate) fn simplify(
-    levels: &mut Vec<Level>,
+    levels: &mut Vec<LodMesh>,
     mesh: &Mesh,
     survey: &Survey,
     materials: &[Material],
@@ -60,12 +58,12 @@ pub(crate) fn simplify(
     for step in 1..=steps {
         let target = (mesh.triangles.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
         let (full, last) = (&levels[0], &levels[levels.len() - 1]);
-        let fitted = |level: Option<Level>| {
+        let fitted = |level: Option<LodMesh>| {
             let small =
                 level.filter(|level| level.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
             small.map(|level| gauge.fit(level))
         };
-        let near_target = |level: &Level| level.faces.len() <= target + target / 2;
+        let near_target = |level: &LodMesh| level.faces.len() <= target + target / 2;
         let textured = (last.textured && last.error < HIDES_TEXTURES).then(|| with_seams.collapse(target));
         let chosen = match fitted(textured.flatten().filter(near_target)) {
             Some(textured) if textured.error < NEEDS_TEXTURES => Some(textured),
@@ -81,7 +79,7 @@ pub(crate) fn simplify(
                     collapser.collapse(target).map(|level| markings.fit(colours.paint(outlines.fit(level)))),
                 );
                 // Without seams there are fewer vertices and no texture reads, which is worth a little error.
-                let better = |textured: &Level| {
+                let better = |textured: &LodMesh| {
                     textured.error < HIDES_TEXTURES
                         && plain.as_ref().is_none_or(|plain| 1.2 * textured.error < plain.error)
                 };

@@ -9,9 +9,9 @@ use glam::{Mat3, Vec2, Vec3};
 use super::colours::Colours;
 use super::shot::{SIDE, Shot};
 use crate::bake::geometry::{Raster, corners};
-use crate::bake::lod::Level;
-use crate::bake::motion::Poser;
-use crate::bake::parallel;
+use crate::bake::poser::Poser;
+use crate::baked::regroom::LodMesh;
+use crate::parallel;
 
 const SHOTS: usize = 20;
 const ROUNDS: usize = 5;
@@ -36,7 +36,7 @@ struct Pull {
 const SLACK: Pull = Pull { stiffness: Mat3::ZERO, force: Vec3::ZERO };
 
 impl<'a> Outlines<'a> {
-    pub fn new(full: &Level, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
+    pub fn new(full: &LodMesh, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
         let shots = parallel::map(SHOTS, |index| {
             let shot = Shot::new(index, SHOTS, full, colours.mesh, rest);
             let mut raster = shot.draw(full, colours);
@@ -46,7 +46,7 @@ impl<'a> Outlines<'a> {
         Self { colours, shots }
     }
 
-    pub fn fit(&self, mut level: Level) -> Level {
+    pub fn fit(&self, mut level: LodMesh) -> LodMesh {
         for _ in 0..if level.faces.len() <= MOST_FACES { ROUNDS } else { 0 } {
             let pulls = parallel::map(SHOTS, |shot| self.pulls(&level, shot));
             for (index, point) in level.points.iter_mut().enumerate() {
@@ -65,7 +65,7 @@ impl<'a> Outlines<'a> {
     }
 
     /// What one shot asks of each point.
-    fn pulls(&self, level: &Level, shot: usize) -> Vec<Pull> {
+    fn pulls(&self, level: &LodMesh, shot: usize) -> Vec<Pull> {
         let (shot, full) = &self.shots[shot];
         let own = shot.draw(level, self.colours);
         let right = Vec3::Y.cross(shot.direction).normalize();

@@ -5,11 +5,10 @@ use std::f32::consts::TAU;
 use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
-use crate::bake::Sphere;
 use crate::bake::geometry::Raster;
-use crate::bake::lod::{Level, LevelPoint};
-use crate::bake::mesh::Mesh;
-use crate::bake::motion::Poser;
+use crate::bake::poser::Poser;
+use crate::baked::Sphere;
+use crate::baked::regroom::{LodMesh, LodPoint, Mesh};
 
 /// Samples along the side of a picture.
 pub(super) const SIDE: usize = 112;
@@ -24,7 +23,7 @@ pub(super) struct Shot<'a> {
 impl<'a> Shot<'a> {
     /// One of `count` shots from all round, in poses from all the clips. Sets of different sizes
     /// share no view.
-    pub fn new(index: usize, count: usize, full: &Level, mesh: &'a Mesh, rest: &Poser<'a>) -> Self {
+    pub fn new(index: usize, count: usize, full: &LodMesh, mesh: &'a Mesh, rest: &Poser<'a>) -> Self {
         let mut poser = rest.clone();
         poser.glimpse(index, count);
         // Animals are mostly seen from the side and from a little above.
@@ -42,8 +41,8 @@ impl<'a> Shot<'a> {
         2.0 * self.frame.radius / SIDE as f32
     }
 
-    fn posed(&self, level: &Level) -> Vec<Vec3> {
-        let pose = |point: &LevelPoint| {
+    fn posed(&self, level: &LodMesh) -> Vec<Vec3> {
+        let pose = |point: &LodPoint| {
             let source = point.source as usize;
             let morphed = point.position + self.mesh.morphed(source, self.poser.weights());
             self.poser.matrix(self.mesh.points[source].influences).transform_point3(morphed)
@@ -52,7 +51,7 @@ impl<'a> Shot<'a> {
     }
 
     /// Draws a level's faces, leaving out those that are mostly holes.
-    pub fn draw(&self, level: &Level, colours: &Colours) -> Raster {
+    pub fn draw(&self, level: &LodMesh, colours: &Colours) -> Raster {
         let solid = level.faces.iter().map(|face| {
             if !level.textured || colours.is_solid(face.vertices) { face.points } else { [0; 3] }
         });
@@ -63,7 +62,7 @@ impl<'a> Shot<'a> {
 
     /// At each sample: the square root of linear colour, which is close to how it is seen, if it is
     /// `coloured`; and coverage.
-    pub fn picture(&self, level: &Level, colours: &Colours, coloured: bool) -> Vec<Vec4> {
+    pub fn picture(&self, level: &LodMesh, colours: &Colours, coloured: bool) -> Vec<Vec4> {
         let (raster, mut picture) = (self.draw(level, colours), vec![Vec4::ZERO; SIDE * SIDE]);
         raster.for_each(|column, row, face| {
             let face = &level.faces[face];

@@ -1,6 +1,6 @@
 //! A baked model in figures, for tools to show. Errors and fur lengths are shares of its size.
 
-use super::shape::Shape;
+use super::regroom::RegroomData;
 use super::{Baked, BakedModel, BoneTable, Lod, LodPart};
 
 /// The triangles of one material, in the full mesh.
@@ -102,20 +102,20 @@ fn table_bytes(lod: &Lod) -> u64 {
 }
 
 impl BoneTable {
-    pub(super) fn bytes(&self) -> u64 {
+    pub(crate) fn bytes(&self) -> u64 {
         bytes(&self.matrices) + bytes(&self.residuals)
     }
 }
 
 impl Lod {
-    pub(super) fn mesh_bytes(&self) -> u64 {
+    pub(crate) fn mesh_bytes(&self) -> u64 {
         let morphs = bytes(&self.morph_starts) + bytes(&self.morph_deltas);
         bytes(&self.skin) + bytes(&self.surface) + bytes(&self.indices) + morphs
     }
 }
 
 impl Baked {
-    pub(super) fn memory(&self) -> MemoryInfo {
+    pub(crate) fn memory(&self) -> MemoryInfo {
         let maps = super::coat_images::maps(&self.materials);
         let flat = self.images.iter().flat_map(|image| &image.mips).chain(maps.iter().map(|map| &**map));
         let layered = self.impostors.iter().flat_map(|all| all.mips.iter().chain([&all.rectangles]));
@@ -127,12 +127,12 @@ impl Baked {
         let bone_table_bytes = self.bones.bytes();
         let vertex_table_bytes = self.lods.iter().map(table_bytes).sum();
         let total_bytes =
-            mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + self.shape.bytes();
+            mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + self.regroom.bytes();
         MemoryInfo { total_bytes, mesh_bytes, image_bytes, bone_table_bytes, vertex_table_bytes }
     }
 }
 
-impl Shape {
+impl RegroomData {
     fn bytes(&self) -> u64 {
         let Self { mesh, survey, levels, .. } = self;
         let levels =

@@ -6,14 +6,14 @@
 
 mod lods;
 mod materials;
+mod regroom;
 mod rig;
-mod shape;
 
 use glam::Vec3;
 use half::f16;
 
-use super::impostors::{MIPS, MOST_FRAMES};
-use super::{Baked, Frames, IMPOSTOR_GRID, IMPOSTOR_TILE, Impostors, Sphere};
+use crate::baked::{Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, MAX_IMPOSTOR_FRAMES, Sphere};
+use crate::constants::IMPOSTOR_GRID;
 use crate::model::clean_name;
 
 /// The broken promise, in words.
@@ -69,18 +69,19 @@ fn are_rows(starts: &[u32], rows: usize, items: usize) -> bool {
 }
 
 impl Baked {
-    pub(super) fn validate(&self) -> Checked {
+    pub(crate) fn validate(&self) -> Checked {
         require(
             self.centre.is_finite() && self.size.is_normal() && self.size > 0.0,
             "its size is not positive",
         )?;
+        require(self.sides.is_finite() && self.sides.min_element() >= 0.0, "its bounds are out of range")?;
         rig::check(&self.rig)?;
         materials::check(self)?;
         self.check_motion()?;
         lods::check(self)?;
         self.impostors.iter().try_for_each(|impostors| self.check_impostors(impostors))?;
         require(self.warnings.iter().all(|warning| is_text(warning)), "a warning holds control characters")?;
-        shape::check(self)
+        regroom::check(self)
     }
 
     /// Whether there is a run for each clip, among the frames that `items` make at `each` a frame.
@@ -137,10 +138,10 @@ impl Baked {
     fn check_impostors(&self, impostors: &Impostors) -> Checked {
         let (frames, tiles) = (impostors.spheres.len(), (IMPOSTOR_GRID as usize).pow(2));
         require(
-            frames <= MOST_FRAMES && self.are_frames(&impostors.clips, frames, 1),
+            frames <= MAX_IMPOSTOR_FRAMES && self.are_frames(&impostors.clips, frames, 1),
             "a clip's frames are outside the impostors",
         )?;
-        let sizes = (0..MIPS).map(|mip| frames * tiles * (IMPOSTOR_TILE as usize >> mip).pow(2));
+        let sizes = (0..IMPOSTOR_MIPS).map(|mip| frames * tiles * (IMPOSTOR_TILE as usize >> mip).pow(2));
         require(
             impostors.mips.iter().map(Vec::len).eq(sizes) && impostors.rectangles.len() == frames * tiles,
             "the impostors have the wrong size",

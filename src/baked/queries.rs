@@ -1,6 +1,6 @@
 //! What a host can ask of a baked model.
 
-use super::{BakedModel, names};
+use super::BakedModel;
 use crate::animation::{Pose, Transform};
 use crate::error::{Error, Result};
 use crate::model::{Coat, Fur};
@@ -79,7 +79,7 @@ impl BakedModel {
 
     /// The bounds of the bare mesh in the default pose.
     pub fn bounds(&self) -> Bounds {
-        let (centre, half) = (self.0.centre, self.0.shape.sides / 2.0);
+        let (centre, half) = (self.0.centre, self.0.sides / 2.0);
         Bounds { min: (centre - half).into(), max: (centre + half).into() }
     }
 
@@ -152,8 +152,30 @@ fn find<'a>(
         Error::Argument(match names.len() {
             0 => format!("there is no {kind} named {wanted:?}: the model has no {kind}s"),
             _ => {
-                format!("there is no {kind} named {wanted:?}; the model's {kind}s are {}", names::list(names))
+                format!("there is no {kind} named {wanted:?}; the model's {kind}s are {}", list_names(names))
             }
         })
     })
+}
+
+/// Names in quotes, escaped so that a file cannot write to the terminal, and cut short if many.
+pub(crate) fn list_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const MOST: usize = 100;
+    let more = names.len().saturating_sub(MOST);
+    let quoted: Vec<_> = names.take(MOST).map(|name| format!("{name:?}")).collect();
+    match (quoted.join(", "), more) {
+        (joined, _) if joined.is_empty() => "none".into(),
+        (joined, 0) => joined,
+        (joined, more) => format!("{joined} and {more} more"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_listed_name_stays_text() {
+        assert_eq!(list_names(["a", "\x1b[2J"].into_iter()), r#""a", "\u{1b}[2J""#);
+    }
 }

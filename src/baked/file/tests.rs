@@ -8,8 +8,8 @@ use super::*;
 use crate::bake::tests::specimens::{Solid, about_x};
 use crate::{
     AlphaMode, BakeOptions, ClipBuilder, Coat, CoatMap, CoatMode, Fur, Interpolation, MaterialBuilder,
+    ModelBuilder, Setting, SettingValue, Transform, VertexTables, Wrap,
 };
-use crate::{ModelBuilder, Setting, SettingValue, Transform, VertexTables, Wrap};
 
 /// [`specimen`], as the first release wrote it. Never write it again.
 const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
@@ -171,8 +171,8 @@ fn each_broken_promise_is_named() {
         ("binding's bounds", |baked| baked.binding_bounds[0] = None),
         ("outside the impostors", |baked| baked.impostors.as_mut().unwrap().clips[0].count = 300),
         ("wrong size", |baked| baked.impostors.as_mut().unwrap().rectangles.truncate(1)),
-        ("index in its mesh", |baked| Arc::make_mut(&mut baked.shape).mesh.vertices[0].point = 999),
-        ("index in a level", |baked| Arc::make_mut(&mut baked.shape).levels[0].faces[0].points[0] = 999),
+        ("index in its mesh", |baked| Arc::make_mut(&mut baked.regroom).mesh.vertices[0].point = 999),
+        ("index in a level", |baked| Arc::make_mut(&mut baked.regroom).levels[0].faces[0].points[0] = 999),
     ];
     let sound = specimen();
     for (cause, breach) in breaches {

@@ -3,8 +3,7 @@
 use glam::Vec3;
 
 use super::{Checked, are_rows, finite, finite_halves, is_length, is_place, require};
-use crate::bake::mesh::Influences;
-use crate::bake::{Baked, Lod, MAX_LODS, VertexTable};
+use crate::baked::{Baked, Influences, Lod, MAX_LODS, VertexTable};
 
 pub(super) fn check(baked: &Baked) -> Checked {
     let lods = &baked.lods;

@@ -4,10 +4,8 @@ use glam::Vec3;
 
 use super::lods::check_influences;
 use super::{Checked, are_rows, finite, is_length, is_place, is_share, require};
-use crate::bake::Baked;
-use crate::bake::lod::Level;
-use crate::bake::mesh::Mesh;
-use crate::bake::options::TablePlan;
+use crate::baked::regroom::{LodMesh, Mesh};
+use crate::baked::{Baked, TablePlan};
 
 fn is_unit(direction: Vec3) -> bool {
     (direction.length() - 1.0).abs() < 0.01
@@ -19,8 +17,8 @@ fn is_short(vector: Vec3) -> bool {
 }
 
 pub(super) fn check(baked: &Baked) -> Checked {
-    let shape = &*baked.shape;
-    require(shape.sides.is_finite() && shape.sides.min_element() >= 0.0, "its bounds are out of range")?;
+    let shape = &*baked.regroom;
+
     require(shape.lasting_warnings as usize <= baked.warnings.len(), "it counts more warnings than it has")?;
     require(baked.table_plan.bytes <= TablePlan::MOST_BYTES, "its limit on vertex tables is out of range")?;
     check_mesh(baked, &shape.mesh)?;
@@ -101,8 +99,8 @@ fn check_deltas(baked: &Baked, Mesh { points, vertices, point_deltas, vertex_del
     )
 }
 
-fn check_level(baked: &Baked, level: &Level) -> Checked {
-    let mesh = &baked.shape.mesh;
+fn check_level(baked: &Baked, level: &LodMesh) -> Checked {
+    let mesh = &baked.regroom.mesh;
     for point in &level.points {
         require(
             (point.source as usize) < mesh.points.len() && is_place(point.position) && is_unit(point.normal),

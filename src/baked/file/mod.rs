@@ -9,7 +9,7 @@ use std::io::Read;
 use std::path::Path;
 
 use self::wire::{Reader, Wire, Writer};
-use super::{Baked, BakedModel};
+use crate::baked::{Baked, BakedModel};
 use crate::error::{Error, Result};
 
 /// As in PNG: a byte that is no text, and a line ending that a transfer in text mode would change.

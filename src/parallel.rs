@@ -7,7 +7,7 @@ use std::thread;
 const MOST_THREADS: usize = 8;
 
 /// `job` of each index below `count`, in order. The result does not depend on the threads.
-pub(super) fn map<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+pub(crate) fn map<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let work = || -> Vec<_> {
         let claim = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < count);

@@ -9,8 +9,8 @@
 use glam::{Vec2, Vec4};
 
 use super::Pattern;
-use crate::bake::parallel;
 use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
+use crate::parallel;
 
 /// The heights of the four channels, as `chance_at` in the shaders has them.
 const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];

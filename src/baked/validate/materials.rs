@@ -1,8 +1,7 @@
 //! The promises of materials, coats and images.
 
 use super::{Checked, finite, is_share, is_text, require};
-use crate::bake::images::LONGEST_SIDE;
-use crate::bake::{Baked, BakedImage, BakedMaterial};
+use crate::baked::{Baked, BakedImage, BakedMaterial, LONGEST_SIDE};
 use crate::model::{AlphaMode, Coat, CoatMap, Image, MapSource};
 
 /// The side of a coat's map, which the format fixes.

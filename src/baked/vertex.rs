@@ -19,6 +19,46 @@ pub(crate) struct SkinVertex {
     pub bindings: [u16; 4],
 }
 
+/// As in a [`SkinVertex`]. Bindings without weight repeat the first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Influences {
+    pub weights: [u8; 4],
+    pub bindings: [u16; 4],
+}
+
+impl Influences {
+    /// Merges repeated bindings, sorts, and rounds so that the weights still sum to 255.
+    pub fn quantise(bindings: [u16; 4], weights: [f32; 4]) -> Self {
+        let mut pairs: [(u16, f32); 4] = std::array::from_fn(|slot| (bindings[slot], weights[slot]));
+        for slot in 1..4 {
+            if let Some(first) = (0..slot).find(|&first| bindings[first] == bindings[slot]) {
+                pairs[first].1 += std::mem::take(&mut pairs[slot].1);
+            }
+        }
+        // Ties go by binding, so that the order in which a file lists them changes nothing.
+        pairs.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        let (total, mut so_far, mut given) = (weights.iter().sum::<f32>(), 0.0, 0);
+        let mut rounded = pairs.map(|(binding, weight)| {
+            so_far += weight;
+            let due = ((so_far / total * 255.0).round() as u8).max(given);
+            (binding, due - std::mem::replace(&mut given, due))
+        });
+        rounded[0].1 += 255 - given;
+        rounded.sort_by_key(|pair| std::cmp::Reverse(pair.1));
+        Self {
+            weights: rounded.map(|pair| pair.1),
+            bindings: rounded.map(|(binding, weight)| if weight > 0 { binding } else { rounded[0].0 }),
+        }
+    }
+
+    /// Each binding that has weight, and its share.
+    pub fn iter(self) -> impl Iterator<Item = (usize, f32)> {
+        let pairs = self.bindings.into_iter().zip(self.weights).filter(|pair| pair.1 > 0);
+        pairs.map(|(binding, weight)| (usize::from(binding), f32::from(weight) / 255.0))
+    }
+}
+
 /// What shading reads, on every path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -70,3 +110,32 @@ pub(crate) type HalfMatrix = [[f16; 4]; 3];
 
 const _: () = assert!(size_of::<SkinVertex>() == 32 && size_of::<SurfaceVertex>() == 32);
 const _: () = assert!(size_of::<MorphDelta>() == 32 && size_of::<PackedVertex>() == 10);
+
+/// From 0 to 1, in eight bits.
+pub(crate) fn unorm(value: f32) -> u8 {
+    (value * 255.0 + 0.5) as u8
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn weights_fall_sum_to_255_and_stay_close(
+            bindings in prop::array::uniform4(0u16..6),
+            weights in prop::array::uniform4(0.0001f32..1.0),
+        ) {
+            let rounded = Influences::quantise(bindings, weights);
+            prop_assert_eq!(rounded.weights.map(u32::from).iter().sum::<u32>(), 255);
+            prop_assert!(rounded.weights.is_sorted_by(|a, b| a >= b));
+            for (binding, share) in rounded.iter() {
+                let own = (0..4).filter(|&slot| usize::from(bindings[slot]) == binding);
+                let exact = own.map(|slot| weights[slot]).sum::<f32>() / weights.iter().sum::<f32>();
+                prop_assert!((share - exact).abs() <= 1.01 / 255.0);
+            }
+        }
+    }
+}

@@ -2,7 +2,12 @@
 
 use glam::{Affine3A, Mat3A, Vec3};
 
-use crate::bake::Sphere;
+/// In unit space, unless said otherwise.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Sphere {
+    pub centre: Vec3,
+    pub radius: f32,
+}
 
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use glam::Vec4;
 
 use super::{Checked, finite, is_text, require};
 use crate::animation::{Channel, Rig};
-use crate::bake::motion::MOST_BINDING_SECONDS;
+use crate::baked::MOST_BINDING_SECONDS;
 
 pub(super) fn check(rig: &Rig) -> Checked {
     for (index, joint) in rig.joints.iter().enumerate() {

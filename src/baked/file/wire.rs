@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
-use crate::bake::Baked;
+use crate::baked::Baked;
 use crate::model::Image;
 
 /// The cause, in words that follow "the file is damaged".
@@ -30,7 +30,7 @@ pub(super) struct Reader<'a> {
 
 impl Writer {
     pub fn new(baked: &Baked) -> Self {
-        Self { bytes: Vec::new(), maps: crate::bake::coat_images::maps(&baked.materials) }
+        Self { bytes: Vec::new(), maps: crate::baked::coat_images::maps(&baked.materials) }
     }
 }
 

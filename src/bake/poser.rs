@@ -3,8 +3,7 @@
 use glam::{Affine3A, Mat3A, Vec3, Vec3A};
 
 use crate::animation::{Pose, Rig};
-use crate::bake::mesh::Influences;
-use crate::bake::{Frames, Lod, SkinVertex};
+use crate::baked::{Influences, Lod, SkinVertex};
 
 /// One pose of a rig, in unit space.
 #[derive(Clone)]
@@ -109,16 +108,4 @@ pub(crate) fn transform_normal(matrix: Mat3A, normal: Vec3) -> Vec3 {
     // Scaled first, since a mesh in very small or large units would overflow the length.
     let turned = turned / turned.abs().max_element() * x.dot(y.cross(z)).signum();
     turned.normalize_or(Vec3A::Y).into()
-}
-
-impl Frames {
-    /// Runs of these lengths, one after another.
-    pub(crate) fn in_turn(counts: impl IntoIterator<Item = u32>) -> Vec<Self> {
-        let mut next = 0;
-        let run = |count| {
-            next += count;
-            Self { first: next - count, count }
-        };
-        counts.into_iter().map(run).collect()
-    }
 }

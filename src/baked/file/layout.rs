@@ -1,24 +1,22 @@
 //! The order of everything in a file. Changing any of it makes a new version of the format.
 
-use glam::Affine3A;
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
 
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
 use crate::animation::{Binding, Channel, Clip, Interpolation, Joint, Morph, Rig, Target, Transform};
-use crate::bake::geometry::Rows;
-use crate::bake::images::LONGEST_SIDE;
-use crate::bake::impostors::{MIPS, MOST_FRAMES, MOST_TEXELS};
-use crate::bake::lod::{Face, Level, LevelPoint};
-use crate::bake::mesh::{Influences, Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
-use crate::bake::motion::MOST_BINDING_SECONDS;
-use crate::bake::options::{TablePlan, VertexTables};
-use crate::bake::shape::Shape;
-use crate::bake::strands::MOST_KINDS;
-use crate::bake::survey::{Site, Survey};
-use crate::bake::{Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, Impostors, Lod, LodPart};
-use crate::bake::{IMPOSTOR_GRID, IMPOSTOR_TILE, MAX_LODS};
-use crate::bake::{MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, VertexTable};
-use crate::model::{AlphaMode, Image, Material};
-use crate::model::{Texture, Wrap};
+use crate::baked::regroom::{
+    Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, RegroomData, Site, Survey, Vertex, VertexDelta,
+};
+use crate::baked::{
+    Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors,
+    Influences, LONGEST_SIDE, Lod, LodPart, MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS, MorphDelta,
+    PackedVertex, Rows, SkinVertex, Sphere, SurfaceVertex, TablePlan, VertexTable, VertexTables,
+};
+use crate::constants::IMPOSTOR_GRID;
+use crate::model::{AlphaMode, Image, Material, Texture, Wrap};
+use crate::strands::MOST_KINDS;
 
 plain! {
     SkinVertex = 32 { position, normal, tangent, weights, bindings },
@@ -32,14 +30,15 @@ plain! {
     PointDelta = 28 { morph, position, normal },
     VertexDelta = 28 { morph, normal, tangent },
     Site = 28 { radius, openness, length, comb, marks },
-    LevelPoint = 28 { source, position, normal },
+    LodPoint = 28 { source, position, normal },
     Face = 28 { points, vertices, material },
 }
 
 // The reader holds a file to these, so tightening or changing one would call an old file damaged.
 const _: () =
     assert!(MAX_LODS >= 10 && LONGEST_SIDE >= 4096 && MOST_KINDS >= 32 && MOST_BINDING_SECONDS >= 349_525.0);
-const _: () = assert!(IMPOSTOR_GRID == 6 && IMPOSTOR_TILE == 16 && MIPS == 4 && MOST_FRAMES == 256);
+const _: () =
+    assert!(IMPOSTOR_GRID == 6 && IMPOSTOR_TILE == 16 && IMPOSTOR_MIPS == 4 && MAX_IMPOSTOR_FRAMES == 256);
 
 records! {
     Rig { joints, bindings, morphs, clips }
@@ -66,12 +65,11 @@ records! {
     Frames { first, count }
     Sphere { centre, radius }
 
-    Shape { mesh, survey, levels, sides, lasting_warnings }
     Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas }
     Rows<PointDelta> { starts, items }
     Rows<VertexDelta> { starts, items }
     Survey { sites, exposed_backs, upright }
-    Level { error, influence_errors, textured, points, faces, colours }
+    LodMesh { error, influence_errors, textured, points, faces, colours }
     TablePlan { lods, bytes }
 }
 
@@ -83,19 +81,22 @@ variants! {
     VertexTables { 0 => Auto, 1 => Also(lods), 2 => All, 3 => None }
 }
 
-/// The coats' images come first, and then the fields in the order given.
+/// Stores a model as the coats' images, then the fields in the order given, then what regrooming reads.
 macro_rules! body {
     ($($field:ident),* $(,)?) => {
         impl Wire for Baked {
             fn write(&self, to: &mut Writer) {
                 to.maps.clone().write(to);
                 $(self.$field.write(to);)*
+                write_regroom_data(&self.regroom, self.sides, to);
             }
 
             fn read(from: &mut Reader) -> Read<Self> {
                 from.maps = Wire::read(from)?;
                 let within = |field: &str, cause: String| format!("in its {}, {cause}", field.replace('_', " "));
-                Ok(Self { $($field: Wire::read(from).map_err(|cause| within(stringify!($field), cause))?),* })
+                $(let $field = Wire::read(from).map_err(|cause| within(stringify!($field), cause))?;)*
+                let (shape, sides) = read_regroom_data(from).map_err(|cause| within("shape", cause))?;
+                Ok(Self { $($field,)* sides, regroom: Arc::new(shape) })
             }
         }
     };
@@ -103,7 +104,26 @@ macro_rules! body {
 
 body! {
     centre, size, rig, materials, images, lods, clips, bones, binding_bounds, morph_reach, reach,
-    fur_length, typical_fur_length, impostors, warnings, table_plan, shape,
+    fur_length, typical_fur_length, impostors, warnings, table_plan,
+}
+
+/// Writes the last section of the body. The format puts [`Baked::sides`] in the middle of it.
+fn write_regroom_data(shape: &RegroomData, sides: Vec3, to: &mut Writer) {
+    shape.mesh.write(to);
+    shape.survey.write(to);
+    shape.levels.write(to);
+    sides.write(to);
+    shape.lasting_warnings.write(to);
+}
+
+/// Reads what [`write_regroom_data`] writes.
+fn read_regroom_data(from: &mut Reader) -> Read<(RegroomData, Vec3)> {
+    let mesh = Wire::read(from)?;
+    let survey = Wire::read(from)?;
+    let levels = Wire::read(from)?;
+    let sides = Wire::read(from)?;
+    let lasting_warnings = Wire::read(from)?;
+    Ok((RegroomData { mesh, survey, levels, lasting_warnings }, sides))
 }
 
 impl Wire for Affine3A {
@@ -148,13 +168,16 @@ impl Wire for Impostors {
             rectangles: Wire::read(from)?,
             mips: Vec::<Sparse>::read(from)?
                 .iter()
-                .take(MIPS + 1)
+                .take(IMPOSTOR_MIPS + 1)
                 .map(Sparse::texels)
                 .collect::<Read<_>>()?,
             material: Wire::read(from)?,
         })
     }
 }
+
+/// The most texels that an impostor's largest mip has.
+const MOST_TEXELS: usize = MAX_IMPOSTOR_FRAMES * (IMPOSTOR_GRID * IMPOSTOR_TILE).pow(2) as usize;
 
 /// Texels of which most are empty. Their number is a multiple of eight.
 struct Sparse {

@@ -5,23 +5,10 @@ use std::sync::Arc;
 
 use glam::{Affine3A, Vec2, Vec3};
 
-use super::geometry::{area_normal, octahedral};
-use super::options::TablePlan;
-use super::shape::Shape;
-use super::{CoatImages, HalfMatrix, MorphDelta, PackedVertex, SkinVertex, SurfaceVertex};
+use super::regroom::RegroomData;
+use super::{HalfMatrix, MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, TablePlan, octahedral};
 use crate::animation::Rig;
 use crate::model::{Coat, Image, Material};
-
-/// A model that is ready to draw. Cloning is cheap, and it may be made on any thread.
-#[derive(Clone, Debug)]
-pub struct BakedModel(pub(crate) Arc<Baked>, pub(crate) Arc<CoatImages>);
-
-impl BakedModel {
-    pub(super) fn new(baked: Baked, old: Option<&Self>) -> crate::Result<Self> {
-        let images = CoatImages::new(&baked.materials, old)?;
-        Ok(Self(Arc::new(baked), Arc::new(images)))
-    }
-}
 
 /// Every index in it is in range and every number is finite, whether it was baked or read.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +20,8 @@ pub(crate) struct Baked {
     pub centre: Vec3,
     /// Their diagonal, in model units. Positive.
     pub size: f32,
+    /// The sides of those bounds, in model units.
+    pub sides: Vec3,
     /// The full mesh first, then ever coarser. At least one, and at most [`MAX_LODS`].
     pub lods: Vec<Lod>,
     pub materials: Vec<BakedMaterial>,
@@ -55,12 +44,23 @@ pub(crate) struct Baked {
     /// Those of the shape, and then those of the fur.
     pub warnings: Vec<String>,
     /// What `lods` were made from, kept so that the fur can be changed. The GPU never sees it.
-    pub shape: Arc<Shape>,
+    pub regroom: Arc<RegroomData>,
     pub table_plan: TablePlan,
 }
 
 /// The most LODs that a model has.
 pub(crate) const MAX_LODS: usize = 10;
+/// The longest side of a texture, in texels. It is the most that every Vulkan device can sample.
+pub(crate) const LONGEST_SIDE: u32 = 4096;
+/// The most that the matrices of a [`BoneTable`] take. With as many residuals, they then fit in the 128 MiB
+/// storage buffer that every Vulkan device can bind.
+pub(crate) const MAX_BONE_TABLE_BYTES: u64 = 60 << 20;
+/// The fewest frames a second that a [`BoneTable`] falls to in order to fit long clips.
+pub(crate) const MIN_BONE_TABLE_RATE: f32 = 7.5;
+/// The most that the clips' total length in seconds, times the number of bindings, can be. Past it no
+/// [`BoneTable`] fits.
+pub(crate) const MOST_BINDING_SECONDS: f32 =
+    MAX_BONE_TABLE_BYTES as f32 / size_of::<HalfMatrix>() as f32 / MIN_BONE_TABLE_RATE;
 
 impl Baked {
     pub fn model_from_unit(&self) -> Affine3A {
@@ -70,13 +70,6 @@ impl Baked {
     pub fn unit_from_model(&self) -> Affine3A {
         Affine3A::from_scale(Vec3::splat(self.size.recip())) * Affine3A::from_translation(-self.centre)
     }
-}
-
-/// In unit space, unless said otherwise.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Sphere {
-    pub centre: Vec3,
-    pub radius: f32,
 }
 
 /// One level of detail, with vertices of its own.
@@ -102,13 +95,23 @@ pub(crate) struct Lod {
 }
 
 impl Lod {
+    /// Whether every pose gives both the same positions and normals.
+    pub(crate) fn moves_like(&self, other: &Self) -> bool {
+        let moving = |vertex: &SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
+        let morphing = |delta: &MorphDelta| (delta.morph, delta.position, delta.normal);
+        self.skin.iter().map(moving).eq(other.skin.iter().map(moving))
+            && self.morph_starts == other.morph_starts
+            && self.morph_deltas.iter().map(morphing).eq(other.morph_deltas.iter().map(morphing))
+    }
+
     /// The mean cosine between its faces and the normals that are interpolated over them, by the area
     /// that shows. Light that is found at vertices is dimmed by just this much, over all directions.
     pub fn normal_agreement(&self) -> f32 {
         let normals: Vec<_> = self.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
         let sums = self.indices.as_chunks::<3>().0.iter().map(|triangle| {
             let corners = triangle.map(|index| index as usize);
-            let area = area_normal(corners.map(|index| self.skin[index].position.into()));
+            let [a, b, c] = corners.map(|index| Vec3::from(self.skin[index].position));
+            let area = (b - a).cross(c - a) / 2.0;
             let open: f32 = corners.iter().map(|&index| f32::from(self.surface[index].openness)).sum();
             let normal = corners.iter().map(|&index| normals[index]).sum::<Vec3>() / 3.0;
             open * Vec2::new(normal.dot(area).abs(), area.length())
@@ -161,6 +164,18 @@ pub(crate) struct Frames {
     pub count: u32,
 }
 
+impl Frames {
+    /// Runs of these lengths, one after another.
+    pub(crate) fn in_turn(counts: impl IntoIterator<Item = u32>) -> Vec<Self> {
+        let mut next = 0;
+        let run = |count| {
+            next += count;
+            Self { first: next - count, count }
+        };
+        counts.into_iter().map(run).collect()
+    }
+}
+
 /// What baking learned of one clip.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BakedClip {
@@ -202,8 +217,11 @@ pub(crate) struct VertexTable {
 
 /// Texels along the side of one picture of an impostor.
 pub(crate) const IMPOSTOR_TILE: u32 = 16;
-/// Pictures along the side of one frame's layer.
-pub(crate) const IMPOSTOR_GRID: u32 = 6;
+/// How many mips an impostor has: its tiles are 16, 8, 4 and 2 texels a side.
+pub(crate) const IMPOSTOR_MIPS: usize = 4;
+/// The most frames that a model's impostors have. Each is a layer of an image, and every Vulkan device
+/// allows 256 layers.
+pub(crate) const MAX_IMPOSTOR_FRAMES: usize = 256;
 
 /// Pictures of the model in its coat, for animals a few pixels tall.
 ///

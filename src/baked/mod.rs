@@ -1,0 +1,37 @@
+//! What a game ships: a baked model's data, its `.pelage` file, its validation and the queries on it.
+//! Nothing here knows how a model is baked.
+//!
+//! Three spaces appear:
+//!
+//! - *Model space* is that of the source file. Joints and clips are in it.
+//! - *Unit space* is model space, moved and scaled so that the default pose's bounds are centred on the
+//!   origin and have a diagonal of one. Half floats are then precise enough in any file's units, and an
+//!   error in unit space times the animal's size in pixels is an error in pixels.
+//! - The *bind pose* is where vertices are stored, before skinning. It has the proportions of unit space.
+
+mod coat_images;
+mod data;
+mod figures;
+mod file;
+pub(crate) mod images;
+mod model;
+pub(crate) mod octahedral;
+mod queries;
+pub(crate) mod regroom;
+mod rows;
+mod sphere;
+mod table_plan;
+mod validate;
+mod vertex;
+
+pub(crate) use coat_images::CoatImages;
+pub(crate) use data::*;
+pub use figures::{LodInfo, MemoryInfo, PartInfo};
+pub use model::BakedModel;
+pub(crate) use queries::list_names;
+pub use queries::{Bounds, ClipInfo};
+pub(crate) use rows::Rows;
+pub(crate) use sphere::{Extent, Sphere, stretch};
+pub(crate) use table_plan::TablePlan;
+pub use table_plan::VertexTables;
+pub(crate) use vertex::*;

@@ -1,0 +1,59 @@
+//! A coat's strands: a tiling height field, and the table that prefilters it along rays.
+
+mod pattern;
+mod streaks;
+
+use std::sync::Arc;
+
+pub(crate) use pattern::Pattern;
+pub(crate) use streaks::Streaks;
+
+use crate::error::{Error, Result};
+use crate::model::Coat;
+
+/// In one model. Each takes 4.5 MiB, and is made whenever the model is loaded.
+pub(crate) const MOST_KINDS: usize = 32;
+
+#[derive(Debug)]
+pub(crate) struct Strands {
+    pub pattern: Pattern,
+    pub streaks: Streaks,
+}
+
+impl Strands {
+    /// Returns the strands of each coat, or `None` where there is no coat. Coats that differ only in length,
+    /// colour or bend share theirs, and those in `made` are not made again.
+    pub fn of_coats<'a>(
+        coats: &[Option<&'a Coat>],
+        mut made: Vec<(&'a Coat, Arc<Self>)>,
+    ) -> Result<Vec<Option<Arc<Self>>>> {
+        check_kinds(coats)?;
+        let mut find_or_make = |coat: &'a Coat| {
+            if let Some((_, strands)) = made.iter().find(|(other, _)| Pattern::is_shared(coat, other)) {
+                return strands.clone();
+            }
+            let pattern = Pattern::new(coat);
+            let strands = Arc::new(Self { streaks: Streaks::new(&pattern), pattern });
+            made.push((coat, strands.clone()));
+            strands
+        };
+        Ok(coats.iter().map(|coat| coat.map(&mut find_or_make)).collect())
+    }
+}
+
+/// Refuses coats that have more than [`MOST_KINDS`] different patterns, before any is made.
+fn check_kinds(coats: &[Option<&Coat>]) -> Result<()> {
+    let mut kinds: Vec<&Coat> = Vec::new();
+    for coat in coats.iter().flatten() {
+        if kinds.iter().all(|kind| !Pattern::is_shared(coat, kind)) {
+            kinds.push(coat);
+        }
+        if kinds.len() > MOST_KINDS {
+            return Err(Error::Data(format!(
+                "the coats have more kinds of strand than the limit of {MOST_KINDS}; let materials share their \
+                 thickness, taper, clumping, guard hairs and pattern"
+            )));
+        }
+    }
+    Ok(())
+}
