@@ -1,21 +1,10 @@
 //! The `pelage` command. It uses the library's public API, as any other host would.
 
-mod args;
-mod camera;
-mod capture;
+mod cli;
 mod commands;
 mod files;
-mod load;
-mod output;
-mod picture;
-mod program;
+mod render;
 mod scene;
-mod shoot;
-mod sky;
-mod stage;
-mod studio;
-mod terminal;
-mod tone_map;
 #[cfg(feature = "viewer")]
 mod viewer;
 
@@ -23,6 +12,8 @@ use std::io::ErrorKind;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use crate::cli::{args, terminal};
 
 fn main() -> ExitCode {
     let command = args::Cli::parse().command;

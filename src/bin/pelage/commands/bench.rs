@@ -7,8 +7,8 @@ use anyhow::Result;
 use serde_json::{Map, Value, json};
 
 use super::{captured, on_device};
-use crate::shoot::{Cost, Shoot};
-use crate::{args, terminal};
+use crate::cli::{args, terminal};
+use crate::render::headless::{Cost, Shoot};
 
 const STEP: Duration = Duration::from_nanos(1_000_000_000 / 60);
 

@@ -7,8 +7,9 @@ use glam::Vec3;
 use pelage::{BakedModel, ClipInfo, LodInfo, VertexTables};
 use serde_json::{Value, json};
 
-use crate::terminal::plain;
-use crate::{args, load, terminal};
+use crate::cli::terminal::plain;
+use crate::cli::{args, terminal};
+use crate::scene::load;
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     // Here the warnings are part of the result, so they are not said on the way.

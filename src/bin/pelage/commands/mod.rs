@@ -11,11 +11,13 @@ use anyhow::{Result, ensure};
 use clap::CommandFactory;
 use pelage::host::Device;
 
-use crate::args::{self, Cli, Command, Gpu};
-use crate::capture::Capture;
-use crate::output::Format;
-use crate::shoot::Shoot;
-use crate::{files, load, terminal};
+use crate::cli::args::{self, Cli, Command, Gpu};
+use crate::cli::terminal;
+use crate::files;
+use crate::files::pictures::Format;
+use crate::render::capture::Capture;
+use crate::render::headless::Shoot;
+use crate::scene::load;
 
 pub fn run(command: Command, out: &mut dyn Write) -> Result<()> {
     match command {

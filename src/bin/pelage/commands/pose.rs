@@ -8,9 +8,11 @@ use pelage::host::{Device, Frames};
 use pelage::{BakedModel, Config, Playback, PosedMesh, VertexPath, VertexTables};
 
 use super::{captured, on_device};
+use crate::cli::{args, terminal};
+use crate::files;
+use crate::render::scene_renderer::OwnedRenderer;
 use crate::scene::clips;
-use crate::studio::OwnedRenderer;
-use crate::{args, files, load, terminal};
+use crate::scene::load;
 
 pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
     files::check_writable(&args.output)?;

@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn the_demo_animal_runs_faster_than_it_walks() {
-        let model = pelage::Model::from_bytes(crate::load::DEMO).unwrap().bake().unwrap();
+        let model = pelage::Model::from_bytes(crate::scene::load::DEMO).unwrap().bake().unwrap();
         let [rest, walk, run] = ["Idle", "walk", "2"].map(|name| find(&model, name).unwrap());
         assert_eq!((idle(&model), gaits(&model)), (Some(rest), vec![walk, run]));
         let [walking, running] =

@@ -1,8 +1,11 @@
 //! The demo scenes: who stands where, doing what, and where they are seen from.
 
+pub mod camera;
 pub mod clips;
 mod fallen;
+pub mod load;
 mod random;
+pub mod sky;
 
 use std::f32::consts::TAU;
 
@@ -12,8 +15,8 @@ use pelage::{AnimalId, BakedModel, ModelId, Playback, Renderer};
 
 use self::fallen::Ragdolls;
 use self::random::Random;
-use crate::args::{Cast, Framing, SceneKind};
-use crate::camera::{Camera, FIELD_OF_VIEW, direction};
+use crate::cli::args::{Cast, Framing, SceneKind};
+use crate::scene::camera::{Camera, FIELD_OF_VIEW, direction};
 
 /// Where the animals stand.
 #[derive(Clone, Copy, Debug)]

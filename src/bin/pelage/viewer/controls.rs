@@ -3,7 +3,7 @@
 use egui::{InputState, Key, PointerButton, Response};
 use glam::{Vec2, Vec3};
 
-use crate::camera::{Camera, FIELD_OF_VIEW, angles, direction};
+use crate::scene::camera::{Camera, FIELD_OF_VIEW, angles, direction};
 
 const DEGREES_PER_POINT: f32 = 0.3;
 
@@ -77,7 +77,7 @@ pub fn shift(camera: &mut Camera, by: Vec3) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::Tile;
+    use crate::scene::camera::Tile;
 
     const CAMERA: Camera = Camera { eye: Vec3::new(3.0, 2.0, 4.0), target: Vec3::Y, near: 0.01 };
 

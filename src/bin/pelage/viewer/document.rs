@@ -8,8 +8,8 @@ use indicatif::ProgressBar;
 use pelage::{BakeOptions, BakedModel, Fur, PartInfo, VertexTables};
 
 use super::watch::Watch;
-use crate::args::Source;
-use crate::load;
+use crate::cli::args::Source;
+use crate::scene::load;
 
 /// A model that has been baked or groomed, and is ready to be shown.
 pub struct Baked {
@@ -67,7 +67,7 @@ impl Document {
 
     pub fn name(&self) -> String {
         let file = self.source.model.as_deref().and_then(Path::file_name);
-        file.map_or("demo".into(), |name| crate::terminal::plain(&name.to_string_lossy()))
+        file.map_or("demo".into(), |name| crate::cli::terminal::plain(&name.to_string_lossy()))
     }
 
     pub fn is_edited(&self) -> bool {

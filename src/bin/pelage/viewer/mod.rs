@@ -5,10 +5,10 @@ mod document;
 mod notices;
 mod painter;
 mod panels;
+mod rotation;
 mod screen;
 mod session;
 mod settings;
-mod turn;
 mod watch;
 
 use std::sync::Arc;
@@ -25,7 +25,7 @@ use winit::window::{Window, WindowId};
 use self::painter::{Atlas, MAX_ATLAS_SIDE, Panels};
 use self::screen::Screen;
 use self::session::Session;
-use crate::args;
+use crate::cli::args;
 
 /// How often files are checked for changes.
 const WATCH_PERIOD: Duration = Duration::from_millis(200);

@@ -6,8 +6,8 @@ use egui::epaint::{ImageData, Mesh, Primitive};
 use egui::{ClippedPrimitive, Color32, Rect, TextureId, TexturesDelta};
 use pelage::host::{Buffer, Device, Image, Owned, Recording};
 
-use super::turn::Turn;
-use crate::program::{Area, Program, Recipe, sampler, shader};
+use super::rotation::Turn;
+use crate::render::pipeline::{Area, Program, Recipe, sampler, shader};
 
 /// The widest atlas that every device can sample.
 pub const MAX_ATLAS_SIDE: usize = 4096;

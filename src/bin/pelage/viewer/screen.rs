@@ -11,14 +11,14 @@ use winit::window::Window;
 
 use super::painter::{Atlas, Painter, Panels};
 use super::panels::meters::Reading;
+use super::rotation::Turn;
 use super::settings::Settings;
-use super::turn::Turn;
-use crate::args::Drawing;
-use crate::program::Area;
+use crate::cli::args::Drawing;
+use crate::render::pipeline::Area;
+use crate::render::scene_renderer::{FLOAT, Studio, Take};
+use crate::render::tone_map::{Developer, ToneMap};
 use crate::scene::Scene;
-use crate::sky::Sky;
-use crate::studio::{FLOAT, Studio, Take};
-use crate::tone_map::{Developer, ToneMap};
+use crate::scene::sky::Sky;
 
 const FRAMES_IN_FLIGHT: usize = 2;
 

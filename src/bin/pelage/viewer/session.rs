@@ -15,14 +15,14 @@ use super::panels::{Interface, Subject, Wish};
 use super::screen::Screen;
 use super::settings::Settings;
 use super::watch::Watch;
-use crate::args::{self, Framing, SceneKind, Weather};
-use crate::camera::{Camera, Tile};
-use crate::capture::Capture;
-use crate::load;
-use crate::output::{Destination, Format};
+use crate::cli::args::{self, Framing, SceneKind, Weather};
+use crate::files::pictures::{Destination, Format};
+use crate::render::capture::Capture;
+use crate::render::scene_renderer::Take;
+use crate::scene::camera::{Camera, Tile};
+use crate::scene::load;
+use crate::scene::sky::Sky;
 use crate::scene::{self, clips};
-use crate::sky::Sky;
-use crate::studio::Take;
 
 /// After a stall or a rest, animals carry on from where they were.
 const LONGEST_STEP: Duration = Duration::from_millis(250);

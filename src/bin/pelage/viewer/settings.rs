@@ -1,6 +1,6 @@
 //! What the panels change, fur aside.
 
-use crate::args::{Cast, Drawing, Shot, Weather};
+use crate::cli::args::{Cast, Drawing, Shot, Weather};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {

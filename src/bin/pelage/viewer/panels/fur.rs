@@ -6,8 +6,8 @@ use egui::{Button, ComboBox, DragValue, RichText, TextEdit, Ui};
 use pelage::{BakedModel, Coat, CoatMap, CoatMode, Fur, Setting, SettingValue};
 
 use super::{Subject, Wish, menu, row, section, slider};
-use crate::args::Names;
-use crate::terminal::plain;
+use crate::cli::args::Names;
+use crate::cli::terminal::plain;
 use crate::viewer::document::Document;
 
 const LABEL_WIDTH: f32 = 128.0;

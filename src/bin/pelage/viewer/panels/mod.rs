@@ -15,8 +15,8 @@ use self::meters::Meters;
 use super::document::{Document, Kind};
 use super::notices::{Notices, Topic};
 use super::settings::Settings;
-use crate::args::{Names, QUALITIES};
-use crate::sky::Sky;
+use crate::cli::args::{Names, QUALITIES};
+use crate::scene::sky::Sky;
 
 const ACCENT: Color32 = Color32::from_rgb(232, 140, 60);
 

@@ -3,10 +3,10 @@
 use egui::{ComboBox, DragValue, Ui};
 
 use super::{Subject, menu, row, section, slider};
-use crate::args::{DEBUG_COLOURS, MAX_COUNT, Names, PATHS, QUALITIES, SAMPLES, SceneKind};
-use crate::camera::{angles, direction};
+use crate::cli::args::{DEBUG_COLOURS, MAX_COUNT, Names, PATHS, QUALITIES, SAMPLES, SceneKind};
+use crate::cli::terminal::plain;
+use crate::scene::camera::{angles, direction};
 use crate::scene::clips;
-use crate::terminal::plain;
 
 const LABEL_WIDTH: f32 = 64.0;
 

@@ -9,12 +9,13 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use pelage::{BakeOptions, BakedModel, Environment, Fur, ImportOptions, Model, VertexTables};
 
-use crate::args::{PathChoice, Source, Weather};
-use crate::camera::direction;
-use crate::sky::{DEFAULT_SUN, Sky};
-use crate::{files, terminal};
+use crate::cli::args::{PathChoice, Source, Weather};
+use crate::cli::terminal;
+use crate::files;
+use crate::scene::camera::direction;
+use crate::scene::sky::{DEFAULT_SUN, Sky};
 
-pub const DEMO: &[u8] = include_bytes!("../../../assets/demo.glb");
+pub const DEMO: &[u8] = include_bytes!("../../../../assets/demo.glb");
 
 /// Options under which no result is written over a file that is read.
 fn sparing() -> ImportOptions {

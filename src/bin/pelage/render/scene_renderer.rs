@@ -11,11 +11,11 @@ use pelage::{
     BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun, View, Wind,
 };
 
-use crate::args::{Cast, Drawing};
-use crate::camera::{Camera, Tile};
+use crate::cli::args::{Cast, Drawing};
+use crate::render::stage::{Stage, StageView, cascades};
 use crate::scene::Scene;
-use crate::sky::Sky;
-use crate::stage::{Stage, StageView, cascades};
+use crate::scene::camera::{Camera, Tile};
+use crate::scene::sky::Sky;
 
 /// A shadow is soft, and needs less detail than its texels suggest.
 const SHADOW_DETAIL: f32 = 0.4;

@@ -1,5 +1,7 @@
 //! Writing results so that nothing is lost: neither an input, nor an older result if the write fails.
 
+pub mod pictures;
+
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};

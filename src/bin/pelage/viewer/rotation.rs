@@ -2,7 +2,7 @@
 
 use glam::{Mat2, Vec2};
 
-use crate::program::Area;
+use crate::render::pipeline::Area;
 
 /// A window image, and the clockwise quarter turns from an upright picture to it.
 #[derive(Clone, Copy, Debug)]

@@ -6,7 +6,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Mat2;
 use pelage::host::{Device, Offscreen, Owned};
 
-use crate::program::{Area, Program, Recipe, sampler, shader};
+use crate::render::pipeline::{Area, Program, Recipe, sampler, shader};
 
 /// The light leaves a white coat just under one, for pictures that are not tone mapped. Those that
 /// are have room for more.

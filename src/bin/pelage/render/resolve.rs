@@ -4,7 +4,7 @@ use glam::Vec4;
 use half::f16;
 use image::RgbaImage;
 
-use crate::camera::Tile;
+use crate::scene::camera::Tile;
 
 /// The bytes of a target, with premultiplied alpha.
 pub enum Texels {

@@ -10,13 +10,13 @@ use indicatif::ProgressBar;
 use pelage::host::{Device, Frames, Offscreen};
 use pelage::{Quality, Stats};
 
-use crate::args::Shot;
-use crate::camera::{Camera, Tile};
-use crate::picture::{Exposure, Texels};
-use crate::sky::Sky;
-use crate::studio::{FLOAT, Studio, Take};
-use crate::tone_map::Developer;
-use crate::{load, scene};
+use crate::cli::args::Shot;
+use crate::render::resolve::{Exposure, Texels};
+use crate::render::scene_renderer::{FLOAT, Studio, Take};
+use crate::render::tone_map::Developer;
+use crate::scene::camera::{Camera, Tile};
+use crate::scene::sky::Sky;
+use crate::scene::{self, load};
 
 /// A budget that cannot clear its queue in this many frames is too small for the scene, and the
 /// picture then shows what such a budget gives.

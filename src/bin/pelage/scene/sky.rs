@@ -129,7 +129,7 @@ fn take_sun(size: [u32; 2], texels: &mut [[f32; 3]]) -> Option<(Vec3, Vec3)> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::direction;
+    use crate::scene::camera::direction;
 
     #[test]
     fn a_white_coat_is_near_one_and_not_past_it() {

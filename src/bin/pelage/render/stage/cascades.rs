@@ -3,8 +3,8 @@
 use glam::camera::rh::proj;
 use glam::{Mat4, Vec2, Vec3, Vec3Swizzles};
 
-use crate::camera::Camera;
 use crate::scene::Ground;
+use crate::scene::camera::Camera;
 
 /// Texels along the side of one cascade.
 pub const SIDE: u32 = 1024;
@@ -68,7 +68,7 @@ pub fn rectangle(index: usize) -> [u32; 4] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::direction;
+    use crate::scene::camera::direction;
 
     #[test]
     fn the_last_cascade_holds_a_small_herd_under_any_sun() {

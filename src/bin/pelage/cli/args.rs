@@ -9,7 +9,7 @@ use glam::Vec3;
 use pelage::host::DeviceOptions;
 use pelage::{DebugColours, Detail, Quality, VertexPath};
 
-use crate::output::Destination;
+use crate::files::pictures::Destination;
 
 /// Draws crowds of animated, furry animals.
 #[derive(Debug, Parser)]

@@ -12,10 +12,10 @@ use half::f16;
 use pelage::host::{Buffer, Device, Image, Offscreen, Owned};
 
 use self::cascades::SunView;
-use crate::camera::{Camera, FIELD_OF_VIEW};
-use crate::program::{Area, Program, Recipe, sampler, shader};
+use crate::render::pipeline::{Area, Program, Recipe, sampler, shader};
 use crate::scene::Ground;
-use crate::sky::Sky;
+use crate::scene::camera::{Camera, FIELD_OF_VIEW};
+use crate::scene::sky::Sky;
 
 /// Blades along the side of one grid of grass, and the number of grids.
 const GRASS_SIDE: u32 = 176;
