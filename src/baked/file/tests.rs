@@ -214,11 +214,13 @@ fn saving_replaces_a_file_whole_or_not_at_all() {
     fs::write(&path, "old").unwrap();
     assert!(BakedModel::open(&path).unwrap_err().to_string().contains("limb.pelage: it is not"));
 
-    // This name is legal, and its draft's is too long.
-    let long = folder.path().join("x".repeat(254));
-    fs::write(&long, "old").unwrap();
-    assert!(matches!(baked.save(&long), Err(Error::Io { .. })));
-    assert_eq!(fs::read(&long).unwrap(), b"old");
+    let read_only = folder.path().join("read-only.pelage");
+    fs::write(&read_only, "old").unwrap();
+    let mut permissions = fs::metadata(&read_only).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&read_only, permissions).unwrap();
+    assert!(matches!(baked.save(&read_only), Err(Error::Io { .. })));
+    assert_eq!(fs::read(&read_only).unwrap(), b"old");
 
     fs::write(path.with_added_extension("0.tmp"), "what a killed writer left").unwrap();
     baked.save(&path).unwrap();
