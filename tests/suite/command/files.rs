@@ -1,13 +1,14 @@
-//! `pose`, `bake`, `inspect`, `devices` and `completions`.
+//! Tests `pose`, `bake`, `inspect`, `devices` and `completions`.
 
 use glam::Vec3;
 use pelage::{BakedModel, Fur};
 
-use super::{DEMO, DEMO_GLB, Desk};
+use super::{DEMO, DEMO_GLB, Workdir};
 
-fn pose(desk: &Desk, flags: &str) -> Vec<Vec3> {
-    desk.run(&format!("pose fox.pelage --validate -o pose.obj {flags}"));
-    let text = desk.read("pose.obj");
+/// Runs `pose`, checks the faces of the OBJ file, and returns its positions.
+fn pose(dir: &Workdir, flags: &str) -> Vec<Vec3> {
+    dir.run(&format!("pose fox.pelage --validate -o pose.obj {flags}"));
+    let text = dir.read("pose.obj");
     let rows = |tag: &'static str| text.lines().filter_map(move |line| line.strip_prefix(tag));
     let vertex =
         |row: &str| Vec3::from_slice(&row.split(' ').map(|word| word.parse().unwrap()).collect::<Vec<_>>());
@@ -18,54 +19,54 @@ fn pose(desk: &Desk, flags: &str) -> Vec<Vec3> {
     vertices
 }
 
-/// As a share of the model's size.
-fn furthest(a: &[Vec3], b: &[Vec3]) -> f32 {
+/// Returns the greatest distance between matching vertices, as a share of the model's size.
+fn max_distance(a: &[Vec3], b: &[Vec3]) -> f32 {
     a.iter().zip(b).map(|(a, b)| a.distance(*b)).fold(0.0, f32::max) / DEMO.size()
 }
 
 #[test]
 fn the_default_pose_fills_the_model_s_bounds() {
-    let vertices = pose(&Desk::new(), "");
+    let vertices = pose(&Workdir::new(), "");
     let corners = [Vec3::min, Vec3::max].map(|pick| vertices.iter().copied().reduce(pick).unwrap());
-    assert!(furthest(&corners, &[DEMO.bounds().min.into(), DEMO.bounds().max.into()]) < 1e-3);
+    assert!(max_distance(&corners, &[DEMO.bounds().min.into(), DEMO.bounds().max.into()]) < 1e-3);
 }
 
 #[test]
 fn every_path_gives_the_pose_and_ends_hold() {
-    let desk = Desk::new();
-    let skinned = pose(&desk, "--clip Run --time 0.21");
-    assert!(furthest(&skinned, &pose(&desk, "--clip Run")) > 0.05);
+    let dir = Workdir::new();
+    let skinned = pose(&dir, "--clip Run --time 0.21");
+    assert!(max_distance(&skinned, &pose(&dir, "--clip Run")) > 0.05);
     for path in ["bones", "vertices"] {
-        let error = furthest(&skinned, &pose(&desk, &format!("--clip 2 --time 0.21 --path {path}")));
+        let error = max_distance(&skinned, &pose(&dir, &format!("--clip 2 --time 0.21 --path {path}")));
         assert!(error > 0.0 && error < 0.015, "{path} is off by {error}");
     }
-    assert_eq!(pose(&desk, "--clip LieDown --time 50"), pose(&desk, "--clip LieDown --time 61.3"));
+    assert_eq!(pose(&dir, "--clip LieDown --time 50"), pose(&dir, "--clip LieDown --time 61.3"));
 }
 
 #[test]
 fn baking_needs_no_driver_and_matches_the_library() {
-    let desk = Desk::new();
-    desk.write("fox.glb", DEMO_GLB);
+    let dir = Workdir::new();
+    dir.write("fox.glb", DEMO_GLB);
     let output =
-        desk.command("bake fox.glb -o baked.bin").env("VK_ICD_FILENAMES", "none.json").output().unwrap();
+        dir.command("bake fox.glb -o baked.bin").env("VK_ICD_FILENAMES", "none.json").output().unwrap();
     assert!(output.status.success());
     let printed = String::from_utf8(output.stdout).unwrap();
     assert!(printed.contains("MiB") && printed.contains("error"), "{printed}");
-    assert!(std::fs::read(desk.path("baked.bin")).unwrap() == DEMO.to_bytes());
-    assert_eq!(desk.json("inspect baked.bin"), desk.json("inspect fox.pelage"));
+    assert!(std::fs::read(dir.path("baked.bin")).unwrap() == DEMO.to_bytes());
+    assert_eq!(dir.json("inspect baked.bin"), dir.json("inspect fox.pelage"));
 }
 
 #[test]
 fn inspect_describes_the_model_in_the_fur_that_is_asked_for() {
-    let desk = Desk::new();
-    let report = desk.json("inspect fox.pelage");
+    let dir = Workdir::new();
+    let report = dir.json("inspect fox.pelage");
     assert_eq!(report["clips"][2]["name"], "Run");
     assert_eq!(report["joints"].as_array().unwrap().len(), DEMO.joint_names().len());
     assert!(report["lods"][1]["triangles"].as_u64() < report["lods"][0]["triangles"].as_u64());
-    assert!(desk.run("inspect fox.pelage").contains(DEMO.joint_names().last().unwrap()));
+    assert!(dir.run("inspect fox.pelage").contains(DEMO.joint_names().last().unwrap()));
 
     let longest = |flags: &str| {
-        let report = desk.json(&format!("inspect fox.pelage {flags}"));
+        let report = dir.json(&format!("inspect fox.pelage {flags}"));
         report["parts"]
             .as_array()
             .unwrap()
@@ -74,13 +75,13 @@ fn inspect_describes_the_model_in_the_fur_that_is_asked_for() {
             .fold(0.0, f64::max)
     };
     for (name, length) in [("short.toml", 0.01), ("long.toml", 0.03)] {
-        desk.write(name, format!("length = {length}\nauto_length = false"));
+        dir.write(name, format!("length = {length}\nauto_length = false"));
     }
     assert!((longest("--fur long.toml") / longest("--fur short.toml") - 3.0).abs() < 0.02);
     assert_eq!(longest("--no-fur"), 0.0);
 }
 
-/// The viewer starts grooming from it.
+/// The viewer's panel starts from this fur.
 #[test]
 fn a_baked_model_gives_back_the_fur_that_it_wears() {
     let mixed = Fur::parse("curl = 0.4\n[materials.Nose]\nbare = false\nlength = 0.004").unwrap();
@@ -94,19 +95,19 @@ fn a_baked_model_gives_back_the_fur_that_it_wears() {
 
 #[test]
 fn clips_come_from_another_file() {
-    let desk = Desk::new();
-    desk.write("more.glb", DEMO_GLB);
+    let dir = Workdir::new();
+    dir.write("more.glb", DEMO_GLB);
     assert_eq!(
-        desk.json("inspect --clips more.glb")["clips"].as_array().unwrap().len(),
+        dir.json("inspect --clips more.glb")["clips"].as_array().unwrap().len(),
         2 * DEMO.clips().len()
     );
 }
 
 #[test]
 fn root_widens_where_buffers_may_lie_and_names_stay_text() {
-    let desk = Desk::new();
-    std::fs::create_dir(desk.path("models")).unwrap();
-    desk.write("shared.bin", bytemuck::cast_slice(&[0.0_f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
+    let dir = Workdir::new();
+    std::fs::create_dir(dir.path("models")).unwrap();
+    dir.write("shared.bin", bytemuck::cast_slice(&[0.0_f32, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0]));
     let name = "red\u{1b}[31m\"\n";
     let gltf = serde_json::json!({
         "asset": { "version": "2.0" },
@@ -118,18 +119,18 @@ fn root_widens_where_buffers_may_lie_and_names_stay_text() {
         "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
         "buffers": [{ "uri": "../shared.bin", "byteLength": 36 }],
     });
-    desk.write("models/card.gltf", gltf.to_string());
-    assert_eq!(desk.command("inspect models/card.gltf").output().unwrap().status.code(), Some(1));
-    assert!(!desk.run("inspect models/card.gltf --root .").contains('\u{1b}'));
+    dir.write("models/card.gltf", gltf.to_string());
+    assert_eq!(dir.command("inspect models/card.gltf").output().unwrap().status.code(), Some(1));
+    assert!(!dir.run("inspect models/card.gltf --root .").contains('\u{1b}'));
     assert!(
-        desk.json("inspect models/card.gltf --root .")["parts"][0]["material"]
+        dir.json("inspect models/card.gltf --root .")["parts"][0]["material"]
             .as_str()
             .unwrap()
             .starts_with("red")
     );
     // It has no clips, no depth and hardly a skeleton.
     for scene in ["single", "herd", "fallen"] {
-        desk.run(&format!(
+        dir.run(&format!(
             "render models/card.gltf --root . --validate --size 32x18 --scene {scene} -o card.jpg"
         ));
     }
@@ -137,10 +138,10 @@ fn root_widens_where_buffers_may_lie_and_names_stay_text() {
 
 #[test]
 fn devices_and_completions_are_listed() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let first = pelage::host::Device::list().unwrap().remove(0);
-    assert!(desk.run("devices").starts_with(&format!("0: {}", first.name)));
+    assert!(dir.run("devices").starts_with(&format!("0: {}", first.name)));
     for shell in ["bash", "zsh", "fish"] {
-        assert!(desk.run(&format!("completions {shell}")).contains("reference"), "{shell}");
+        assert!(dir.run(&format!("completions {shell}")).contains("reference"), "{shell}");
     }
 }

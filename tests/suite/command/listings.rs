@@ -1,4 +1,4 @@
-//! Flags, JSON keys and fur settings, held against their listings in `api/`.
+//! Checks flags, JSON keys and fur settings against their listings in `api/`.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -6,8 +6,9 @@ use std::path::Path;
 use pelage::{CoatMap, CoatMode, Fur, Setting};
 use serde_json::Value;
 
-use super::Desk;
+use super::Workdir;
 
+/// Asserts that `api/NAME` has exactly these lines. With `PELAGE_BLESS` set, it rewrites the file first.
 fn assert_listed(name: &str, lines: impl IntoIterator<Item = String>) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("api").join(name);
     let lines: BTreeSet<_> = lines.into_iter().collect();
@@ -15,15 +16,15 @@ fn assert_listed(name: &str, lines: impl IntoIterator<Item = String>) {
         std::fs::write(&path, lines.iter().flat_map(|line| [line, "\n"]).collect::<String>()).unwrap();
     }
     let listed = std::fs::read_to_string(path).unwrap().lines().map(String::from).collect();
-    let (gone, new) =
-        (Vec::from_iter(BTreeSet::difference(&listed, &lines)), Vec::from_iter(lines.difference(&listed)));
+    let gone: Vec<_> = BTreeSet::difference(&listed, &lines).collect();
+    let new: Vec<_> = lines.difference(&listed).collect();
     assert!(
         gone.is_empty() && new.is_empty(),
         "api/{name} loses {gone:#?} and gains {new:#?}; see CONTRIBUTING.md"
     );
 }
 
-/// Each flag, and each value that it names, from the short help.
+/// Returns a line for each flag in a subcommand's short help, and for each value that the flag names.
 fn flags(command: &str, help: &str) -> Vec<String> {
     let mut lines = vec![format!("pelage {command}")];
     for line in help.lines().map(str::trim).filter(|line| line.starts_with('-')) {
@@ -40,6 +41,7 @@ fn flags(command: &str, help: &str) -> Vec<String> {
     lines
 }
 
+/// Returns the path of every key under `value`, each starting with `place`.
 fn keys(place: String, value: &Value) -> Vec<String> {
     match value {
         Value::Object(fields) => {
@@ -54,17 +56,17 @@ fn keys(place: String, value: &Value) -> Vec<String> {
 
 #[test]
 fn flags_and_json_keys_are_as_listed() {
-    let desk = Desk::new();
-    let overview = desk.run("-h");
+    let dir = Workdir::new();
+    let overview = dir.run("-h");
     let commands = overview.split("\n\n").find_map(|section| section.strip_prefix("Commands:\n")).unwrap();
     let commands =
         commands.lines().filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help");
     let mut lines: Vec<_> =
-        commands.flat_map(|command| flags(command, &desk.run(&format!("{command} -h")))).collect();
-    lines.extend(keys("pelage inspect --json ".into(), &desk.json("inspect fox.pelage")));
+        commands.flat_map(|command| flags(command, &dir.run(&format!("{command} -h")))).collect();
+    lines.extend(keys("pelage inspect --json ".into(), &dir.json("inspect fox.pelage")));
     lines.extend(keys(
         "pelage bench --json ".into(),
-        &desk.json("bench fox.pelage --size 8x8 --transparent --frames 1"),
+        &dir.json("bench fox.pelage --size 8x8 --transparent --frames 1"),
     ));
     assert_listed("command.txt", lines);
 }
@@ -72,7 +74,8 @@ fn flags_and_json_keys_are_as_listed() {
 /// A settings file leaves out what is as its preset has it, so defaults and presets are part of the format.
 #[test]
 fn settings_defaults_and_presets_are_as_listed() {
-    let (mut lines, mut default) = (Vec::new(), Fur::default().coat);
+    let mut lines = Vec::new();
+    let mut default = Fur::default().coat;
     for setting in Setting::ALL {
         lines.push(format!("{} = {:?}, in {:?}", setting.key, setting.value(&mut default), setting.range));
     }

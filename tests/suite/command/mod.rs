@@ -1,6 +1,7 @@
-//! The built command, driven from outside as a user would.
+//! Runs the built command from outside, as a user would. This file has the helpers that the tests share.
 
 mod files;
+mod layers;
 mod listings;
 mod pictures;
 mod refusals;
@@ -19,17 +20,17 @@ use tempfile::TempDir;
 
 const DEMO_GLB: &[u8] = include_bytes!("../../../assets/demo.glb");
 
-/// Baked once, which spares every run of the command from doing so.
+/// The demo animal is baked once, which spares every run of the command from doing so.
 static DEMO: LazyLock<BakedModel> = LazyLock::new(|| Model::from_bytes(DEMO_GLB).unwrap().bake().unwrap());
 
-/// A working folder that starts with `fox.pelage` in it.
-struct Desk(TempDir);
+/// A temporary working folder for the command, which starts with `fox.pelage` in it.
+struct Workdir(TempDir);
 
-impl Desk {
+impl Workdir {
     fn new() -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        DEMO.save(desk.path("fox.pelage")).unwrap();
-        desk
+        let dir = Self(tempfile::tempdir().unwrap());
+        DEMO.save(dir.path("fox.pelage")).unwrap();
+        dir
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -44,13 +45,14 @@ impl Desk {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Returns the command with these arguments, which are split at spaces.
     fn command(&self, words: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_pelage"));
         command.args(words.split_whitespace()).current_dir(self.0.path());
         command
     }
 
-    /// The standard output of a run that must succeed.
+    /// Returns the standard output of a run that must succeed.
     fn run(&self, words: &str) -> String {
         let output = self.command(words).output().unwrap();
         assert!(output.status.success(), "pelage {words}: {}", String::from_utf8_lossy(&output.stderr));
@@ -65,21 +67,21 @@ impl Desk {
         image::open(self.path(name)).unwrap().into_rgba8()
     }
 
-    /// A small picture of the fox, under validation.
+    /// Renders a small picture of the fox, under validation.
     fn render(&self, flags: &str) -> RgbaImage {
-        self.run(&format!("render fox.pelage --validate --size 128x72 -o shot.png {flags}"));
-        self.picture("shot.png")
+        self.run(&format!("render fox.pelage --validate --size 128x72 -o picture.png {flags}"));
+        self.picture("picture.png")
     }
 }
 
-/// The mean difference of two pictures' channels, from 0 to 255.
+/// Returns the mean difference of two pictures' channels, from 0 to 255.
 fn difference(a: &RgbaImage, b: &RgbaImage) -> f32 {
     assert_eq!(a.dimensions(), b.dimensions());
     a.iter().zip(b.iter()).map(|(a, b)| f32::from(a.abs_diff(*b))).sum::<f32>() / a.len() as f32
 }
 
-/// The share of a picture that has the fox's orange, which neither the meadow nor the sky has.
-fn orange(picture: &RgbaImage) -> f32 {
+/// Returns the share of a picture that has the fox's orange, which neither the meadow nor the sky has.
+fn orange_share(picture: &RgbaImage) -> f32 {
     let is_orange = |[r, g, b, _]: [u8; 4]| r > 70 && f32::from(r) > 1.4 * f32::from(g) && r / 2 > b;
     picture.pixels().filter(|pixel| is_orange(pixel.0)).count() as f32 / picture.pixels().len() as f32
 }

@@ -1,4 +1,4 @@
-//! `render` and `bench`.
+//! Tests `render` and `bench`.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -7,15 +7,15 @@ use image::codecs::gif::GifDecoder;
 use image::codecs::png::PngDecoder;
 use image::{AnimationDecoder, Rgb, Rgb32FImage, RgbaImage, imageops};
 
-use super::{Desk, difference, orange};
+use super::{Workdir, difference, orange_share};
 
-/// The pixels that are covered, counting each by its alpha.
+/// Returns the number of pixels that are covered, counting each by its alpha.
 fn coverage(picture: &RgbaImage) -> f32 {
     picture.pixels().map(|pixel| f32::from(pixel[3]) / 255.0).sum()
 }
 
-/// The mean of what is covered, from 0 to 255.
-fn colour(picture: &RgbaImage) -> [f32; 3] {
+/// Returns the mean colour of what is covered, from 0 to 255.
+fn mean_colour(picture: &RgbaImage) -> [f32; 3] {
     let sum = |channel: usize| {
         picture.pixels().map(|p| f32::from(p[channel]) * f32::from(p[3]) / 255.0).sum::<f32>()
     };
@@ -24,31 +24,33 @@ fn colour(picture: &RgbaImage) -> [f32; 3] {
 
 #[test]
 fn with_no_model_the_demo_animal_stands_in_a_meadow() {
-    let desk = Desk::new();
-    desk.run("render --validate --size 128x72 -o demo.png");
-    let picture = desk.picture("demo.png");
-    let (sky, grass) = (picture[(2, 1)], picture[(2, 70)]);
+    let dir = Workdir::new();
+    dir.run("render --validate --size 128x72 -o demo.png");
+    let picture = dir.picture("demo.png");
+    let sky = picture[(2, 1)];
+    let grass = picture[(2, 70)];
     assert!(sky[2] > sky[0] && grass[1] > grass[2] + 20, "{sky:?} over {grass:?}");
     assert!(picture.pixels().all(|pixel| pixel[3] == 255));
-    assert!(orange(&picture) > 0.03);
+    assert!(orange_share(&picture) > 0.03);
 }
 
 #[test]
 fn the_shadow_falls_away_from_the_sun() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     // From above, with +X to the right.
     let [from_right, from_left] =
-        [90, 270].map(|sun| desk.render(&format!("--eye 0,4,0 --target 0,0,0 --sun {sun},25")));
-    let green = |picture: &RgbaImage, x| colour(&imageops::crop_imm(picture, x, 30, 12, 12).to_image())[1];
+        [90, 270].map(|sun| dir.render(&format!("--eye 0,4,0 --target 0,0,0 --sun {sun},25")));
+    let green =
+        |picture: &RgbaImage, x| mean_colour(&imageops::crop_imm(picture, x, 30, 12, 12).to_image())[1];
     assert!(green(&from_right, 40) < 0.92 * green(&from_left, 40));
     assert!(green(&from_left, 76) < 0.92 * green(&from_right, 76));
 }
 
 #[test]
 fn a_transparent_picture_frames_the_animal_with_straight_alpha() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for size in ["128x72", "48x96"] {
-        let picture = desk.render(&format!("--transparent --size {size}"));
+        let picture = dir.render(&format!("--transparent --size {size}"));
         let (width, height) = picture.dimensions();
         let on_border = |x, y| x == 0 || y == 0 || x == width - 1 || y == height - 1;
         assert!(picture.enumerate_pixels().all(|(x, y, pixel)| !on_border(x, y) || pixel.0 == [0; 4]));
@@ -56,27 +58,27 @@ fn a_transparent_picture_frames_the_animal_with_straight_alpha() {
     }
 
     // In one colour all over, the outline must not be dimmed by its coverage.
-    let green = desk.render("--transparent --no-fur --debug path --path bones");
+    let green = dir.render("--transparent --no-fur --debug path --path bones");
     let mut fringe = green.clone();
     fringe.pixels_mut().filter(|pixel| pixel[3] > 128).for_each(|pixel| pixel[3] = 0);
-    assert!(colour(&fringe)[1] > 0.75 * colour(&green)[1], "the outline is dark");
+    assert!(mean_colour(&fringe)[1] > 0.75 * mean_colour(&green)[1], "the outline is dark");
 }
 
 #[test]
 fn distance_is_in_sizes_and_fur_adds_bulk() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let [near, far, furred] = ["--no-fur --distance 2", "--no-fur --distance 4", "--fur wool --distance 2"]
-        .map(|flags| coverage(&desk.render(&format!("--transparent --size 256x144 {flags}"))));
+        .map(|flags| coverage(&dir.render(&format!("--transparent --size 256x144 {flags}"))));
     assert!((3.7..4.5).contains(&(near / far)), "{near} and {far}");
     assert!(furred > 1.1 * near);
 }
 
 #[test]
 fn the_reference_s_tiles_make_the_same_picture() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for stage in ["--transparent", ""] {
         let [reference, high] = ["reference", "high"]
-            .map(|q| desk.render(&format!("--no-fur --size 63x37 {stage} --quality {q}")));
+            .map(|q| dir.render(&format!("--no-fur --size 63x37 {stage} --quality {q}")));
         let error = difference(&reference, &high);
         assert!(error > 0.0 && error < 4.0, "{error}");
     }
@@ -84,51 +86,52 @@ fn the_reference_s_tiles_make_the_same_picture() {
 
 #[test]
 fn the_seed_alone_decides_a_herd() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let [first, again, other] =
-        [1, 1, 2].map(|seed| desk.render(&format!("--transparent --scene herd --seed {seed}")));
+        [1, 1, 2].map(|seed| dir.render(&format!("--transparent --scene herd --seed {seed}")));
     assert_eq!(first, again);
     assert!(difference(&first, &other) > 5.0);
 }
 
 #[test]
 fn the_fallen_lie_low_and_never_move() {
-    let desk = Desk::new();
-    let [early, late] =
-        [0, 3].map(|time| desk.render(&format!("--transparent --scene fallen --time {time}")));
+    let dir = Workdir::new();
+    let [early, late] = [0, 3].map(|time| dir.render(&format!("--transparent --scene fallen --time {time}")));
     assert_eq!(early, late);
-    // From the ground, so that the horizon runs across the middle.
-    let rows = |scene: &str| {
-        let picture = desk.render(&format!(
+    // The camera is on the ground, so heights are in pixels above the middle row.
+    let heights = |scene: &str| {
+        let picture = dir.render(&format!(
             "--transparent --size 128x128 --count 1 --eye 0,0,4 --target 0,0,0 --scene {scene}"
         ));
         let covered: Vec<_> = picture
             .enumerate_pixels()
-            .filter(|pixel| pixel.2[3] > 128)
-            .map(|pixel| 64 - pixel.1 as i32)
+            .filter(|(_, _, pixel)| pixel[3] > 128)
+            .map(|(_, y, _)| 64 - y as i32)
             .collect();
-        (covered[covered.len() - 1], covered[0])
+        covered[covered.len() - 1]..=covered[0]
     };
-    let ((lowest, highest), (_, standing)) = (rows("fallen"), rows("herd --clip Idle"));
+    let (lowest, highest) = heights("fallen").into_inner();
+    let standing = *heights("herd --clip Idle").end();
     assert!(lowest.abs() < standing / 4 && highest < standing * 2 / 3, "{lowest} to {highest} of {standing}");
 }
 
 #[test]
 fn a_sequence_s_frames_are_the_pictures_at_their_times() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     let flags = "--scene herd --count 36 --path bones";
-    desk.run(&format!("render fox.pelage --validate --size 128x72 --frames 3 --fps 2 -o walk.png {flags}"));
-    let (first, last) = (desk.picture("walk-0001.png"), desk.picture("walk-0003.png"));
-    let exact = desk.render(&format!("--time 1 {flags}"));
+    dir.run(&format!("render fox.pelage --validate --size 128x72 --frames 3 --fps 2 -o walk.png {flags}"));
+    let first = dir.picture("walk-0001.png");
+    let last = dir.picture("walk-0003.png");
+    let exact = dir.render(&format!("--time 1 {flags}"));
     assert!(difference(&last, &exact) < 0.1 * difference(&first, &exact));
 }
 
 #[test]
 fn animated_files_hold_every_frame_and_keep_time() {
-    let desk = Desk::new();
+    let dir = Workdir::new();
     for name in ["run.gif", "run.apng"] {
-        desk.run(&format!("render fox.pelage --transparent --size 64x36 --clip run --frames 6 -o {name}"));
-        let file = BufReader::new(File::open(desk.path(name)).unwrap());
+        dir.run(&format!("render fox.pelage --transparent --size 64x36 --clip run --frames 6 -o {name}"));
+        let file = BufReader::new(File::open(dir.path(name)).unwrap());
         let frames = match name {
             "run.gif" => GifDecoder::new(file).unwrap().into_frames(),
             _ => PngDecoder::new(file).unwrap().apng().unwrap().into_frames(),
@@ -143,22 +146,22 @@ fn animated_files_hold_every_frame_and_keep_time() {
 
 #[test]
 fn light_wind_and_debug_colours_reach_the_animal() {
-    let desk = Desk::new();
-    Rgb32FImage::from_pixel(8, 4, Rgb([0.0, 0.0, 1.0])).save(desk.path("blue.hdr")).unwrap();
-    let render = |flags: &str| desk.render(&format!("--transparent --size 256x144 {flags}"));
+    let dir = Workdir::new();
+    Rgb32FImage::from_pixel(8, 4, Rgb([0.0, 0.0, 1.0])).save(dir.path("blue.hdr")).unwrap();
+    let render = |flags: &str| dir.render(&format!("--transparent --size 256x144 {flags}"));
     let plain = render("");
-    let [red, _, blue] = colour(&render("--env blue.hdr"));
+    let [red, _, blue] = mean_colour(&render("--env blue.hdr"));
     assert!(red < 1.0 && blue > 20.0, "{red} and {blue}");
-    assert!(colour(&render("--exposure -2"))[0] < 0.6 * colour(&plain)[0]);
+    assert!(mean_colour(&render("--exposure -2"))[0] < 0.6 * mean_colour(&plain)[0]);
     assert!(difference(&render("--wind 0,3,0"), &plain) > 0.1);
-    let [red, green, _] = colour(&render("--debug path --path bones"));
+    let [red, green, _] = mean_colour(&render("--debug path --path bones"));
     assert!(green > 1.5 * red, "{red} and {green}");
 }
 
 #[test]
 fn bench_reports_every_figure_and_keeps_its_budget() {
     let flags = "--validate --transparent --size 128x72 --scene herd --path skinned --budget 3000";
-    let report = Desk::new().json(&format!("bench fox.pelage --frames 4 {flags}"));
+    let report = Workdir::new().json(&format!("bench fox.pelage --frames 4 {flags}"));
     let figure = |key: &str| report[key].as_f64().unwrap_or_else(|| panic!("{key} is missing from {report}"));
     for key in ["cpu_ms", "draws", "dispatches", "triangles", "shaded_vertices", "gpu_bytes"] {
         assert!(figure(key) > 0.0, "{key}");

@@ -1,17 +1,17 @@
-//! Warnings, errors and progress, which all go to standard error.
+//! Writes warnings, errors and progress bars to standard error, which leaves standard output to results.
 
 use std::fmt::Display;
 use std::io::Write;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-/// Text with its control characters spelled out, so that a name from a file cannot drive a terminal
-/// or break a line.
-pub fn plain(text: &str) -> String {
+/// Spells out control characters, and Unicode's bidirectional overrides, so that a name from a file cannot
+/// drive a terminal or break a line.
+pub fn escape(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {
-        let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if character.is_control() || reorders {
+        let reorders_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || reorders_text {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);
@@ -20,22 +20,26 @@ pub fn plain(text: &str) -> String {
     shown
 }
 
-/// Says something that is not a result. It may have several lines.
-pub fn say(message: impl Display) {
+/// Writes a message, which may have several lines, to standard error.
+pub fn report(message: impl Display) {
     for line in message.to_string().lines() {
         // With standard error closed, there is nowhere to report that.
-        let _ = writeln!(std::io::stderr(), "{}", plain(line));
+        let _ = writeln!(std::io::stderr(), "{}", escape(line));
     }
 }
 
-/// An error with its causes, less those that its own text repeats.
+/// Joins an error and its causes into one message, leaving out causes that it already quotes.
 pub fn describe(error: &anyhow::Error) -> String {
-    error.chain().skip(1).map(ToString::to_string).fold(error.to_string(), |text, cause| {
-        if text.contains(&cause) { text } else { format!("{text}: {cause}") }
-    })
+    let mut text = error.to_string();
+    for cause in error.chain().skip(1).map(ToString::to_string) {
+        if !text.contains(&cause) {
+            text = format!("{text}: {cause}");
+        }
+    }
+    text
 }
 
-/// A bar that shows only on a terminal, and clears itself when dropped.
+/// Returns a progress bar that shows only on a terminal, and clears itself when dropped.
 pub fn progress(message: &'static str, steps: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{msg:24} {wide_bar} {percent:>3}%  {eta:>3}");
     ProgressBar::new(steps)
@@ -44,8 +48,8 @@ pub fn progress(message: &'static str, steps: u64) -> ProgressBar {
         .with_finish(ProgressFinish::AndClear)
 }
 
-/// Passes the library's warnings on.
-pub fn show_warnings() {
+/// Installs a logger that reports the library's warnings, and no other crate's.
+pub fn forward_library_warnings() {
     struct Warnings;
 
     impl log::Log for Warnings {
@@ -55,7 +59,7 @@ pub fn show_warnings() {
 
         fn log(&self, record: &log::Record) {
             if self.enabled(record.metadata()) {
-                say(format_args!("warning: {}", record.args()));
+                report(format_args!("warning: {}", record.args()));
             }
         }
 
@@ -73,6 +77,6 @@ mod tests {
 
     #[test]
     fn names_stay_text() {
-        assert_eq!(plain("räv \"ö\"\u{1b}[2J\n\u{202e}"), "räv \"ö\"\\u{1b}[2J\\n\\u{202e}");
+        assert_eq!(escape("räv \"ö\"\u{1b}[2J\n\u{202e}"), "räv \"ö\"\\u{1b}[2J\\n\\u{202e}");
     }
 }

@@ -1,4 +1,4 @@
-//! `pelage bench`.
+//! `pelage bench` times a scene's frames, and prints their median cost as text or as JSON.
 
 use std::io::Write;
 use std::time::Duration;
@@ -6,30 +6,34 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::{Map, Value, json};
 
-use super::{captured, on_device};
+use super::gpu::{with_capture, with_device};
 use crate::cli::{args, terminal};
-use crate::render::headless::{Cost, Shoot};
+use crate::render::headless::{Cost, HeadlessRenderer};
 
-const STEP: Duration = Duration::from_nanos(1_000_000_000 / 60);
+/// The scene moves on by this much in each frame, however long the frame takes.
+const TIME_STEP: Duration = Duration::from_nanos(1_000_000_000 / 60);
 
-/// Enough for drivers to compile their pipelines, and for the renderer's rings to reach their size.
-const WARM_UP: u32 = 2;
+/// This many frames go untimed, while the driver compiles pipelines and the renderer's buffers grow.
+const WARM_UP_FRAMES: u32 = 2;
 
 pub fn run(args: &args::Bench, out: &mut dyn Write) -> Result<()> {
-    let gpu = &args.shot.gpu;
-    let (device_name, costs) = on_device(gpu, |device| {
-        let mut shoot = Shoot::new(device, &args.shot)?;
-        let bar = terminal::progress("Timing", u64::from(WARM_UP + args.frames));
-        let costs =
-            bar.wrap_iter(0..WARM_UP + args.frames).map(|_| shoot.time(STEP)).collect::<Result<Vec<_>>>()?;
+    let flags = &args.picture.device;
+    let (device_name, costs) = with_device(flags, |device| {
+        let mut renderer = HeadlessRenderer::new(device, &args.picture)?;
+        let bar = terminal::progress("Timing", u64::from(WARM_UP_FRAMES + args.frames));
+        let costs = bar
+            .wrap_iter(0..WARM_UP_FRAMES + args.frames)
+            .map(|_| renderer.measure(TIME_STEP))
+            .collect::<Result<Vec<_>>>()?;
         // A capture is slow, so it gets a frame of its own.
-        if gpu.capture.is_some() {
-            captured(gpu, || shoot.time(STEP))?;
+        if flags.capture.is_some() {
+            with_capture(flags, || renderer.measure(TIME_STEP))?;
         }
         Ok((device.info().name.clone(), costs))
     })?;
 
-    let (timed, last) = (&costs[WARM_UP as usize..], &costs[costs.len() - 1].stats);
+    let timed = &costs[WARM_UP_FRAMES as usize..];
+    let last = &costs[costs.len() - 1].stats;
     let rows = [
         ("device", json!(device_name)),
         ("frames", json!(args.frames)),
@@ -49,12 +53,12 @@ pub fn run(args: &args::Bench, out: &mut dyn Write) -> Result<()> {
         return Ok(writeln!(out, "{:#}", Value::Object(object))?);
     }
     for (key, value) in rows {
-        writeln!(out, "{key:21} {}", value.as_str().map_or_else(|| value.to_string(), terminal::plain))?;
+        writeln!(out, "{key:21} {}", value.as_str().map_or_else(|| value.to_string(), terminal::escape))?;
     }
     Ok(())
 }
 
-/// To the microsecond.
+/// Returns the median of one of the costs' times, in milliseconds, cut to whole microseconds.
 fn median_ms(costs: &[Cost], time: fn(&Cost) -> Duration) -> f64 {
     let mut times: Vec<_> = costs.iter().map(time).collect();
     times.sort_unstable();

@@ -1,4 +1,4 @@
-//! `pelage inspect`, and the report that `bake` shares with it.
+//! `pelage inspect` describes a baked model, as text or as JSON. `bake` prints the same report.
 
 use std::io::{self, Write};
 
@@ -7,12 +7,12 @@ use glam::Vec3;
 use pelage::{BakedModel, ClipInfo, LodInfo, VertexTables};
 use serde_json::{Value, json};
 
-use crate::cli::terminal::plain;
+use crate::cli::terminal::escape;
 use crate::cli::{args, terminal};
 use crate::scene::load;
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
-    // Here the warnings are part of the result, so they are not said on the way.
+    // Here the warnings are part of the result, so they do not go to standard error.
     let bar = terminal::progress("Reading", 100);
     let model = load::bake(&args.source, load::fur(&args.source)?, VertexTables::Auto, bar)?;
     if args.json {
@@ -25,9 +25,10 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     Ok(section("Morphs", model.morph_names().enumerate().map(numbered), out)?)
 }
 
-/// A model's sizes and measured errors.
+/// Writes tables of a model's parts, clips, LODs and memory, with their measured errors.
 pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
-    let (joints, morphs) = (model.joint_names().len(), model.morph_names().len());
+    let joints = model.joint_names().len();
+    let morphs = model.morph_names().len();
     writeln!(out, "Size {}, {joints} joints, {morphs} morphs", model.size())?;
     writeln!(out, "Errors and fur lengths are shares of the size.")?;
 
@@ -50,8 +51,11 @@ pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
 
     let lods =
         model.lods().into_iter().enumerate().map(|(index, lod @ LodInfo { vertices, triangles, .. })| {
-            let table = |error| format!("{}, error {}", megabytes(lod.vertex_table_bytes), percent(error));
-            let (error, table) = (percent(lod.error), lod.vertex_table_error.map_or("none".into(), table));
+            let error = percent(lod.error);
+            let table = match lod.vertex_table_error {
+                Some(error) => format!("{}, error {}", mebibytes(lod.vertex_table_bytes), percent(error)),
+                None => "none".into(),
+            };
             format!("{index:3}  {vertices:8}  {triangles:9}  {error:>6}  {table}")
         });
     section("LOD  Vertices  Triangles   Error  Vertex table", lods, out)?;
@@ -66,28 +70,29 @@ pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
     ];
     section(
         "Memory",
-        rows.map(|(what, bytes, note)| format!("  {what:13} {:>11}{note}", megabytes(bytes))),
+        rows.map(|(what, bytes, note)| format!("  {what:13} {:>11}{note}", mebibytes(bytes))),
         out,
     )
 }
 
-/// Writes nothing if there are no lines.
+/// Writes a heading and its lines, or nothing if there are no lines.
 fn section(heading: &str, lines: impl IntoIterator<Item = String>, out: &mut dyn Write) -> io::Result<()> {
     let mut lines = lines.into_iter().peekable();
     if lines.peek().is_some() {
         writeln!(out, "\n{heading}")?;
     }
-    lines.try_for_each(|line| writeln!(out, "{}", plain(&line)))
+    lines.try_for_each(|line| writeln!(out, "{}", escape(&line)))
 }
 
 fn percent(share: f32) -> String {
     format!("{:.2}%", 100.0 * share)
 }
 
-pub fn megabytes(bytes: u64) -> String {
+pub fn mebibytes(bytes: u64) -> String {
     format!("{:.2} MiB", bytes as f64 / f64::from(1 << 20))
 }
 
+/// Returns the report as JSON. Its keys are public, and are listed in `api/command.txt`.
 fn to_json(model: &BakedModel) -> Value {
     let parts = model.parts().into_iter().map(|part| {
         json!({
@@ -110,7 +115,8 @@ fn to_json(model: &BakedModel) -> Value {
             "vertex_table_error": lod.vertex_table_error,
         })
     });
-    let (bounds, memory) = (model.bounds(), model.memory());
+    let bounds = model.bounds();
+    let memory = model.memory();
     json!({
         "size": model.size(),
         "bounds": { "min": bounds.min, "max": bounds.max },

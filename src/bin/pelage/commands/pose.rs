@@ -1,4 +1,4 @@
-//! `pelage pose`.
+//! `pelage pose` poses a model's full mesh on the GPU, reads it back, and writes it as a Wavefront OBJ file.
 
 use std::io::Write;
 
@@ -7,15 +7,16 @@ use glam::Mat4;
 use pelage::host::{Device, Frames};
 use pelage::{BakedModel, Config, Playback, PosedMesh, VertexPath, VertexTables};
 
-use super::{captured, on_device};
+use super::gpu::{with_capture, with_device};
 use crate::cli::{args, terminal};
 use crate::files;
-use crate::render::scene_renderer::OwnedRenderer;
+use crate::render::owned_renderer::OwnedRenderer;
 use crate::scene::clips;
 use crate::scene::load;
 
 pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
     files::check_writable(&args.output)?;
+    // The full mesh is LOD 0, which has no vertex table unless one is asked for.
     let tables = if args.path == Some(VertexPath::Vertices) {
         VertexTables::Also(vec![0])
     } else {
@@ -24,12 +25,14 @@ pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
     let model = load::model(&args.source, tables)?;
     let clip = args.clip.as_ref().map(|wanted| clips::find(&model, wanted)).transpose()?;
     let playback = clip.map(|clip| Playback::once(clip).at(args.time));
-    let mesh =
-        on_device(&args.gpu, |device| captured(&args.gpu, || pose(device, &model, playback, args.path)))?;
+    let mesh = with_device(&args.device, |device| {
+        with_capture(&args.device, || pose(device, &model, playback, args.path))
+    })?;
     files::write_file(&args.output, |file| Ok(write_obj(&mesh, file)?))?;
-    Ok(writeln!(out, "Wrote {}", terminal::plain(&args.output.to_string_lossy()))?)
+    Ok(writeln!(out, "Wrote {}", terminal::escape(&args.output.to_string_lossy()))?)
 }
 
+/// Returns the mesh of one animal at the origin, posed by `playback` or else in the default pose.
 fn pose(
     device: &Device,
     model: &BakedModel,
@@ -47,14 +50,21 @@ fn pose(
         renderer.play(animal, playback)?;
     }
     renderer.request_mesh(animal)?;
-    renderer.run_unseen(&mut frames)?;
+    renderer.submit_updates(&mut frames)?;
     renderer.take_mesh(frames.wait()?).context("the renderer posed no mesh")
 }
 
 fn write_obj(mesh: &PosedMesh, out: &mut dyn Write) -> std::io::Result<()> {
-    for (tag, vectors) in [("v", &mesh.positions), ("vn", &mesh.normals)] {
-        vectors.iter().try_for_each(|[x, y, z]| writeln!(out, "{tag} {x} {y} {z}"))?;
+    for [x, y, z] in &mesh.positions {
+        writeln!(out, "v {x} {y} {z}")?;
     }
-    let mut faces = mesh.triangles.iter().map(|corners| corners.map(|index| index + 1));
-    faces.try_for_each(|[a, b, c]| writeln!(out, "f {a}//{a} {b}//{b} {c}//{c}"))
+    for [x, y, z] in &mesh.normals {
+        writeln!(out, "vn {x} {y} {z}")?;
+    }
+    for corners in &mesh.triangles {
+        // OBJ counts vertices from one.
+        let [a, b, c] = corners.map(|index| index + 1);
+        writeln!(out, "f {a}//{a} {b}//{b} {c}//{c}")?;
+    }
+    Ok(())
 }

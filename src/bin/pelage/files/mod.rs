@@ -1,28 +1,33 @@
-//! Writing results so that nothing is lost: neither an input, nor an older result if the write fails.
+//! Writes the command's results so that nothing is lost: neither an input, nor an older result if the
+//! write fails.
 
 pub mod pictures;
+// The library saves its own files with the same code, which is no part of its API.
+#[path = "../../../replace.rs"]
+mod replace;
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 
-/// Every file that this run has read. A model's textures and buffers are among them, which no flag names.
+/// The canonical path of every file that this run has read. They include a model's textures and buffers,
+/// which no flag names.
 static INPUTS: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
-/// Keeps results from being written over `input`.
-pub fn spare(input: &Path) {
+/// Records that `input` has been read, so that no result is written over it.
+pub fn protect_input(input: &Path) {
     INPUTS.lock().unwrap_or_else(PoisonError::into_inner).extend(input.canonicalize());
 }
 
-/// Fails now, and not after a long render, if `path` plainly cannot be written.
+/// Fails if `path` plainly cannot or must not be written. Commands call it before a long render.
 pub fn check_writable(path: &Path) -> Result<()> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     ensure!(folder.is_dir(), "cannot write {}: there is no folder {}", path.display(), folder.display());
-    let Ok((real, found)) = path.canonicalize().and_then(|real| Ok((real, path.metadata()?))) else {
+    let (Ok(real), Ok(found)) = (path.canonicalize(), path.metadata()) else {
+        // There is no file yet, so nothing can be lost.
         return Ok(());
     };
     ensure!(!found.is_dir(), "cannot write {}: it is a folder", path.display());
@@ -32,35 +37,22 @@ pub fn check_writable(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes beside `path`, and moves the result into place only when it is complete.
+/// Writes `bytes` to `path`. If that fails, any older file there stays whole.
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    check_writable(path)?;
+    replace::replace(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// Lets `write` stream a result to `path`. If that fails, any older file there stays whole.
 pub fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     check_writable(path)?;
-    let fill = |file: File| -> Result<File> {
-        let mut out = BufWriter::new(file);
-        write(&mut out)?;
-        Ok(out.into_inner()?)
-    };
-    let unwritten = || format!("cannot write {}", path.display());
-    // A link is followed, and a pipe or a device is written to. Neither is replaced.
-    let old = path.metadata().ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return File::create(path).map_err(Into::into).and_then(fill).map(drop).with_context(unwritten);
-    }
-    let real = path.canonicalize().unwrap_or_else(|_| path.into());
-    let partial = real.with_file_name(format!(".pelage-{}.partial", std::process::id()));
-    let replace = || -> Result<()> {
-        let file = File::create(&partial)?;
-        old.iter().try_for_each(|old| file.set_permissions(old.permissions()))?;
-        let file = fill(file)?;
-        old.iter().try_for_each(|_| file.sync_all())?;
-        drop(file);
-        Ok(fs::rename(&partial, &real)?)
-    };
-    replace().inspect_err(|_| drop(fs::remove_file(&partial))).with_context(unwritten)
+    replace::replace_with(path, write).with_context(|| format!("cannot write {}", path.display()))
 }
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

@@ -1,4 +1,4 @@
-//! Draws and times pictures with no window.
+//! Draws a scene with no window, one frame at a time, and returns either pictures or what they cost.
 
 use std::time::{Duration, Instant};
 
@@ -10,117 +10,148 @@ use indicatif::ProgressBar;
 use pelage::host::{Device, Frames, Offscreen};
 use pelage::{Quality, Stats};
 
-use crate::cli::args::Shot;
-use crate::render::resolve::{Exposure, Texels};
-use crate::render::scene_renderer::{FLOAT, Studio, Take};
-use crate::render::tone_map::Developer;
+use super::resolve::{Texels, TileAccumulator};
+use super::scene_renderer::{FrameParams, HDR_FORMAT, SceneRenderer};
+use super::tone_map::{ToneCurve, ToneMapTarget};
+use crate::cli::flags::PictureFlags;
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::sky::Sky;
-use crate::scene::{self, load};
+use crate::scene::{layout, load};
 
-/// A budget that cannot clear its queue in this many frames is too small for the scene, and the
-/// picture then shows what such a budget gives.
-const MOST_SETTLING: u32 = 240;
+/// A first picture waits at most this many frames for the skinning queue to empty. A budget that needs more
+/// is too small for the scene, and the picture then shows what such a budget gives.
+const MAX_SETTLING_FRAMES: u32 = 240;
 
-/// What one picture took.
+/// The `reference` quality is supersampled this many times along each side.
+const REFERENCE_TILES_PER_SIDE: u32 = 4;
+
+/// What one picture cost.
 #[derive(Default)]
 pub struct Cost {
-    /// From the start of the CPU's work until the GPU had finished.
+    /// The time from the start of the CPU's work until the GPU had finished.
     pub frame: Duration,
-    /// The part of that spent in preparing and recording.
+    /// The part of that time spent in moving animals, preparing and recording.
     pub cpu: Duration,
     pub stats: Stats,
 }
 
-pub struct Shoot {
+impl Cost {
+    /// Adds a tile's cost. Work is summed, counts of animals and skinned vertices are the largest
+    /// tile's, and the rest is the last's.
+    fn add_tile(&mut self, tile: Self) {
+        self.frame += tile.frame;
+        self.cpu += tile.cpu;
+        let earlier = std::mem::replace(&mut self.stats, tile.stats);
+        let stats = &mut self.stats;
+        stats.visible = stats.visible.max(earlier.visible);
+        stats.skinned_vertices = stats.skinned_vertices.max(earlier.skinned_vertices);
+        stats.draws += earlier.draws;
+        stats.dispatches += earlier.dispatches;
+        stats.triangles += earlier.triangles;
+        stats.shaded_vertices += earlier.shaded_vertices;
+    }
+}
+
+/// Draws the scene that the flags describe, and waits for each frame to finish.
+pub struct HeadlessRenderer {
     frames: Frames,
-    /// Only staged pictures are tone mapped.
-    developer: Option<Developer>,
-    studio: Studio,
+    /// This is `None` for a transparent picture, which is not tone mapped.
+    tone_mapped: Option<ToneMapTarget>,
+    scene: SceneRenderer,
     camera: Camera,
     sky: Sky,
     wind: Vec3,
-    /// Tiles along each side of the picture.
-    side: u32,
+    tiles_per_side: u32,
 }
 
-impl Shoot {
+impl HeadlessRenderer {
     /// Loads the scene, and uploads all of it.
-    pub fn new(device: &Device, shot: &Shot) -> Result<Self> {
-        let Shot { source, cast, framing, weather, drawing, .. } = shot;
+    pub fn new(device: &Device, flags: &PictureFlags) -> Result<Self> {
+        let PictureFlags { source, weather, drawing, .. } = flags;
         let sky = load::sky(weather, load::environment(weather)?.as_ref())?;
         let model = load::model(source, load::tables_for(drawing.path))?;
-        let camera = scene::camera(&model, cast, framing)?;
+        let camera = layout::camera(&model, &flags.scene, &flags.camera)?;
 
-        let (side, samples) =
-            if drawing.quality == Quality::Reference { (4, 1) } else { (1, drawing.samples) };
+        let is_reference = drawing.quality == Quality::Reference;
+        let tiles_per_side = if is_reference { REFERENCE_TILES_PER_SIDE } else { 1 };
+        let samples = if is_reference { 1 } else { drawing.samples };
         // Eight bits would round away much of what each of the reference's 256 faint shells adds.
-        let format = if drawing.transparent && side == 1 { vk::Format::R8G8B8A8_SRGB } else { FLOAT };
-        let target = Offscreen::colour(device, "scene", framing.size, format, samples)?;
-        let mut studio = Studio::new(device, target, &model, cast, drawing, &sky)?;
-        let developer = (!drawing.transparent).then(|| Developer::new(device, &studio.target)).transpose()?;
+        let format =
+            if drawing.transparent && !is_reference { vk::Format::R8G8B8A8_SRGB } else { HDR_FORMAT };
+        let target = Offscreen::colour(device, "scene", flags.camera.size, format, samples)?;
+        let mut scene = SceneRenderer::new(device, target, &model, &flags.scene, drawing, &sky)?;
+        let tone_mapped =
+            (!drawing.transparent).then(|| ToneMapTarget::new(device, &scene.target)).transpose()?;
 
         let mut frames = Frames::new(device, 1)?;
-        studio.renderer.upload(&mut frames, studio.model)?;
-        Ok(Self { frames, developer, studio, camera, sky, wind: weather.wind, side })
+        scene.renderer.upload(&mut frames, scene.model)?;
+        Ok(Self { frames, tone_mapped, scene, camera, sky, wind: weather.wind, tiles_per_side })
     }
 
-    /// How many tiles make a picture.
+    /// Returns the number of tiles in a picture, which is how many steps each adds to a progress bar.
     pub fn tiles(&self) -> u32 {
-        self.side * self.side
+        self.tiles_per_side * self.tiles_per_side
     }
 
-    /// The picture `dt` after the last. With `None`, time stands still until every animal that
-    /// should be skinned has been, so that a first picture shows no stand-ins.
-    pub fn picture(&mut self, dt: Option<Duration>, bar: &ProgressBar) -> Result<RgbaImage> {
-        let mut exposure = Exposure::new(self.studio.target.size());
-        for tile in Tile::all(self.side) {
-            let mut tries = if dt.is_none() { MOST_SETTLING } else { 0 };
-            while self.draw(tile, dt.unwrap_or_default(), tries > 0)?.is_none() {
-                tries -= 1;
-            }
-            let texels = match &self.developer {
-                Some(developer) => Texels::Srgb(developer.read()?),
-                None if self.side == 1 => Texels::Srgb(self.studio.target.read()?),
-                None => Texels::LinearHalves(self.studio.target.read()?),
-            };
-            exposure.add(tile, &texels);
-            bar.inc(1);
-        }
-        Ok(exposure.develop())
+    /// Draws the picture at the scene's starting time. Time stands still until every animal that should be
+    /// skinned has been, so that none is drawn by a cheaper path while it waits.
+    pub fn first_picture(&mut self, bar: &ProgressBar) -> Result<RgbaImage> {
+        self.picture(Duration::ZERO, MAX_SETTLING_FRAMES, bar)
     }
 
-    /// Draws the picture `dt` after the last, and does not read it back.
-    pub fn time(&mut self, dt: Duration) -> Result<Cost> {
+    /// Draws the picture `dt` after the last, as a game would show it.
+    pub fn next_picture(&mut self, dt: Duration, bar: &ProgressBar) -> Result<RgbaImage> {
+        self.picture(dt, 0, bar)
+    }
+
+    /// Draws the picture `dt` after the last, without reading it back, and returns what it cost.
+    pub fn measure(&mut self, dt: Duration) -> Result<Cost> {
         let mut whole = Cost::default();
-        for tile in Tile::all(self.side) {
-            let Cost { frame, cpu, mut stats } = self.draw(tile, dt, false)?.unwrap_or_default();
-            stats.visible = stats.visible.max(whole.stats.visible);
-            stats.skinned_vertices = stats.skinned_vertices.max(whole.stats.skinned_vertices);
-            stats.draws += whole.stats.draws;
-            stats.dispatches += whole.stats.dispatches;
-            stats.triangles += whole.stats.triangles;
-            stats.shaded_vertices += whole.stats.shaded_vertices;
-            whole = Cost { frame: whole.frame + frame, cpu: whole.cpu + cpu, stats };
+        for tile in Tile::all(self.tiles_per_side) {
+            whole.add_tile(self.draw(tile, dt, false)?.unwrap_or_default());
         }
         Ok(whole)
     }
 
-    /// Runs one frame to its end. `None` if it drew nothing, because it had not settled.
+    /// Draws and reads back each tile, after waiting up to `settling_frames` for the skinning queue to empty.
+    fn picture(&mut self, dt: Duration, settling_frames: u32, bar: &ProgressBar) -> Result<RgbaImage> {
+        let mut accumulator = TileAccumulator::new(self.scene.target.size());
+        for tile in Tile::all(self.tiles_per_side) {
+            for frames_left in (0..=settling_frames).rev() {
+                let only_if_settled = frames_left > 0;
+                if self.draw(tile, dt, only_if_settled)?.is_some() {
+                    break;
+                }
+            }
+            let texels = match &self.tone_mapped {
+                Some(tone_mapped) => Texels::Srgb(tone_mapped.read()?),
+                None if self.tiles_per_side == 1 => Texels::Srgb(self.scene.target.read()?),
+                None => Texels::LinearHalves(self.scene.target.read()?),
+            };
+            accumulator.add(tile, &texels);
+            bar.inc(1);
+        }
+        Ok(accumulator.resolve())
+    }
+
+    /// Runs one frame to its end. Returns `None` if it drew nothing, because it had not settled.
     fn draw(&mut self, tile: Tile, dt: Duration, only_if_settled: bool) -> Result<Option<Cost>> {
-        let (start, studio) = (Instant::now(), &mut self.studio);
+        let start = Instant::now();
+        let scene = &mut self.scene;
+        // All the tiles of a picture show the same instant.
         let dt = if tile.index == 0 { dt } else { Duration::ZERO };
         let recording = self.frames.begin()?;
-        studio.scene.advance(&mut studio.renderer, dt.as_secs_f64())?;
-        let take = Take { camera: &self.camera, sky: &self.sky, wind: self.wind, tile, dt, only_if_settled };
-        let drawn = studio.record(&recording, &take)?;
-        if let Some(developer) = self.developer.as_ref().filter(|_| drawn) {
-            // SAFETY: the studio has just drawn the picture, and ended its pass.
-            unsafe { developer.record(recording.commands(), true) };
+        scene.animals.advance(&mut scene.renderer, dt.as_secs_f64())?;
+        let params =
+            FrameParams { camera: &self.camera, sky: &self.sky, wind: self.wind, tile, dt, only_if_settled };
+        let is_drawn = scene.record(&recording, &params)?;
+        if is_drawn && let Some(tone_mapped) = &self.tone_mapped {
+            // SAFETY: the scene has just been drawn into the picture, and its pass has ended.
+            unsafe { tone_mapped.record(recording.commands(), ToneCurve::Neutral) };
         }
         let cpu = start.elapsed();
         recording.submit()?;
         self.frames.wait()?;
-        Ok(drawn.then(|| Cost { frame: start.elapsed(), cpu, stats: studio.renderer.stats() }))
+        Ok(is_drawn.then(|| Cost { frame: start.elapsed(), cpu, stats: scene.renderer.stats() }))
     }
 }

@@ -1,9 +1,13 @@
-//! Draws a scene with Vulkan: the host's side of Pelage, for files, benchmarks and the viewer alike.
+//! Draws a scene with Vulkan. This is the host's side of Pelage, for files, benchmarks and the viewer alike.
+//!
+//! Start at [`scene_renderer`], which records one frame. [`headless`] submits such frames and reads them
+//! back; the viewer presents them.
 
 pub mod capture;
 pub mod headless;
+pub mod owned_renderer;
 pub mod pipeline;
-pub mod resolve;
+mod resolve;
 pub mod scene_renderer;
-pub mod stage;
+mod stage;
 pub mod tone_map;

@@ -1,4 +1,5 @@
-//! Pipelines for what the command draws by itself: the stage, the tone map and the viewer's panels.
+//! Makes pipelines and descriptor sets for what the command draws by itself: the stage, the tone map and the
+//! viewer's panels.
 
 use std::io::Cursor;
 
@@ -6,7 +7,7 @@ use anyhow::Result;
 use ash::vk;
 use pelage::host::{Buffer, Device, Offscreen, Owned};
 
-/// The compiled form of a file in `shaders/`.
+/// Expands to the committed SPIR-V of a file in the command's `shaders` folder.
 macro_rules! shader {
     ($name:literal) => {
         include_bytes!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/bin/pelage/shaders/spirv/", $name, ".spv"))
@@ -14,37 +15,48 @@ macro_rules! shader {
 }
 pub(crate) use shader;
 
+/// Every binding and push constant is visible to these stages.
 const STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
     vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
 );
 
-/// The most push constants that any of the command's shaders takes.
+/// None of the command's shaders takes more bytes of push constants than this.
 const PUSH_BYTES: u32 = 32;
 
-/// What sets one pipeline apart from another.
+/// The state in which the command's pipelines differ. All draw triangle lists, with no culling.
 #[derive(Default)]
-pub struct Recipe<'a> {
+pub struct PipelineDesc<'a> {
+    /// The SPIR-V of the vertex shader.
     pub vertex: &'a [u8],
+    /// The SPIR-V of the fragment shader.
     pub fragment: &'a [u8],
     pub render_pass: vk::RenderPass,
     pub samples: vk::SampleCountFlags,
-    /// Tests and writes reversed depth.
-    pub depth: bool,
-    /// Blends premultiplied alpha.
+    /// Whether it tests and writes reversed depth.
+    pub depth_test: bool,
+    /// Whether it blends, with premultiplied alpha.
     pub blend: bool,
-    /// The format and size of each attribute of one interleaved vertex buffer.
-    pub attributes: &'a [(vk::Format, u32)],
+    /// The attributes of its one vertex buffer, in order of location. With none, it reads no buffer.
+    pub attributes: &'a [Attribute],
+}
+
+/// One attribute of an interleaved vertex.
+#[derive(Clone, Copy)]
+pub struct Attribute {
+    pub format: vk::Format,
+    pub bytes: u32,
 }
 
 /// One descriptor set, and the layout of the pipelines that read it.
-pub struct Program {
+pub struct Bindings {
     layout: Owned<vk::PipelineLayout>,
     _set_layout: Owned<vk::DescriptorSetLayout>,
     _pool: Owned<vk::DescriptorPool>,
     set: vk::DescriptorSet,
 }
 
-impl Program {
+impl Bindings {
+    /// Makes a set with one descriptor of each of these types, numbered from zero. `name` shows in debuggers.
     pub fn new(device: &Device, name: &str, bindings: &[vk::DescriptorType]) -> Result<Self> {
         let sizes: Vec<_> =
             bindings.iter().map(|&ty| vk::DescriptorPoolSize { ty, descriptor_count: 1 }).collect();
@@ -75,49 +87,58 @@ impl Program {
         self.layout.device()
     }
 
+    /// Creates a pipeline that reads these bindings.
+    ///
     /// # Safety
-    /// The recipe's render pass must be alive, and its shaders must fit it and this program.
-    pub unsafe fn pipeline(&self, name: &str, recipe: &Recipe) -> Result<Owned<vk::Pipeline>> {
+    /// The description's render pass must be alive, and its shaders must fit it and these bindings.
+    pub unsafe fn pipeline(&self, name: &str, desc: &PipelineDesc) -> Result<Owned<vk::Pipeline>> {
         let device = self.device();
+
+        // Shader stages.
         let module = |bytes: &[u8]| -> Result<_> {
             let code = ash::util::read_spv(&mut Cursor::new(bytes))?;
             let info = vk::ShaderModuleCreateInfo::default().code(&code);
             // SAFETY: the committed SPIR-V is validated when it is compiled.
             Ok(unsafe { device.own(name, device.raw().create_shader_module(&info, None)) }?)
         };
-        let (vertex, fragment) = (module(recipe.vertex)?, module(recipe.fragment)?);
+        let vertex = module(desc.vertex)?;
+        let fragment = module(desc.fragment)?;
         let stages = [(vk::ShaderStageFlags::VERTEX, *vertex), (vk::ShaderStageFlags::FRAGMENT, *fragment)]
             .map(|(stage, module)| {
                 vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main")
             });
 
-        let (mut attributes, mut stride) = (Vec::new(), 0);
-        for (location, &(format, size)) in (0..).zip(recipe.attributes) {
+        // Vertex input.
+        let mut attributes = Vec::new();
+        let mut stride = 0;
+        for (location, &Attribute { format, bytes }) in (0..).zip(desc.attributes) {
             attributes.push(vk::VertexInputAttributeDescription {
                 location,
                 binding: 0,
                 format,
                 offset: stride,
             });
-            stride += size;
+            stride += bytes;
         }
         let buffer = (stride > 0).then(|| vk::VertexInputBindingDescription::default().stride(stride));
         let input = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(buffer.as_slice())
             .vertex_attribute_descriptions(&attributes);
+
+        // Fixed-function state.
         let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
             .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
         let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
         let raster = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
         let multisample =
-            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(recipe.samples);
+            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(desc.samples);
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
-            .depth_test_enable(recipe.depth)
-            .depth_write_enable(recipe.depth)
+            .depth_test_enable(desc.depth_test)
+            .depth_write_enable(desc.depth_test)
             .depth_compare_op(vk::CompareOp::GREATER_OR_EQUAL);
         let attachment = [vk::PipelineColorBlendAttachmentState::default()
             .color_write_mask(vk::ColorComponentFlags::RGBA)
-            .blend_enable(recipe.blend)
+            .blend_enable(desc.blend)
             .src_color_blend_factor(vk::BlendFactor::ONE)
             .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
             .src_alpha_blend_factor(vk::BlendFactor::ONE)
@@ -125,6 +146,7 @@ impl Program {
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachment);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+
         let info = vk::GraphicsPipelineCreateInfo::default()
             .stages(&stages)
             .vertex_input_state(&input)
@@ -136,8 +158,8 @@ impl Program {
             .color_blend_state(&blend)
             .dynamic_state(&dynamic)
             .layout(*self.layout)
-            .render_pass(recipe.render_pass);
-        // SAFETY: the caller vouches for the recipe, and all that `info` points to is alive.
+            .render_pass(desc.render_pass);
+        // SAFETY: the caller vouches for `desc`, and all that `info` points to is alive.
         unsafe {
             let made = device.raw().create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
             Ok(device.own(name, made.map(|pipelines| pipelines[0]).map_err(|(_, error)| error))?)
@@ -156,6 +178,8 @@ impl Program {
         unsafe { self.write(write.dst_binding(binding).image_info(&image)) }
     }
 
+    /// Points a binding at a uniform buffer, after waiting for the frames that read the old one.
+    ///
     /// # Safety
     /// The buffer must outlive every draw that reads it.
     pub unsafe fn set_uniforms(&self, binding: u32, buffer: &Buffer) -> Result<()> {
@@ -165,6 +189,10 @@ impl Program {
         unsafe { self.write(write.dst_binding(binding).buffer_info(&buffer)) }
     }
 
+    /// Updates the set, once the device is idle.
+    ///
+    /// # Safety
+    /// All that `write` names must outlive every draw that reads it.
     unsafe fn write(&self, write: vk::WriteDescriptorSet) -> Result<()> {
         self.device().wait_idle()?;
         // SAFETY: no submitted frame uses the set, and the caller vouches for what is written.
@@ -172,10 +200,10 @@ impl Program {
         Ok(())
     }
 
-    /// Sets all the state that a draw into `area` needs.
+    /// Binds a pipeline and the set, limits drawing to `area`, and pushes `constants`.
     ///
     /// # Safety
-    /// `commands` must be in a render pass that suits `pipeline`, which must be this program's.
+    /// `commands` must be in a render pass that suits `pipeline`, which must have been made from these bindings.
     pub unsafe fn bind(
         &self,
         commands: vk::CommandBuffer,
@@ -183,8 +211,10 @@ impl Program {
         area: Area,
         constants: &[u8],
     ) {
-        let (raw, graphics) = (self.device().raw(), vk::PipelineBindPoint::GRAPHICS);
-        let ([x, y], [width, height]) = (area.corner.map(|n| n as f32), area.size.map(|n| n as f32));
+        let raw = self.device().raw();
+        let graphics = vk::PipelineBindPoint::GRAPHICS;
+        let [x, y] = area.corner.map(|pixels| pixels as f32);
+        let [width, height] = area.size.map(|pixels| pixels as f32);
         // SAFETY: the caller vouches for `commands` and the pipeline.
         unsafe {
             raw.cmd_bind_pipeline(commands, graphics, pipeline);
@@ -202,7 +232,7 @@ impl Program {
     }
 }
 
-/// A bilinear sampler that clamps, with whatever `adjust` changes.
+/// Creates a bilinear sampler that clamps to the edge, with whatever `adjust` changes.
 pub fn sampler(
     device: &Device,
     name: &str,
@@ -218,7 +248,7 @@ pub fn sampler(
     Ok(unsafe { device.own(name, device.raw().create_sampler(&info, None)) }?)
 }
 
-/// A rectangle of pixels, from the top left.
+/// A rectangle of pixels, measured from the top left.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Area {
     pub corner: [u32; 2],

@@ -1,4 +1,4 @@
-//! Turns what was drawn into pixels for a file.
+//! Resolves the tiles that were read back from the GPU into one 8-bit sRGB picture, with straight alpha.
 
 use glam::Vec4;
 use half::f16;
@@ -6,19 +6,23 @@ use image::RgbaImage;
 
 use crate::scene::camera::Tile;
 
-/// The bytes of a target, with premultiplied alpha.
+/// The RGBA bytes that were read back from a target, with premultiplied alpha.
 pub enum Texels {
+    /// Each channel is one byte, and the colours are in sRGB.
     Srgb(Vec<u8>),
+    /// Each channel is a half float, in linear light.
     LinearHalves(Vec<u8>),
 }
 
-/// Gathers tiles in linear light.
-pub struct Exposure {
+/// Averages the tiles of a picture in linear light.
+pub struct TileAccumulator {
     size: [u32; 2],
+    /// For each pixel, the weighted sum of its texels so far, with premultiplied alpha.
     sums: Vec<Vec4>,
 }
 
-impl Exposure {
+impl TileAccumulator {
+    /// Starts an empty picture of `size` pixels.
     pub fn new(size: [u32; 2]) -> Self {
         Self { size, sums: vec![Vec4::ZERO; size[0] as usize * size[1] as usize] }
     }
@@ -33,23 +37,24 @@ impl Exposure {
             }
             Texels::LinearHalves(bytes) => {
                 let halves: [f16; 4] = bytemuck::pod_read_unaligned(&bytes.as_chunks::<8>().0[index]);
-                // As an 8-bit target would.
+                // Each texel is clamped before it is averaged, as an 8-bit target would clamp it.
                 Vec4::from(halves.map(f32::from)).max(Vec4::ZERO).min(Vec4::ONE)
             }
         };
-        let ([width, height], [column, row]) =
-            (self.size.map(|n| n as usize), tile.place().map(|n| n as usize));
-        let (side, weight) = (tile.side as usize, 1.0 / (tile.side * tile.side) as f32);
+        let [width, height] = self.size.map(|pixels| pixels as usize);
+        let [column, row] = tile.column_and_row().map(|index| index as usize);
+        let per_side = tile.per_side as usize;
+        let weight = 1.0 / (per_side * per_side) as f32;
         for y in 0..height {
-            let sums = &mut self.sums[(row * height + y) / side * width..][..width];
+            let sums = &mut self.sums[(row * height + y) / per_side * width..][..width];
             for x in 0..width {
-                sums[(column * width + x) / side] += texel(y * width + x) * weight;
+                sums[(column * width + x) / per_side] += texel(y * width + x) * weight;
             }
         }
     }
 
-    /// The picture in sRGB, with straight alpha.
-    pub fn develop(&self) -> RgbaImage {
+    /// Returns the picture in sRGB, with straight alpha.
+    pub fn resolve(&self) -> RgbaImage {
         let quantise = |value: f32| (value * 255.0).round() as u8;
         RgbaImage::from_fn(self.size[0], self.size[1], |x, y| {
             let sum = self.sums[y as usize * self.size[0] as usize + x as usize];
@@ -62,10 +67,12 @@ impl Exposure {
     }
 }
 
+/// Applies the sRGB transfer function of IEC 61966-2-1, from a code to linear light.
 fn decode_srgb(code: f32) -> f32 {
     if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
 }
 
+/// Undoes [`decode_srgb`].
 fn encode_srgb(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
@@ -77,31 +84,31 @@ mod tests {
     #[test]
     fn opaque_pixels_come_through_unchanged() {
         let bytes: Vec<u8> = (0..=255).flat_map(|code| [code, 255 - code, code / 2, 255]).collect();
-        let mut exposure = Exposure::new([16, 16]);
-        exposure.add(Tile::WHOLE, &Texels::Srgb(bytes.clone()));
-        assert_eq!(exposure.develop().into_raw(), bytes);
+        let mut accumulator = TileAccumulator::new([16, 16]);
+        accumulator.add(Tile::WHOLE, &Texels::Srgb(bytes.clone()));
+        assert_eq!(accumulator.resolve().into_raw(), bytes);
     }
 
     #[test]
     fn coverage_thins_a_colour_and_does_not_darken_it() {
-        let mut exposure = Exposure::new([1, 1]);
+        let mut accumulator = TileAccumulator::new([1, 1]);
         for tile in Tile::all(2) {
-            exposure
+            accumulator
                 .add(tile, &Texels::Srgb(if tile.index == 0 { vec![200, 100, 50, 255] } else { vec![0; 4] }));
         }
-        assert_eq!(exposure.develop().into_raw(), [200, 100, 50, 64]);
+        assert_eq!(accumulator.resolve().into_raw(), [200, 100, 50, 64]);
     }
 
     #[test]
     fn tiles_land_in_their_places_at_any_size() {
         let white = |on: bool| [f16::from_f32(f32::from(on)); 4].repeat(3);
-        let mut exposure = Exposure::new([3, 1]);
+        let mut accumulator = TileAccumulator::new([3, 1]);
         for tile in Tile::all(2) {
-            exposure.add(
+            accumulator.add(
                 tile,
-                &Texels::LinearHalves(bytemuck::cast_slice(&white(tile.place()[0] == 0)).to_vec()),
+                &Texels::LinearHalves(bytemuck::cast_slice(&white(tile.column_and_row()[0] == 0)).to_vec()),
             );
         }
-        assert_eq!(exposure.develop().into_raw(), [255, 255, 255, 255, 255, 255, 255, 128, 0, 0, 0, 0]);
+        assert_eq!(accumulator.resolve().into_raw(), [255, 255, 255, 255, 255, 255, 255, 128, 0, 0, 0, 0]);
     }
 }

@@ -1,213 +1,218 @@
-//! Records one frame of a scene, for a file, a stopwatch or a window alike.
+//! Records one frame of a scene into an offscreen target: the shadow map, then the animals' bodies, the
+//! stage, and the animals' shells. The caller submits the commands.
 
-use std::ops::{Deref, DerefMut};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use ash::vk;
 use glam::Vec3;
-use pelage::host::{Device, Frames, Offscreen, Recording};
-use pelage::{
-    BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun, View, Wind,
-};
+use pelage::host::{Device, Offscreen, Recording};
+use pelage::{BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, ShadowMap, Sun, View, Wind};
 
-use crate::cli::args::{Cast, Drawing};
-use crate::render::stage::{Stage, StageView, cascades};
-use crate::scene::Scene;
+use super::owned_renderer::OwnedRenderer;
+use super::stage::cascades::{self, SunView};
+use super::stage::{Stage, StageView};
+use crate::cli::flags::{DrawFlags, SceneFlags};
+use crate::scene::animals::{Animals, HerdMotion};
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::sky::Sky;
 
-/// A shadow is soft, and needs less detail than its texels suggest.
-const SHADOW_DETAIL: f32 = 0.4;
+/// The format of a target that holds light above 1.
+pub const HDR_FORMAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
 
-/// A renderer that keeps its device alive, and waits for it when dropped.
-pub struct OwnedRenderer(Renderer, Device);
+/// Shadow views choose detail as if they had this share of their texels along each side, since a soft
+/// shadow hides a coarse mesh. Less is cheaper, and makes the shadows of legs and tails cruder.
+const SHADOW_DETAIL_SCALE: f32 = 0.4;
 
-impl OwnedRenderer {
-    pub fn new(device: &Device, config: Config) -> Result<Self> {
-        // SAFETY: the device is kept and waited for below. The command takes completed frames from
-        // `Frames`, and its one shadow map is dropped only once the device is idle.
-        Ok(Self(unsafe { Renderer::new(&device.context(), config) }?, device.clone()))
-    }
+/// The constant and the slope factor of the shadow map's depth bias. Less lets a surface shadow itself in
+/// stripes, and more parts shadows from the feet that cast them.
+const SHADOW_DEPTH_BIAS: [f32; 2] = [1.0, 1.5];
 
-    /// Runs frames that show nothing, until all of a model is on the device.
-    pub fn upload(&mut self, frames: &mut Frames, model: ModelId) -> Result<()> {
-        while !self.is_model_ready(model)? {
-            self.run_unseen(frames)?;
-        }
-        Ok(())
-    }
+/// Gusts are this many animal sizes apart, so that one is seen to travel across a herd.
+const GUST_LENGTH: f32 = 3.0;
 
-    /// Runs a frame with no views, in which no time passes.
-    pub fn run_unseen(&mut self, frames: &mut Frames) -> Result<()> {
-        let recording = frames.begin()?;
-        let frame =
-            self.prepare(&FrameInput::new(recording.number(), recording.completed(), Duration::ZERO, &[]))?;
-        // SAFETY: the command buffer has just begun, and is submitted next.
-        unsafe { frame.record_updates(recording.commands()) };
-        Ok(recording.submit()?)
-    }
-}
-
-impl Drop for OwnedRenderer {
-    fn drop(&mut self) {
-        // A lost device fails to wait, and runs nothing more.
-        let _ = self.1.wait_idle();
-    }
-}
-
-impl Deref for OwnedRenderer {
-    type Target = Renderer;
-
-    fn deref(&self) -> &Renderer {
-        &self.0
-    }
-}
-
-impl DerefMut for OwnedRenderer {
-    fn deref_mut(&mut self) -> &mut Renderer {
-        &mut self.0
-    }
-}
+/// The index of the camera's view in each frame. The views from the sun follow it.
+const CAMERA_VIEW: usize = 0;
 
 /// What one frame shows.
 #[derive(Clone, Copy)]
-pub struct Take<'a> {
+pub struct FrameParams<'a> {
     pub camera: &'a Camera,
     pub sky: &'a Sky,
+    /// The wind in world space, with the meaning of `Wind::force`.
     pub wind: Vec3,
     pub tile: Tile,
     /// The time since the frame before.
     pub dt: Duration,
-    /// Leave the picture undrawn if any animal is still waiting to be skinned.
+    /// Whether to skip drawing if any animal is still waiting to be skinned.
     pub only_if_settled: bool,
 }
 
-/// A scene, its renderer, and the target that they draw into.
-pub struct Studio {
+/// A scene's animals, their renderer, and the target that they are drawn into.
+pub struct SceneRenderer {
+    // The renderer waits for the device when it is dropped, so it comes before all that a frame uses.
     pub renderer: OwnedRenderer,
     pub model: ModelId,
-    pub scene: Scene,
+    pub animals: Animals,
     pub target: Offscreen,
-    pass: PassId,
-    /// With the renderer's pass for its shadow map.
-    pub stage: Option<(Stage, PassId)>,
-    /// What the renderer took to plan the latest frame.
-    pub preparing: Duration,
+    colour_pass: PassId,
+    /// This is `None` for a transparent picture.
+    staging: Option<Staging>,
+    /// How long the renderer took to prepare the latest frame.
+    pub prepare_time: Duration,
 }
 
-impl Studio {
+/// What a staged picture has besides the animals.
+struct Staging {
+    stage: Stage,
+    /// The renderer's pass for the stage's shadow map.
+    shadow_pass: PassId,
+}
+
+impl SceneRenderer {
+    /// Makes a renderer for `target`, adds the model to it, and spawns the scene's animals.
     pub fn new(
         device: &Device,
         target: Offscreen,
         baked: &BakedModel,
-        cast: &Cast,
-        drawing: &Drawing,
+        scene: &SceneFlags,
+        drawing: &DrawFlags,
         sky: &Sky,
     ) -> Result<Self> {
         let mut config = Config::new(drawing.quality);
         config.detail = drawing.detail();
         let mut renderer = OwnedRenderer::new(device, config)?;
-        let staged = !drawing.transparent;
+        let is_staged = !drawing.transparent;
 
         let mut colour = target.pass();
         colour.reversed_depth = true;
-        colour.receives_shadows = staged;
-        // SAFETY: the target describes its own pass, and the studio drops it after the renderer.
-        let pass = unsafe { renderer.add_pass(&colour) }?;
-        let mut stage = None;
-        if staged {
-            let new = Stage::new(device, &target, sky)?;
-            let mut depth = new.shadow_map.pass();
-            depth.depth_bias = [1.0, 1.5];
-            // SAFETY: as above.
-            stage = Some((new, unsafe { renderer.add_pass(&depth) }?));
+        colour.receives_shadows = is_staged;
+        // SAFETY: the target describes its own pass, and is dropped after the renderer.
+        let colour_pass = unsafe { renderer.add_pass(&colour) }?;
+
+        let mut staging = None;
+        if is_staged {
+            let stage = Stage::new(device, &target, sky)?;
+            let mut depth = stage.shadow_map.pass();
+            depth.depth_bias = SHADOW_DEPTH_BIAS;
+            // SAFETY: the shadow map describes its own pass, and is dropped after the renderer.
+            let shadow_pass = unsafe { renderer.add_pass(&depth) }?;
+            staging = Some(Staging { stage, shadow_pass });
         }
 
         let model = renderer.add_model(baked)?;
-        let scene = Scene::spawn(&mut renderer, model, baked, cast, staged)?;
-        Ok(Self { renderer, model, scene, target, pass, stage, preparing: Duration::ZERO })
+        let animals = Animals::spawn(&mut renderer, model, baked, scene, herd_motion(drawing))?;
+        Ok(Self { renderer, model, animals, target, colour_pass, staging, prepare_time: Duration::ZERO })
     }
 
-    /// Records a frame, which must then be submitted, and says whether it draws the picture.
-    pub fn record(&mut self, recording: &Recording, take: &Take) -> Result<bool> {
-        let Take { camera, sky, tile, dt, .. } = *take;
-        let (commands, size, ground) = (recording.commands(), self.target.size(), self.scene.ground);
-        let clip_from_view = camera.clip_from_view(size, tile);
-        let has_shadows = self.stage.is_some() && sky.to_sun.y > 0.0 && sky.sunlight != Vec3::ZERO;
-        let sun_views: Vec<_> = cascades::fit(camera, &ground, sky.to_sun).filter(|_| has_shadows).collect();
+    /// Replaces the animals with those of another scene. On a failure, the old ones stay.
+    #[cfg(feature = "viewer")]
+    pub fn respawn(&mut self, baked: &BakedModel, scene: &SceneFlags, drawing: &DrawFlags) -> Result<()> {
+        let animals = Animals::spawn(&mut self.renderer, self.model, baked, scene, herd_motion(drawing))?;
+        std::mem::replace(&mut self.animals, animals).despawn(&mut self.renderer)
+    }
 
+    /// Replaces the panorama behind the animals, if there is a stage.
+    #[cfg(feature = "viewer")]
+    pub fn set_sky(&mut self, sky: &Sky) -> Result<()> {
+        self.staging.as_mut().map_or(Ok(()), |staging| staging.stage.set_sky(sky))
+    }
+
+    /// Records a frame, which the caller must then submit. Returns whether it draws the picture, which it
+    /// does unless [`FrameParams::only_if_settled`] prevents that.
+    pub fn record(&mut self, recording: &Recording, params: &FrameParams) -> Result<bool> {
+        let FrameParams { camera, sky, wind, tile, dt, only_if_settled } = *params;
+        let commands = recording.commands();
+        let size = self.target.size();
+        let ground = self.animals.ground;
+
+        // List the views. Only a picture's first tile draws the shadow map, and the others reuse it.
+        let is_sunlit = sky.to_sun.y > 0.0 && sky.sunlight != Vec3::ZERO;
+        let shadow_map = self.staging.as_ref().filter(|_| is_sunlit).map(|staging| &staging.stage.shadow_map);
+        let sun_views = shadow_map.map_or(Vec::new(), |_| cascades::fit(camera, &ground, sky.to_sun));
+        let draws_shadow_map = tile.index == 0;
+        let clip_from_view = camera.clip_from_view(size, tile);
         let mut views = vec![View::new(
             camera.view_from_world().to_cols_array_2d(),
             clip_from_view.to_cols_array_2d(),
             size,
         )];
-        let mut shadows = Vec::new();
+        let mut cascades = Vec::new();
         for (index, sun_view) in sun_views.iter().enumerate() {
             let rectangle = cascades::rectangle(index);
-            shadows.push(Cascade::new(sun_view.clip_from_world().to_cols_array_2d(), rectangle));
-            // Later tiles reuse the first one's shadow map.
-            if tile.index == 0 {
-                let mut view = View::new(
-                    sun_view.view_from_world.to_cols_array_2d(),
-                    sun_view.clip_from_view.to_cols_array_2d(),
-                    size,
-                );
-                (view.viewport, view.detail_scale) = (rectangle.map(|texels| texels as f32), SHADOW_DETAIL);
-                views.push(view);
+            cascades.push(Cascade::new(sun_view.clip_from_world().to_cols_array_2d(), rectangle));
+            if draws_shadow_map {
+                views.push(shadow_view(sun_view, rectangle));
             }
         }
 
+        // Prepare the frame, and record its uploads and skinning.
         let mut input = FrameInput::new(recording.number(), recording.completed(), dt, &views);
         input.light = Light::new(sky.ambient, Sun::new(sky.to_sun.into(), sky.sunlight.into()));
-        input.light.shadow_map = (self.stage.as_ref().filter(|_| has_shadows)).map(|(stage, _)| {
-            ShadowMap::new(stage.shadow_map.view(), Offscreen::LAYOUT, stage.shadow_map.size(), &shadows)
-        });
-        input.wind = Wind::new(take.wind.into());
-        input.wind.gust_length = 3.0 * ground.unit;
-
+        input.light.shadow_map =
+            shadow_map.map(|map| ShadowMap::new(map.view(), Offscreen::LAYOUT, map.size(), &cascades));
+        input.wind = Wind::new(wind.into());
+        input.wind.gust_length = GUST_LENGTH * ground.animal_size;
         let start = Instant::now();
         let frame = self.renderer.prepare(&input)?;
-        self.preparing = start.elapsed();
+        self.prepare_time = start.elapsed();
         // SAFETY: the recording is outside a pass, and the caller submits it.
         unsafe { frame.record_updates(commands) };
-        if take.only_if_settled && frame.stats().waiting > 0 {
+        if only_if_settled && frame.stats().waiting > 0 {
             return Ok(false);
         }
 
-        // SAFETY: each pass is begun, drawn as the renderer was told of it, and ended, and the stage
-        // is updated and its shadow map drawn before either is read.
-        unsafe {
-            if let Some((stage, depth_pass)) = &self.stage {
-                let (height, wind, seconds) = (size[1] * tile.side, take.wind, self.scene.seconds());
-                let view = StageView {
-                    camera,
-                    clip_from_view,
-                    height,
-                    cascades: &sun_views,
-                    ground: &ground,
-                    sky,
-                    wind,
-                    seconds,
-                };
-                stage.record_update(commands, &view);
-                if tile.index == 0 {
+        // Update the stage, and draw the shadow map.
+        if let Some(Staging { stage, shadow_pass }) = &self.staging {
+            let stage_view = StageView {
+                camera,
+                clip_from_view,
+                height: size[1] * tile.per_side,
+                cascades: &sun_views,
+                ground: &ground,
+                sky,
+                wind,
+                seconds: self.animals.seconds(),
+            };
+            // SAFETY: the recording is outside a pass, and the shadow pass is the one that was added.
+            unsafe {
+                stage.record_update(commands, &stage_view);
+                if draws_shadow_map {
                     stage.shadow_map.begin(commands, [0.0; 4], 1.0);
-                    (1..views.len()).try_for_each(|view| frame.record_draws(commands, view, *depth_pass))?;
+                    for view in CAMERA_VIEW + 1..views.len() {
+                        frame.record_draws(commands, view, *shadow_pass)?;
+                    }
                     stage.shadow_map.end(commands);
                 }
             }
+        }
+
+        // Draw the picture. Shells blend, so they come after all that is opaque.
+        // SAFETY: the colour pass is the one that was added, and the stage and its shadow map are up to date.
+        unsafe {
             self.target.begin(commands, [0.0; 4], 0.0);
-            frame.record_bodies(commands, 0, self.pass)?;
-            if let Some((stage, _)) = &self.stage {
-                stage.record_draws(commands, size);
+            frame.record_bodies(commands, CAMERA_VIEW, self.colour_pass)?;
+            if let Some(staging) = &self.staging {
+                staging.stage.record_draws(commands, size);
             }
-            frame.record_shells(commands, 0, self.pass)?;
+            frame.record_shells(commands, CAMERA_VIEW, self.colour_pass)?;
             self.target.end(commands);
         }
         Ok(true)
     }
 }
 
-/// The format of a target that holds light above one.
-pub const FLOAT: vk::Format = vk::Format::R16G16B16A16_SFLOAT;
+/// A herd walks only on a stage. Transparent herds stay on their grid, where benchmarks expect them.
+fn herd_motion(drawing: &DrawFlags) -> HerdMotion {
+    if drawing.transparent { HerdMotion::InPlace } else { HerdMotion::Walking }
+}
+
+/// Returns the view that draws one cascade into its rectangle of the shadow map.
+fn shadow_view(sun_view: &SunView, rectangle: [u32; 4]) -> View {
+    let view_from_world = sun_view.view_from_world.to_cols_array_2d();
+    let clip_from_view = sun_view.clip_from_view.to_cols_array_2d();
+    let mut view = View::new(view_from_world, clip_from_view, [cascades::SIDE; 2]);
+    view.viewport = rectangle.map(|texels| texels as f32);
+    view.detail_scale = SHADOW_DETAIL_SCALE;
+    view
+}

@@ -1,4 +1,4 @@
-//! Opens what the flags name: the model, its fur and its light.
+//! Opens the files that the flags name, and returns a baked model, its fur, and a sky.
 
 use std::fs::File;
 use std::io::Read;
@@ -9,94 +9,80 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::ProgressBar;
 use pelage::{BakeOptions, BakedModel, Environment, Fur, ImportOptions, Model, VertexTables};
 
-use crate::cli::args::{PathChoice, Source, Weather};
+use crate::cli::flags::{ModelSource, WeatherFlags};
 use crate::cli::terminal;
+use crate::cli::values::PathChoice;
 use crate::files;
 use crate::scene::camera::direction;
 use crate::scene::sky::{DEFAULT_SUN, Sky};
 
-pub const DEMO: &[u8] = include_bytes!("../../../../assets/demo.glb");
+/// The fox that is drawn when no model is named.
+pub const DEMO_GLB: &[u8] = include_bytes!("../../../../assets/demo.glb");
 
-/// Options under which no result is written over a file that is read.
-fn sparing() -> ImportOptions {
+/// Returns import options that keep results from being written over any file that the importer reads.
+fn protecting_inputs() -> ImportOptions {
     let mut options = ImportOptions::default();
-    options.on_read = Some(Arc::new(files::spare));
+    options.on_read = Some(Arc::new(files::protect_input));
     options
 }
 
-/// The fur that the flags ask for. `None` leaves the model its own.
-pub fn fur(source: &Source) -> Result<Option<Fur>> {
+/// Returns the fur that the flags ask for, or `None` if the model is to keep its own.
+pub fn fur(source: &ModelSource) -> Result<Option<Fur>> {
     let Some(name) = &source.fur else { return Ok(source.no_fur.then(Fur::none)) };
     Ok(Some(match fur_file(source) {
-        Some(file) => Fur::open_with(file, &sparing())?,
+        Some(file) => Fur::open_with(file, &protecting_inputs())?,
         None => Fur::preset(&name.to_string_lossy())?,
     }))
 }
 
-/// `--fur` names a file if there is one by that name, or if it could not be a preset's.
-pub fn fur_file(source: &Source) -> Option<&Path> {
+/// Returns the file that `--fur` names, or `None` if it names a preset. It names a file if one exists by that
+/// name, or if the name has an extension or a folder.
+pub fn fur_file(source: &ModelSource) -> Option<&Path> {
     source
         .fur
         .as_deref()
         .filter(|name| name.is_file() || name.extension().is_some() || name.components().count() > 1)
 }
 
-/// The vertex tables that drawing by `path` needs.
+/// Returns the vertex tables that must be baked for drawing by `path`.
 pub fn tables_for(path: PathChoice) -> VertexTables {
     if path == Some(pelage::VertexPath::Vertices) { VertexTables::All } else { VertexTables::Auto }
 }
 
-/// The model that the flags name, baked, with a progress bar and with its warnings shown.
-pub fn model(source: &Source, tables: VertexTables) -> Result<BakedModel> {
-    let wants_all = tables == VertexTables::All;
+/// Loads the model that the flags name, showing a progress bar and then the model's warnings.
+pub fn model(source: &ModelSource, tables: VertexTables) -> Result<BakedModel> {
+    let wants_all_tables = tables == VertexTables::All;
     let model = bake(source, fur(source)?, tables, terminal::progress("Reading", 100))?;
-    model
-        .warnings()
-        .iter()
-        .for_each(|warning| terminal::say(format_args!("warning: {}", terminal::plain(warning))));
-    let finest = model.lods().iter().take_while(|lod| lod.vertex_table_error.is_none()).count();
-    if wants_all && finest > 0 {
-        terminal::say(format_args!(
-            "warning: baked vertices for every LOD would pass the memory limit, so that path starts at LOD {finest}"
+    for warning in model.warnings() {
+        terminal::report(format_args!("warning: {}", terminal::escape(warning)));
+    }
+    let first_with_table = model.lods().iter().take_while(|lod| lod.vertex_table_error.is_none()).count();
+    if wants_all_tables && first_with_table > 0 {
+        terminal::report(format_args!(
+            "warning: baked vertices for every LOD would pass the memory limit, so that path starts at LOD {first_with_table}"
         ));
     }
     Ok(model)
 }
 
-pub fn bake(source: &Source, fur: Option<Fur>, tables: VertexTables, bar: ProgressBar) -> Result<BakedModel> {
-    let mut baking = BakeOptions::default();
+/// Loads the model that `source` names, baking it unless it is baked already. `fur`, if given, replaces the
+/// model's own. Progress goes to `bar`, which must have 100 steps.
+pub fn bake(
+    source: &ModelSource,
+    fur: Option<Fur>,
+    tables: VertexTables,
+    bar: ProgressBar,
+) -> Result<BakedModel> {
     if let Some(path) = source.model.as_deref().filter(|path| is_baked(path)) {
         ensure!(
             source.clips.is_empty(),
             "--clips cannot add to {}, which is baked already; bake it again from its source",
             path.display()
         );
-        files::spare(path);
-        let mut model = BakedModel::open(path)?;
-        if let Some(fur) = fur {
-            model = model.with_fur(&fur)?;
-        }
-        if tables != VertexTables::Auto {
-            model = model.with_vertex_tables(tables, baking.vertex_table_bytes)?;
-        }
-        return Ok(model);
+        return open_baked(path, fur, tables);
     }
 
-    let mut importing = sparing();
-    if let Some(root) = &source.root {
-        ensure!(root.is_dir(), "--root must be a folder, and {} is not one", root.display());
-        importing.root = Some(root.clone());
-    }
-    let mut model = match &source.model {
-        Some(path) => Model::open_with(path, &importing)?,
-        None => Model::from_bytes(DEMO)?,
-    };
-    for path in &source.clips {
-        if is_baked(path) {
-            bail!("--clips needs a glTF file, and {} is baked", path.display());
-        }
-        model.add_clips_from(path, &importing)?;
-    }
+    let mut baking = BakeOptions::default();
     baking.fur = fur;
     baking.vertex_tables = tables;
     baking.progress = Some(Arc::new(move |progress| {
@@ -104,28 +90,66 @@ pub fn bake(source: &Source, fur: Option<Fur>, tables: VertexTables, bar: Progre
         bar.set_position((100.0 * progress.done) as u64);
     }));
     let name = source.model.as_deref().unwrap_or(Path::new("the demo animal"));
-    model.bake_with(&baking).with_context(|| name.display().to_string())
+    import(source)?.bake_with(&baking).with_context(|| name.display().to_string())
 }
 
-/// By its content, or else by its name, so that a damaged file is refused as what it claims to be.
+/// Opens a `.pelage` file, and gives it any other fur and vertex tables that are asked for.
+fn open_baked(path: &Path, fur: Option<Fur>, tables: VertexTables) -> Result<BakedModel> {
+    files::protect_input(path);
+    let mut model = BakedModel::open(path)?;
+    if let Some(fur) = fur {
+        model = model.with_fur(&fur)?;
+    }
+    if tables != VertexTables::Auto {
+        model = model.with_vertex_tables(tables, BakeOptions::default().vertex_table_bytes)?;
+    }
+    Ok(model)
+}
+
+/// Imports a glTF model, or the demo animal, and adds the clips of each `--clips` file.
+fn import(source: &ModelSource) -> Result<Model> {
+    let mut importing = protecting_inputs();
+    if let Some(root) = &source.root {
+        ensure!(root.is_dir(), "--root must be a folder, and {} is not one", root.display());
+        importing.root = Some(root.clone());
+    }
+    let mut model = match &source.model {
+        Some(path) => Model::open_with(path, &importing)?,
+        None => Model::from_bytes(DEMO_GLB)?,
+    };
+    for path in &source.clips {
+        if is_baked(path) {
+            bail!("--clips needs a glTF file, and {} is baked", path.display());
+        }
+        model.add_clips_from(path, &importing)?;
+    }
+    Ok(model)
+}
+
+/// Returns whether `path` is a `.pelage` file. Its content decides, or else its name, so that a damaged file
+/// is refused as what it claims to be.
 pub fn is_baked(path: &Path) -> bool {
     let mut start = Vec::new();
     let is_read =
         path.is_file() && File::open(path).and_then(|file| file.take(16).read_to_end(&mut start)).is_ok();
     let is_gltf = start.starts_with(b"glTF") || start.starts_with(b"{");
-    is_read && BakedModel::is_pelage(&start)
-        || !is_gltf && path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pelage"))
+    let has_pelage_name = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("pelage"));
+    (is_read && BakedModel::is_pelage(&start)) || (has_pelage_name && !is_gltf)
 }
 
-pub fn environment(weather: &Weather) -> Result<Option<Environment>> {
-    Ok(weather.env.as_deref().inspect(|path| files::spare(path)).map(Environment::open).transpose()?)
+/// Opens the panorama that `--env` names, if it names one.
+pub fn environment(weather: &WeatherFlags) -> Result<Option<Environment>> {
+    let Some(path) = &weather.env else { return Ok(None) };
+    files::protect_input(path);
+    Ok(Some(Environment::open(path)?))
 }
 
-pub fn sky(weather: &Weather, environment: Option<&Environment>) -> Result<Sky> {
-    let (towards, gain) =
-        (|[azimuth, elevation]: [f32; 2]| direction(azimuth, elevation), weather.exposure.exp2());
+/// Makes a sky from `environment`, or else a clear one, with the sun and the exposure of the flags.
+pub fn sky(weather: &WeatherFlags, environment: Option<&Environment>) -> Result<Sky> {
+    let towards = |[azimuth, elevation]: [f32; 2]| direction(azimuth, elevation);
+    let gain = weather.exposure.exp2();
     match environment {
-        Some(environment) => Sky::photographed(environment, weather.sun.map(towards), gain),
-        None => Sky::painted(towards(weather.sun.unwrap_or(DEFAULT_SUN)), gain),
+        Some(environment) => Sky::from_environment(environment, weather.sun.map(towards), gain),
+        None => Sky::procedural(towards(weather.sun.unwrap_or(DEFAULT_SUN)), gain),
     }
 }

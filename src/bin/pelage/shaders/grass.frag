@@ -1,6 +1,7 @@
 #version 450
+// Writes the colour of a blade of grass, which grass.vert has lit.
 
-// At the centroid, because a blade is often thinner than a pixel and must not be extrapolated.
+// It is read at the centroid, because a blade is often thinner than a pixel and must not be extrapolated.
 layout(location = 0) centroid in vec3 lit;
 layout(location = 0) out vec4 colour;
 

@@ -1,4 +1,5 @@
 #version 450
+// Colours the viewer's panels: each vertex's tint, times the glyph atlas.
 
 layout(binding = 0) uniform sampler2D glyphs;
 

@@ -1,5 +1,6 @@
 #version 450
-// The viewer's panels. Their colours are premultiplied sRGB, and are blended as they are.
+// Takes the viewer's panels from egui's points to clip space. Their colours are premultiplied sRGB, and are
+// blended as they are.
 
 layout(push_constant) uniform Panel {
     vec4 target_from_upright; // The columns of a 2x2 rotation.

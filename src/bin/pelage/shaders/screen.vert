@@ -1,5 +1,5 @@
 #version 450
-// One triangle that covers the viewport.
+// Makes one triangle that covers the viewport, and passes on each point's place in clip space.
 
 layout(location = 0) out vec2 clip;
 

@@ -1,14 +1,30 @@
-//! Moves the camera by mouse, touch and keys.
+//! Moves the camera by what the user does over the picture with a mouse, a touch screen or keys.
 
 use egui::{InputState, Key, PointerButton, Response};
 use glam::{Vec2, Vec3};
 
 use crate::scene::camera::{Camera, FIELD_OF_VIEW, angles, direction};
 
-const DEGREES_PER_POINT: f32 = 0.3;
+// These rates are matters of feel: faster is less precise. A point is egui's unit, a pixel at a scale of 1.
 
-/// Keys that fly, and the way that each goes: right, up and forward.
-const FLYING: [(Key, Vec3); 6] = [
+/// Dragging orbits the camera by this many degrees for each point.
+const DEGREES_PER_POINT: f32 = 0.3;
+/// Looking round turns this many times as fast as orbiting, since it moves the whole picture.
+const LOOK_RATE: f32 = 0.5;
+/// Scrolling by one point changes the natural logarithm of the distance to the target by this much.
+const ZOOM_PER_POINT: f32 = 0.004;
+/// In a second, flying covers this many times the distance to the target: without Shift, and with it.
+const FLY_SPEED: f32 = 0.7;
+const FAST_FLY_SPEED: f32 = 3.0;
+
+/// The camera stops this many degrees above or below the horizon, since its heading would flip at a pole.
+const MAX_ELEVATION: f32 = 89.0;
+/// Zooming keeps the camera between these distances from its target, in animal sizes.
+const MIN_DISTANCE: f32 = 0.02;
+const MAX_DISTANCE: f32 = 1e4;
+
+/// The keys that fly the camera, and the way that each goes: x is right, y is up and z is forward.
+const FLY_KEYS: [(Key, Vec3); 6] = [
     (Key::W, Vec3::Z),
     (Key::S, Vec3::NEG_Z),
     (Key::D, Vec3::X),
@@ -17,59 +33,68 @@ const FLYING: [(Key, Vec3); 6] = [
     (Key::Q, Vec3::NEG_Y),
 ];
 
-/// Applies what the user did over the picture. `unit` is an animal's size.
-pub fn steer(camera: &mut Camera, picture: &Response, unit: f32, seconds: f32) {
+/// Applies the user's input over `picture` to the camera, for a frame that lasted `seconds`.
+pub fn steer(camera: &mut Camera, picture: &Response, animal_size: f32, seconds: f32) {
     let typing = picture.ctx.text_edit_focused();
-    let (drag, dragged) =
-        (Vec2::from(<[f32; 2]>::from(picture.drag_delta())), |button| picture.dragged_by(button));
-    let [left, middle, right] =
-        [PointerButton::Primary, PointerButton::Middle, PointerButton::Secondary].map(dragged);
+    let drag = Vec2::from(<[f32; 2]>::from(picture.drag_delta()));
+    let left = picture.dragged_by(PointerButton::Primary);
+    let middle = picture.dragged_by(PointerButton::Middle);
+    let right = picture.dragged_by(PointerButton::Secondary);
     let hovered = picture.hovered();
     picture.ctx.input(|input| {
-        if middle || left && input.modifiers.shift {
+        if middle || (left && input.modifiers.shift) {
             pan(camera, drag / picture.rect.height());
         } else if left {
-            camera.eye = camera.target + turned(camera.eye - camera.target, Vec2::new(-drag.x, drag.y));
+            camera.eye = camera.target + rotated(camera.eye - camera.target, Vec2::new(-drag.x, drag.y));
         } else if right {
-            camera.target = camera.eye + turned(camera.target - camera.eye, -drag / 2.0);
+            camera.target = camera.eye + rotated(camera.target - camera.eye, -drag * LOOK_RATE);
         }
         if hovered {
-            zoom(camera, (-0.004 * input.smooth_scroll_delta.y).exp() / input.zoom_delta(), unit);
+            zoom(
+                camera,
+                (-ZOOM_PER_POINT * input.smooth_scroll_delta.y).exp() / input.zoom_delta(),
+                animal_size,
+            );
         }
         if !typing && !input.modifiers.command {
-            fly(camera, input, unit, seconds);
+            fly(camera, input, animal_size, seconds);
         }
     });
 }
 
-/// An offset, turned about the vertical and then up, short of the poles.
-fn turned(offset: Vec3, points: Vec2) -> Vec3 {
+/// Returns `offset` with its azimuth and elevation changed by a drag of `points`.
+fn rotated(offset: Vec3, points: Vec2) -> Vec3 {
     let Vec2 { x: azimuth, y: elevation } = Vec2::from(angles(offset)) + points * DEGREES_PER_POINT;
-    direction(azimuth, elevation.clamp(-89.0, 89.0)) * offset.length()
+    direction(azimuth, elevation.clamp(-MAX_ELEVATION, MAX_ELEVATION)) * offset.length()
 }
 
-/// Keeps what is at the target under the pointer, which has moved by a share of the picture's height.
+/// Slides the camera so that its target follows the pointer, which has moved by `share` of the picture's
+/// height.
 fn pan(camera: &mut Camera, share: Vec2) {
     let height = 2.0 * (FIELD_OF_VIEW / 2.0).tan() * camera.eye.distance(camera.target);
     let right = camera.heading().cross(Vec3::Y);
-    shift(camera, (right.cross(camera.forward()) * share.y - right * share.x) * height);
+    translate(camera, (right.cross(camera.forward()) * share.y - right * share.x) * height);
 }
 
-fn zoom(camera: &mut Camera, factor: f32, unit: f32) {
+/// Multiplies the camera's distance from its target by `factor`.
+fn zoom(camera: &mut Camera, factor: f32, animal_size: f32) {
     if factor != 1.0 {
-        let distance = (camera.eye.distance(camera.target) * factor).clamp(0.02 * unit, 1e4 * unit);
+        let distance = (camera.eye.distance(camera.target) * factor)
+            .clamp(MIN_DISTANCE * animal_size, MAX_DISTANCE * animal_size);
         camera.eye = camera.target - camera.forward() * distance;
     }
 }
 
-fn fly(camera: &mut Camera, input: &InputState, unit: f32, seconds: f32) {
-    let way: Vec3 = FLYING.iter().filter(|(key, _)| input.key_down(*key)).map(|(_, way)| way).sum();
-    let speed = camera.eye.distance(camera.target).max(unit) * if input.modifiers.shift { 3.0 } else { 0.7 };
+fn fly(camera: &mut Camera, input: &InputState, animal_size: f32, seconds: f32) {
+    let way: Vec3 = FLY_KEYS.iter().filter(|(key, _)| input.key_down(*key)).map(|(_, way)| way).sum();
+    let speed = camera.eye.distance(camera.target).max(animal_size)
+        * if input.modifiers.shift { FAST_FLY_SPEED } else { FLY_SPEED };
     let along = camera.heading().cross(Vec3::Y) * way.x + Vec3::Y * way.y + camera.forward() * way.z;
-    shift(camera, along * speed * seconds);
+    translate(camera, along * speed * seconds);
 }
 
-pub fn shift(camera: &mut Camera, by: Vec3) {
+/// Moves the eye and the target together, in world space.
+pub fn translate(camera: &mut Camera, by: Vec3) {
     camera.eye += by;
     camera.target += by;
 }
@@ -96,7 +121,7 @@ mod tests {
         let mut camera = CAMERA;
         zoom(&mut camera, 0.0, 1.0);
         assert!(camera.forward().abs_diff_eq(CAMERA.forward(), 1e-4));
-        let overhead = turned(Vec3::Z * 2.0, Vec2::Y * 1e6);
+        let overhead = rotated(Vec3::Z * 2.0, Vec2::Y * 1e6);
         assert!(overhead.z > 0.0 && (overhead.length() - 2.0).abs() < 1e-5);
     }
 }

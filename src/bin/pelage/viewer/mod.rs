@@ -1,4 +1,7 @@
-//! `pelage view`: a window in which to groom an animal and see what a crowd costs.
+//! `pelage view` opens a window in which to groom an animal and see what a crowd costs.
+//!
+//! This file runs the event loop, and decides when to draw. [`session`] holds what the user is working on,
+//! [`panels`] edits it, and [`screen`] draws it.
 
 mod controls;
 mod document;
@@ -22,17 +25,18 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use self::painter::{Atlas, MAX_ATLAS_SIDE, Panels};
+use self::painter::{Atlas, MAX_ATLAS_SIDE, UiFrame};
 use self::screen::Screen;
 use self::session::Session;
 use crate::cli::args;
 
-/// How often files are checked for changes.
+/// Open files are checked for changes this often. A change shows within two periods.
 const WATCH_PERIOD: Duration = Duration::from_millis(200);
 
-/// The frames that are drawn after the last change, for fur to settle and timings to come in.
-const AFTERGLOW: u32 = 20;
+/// This many frames are drawn after the last change, for fur to settle and GPU timings to come in.
+const FRAMES_AFTER_CHANGE: u32 = 20;
 
+/// Loads the scene, and shows it until the user closes the window.
 pub fn run(args: &args::View) -> Result<()> {
     let events = EventLoop::new().map_err(|error| {
         // The rest of winit's message is the place in its own source.
@@ -44,7 +48,7 @@ pub fn run(args: &args::View) -> Result<()> {
         args,
         session: Session::open(args)?,
         screen: None,
-        shell: None,
+        ui: None,
         atlas: Atlas::default(),
         hidden: false,
         drawn_at: now,
@@ -56,34 +60,39 @@ pub fn run(args: &args::View) -> Result<()> {
     viewer.outcome
 }
 
-/// The window, and egui's side of it.
-struct Shell {
+/// The window, and the state that turns its events into egui's.
+struct UiWindow {
     window: Arc<Window>,
     input: egui_winit::State,
 }
 
+/// The application that winit drives.
 struct Viewer<'a> {
     args: &'a args::View,
     session: Session,
-    /// `None` while suspended.
+    /// This is `None` while the program is suspended.
     screen: Option<Screen>,
-    shell: Option<Shell>,
+    /// This is `None` until the first resume, before which winit allows no window.
+    ui: Option<UiWindow>,
     atlas: Atlas,
+    /// Whether the window is minimised or wholly covered.
     hidden: bool,
     drawn_at: Instant,
     watched_at: Instant,
-    /// Until it rests.
+    /// The number of frames still to draw before the viewer goes idle.
     frames_left: u32,
+    /// The first failure, which ends the program and becomes its result.
     outcome: Result<()>,
 }
 
-impl Shell {
+impl UiWindow {
     fn new(events: &ActiveEventLoop, [width, height]: [u32; 2]) -> Result<Self> {
         let attributes = Window::default_attributes()
             .with_title("Pelage")
             .with_inner_size(LogicalSize::new(width, height));
         let window = Arc::new(events.create_window(attributes)?);
-        let (context, scale) = (panels::context(), window.scale_factor() as f32);
+        let context = panels::context();
+        let scale = window.scale_factor() as f32;
         let input = egui_winit::State::new(
             context,
             egui::ViewportId::ROOT,
@@ -96,7 +105,8 @@ impl Shell {
     }
 }
 
-fn is_turning_point(event: &Event) -> bool {
+/// Returns whether an event presses or releases a button, is a shortcut, or may move the keyboard's focus.
+fn changes_focus_or_button(event: &Event) -> bool {
     match event {
         Event::Key { key, pressed, modifiers, .. } => {
             *pressed && (modifiers.command || matches!(key, Key::Tab | Key::Enter | Key::Escape))
@@ -106,37 +116,41 @@ fn is_turning_point(event: &Event) -> bool {
 }
 
 impl Viewer<'_> {
+    /// Opens the window and the device, unless they are open already.
     fn resume(&mut self, events: &ActiveEventLoop) -> Result<()> {
-        let shell = self.shell.take().map_or_else(|| Shell::new(events, self.args.shot.framing.size), Ok)?;
-        let shell = self.shell.insert(shell);
+        let ui = match &mut self.ui {
+            Some(ui) => ui,
+            None => self.ui.insert(UiWindow::new(events, self.args.picture.camera.size)?),
+        };
         if self.screen.is_none() {
-            let screen = self.screen.insert(Screen::new(&shell.window, &self.args.shot.gpu.options())?);
+            let screen = self.screen.insert(Screen::new(&ui.window, &self.args.picture.device.options())?);
             self.session.show_on(screen)?;
         }
-        self.wake();
+        self.request_frames();
         Ok(())
     }
 
-    /// Drops the device, and hears the validation layer out.
+    /// Drops the device, and then checks validation, which reports leaks only at that point.
     fn suspend(&mut self) -> Result<()> {
         let validation = self.screen.take().map(|screen| screen.device.validation());
         Ok(validation.map_or(Ok(()), |validation| validation.check())?)
     }
 
-    fn wake(&mut self) {
-        // A rest is no part of a frame's time.
-        if std::mem::replace(&mut self.frames_left, AFTERGLOW) == 0 {
+    /// Makes the viewer draw for at least [`FRAMES_AFTER_CHANGE`] more frames.
+    fn request_frames(&mut self) {
+        // Time spent idle is no part of the next frame's time.
+        if self.frames_left == 0 {
             self.drawn_at = Instant::now();
         }
-        if let Some(shell) = self.shell.as_ref().filter(|_| !self.hidden) {
-            shell.window.request_redraw();
+        self.frames_left = FRAMES_AFTER_CHANGE;
+        if let Some(ui) = self.ui.as_ref().filter(|_| !self.hidden) {
+            ui.window.request_redraw();
         }
     }
 
     fn redraw(&mut self) -> Result<()> {
-        let (Some(Shell { window, input }), Some(screen)) = (&mut self.shell, &mut self.screen) else {
-            return Ok(());
-        };
+        let Some(UiWindow { window, input }) = &mut self.ui else { return Ok(()) };
+        let Some(screen) = &mut self.screen else { return Ok(()) };
         let size = window.inner_size();
         if self.hidden || size.width == 0 || size.height == 0 {
             self.frames_left = 0;
@@ -144,7 +158,9 @@ impl Viewer<'_> {
         }
         let elapsed = std::mem::replace(&mut self.drawn_at, Instant::now()).elapsed();
 
-        let (context, session) = (input.egui_ctx().clone(), &mut self.session);
+        // Run the panels on the user's input.
+        let context = input.egui_ctx().clone();
+        let session = &mut self.session;
         let before = session.settings.clone();
         let mut raw = input.take_egui_input(window);
         let events = std::mem::take(&mut raw.events);
@@ -157,20 +173,23 @@ impl Viewer<'_> {
         };
         // A pass of egui follows one change of focus or of a button. A heavy scene gathers several in
         // a frame, so each gets a pass of its own, and another in which to take effect.
-        for run in events.chunk_by(|a, b| !is_turning_point(a) && !is_turning_point(b)) {
+        for run in events.chunk_by(|a, b| !changes_focus_or_button(a) && !changes_focus_or_button(b)) {
             pass(run, Duration::ZERO);
-            if is_turning_point(&run[0]) {
+            if changes_focus_or_button(&run[0]) {
                 pass(&[], Duration::ZERO);
             }
         }
         let (shapes, pixels_per_point) = pass(&[], elapsed);
-        let panels = Panels { primitives: context.tessellate(shapes, pixels_per_point), pixels_per_point };
+        let panels = UiFrame { primitives: context.tessellate(shapes, pixels_per_point), pixels_per_point };
 
+        // Carry out what they asked for, and draw.
         session.apply(screen, before)?;
         session.draw(screen, window, elapsed, &self.atlas, &panels)?;
+
+        // Keep drawing while anything changes.
         let is_busy = context.has_requested_repaint() || context.input(|input| !input.keys_down.is_empty());
-        if is_busy || session.is_lively() {
-            self.frames_left = AFTERGLOW;
+        if is_busy || session.is_animating() {
+            self.frames_left = FRAMES_AFTER_CHANGE;
         }
         self.frames_left = self.frames_left.saturating_sub(1);
         if self.frames_left > 0 {
@@ -179,8 +198,8 @@ impl Viewer<'_> {
         Ok(())
     }
 
-    /// Ends the program if `result` is a failure, and keeps the first of those.
-    fn settle(&mut self, events: &ActiveEventLoop, result: Result<()>) {
+    /// Ends the event loop if `result` is a failure or the session is closed. It keeps the first failure.
+    fn exit_if_done(&mut self, events: &ActiveEventLoop, result: Result<()>) {
         if result.is_err() || self.session.is_closed() {
             events.exit();
         }
@@ -193,22 +212,22 @@ impl Viewer<'_> {
 impl ApplicationHandler for Viewer<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         let result = self.resume(events);
-        self.settle(events, result);
+        self.exit_if_done(events, result);
     }
 
     fn suspended(&mut self, events: &ActiveEventLoop) {
         let result = self.suspend();
-        self.settle(events, result);
+        self.exit_if_done(events, result);
     }
 
     /// The surface must go before the connection to the display does.
     fn exiting(&mut self, events: &ActiveEventLoop) {
         self.suspended(events);
-        self.shell = None;
+        self.ui = None;
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(Shell { window, input }) = self.shell.as_mut().filter(|_| !events.exiting()) else { return };
+        let Some(UiWindow { window, input }) = self.ui.as_mut().filter(|_| !events.exiting()) else { return };
         let mut result = Ok(());
         let changed = event != WindowEvent::RedrawRequested && input.on_window_event(window, &event).repaint;
         match event {
@@ -217,22 +236,22 @@ impl ApplicationHandler for Viewer<'_> {
             WindowEvent::Destroyed => events.exit(),
             WindowEvent::Occluded(hidden) => {
                 self.hidden = hidden;
-                self.wake();
+                self.request_frames();
             }
             WindowEvent::DroppedFile(path) => self.session.open_file(path),
             _ => {}
         }
         if changed {
-            self.wake();
+            self.request_frames();
         }
-        self.settle(events, result);
+        self.exit_if_done(events, result);
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
         if self.watched_at.elapsed() >= WATCH_PERIOD {
             self.watched_at = Instant::now();
             if self.session.watch_files() {
-                self.wake();
+                self.request_frames();
             }
         }
         events.set_control_flow(ControlFlow::WaitUntil(self.watched_at + WATCH_PERIOD));

@@ -1,4 +1,4 @@
-//! What the viewer has to tell the user. It is said on the terminal too.
+//! Keeps the errors and messages that the viewer shows over the picture, and copies them to the terminal.
 
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
@@ -7,7 +7,10 @@ use anyhow::Result;
 
 use crate::cli::terminal;
 
-/// What an error is about. It stays up until something of the same kind succeeds.
+/// A message stays up for this long, which is enough to read one line.
+const MESSAGE_LIFETIME: Duration = Duration::from_secs(4);
+
+/// What an error is about. An error stays up until something with the same topic succeeds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Topic {
     Model,
@@ -20,12 +23,19 @@ pub enum Topic {
 #[derive(Debug, Default)]
 pub struct Notices {
     pub errors: BTreeMap<Topic, String>,
-    news: Option<(String, Instant)>,
+    message: Option<Message>,
+}
+
+#[derive(Debug)]
+struct Message {
+    text: String,
+    shown_at: Instant,
 }
 
 impl Notices {
-    /// Shows a failure and carries on, unless it is one that the viewer cannot outlive.
-    pub fn attempt<T>(&mut self, topic: Topic, result: Result<T>) -> Result<Option<T>> {
+    /// Returns a result's value, or shows its error and returns `None`. It fails only on an error that the
+    /// viewer cannot outlive: a lost device, or a message from the validation layer.
+    pub fn catch<T>(&mut self, topic: Topic, result: Result<T>) -> Result<Option<T>> {
         use pelage::Error::{DeviceLost, Validation};
         self.errors.remove(&topic);
         match result {
@@ -33,23 +43,22 @@ impl Notices {
             Err(error) if matches!(error.downcast_ref(), Some(DeviceLost | Validation(_))) => Err(error),
             Err(error) => {
                 let text = terminal::describe(&error);
-                terminal::say(format_args!("error: {text}"));
+                terminal::report(format_args!("error: {text}"));
                 self.errors.insert(topic, text);
                 Ok(None)
             }
         }
     }
 
-    pub fn tell(&mut self, news: String) {
-        terminal::say(&news);
-        self.news = Some((news, Instant::now()));
+    /// Shows a message that is not an error, in place of the last one.
+    pub fn announce(&mut self, text: String) {
+        terminal::report(&text);
+        self.message = Some(Message { text, shown_at: Instant::now() });
     }
 
-    /// The latest news, for a few seconds.
-    pub fn news(&self) -> Option<&str> {
-        self.news
-            .as_ref()
-            .filter(|(_, told)| told.elapsed() < Duration::from_secs(4))
-            .map(|(news, _)| news.as_str())
+    /// Returns the latest message, until it expires.
+    pub fn message(&self) -> Option<&str> {
+        let message = self.message.as_ref()?;
+        (message.shown_at.elapsed() < MESSAGE_LIFETIME).then_some(&message.text)
     }
 }

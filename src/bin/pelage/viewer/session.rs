@@ -1,6 +1,8 @@
-//! What the user is working on, and how their wishes reach the screen.
+//! Holds what the user is working on, which outlives the device, and carries their actions out on the screen.
+//!
+//! Each frame calls [`Session::interact`], then [`Session::apply`], then [`Session::draw`].
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -8,27 +10,30 @@ use pelage::Environment;
 use winit::window::Window;
 
 use super::controls;
-use super::document::{Baked, Document, Kind};
+use super::document::{BakeKind, Baked, Document, FileKind};
 use super::notices::{Notices, Topic};
-use super::painter::{Atlas, Panels};
-use super::panels::{Interface, Subject, Wish};
+use super::painter::{Atlas, UiFrame};
+use super::panels::{Action, Interface, PanelState};
 use super::screen::Screen;
 use super::settings::Settings;
 use super::watch::Watch;
-use crate::cli::args::{self, Framing, SceneKind, Weather};
+use crate::cli::args;
+use crate::cli::flags::{CameraFlags, PictureFlags, SceneFlags, SceneKind, WeatherFlags};
 use crate::files::pictures::{Destination, Format};
 use crate::render::capture::Capture;
-use crate::render::scene_renderer::Take;
+use crate::render::scene_renderer::FrameParams;
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::load;
 use crate::scene::sky::Sky;
-use crate::scene::{self, clips};
+use crate::scene::{clips, layout};
 
-/// After a stall or a rest, animals carry on from where they were.
-const LONGEST_STEP: Duration = Duration::from_millis(250);
+/// No frame moves time on by more than this, so that after a stall animals carry on from where they were.
+const MAX_TIME_STEP: Duration = Duration::from_millis(250);
 
-const UNSAVED: &str = "The fur has unsaved changes. Press Ctrl+S to keep them, or close again to lose them.";
+const UNSAVED_WARNING: &str =
+    "The fur has unsaved changes. Press Ctrl+S to keep them, or close again to lose them.";
 
+/// The state of the viewer that does not depend on a window or a device.
 pub struct Session {
     pub settings: Settings,
     document: Document,
@@ -38,162 +43,191 @@ pub struct Session {
     camera: Camera,
     interface: Interface,
     notices: Notices,
-    wishes: Vec<Wish>,
-    /// The size of one pane.
-    size: [u32; 2],
-    /// Whether the user or the flags have placed the camera. Until then it keeps the animal in frame.
-    is_aimed: bool,
+    /// The actions that have been asked for, and not yet performed.
+    actions: Vec<Action>,
+    /// The size of one pane, in pixels.
+    pane_size: [u32; 2],
+    /// Whether the user or the flags have placed the camera. Until then it keeps the animals in frame.
+    is_camera_placed: bool,
     capture_prefix: Option<PathBuf>,
     title: String,
     closed: bool,
 }
 
 impl Session {
+    /// Loads all that the flags name.
     pub fn open(args: &args::View) -> Result<Self> {
-        let args::Shot { source, cast, framing, weather, drawing, gpu } = &args.shot;
-        if gpu.capture.is_some() {
-            Capture::connect(gpu.capture.as_deref())?;
+        let PictureFlags { source, scene, camera, weather, drawing, device } = &args.picture;
+        // Bad flags are refused before a window opens.
+        if device.capture.is_some() {
+            Capture::connect(device.capture.as_deref())?;
         }
         let environment = load::environment(weather)?;
         let document = Document::open(source.clone(), load::tables_for(drawing.path))?;
-        cast.clip.as_ref().map(|wanted| clips::find(&document.model, wanted)).transpose()?;
+        if let Some(wanted) = &scene.clip {
+            clips::find(&document.model, wanted)?;
+        }
         Ok(Self {
-            settings: Settings::new(&args.shot, args.split, !args.paused),
+            settings: Settings::new(args),
             sky: load::sky(weather, environment.as_ref())?,
-            camera: scene::camera(&document.model, cast, framing)?,
+            camera: layout::camera(&document.model, scene, camera)?,
             document,
             environment,
             environment_file: Watch::new(&weather.env),
             interface: Interface::default(),
             notices: Notices::default(),
-            wishes: Vec::new(),
-            size: framing.size,
-            is_aimed: framing.eye.is_some() || framing.target.is_some() || framing.distance.is_some(),
-            capture_prefix: gpu.capture.clone(),
+            actions: Vec::new(),
+            pane_size: camera.size,
+            is_camera_placed: camera.eye.is_some() || camera.target.is_some() || camera.distance.is_some(),
+            capture_prefix: device.capture.clone(),
             title: String::new(),
             closed: false,
         })
     }
 
+    /// Makes the screen's panes for the open model and the present settings.
     pub fn show_on(&self, screen: &mut Screen) -> Result<()> {
         screen.rebuild(&self.document.model, &self.settings, &self.sky)
     }
 
-    /// Whether the picture changes with no help from the user.
-    pub fn is_lively(&self) -> bool {
+    /// Returns whether the picture changes with no input from the user.
+    pub fn is_animating(&self) -> bool {
         let is_windy = self.settings.weather.wind != glam::Vec3::ZERO;
-        self.settings.playing || is_windy || self.document.is_busy() || self.notices.news().is_some()
+        self.settings.playing || is_windy || self.document.is_busy() || self.notices.message().is_some()
     }
 
     pub fn is_closed(&self) -> bool {
         self.closed
     }
 
+    /// Ends the session. With unsaved fur, it does so only while the warning of an earlier try is showing.
     pub fn close(&mut self) {
-        self.closed = !self.document.is_edited() || self.notices.news() == Some(UNSAVED);
+        self.closed = !self.document.is_edited() || self.notices.message() == Some(UNSAVED_WARNING);
         if !self.closed {
-            self.notices.tell(UNSAVED.into());
+            self.notices.announce(UNSAVED_WARNING.into());
         }
     }
 
+    /// Asks for a model, a fur file or a sky to be opened in the next frame.
     pub fn open_file(&mut self, path: PathBuf) {
-        self.wishes.push(Wish::Open(Kind::of(&path), Some(path)));
+        self.actions.push(Action::Open(path));
     }
 
-    /// Says whether any file has changed, and is to be read again.
+    /// Asks for the files that have changed to be read again. Returns whether any action awaits a frame.
     pub fn watch_files(&mut self) -> bool {
         let watches = [
-            (Kind::Model, &mut self.document.model_files),
-            (Kind::Fur, &mut self.document.fur_file),
-            (Kind::Environment, &mut self.environment_file),
+            (FileKind::Model, &mut self.document.model_files),
+            (FileKind::Fur, &mut self.document.fur_file),
+            (FileKind::Environment, &mut self.environment_file),
         ];
-        self.wishes.extend(
-            watches.into_iter().filter_map(|(kind, watch)| watch.poll().then_some(Wish::Open(kind, None))),
-        );
-        !self.wishes.is_empty()
+        for (kind, watch) in watches {
+            if watch.poll() {
+                self.actions.push(Action::Reload(kind));
+            }
+        }
+        !self.actions.is_empty()
     }
 
-    /// Lays the panels out, and takes what the user did.
+    /// Lays the panels out, and gathers the user's input into the settings, the actions and the camera.
     pub fn interact(&mut self, ui: &mut egui::Ui, elapsed: Duration) {
-        let Self { settings, document, sky, notices, wishes, .. } = self;
-        let picture = self.interface.show(ui, &mut Subject { settings, document, sky, notices, wishes });
+        let Self { settings, document, sky, notices, actions, .. } = self;
+        let picture = self.interface.show(ui, &mut PanelState { settings, document, sky, notices, actions });
         let before = self.camera;
         controls::steer(
             &mut self.camera,
             &picture,
             self.document.model.size(),
-            elapsed.min(LONGEST_STEP).as_secs_f32(),
+            elapsed.min(MAX_TIME_STEP).as_secs_f32(),
         );
-        self.is_aimed |= self.camera != before;
+        self.is_camera_placed |= self.camera != before;
     }
 
-    /// Carries out all that has been asked for since the settings were as `before`.
+    /// Brings the screen from the settings `before` to the present ones, performs the actions, and shows any
+    /// bake that has ended.
     pub fn apply(&mut self, screen: &mut Screen, before: Settings) -> Result<()> {
         if self.settings != before {
-            let followed = self.follow(screen, &before);
-            if self.notices.attempt(Topic::Action, followed)?.is_none() {
+            let applied = self.apply_settings(screen, &before);
+            if self.notices.catch(Topic::Action, applied)?.is_none() {
+                // The new settings cannot be drawn, so go back to those that could.
                 self.settings = before;
                 self.show_on(screen)?;
             }
         }
-        for wish in std::mem::take(&mut self.wishes) {
-            self.grant(screen, wish)?;
+        for action in std::mem::take(&mut self.actions) {
+            self.perform(screen, action)?;
         }
         self.document.tables = load::tables_for(self.settings.drawing.path);
-        while let Some((was_read, baked)) = self.document.poll() {
-            let shown = baked.and_then(|baked| self.show(screen, baked));
-            self.notices.attempt(if was_read { Topic::Model } else { Topic::Grooming }, shown)?;
+        while let Some(job) = self.document.poll() {
+            let topic = match job.kind {
+                BakeKind::Load => Topic::Model,
+                BakeKind::Groom => Topic::Grooming,
+            };
+            let shown = job.result.and_then(|baked| self.show(screen, baked));
+            self.notices.catch(topic, shown)?;
         }
         Ok(())
     }
 
-    fn follow(&mut self, screen: &mut Screen, before: &Settings) -> Result<()> {
-        let Settings { cast, weather, .. } = &self.settings;
-        if *weather != (Weather { wind: weather.wind, ..before.weather.clone() }) {
+    /// Brings the sky, the camera and the screen from the settings `before` to the present ones.
+    fn apply_settings(&mut self, screen: &mut Screen, before: &Settings) -> Result<()> {
+        let Settings { scene, weather, .. } = &self.settings;
+        // The sky depends on all of the weather but the wind.
+        if *weather != (WeatherFlags { wind: weather.wind, ..before.weather.clone() }) {
             if weather.env.is_none() {
-                (self.environment, self.environment_file) = (None, Watch::default());
+                self.environment = None;
+                self.environment_file = Watch::default();
             }
             self.sky = load::sky(weather, self.environment.as_ref())?;
             screen.set_sky(&self.sky)?;
         }
-        if (cast.scene == SceneKind::Single) != (before.cast.scene == SceneKind::Single) {
-            self.is_aimed = false;
-        } else if cast.count != before.cast.count {
+        if (scene.scene == SceneKind::Single) != (before.scene.scene == SceneKind::Single) {
+            self.is_camera_placed = false;
+        } else if scene.count != before.scene.count {
             // The herd grows away from the camera, and not round it.
-            let moved = self.default_camera(cast)?.eye - self.default_camera(&before.cast)?.eye;
-            controls::shift(&mut self.camera, moved);
+            let moved = self.default_camera(scene)?.eye - self.default_camera(&before.scene)?.eye;
+            controls::translate(&mut self.camera, moved);
         }
-        screen.follow(&self.document.model, before, &self.settings, &self.sky)
+        screen.apply_settings(&self.document.model, before, &self.settings, &self.sky)
     }
 
-    fn default_camera(&self, cast: &args::Cast) -> Result<Camera> {
-        scene::camera(
+    /// Returns the camera that a scene has when no flag places it.
+    fn default_camera(&self, scene: &SceneFlags) -> Result<Camera> {
+        layout::camera(
             &self.document.model,
-            cast,
-            &Framing { size: self.size, distance: None, eye: None, target: None },
+            scene,
+            &CameraFlags { size: self.pane_size, distance: None, eye: None, target: None },
         )
     }
 
-    fn grant(&mut self, screen: &mut Screen, wish: Wish) -> Result<()> {
-        match wish {
-            Wish::Open(Kind::Model, path) => self.document.open_model(path),
-            Wish::Open(Kind::Fur, path) => {
-                self.notices.attempt(Topic::FurFile, self.document.open_fur(path))?;
-            }
-            Wish::Open(Kind::Environment, path) => {
-                let opened = self.open_environment(screen, path);
-                self.notices.attempt(Topic::Environment, opened)?;
-            }
-            Wish::Save => {
-                if let Some(path) = self.notices.attempt(Topic::FurFile, self.document.save())? {
-                    self.notices.tell(format!("Saved {}", path.display()));
+    fn perform(&mut self, screen: &mut Screen, action: Action) -> Result<()> {
+        match action {
+            Action::Open(path) => self.load(screen, FileKind::of(&path), Some(path))?,
+            Action::Reload(kind) => self.load(screen, kind, None)?,
+            Action::Save => {
+                if let Some(path) = self.notices.catch(Topic::FurFile, self.document.save())? {
+                    self.notices.announce(format!("Saved {}", path.display()));
                 }
             }
-            Wish::Dismiss(topic) => drop(self.notices.errors.remove(&topic)),
-            Wish::Reframe => self.is_aimed = false,
-            Wish::Close => self.close(),
+            Action::Dismiss(topic) => drop(self.notices.errors.remove(&topic)),
+            Action::Reframe => self.is_camera_placed = false,
+            Action::Close => self.close(),
             // These wait for the frame to be drawn.
-            Wish::Screenshot | Wish::Capture => self.wishes.push(wish),
+            Action::Screenshot | Action::Capture => self.actions.push(action),
+        }
+        Ok(())
+    }
+
+    /// Opens the file at `path`, or with `None` reads the open file of that kind again.
+    fn load(&mut self, screen: &mut Screen, kind: FileKind, path: Option<PathBuf>) -> Result<()> {
+        match kind {
+            FileKind::Model => self.document.open_model(path),
+            FileKind::Fur => {
+                self.notices.catch(Topic::FurFile, self.document.open_fur(path))?;
+            }
+            FileKind::Environment => {
+                let opened = self.open_environment(screen, path);
+                self.notices.catch(Topic::Environment, opened)?;
+            }
         }
         Ok(())
     }
@@ -201,83 +235,80 @@ impl Session {
     fn open_environment(&mut self, screen: &mut Screen, path: Option<PathBuf>) -> Result<()> {
         let old = self.settings.weather.clone();
         // A new panorama brings a sun of its own.
-        let weather = if path.is_some() { Weather { env: path, sun: None, ..old } } else { old };
+        let weather = if path.is_some() { WeatherFlags { env: path, sun: None, ..old } } else { old };
         let environment = load::environment(&weather)?;
         let sky = load::sky(&weather, environment.as_ref())?;
         screen.set_sky(&sky)?;
         self.environment_file = Watch::new(&weather.env);
-        (self.environment, self.sky, self.settings.weather) = (environment, sky, weather);
+        self.environment = environment;
+        self.sky = sky;
+        self.settings.weather = weather;
         Ok(())
     }
 
+    /// Puts a bake on the screen and, if that succeeds, makes it the open model.
     fn show(&mut self, screen: &mut Screen, baked: Baked) -> Result<()> {
         let Some(source) = &baked.source else {
-            screen.redress(&baked.model)?;
+            screen.replace_model(&baked.model)?;
             self.document.adopt(baked);
             return Ok(());
         };
         let is_another = source.model != self.document.source.model;
         let mut settings = self.settings.clone();
-        settings.cast.clip.take_if(|wanted| is_another || clips::find(&baked.model, wanted).is_err());
+        // The chosen clip is kept only if this is the same model, and still has it.
+        settings.scene.clip.take_if(|wanted| is_another || clips::find(&baked.model, wanted).is_err());
         screen.rebuild(&baked.model, &settings, &self.sky)?;
         self.settings = settings;
-        self.is_aimed &= !is_another;
+        self.is_camera_placed &= !is_another;
         self.document.adopt(baked);
-        self.notices.tell(format!("Opened {}", self.document.name()));
+        self.notices.announce(format!("Opened {}", self.document.name()));
         Ok(())
     }
 
+    /// Draws and presents a frame, `elapsed` after the last.
     pub fn draw(
         &mut self,
         screen: &mut Screen,
         window: &Window,
         elapsed: Duration,
         atlas: &Atlas,
-        panels: &Panels,
+        panels: &UiFrame,
     ) -> Result<()> {
         let area = panels.area(self.interface.picture);
-        self.size =
+        self.pane_size =
             [area.size[0] / (1 + u32::from(self.settings.split)), area.size[1]].map(|side| side.max(1));
-        if !self.is_aimed {
-            self.camera = self.default_camera(&self.settings.cast)?;
+        if !self.is_camera_placed {
+            self.camera = self.default_camera(&self.settings.scene)?;
         }
-        let (dt, rate, wind) = (elapsed.min(LONGEST_STEP), self.settings.rate(), self.settings.weather.wind);
-        let take = Take {
+        let dt = elapsed.min(MAX_TIME_STEP);
+        let rate = self.settings.rate();
+        let params = FrameParams {
             camera: &self.camera,
             sky: &self.sky,
-            wind,
+            wind: self.settings.weather.wind,
             tile: Tile::WHOLE,
             dt,
             only_if_settled: false,
         };
-        let mut draw = || screen.draw(window, area, &take, rate, atlas, panels);
+        let mut draw = || screen.draw(window, area, &params, rate, atlas, panels);
 
-        let wishes = std::mem::take(&mut self.wishes);
-        let mut capture = None;
-        if wishes.contains(&Wish::Capture) {
-            capture =
-                self.notices.attempt(Topic::Action, Capture::connect(self.capture_prefix.as_deref()))?;
-        }
-        let readings = match &mut capture {
-            None => draw()?,
-            Some(capture) => {
-                let (readings, path) = capture.around(draw)?;
-                if let Some(path) = self.notices.attempt(Topic::Action, path)? {
-                    self.notices.tell(format!("Captured {}", path.display()));
-                }
-                readings
-            }
+        // The actions that `apply` has left are those that need a frame.
+        let actions = std::mem::take(&mut self.actions);
+        let costs = if actions.contains(&Action::Capture) {
+            draw_captured(draw, self.capture_prefix.as_deref(), &mut self.notices)?
+        } else {
+            draw()?
         };
-        self.interface.meters.add(elapsed, readings);
+        self.interface.meters.add(elapsed, costs);
         self.settings.seconds += dt.as_secs_f64() * f64::from(rate);
-
-        if wishes.contains(&Wish::Screenshot)
-            && let Some(path) = self.notices.attempt(Topic::Action, save_screenshot(screen))?
+        if actions.contains(&Action::Screenshot)
+            && let Some(path) = self.notices.catch(Topic::Action, save_screenshot(screen))?
         {
-            self.notices.tell(format!("Saved {path}"));
+            self.notices.announce(format!("Saved {}", path.display()));
         }
-        let title =
-            format!("{}{} - Pelage", self.document.name(), if self.document.is_edited() { "*" } else { "" });
+
+        let unsaved = if self.document.is_edited() { "*" } else { "" };
+        let title = format!("{}{unsaved} - Pelage", self.document.name());
         if title != self.title {
             window.set_title(&title);
             self.title = title;
@@ -286,11 +317,25 @@ impl Session {
     }
 }
 
-/// Into the working folder, under the first number that is free.
-fn save_screenshot(screen: &Screen) -> Result<String> {
+/// Runs `draw` inside a RenderDoc capture. If capturing fails, it shows why, and still draws.
+fn draw_captured<T>(
+    draw: impl FnOnce() -> Result<T>,
+    prefix: Option<&Path>,
+    notices: &mut Notices,
+) -> Result<T> {
+    let Some(mut capture) = notices.catch(Topic::Action, Capture::connect(prefix))? else { return draw() };
+    let captured = capture.around(draw)?;
+    if let Some(file) = notices.catch(Topic::Action, captured.file)? {
+        notices.announce(format!("Captured {}", file.display()));
+    }
+    Ok(captured.drawn)
+}
+
+/// Saves the panes in the working folder, under the first number that is free, and returns the path.
+fn save_screenshot(screen: &Screen) -> Result<PathBuf> {
     let path =
         (1..).map(|number| PathBuf::from(format!("pelage-{number:04}.png"))).find(|path| !path.exists());
     let destination = Destination { path: path.unwrap_or_default(), format: Format::Png };
     destination.write_still(&destination.path, screen.screenshot()?)?;
-    Ok(destination.path.display().to_string())
+    Ok(destination.path)
 }

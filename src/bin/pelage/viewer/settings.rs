@@ -1,27 +1,39 @@
-//! What the panels change, fur aside.
+//! Holds all that the panels can change, apart from the fur.
 
-use crate::cli::args::{Cast, Drawing, Shot, Weather};
+use crate::cli::args;
+use crate::cli::flags::{DrawFlags, PictureFlags, SceneFlags, WeatherFlags};
 
+/// The viewer's settings. Each frame compares them with the last frame's, to see what must be remade.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
-    pub cast: Cast,
-    pub weather: Weather,
-    pub drawing: Drawing,
+    pub scene: SceneFlags,
+    pub weather: WeatherFlags,
+    pub drawing: DrawFlags,
     /// Whether `classic` is drawn beside the chosen quality.
     pub split: bool,
     /// The scene's time.
     pub seconds: f64,
+    /// How fast clips play, where 1 is their own speed. Pausing leaves it as it is.
     pub speed: f32,
     pub playing: bool,
 }
 
 impl Settings {
-    pub fn new(shot: &Shot, split: bool, playing: bool) -> Self {
-        let (cast, weather, drawing) = (shot.cast.clone(), shot.weather.clone(), shot.drawing);
-        Self { seconds: cast.time.into(), cast, weather, drawing, split, speed: 1.0, playing }
+    /// Returns the settings that the command line asks for.
+    pub fn new(args: &args::View) -> Self {
+        let PictureFlags { scene, weather, drawing, .. } = &args.picture;
+        Self {
+            scene: scene.clone(),
+            weather: weather.clone(),
+            drawing: *drawing,
+            split: args.split,
+            seconds: scene.time.into(),
+            speed: 1.0,
+            playing: !args.paused,
+        }
     }
 
-    /// The scene's seconds in one of the user's.
+    /// Returns how many of the scene's seconds pass in each real one.
     pub fn rate(&self) -> f32 {
         if self.playing { self.speed } else { 0.0 }
     }

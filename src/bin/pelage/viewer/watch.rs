@@ -1,25 +1,32 @@
-//! Notices when files change.
+//! Notices when files change, by polling their times and lengths.
 
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-/// `None` while the file is missing.
-type Stamp = Option<(SystemTime, u64)>;
+/// What is compared to tell that a file has changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Stamp {
+    modified: SystemTime,
+    bytes: u64,
+}
 
-/// Files that are polled by name, so that an editor may replace them as well as rewrite them.
+/// A set of files that are polled by name, so that an editor may replace them as well as rewrite them.
 #[derive(Debug, Default)]
 pub struct Watch(Vec<Watched>);
 
 #[derive(Debug)]
 struct Watched {
     path: PathBuf,
-    reported: Stamp,
-    seen: Stamp,
+    /// The stamp when a change was last reported.
+    reported: Option<Stamp>,
+    /// The stamp at the last poll.
+    seen: Option<Stamp>,
 }
 
-fn stamp(path: &Path) -> Stamp {
+/// Returns `None` while the file is missing.
+fn stamp(path: &Path) -> Option<Stamp> {
     let found = path.metadata().ok()?;
-    Some((found.modified().ok()?, found.len()))
+    Some(Stamp { modified: found.modified().ok()?, bytes: found.len() })
 }
 
 impl Watch {
@@ -28,15 +35,17 @@ impl Watch {
         Self(paths.into_iter().map(|path| watched(path.into())).collect())
     }
 
-    /// Whether a file has changed, and then stayed the same from one poll to the next: one that is
+    /// Returns whether a file has changed, and then stayed the same from one poll to the next. One that is
     /// still being written is not worth reading.
     pub fn poll(&mut self) -> bool {
         let mut changed = false;
         for file in &mut self.0 {
             let now = stamp(&file.path);
-            if std::mem::replace(&mut file.seen, now) == now {
-                changed |= std::mem::replace(&mut file.reported, now) != now;
+            if now == file.seen && now != file.reported {
+                file.reported = now;
+                changed = true;
             }
+            file.seen = now;
         }
         changed
     }

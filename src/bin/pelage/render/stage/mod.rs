@@ -1,4 +1,7 @@
-//! What surrounds the animals in a staged picture: a sky, a meadow, and their shadows on it.
+//! Draws the stage, which is all that surrounds the animals: a sky, a meadow, and the animals' shadows on it.
+//!
+//! Its shaders work in *stage space*, which has the ground at y = 0 and an animal's size as its unit, so that
+//! the meadow suits a model of any scale.
 
 pub mod cascades;
 
@@ -12,14 +15,31 @@ use half::f16;
 use pelage::host::{Buffer, Device, Image, Offscreen, Owned};
 
 use self::cascades::SunView;
-use crate::render::pipeline::{Area, Program, Recipe, sampler, shader};
-use crate::scene::Ground;
+use crate::render::pipeline::{Area, Bindings, PipelineDesc, sampler, shader};
 use crate::scene::camera::{Camera, FIELD_OF_VIEW};
+use crate::scene::layout::Ground;
 use crate::scene::sky::Sky;
 
-/// Blades along the side of one grid of grass, and the number of grids.
-const GRASS_SIDE: u32 = 176;
+/// Grass grows on this many grids, each twice as coarse and as wide as the last, with this many blades along
+/// each side. Together they trade the depth of the meadow against about 124,000 triangles a frame.
 const GRASS_GRIDS: u32 = 4;
+const GRASS_SIDE: u32 = 176;
+
+/// Haze hides all but 1/e of the ground at this many animal sizes, plus this many times the herd's radius.
+/// Animals take no haze, so the ground under them must stay nearly clear.
+const BASE_HAZE_DISTANCE: f32 = 45.0;
+const HAZE_DISTANCE_PER_RADIUS: f32 = 5.0;
+
+/// Grass feels no stronger a wind than this, which would lay it flat.
+const MAX_GRASS_WIND: f32 = 2.0;
+
+/// The grass's time wraps after this many seconds, before single precision makes its sway jerky.
+const TIME_WRAP_SECONDS: f64 = 3600.0;
+
+// The binding numbers of stage.glsl.
+const UNIFORMS_BINDING: u32 = 0;
+const SKY_BINDING: u32 = 1;
+const SHADOW_BINDING: u32 = 2;
 
 /// Mirrors `Stage` in stage.glsl, which says what each field is.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -27,7 +47,7 @@ const GRASS_GRIDS: u32 = 4;
 struct Uniforms {
     clip_from_stage: Mat4,
     ray_from_clip: Mat4,
-    cascade_from_stage: [Mat4; cascades::MOST],
+    cascade_from_stage: [Mat4; cascades::MAX_CASCADES],
     eye: Vec3,
     pixel_angle: f32,
     to_sun: Vec3,
@@ -35,31 +55,33 @@ struct Uniforms {
     sunlight: Vec3,
     haze_distance: f32,
     skylight: Vec3,
-    painted_sky: f32,
+    is_procedural_sky: vk::Bool32,
     forward: Vec2,
     wind: Vec2,
     seconds: f32,
     padding: [f32; 3],
 }
 
-/// All that changes the stage from frame to frame.
+/// Everything about the stage that may change from frame to frame.
 pub struct StageView<'a> {
     pub camera: &'a Camera,
     pub clip_from_view: Mat4,
-    /// Of the whole picture, in pixels.
+    /// The height in pixels of the whole picture, with all of its tiles.
     pub height: u32,
     pub cascades: &'a [SunView],
     pub ground: &'a Ground,
     pub sky: &'a Sky,
-    /// As `Wind::force`.
+    /// The wind in world space, with the meaning of `Wind::force`.
     pub wind: Vec3,
+    /// The scene's time, by which the grass sways.
     pub seconds: f64,
 }
 
+/// The stage's pipelines and images, and the shadow map that it shares with the animals.
 pub struct Stage {
     backdrop: Owned<vk::Pipeline>,
     grass: Owned<vk::Pipeline>,
-    program: Program,
+    bindings: Bindings,
     uniforms: Buffer,
     sky_map: Option<Image>,
     sky_sampler: Owned<vk::Sampler>,
@@ -68,10 +90,10 @@ pub struct Stage {
 }
 
 impl Stage {
-    /// A stage that draws into `target`.
+    /// Creates a stage that draws into `target`.
     pub fn new(device: &Device, target: &Offscreen, sky: &Sky) -> Result<Self> {
         let image = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
-        let program = Program::new(device, "stage", &[vk::DescriptorType::UNIFORM_BUFFER, image, image])?;
+        let bindings = Bindings::new(device, "stage", &[vk::DescriptorType::UNIFORM_BUFFER, image, image])?;
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let uniforms = Buffer::new(device, "stage uniforms", size_of::<Uniforms>(), usage)?;
         let shadow_map = Offscreen::depth(device, "shadow map", [2 * cascades::SIDE; 2])?;
@@ -80,23 +102,23 @@ impl Stage {
         let shadow_sampler = sampler(device, "shadow map", |info| {
             *info = info.compare_enable(true).compare_op(vk::CompareOp::LESS)
         })?;
-        let recipe = |vertex, fragment| Recipe {
+        let desc = |vertex, fragment| PipelineDesc {
             vertex,
             fragment,
             render_pass: target.render_pass(),
             samples: target.samples(),
-            depth: true,
-            ..Recipe::default()
+            depth_test: true,
+            ..PipelineDesc::default()
         };
         // SAFETY: the shaders have these bindings, and the stage owns all that they point to.
         let mut stage = unsafe {
-            program.set_uniforms(0, &uniforms)?;
-            program.set_image(2, shadow_map.view(), *shadow_sampler)?;
+            bindings.set_uniforms(UNIFORMS_BINDING, &uniforms)?;
+            bindings.set_image(SHADOW_BINDING, shadow_map.view(), *shadow_sampler)?;
             Self {
-                backdrop: program
-                    .pipeline("sky and ground", &recipe(shader!("screen.vert"), shader!("backdrop.frag")))?,
-                grass: program.pipeline("grass", &recipe(shader!("grass.vert"), shader!("grass.frag")))?,
-                program,
+                backdrop: bindings
+                    .pipeline("sky and ground", &desc(shader!("screen.vert"), shader!("backdrop.frag")))?,
+                grass: bindings.pipeline("grass", &desc(shader!("grass.vert"), shader!("grass.frag")))?,
+                bindings,
                 uniforms,
                 sky_map: None,
                 sky_sampler,
@@ -108,51 +130,57 @@ impl Stage {
         Ok(stage)
     }
 
+    /// Uploads a sky's panorama, in place of the last one.
     pub fn set_sky(&mut self, sky: &Sky) -> Result<()> {
         let to_halves =
             |&[r, g, b]: &[f32; 3]| [r, g, b, 1.0].map(|value| f16::from_f32(value).min(f16::MAX));
         let texels: Vec<_> = sky.texels.iter().map(to_halves).collect();
         let format = vk::Format::R16G16B16A16_SFLOAT;
         let map = Image::with_texels(
-            self.program.device(),
+            self.bindings.device(),
             "sky",
             sky.size,
             format,
             bytemuck::cast_slice(&texels),
         )?;
         // SAFETY: the stage keeps the image and the sampler.
-        unsafe { self.program.set_image(1, map.view(), *self.sky_sampler) }?;
+        unsafe { self.bindings.set_image(SKY_BINDING, map.view(), *self.sky_sampler) }?;
         self.sky_map = Some(map);
         Ok(())
     }
 
+    /// Records the update of the stage's uniforms for one frame.
+    ///
     /// # Safety
     /// `commands` must be recording, outside a render pass.
     pub unsafe fn record_update(&self, commands: vk::CommandBuffer, view: &StageView) {
-        use vk::{AccessFlags as Access, PipelineStageFlags as Step};
-        let (raw, none) = (self.program.device().raw(), vk::DependencyFlags::empty());
-        let shading = Step::VERTEX_SHADER | Step::FRAGMENT_SHADER;
+        use vk::{AccessFlags as Access, PipelineStageFlags as Stages};
+        let raw = self.bindings.device().raw();
+        let none = vk::DependencyFlags::empty();
+        let shading = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
         let written = vk::MemoryBarrier::default()
             .src_access_mask(Access::TRANSFER_WRITE)
             .dst_access_mask(Access::UNIFORM_READ);
         // SAFETY: the caller vouches for `commands`, and the buffer is the size of the uniforms.
         unsafe {
-            raw.cmd_pipeline_barrier(commands, shading, Step::TRANSFER, none, &[], &[], &[]);
+            raw.cmd_pipeline_barrier(commands, shading, Stages::TRANSFER, none, &[], &[], &[]);
             raw.cmd_update_buffer(commands, self.uniforms.raw(), 0, bytemuck::bytes_of(&view.uniforms()));
-            raw.cmd_pipeline_barrier(commands, Step::TRANSFER, shading, none, &[written], &[], &[]);
+            raw.cmd_pipeline_barrier(commands, Stages::TRANSFER, shading, none, &[written], &[], &[]);
         }
     }
 
+    /// Draws the sky, the ground and the grass into a target of `size` pixels.
+    ///
     /// # Safety
     /// `commands` must be in the target's pass, after an update and after the shadow map was drawn.
     pub unsafe fn record_draws(&self, commands: vk::CommandBuffer, size: [u32; 2]) {
-        let device = self.program.device();
+        let device = self.bindings.device();
         // SAFETY: the caller vouches for `commands`, and neither pipeline reads a vertex buffer.
         unsafe {
             device.labelled(commands, c"stage", || {
-                self.program.bind(commands, *self.backdrop, Area::whole(size), &[]);
+                self.bindings.bind(commands, *self.backdrop, Area::whole(size), &[]);
                 device.raw().cmd_draw(commands, 3, 1, 0, 0);
-                self.program.bind(commands, *self.grass, Area::whole(size), bytemuck::bytes_of(&GRASS_SIDE));
+                self.bindings.bind(commands, *self.grass, Area::whole(size), bytemuck::bytes_of(&GRASS_SIDE));
                 device.raw().cmd_draw(commands, 3 * GRASS_SIDE * GRASS_SIDE, GRASS_GRIDS, 0, 0);
             });
         }
@@ -163,7 +191,7 @@ impl StageView<'_> {
     fn uniforms(&self) -> Uniforms {
         let Self { camera, ground, sky, .. } = self;
         let world_from_stage =
-            Mat4::from_translation(ground.centre) * Mat4::from_scale(Vec3::splat(ground.unit));
+            Mat4::from_translation(ground.centre) * Mat4::from_scale(Vec3::splat(ground.animal_size));
         let view_from_world = camera.view_from_world();
         let cascade = |index| {
             self.cascades
@@ -172,22 +200,21 @@ impl StageView<'_> {
         };
         Uniforms {
             // A projective matrix may be scaled freely, and this keeps w in stage units.
-            clip_from_stage: self.clip_from_view * view_from_world * world_from_stage / ground.unit,
+            clip_from_stage: self.clip_from_view * view_from_world * world_from_stage / ground.animal_size,
             ray_from_clip: Mat4::from_mat3(Mat3::from_mat4(view_from_world).transpose())
                 * self.clip_from_view.inverse(),
             cascade_from_stage: std::array::from_fn(cascade),
-            eye: (camera.eye - ground.centre) / ground.unit,
+            eye: (camera.eye - ground.centre) / ground.animal_size,
             pixel_angle: FIELD_OF_VIEW / self.height as f32,
             to_sun: sky.to_sun,
             cascades: self.cascades.len() as u32,
             sunlight: sky.sunlight / PI,
-            // Animals take no haze, so the ground under them must stay nearly clear.
-            haze_distance: 45.0 + 5.0 * ground.radius / ground.unit,
+            haze_distance: BASE_HAZE_DISTANCE + HAZE_DISTANCE_PER_RADIUS * ground.radius / ground.animal_size,
             skylight: Vec3::from(sky.ambient.irradiance(Vec3::Y.into())) / PI,
-            painted_sky: f32::from(sky.painted),
+            is_procedural_sky: sky.is_procedural.into(),
             forward: camera.heading().xz(),
-            wind: self.wind.xz().clamp_length_max(2.0),
-            seconds: (self.seconds % 3600.0) as f32,
+            wind: self.wind.xz().clamp_length_max(MAX_GRASS_WIND),
+            seconds: (self.seconds % TIME_WRAP_SECONDS) as f32,
             padding: [0.0; 3],
         }
     }

@@ -1,4 +1,4 @@
-//! What frames cost: a graph of their times, and the latest figures.
+//! Lays out the bottom panel, which shows what frames cost: the latest figures, and a graph of their times.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -6,11 +6,14 @@ use std::time::Duration;
 use egui::{Align2, Color32, FontId, Rect, RichText, Sense, Shape, Ui, pos2};
 use pelage::Stats;
 
-/// The frames that the graph shows.
+/// The graph shows this many frames.
 const HISTORY: usize = 120;
 
 /// The figures are means over this many frames, so that they can be read.
 const SMOOTHING: usize = 12;
+
+/// The graph's top is at least this many times a typical frame's interval, so that its line stays inside.
+const HEADROOM: f32 = 1.3;
 
 const FRAME_COLOUR: Color32 = Color32::from_gray(235);
 const CPU_COLOUR: Color32 = Color32::from_rgb(240, 205, 90);
@@ -24,55 +27,68 @@ const GPU_PHASES: [(&str, Color32); 5] = [
 ];
 
 /// What one pane cost in one frame.
-pub struct Reading {
-    /// For each of [`CPU_PHASES`].
-    pub cpu: [Duration; 3],
+pub struct PaneCost {
+    /// The CPU's time in setting the transforms of the animals that walk.
+    pub moving: Duration,
+    /// The CPU's time in `Renderer::prepare`.
+    pub preparing: Duration,
+    /// The CPU's time in recording commands.
+    pub recording: Duration,
     pub stats: Stats,
 }
 
-impl Reading {
-    /// For each of [`GPU_PHASES`], in milliseconds.
+impl PaneCost {
+    /// Returns the time of each of [`GPU_PHASES`], in milliseconds.
     fn gpu(&self) -> [f32; 5] {
         let times = self.stats.gpu_times.unwrap_or_default();
         [times.uploads, times.skinning, times.depth, times.bodies, times.shells].map(milliseconds)
     }
 
-    fn cpu(&self) -> f32 {
-        milliseconds(self.cpu.iter().sum())
+    /// Returns the time of each of [`CPU_PHASES`], in milliseconds.
+    fn cpu(&self) -> [f32; 3] {
+        [self.moving, self.preparing, self.recording].map(milliseconds)
+    }
+
+    fn total_cpu(&self) -> f32 {
+        self.cpu().iter().sum()
     }
 }
 
-/// Words for one of a pane's counts, from the pane's index and its statistics.
+/// Formats one of a pane's figures, given the pane's index and its statistics.
 type Figure<'a> = &'a dyn Fn(usize, &Stats) -> String;
 
 struct Frame {
-    /// Since the frame before, in milliseconds.
+    /// The time since the frame before, in milliseconds.
     interval: f32,
-    /// The chosen quality's, and then `classic`'s if the view is split.
-    panes: Vec<Reading>,
+    /// The cost of the chosen quality, and then that of `classic` if the view is split.
+    panes: Vec<PaneCost>,
 }
 
-/// Newest first.
+/// The costs of recent frames, newest first.
 #[derive(Default)]
-pub struct Meters(VecDeque<Frame>);
+pub struct Meters {
+    frames: VecDeque<Frame>,
+}
 
 fn milliseconds(time: Duration) -> f32 {
     time.as_secs_f32() * 1000.0
 }
 
 impl Meters {
-    pub fn add(&mut self, interval: Duration, panes: Vec<Reading>) {
-        self.0.push_front(Frame { interval: milliseconds(interval), panes });
-        self.0.truncate(HISTORY);
+    /// Records a frame that came `interval` after the last.
+    pub fn add(&mut self, interval: Duration, panes: Vec<PaneCost>) {
+        self.frames.push_front(Frame { interval: milliseconds(interval), panes });
+        self.frames.truncate(HISTORY);
     }
 
+    /// Returns the mean of a figure over the latest frames that have it.
     fn mean(&self, of: impl Fn(&Frame) -> Option<f32>) -> f32 {
-        let values = || self.0.iter().take(SMOOTHING).filter_map(&of);
+        let values = || self.frames.iter().take(SMOOTHING).filter_map(&of);
         values().sum::<f32>() / values().count().max(1) as f32
     }
 
     pub fn show(&self, ui: &mut Ui) {
-        let Some(latest) = self.0.front() else { return };
+        let Some(latest) = self.frames.front() else { return };
         ui.add_space(6.0);
         ui.style_mut().override_font_id = Some(FontId::proportional(11.5));
         ui.spacing_mut().interact_size.y = 14.0;
@@ -83,13 +99,13 @@ impl Meters {
         });
     }
 
-    /// A column for each pane.
-    fn counts(&self, ui: &mut Ui, panes: &[Reading]) {
-        let queue = |stats: &Stats| match stats.skinning_budget {
-            0 | u32::MAX => brief(stats.skinned_vertices.into()),
+    /// Adds the table of counts, with a column for each pane.
+    fn counts(&self, ui: &mut Ui, panes: &[PaneCost]) {
+        let skinned = |stats: &Stats| match stats.skinning_budget {
+            0 | u32::MAX => abbreviate(stats.skinned_vertices.into()),
             budget => format!(
                 "{}, {}%",
-                brief(stats.skinned_vertices.into()),
+                abbreviate(stats.skinned_vertices.into()),
                 100 * u64::from(stats.skinned_vertices) / u64::from(budget)
             ),
         };
@@ -98,24 +114,25 @@ impl Meters {
             ("GPU", &|pane, stats| {
                 stats.gpu_times.map_or("untimed".into(), |_| format!("{:.2} ms", gpu(pane)))
             }),
-            ("visible", &|_, stats| brief(stats.visible.into())),
-            ("draws", &|_, stats| brief(stats.draws.into())),
-            ("triangles", &|_, stats| brief(stats.triangles)),
+            ("visible", &|_, stats| abbreviate(stats.visible.into())),
+            ("draws", &|_, stats| abbreviate(stats.draws.into())),
+            ("triangles", &|_, stats| abbreviate(stats.triangles)),
             ("memory", &|_, stats| format!("{:.1} MiB", stats.gpu_bytes as f64 / f64::from(1 << 20))),
-            ("skinned", &|_, stats| queue(stats)),
+            ("skinned", &|_, stats| skinned(stats)),
             ("waiting", &|_, stats| format!("{}, oldest {}", stats.waiting, stats.longest_wait_frames)),
         ];
         egui::Grid::new("counts").min_col_width(52.0).show(ui, |ui| {
             for (label, figure) in rows {
                 ui.label(label);
-                for (pane, reading) in panes.iter().enumerate() {
-                    figure_cell(ui, 70.0, RichText::new(figure(pane, &reading.stats)).strong());
+                for (pane, cost) in panes.iter().enumerate() {
+                    figure_cell(ui, 70.0, RichText::new(figure(pane, &cost.stats)).strong());
                 }
                 ui.end_row();
             }
         });
     }
 
+    /// Adds the tables of the first pane's times on the CPU and on the GPU.
     fn times(&self, ui: &mut Ui, has_gpu_times: bool) {
         let time = |ui: &mut Ui, name: &str, colour: Color32, of: &dyn Fn(&Frame) -> f32| {
             ui.colored_label(colour, name);
@@ -124,11 +141,9 @@ impl Meters {
         };
         egui::Grid::new("cpu").show(ui, |ui| {
             time(ui, "frame", FRAME_COLOUR, &|frame| frame.interval);
-            time(ui, "CPU", CPU_COLOUR, &|frame| frame.panes[0].cpu());
+            time(ui, "CPU", CPU_COLOUR, &|frame| frame.panes[0].total_cpu());
             for (phase, name) in CPU_PHASES.into_iter().enumerate() {
-                time(ui, name, CPU_COLOUR.gamma_multiply(0.75), &|frame| {
-                    milliseconds(frame.panes[0].cpu[phase])
-                });
+                time(ui, name, CPU_COLOUR.gamma_multiply(0.75), &|frame| frame.panes[0].cpu()[phase]);
             }
         });
         egui::Grid::new("gpu").show(ui, |ui| {
@@ -138,7 +153,7 @@ impl Meters {
         });
     }
 
-    /// The GPU's phases as stacked bars, and the CPU's time and the frame's as lines.
+    /// Draws the GPU's phases as stacked bars, and the CPU's time and the frame's as lines.
     fn graph(&self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(
             ui.available_size().max(egui::Vec2::splat(4.0)) - egui::vec2(0.0, 4.0),
@@ -146,16 +161,16 @@ impl Meters {
         );
         let area = response.rect;
         painter.rect_filled(area, 3.0, ui.visuals().extreme_bg_color);
-        // By a typical frame, so that one stall does not flatten the rest.
-        let mut intervals: Vec<_> = self.0.iter().map(|frame| frame.interval).collect();
+        // The scale follows the upper quartile, so that one stall does not flatten the rest, in powers of two.
+        let mut intervals: Vec<_> = self.frames.iter().map(|frame| frame.interval).collect();
         intervals.sort_by(f32::total_cmp);
-        let top = (1.3 * intervals[intervals.len() * 3 / 4]).max(1.0).log2().ceil().exp2();
+        let top = (HEADROOM * intervals[intervals.len() * 3 / 4]).max(1.0).log2().ceil().exp2();
         let step = area.width() / HISTORY as f32;
         let at = |age: f32, time: f32| {
             pos2(area.right() - age * step, area.bottom() - area.height() * (time / top).min(1.0))
         };
 
-        for (age, frame) in self.0.iter().enumerate() {
+        for (age, frame) in self.frames.iter().enumerate() {
             let mut below = 0.0;
             for (time, (_, colour)) in frame.panes[0].gpu().into_iter().zip(GPU_PHASES) {
                 let bar = Rect::from_two_pos(at(age as f32, below), at(age as f32 + 1.0, below + time));
@@ -164,17 +179,18 @@ impl Meters {
             }
         }
         let line = |colour: Color32, of: fn(&Frame) -> f32| {
-            let points = self.0.iter().enumerate().map(|(age, frame)| at(age as f32 + 0.5, of(frame)));
+            let points = self.frames.iter().enumerate().map(|(age, frame)| at(age as f32 + 0.5, of(frame)));
             painter.add(Shape::line(points.collect(), (1.2, colour)));
         };
-        line(CPU_COLOUR, |frame| frame.panes[0].cpu());
+        line(CPU_COLOUR, |frame| frame.panes[0].total_cpu());
         line(FRAME_COLOUR, |frame| frame.interval);
-        let (corner, font) = (area.left_top() + egui::vec2(4.0, 2.0), FontId::proportional(11.0));
+        let corner = area.left_top() + egui::vec2(4.0, 2.0);
+        let font = FontId::proportional(11.0);
         painter.text(corner, Align2::LEFT_TOP, format!("{top} ms"), font, ui.visuals().weak_text_color());
     }
 }
 
-/// Of a steady width, so that changing figures do not shake the layout.
+/// Adds a cell of a steady width, so that changing figures do not shake the layout.
 fn figure_cell(ui: &mut Ui, width: f32, text: RichText) {
     ui.horizontal(|ui| {
         ui.set_min_width(width);
@@ -182,7 +198,8 @@ fn figure_cell(ui: &mut Ui, width: f32, text: RichText) {
     });
 }
 
-fn brief(count: u64) -> String {
+/// Formats a count in thousands or millions, once it has five digits.
+fn abbreviate(count: u64) -> String {
     match count {
         ..10_000 => count.to_string(),
         10_000..1_000_000 => format!("{:.1} k", count as f64 / 1e3),

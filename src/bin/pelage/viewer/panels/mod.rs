@@ -1,4 +1,5 @@
-//! The viewer's panels, and its keys.
+//! Lays out the viewer's panels, and reads its shortcut keys. The panels edit the settings and the fur in
+//! place, and ask for anything else through an [`Action`]. Sizes are in egui's points.
 
 mod fur;
 pub mod meters;
@@ -12,15 +13,26 @@ use egui::{
 
 use self::fur::FurPanel;
 use self::meters::Meters;
-use super::document::{Document, Kind};
+use super::document::{Document, FileKind};
 use super::notices::{Notices, Topic};
 use super::settings::Settings;
-use crate::cli::args::{Names, QUALITIES};
+use crate::cli::values::{NamedValues, QUALITIES};
 use crate::scene::sky::Sky;
 
+// Each panel is just large enough for its widest row, or its tallest column. `tools/viewer-pictures` and the
+// viewer's tests point at places in this layout.
+const FUR_PANEL_WIDTH: f32 = 292.0;
+const SCENE_PANEL_WIDTH: f32 = 244.0;
+const METERS_HEIGHT: f32 = 142.0;
+
+/// The width of a drop-down menu.
+const MENU_WIDTH: f32 = 132.0;
+
+/// The colour of selections, and of the model's name.
 const ACCENT: Color32 = Color32::from_rgb(232, 140, 60);
 
-const HELP: [(&str, &str); 6] = [
+/// The rows of the Camera menu: an input, and its effect.
+const CAMERA_HELP: [(&str, &str); 6] = [
     ("Drag", "orbit"),
     ("Shift or middle drag", "pan"),
     ("Wheel", "zoom"),
@@ -29,36 +41,43 @@ const HELP: [(&str, &str); 6] = [
     ("Drop a file", "open it"),
 ];
 
-/// Something asked for that is not a setting.
+/// Something that the user asks for, other than a change to a setting.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Wish {
-    /// With no path, the file that is open is read again.
-    Open(Kind, Option<PathBuf>),
+pub enum Action {
+    /// Opens a model, a fur file or a sky.
+    Open(PathBuf),
+    /// Reads the open file of this kind again.
+    Reload(FileKind),
+    /// Saves the fur.
     Save,
+    /// Takes an error off the screen.
     Dismiss(Topic),
+    /// Goes back to the scene's own camera.
     Reframe,
     Screenshot,
+    /// Captures the next frame for RenderDoc.
     Capture,
     Close,
 }
 
-/// What the panels show and change.
-pub struct Subject<'a> {
+/// The parts of the session that the panels show and change.
+pub struct PanelState<'a> {
     pub settings: &'a mut Settings,
     pub document: &'a mut Document,
     pub sky: &'a Sky,
     pub notices: &'a Notices,
-    pub wishes: &'a mut Vec<Wish>,
+    pub actions: &'a mut Vec<Action>,
 }
 
 /// What the panels remember from frame to frame.
 pub struct Interface {
-    /// Where the scene goes, in points.
+    /// The rectangle that the panels leave for the scene.
     pub picture: Rect,
     pub meters: Meters,
     fur: FurPanel,
     /// The path that is being typed into the box that opens files.
     path: String,
+    /// Whether the user has hidden the panels.
     hidden: bool,
 }
 
@@ -74,6 +93,7 @@ impl Default for Interface {
     }
 }
 
+/// Returns an egui context with the viewer's style.
 pub fn context() -> egui::Context {
     let context = egui::Context::default();
     context.set_theme(egui::Theme::Dark);
@@ -90,53 +110,68 @@ pub fn context() -> egui::Context {
 }
 
 impl Interface {
-    /// Returns the response of the scene's own area.
-    pub fn show(&mut self, ui: &mut Ui, subject: &mut Subject) -> Response {
-        self.take_keys(ui, subject);
+    /// Lays out every panel, and returns the user's interaction with the scene's own area.
+    pub fn show(&mut self, ui: &mut Ui, state: &mut PanelState) -> Response {
+        self.read_keys(ui, state);
         if !self.hidden {
-            Panel::top("tools").show(ui, |ui| ui.horizontal(|ui| self.tools(ui, subject)));
-            Panel::left("fur").resizable(false).exact_size(292.0).show(ui, |ui| self.fur.show(ui, subject));
-            Panel::right("scene").resizable(false).exact_size(244.0).show(ui, |ui| {
-                egui::ScrollArea::vertical().show(ui, |ui| scene::show(ui, subject));
+            Panel::top("tools").show(ui, |ui| ui.horizontal(|ui| self.toolbar(ui, state)));
+            Panel::left("fur")
+                .resizable(false)
+                .exact_size(FUR_PANEL_WIDTH)
+                .show(ui, |ui| self.fur.show(ui, state));
+            Panel::right("scene").resizable(false).exact_size(SCENE_PANEL_WIDTH).show(ui, |ui| {
+                egui::ScrollArea::vertical().show(ui, |ui| scene::show(ui, state));
             });
-            Panel::bottom("meters").resizable(false).exact_size(142.0).show(ui, |ui| self.meters.show(ui));
+            Panel::bottom("meters")
+                .resizable(false)
+                .exact_size(METERS_HEIGHT)
+                .show(ui, |ui| self.meters.show(ui));
         }
         self.picture = ui.available_rect_before_wrap();
         let response = ui.allocate_rect(self.picture, Sense::DRAG);
-        if subject.settings.split {
-            self.label_panes(ui, subject.settings);
+        if state.settings.split {
+            self.label_panes(ui, state.settings);
         }
-        self.notices(ui, subject);
+        self.notices(ui, state);
         response
     }
 
-    fn take_keys(&mut self, ui: &Ui, Subject { settings, wishes, .. }: &mut Subject) {
+    fn read_keys(&mut self, ui: &Ui, PanelState { settings, actions, .. }: &mut PanelState) {
         let typing = ui.ctx().text_edit_focused();
-        let chord = |key| ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key));
+        let with_command = |key| ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key));
         let pressed = |key| !typing && ui.input_mut(|input| input.consume_key(Modifiers::NONE, key));
-        if chord(Key::F) {
-            (self.hidden, self.fur.wants_focus) = (false, true);
+        if with_command(Key::F) {
+            self.hidden = false;
+            self.fur.wants_focus = true;
         }
-        let asked = [
-            (chord(Key::S), Wish::Save),
-            (chord(Key::Q), Wish::Close),
-            (pressed(Key::F), Wish::Reframe),
-            (pressed(Key::P), Wish::Screenshot),
-            (pressed(Key::C), Wish::Capture),
+        let shortcuts = [
+            (with_command(Key::S), Action::Save),
+            (with_command(Key::Q), Action::Close),
+            (pressed(Key::F), Action::Reframe),
+            (pressed(Key::P), Action::Screenshot),
+            (pressed(Key::C), Action::Capture),
         ];
-        wishes.extend(asked.into_iter().filter_map(|(asked, wish)| asked.then_some(wish)));
+        for (is_pressed, action) in shortcuts {
+            if is_pressed {
+                actions.push(action);
+            }
+        }
         settings.playing ^= pressed(Key::Space);
         settings.split ^= pressed(Key::V);
         self.hidden ^= pressed(Key::H);
     }
 
-    fn tools(&mut self, ui: &mut Ui, subject: &mut Subject) {
-        ui.label(RichText::new(subject.document.name()).color(ACCENT).strong());
-        let warnings = subject.document.model.warnings();
+    fn toolbar(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        ui.label(RichText::new(state.document.name()).color(ACCENT).strong());
+        let warnings = state.document.model.warnings();
         if !warnings.is_empty() {
             let text =
                 RichText::new(format!("Warnings: {}", warnings.len())).color(ui.visuals().warn_fg_color);
-            ui.menu_button(text, |ui| warnings.iter().for_each(|warning| drop(ui.label(warning))));
+            ui.menu_button(text, |ui| {
+                for warning in warnings {
+                    ui.label(warning);
+                }
+            });
         }
         ui.separator();
         let hint = "Drop a model, fur or sky, or type its path (Ctrl+O)";
@@ -149,29 +184,36 @@ impl Interface {
             && !self.path.trim().is_empty()
         {
             let path = PathBuf::from(std::mem::take(&mut self.path).trim());
-            subject.wishes.push(Wish::Open(Kind::of(&path), Some(path)));
+            state.actions.push(Action::Open(path));
         }
-        if subject.document.is_busy() {
+        if state.document.is_busy() {
             ui.spinner();
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.menu_button("Camera", |ui| {
-                egui::Grid::new("help")
-                    .show(ui, |ui| HELP.iter().for_each(|(how, what)| row(ui, how, |ui| ui.label(*what))));
+                egui::Grid::new("help").show(ui, |ui| {
+                    for (input, effect) in CAMERA_HELP {
+                        row(ui, input, |ui| ui.label(effect));
+                    }
+                });
             });
             self.hidden |= ui.button("Hide panels (H)").clicked();
-            for (name, wish) in [
-                ("Capture (C)", Wish::Capture),
-                ("Screenshot (P)", Wish::Screenshot),
-                ("Frame (F)", Wish::Reframe),
+            for (name, action) in [
+                ("Capture (C)", Action::Capture),
+                ("Screenshot (P)", Action::Screenshot),
+                ("Frame (F)", Action::Reframe),
             ] {
-                subject.wishes.extend(ui.button(name).clicked().then_some(wish));
+                if ui.button(name).clicked() {
+                    state.actions.push(action);
+                }
             }
         });
     }
 
+    /// Draws the line between the panes of a split view, and names the quality of each.
     fn label_panes(&self, ui: &Ui, settings: &Settings) {
-        let (picture, painter) = (self.picture, ui.painter_at(self.picture));
+        let picture = self.picture;
+        let painter = ui.painter_at(picture);
         painter.vline(picture.center().x, picture.y_range(), (2.0, ui.visuals().panel_fill));
         for (left, name) in
             [(picture.left(), name_of(QUALITIES, settings.drawing.quality)), (picture.center().x, "classic")]
@@ -184,8 +226,9 @@ impl Interface {
         }
     }
 
-    fn notices(&self, ui: &Ui, Subject { notices, wishes, .. }: &mut Subject) {
-        if notices.errors.is_empty() && notices.news().is_none() {
+    /// Shows the errors and the latest message over the bottom left of the picture.
+    fn notices(&self, ui: &Ui, PanelState { notices, actions, .. }: &mut PanelState) {
+        if notices.errors.is_empty() && notices.message().is_none() {
             return;
         }
         let corner = self.picture.left_bottom() + egui::vec2(10.0, -10.0);
@@ -198,21 +241,20 @@ impl Interface {
                         let label = egui::Label::new(RichText::new(error).color(Color32::LIGHT_RED))
                             .wrap()
                             .sense(Sense::CLICK);
-                        wishes.extend(
-                            ui.add(label)
-                                .on_hover_text("Click to dismiss")
-                                .clicked()
-                                .then_some(Wish::Dismiss(topic)),
-                        );
+                        if ui.add(label).on_hover_text("Click to dismiss").clicked() {
+                            actions.push(Action::Dismiss(topic));
+                        }
                     }
-                    notices.news().map(|news| ui.add(egui::Label::new(news).wrap()));
+                    if let Some(message) = notices.message() {
+                        ui.add(egui::Label::new(message).wrap());
+                    }
                 });
             },
         );
     }
 }
 
-/// A heading that folds, over a grid of rows.
+/// Adds a heading that folds, over a grid that `rows` fills.
 fn section(ui: &mut Ui, title: &str, label_width: f32, rows: impl FnOnce(&mut Ui)) {
     let heading = egui::CollapsingHeader::new(RichText::new(title).strong()).default_open(true);
     heading.show_unindented(ui, |ui| {
@@ -220,25 +262,31 @@ fn section(ui: &mut Ui, title: &str, label_width: f32, rows: impl FnOnce(&mut Ui
     });
 }
 
+/// Adds a row to a grid: a label, and the widgets that `editor` adds.
 fn row<T>(ui: &mut Ui, label: &str, editor: impl FnOnce(&mut Ui) -> T) {
     ui.label(label);
     ui.horizontal(editor);
     ui.end_row();
 }
 
-fn name_of<T: PartialEq>(names: Names<T>, value: T) -> &'static str {
-    names.iter().find(|entry| entry.0 == value).map_or("", |entry| entry.1)
+fn name_of<T: PartialEq>(names: NamedValues<T>, value: T) -> &'static str {
+    names.iter().find(|(named, _)| *named == value).map_or("", |&(_, name)| name)
 }
 
-fn menu<T: Copy + PartialEq>(ui: &mut Ui, id: &str, names: Names<T>, value: &mut T) {
-    egui::ComboBox::from_id_salt(id).width(132.0).selected_text(name_of(names, *value)).show_ui(ui, |ui| {
-        for &(choice, name) in names {
-            ui.selectable_value(value, choice, name);
-        }
-    });
+/// Adds a drop-down menu that sets `value` to one of `names`.
+fn menu<T: Copy + PartialEq>(ui: &mut Ui, id: &str, names: NamedValues<T>, value: &mut T) {
+    egui::ComboBox::from_id_salt(id).width(MENU_WIDTH).selected_text(name_of(names, *value)).show_ui(
+        ui,
+        |ui| {
+            for &(choice, name) in names {
+                ui.selectable_value(value, choice, name);
+            }
+        },
+    );
 }
 
-/// A slider that leaves a value from a file or a flag exactly as it is, until it is moved.
+/// Returns a slider that leaves a value from a file or a flag exactly as it is, even out of range, until it
+/// is moved.
 fn slider<'a, T: egui::emath::Numeric>(
     value: &'a mut T,
     range: std::ops::RangeInclusive<T>,

@@ -1,0 +1,97 @@
+//! Parses the values of flags. Each parser takes a word, and gives a value or says what is wrong with it.
+
+use std::ops::RangeInclusive;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use glam::Vec3;
+use pelage::{DebugColours, Quality, VertexPath};
+
+/// No coordinate may be larger than this, so that a squared length stays finite in single precision.
+const MAX_COORDINATE: f32 = 1e12;
+
+/// No side of a picture may have more pixels than this, which is the limit of most desktop GPUs.
+const MAX_PICTURE_SIDE: u32 = 16_384;
+
+/// The vertex path that `--path` forces, or `None` to let the renderer choose. The alias hides the `Option`
+/// from clap, which would otherwise take `None` to mean a missing flag.
+pub type PathChoice = Option<VertexPath>;
+
+/// A table of values and their names, which serves both a flag and a menu of the viewer.
+pub type NamedValues<T> = &'static [(T, &'static str)];
+
+pub const PATHS: NamedValues<PathChoice> = &[
+    (None, "auto"),
+    (Some(VertexPath::Skinned), "skinned"),
+    (Some(VertexPath::Bones), "bones"),
+    (Some(VertexPath::Vertices), "vertices"),
+];
+
+pub const QUALITIES: NamedValues<Quality> = &[
+    (Quality::Low, "low"),
+    (Quality::Medium, "medium"),
+    (Quality::High, "high"),
+    (Quality::Classic, "classic"),
+    (Quality::Reference, "reference"),
+];
+
+pub const SAMPLES: NamedValues<u32> = &[(1, "1"), (4, "4")];
+
+pub const DEBUG_COLOURS: NamedValues<DebugColours> = &[
+    (DebugColours::Off, "off"),
+    (DebugColours::Lod, "lod"),
+    (DebugColours::Shells, "shells"),
+    (DebugColours::Path, "path"),
+    (DebugColours::Influences, "influences"),
+    (DebugColours::Staleness, "staleness"),
+    (DebugColours::Overdraw, "overdraw"),
+    (DebugColours::Normals, "normals"),
+    (DebugColours::Bounds, "bounds"),
+];
+
+/// Returns a parser that accepts the names in a table.
+pub fn one_of<T: Copy + Send + Sync>(names: NamedValues<T>) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(names.iter().map(|&(_, name)| name)).try_map(|typed| {
+        names.iter().find(|&&(_, name)| name == typed).map(|&(value, _)| value).ok_or("no such value")
+    })
+}
+
+/// Returns a parser that accepts one number in `range`.
+pub fn number(range: RangeInclusive<f32>) -> impl Fn(&str) -> Result<f32, String> + Clone {
+    move |text| match text.trim().parse() {
+        Ok(number) if range.contains(&number) => Ok(number),
+        Ok(_) => Err(format!("it must be from {} to {}", range.start(), range.end())),
+        Err(_) if text.contains(',') => Err("write a decimal point, not a comma".into()),
+        Err(_) => Err(format!("{text:?} is not a number")),
+    }
+}
+
+/// Parses `N` numbers with commas between them.
+fn numbers<const N: usize>(text: &str) -> Result<[f32; N], String> {
+    let parsed =
+        text.split(',').map(number(-MAX_COORDINATE..=MAX_COORDINATE)).collect::<Result<Vec<_>, _>>()?;
+    parsed.try_into().map_err(|_| format!("it must be {N} numbers with commas between them"))
+}
+
+/// Parses `X,Y,Z`.
+pub fn vector(text: &str) -> Result<Vec3, String> {
+    numbers(text).map(Vec3::from_array)
+}
+
+/// Parses `AZIMUTH,ELEVATION`, in degrees.
+pub fn sun(text: &str) -> Result<[f32; 2], String> {
+    let [azimuth, elevation] = numbers(text)?;
+    if elevation.abs() > 90.0 {
+        return Err("the elevation must be from -90 to 90".into());
+    }
+    Ok([azimuth, elevation])
+}
+
+/// Parses `WIDTHxHEIGHT`, in pixels.
+pub fn size(text: &str) -> Result<[u32; 2], String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_PICTURE_SIDE).contains(side));
+    let sides =
+        text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or_else(|| {
+        format!("it must be a width and a height from 1 to {MAX_PICTURE_SIDE}, as in 1920x1080")
+    })
+}
