@@ -7,7 +7,8 @@ use std::fmt::Debug;
 
 use ash::vk::{DescriptorType, ShaderStageFlags};
 use bytemuck::Pod;
-use spirv::{Module, decoration, op, storage};
+use rspirv::spirv::{Capability, Decoration, Op, StorageClass};
+use spirv::Shader;
 
 use super::descriptors::{PushConstants, Set};
 use super::geometry::LodHeader;
@@ -88,15 +89,16 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<MorphDelta>(&glsl, "MorphDelta"),
     ];
     let mut unmet: BTreeSet<_> = records.iter().map(|record| record.name).collect();
-    for module in Module::all() {
-        for id in module.each(op::TYPE_STRUCT).map(|operands| operands[0]) {
-            let members = module.members_with(id, decoration::OFFSET);
-            let offsets: Vec<_> = members.values().map(|operands| operands[0] as usize).collect();
+    for shader in Shader::all() {
+        for id in shader.declarations(Op::TypeStruct).map(|declared| declared.result_id.unwrap()) {
+            let members = shader.member_decorations(id, Decoration::Offset);
+            let offsets: Vec<_> =
+                members.iter().map(|arguments| arguments[0].unwrap_literal_bit32() as usize).collect();
             // A struct of one member only wraps a buffer's array.
             if offsets.len() > 1 {
-                let twins = records.iter().filter(|record| record.fits(&offsets, module.stride_of(id)));
+                let twins = records.iter().filter(|record| record.fits(&offsets, shader.array_stride(id)));
                 let met = twins.map(|twin| unmet.remove(twin.name)).count();
-                assert!(met > 0, "{} has a struct at {offsets:?}, and Rust has none like it", module.name);
+                assert!(met > 0, "{} has a struct at {offsets:?}, and Rust has none like it", shader.name);
             }
         }
     }
@@ -114,38 +116,37 @@ fn specialisation_constants_have_the_ids_that_pipelines_give_them() {
     assert_eq!(declared.collect::<BTreeSet<_>>(), given);
 
     let mut used = BTreeSet::new();
-    for module in Module::all() {
-        let ids = module.each(op::DECORATE).filter(|operands| operands[1] == decoration::SPEC_ID);
-        used.extend(ids.map(|operands| operands[2]));
+    for shader in Shader::all() {
+        used.extend(shader.specialisation_ids());
     }
     assert_eq!(used, given.iter().map(|(id, _)| *id).collect());
 }
 
-fn stage_of(module: &Module) -> ShaderStageFlags {
-    match module.name.rsplit('.').next() {
+fn stage_of(shader: &Shader) -> ShaderStageFlags {
+    match shader.name.rsplit('.').next() {
         Some("vert") => ShaderStageFlags::VERTEX,
         Some("frag") => ShaderStageFlags::FRAGMENT,
         Some("comp") => ShaderStageFlags::COMPUTE,
-        _ => panic!("the floor has no stage for {}", module.name),
+        _ => panic!("the floor has no stage for {}", shader.name),
     }
 }
 
 #[test]
 fn every_resource_of_a_shader_is_in_the_layout_for_its_stage() {
-    for module in Module::all() {
-        for variable in module.variables() {
-            let Some(set) = module.decoration(variable.id, decoration::DESCRIPTOR_SET) else { continue };
-            let binding = module.decoration(variable.id, decoration::BINDING).unwrap();
+    for shader in Shader::all() {
+        for variable in shader.variables() {
+            let Some(set) = shader.decoration(variable.id, Decoration::DescriptorSet) else { continue };
+            let binding = shader.decoration(variable.id, Decoration::Binding).unwrap();
             let (kind, stages) = Set::ALL[set as usize].bindings()[binding as usize];
             let wanted = match kind {
-                DescriptorType::STORAGE_BUFFER => storage::STORAGE_BUFFER,
+                DescriptorType::STORAGE_BUFFER => StorageClass::StorageBuffer,
                 DescriptorType::COMBINED_IMAGE_SAMPLER | DescriptorType::UNIFORM_TEXEL_BUFFER => {
-                    storage::UNIFORM_CONSTANT
+                    StorageClass::UniformConstant
                 }
-                _ => storage::UNIFORM,
+                _ => StorageClass::Uniform,
             };
-            let fits = variable.storage == wanted && stages.contains(stage_of(&module));
-            assert!(fits, "{}: set {set}, binding {binding}", module.name);
+            let fits = variable.storage == wanted && stages.contains(stage_of(&shader));
+            assert!(fits, "{}: set {set}, binding {binding}", shader.name);
         }
     }
 }
@@ -153,10 +154,15 @@ fn every_resource_of_a_shader_is_in_the_layout_for_its_stage() {
 /// The limits on what the renderer creates and records are held in `tests/suite/phones`.
 #[test]
 fn shaders_keep_to_the_android_baseline_2022() {
-    const SPIRV_1_3: u32 = 0x0001_0300;
-    /// Matrix, Shader, SampledBuffer, ImageQuery and DerivativeControl, which need no feature.
-    const CAPABILITIES: [u32; 5] = [0, 1, 46, 50, 51];
-    const LOCAL_SIZE: u32 = 17;
+    const SPIRV_1_3: (u8, u8) = (1, 3);
+    /// The capabilities that need no device feature.
+    const CAPABILITIES: [Capability; 5] = [
+        Capability::Matrix,
+        Capability::Shader,
+        Capability::SampledBuffer,
+        Capability::ImageQuery,
+        Capability::DerivativeControl,
+    ];
     // The profile's `maxVertexOutputComponents` and `maxFragmentInputComponents` are 64, in vectors of four.
     const VARYINGS: u32 = 64 / 4;
     const VERTEX_ATTRIBUTES: u32 = 16;
@@ -164,27 +170,29 @@ fn shaders_keep_to_the_android_baseline_2022() {
     const GROUP_SIZE: [u32; 3] = [128, 128, 64];
     const GROUP_INVOCATIONS: u32 = 128;
 
-    let modules = Module::all();
-    assert_eq!(modules.iter().map(|module| stage_of(module).as_raw()).collect::<BTreeSet<_>>().len(), 3);
-    for module in &modules {
-        let (name, stage) = (&module.name, stage_of(module));
-        assert!(module.version <= SPIRV_1_3 && module.each(op::EXTENSION).count() == 0, "{name}");
-        for capability in module.each(op::CAPABILITY) {
-            assert!(CAPABILITIES.contains(&capability[0]), "{name} needs capability {}", capability[0]);
+    let shaders = Shader::all();
+    assert_eq!(shaders.iter().map(|shader| stage_of(shader).as_raw()).collect::<BTreeSet<_>>().len(), 3);
+    for shader in &shaders {
+        let (name, stage) = (&shader.name, stage_of(shader));
+        let version = shader.module.header.as_ref().unwrap().version();
+        assert!(version <= SPIRV_1_3 && shader.module.extensions.is_empty(), "{name}");
+        for declared in &shader.module.capabilities {
+            let capability = declared.operands[0].unwrap_capability();
+            assert!(CAPABILITIES.contains(&capability), "{name} needs the capability {capability:?}");
         }
 
         // Built-in variables count too, and the most that a stage here has fit in two vectors.
-        let taken = |class: u32| {
+        let taken = |class: StorageClass| {
             let ends =
-                module.variables().filter(|variable| variable.storage == class).filter_map(|variable| {
+                shader.variables().filter(|variable| variable.storage == class).filter_map(|variable| {
                     Some(
-                        module.decoration(variable.id, decoration::LOCATION)?
-                            + module.locations(variable.pointee),
+                        shader.decoration(variable.id, Decoration::Location)?
+                            + shader.location_count(variable.pointee),
                     )
                 });
             ends.max().unwrap_or(0)
         };
-        let (inputs, outputs) = (taken(storage::INPUT), taken(storage::OUTPUT));
+        let (inputs, outputs) = (taken(StorageClass::Input), taken(StorageClass::Output));
         if stage == ShaderStageFlags::VERTEX {
             assert!(
                 inputs <= VERTEX_ATTRIBUTES && (1..=VARYINGS - 2).contains(&outputs),
@@ -193,15 +201,19 @@ fn shaders_keep_to_the_android_baseline_2022() {
         } else if stage == ShaderStageFlags::FRAGMENT {
             assert!(inputs <= VARYINGS - 2 && outputs <= FRAGMENT_OUTPUTS, "{name}: {inputs}");
         } else {
-            let size = &module.each(op::EXECUTION_MODE).find(|mode| mode[1] == LOCAL_SIZE).unwrap()[2..];
+            let size = shader.workgroup_size();
             assert!(size.iter().zip(GROUP_SIZE).all(|(&side, most)| side <= most), "{name}: {size:?}");
             assert!(size.iter().product::<u32>() <= GROUP_INVOCATIONS, "{name}: {size:?}");
         }
 
-        for variable in module.variables() {
-            assert_ne!(variable.storage, storage::WORKGROUP, "{name}: hold shared memory to 16 KiB here");
-            let writable = variable.storage == storage::STORAGE_BUFFER
-                && module.members_with(variable.pointee, decoration::NON_WRITABLE).is_empty();
+        for variable in shader.variables() {
+            assert_ne!(
+                variable.storage,
+                StorageClass::Workgroup,
+                "{name}: hold shared memory to 16 KiB here"
+            );
+            let writable = variable.storage == StorageClass::StorageBuffer
+                && shader.member_decorations(variable.pointee, Decoration::NonWritable).is_empty();
             assert!(!writable || stage == ShaderStageFlags::COMPUTE, "{name} may write a storage buffer");
         }
     }

@@ -1,128 +1,119 @@
-//! Just enough of SPIR-V to tell what a module asks of a device and of the buffers that it reads.
+//! Loads the committed SPIR-V with `rspirv`, and looks up what the tests ask about it: struct layouts,
+//! decorations and global variables.
 
-use std::collections::BTreeMap;
+use rspirv::dr::{self, Instruction, Operand};
+use rspirv::spirv::{Decoration, ExecutionMode, Op, StorageClass, Word};
 
-pub mod op {
-    pub const EXTENSION: u32 = 10;
-    pub const EXECUTION_MODE: u32 = 16;
-    pub const CAPABILITY: u32 = 17;
-    pub const TYPE_INT: u32 = 21;
-    pub const TYPE_FLOAT: u32 = 22;
-    pub const TYPE_VECTOR: u32 = 23;
-    pub const TYPE_MATRIX: u32 = 24;
-    pub const TYPE_ARRAY: u32 = 28;
-    pub const TYPE_RUNTIME_ARRAY: u32 = 29;
-    pub const TYPE_STRUCT: u32 = 30;
-    pub const TYPE_POINTER: u32 = 32;
-    pub const CONSTANT: u32 = 43;
-    pub const VARIABLE: u32 = 59;
-    pub const DECORATE: u32 = 71;
-    pub const MEMBER_DECORATE: u32 = 72;
-}
-
-pub mod decoration {
-    pub const SPEC_ID: u32 = 1;
-    pub const ARRAY_STRIDE: u32 = 6;
-    pub const NON_WRITABLE: u32 = 24;
-    pub const LOCATION: u32 = 30;
-    pub const BINDING: u32 = 33;
-    pub const DESCRIPTOR_SET: u32 = 34;
-    pub const OFFSET: u32 = 35;
-}
-
-pub mod storage {
-    pub const UNIFORM_CONSTANT: u32 = 0;
-    pub const INPUT: u32 = 1;
-    pub const UNIFORM: u32 = 2;
-    pub const OUTPUT: u32 = 3;
-    pub const WORKGROUP: u32 = 4;
-    pub const STORAGE_BUFFER: u32 = 12;
-}
-
-pub struct Module {
+/// One compiled shader from `shaders/spirv`.
+pub struct Shader {
+    /// The file's name without `.spv`, such as `skin.comp`.
     pub name: String,
-    pub version: u32,
-    /// Each an opcode, and its operands.
-    instructions: Vec<(u32, Vec<u32>)>,
+    pub module: dr::Module,
 }
 
+/// A global variable of a shader.
 pub struct Variable {
-    pub id: u32,
-    pub storage: u32,
-    /// The type that it points to.
-    pub pointee: u32,
+    pub id: Word,
+    pub storage: StorageClass,
+    /// The id of the type that the variable points to.
+    pub pointee: Word,
 }
 
-impl Module {
-    /// Every module that is committed.
+impl Shader {
+    /// Loads every committed shader.
     pub fn all() -> Vec<Self> {
-        let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/spirv")).unwrap();
-        let modules = files.map(|file| file.unwrap()).filter_map(|file| {
-            let name = file.file_name().to_str()?.strip_suffix(".spv")?.to_owned();
-            Some(Self::parse(name, &std::fs::read(file.path()).unwrap()))
-        });
-        modules.collect()
-    }
-
-    fn parse(name: String, bytes: &[u8]) -> Self {
-        let words: Vec<u32> = bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
-        let (mut rest, mut instructions) = (&words[5..], Vec::new());
-        while let Some(first) = rest.first() {
-            let (instruction, after) = rest.split_at((first >> 16) as usize);
-            instructions.push((first & 0xFFFF, instruction[1..].to_vec()));
-            rest = after;
+        let mut shaders = Vec::new();
+        for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/spirv")).unwrap() {
+            let file = file.unwrap();
+            if let Some(name) = file.file_name().to_string_lossy().strip_suffix(".spv") {
+                let module = dr::load_bytes(std::fs::read(file.path()).unwrap()).unwrap();
+                shaders.push(Self { name: name.to_owned(), module });
+            }
         }
-        Self { name, version: words[1], instructions }
+        shaders
     }
 
-    /// The operands of each instruction with this opcode.
-    pub fn each(&self, opcode: u32) -> impl Iterator<Item = &[u32]> {
-        self.instructions.iter().filter(move |(code, _)| *code == opcode).map(|(_, operands)| &operands[..])
+    /// Returns the types, constants or global variables that are declared with `opcode`.
+    pub fn declarations(&self, opcode: Op) -> impl Iterator<Item = &Instruction> {
+        self.module.types_global_values.iter().filter(move |declared| declared.class.opcode == opcode)
     }
 
-    pub fn decoration(&self, id: u32, kind: u32) -> Option<u32> {
-        self.each(op::DECORATE).find(|operands| operands[..2] == [id, kind]).map(|operands| operands[2])
+    fn declaration_of(&self, id: Word) -> &Instruction {
+        self.module.types_global_values.iter().find(|declared| declared.result_id == Some(id)).unwrap()
     }
 
-    /// The operands of a decoration, for each member of a struct that has it.
-    pub fn members_with(&self, id: u32, kind: u32) -> BTreeMap<u32, &[u32]> {
-        let found =
-            self.each(op::MEMBER_DECORATE).filter(|operands| [operands[0], operands[2]] == [id, kind]);
-        found.map(|operands| (operands[1], &operands[3..])).collect()
-    }
-
+    /// Returns the shader's global variables.
     pub fn variables(&self) -> impl Iterator<Item = Variable> {
-        self.each(op::VARIABLE).map(|operands| {
-            let pointee = self.definition(op::TYPE_POINTER, operands[0]).unwrap()[2];
-            Variable { id: operands[1], storage: operands[2], pointee }
+        self.declarations(Op::Variable).map(|variable| Variable {
+            id: variable.result_id.unwrap(),
+            storage: variable.operands[0].unwrap_storage_class(),
+            pointee: self.declaration_of(variable.result_type.unwrap()).operands[1].unwrap_id_ref(),
         })
     }
 
-    fn definition(&self, opcode: u32, id: u32) -> Option<&[u32]> {
-        self.each(opcode).find(|operands| operands[0] == id)
+    /// Returns the number with which `id` is decorated, such as its binding or its location.
+    pub fn decoration(&self, id: Word, wanted: Decoration) -> Option<u32> {
+        self.module.annotations.iter().find_map(|annotation| match annotation.operands[..] {
+            [Operand::IdRef(target), Operand::Decoration(kind), Operand::LiteralBit32(number)] => {
+                (target == id && kind == wanted).then_some(number)
+            }
+            _ => None,
+        })
     }
 
-    /// How many interface locations a type takes, where no vector is wider than 128 bits.
-    pub fn locations(&self, id: u32) -> u32 {
-        if let Some(array) = self.definition(op::TYPE_ARRAY, id) {
-            let length = self.each(op::CONSTANT).find(|constant| constant[1] == array[2]).unwrap()[2];
-            length * self.locations(array[1])
-        } else if let Some(members) = self.definition(op::TYPE_STRUCT, id) {
-            members[1..].iter().map(|&member| self.locations(member)).sum()
-        } else if let Some(matrix) = self.definition(op::TYPE_MATRIX, id) {
-            matrix[2]
-        } else {
-            let plain = [op::TYPE_INT, op::TYPE_FLOAT, op::TYPE_VECTOR];
-            assert!(plain.iter().any(|&opcode| self.definition(opcode, id).is_some()));
-            1
+    /// Returns the `constant_id` of each specialisation constant.
+    pub fn specialisation_ids(&self) -> impl Iterator<Item = u32> {
+        self.module.annotations.iter().filter_map(|annotation| match annotation.operands[..] {
+            [_, Operand::Decoration(Decoration::SpecId), Operand::LiteralBit32(id)] => Some(id),
+            _ => None,
+        })
+    }
+
+    /// Returns the decoration's arguments for each member of a struct that has it, in member order.
+    pub fn member_decorations(&self, struct_id: Word, wanted: Decoration) -> Vec<&[Operand]> {
+        let mut found = Vec::new();
+        for annotation in &self.module.annotations {
+            if let [target, Operand::LiteralBit32(member), Operand::Decoration(kind), arguments @ ..] =
+                &annotation.operands[..]
+                && *target == Operand::IdRef(struct_id)
+                && *kind == wanted
+            {
+                found.push((*member, arguments));
+            }
+        }
+        found.sort_by_key(|&(member, _)| member);
+        found.into_iter().map(|(_, arguments)| arguments).collect()
+    }
+
+    /// Returns the stride in bytes of any array whose elements are of this type.
+    pub fn array_stride(&self, element_type: Word) -> Option<u32> {
+        let arrays = self.declarations(Op::TypeArray).chain(self.declarations(Op::TypeRuntimeArray));
+        arrays
+            .filter(|array| array.operands[0] == Operand::IdRef(element_type))
+            .find_map(|array| self.decoration(array.result_id?, Decoration::ArrayStride))
+    }
+
+    /// Returns how many interface locations a type takes, given that no vector is wider than 128 bits.
+    pub fn location_count(&self, type_id: Word) -> u32 {
+        let declared = self.declaration_of(type_id);
+        let count_of = |type_operand: &Operand| self.location_count(type_operand.unwrap_id_ref());
+        match (declared.class.opcode, &declared.operands[..]) {
+            (Op::TypeInt | Op::TypeFloat | Op::TypeVector, _) => 1,
+            (Op::TypeMatrix, [_, columns]) => columns.unwrap_literal_bit32(),
+            (Op::TypeStruct, members) => members.iter().map(count_of).sum(),
+            (Op::TypeArray, [element, length]) => {
+                let length = self.declaration_of(length.unwrap_id_ref());
+                assert_eq!(length.class.opcode, Op::Constant, "{}: an array's length may vary", self.name);
+                length.operands[0].unwrap_literal_bit32() * count_of(element)
+            }
+            (other, _) => panic!("{} has an input or output of {other:?}", self.name),
         }
     }
 
-    /// The stride of any array of this type.
-    pub fn stride_of(&self, id: u32) -> Option<u32> {
-        let arrays = self.each(op::TYPE_ARRAY).chain(self.each(op::TYPE_RUNTIME_ARRAY));
-        arrays
-            .filter(|array| array[1] == id)
-            .find_map(|array| self.decoration(array[0], decoration::ARRAY_STRIDE))
+    /// Returns a compute shader's workgroup size along X, Y and Z.
+    pub fn workgroup_size(&self) -> Vec<u32> {
+        let local_size = Operand::ExecutionMode(ExecutionMode::LocalSize);
+        let mode = self.module.execution_modes.iter().find(|mode| mode.operands[1] == local_size).unwrap();
+        mode.operands[2..].iter().map(Operand::unwrap_literal_bit32).collect()
     }
 }
