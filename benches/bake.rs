@@ -1,4 +1,4 @@
-//! Times of baking, regrooming and loading: `cargo bench --bench bake [MODEL...]`.
+//! Times baking, regrooming and loading: `cargo bench --bench bake [MODEL...]`.
 //!
 //! With no model it takes the demo animal, and rings of 100,000 and 1,000,000 triangles.
 
@@ -24,13 +24,14 @@ fn timed<T>(job: impl FnOnce() -> Result<T>) -> Result<(T, Duration)> {
     Ok((job()?, start.elapsed()))
 }
 
+/// Times each step for one model, and prints a line.
 fn measure(name: &str, import: impl FnOnce() -> Result<Model>) -> Result<()> {
     let (baked, baking) = timed(|| import()?.bake())?;
     let mut coat = Coat::default();
     coat.length = 0.04;
-    let (longer, lengthening) = timed(|| baked.with_fur(&coat.clone().into()))?;
+    let (longer, new_length_time) = timed(|| baked.with_fur(&coat.clone().into()))?;
     coat.sheen = 1.0;
-    let (_, shining) = timed(|| longer.with_fur(&coat.into()))?;
+    let (_, new_sheen_time) = timed(|| longer.with_fur(&coat.into()))?;
     let bytes = baked.to_bytes();
     // Loading is brief enough for one interruption to swamp it.
     let mut loading = Duration::MAX;
@@ -39,7 +40,7 @@ fn measure(name: &str, import: impl FnOnce() -> Result<Model>) -> Result<()> {
     }
     println!(
         "{name}: {} triangles, {:.1} MB; import and bake {baking:.2?}, load {loading:.1?} (x{:.0}), \
-         new length {lengthening:.1?}, new sheen {shining:.1?}",
+         new length {new_length_time:.1?}, new sheen {new_sheen_time:.1?}",
         baked.lods()[0].triangles,
         bytes.len() as f64 / 1e6,
         baking.div_duration_f32(loading),
@@ -47,7 +48,8 @@ fn measure(name: &str, import: impl FnOnce() -> Result<Model>) -> Result<()> {
     Ok(())
 }
 
-/// A bumpy torus that bends, of ten times the square of `round` triangles.
+/// Builds a bumpy torus that bends. It has `round` segments round its tube and five times as many along it,
+/// so `10 * round * round` triangles.
 fn ring(round: u32) -> Result<Model> {
     let along = 5 * round;
     let steps = || (0..along).flat_map(|i| (0..round).map(move |j| (i, j)));

@@ -1,12 +1,13 @@
-//! Independent jobs, on all cores.
+//! Runs independent jobs on several threads, and returns their results in order.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-/// Leaves a large machine's other cores to the game that is loading the model.
+/// The most threads used, which leaves a large machine's other cores to the game that is loading the model.
 const MOST_THREADS: usize = 8;
 
-/// `job` of each index below `count`, in order. The result does not depend on the threads.
+/// Returns `job(index)` for each index below `count`, in order. The result does not depend on the number of
+/// threads.
 pub(crate) fn map<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let work = || -> Vec<_> {

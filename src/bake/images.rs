@@ -1,4 +1,4 @@
-//! Mips, and reading images on the CPU.
+//! Makes the mips of a model's textures, and samples images on the CPU.
 
 use std::sync::Arc;
 
@@ -10,14 +10,21 @@ use crate::baked::{BakedImage, LONGEST_SIDE, unorm};
 use crate::model::{AlphaMode, Image, Material, Wrap};
 use crate::parallel;
 
+/// Where a surface with holes must be drawn opaque, a triangle is kept if its mean alpha is at least this. It
+/// is under a half, so that a doubtful triangle is kept.
+pub(super) const SOLID_ALPHA: f32 = 0.4;
+
 /// What an image's texels mean, which decides how they are averaged.
 #[derive(Clone, Copy, PartialEq)]
 enum Meaning {
+    /// The four channels are linear and independent.
     Data,
+    /// The texels are sRGB colour, whose alpha the material uses in this way.
     Colour(AlphaMode),
 }
 
-/// The images that materials use, once for each meaning that they are given.
+/// The images to bake, each as its index in the model and its meaning. An image that materials use in two
+/// ways is listed twice.
 pub(super) struct ImagePlan(Vec<(u32, Meaning)>);
 
 impl ImagePlan {
@@ -42,7 +49,7 @@ impl ImagePlan {
         Self(uses)
     }
 
-    /// About what the result will take.
+    /// Estimates the size of the baked images: four bytes a texel, and a third more for the mips.
     pub fn bytes(&self, images: &[Image]) -> u64 {
         let bytes = |image: &Image| {
             let halvings = image.width.max(image.height).div_ceil(LONGEST_SIDE).next_power_of_two().ilog2();
@@ -51,6 +58,7 @@ impl ImagePlan {
         self.0.iter().map(|&(image, _)| bytes(&images[image as usize])).sum()
     }
 
+    /// Makes each image's mips, and warns of those that had to be reduced.
     pub fn bake(&self, images: &[Image], warnings: &mut Vec<String>) -> Vec<Arc<BakedImage>> {
         let source = |index: usize| &images[self.0[index].0 as usize];
         for Image { width, height, .. } in (0..self.0.len()).map(source) {
@@ -64,6 +72,7 @@ impl ImagePlan {
     }
 }
 
+/// Makes every mip of `image` that is at most [`LONGEST_SIDE`] a side.
 fn with_mips(image: &Image, meaning: Meaning) -> BakedImage {
     let next = |image: &Image| (image.texels.len() > 1).then(|| halve(image, meaning));
     let fits = |image: &Image| image.width.max(image.height) <= LONGEST_SIDE;
@@ -116,18 +125,22 @@ fn keep_coverage(mips: &mut [Image], cutoff: u8) {
         if 0 < weakest && weakest < cutoff {
             let scaled =
                 |alpha: u8| (u32::from(alpha) * u32::from(cutoff) / u32::from(weakest)).min(255) as u8;
-            mip.texels.iter_mut().for_each(|texel| texel[3] = scaled(texel[3]));
+            for texel in mip.texels.iter_mut() {
+                texel[3] = scaled(texel[3]);
+            }
         }
     }
 }
 
-/// Filters an image as the GPU does, into linear values.
+/// Samples an image bilinearly, as the GPU does, and returns linear values.
 pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) -> Vec4 {
     let sides = Vec2::new(image.width as f32, image.height as f32);
     let at = (uv * sides - 0.5).clamp(Vec2::splat(-1e9), Vec2::splat(1e9));
-    let (corner, share) = (at.floor(), at - at.floor());
+    let corner = at.floor();
+    let share = at - at.floor();
     let fold = |at: f32, side: u32, wrap: Wrap| {
-        let (at, side) = (at as i64, i64::from(side));
+        let at = at as i64;
+        let side = i64::from(side);
         (match wrap {
             Wrap::Repeat => at.rem_euclid(side),
             Wrap::Mirror => at.rem_euclid(2 * side).min((-1 - at).rem_euclid(2 * side)),
@@ -142,7 +155,8 @@ pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) ->
     top.lerp(bottom, share.y)
 }
 
-/// A material's base colour map at `uv`, averaged over about `footprint` of UV area; or white.
+/// Returns a material's base colour map at `uv`, averaged over about `footprint` of UV area, or white if it
+/// has none.
 pub(super) fn base_texel(
     material: &Material,
     images: &[Arc<BakedImage>],
@@ -151,12 +165,12 @@ pub(super) fn base_texel(
 ) -> Vec4 {
     let Some(texture) = material.base_colour_map else { return Vec4::ONE };
     let mips = &images[texture.image as usize].mips;
-    let level = ((footprint * mips[0].texels.len() as f32).log2() / 2.0) as usize;
-    if texture.nearest && level == 0 {
+    let mip = ((footprint * mips[0].texels.len() as f32).log2() / 2.0) as usize;
+    if texture.nearest && mip == 0 {
         let sides = Vec2::new(mips[0].width as f32, mips[0].height as f32);
         uv = ((uv * sides).floor() + 0.5) / sides;
     }
-    sample(&mips[level.min(mips.len() - 1)], texture.wrap, uv, true)
+    sample(&mips[mip.min(mips.len() - 1)], texture.wrap, uv, true)
 }
 
 #[cfg(test)]
@@ -171,7 +185,8 @@ mod tests {
     fn colour_is_averaged_in_linear_light_and_holes_do_not_bleed() {
         let last =
             |texels: &[[u8; 4]], meaning| with_mips(&row(texels), meaning).mips.last().unwrap().texels[0];
-        let (black, white) = ([0, 0, 0, 255], [255; 4]);
+        let black = [0, 0, 0, 255];
+        let white = [255; 4];
         assert_eq!(last(&[black, white], Meaning::Colour(AlphaMode::Opaque)), [188, 188, 188, 255]);
         assert_eq!(last(&[black, black, white], Meaning::Data), [85, 85, 85, 255]);
         assert_eq!(last(&[[0; 4], white], Meaning::Colour(AlphaMode::Blend)), [255, 255, 255, 128]);

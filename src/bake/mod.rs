@@ -1,16 +1,17 @@
-//! A model, into what the GPU reads.
+//! Turns a [`Model`](crate::Model) into a [`BakedModel`](crate::BakedModel). Lengths here are in unit space,
+//! which [`baked`](crate::baked) defines, unless they say otherwise.
 //!
-//! Baked geometry is in *unit space*: model space, moved and scaled so that the default pose's
-//! bounds are centred on the origin and have a diagonal of one. Half floats are then precise
-//! enough in any file's units, and an error in unit space times the animal's size in pixels is an
-//! error in pixels.
+//! A bake has two stages:
+//! - [`shape_stage`] does all that the fur cannot change. It welds the [`mesh`], makes a [`survey`] of it,
+//!   simplifies it into each [`lod`], and measures its [`motion`].
+//! - [`fur_stage`] applies a [`groom`], and makes the vertices, vertex tables and [`impostors`]. Changing the
+//!   fur repeats only this stage.
 //!
-//! A bake has two halves. The first, in [`shape`], is all that the fur cannot change: it welds the
-//! [`mesh`], makes a [`survey`] of it, simplifies it and measures its [`motion`]. The second, in
-//! [`dress`], applies a [`groom`] and makes the vertices, tables and impostors. Changing the fur
-//! repeats only the second.
+//! Unless its comment gives a derivation or a source, a constant in these modules is a judgement: no tool
+//! fits it, and its comment says what it trades against what. Literals such as `1e-20` only keep a divisor
+//! from zero, and those such as `1e9` keep absurd input finite.
 
-mod dress;
+mod fur_stage;
 mod geometry;
 mod groom;
 mod images;
@@ -21,7 +22,7 @@ mod motion;
 mod names;
 mod options;
 mod poser;
-mod shape;
+mod shape_stage;
 mod srgb;
 mod survey;
 #[cfg(test)]

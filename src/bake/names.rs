@@ -1,11 +1,11 @@
-//! What the names of joints and materials say, and how to show them.
+//! Reads the English words in the names of joints and materials.
 
 /// The lower-case words of a name: `frontLeg_Upper.L2` has `front`, `leg`, `upper` and `l`.
 ///
 /// Whole words are compared, so that "forearm" is no ear and "eyebrow" no eye.
 pub(super) struct Words(Vec<String>);
 
-/// What no fur grows on.
+/// The parts of a body on which no fur grows.
 const BARE: &[&str] = &[
     "antler", "beak", "claw", "cornea", "eye", "eyeball", "fang", "gum", "hoof", "hoove", "horn", "iris",
     "nail", "nose", "nostril", "pupil", "sclera", "talon", "teeth", "tongue", "tooth", "tusk",
@@ -18,6 +18,7 @@ const FURRED: &[&str] = &[
 ];
 
 impl Words {
+    /// Splits a name at every character that is not a letter, and where a capital starts a word.
     pub fn of(name: &str) -> Self {
         let letters: Vec<char> = name.chars().collect();
         let mut spaced = String::new();
@@ -31,7 +32,7 @@ impl Words {
         Self(spaced.split_whitespace().map(str::to_lowercase).collect())
     }
 
-    /// The first of `wanted` that is one of the words, or whose plural is.
+    /// Returns the first of `wanted` that is one of the words, or whose plural is.
     pub fn find(&self, wanted: &[&'static str]) -> Option<&'static str> {
         let is = |word: &str, wanted: &str| {
             word.strip_prefix(wanted).is_some_and(|end| ["", "s", "es"].contains(&end))
@@ -43,7 +44,8 @@ impl Words {
         self.find(wanted).is_some()
     }
 
-    /// The word that names something bare: a part of the body, or one of `more`.
+    /// Returns the word that names something bare, which is a part of the body or one of `more`, unless
+    /// another word says that this is the fur round it.
     pub fn bare(&self, more: &[&'static str]) -> Option<&'static str> {
         self.find(BARE).or_else(|| self.find(more)).filter(|_| !self.any(FURRED))
     }

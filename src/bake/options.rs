@@ -59,13 +59,14 @@ impl fmt::Debug for BakeOptions {
 }
 
 impl BakeOptions {
+    /// Tells the host, if it asked, that a stage is starting.
     pub(super) fn report(&self, stage: &'static str, done: f32) {
         if let Some(progress) = &self.progress {
             progress(BakeProgress { stage, done });
         }
     }
 
-    /// What is left of `max_bytes` once `bytes` are taken.
+    /// Returns what is left of `max_bytes` once `bytes` are taken, or an error if they do not fit.
     pub(super) fn room_after(&self, bytes: u64) -> Result<u64> {
         self.max_bytes.checked_sub(bytes).ok_or_else(|| {
             Error::Data(format!(
@@ -78,6 +79,7 @@ impl BakeOptions {
     }
 }
 
+/// Formats a size for a message.
 pub(super) fn megabytes(bytes: u64) -> String {
     format!("{:.2} MiB", bytes as f64 / f64::from(1 << 20))
 }

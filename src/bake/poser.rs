@@ -1,33 +1,34 @@
-//! Skinning on the CPU, as the shaders do it.
+//! Poses a rig and skins vertices on the CPU, as the shaders do it.
 
 use glam::{Affine3A, Mat3A, Vec3, Vec3A};
 
 use crate::animation::{Pose, Rig};
 use crate::baked::{Influences, Lod, SkinVertex};
 
-/// One pose of a rig, in unit space.
+/// A rig in one pose, with the palette that skins the bind pose into unit space.
 #[derive(Clone)]
 pub(crate) struct Poser<'a> {
     pub rig: &'a Rig,
     pub unit_from_model: Affine3A,
     pub pose: Pose,
-    /// `unit_from_bind`, for each binding.
+    /// Each binding's `unit_from_bind`.
     pub palette: Vec<Affine3A>,
 }
 
 impl<'a> Poser<'a> {
-    /// In the default pose.
+    /// Starts in the default pose.
     pub fn new(rig: &'a Rig, unit_from_model: Affine3A) -> Self {
         let mut poser = Self { rig, unit_from_model, pose: Pose::default(), palette: Vec::new() };
         poser.seek(rig.clips.len(), 0.0);
         poser
     }
 
-    /// The rig's clips, and a last one that stands for the default pose.
+    /// Counts the rig's clips, and a last one that stands for the default pose.
     pub fn clip_count(&self) -> usize {
         self.rig.clips.len() + 1
     }
 
+    /// Returns a clip's length, which is zero for the default pose.
     pub fn seconds(&self, clip: usize) -> f32 {
         self.rig.clips.get(clip).map_or(0.0, |clip| clip.seconds)
     }
@@ -41,13 +42,14 @@ impl<'a> Poser<'a> {
         self.solve()
     }
 
-    /// Takes one of `count` poses at even steps through a clip.
+    /// Takes pose `frame` of `count`, which are at even steps from a clip's start to its end.
     pub fn frame(&mut self, clip: usize, frame: u32, count: u32) -> &Self {
         self.seek(clip, frame as f32 / (count - 1).max(1) as f32)
     }
 
-    /// Takes one of `count` poses that are spread over all the clips alike, the default pose first.
-    pub fn glimpse(&mut self, index: usize, count: usize) -> &Self {
+    /// Takes pose `index` of `count`, which are spread over all the clips alike, the default pose first.
+    /// Their times follow the golden ratio, which spreads any number of them evenly.
+    pub fn spread_pose(&mut self, index: usize, count: usize) -> &Self {
         let clips = self.clip_count();
         let clip = if count < clips { index * clips / count } else { index % clips };
         self.seek(clips - 1 - clip, (index as f32 * 0.618_034).fract())
@@ -61,21 +63,24 @@ impl<'a> Poser<'a> {
         self
     }
 
+    /// Returns the pose's morph weights.
     pub fn weights(&self) -> &[f32] {
         &self.pose.weights
     }
 
+    /// Returns a joint's position in unit space.
     pub fn origin(&self, joint: usize) -> Vec3 {
         self.unit_from_model.transform_point3a(self.pose.model_from_joint[joint].translation).into()
     }
 
+    /// Blends the palette into one point's `unit_from_bind`.
     pub fn matrix(&self, Influences { weights, bindings }: Influences) -> Affine3A {
         let mut sum = self.palette[usize::from(bindings[0])];
         if weights[1] > 0 {
             sum = Affine3A::ZERO;
             for slot in 0..4 {
-                let (matrix, share) =
-                    (&self.palette[usize::from(bindings[slot])], f32::from(weights[slot]) / 255.0);
+                let matrix = &self.palette[usize::from(bindings[slot])];
+                let share = f32::from(weights[slot]) / 255.0;
                 sum.matrix3 += matrix.matrix3 * share;
                 sum.translation += matrix.translation * share;
             }
@@ -83,7 +88,7 @@ impl<'a> Poser<'a> {
         sum
     }
 
-    /// The position and normal of one of a LOD's vertices, whose decoded normal is `normal`.
+    /// Returns the posed position and normal of a LOD's vertex, whose decoded normal is `normal`.
     pub fn vertex(&self, lod: &Lod, index: usize, mut normal: Vec3) -> (Vec3, Vec3) {
         let SkinVertex { position, weights, bindings, .. } = lod.skin[index];
         let mut position = Vec3::from(position);
@@ -101,7 +106,8 @@ impl<'a> Poser<'a> {
     }
 }
 
-/// By the cofactors, which unlike the inverse transpose exist for a flattening matrix too.
+/// Transforms a normal by the matrix's cofactors, which unlike the inverse transpose exist for a flattening
+/// matrix too. The result is a unit vector.
 pub(crate) fn transform_normal(matrix: Mat3A, normal: Vec3) -> Vec3 {
     let Mat3A { x_axis: x, y_axis: y, z_axis: z } = matrix;
     let turned = y.cross(z) * normal.x + z.cross(x) * normal.y + x.cross(y) * normal.z;

@@ -1,4 +1,4 @@
-//! Eight-bit sRGB, by table.
+//! Converts between eight-bit sRGB and linear light, by tables.
 
 use std::sync::LazyLock;
 
@@ -6,11 +6,14 @@ use glam::Vec4;
 
 use crate::baked::unorm;
 
-/// Steps of linear light, fine enough that each of the darkest codes has several.
+/// How many steps of linear light the encoding table has. The darkest codes are 1/3,295 apart, so each has
+/// about five.
 const STEPS: usize = 1 << 14;
 
 struct Tables {
+    /// The linear value of each code.
     linear: [f32; 256],
+    /// The nearest code to each of the [`STEPS`].
     encoded: Vec<u8>,
 }
 
@@ -25,14 +28,14 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
     }
 });
 
-/// Linear light. Alpha is linear already.
+/// Decodes a texel to linear light. Its alpha is linear already.
 pub(super) fn decode(texel: [u8; 4]) -> Vec4 {
     let linear = &TABLES.linear;
     let [r, g, b, a] = texel.map(usize::from);
     Vec4::new(linear[r], linear[g], linear[b], a as f32 / 255.0)
 }
 
-/// Clamps to what eight bits hold.
+/// Encodes a linear colour, clamping it to what eight bits hold.
 pub(super) fn encode(colour: Vec4) -> [u8; 4] {
     let code = |value: f32| TABLES.encoded[((value * STEPS as f32 + 0.5) as usize).min(STEPS)];
     [code(colour.x), code(colour.y), code(colour.z), unorm(colour.w)]

@@ -10,15 +10,17 @@ use crate::Result;
 use crate::model::{Coat, CoatMap, Image, Map, MapSource};
 use crate::strands::Strands;
 
-/// For each material, what its coat has.
+/// The images of each material's coat. Both lists have an entry for each material.
 #[derive(Debug)]
 pub(crate) struct CoatImages {
+    /// The coat's strands, or `None` if the material is bare.
     pub strands: Vec<Option<Arc<Strands>>>,
-    /// No larger than every device can sample. Materials with one mask share it.
+    /// The coat's mask image, if it has one, no larger than every device can sample. Materials with the same
+    /// mask share it.
     pub masks: Vec<Option<Arc<Image>>>,
 }
 
-/// The distinct images of all the coats.
+/// Lists the distinct images that the coats' maps use, in order of first use.
 pub(super) fn maps(materials: &[BakedMaterial]) -> Vec<Arc<Image>> {
     let coats = materials.iter().flat_map(|material| material.surface.coat.iter().chain(&material.coat));
     let mut images = Vec::new();

@@ -1,4 +1,4 @@
-//! The result of baking.
+//! The contents of a baked model: its LODs, materials, baked clips and impostors.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,23 +10,25 @@ use super::{HalfMatrix, MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVer
 use crate::animation::Rig;
 use crate::model::{Coat, Image, Material};
 
-/// Every index in it is in range and every number is finite, whether it was baked or read.
+/// A baked model's data. Every index in it is in range and every number is finite, whether it was baked or
+/// read from a file.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Baked {
-    /// Joints and clips are in model space. Bindings take a [`SkinVertex`] to model space, so the
-    /// GPU's palette is `unit_from_model` times the rig's.
+    /// The joints and clips, in model space. Its bindings take a [`SkinVertex`] to model space, so the GPU's
+    /// palette is `unit_from_model` times the rig's.
     pub rig: Rig,
     /// The centre of the default pose's bounds, in model space.
     pub centre: Vec3,
-    /// Their diagonal, in model units. Positive.
+    /// The diagonal of those bounds, in model units. It is positive.
     pub size: f32,
     /// The sides of those bounds, in model units.
     pub sides: Vec3,
-    /// The full mesh first, then ever coarser. At least one, and at most [`MAX_LODS`].
+    /// The full mesh first, then ever coarser ones. There is at least one, and at most [`MAX_LODS`].
     pub lods: Vec<Lod>,
     pub materials: Vec<BakedMaterial>,
+    /// The materials' textures.
     pub images: Vec<Arc<BakedImage>>,
-    /// One for each of the rig's clips, and a last one of one frame for the default pose.
+    /// What was measured of each of the rig's clips, and a last entry, of one frame, for the default pose.
     pub clips: Vec<BakedClip>,
     pub bones: BoneTable,
     /// For each binding, a sphere in the bind pose round every vertex of any LOD that it moves.
@@ -34,17 +36,18 @@ pub(crate) struct Baked {
     pub binding_bounds: Vec<Option<Sphere>>,
     /// For each morph, the furthest that it moves a vertex at full weight, in the bind pose.
     pub morph_reach: Vec<f32>,
-    /// Holds the bare mesh in any blend of the clips' poses.
+    /// A sphere that holds the bare mesh in any blend of the clips' poses.
     pub reach: Sphere,
     /// The longest strand, in unit space. No bounds here include fur.
     pub fur_length: f32,
     /// The length that most of the coat has, in unit space, by which detail is chosen.
     pub typical_fur_length: f32,
     pub impostors: Option<Impostors>,
-    /// Those of the shape, and then those of the fur.
+    /// What importing and baking had to skip, repair or doubt. Warnings about the fur come last.
     pub warnings: Vec<String>,
-    /// What `lods` were made from, kept so that the fur can be changed. The GPU never sees it.
+    /// What `lods` were assembled from, kept so that the fur can be changed. The GPU never sees it.
     pub regroom: Arc<RegroomData>,
+    /// Which vertex tables were asked for, kept so that changing the fur can make them again.
     pub table_plan: TablePlan,
 }
 
@@ -72,30 +75,35 @@ impl Baked {
     }
 }
 
-/// One level of detail, with vertices of its own.
+/// One level of detail: a mesh with vertices of its own.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lod {
-    /// How far its surface strays from the full mesh, in unit space. Zero for the first; increasing.
+    /// How far its surface typically strays from the full mesh, in unit space. It is zero for the first LOD,
+    /// and rises with each one after.
     pub error: f32,
-    /// How far the clips move a vertex from its place when only two influences, and only one, are
-    /// kept and renormalised.
+    /// How far the clips move a vertex from its true place, in unit space, when only two of its influences,
+    /// and then only one, are kept and renormalised.
     pub influence_errors: [f32; 2],
-    /// False where textures have been averaged into the vertex colours, so that UV seams no longer
-    /// hold simplification back. Such a LOD is drawn without maps, and opaque.
+    /// Whether it is drawn with its materials' maps. If not, they have been averaged into the vertex colours,
+    /// so that UV seams do not hold simplification back, and it is drawn opaque.
     pub textured: bool,
+    /// The half of each vertex that skinning reads.
     pub skin: Vec<SkinVertex>,
+    /// The half of each vertex that shading reads.
     pub surface: Vec<SurfaceVertex>,
+    /// The corners of its triangles, which are counter-clockwise.
     pub indices: Vec<u32>,
-    /// At most one for each material.
+    /// Its triangles by material, with at most one part for each.
     pub parts: Vec<LodPart>,
     /// Vertex `v` has the deltas `morph_starts[v]..morph_starts[v + 1]`. Empty if it has no morphs.
     pub morph_starts: Vec<u32>,
     pub morph_deltas: Vec<MorphDelta>,
+    /// Its vertices in every frame of every clip, if those were baked.
     pub table: Option<VertexTable>,
 }
 
 impl Lod {
-    /// Whether every pose gives both the same positions and normals.
+    /// Whether every pose gives both LODs the same positions and normals.
     pub(crate) fn moves_like(&self, other: &Self) -> bool {
         let moving = |vertex: &SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
         let morphing = |delta: &MorphDelta| (delta.morph, delta.position, delta.normal);
@@ -104,8 +112,8 @@ impl Lod {
             && self.morph_deltas.iter().map(morphing).eq(other.morph_deltas.iter().map(morphing))
     }
 
-    /// The mean cosine between its faces and the normals that are interpolated over them, by the area
-    /// that shows. Light that is found at vertices is dimmed by just this much, over all directions.
+    /// Returns the mean cosine between its faces and the normals that are interpolated over them, weighted by
+    /// the area that shows. Light that is found at vertices is dimmed by just this much, over all directions.
     pub fn normal_agreement(&self) -> f32 {
         let normals: Vec<_> = self.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
         let sums = self.indices.as_chunks::<3>().0.iter().map(|triangle| {
@@ -125,77 +133,80 @@ impl Lod {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LodPart {
     pub material: u32,
-    /// Into [`Lod::indices`]. Never empty.
+    /// Its range of [`Lod::indices`], which is never empty.
     pub indices: Range<u32>,
-    /// How many of those, from the first, belong to triangles with fur that can be seen. The rest
-    /// are bald or inside the body, and get no shells.
+    /// How many of those indices, from the first, belong to triangles with fur that can be seen. The rest are
+    /// bald or inside the body, and get no shells.
     pub furred: u32,
-    /// The material is double-sided, and the surface is open, so that its back can be seen.
+    /// Whether back faces must be drawn: the material is double-sided, and the surface is open.
     pub two_sided: bool,
 }
 
 /// A material, and the coat that it was groomed with.
 #[derive(Clone, Debug)]
 pub(crate) struct BakedMaterial {
-    /// Its textures index [`Baked::images`]. Its base colour factor is already in the vertices.
+    /// How the skin is shaded. Its textures index [`Baked::images`], and its base colour factor is already in
+    /// the vertices.
     pub surface: Material,
-    /// `None` if it is bare.
+    /// The coat that it wears, or `None` if it is bare.
     pub coat: Option<Coat>,
     /// What grooming guessed, in words for the user.
     pub guesses: Vec<String>,
 }
 
-/// An image of at most 4,096 texels a side, with every mip down to one texel.
+/// A texture of at most [`LONGEST_SIDE`] texels a side, with every mip down to one texel.
 #[derive(Clone, Debug)]
 pub(crate) struct BakedImage {
+    /// Whether its red, green and blue are sRGB colour, and not linear data.
     pub srgb: bool,
-    /// Each is half the last, rounded down.
+    /// The largest mip first. Each side is half that of the last, rounded down.
     pub mips: Vec<Image>,
 }
 
-/// Frames at even steps from a clip's start to its end, both included.
+/// A run of frames in a table, at even steps from a clip's start to its end, both included.
 ///
-/// No frame is ever blended with one outside the run: a loop that is seamless in its clip is
-/// seamless here, because its last frame repeats its first.
+/// No frame is ever blended with one outside the run: a loop that is seamless in its clip is seamless here,
+/// because its last frame repeats its first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Frames {
     pub first: u32,
-    /// At least one.
+    /// How many frames the run has: at least one.
     pub count: u32,
 }
 
 impl Frames {
-    /// Runs of these lengths, one after another.
+    /// Lays runs of these lengths end to end, from frame 0.
     pub(crate) fn in_turn(counts: impl IntoIterator<Item = u32>) -> Vec<Self> {
-        let mut next = 0;
-        let run = |count| {
-            next += count;
-            Self { first: next - count, count }
-        };
-        counts.into_iter().map(run).collect()
+        let mut runs = Vec::new();
+        let mut first = 0;
+        for count in counts {
+            runs.push(Self { first, count });
+            first += count;
+        }
+        runs
     }
 }
 
 /// What baking learned of one clip.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BakedClip {
-    /// Holds the bare mesh of every LOD, on every path, at every instant.
+    /// A sphere that holds the bare mesh of every LOD, on every animation path, at every instant.
     pub bounds: Sphere,
     /// How far the root has travelled over the ground since the start, in model space, at even
     /// steps as in [`Frames`]. Empty if the clip ends where it starts.
     pub travel: Vec<Vec3>,
-    /// The furthest that the clip's morph weights, which bones cannot carry, move a vertex.
+    /// The furthest that the clip's morph weights, which bones cannot carry, move a vertex, in unit space.
     pub morph_error: f32,
 }
 
 /// The palette of every frame of every clip.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BoneTable {
-    /// One for each of [`Baked::clips`].
+    /// The run of frames of each of [`Baked::clips`].
     pub clips: Vec<Frames>,
-    /// `unit_from_bind`, by frame and then by binding.
+    /// Each binding's `unit_from_bind`, ordered by frame and then by binding.
     pub matrices: Vec<HalfMatrix>,
-    /// What rounding took from each of `matrices`, where that would show; otherwise empty.
+    /// What rounding to half floats took from each of `matrices`. It is empty unless the loss would show.
     pub residuals: Vec<HalfMatrix>,
     /// The worst error measured, in unit space, morphs aside.
     pub error: f32,
@@ -204,18 +215,19 @@ pub(crate) struct BoneTable {
 /// Every vertex of one LOD in every frame of every clip, morphs included.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct VertexTable {
-    /// One for each of [`Baked::clips`].
+    /// The run of frames of each of [`Baked::clips`].
     pub clips: Vec<Frames>,
-    /// The corner of the box that positions span, in unit space.
+    /// The least corner of the box that positions are quantised in, in unit space.
     pub origin: Vec3,
+    /// The sides of that box.
     pub extent: Vec3,
-    /// By frame and then by vertex.
+    /// The posed vertices, ordered by frame and then by vertex.
     pub vertices: Vec<PackedVertex>,
     /// The worst error measured, in unit space.
     pub error: f32,
 }
 
-/// Texels along the side of one picture of an impostor.
+/// How many texels lie along the side of an impostor's tile, in its largest mip.
 pub(crate) const IMPOSTOR_TILE: u32 = 16;
 /// How many mips an impostor has: its tiles are 16, 8, 4 and 2 texels a side.
 pub(crate) const IMPOSTOR_MIPS: usize = 4;
@@ -223,17 +235,19 @@ pub(crate) const IMPOSTOR_MIPS: usize = 4;
 /// allows 256 layers.
 pub(crate) const MAX_IMPOSTOR_FRAMES: usize = 256;
 
-/// Pictures of the model in its coat, for animals a few pixels tall.
+/// Prerendered images of the model in its coat, which replace its mesh on animals a few pixels tall.
 ///
-/// Tile `(i, j)` looks at the model from `normalize(x, 1 - |x| - |z|, z)`, where `x = (a + b) / 2`,
-/// `z = (a - b) / 2`, and `a` and `b` run from -1 to 1 with `i` and `j`: a hemi-octahedral map,
-/// whose border is the horizon. The picture's right is `normalize(cross(Y, direction))` and its top
-/// is `cross(direction, right)`. It is orthographic, and just holds the frame's sphere.
+/// Each frame is a square layer of [`IMPOSTOR_GRID`](crate::constants::IMPOSTOR_GRID) tiles a side, one for
+/// each direction. Tile `(i, j)` looks at the model from `normalize(x, 1 - |x| - |z|, z)`, where `x = (a + b)
+/// / 2`, `z = (a - b) / 2`, and `a` and `b` run from -1 to 1 with `i` and `j`: a hemi-octahedral map, whose
+/// border is the horizon. A tile's right is `normalize(cross(Y, direction))` and its top is `cross(direction,
+/// right)`. It is orthographic, and just holds the frame's sphere.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Impostors {
-    /// One for each of [`Baked::clips`]. At most 256 frames in all; short of that, clips share.
+    /// The run of frames of each of [`Baked::clips`]. Clips for which there are no frames left share that of
+    /// the default pose.
     pub clips: Vec<Frames>,
-    /// For each frame, round the mesh and its fur.
+    /// For each frame, a sphere round the mesh and its fur.
     pub spheres: Vec<Sphere>,
     /// For each frame and tile, row by row: the left, top, right and bottom of what is covered,
     /// from 0 to 255 across the tile.
@@ -241,6 +255,6 @@ pub(crate) struct Impostors {
     /// For tiles of 16, 8, 4 and 2 texels: every frame's layer, one after another. Colour is the base
     /// colour, dimmed by openness, multiplied by coverage and then encoded as sRGB; alpha is coverage.
     pub mips: Vec<Vec<[u8; 4]>>,
-    /// The material that covers most of the model, whose coat shades the pictures.
+    /// The material that covers most of the model, whose coat shades the impostors.
     pub material: u32,
 }

@@ -1,4 +1,5 @@
-//! A baked model in figures, for tools to show. Errors and fur lengths are shares of its size.
+//! A baked model's sizes and errors, for tools to show. Errors and fur lengths are shares of the model's
+//! size.
 
 use super::regroom::RegroomData;
 use super::{Baked, BakedModel, BoneTable, Lod, LodPart};
@@ -9,11 +10,11 @@ use super::{Baked, BakedModel, BoneTable, Lod, LodPart};
 pub struct PartInfo {
     /// The material's name, by which fur settings find it.
     pub material: String,
-    /// How many there are.
+    /// The number of triangles.
     pub triangles: usize,
-    /// How many of them get shells.
+    /// The number of those triangles that get shells.
     pub furred_triangles: usize,
-    /// Its longest strands, as a share of the size. Zero if it is bare.
+    /// The length of the longest strands, as a share of the model's size. It is zero if the part is bare.
     pub fur_length: f32,
     /// What grooming guessed, in words.
     pub guesses: Vec<String>,
@@ -23,23 +24,24 @@ pub struct PartInfo {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct LodInfo {
-    /// How many it has.
+    /// The number of vertices.
     pub vertices: usize,
-    /// How many it has.
+    /// The number of triangles.
     pub triangles: usize,
     /// The mean distance of its outline, or its markings, from the full mesh's, as a share of the size.
     pub error: f32,
-    /// Zero if it has no vertex table.
+    /// The size of its vertex table, or zero if it has none.
     pub vertex_table_bytes: u64,
     /// The worst error measured in its vertex table, if it has one, as a share of the size.
     pub vertex_table_error: Option<f32>,
 }
 
-/// What a baked model takes.
+/// The memory that a baked model takes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MemoryInfo {
-    /// About the size of its file. Beside the rest, it counts clips' keys and what regrooming needs.
+    /// The sum of the other fields, the clips' keys and what regrooming needs. It is about the size of the
+    /// model's file.
     pub total_bytes: u64,
     /// The vertices, indices and morphs of every LOD.
     pub mesh_bytes: u64,
@@ -47,12 +49,12 @@ pub struct MemoryInfo {
     pub image_bytes: u64,
     /// The matrices of every frame of every clip.
     pub bone_table_bytes: u64,
-    /// Of every LOD.
+    /// The vertex tables of every LOD.
     pub vertex_table_bytes: u64,
 }
 
 impl BakedModel {
-    /// One for each material that the full mesh uses.
+    /// Describes each material that the full mesh uses.
     pub fn parts(&self) -> Vec<PartInfo> {
         let full = &self.0.lods[0];
         let part = |part: &LodPart| {
@@ -70,7 +72,7 @@ impl BakedModel {
         full.parts.iter().map(part).collect()
     }
 
-    /// The full mesh first, and then ever coarser.
+    /// Describes each LOD: the full mesh first, and then ever coarser ones.
     pub fn lods(&self) -> Vec<LodInfo> {
         let lods = self.0.lods.iter().map(|lod| LodInfo {
             vertices: lod.skin.len(),
@@ -87,7 +89,7 @@ impl BakedModel {
         self.0.bones.error
     }
 
-    /// What it takes.
+    /// Counts the memory that the model takes.
     pub fn memory(&self) -> MemoryInfo {
         self.0.memory()
     }
@@ -134,12 +136,12 @@ impl Baked {
 
 impl RegroomData {
     fn bytes(&self) -> u64 {
-        let Self { mesh, survey, levels, .. } = self;
-        let levels =
-            levels.iter().map(|level| bytes(&level.points) + bytes(&level.faces) + bytes(&level.colours));
+        let Self { mesh, survey, lod_meshes, .. } = self;
+        let lod_meshes =
+            lod_meshes.iter().map(|lod| bytes(&lod.points) + bytes(&lod.faces) + bytes(&lod.colours));
         let deltas = bytes(&mesh.point_deltas.items) + bytes(&mesh.vertex_deltas.items);
         let surface =
             bytes(&mesh.points) + bytes(&mesh.vertices) + bytes(&mesh.triangles) + bytes(&mesh.paints);
-        surface + deltas + bytes(&survey.sites) + levels.sum::<u64>()
+        surface + deltas + bytes(&survey.points) + lod_meshes.sum::<u64>()
     }
 }

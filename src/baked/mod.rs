@@ -31,7 +31,7 @@ pub use model::BakedModel;
 pub(crate) use queries::list_names;
 pub use queries::{Bounds, ClipInfo};
 pub(crate) use rows::Rows;
-pub(crate) use sphere::{Extent, Sphere, stretch};
+pub(crate) use sphere::{Aabb, Sphere, stretch};
 pub(crate) use table_plan::TablePlan;
 pub use table_plan::VertexTables;
 pub(crate) use vertex::*;

@@ -11,12 +11,14 @@ pub(crate) fn encode(direction: Vec3) -> [i16; 2] {
     (scaled + sign_not_zero(scaled) / 2.0).to_array().map(|value| value as i16)
 }
 
+/// Decodes a unit vector.
 pub(crate) fn decode(encoded: [i16; 2]) -> Vec3 {
     let flat = (Vec2::from(encoded.map(f32::from)) / 32767.0).max(Vec2::NEG_ONE);
     let z = 1.0 - flat.abs().element_sum();
     (if z < 0.0 { fold(flat) } else { flat }).extend(z).normalize()
 }
 
+/// Swaps the square's inner diamond, which is the upper hemisphere, with its corners, which are the lower.
 fn fold(flat: Vec2) -> Vec2 {
     (Vec2::ONE - Vec2::new(flat.y, flat.x).abs()) * sign_not_zero(flat)
 }

@@ -1,4 +1,4 @@
-//! What a host can ask of a baked model.
+//! What a host can ask of a baked model: its clips, joints, bounds, fur and poses.
 
 use super::BakedModel;
 use crate::animation::{Pose, Transform};
@@ -25,9 +25,9 @@ impl Bounds {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct ClipInfo<'a> {
-    /// As its file gives it, which may be empty.
+    /// Its name in the source file, which may be empty.
     pub name: &'a str,
-    /// Its length.
+    /// Its length in seconds.
     pub seconds: f32,
     /// How far it carries the root over the ground, in model space. Zero if it stays in place.
     pub travel: [f32; 3],
@@ -79,7 +79,8 @@ impl BakedModel {
 
     /// The bounds of the bare mesh in the default pose.
     pub fn bounds(&self) -> Bounds {
-        let (centre, half) = (self.0.centre, self.0.sides / 2.0);
+        let centre = self.0.centre;
+        let half = self.0.sides / 2.0;
         Bounds { min: (centre - half).into(), max: (centre + half).into() }
     }
 
@@ -91,7 +92,8 @@ impl BakedModel {
     /// The fur that it wears, as settings from which to go on grooming. The shared coat is that of
     /// the material with the most furred triangles, and only materials that differ are named.
     pub fn fur(&self) -> Fur {
-        let (materials, parts) = (&self.0.materials, &self.0.lods[0].parts);
+        let materials = &self.0.materials;
+        let parts = &self.0.lods[0].parts;
         let main = parts.iter().max_by_key(|part| part.furred).map(|part| &materials[part.material as usize]);
         let mut fur = main.and_then(|material| material.coat.clone()).map_or_else(Fur::none, Fur::from);
         for material in materials {
@@ -117,7 +119,8 @@ impl BakedModel {
     ///
     /// [`Error::Argument`] if there is no such clip, or `seconds` is not finite.
     pub fn sample_pose(&self, clip: Option<usize>, seconds: f32) -> Result<Vec<Transform>> {
-        let (rig, mut pose) = (&self.0.rig, Pose::default());
+        let rig = &self.0.rig;
+        let mut pose = Pose::default();
         if !seconds.is_finite() {
             return Err(Error::Argument(format!("the time of a pose must be finite, not {seconds}")));
         }
@@ -135,6 +138,8 @@ impl BakedModel {
     }
 }
 
+/// Returns the index of `wanted` among `names`, matched as [`BakedModel::find_clip`] says. `kind` is the word
+/// for such a thing in the error.
 fn find<'a>(
     kind: &str,
     wanted: &str,
@@ -158,7 +163,8 @@ fn find<'a>(
     })
 }
 
-/// Names in quotes, escaped so that a file cannot write to the terminal, and cut short if many.
+/// Lists names for a message: quoted, escaped so that a file cannot write to the terminal, and cut short if
+/// there are many.
 pub(crate) fn list_names<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
     const MOST: usize = 100;
     let more = names.len().saturating_sub(MOST);

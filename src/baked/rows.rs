@@ -1,4 +1,4 @@
-//! Many short lists in two allocations.
+//! Many short lists in two allocations, as in a compressed sparse row matrix.
 
 /// Row `i` is `items[starts[i]..starts[i + 1]]`. With no items there are no starts either.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,7 +14,7 @@ impl<T> Default for Rows<T> {
 }
 
 impl<T> Rows<T> {
-    /// Sorts items, each with its row, into `count` rows, keeping their order within each.
+    /// Sorts `(row, item)` pairs into `count` rows, keeping the order of the items within each row.
     pub fn group(count: usize, mut pairs: Vec<(u32, T)>) -> Self {
         if pairs.is_empty() {
             return Self::default();

@@ -1,28 +1,31 @@
-//! Boxes and spheres that hold things.
+//! Bounding spheres and boxes.
 
 use glam::{Affine3A, Mat3A, Vec3};
 
-/// In unit space, unless said otherwise.
+/// A bounding sphere. It is in unit space, unless its owner says otherwise.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Sphere {
     pub centre: Vec3,
     pub radius: f32,
 }
 
-/// An axis-aligned box.
+/// An axis-aligned bounding box.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Extent {
+pub(crate) struct Aabb {
     pub min: Vec3,
     pub max: Vec3,
 }
 
-impl Extent {
+impl Aabb {
+    /// The box that holds nothing.
     pub const EMPTY: Self = Self { min: Vec3::MAX, max: Vec3::MIN };
 
+    /// Returns the smallest box that holds all of `points`.
     pub fn of(points: impl IntoIterator<Item = Vec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::with)
     }
 
+    /// Returns this box, grown to hold `point`.
     pub fn with(self, point: Vec3) -> Self {
         Self { min: self.min.min(point), max: self.max.max(point) }
     }
@@ -45,15 +48,16 @@ impl Sphere {
         Self { centre, radius: 0.0 }
     }
 
-    /// A sphere that holds all of `spheres`, centred on their box.
-    pub(crate) fn round(spheres: impl Iterator<Item = Self> + Clone) -> Self {
+    /// Returns a sphere that holds all of `spheres`, centred on their box. Its radius is a few float steps
+    /// larger than was computed, to cover rounding.
+    pub(crate) fn enclosing(spheres: impl Iterator<Item = Self> + Clone) -> Self {
         let ends = spheres.clone().flat_map(|one| [one.centre - one.radius, one.centre + one.radius]);
-        let centre = Extent::of(ends).centre();
+        let centre = Aabb::of(ends).centre();
         let radius = spheres.map(|one| one.centre.distance(centre) + one.radius).fold(0.0, f32::max);
         Self { centre, radius: radius * (1.0 + 4.0 * f32::EPSILON) }
     }
 
-    /// A sphere that holds this one once it is transformed.
+    /// Returns a sphere that holds this one once it is transformed.
     pub(crate) fn moved_by(self, matrix: &Affine3A) -> Self {
         Self { centre: matrix.transform_point3(self.centre), radius: self.radius * stretch(matrix.matrix3) }
     }
@@ -63,8 +67,8 @@ impl Sphere {
     }
 }
 
-/// At least the most that `matrix` lengthens any vector, and exactly that without shear: the root
-/// of Gershgorin's bound on the eigenvalues of its Gram matrix.
+/// Returns an upper bound on how many times `matrix` lengthens any vector, which is exact if it has no shear.
+/// It is the root of Gershgorin's bound on the eigenvalues of the Gram matrix.
 pub(crate) fn stretch(matrix: Mat3A) -> f32 {
     let gram = matrix.transpose() * matrix;
     (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt()

@@ -1,25 +1,27 @@
-//! Vertices as the shaders read them.
+//! Vertex formats as the shaders read them. `shaders/include/buffers.glsl` mirrors them.
 
 use bytemuck::{Pod, Zeroable};
 use half::f16;
 
-/// What skinning reads. Vertices that share a place on a furred surface have the same position,
-/// normal, tangent and influences, so that shells cannot split.
+/// The half of a vertex that skinning reads. Vertices that share a place on a furred surface have the same
+/// position, normal, tangent and influences, so that shells cannot split.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct SkinVertex {
-    /// In the bind pose, which has the proportions of unit space.
+    /// The position in the bind pose.
     pub position: [f32; 3],
-    /// Octahedral. Under a coat, the welded direction of growth; otherwise the artist's normal.
+    /// Under a coat, the welded direction of growth; otherwise the artist's normal. It is encoded by
+    /// [`octahedral`](super::octahedral), as is `tangent`.
     pub normal: [i16; 2],
-    /// Octahedral. Under a coat, the direction of combing; otherwise the normal map's tangent.
+    /// Under a coat, the direction of combing; otherwise the normal map's tangent.
     pub tangent: [i16; 2],
-    /// Never increasing, and summing to 255.
+    /// The weight of each of `bindings`. They never increase, and sum to 255.
     pub weights: [u8; 4],
+    /// Indices into the palette.
     pub bindings: [u16; 4],
 }
 
-/// As in a [`SkinVertex`]. Bindings without weight repeat the first.
+/// The weights and bindings of a [`SkinVertex`]. Slots with no weight repeat the first binding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Influences {
@@ -38,37 +40,42 @@ impl Influences {
         }
         // Ties go by binding, so that the order in which a file lists them changes nothing.
         pairs.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
-        let (total, mut so_far, mut given) = (weights.iter().sum::<f32>(), 0.0, 0);
-        let mut rounded = pairs.map(|(binding, weight)| {
-            so_far += weight;
-            let due = ((so_far / total * 255.0).round() as u8).max(given);
-            (binding, due - std::mem::replace(&mut given, due))
-        });
-        rounded[0].1 += 255 - given;
-        rounded.sort_by_key(|pair| std::cmp::Reverse(pair.1));
+        // Rounding the running total, and not each weight, keeps the errors from adding up.
+        let total: f32 = weights.iter().sum();
+        let mut exact_sum = 0.0;
+        let mut rounded_sum = 0;
+        let mut rounded = [(0, 0); 4];
+        for (slot, (binding, weight)) in pairs.into_iter().enumerate() {
+            exact_sum += weight;
+            let due = ((exact_sum / total * 255.0).round() as u8).max(rounded_sum);
+            rounded[slot] = (binding, due - rounded_sum);
+            rounded_sum = due;
+        }
+        rounded[0].1 += 255 - rounded_sum;
+        rounded.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         Self {
             weights: rounded.map(|pair| pair.1),
             bindings: rounded.map(|(binding, weight)| if weight > 0 { binding } else { rounded[0].0 }),
         }
     }
 
-    /// Each binding that has weight, and its share.
+    /// Yields each binding that has weight, with that weight as a share of one.
     pub fn iter(self) -> impl Iterator<Item = (usize, f32)> {
         let pairs = self.bindings.into_iter().zip(self.weights).filter(|pair| pair.1 > 0);
         pairs.map(|(binding, weight)| (usize::from(binding), f32::from(weight) / 255.0))
     }
 }
 
-/// What shading reads, on every path.
+/// The half of a vertex that shading reads, on every animation path. Each `u8` is a share, out of 255.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct SurfaceVertex {
-    /// [`SkinVertex::position`] again: strands are laid out by it.
+    /// A copy of [`SkinVertex::position`], by which strands are laid out.
     pub rest: [f32; 3],
-    /// sRGB, with linear alpha. It includes the material's base colour factor.
+    /// The colour in sRGB, with linear alpha. It includes the material's base colour factor.
     pub colour: [u8; 4],
     pub uv: [f32; 2],
-    /// The longest strands here, in unit space. Zero on bare parts.
+    /// The length of the longest strands here, in unit space. It is zero on bare parts.
     pub length: f16,
     /// How far the surface is from its own axis, in unit space: a leg's or a torso's radius.
     pub radius: f16,
@@ -84,13 +91,13 @@ pub(crate) struct SurfaceVertex {
     pub comb: u8,
 }
 
-/// What one morph adds to one vertex at full weight.
+/// What one morph adds to one vertex at full weight, in the bind pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct MorphDelta {
     pub position: [f32; 3],
     pub morph: u32,
-    /// The fourth is padding, as in `tangent`.
+    /// The change of the normal. The fourth component is padding, as in `tangent`.
     pub normal: [f16; 4],
     pub tangent: [f16; 4],
 }
@@ -99,19 +106,19 @@ pub(crate) struct MorphDelta {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct PackedVertex {
-    /// From 0 to 65,535 across the table's box.
+    /// The position, from 0 to 65,535 across the table's box.
     pub position: [u16; 3],
-    /// Octahedral.
+    /// The normal, encoded by [`octahedral`](super::octahedral).
     pub normal: [i16; 2],
 }
 
-/// The three rows of an affine matrix.
+/// The three rows of an affine matrix, in half floats.
 pub(crate) type HalfMatrix = [[f16; 4]; 3];
 
 const _: () = assert!(size_of::<SkinVertex>() == 32 && size_of::<SurfaceVertex>() == 32);
 const _: () = assert!(size_of::<MorphDelta>() == 32 && size_of::<PackedVertex>() == 10);
 
-/// From 0 to 1, in eight bits.
+/// Rounds a value from 0 to 1 to eight bits, clamping what is outside that range.
 pub(crate) fn unorm(value: f32) -> u8 {
     (value * 255.0 + 0.5) as u8
 }

@@ -1,4 +1,8 @@
-//! A coat's strands: a tiling height field, and the table that prefilters it along rays.
+//! Makes the images that a coat's strands are drawn with, from its settings: a tiling height field (the
+//! [`Pattern`]), and the table that prefilters it along rays (the [`Streaks`]).
+//!
+//! They are not stored in a `.pelage` file, but made whenever a model is baked or loaded. Unless its comment
+//! gives a derivation, a constant here is a judgement of how fur looks, and no tool fits it.
 
 mod pattern;
 mod streaks;
@@ -11,9 +15,11 @@ pub(crate) use streaks::Streaks;
 use crate::error::{Error, Result};
 use crate::model::Coat;
 
-/// In one model. Each takes 4.5 MiB, and is made whenever the model is loaded.
+/// The most different patterns that one model's coats may have. Each takes 4.5 MiB, and is made whenever the
+/// model is loaded.
 pub(crate) const MOST_KINDS: usize = 32;
 
+/// The images of one kind of strand, which several coats may share.
 #[derive(Debug)]
 pub(crate) struct Strands {
     pub pattern: Pattern,

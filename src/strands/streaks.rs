@@ -1,10 +1,13 @@
 //! The streak table: a pattern, prefiltered along rays.
 //!
-//! A texel holds the chance that a short, level ray through it meets a strand, at each of four
-//! heights. There is a layer for each direction, and each mip's rays are eight of its texels long and
-//! one wide. So one fetch stands for eight steps of a march, and a strand comes out as an unbroken
-//! line. A chance is a mean, so unlike a height it survives filtering: strands thinner than a pixel
-//! keep their opacity.
+//! A *streak* is a short, horizontal piece of a ray. A texel holds the chance that a streak through it meets
+//! a strand, at each of four heights. There is a layer for each direction, and each mip's streaks are eight
+//! of its texels long and one wide. So one fetch stands for eight steps of a march, and a strand comes out as
+//! an unbroken line. A chance is a mean, so unlike a height it survives filtering: strands thinner than a
+//! pixel keep their opacity.
+//!
+//! A ray's *run* is how far it crosses the pattern on its way from the tips to the skin, in repeats of the
+//! pattern.
 
 use glam::{Vec2, Vec4};
 
@@ -12,26 +15,37 @@ use super::Pattern;
 use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
 use crate::parallel;
 
-/// The heights of the four channels, as `chance_at` in the shaders has them.
+/// The heights of the four channels, as shares of the coat's length. `chance_at` in the shaders has the same.
 const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 
-/// How far a ray through a combed coat crosses the pattern, in repeats.
+/// The run at which the march is calibrated, taken as typical of a combed coat. The march is less exact at
+/// runs far from it.
 const TYPICAL_RUN: f32 = 0.35;
 
-/// Rays are cast through a flat coat. Whole animals match the reference when theirs is this much thinner.
-const ON_A_BODY: f32 = 0.95;
+/// A factor on the extinction, which is calibrated on a flat coat. It was set by comparing whole animals with
+/// the `reference` quality, which they match when their coat is this much thinner.
+const CURVED_BODY_EXTINCTION: f32 = 0.95;
+/// The height, out of 255, that is halfway from the last channel to the tips: 0.9.
+const NEAR_TIPS: u8 = 229;
+/// The least and the most that calibration may give, in case a pattern is so sparse or so even that its
+/// brightness hardly depends on the run.
+const EXTINCTION_LIMITS: [f32; 2] = [0.4, 2.0];
+/// Scales a chance to just under one, so that a streak of no length hides nothing even in a solid coat.
+const MOST_CHANCE: f32 = 0.99;
 
+/// The streak table of one pattern, and the numbers that calibrate a march through it.
 pub(crate) struct Streaks {
-    /// For each mip, every direction's layer in turn.
+    /// For each mip, every direction's layer in turn. A texel is the chance at each of [`HEIGHTS`], out of
+    /// 255.
     pub mips: Vec<Vec<[u8; 4]>>,
-    /// Of the longest streaks.
+    /// The mean chance that the longest streaks meet a strand, at each of [`HEIGHTS`].
     pub mean: Vec4,
     /// How the chance falls from the last channel to the tips: 0 is linearly, and 1 as a square.
     pub tip_falloff: f32,
-    /// Multiplies a ray's run. Successive streaks are not independent, since strands gather in locks,
-    /// and this makes a march as bright as rays cast through the pattern itself.
+    /// A factor on a ray's run. Successive streaks are not independent, since strands gather in clumps, and
+    /// this makes a march as bright as rays cast through the pattern itself.
     pub extinction: f32,
-    /// The run, in repeats, that is as bright as going straight down.
+    /// The run at which a march is as bright as a ray that goes straight down.
     pub vertical_run: f32,
 }
 
@@ -42,9 +56,10 @@ impl std::fmt::Debug for Streaks {
 }
 
 impl Streaks {
-    /// Texels along the side of the first mip.
+    /// How many texels lie along the side of the first mip.
     pub const SIDE: usize = 256;
 
+    /// Builds the table, and calibrates it against rays cast through `pattern`.
     pub fn new(pattern: &Pattern) -> Self {
         let side = pattern.side;
         // A ray is typically a quarter of a texel from the middle of one.
@@ -59,18 +74,20 @@ impl Streaks {
 
         let coarsest = mips.last().into_iter().flatten().map(|texel| Vec4::from(texel.map(f32::from)));
         let mean = coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32;
+
+        // Halfway to the tips, a linear fall leaves a half of the last channel and a square a quarter.
         let tip_falloff = (2.0 - 4.0 * near_tips / mean.w.max(1e-3)).clamp(-1.0, 1.0);
         let mut streaks = Self { mips, mean, tip_falloff, extinction: 1.0, vertical_run: 0.0 };
-        // The shaders add the two runs as the sides of a right angle.
+        // Calibrate. The shaders add a ray's own run and the vertical one as the sides of a right angle.
         let [slanted, vertical] = [TYPICAL_RUN, 0.0].map(|run| streaks.run_to_see(cast_rays(pattern, run)));
-        streaks.extinction =
-            ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN).clamp(0.4, 2.0);
+        streaks.extinction = ((slanted * slanted - vertical * vertical).max(0.0).sqrt() / TYPICAL_RUN)
+            .clamp(EXTINCTION_LIMITS[0], EXTINCTION_LIMITS[1]);
         streaks.vertical_run = vertical / streaks.extinction;
-        streaks.extinction *= ON_A_BODY;
+        streaks.extinction *= CURVED_BODY_EXTINCTION;
         streaks
     }
 
-    /// The run, in repeats, at which a march through the mean sees `brightness`.
+    /// Finds, by bisection, the run at which a march through the mean sees `brightness`.
     fn run_to_see(&self, brightness: f32) -> f32 {
         (0..16).fold(0.0, |run, halving| {
             let longer = run + 0.5f32.powi(halving);
@@ -78,7 +95,7 @@ impl Streaks {
         })
     }
 
-    /// As [`cast_rays`], but by a march through the mean.
+    /// Returns what [`cast_rays`] measures, but by a march through the table's mean, as the shaders do it.
     fn brightness_seen(&self, run: f32) -> f32 {
         const STEPS: u32 = 20;
         let streaks = run * Self::SIDE as f32 / (STEPS * (STREAK_ASPECT << STREAK_LONGEST_MIP)) as f32;
@@ -89,7 +106,7 @@ impl Streaks {
                 nearness.w *= 1.0 - self.tip_falloff * away.w;
             }
             height * height
-                + (beneath - height * height) * (1.0 - 0.99 * self.mean.dot(nearness)).powf(streaks)
+                + (beneath - height * height) * (1.0 - MOST_CHANCE * self.mean.dot(nearness)).powf(streaks)
         })
     }
 }
@@ -102,22 +119,22 @@ struct Layer {
 }
 
 impl Layer {
+    /// Makes the mips of one direction, from an image of heights that is `side` texels square.
     fn new(heights: &[u8], side: usize, direction: usize) -> Self {
         // As `streak_layer` in the shaders.
         let x = 1.0 - 2.0 * direction as f32 / STREAK_DIRECTIONS as f32;
         let mut streak =
             Vec2::new(x, 1.0 - x.abs()).normalize() * (STREAK_ASPECT as usize * side / Streaks::SIDE) as f32;
 
-        // A level ray meets a strand if the highest point beneath it is above it.
+        // A streak meets a strand if the highest point along it is above it.
         let steps = streak.abs().max_element().round();
-        let mut highest = highest_of(
-            heights,
-            side,
-            (0..steps as u32).map(|step| streak * ((step as f32 + 0.5) / steps - 0.5)),
-        );
+        let mut highest =
+            dilate(heights, side, (0..steps as u32).map(|step| streak * ((step as f32 + 0.5) / steps - 0.5)));
         let mut mips = vec![chances(&highest, side, Streaks::SIDE)];
+
+        // Each further mip doubles the streaks' length, and past the longest they are only averaged.
         for mip in 1..=STREAK_LONGEST_MIP {
-            highest = highest_of(&highest, side, [-0.5 * streak, 0.5 * streak].into_iter());
+            highest = dilate(&highest, side, [-0.5 * streak, 0.5 * streak].into_iter());
             mips.push(chances(&highest, side, Streaks::SIDE >> mip));
             streak *= 2.0;
         }
@@ -126,13 +143,14 @@ impl Layer {
         }
         Self {
             mips,
-            near_tips: highest.iter().filter(|&&height| height > 229).count() as f32 / highest.len() as f32,
+            near_tips: highest.iter().filter(|&&height| height > NEAR_TIPS).count() as f32
+                / highest.len() as f32,
         }
     }
 }
 
-/// The mean square of the height at which rays stop, which is how brightness goes, if
-/// they run `run` repeats on their way down to the skin.
+/// Casts rays with this run through the pattern, and returns the mean square of the height at which they
+/// stop, to which a coat's brightness is proportional.
 fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
     const RAYS: u32 = 1024;
     let stop = |ray: u32| {
@@ -145,10 +163,13 @@ fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
     (0..RAYS).filter_map(stop).map(|height| (height / 255.0).powi(2)).sum::<f32>() / RAYS as f32
 }
 
-/// For each texel, the highest of those at `offsets` from it. The image wraps.
-fn highest_of(heights: &[u8], side: usize, offsets: impl Iterator<Item = Vec2>) -> Vec<u8> {
-    let raise =
-        |into: &mut [u8], from: &[u8]| into.iter_mut().zip(from).for_each(|(most, &h)| *most = h.max(*most));
+/// Returns, for each texel, the highest of those at `offsets` from it. The image wraps.
+fn dilate(heights: &[u8], side: usize, offsets: impl Iterator<Item = Vec2>) -> Vec<u8> {
+    let raise = |into: &mut [u8], from: &[u8]| {
+        for (most, &height) in into.iter_mut().zip(from) {
+            *most = height.max(*most);
+        }
+    };
     let mut highest = vec![0; heights.len()];
     for offset in offsets {
         let [right, down] =
@@ -163,7 +184,8 @@ fn highest_of(heights: &[u8], side: usize, offsets: impl Iterator<Item = Vec2>) 
     highest
 }
 
-/// The share of each block of `highest` that is above each of the four heights.
+/// Divides `highest` into `blocks` blocks a side, and returns the share of each that is above each of
+/// [`HEIGHTS`], out of 255.
 fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
     // Four 16-bit counters in one word, so that one addition counts all four.
     let above: [u64; 256] = std::array::from_fn(|height| {
@@ -184,6 +206,7 @@ fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
     counts.into_iter().map(share).collect()
 }
 
+/// Makes the next mip of a square layer, by a box filter.
 fn halve(layer: &[[u8; 4]]) -> Vec<[u8; 4]> {
     let side = layer.len().isqrt();
     let corners = (0..side * side / 4).map(|index| 2 * (index / (side / 2) * side + index % (side / 2)));

@@ -2,10 +2,17 @@
 
 use glam::{Vec3, Vec3A};
 
+/// The most triangles in a leaf. More make the tree smaller, and each leaf slower to test.
 const LEAF: usize = 4;
+/// Room for a search's pending nodes: halving gives at most 32 tiers, each of which leaves one node waiting.
+const STACK_DEPTH: usize = 34;
+/// Lengthens a ray's way through a box, so that rounding cannot make it miss a flat one.
+const BOX_SLACK: f32 = 1.0001;
 
+/// A binary tree of boxes, whose root is the first node.
 pub(crate) struct Bvh {
     nodes: Vec<Node>,
+    /// Each triangle's number and corners, in the order of the leaves.
     triangles: Vec<(u32, [Vec3A; 3])>,
 }
 
@@ -15,7 +22,7 @@ struct Node {
     max: Vec3A,
     /// A leaf's first triangle, or the first of two children.
     first: u32,
-    /// Zero unless it is a leaf.
+    /// How many triangles a leaf has, or zero if this is not a leaf.
     count: u32,
 }
 
@@ -23,7 +30,7 @@ struct Node {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hit {
     pub distance: f32,
-    /// The ray met the triangle's back.
+    /// Whether the ray met the triangle's back.
     pub from_behind: bool,
 }
 
@@ -33,7 +40,7 @@ pub(crate) struct Hit {
 pub(crate) struct Nearest {
     pub triangle: u32,
     pub distance: f32,
-    /// Of the triangle's corners.
+    /// The barycentric weights of the triangle's corners.
     pub weights: Vec3,
 }
 
@@ -49,12 +56,15 @@ impl Bvh {
         bvh
     }
 
-    /// Halves at the median, which bounds the depth whatever the mesh.
+    /// Makes `node` hold a range of triangles. It halves them at the median, which bounds the depth whatever
+    /// the mesh.
     fn split(&mut self, node: usize, first: usize, count: usize) {
         let triangles = &mut self.triangles[first..first + count];
-        let (mut min, mut max) = (Vec3A::MAX, Vec3A::MIN);
+        let mut min = Vec3A::MAX;
+        let mut max = Vec3A::MIN;
         for (_, [a, b, c]) in triangles.iter() {
-            (min, max) = (min.min(*a).min(*b).min(*c), max.max(*a).max(*b).max(*c));
+            min = min.min(*a).min(*b).min(*c);
+            max = max.max(*a).max(*b).max(*c);
         }
         if count <= LEAF {
             self.nodes[node] = Node { min, max, first: first as u32, count: count as u32 };
@@ -70,16 +80,17 @@ impl Bvh {
         self.split(children + 1, first + count / 2, count - count / 2);
     }
 
-    /// Visits, nearest first, the triangles in boxes whose `reach` is under the limit. `visit` is
-    /// given the limit and may lower it.
+    /// Visits, nearest first, the triangles in boxes whose distance, as `distance_to` measures it, is under the
+    /// limit. `visit` is given the limit and may lower it.
     fn search(
         &self,
         mut limit: f32,
-        reach: impl Fn(&Node) -> f32,
+        distance_to: impl Fn(&Node) -> f32,
         mut visit: impl FnMut(u32, &[Vec3A; 3], &mut f32),
     ) {
         let Some(root) = self.nodes.first() else { return };
-        let (mut stack, mut depth) = ([(0, reach(root)); 34], 1);
+        let mut stack = [(0, distance_to(root)); STACK_DEPTH];
+        let mut depth = 1;
         while depth > 0 {
             depth -= 1;
             let (node, distance) = stack[depth];
@@ -92,46 +103,51 @@ impl Bvh {
                     visit(*id, corners, &mut limit);
                 }
             } else {
-                let a = (first, reach(&self.nodes[first as usize]));
-                let b = (first + 1, reach(&self.nodes[first as usize + 1]));
-                (stack[depth], stack[depth + 1]) = if a.1 < b.1 { (b, a) } else { (a, b) };
+                let a = (first, distance_to(&self.nodes[first as usize]));
+                let b = (first + 1, distance_to(&self.nodes[first as usize + 1]));
+                // The nearer child goes on top.
+                stack[depth..depth + 2].copy_from_slice(&if a.1 < b.1 { [b, a] } else { [a, b] });
                 depth += 2;
             }
         }
     }
 
-    /// The first hit that `counts`, along a unit `direction`.
-    pub fn cast(&self, origin: Vec3, direction: Vec3, counts: impl Fn(u32, Hit) -> bool) -> Option<Hit> {
-        let (origin, direction) = (Vec3A::from(origin), Vec3A::from(direction));
+    /// Returns the first hit along a unit `direction` that the filter `accept` accepts.
+    pub fn cast(&self, origin: Vec3, direction: Vec3, accept: impl Fn(u32, Hit) -> bool) -> Option<Hit> {
+        let origin = Vec3A::from(origin);
+        let direction = Vec3A::from(direction);
         let inverse = direction.recip().clamp(Vec3A::splat(-1e20), Vec3A::splat(1e20));
         let entry = |node: &Node| {
-            let (a, b) = ((node.min - origin) * inverse, (node.max - origin) * inverse);
-            let (near, far) = (a.min(b).max(Vec3A::ZERO).max_element(), a.max(b).min_element());
-            if near <= far * 1.0001 { near } else { f32::INFINITY }
+            let a = (node.min - origin) * inverse;
+            let b = (node.max - origin) * inverse;
+            let near = a.min(b).max(Vec3A::ZERO).max_element();
+            let far = a.max(b).min_element();
+            if near <= far * BOX_SLACK { near } else { f32::INFINITY }
         };
         let mut first = None;
         self.search(f32::MAX, entry, |id, corners, limit| {
             if let Some(hit) = intersect(origin, direction, corners)
                 && hit.distance < *limit
-                && counts(id, hit)
+                && accept(id, hit)
             {
-                (*limit, first) = (hit.distance, Some(hit));
+                *limit = hit.distance;
+                first = Some(hit);
             }
         });
         first
     }
 
-    /// The nearest place to `point`, within `limit`, on a triangle that `counts`.
-    pub fn nearest(&self, point: Vec3, limit: f32, counts: impl Fn(u32) -> bool) -> Option<Nearest> {
+    /// Returns the nearest place to `point`, within `limit`, on a triangle that the filter `accept` accepts.
+    pub fn nearest(&self, point: Vec3, limit: f32, accept: impl Fn(u32) -> bool) -> Option<Nearest> {
         let point = Vec3A::from(point);
         let gap = |node: &Node| point.distance_squared(point.max(node.min).min(node.max));
         let mut nearest = None;
         self.search(limit * limit, gap, |triangle, corners, limit| {
-            if counts(triangle) {
+            if accept(triangle) {
                 let (weights, squared) = project(point, corners);
                 if squared < *limit {
-                    (*limit, nearest) =
-                        (squared, Some(Nearest { triangle, distance: squared.sqrt(), weights }));
+                    *limit = squared;
+                    nearest = Some(Nearest { triangle, distance: squared.sqrt(), weights });
                 }
             }
         });
@@ -139,18 +155,24 @@ impl Bvh {
     }
 }
 
-/// Möller and Trumbore's test, a little generous so that no ray slips between two triangles.
+/// Intersects a ray with a triangle by Möller and Trumbore's test, a little generously so that no ray slips
+/// between two triangles.
 fn intersect(origin: Vec3A, direction: Vec3A, &[a, b, c]: &[Vec3A; 3]) -> Option<Hit> {
     const SLACK: f32 = 1e-5;
-    let (ab, ac, to_origin) = (b - a, c - a, origin - a);
-    let (p, q) = (direction.cross(ac), to_origin.cross(ab));
+    let ab = b - a;
+    let ac = c - a;
+    let to_origin = origin - a;
+    let p = direction.cross(ac);
+    let q = to_origin.cross(ab);
     let inverse = ab.dot(p).recip();
-    let (u, v, distance) = (to_origin.dot(p) * inverse, direction.dot(q) * inverse, ac.dot(q) * inverse);
+    let u = to_origin.dot(p) * inverse;
+    let v = direction.dot(q) * inverse;
+    let distance = ac.dot(q) * inverse;
     (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK && distance > 0.0)
         .then_some(Hit { distance, from_behind: inverse < 0.0 })
 }
 
-/// The weights of a triangle's nearest place to `point`, and the square of its distance.
+/// Returns the barycentric weights of a triangle's nearest place to `point`, and the square of its distance.
 fn project(point: Vec3A, &[a, b, c]: &[Vec3A; 3]) -> (Vec3, f32) {
     let normal = (b - a).cross(c - a);
     let opposite = |from: Vec3A, to: Vec3A| (from - point).cross(to - point).dot(normal);
@@ -163,7 +185,9 @@ fn project(point: Vec3A, &[a, b, c]: &[Vec3A; 3]) -> (Vec3, f32) {
     let along = |from: Vec3A, to: Vec3A| {
         ((point - from).dot(to - from) / from.distance_squared(to).max(f32::MIN_POSITIVE)).clamp(0.0, 1.0)
     };
-    let (ab, bc, ca) = (along(a, b), along(b, c), along(c, a));
+    let ab = along(a, b);
+    let bc = along(b, c);
+    let ca = along(c, a);
     let nearer = |one: (Vec3, f32), other: (Vec3, f32)| if other.1 < one.1 { other } else { one };
     let first = nearer(measured(Vec3::new(1.0 - ab, ab, 0.0)), measured(Vec3::new(0.0, 1.0 - bc, bc)));
     nearer(first, measured(Vec3::new(ca, 0.0, 1.0 - ca)))

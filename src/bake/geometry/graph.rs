@@ -1,4 +1,4 @@
-//! Which points of a surface are joined to which.
+//! The connectivity of a surface: neighbours, connected pieces and shortest paths.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -7,15 +7,15 @@ use glam::Vec3;
 
 use crate::baked::Rows;
 
-/// Disjoint sets of indices.
-pub(crate) struct Sets(Vec<u32>);
+/// Disjoint sets of indices, by union-find with path halving.
+pub(crate) struct DisjointSets(Vec<u32>);
 
-impl Sets {
+impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self((0..count as u32).collect())
     }
 
-    /// The least member of the set that holds `index`.
+    /// Returns the least member of the set that holds `index`.
     pub fn find(&mut self, mut index: u32) -> u32 {
         while self.0[index as usize] != index {
             let grandparent = self.0[self.0[index as usize] as usize];
@@ -26,7 +26,8 @@ impl Sets {
     }
 
     pub fn join(&mut self, a: u32, b: u32) {
-        let (a, b) = (self.find(a), self.find(b));
+        let a = self.find(a);
+        let b = self.find(b);
         self.0[a.max(b) as usize] = a.min(b);
     }
 }
@@ -38,6 +39,7 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
+    /// Builds a graph, dropping repeated edges and those from a point to itself.
     pub fn new(positions: Vec<Vec3>, edges: impl Iterator<Item = [u32; 2]>) -> Self {
         let mut edges: Vec<_> = edges.filter(|[a, b]| a != b).map(|[a, b]| (a.min(b), a.max(b))).collect();
         edges.sort_unstable();
@@ -58,6 +60,7 @@ impl Graph {
         self.neighbours.row(point)
     }
 
+    /// Yields every edge twice, once each way round.
     pub fn edges(&self) -> impl Iterator<Item = [u32; 2]> {
         (0..self.len()).flat_map(|a| self.neighbours(a).iter().map(move |&b| [a as u32, b]))
     }
@@ -66,15 +69,17 @@ impl Graph {
         self.positions[a].distance(self.positions[b as usize])
     }
 
-    /// For each point, the least point of its connected piece.
+    /// Labels each point with its *island*, or connected piece, by the least point in that.
     pub fn islands(&self) -> Vec<u32> {
-        let mut sets = Sets::new(self.len());
-        self.edges().for_each(|[a, b]| sets.join(a, b));
+        let mut sets = DisjointSets::new(self.len());
+        for [a, b] in self.edges() {
+            sets.join(a, b);
+        }
         (0..self.len() as u32).map(|point| sets.find(point)).collect()
     }
 
-    /// For each point that a path reaches, the nearest of `sources`, by its place among them, and
-    /// the distance to it along the edges.
+    /// Finds, by Dijkstra's algorithm, the nearest of `sources` to each point that a path reaches. It gives
+    /// that source's place among them, and the distance to it along the edges.
     pub fn nearest(&self, sources: impl Iterator<Item = u32>) -> Vec<Option<(u32, f32)>> {
         let mut found = vec![None; self.len()];
         // Floats that are not negative sort as their bits do.

@@ -1,4 +1,5 @@
-//! Geometry that knows nothing of animals.
+//! General geometry: normals, ray casts, rasterising, paths and blurring over a surface. None of it knows of
+//! animals.
 
 mod bvh;
 mod graph;
@@ -8,34 +9,39 @@ mod smooth;
 use glam::Vec3;
 
 pub(super) use bvh::Bvh;
-pub(super) use graph::{Graph, Sets};
+pub(super) use graph::{DisjointSets, Graph};
 pub(super) use raster::Raster;
 pub(super) use smooth::Smoother;
 
-/// The values at a triangle's three corners.
+/// A triangle is a sliver if its height is under this share of its length, which is about a hundred steps of
+/// a float.
+const SLIVER: f32 = 1e-5;
+
+/// Returns the values at a triangle's three corners.
 pub(super) fn corners<T: Copy>(values: &[T], triangle: [u32; 3]) -> [T; 3] {
     triangle.map(|index| values[index as usize])
 }
 
-/// A triangle's normal, as long as the triangle's area.
+/// Returns a triangle's normal, with the triangle's area as its length.
 pub(super) fn area_normal([a, b, c]: [Vec3; 3]) -> Vec3 {
     (b - a).cross(c - a) / 2.0
 }
 
-/// What a triangle adds to the normal at each corner: its own, times its angle there. Unlike
-/// weighting by area, that does not depend on how a face was triangulated (Thürmer and Wüthrich,
-/// "Computing Vertex Normals from Polygonal Facets", 1998).
+/// Returns what a triangle adds to the normal at each corner: its own normal, times its angle there. Unlike
+/// weighting by area, that does not depend on how a face was triangulated (Thürmer and Wüthrich, "Computing
+/// Vertex Normals from Polygonal Facets", 1998).
 pub(super) fn corner_normals([a, b, c]: [Vec3; 3]) -> [Vec3; 3] {
     let cross = (b - a).cross(c - a);
-    let (normal, sine) = (cross.normalize_or_zero(), cross.length());
+    let normal = cross.normalize_or_zero();
+    let sine = cross.length();
     // The direction of a sliver's normal is rounding noise, and one of its angles is nearly pi.
-    if sine <= 1e-5 * (b - a).length_squared().max((c - a).length_squared()) || normal == Vec3::ZERO {
+    if sine <= SLIVER * (b - a).length_squared().max((c - a).length_squared()) || normal == Vec3::ZERO {
         return [Vec3::ZERO; 3];
     }
     [(b - a).dot(c - a), (c - b).dot(a - b), (a - c).dot(b - c)].map(|cosine| normal * sine.atan2(cosine))
 }
 
-/// The sum of [`corner_normals`] at each position.
+/// Sums [`corner_normals`] at each position.
 pub(super) fn normal_sums(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec3> {
     let mut sums = vec![Vec3::ZERO; positions.len()];
     for &triangle in triangles {
@@ -46,7 +52,7 @@ pub(super) fn normal_sums(positions: &[Vec3], triangles: &[[u32; 3]]) -> Vec<Vec
     sums
 }
 
-/// The unit vector at right angles to `normal` that is nearest to `direction`.
+/// Returns the unit vector at right angles to `normal` that is nearest to `direction`.
 pub(super) fn tangent_towards(direction: Vec3, normal: Vec3) -> Vec3 {
     let along = direction.normalize_or_zero().reject_from_normalized(normal);
     if along.length_squared() > 1e-8 { along.normalize() } else { normal.any_orthonormal_vector() }
@@ -58,14 +64,17 @@ pub(super) fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
-/// The value that `share` of the total weight lies at or below, or zero if there is none.
+/// Takes `(value, weight)` pairs, and returns the value that `share` of the total weight lies at or below, or
+/// zero if there are none.
 pub(super) fn quantile(weighted: impl Iterator<Item = (f32, f32)>, share: f32) -> f32 {
     let mut weighted: Vec<_> = weighted.collect();
     weighted.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut left = f64::from(share) * weighted.iter().map(|item| f64::from(item.1)).sum::<f64>();
-    let reached = weighted.iter().find(|item| {
-        left -= f64::from(item.1);
-        left <= 0.0
-    });
-    reached.or(weighted.last()).map_or(0.0, |item| item.0)
+    let mut left = f64::from(share) * weighted.iter().map(|&(_, weight)| f64::from(weight)).sum::<f64>();
+    for &(value, weight) in &weighted {
+        left -= f64::from(weight);
+        if left <= 0.0 {
+            return value;
+        }
+    }
+    weighted.last().map_or(0.0, |&(value, _)| value)
 }

@@ -7,16 +7,17 @@ use glam::{Vec2, Vec3};
 use super::corners;
 use crate::baked::Sphere;
 
+/// The triangle of a sample that nothing covers.
 const EMPTY: u32 = u32::MAX;
 
-/// A square picture, whose top row is first.
+/// A square grid of samples, whose top row is first.
 pub(crate) struct Raster {
     pub side: usize,
-    /// Each sample's triangle and its height towards the eye.
+    /// Each sample's triangle, and its depth, which rises towards the eye.
     samples: Vec<(u32, f32)>,
-    /// In samples, with z towards the eye.
+    /// The positions that were last drawn, with x and y in samples and z towards the eye.
     pub projected: Vec<Vec3>,
-    /// Hold all that was drawn.
+    /// The columns and rows that hold all that was drawn.
     columns: Range<usize>,
     rows: Range<usize>,
 }
@@ -32,8 +33,8 @@ impl Raster {
         }
     }
 
-    /// Draws a new picture that just holds `frame`, from a unit `direction` that is not vertical,
-    /// with +Y up. A triangle's back is drawn if it is `two_sided`.
+    /// Clears the grid and draws the triangles, seen from a unit `direction` that is not vertical, with +Y
+    /// up. The grid just holds `frame`. A triangle's back is drawn if it is `two_sided`.
     pub fn draw(
         &mut self,
         frame: Sphere,
@@ -43,17 +44,22 @@ impl Raster {
         two_sided: impl Fn(usize) -> bool,
     ) {
         self.samples[self.rows.start * self.side..self.rows.end * self.side].fill((EMPTY, f32::MIN));
-        let (half, right) = (self.side as f32 / 2.0, Vec3::Y.cross(direction).normalize());
-        let (right, down) = (right * half / frame.radius, right.cross(direction) * half / frame.radius);
-        let (mut min, mut max) = (Vec2::MAX, Vec2::MIN);
+        let half = self.side as f32 / 2.0;
+        let unit_right = Vec3::Y.cross(direction).normalize();
+        let right = unit_right * half / frame.radius;
+        let down = unit_right.cross(direction) * half / frame.radius;
+        let mut min = Vec2::MAX;
+        let mut max = Vec2::MIN;
         self.projected.clear();
-        self.projected.extend(positions.iter().map(|&position| {
+        for &position in positions {
             let offset = position - frame.centre;
             let at = Vec2::new(offset.dot(right), offset.dot(down)) + half;
-            (min, max) = (min.min(at), max.max(at));
-            at.extend(offset.dot(direction))
-        }));
-        (self.columns, self.rows) = (self.span(min.x, max.x), self.span(min.y, max.y));
+            min = min.min(at);
+            max = max.max(at);
+            self.projected.push(at.extend(offset.dot(direction)));
+        }
+        self.columns = self.span(min.x, max.x);
+        self.rows = self.span(min.y, max.y);
         for (index, &triangle) in triangles.iter().enumerate() {
             let [a, b, c] = corners(&self.projected, triangle);
             // With y down, a front face runs clockwise.
@@ -64,20 +70,25 @@ impl Raster {
         }
     }
 
-    /// The samples whose centres lie between two coordinates.
+    /// Returns the samples whose centres lie between two coordinates.
     fn span(&self, from: f32, to: f32) -> Range<usize> {
         let end = ((to + 0.5) as usize).min(self.side);
         ((from + 0.5) as usize).min(end)..end
     }
 
+    /// Draws one projected triangle, stepping its barycentric weights from sample to sample. `area` is twice
+    /// its signed area.
     fn fill(&mut self, index: u32, [a, b, c]: [Vec3; 3], area: f32) {
-        let (min, max) = (a.min(b).min(c), a.max(b).max(c));
-        let (columns, rows) = (self.span(min.x, max.x), self.span(min.y, max.y));
+        let min = a.min(b).min(c);
+        let max = a.max(b).max(c);
+        let columns = self.span(min.x, max.x);
+        let rows = self.span(min.y, max.y);
         if columns.is_empty() || rows.is_empty() {
             return;
         }
-        let (xs, ys, zs) =
-            (glam::vec3a(a.x, b.x, c.x), glam::vec3a(a.y, b.y, c.y), glam::vec3a(a.z, b.z, c.z));
+        let xs = glam::vec3a(a.x, b.x, c.x);
+        let ys = glam::vec3a(a.y, b.y, c.y);
+        let zs = glam::vec3a(a.z, b.z, c.z);
         let across = glam::vec3a(b.y - c.y, c.y - a.y, a.y - b.y) / area;
         let down = glam::vec3a(c.x - b.x, a.x - c.x, b.x - a.x) / area;
         let mut first = (xs - (columns.start as f32 + 0.5)).cross(ys - (rows.start as f32 + 0.5)) / area;
@@ -85,9 +96,9 @@ impl Raster {
             let mut weights = first;
             for sample in &mut self.samples[row * self.side..][columns.clone()] {
                 if weights.cmpge(glam::Vec3A::splat(-1e-5)).all() {
-                    let height = weights.dot(zs);
-                    if height > sample.1 {
-                        *sample = (index, height);
+                    let depth = weights.dot(zs);
+                    if depth > sample.1 {
+                        *sample = (index, depth);
                     }
                 }
                 weights += across;
@@ -115,7 +126,8 @@ impl Raster {
         within && self.samples[at.y as usize * self.side + at.x as usize].0 != EMPTY
     }
 
-    /// The weights of a triangle's corners at a sample, and the triangle's area in samples.
+    /// Returns the barycentric weights of a triangle's corners at a sample, and the triangle's area in
+    /// samples.
     #[cfg(feature = "lods")]
     pub fn weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3, f32) {
         let [a, b, c] = corners(&self.projected, triangle);
@@ -133,7 +145,8 @@ mod tests {
         // A square up and to the right of the centre, in front of a small triangle.
         let positions =
             [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.], [0., 0., -0.5]].map(Vec3::from);
-        let (mut raster, mut found) = (Raster::new(4), Vec::new());
+        let mut raster = Raster::new(4);
+        let mut found = Vec::new();
         let frame = Sphere { centre: Vec3::ZERO, radius: 1.0 };
         raster.draw(frame, direction, &positions, &[[0, 1, 2], [0, 2, 3], [4, 1, 2]], |_| two_sided);
         raster.for_each(|column, row, triangle| found.push((column, row, triangle / 2)));
@@ -141,7 +154,7 @@ mod tests {
     }
 
     #[test]
-    fn the_picture_is_upright_and_the_nearest_front_wins() {
+    fn the_image_is_upright_and_the_nearest_front_wins() {
         assert_eq!(covered(Vec3::Z, false), [(2, 0, 0), (3, 0, 0), (2, 1, 0), (3, 1, 0)]);
         assert_eq!(covered(Vec3::NEG_Z, false), []);
         assert_eq!(covered(Vec3::NEG_Z, true), [(0, 0, 1), (1, 0, 0), (0, 1, 1), (1, 1, 1)]);

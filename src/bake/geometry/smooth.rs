@@ -7,34 +7,42 @@ use std::ops::{Add, Mul};
 
 use super::Graph;
 
-/// A patch's radius, in unit space. On a coarse mesh each point is its own patch.
+/// A patch's radius. Smaller patches keep finer detail, and there are more of them to blur. On a coarse mesh
+/// each point is its own patch.
 const PATCH_RADIUS: f32 = 0.007;
+/// How many passes of diffusion are made. More come nearer to the exact blur, and take longer.
 const PASSES: usize = 20;
 
-/// What can be blurred.
+/// A value that can be blurred.
 pub(crate) trait Field: Copy + Default + Add<Output = Self> + Mul<f32, Output = Self> {}
 
 impl<T: Copy + Default + Add<Output = T> + Mul<f32, Output = T>> Field for T {}
 
+/// A surface divided into patches, ready to blur values over.
 pub(crate) struct Smoother<'a> {
     points: &'a Graph,
     patches: Graph,
     /// For each patch, the point that it grew from.
     pub seeds: Vec<u32>,
-    /// For each point.
+    /// For each point, its patch.
     pub patch_of: Vec<u32>,
+    /// For each patch, how many points it has.
     members: Vec<u32>,
 }
 
 impl<'a> Smoother<'a> {
+    /// Grows a patch from each point that is not yet in one.
     pub fn new(points: &'a Graph) -> Self {
         let mut patch_of = vec![u32::MAX; points.len()];
-        let (mut seeds, mut members, mut frontier) = (Vec::new(), Vec::new(), Vec::new());
+        let mut seeds = Vec::new();
+        let mut members = Vec::new();
+        let mut frontier = Vec::new();
         for seed in 0..points.len() {
             if patch_of[seed] != u32::MAX {
                 continue;
             }
-            let (patch, mut count) = (seeds.len() as u32, 0);
+            let patch = seeds.len() as u32;
+            let mut count = 0;
             patch_of[seed] = patch;
             frontier.push(seed);
             while let Some(point) = frontier.pop() {
@@ -72,7 +80,8 @@ impl<'a> Smoother<'a> {
         for _ in 0..PASSES {
             for (patch, &value) in values.iter().enumerate() {
                 let neighbours = self.patches.neighbours(patch);
-                let (mut sum, mut total) = (value, 1.0);
+                let mut sum = value;
+                let mut total = 1.0;
                 for &next in neighbours {
                     let edges = radius / self.patches.distance(patch, next).max(PATCH_RADIUS);
                     let weight = 2.0 * edges * edges / neighbours.len() as f32;

@@ -1,4 +1,4 @@
-//! Which coat each material wears, if any.
+//! Decides which coat each material wears, and guesses which materials are bare.
 
 use super::Groomer;
 use super::paint::names_joint;
@@ -6,13 +6,18 @@ use crate::bake::names::Words;
 use crate::baked::{BakedMaterial, list_names};
 use crate::model::{AlphaMode, Coat, Fur, MapSource, Material};
 
-/// What no fur grows on, beside the parts of a body.
+/// Things on which no fur grows, beside the parts of a body.
 const THINGS: &[&str] = &[
     "armor", "armour", "brass", "buckle", "chrome", "collar", "eyelash", "glass", "harness", "iron", "lash",
     "leather", "lens", "metal", "mouth", "plastic", "saddle", "steel", "whisker", "wood",
 ];
-/// Guesses are given up, largest material first, until at least this share of the surface has fur.
+/// Guesses are given up, largest material first, until at least this share of the surface has fur. It keeps a
+/// misleading name from stripping an animal, at the cost of fur on one that is mostly armour.
 const LEAST_FURRED: f32 = 0.2;
+/// A material may be polished metal if its metallic factor is over this.
+const METALLIC: f32 = 0.7;
+/// It is, if its roughness is also under this.
+const POLISHED: f32 = 0.6;
 
 /// Sets each material's coat, starts its guesses afresh, and returns warnings.
 pub(crate) fn choose_coats(
@@ -27,20 +32,24 @@ pub(crate) fn choose_coats(
     };
     let mut reasons: Vec<_> = materials.iter().zip(&coats).map(guess).collect();
 
+    // Overrule the guesses that would leave too little fur.
     let mut doubtful: Vec<_> = (0..materials.len()).filter(|&index| reasons[index].is_some()).collect();
     doubtful.sort_by(|&a, &b| areas[b].total_cmp(&areas[a]));
     let allowed = |index: &usize| coats[*index].bare != Some(true);
     let furred = (0..materials.len()).filter(allowed).filter(|&index| reasons[index].is_none());
-    let (mut furred, total) = (furred.map(|index| areas[index]).sum::<f32>(), areas.iter().sum::<f32>());
+    let mut furred = furred.map(|index| areas[index]).sum::<f32>();
+    let total = areas.iter().sum::<f32>();
     // A body that was made bare on purpose is no reason to grow fur on its eyes.
     let settled = (0..materials.len()).filter(|index| !allowed(index)).map(|index| areas[index]).sum::<f32>();
     let mut overruled = vec![false; materials.len()];
     for index in doubtful {
         if furred + settled < LEAST_FURRED * total {
-            (furred, overruled[index]) = (furred + areas[index], true);
+            furred = furred + areas[index];
+            overruled[index] = true;
         }
     }
 
+    // Set each coat, and say what was guessed.
     let mut warnings = fur.map_or_else(Vec::new, |fur| unknown_materials(fur, materials));
     for (index, (material, coat)) in materials.iter_mut().zip(coats).enumerate() {
         let reason = reasons[index].take();
@@ -52,7 +61,9 @@ pub(crate) fn choose_coats(
         material.guesses = reason.map(words).into_iter().collect();
         material.coat = (!bare).then_some(coat);
         for warning in material.coat.iter().flat_map(|coat| unknown_joints(groomer, coat)) {
-            warnings.extend((!warnings.contains(&warning)).then_some(warning));
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
         }
     }
     warnings
@@ -70,18 +81,21 @@ fn same_name(a: &str, b: &str) -> bool {
     a.to_lowercase() == b.to_lowercase()
 }
 
+/// Returns the coat that the fur settings give a material, or else that of its file, or else the default.
 fn asked_for(material: &Material, fur: Option<&Fur>) -> Coat {
     fur.map(|fur| fur.coat_of(&material.name)).or(material.coat.as_ref()).cloned().unwrap_or_default()
 }
 
+/// Returns the reason to guess that a material is bare, if there is one.
 fn why_bare(material: &Material) -> Option<String> {
     if let Some(word) = Words::of(&material.name).bare(THINGS) {
         return Some(format!("its name has the word \"{word}\""));
     }
     // Exporters leave the metallic factor at glTF's default of one, but then roughness is one too,
     // or a map says what is really metal.
-    let metal =
-        material.metallic > 0.7 && material.roughness < 0.6 && material.metallic_roughness_map.is_none();
+    let metal = material.metallic > METALLIC
+        && material.roughness < POLISHED
+        && material.metallic_roughness_map.is_none();
     match material.alpha {
         AlphaMode::Mask(_) => Some("it is alpha-masked, like a card".into()),
         AlphaMode::Blend => Some("it is transparent".into()),
@@ -89,9 +103,10 @@ fn why_bare(material: &Material) -> Option<String> {
     }
 }
 
+/// Warns of each material that the fur names and the model lacks.
 fn unknown_materials(fur: &Fur, materials: &[BakedMaterial]) -> Vec<String> {
     let known = || materials.iter().map(|material| material.surface.name.as_str());
-    let unknown = fur.materials.iter().filter(|pair| !known().any(|name| same_name(name, &pair.0)));
+    let unknown = fur.materials.iter().filter(|(wanted, _)| !known().any(|name| same_name(name, wanted)));
     let warn = |(name, _): &(String, Coat)| {
         format!(
             "the fur names a material, {name:?}, that the model lacks; its materials are {}",
@@ -101,9 +116,10 @@ fn unknown_materials(fur: &Fur, materials: &[BakedMaterial]) -> Vec<String> {
     unknown.map(warn).collect()
 }
 
+/// Warns of each joint that a coat names and the model lacks.
 fn unknown_joints(groomer: &Groomer, coat: &Coat) -> Vec<String> {
     let known = || groomer.rig.joints.iter().map(|joint| joint.name.as_str());
-    let unknown = coat.joints.iter().filter(|pair| !known().any(|name| names_joint(&pair.0, name)));
+    let unknown = coat.joints.iter().filter(|(text, _)| !known().any(|name| names_joint(text, name)));
     let warn = |(text, _): &(String, f32)| {
         format!(
             "the fur names a joint, {text:?}, that the model lacks; its joints are {}",

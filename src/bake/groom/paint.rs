@@ -1,49 +1,54 @@
-//! What the artist says of each vertex, by attributes, vertex colours, maps and joint names.
+//! Reads what the artist says of the fur at each vertex, by attributes, vertex colours, maps and joint names.
 
 use glam::{Vec3, Vec4};
 
 use crate::animation::Rig;
 use crate::bake::images::sample;
-use crate::bake::mesh::{Stance, uv_axes};
+use crate::bake::mesh::{RestMesh, uv_axes};
 use crate::baked::BakedMaterial;
 use crate::baked::regroom::{Mesh, Paint, Vertex};
 use crate::model::{Coat, Map, MapSource, Wrap};
 
+/// All that is painted on one vertex, multiplied together.
 pub(super) struct Painted {
-    /// Multiplies the coat's length.
+    /// A factor on the coat's length.
     pub length: f32,
-    /// A length was painted, so none is guessed.
+    /// Whether a length was painted, so that none is guessed.
     pub has_length: bool,
     /// The share of the length that a mask image leaves.
     pub unmasked: f32,
     pub density: f32,
-    /// In the bind pose, along the surface, and as long as it is strong.
+    /// The direction of combing, if one is given. It is in the bind pose and along the surface, and its
+    /// length is the strength.
     pub flow: Option<Vec3>,
 }
 
+/// Reads the paint on a mesh's vertices.
 pub(super) struct Painter<'a> {
     mesh: &'a Mesh,
-    stance: &'a Stance,
-    /// For each material, what its coat's `joints` give each binding. Empty if it has none.
+    rest_mesh: &'a RestMesh,
+    /// For each material, the factor on length that its coat's `joints` give each binding, or nothing if it
+    /// has none.
     joint_factors: Vec<Vec<f32>>,
-    /// Empty unless a flow image needs them.
+    /// The directions of +u and +v at each vertex, or nothing unless a flow image needs them.
     uv_axes: Vec<[Vec3; 2]>,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(mesh: &'a Mesh, stance: &'a Stance, rig: &Rig, materials: &[BakedMaterial]) -> Self {
+    pub fn new(mesh: &'a Mesh, rest_mesh: &'a RestMesh, rig: &Rig, materials: &[BakedMaterial]) -> Self {
         let coats = || materials.iter().map(|material| material.coat.as_ref());
         let factors = |coat: Option<&Coat>| {
             coat.filter(|coat| !coat.joints.is_empty()).map_or_else(Vec::new, |coat| joint_factors(rig, coat))
         };
         let flows = coats().flatten().any(|coat| matches!(coat.flow_map, Some(MapSource::Image(_))));
         let uv_axes = if flows { uv_axes(mesh) } else { Vec::new() };
-        Self { mesh, stance, joint_factors: coats().map(factors).collect(), uv_axes }
+        Self { mesh, rest_mesh, joint_factors: coats().map(factors).collect(), uv_axes }
     }
 
-    /// `coat` is that of the vertex's material.
+    /// Returns the paint on a vertex, whose material wears `coat`.
     pub fn at(&self, index: usize, coat: &Coat) -> Painted {
-        let (vertex, paint) = (&self.mesh.vertices[index], self.mesh.paint(index));
+        let vertex = &self.mesh.vertices[index];
+        let paint = self.mesh.paint(index);
         let read = |map: &Option<MapSource>| map.as_ref().map(|map| scalar(map, vertex));
         let factors = &self.joint_factors[vertex.material as usize];
         let influences = self.mesh.points[vertex.point as usize].influences.iter();
@@ -64,16 +69,18 @@ impl<'a> Painter<'a> {
     }
 
     fn flow(&self, index: usize, coat: &Coat) -> Option<Vec3> {
-        let (vertex, paint) = (&self.mesh.vertices[index], self.mesh.paint(index));
+        let vertex = &self.mesh.vertices[index];
+        let paint = self.mesh.paint(index);
         let point = vertex.point as usize;
         let signed = |value: Vec4| value.truncate() * 2.0 - 1.0;
         let flow = match (coat.comb_direction, &coat.flow_map) {
-            (Some(direction), _) => self.stance.unpose(point, Vec3::from(direction).normalize_or_zero()),
+            (Some(direction), _) => self.rest_mesh.unpose(point, Vec3::from(direction).normalize_or_zero()),
             (None, Some(MapSource::VertexColour(_))) => {
-                self.stance.unpose(point, signed(Vec4::from(vertex.colour).clamp(Vec4::ZERO, Vec4::ONE)))
+                self.rest_mesh.unpose(point, signed(Vec4::from(vertex.colour).clamp(Vec4::ZERO, Vec4::ONE)))
             }
             (None, Some(MapSource::Image(map))) => {
-                let (texel, [u, v]) = (signed(texel(map, vertex)), self.uv_axes[index]);
+                let texel = signed(texel(map, vertex));
+                let [u, v] = self.uv_axes[index];
                 u * texel.x + v * texel.y
             }
             (None, None) if paint.given & Paint::FLOW != 0 => paint.flow,
@@ -90,7 +97,7 @@ fn texel(map: &Map, vertex: &Vertex) -> Vec4 {
     sample(&map.image, wrap, vertex.uv, false)
 }
 
-/// From 0 to 1.
+/// Reads a map at a vertex, as a value from 0 to 1.
 fn scalar(map: &MapSource, vertex: &Vertex) -> f32 {
     match map {
         MapSource::Image(map) => texel(map, vertex).x,
@@ -103,7 +110,8 @@ pub(super) fn names_joint(text: &str, name: &str) -> bool {
     name.to_lowercase().contains(&text.to_lowercase())
 }
 
-/// Each entry counts once along a chain, so "tail" does not compound over `tail_1` and `tail_2`.
+/// Returns the factor on length that a coat's `joints` give each binding. Each entry counts once along a
+/// chain, so "tail" does not compound over `tail_1` and `tail_2`.
 fn joint_factors(rig: &Rig, coat: &Coat) -> Vec<f32> {
     let mut factors = vec![1.0f32; rig.joints.len()];
     for (text, factor) in &coat.joints {

@@ -1,11 +1,11 @@
-//! A level and its groom, into vertices and indices.
+//! Turns a LOD's mesh and its fur into the vertices, indices and parts that the GPU reads.
 
 use std::collections::HashMap;
 
 use glam::{Quat, Vec2, Vec3, Vec4};
 use half::f16;
 
-use super::Dressing;
+use super::LodFur;
 use crate::bake::geometry::tangent_towards;
 use crate::bake::groom::{Groomer, tinted_by_vertices};
 use crate::bake::srgb;
@@ -13,36 +13,44 @@ use crate::baked::regroom::{Face, LodMesh, Mesh, PointDelta, Vertex, VertexDelta
 use crate::baked::{BakedMaterial, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex, octahedral, unorm};
 use crate::model::MapSource;
 
-/// Fur shorter than this, in unit space, is under a pixel on an animal that fills a screen.
+/// Fur shorter than this is under a pixel on an animal that fills a screen, and gets no shells.
 const SHORTEST: f32 = 1e-4;
+/// A part is two-sided if the sky sees more than this share of its back. Less closes smaller gaps, and draws
+/// the back faces of more closed surfaces.
+const VISIBLE_BACK: f32 = 2e-4;
+/// What each unit of a LOD's error adds to that share: the coarser the LOD, the larger a gap must be to show.
+const VISIBLE_BACK_PER_ERROR: f32 = 5.0;
+/// A part that shows this share of its back is two-sided in every LOD.
+const ALWAYS_VISIBLE_BACK: f32 = 0.1;
 
-/// Vertices are numbered as they are first used, which suits the vertex fetch, and equal ones are
-/// merged: under a coat, a flat-shaded mesh needs only one at each point.
+/// Assembles one LOD. Vertices are numbered as they are first used, which suits the vertex fetch, and equal
+/// ones are merged: under a coat, a flat-shaded mesh needs only one at each point.
 pub(crate) fn assemble(
-    level: &LodMesh,
-    dressing: &Dressing,
+    lod_mesh: &LodMesh,
+    lod_fur: &LodFur,
     groomer: &Groomer,
     materials: &[BakedMaterial],
 ) -> Lod {
     let mut assembler = Assembler {
-        level,
-        dressing,
+        lod_mesh,
+        lod_fur,
         mesh: groomer.mesh,
         materials,
         lod: Lod {
-            error: level.error,
-            influence_errors: level.influence_errors,
-            textured: level.textured,
+            error: lod_mesh.error,
+            influence_errors: lod_mesh.influence_errors,
+            textured: lod_mesh.textured,
             morph_starts: vec![0],
             ..Lod::default()
         },
-        known: HashMap::with_capacity(level.points.len()),
-        last_at_point: vec![None; level.points.len()],
+        known: HashMap::with_capacity(lod_mesh.points.len()),
+        last_at_point: vec![None; lod_mesh.points.len()],
     };
-    let mut faces: Vec<_> = level.faces.iter().map(|face| (assembler.rank(face), face)).collect();
-    faces.sort_by_key(|pair| pair.0);
-    for run in faces.chunk_by(|a, b| a.0.0 == b.0.0) {
-        let (material, start) = (run[0].0.0, assembler.lod.indices.len() as u32);
+    let mut faces: Vec<_> = lod_mesh.faces.iter().map(|face| (assembler.sort_key(face), face)).collect();
+    faces.sort_by_key(|&(key, _)| key);
+    for run in faces.chunk_by(|(a, _), (b, _)| a.material == b.material) {
+        let material = run[0].0.material;
+        let start = assembler.lod.indices.len() as u32;
         for (_, face) in run {
             for corner in 0..3 {
                 let index = assembler.index(face, corner);
@@ -52,9 +60,9 @@ pub(crate) fn assemble(
         assembler.lod.parts.push(LodPart {
             material,
             indices: start..assembler.lod.indices.len() as u32,
-            furred: 3 * run.partition_point(|pair| !pair.0.1) as u32,
-            // The coarser the LOD, the larger a gap must be to show.
-            two_sided: groomer.survey.exposed_backs[material as usize] > (2e-4 + 5.0 * level.error).min(0.1),
+            furred: 3 * run.partition_point(|(key, _)| !key.bald) as u32,
+            two_sided: groomer.survey.exposed_backs[material as usize]
+                > (VISIBLE_BACK + VISIBLE_BACK_PER_ERROR * lod_mesh.error).min(ALWAYS_VISIBLE_BACK),
         });
     }
     let mut lod = assembler.lod;
@@ -64,46 +72,80 @@ pub(crate) fn assemble(
     lod
 }
 
+/// The order in which faces are drawn: by material, and within that those with fur first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct SortKey {
+    material: u32,
+    /// Whether the face needs no shells.
+    bald: bool,
+}
+
+/// What two corners must have in common to share a vertex.
+#[derive(PartialEq, Eq, Hash)]
+struct VertexKey {
+    point: u32,
+    /// The full mesh's vertex, where its own morph deltas matter.
+    morphed_vertex: Option<u32>,
+    /// The bits of its [`SkinVertex`] and [`SurfaceVertex`].
+    content: [u32; 16],
+}
+
+/// The last corner that was seen at a point, and the index that it got.
+#[derive(Clone, Copy)]
+struct LastCorner {
+    vertex: u32,
+    material: u32,
+    index: u32,
+}
+
+/// A LOD that is being assembled.
 struct Assembler<'a> {
-    level: &'a LodMesh,
-    dressing: &'a Dressing,
+    lod_mesh: &'a LodMesh,
+    lod_fur: &'a LodFur,
     mesh: &'a Mesh,
     materials: &'a [BakedMaterial],
     lod: Lod,
-    /// Indices by point, by the mesh's vertex where its own morph deltas matter, and by content.
-    known: HashMap<(u32, Option<u32>, [u32; 16]), u32>,
-    /// For each point, the vertex and material of the last corner there, and the index that it got.
-    last_at_point: Vec<Option<([u32; 2], u32)>>,
+    /// The index of each vertex that has been made.
+    known: HashMap<VertexKey, u32>,
+    /// For each point, a shortcut past `known` for the usual case in which it has only one vertex.
+    last_at_point: Vec<Option<LastCorner>>,
 }
 
 impl Assembler<'_> {
-    /// The material that draws a face, and whether it needs no shells.
-    fn rank(&self, face: &Face) -> (u32, bool) {
-        let spots = face.points.map(|point| &self.dressing.spots[point as usize]);
-        let grows = spots.iter().any(|spot| spot.tuft.length > SHORTEST)
-            && spots.iter().any(|spot| spot.tuft.density > 0.0);
-        (self.dressing.materials[face.material as usize], !grows || spots.iter().all(|spot| spot.buried))
+    fn sort_key(&self, face: &Face) -> SortKey {
+        let samples = face.points.map(|point| &self.lod_fur.samples[point as usize]);
+        let grows = samples.iter().any(|sample| sample.fur.length > SHORTEST)
+            && samples.iter().any(|sample| sample.fur.density > 0.0);
+        SortKey {
+            material: self.lod_fur.materials[face.material as usize],
+            bald: !grows || samples.iter().all(|sample| sample.buried),
+        }
     }
 
+    /// Returns the index of the vertex for one corner of a face, making it if it is new.
     fn index(&mut self, face: &Face, corner: usize) -> u32 {
-        let (point, vertex) = (face.points[corner], face.vertices[corner]);
-        let origin = [vertex, face.material];
-        if let Some((_, index)) = self.last_at_point[point as usize].filter(|last| last.0 == origin) {
-            return index;
+        let point = face.points[corner];
+        let vertex = face.vertices[corner];
+        if let Some(last) = self.last_at_point[point as usize]
+            && last.vertex == vertex
+            && last.material == face.material
+        {
+            return last.index;
         }
-        let material = &self.materials[self.dressing.materials[face.material as usize] as usize];
-        let artists =
-            (self.level.textured && material.coat.is_none()).then(|| &self.mesh.vertices[vertex as usize]);
-        let own_deltas = if artists.is_some() { self.mesh.vertex_deltas.row(vertex as usize) } else { &[] };
-        let (skin, surface) = (self.skin(point as usize, artists), self.surface(face, corner, material));
+        let material = &self.materials[self.lod_fur.materials[face.material as usize] as usize];
+        let authored =
+            (self.lod_mesh.textured && material.coat.is_none()).then(|| &self.mesh.vertices[vertex as usize]);
+        let own_deltas = if authored.is_some() { self.mesh.vertex_deltas.row(vertex as usize) } else { &[] };
+        let skin = self.skin(point as usize, authored);
+        let surface = self.surface(face, corner, material);
 
         let content = bytemuck::cast::<[[u32; 8]; 2], _>([bytemuck::cast(skin), bytemuck::cast(surface)]);
         let next = self.lod.skin.len() as u32;
-        let index =
-            *self.known.entry((point, (!own_deltas.is_empty()).then_some(vertex), content)).or_insert(next);
+        let key = VertexKey { point, morphed_vertex: (!own_deltas.is_empty()).then_some(vertex), content };
+        let index = *self.known.entry(key).or_insert(next);
         if index == next {
-            let moves = self.mesh.point_deltas.row(self.level.points[point as usize].source as usize);
-            match artists {
+            let moves = self.mesh.point_deltas.row(self.lod_mesh.points[point as usize].source as usize);
+            match authored {
                 Some(_) => self.lod.morph_deltas.extend(bare_deltas(moves, own_deltas)),
                 None => self.lod.morph_deltas.extend(moves.iter().map(|delta| grown_delta(delta, &skin))),
             }
@@ -111,16 +153,17 @@ impl Assembler<'_> {
             self.lod.skin.push(skin);
             self.lod.surface.push(surface);
         }
-        self.last_at_point[point as usize] = Some((origin, index));
+        self.last_at_point[point as usize] = Some(LastCorner { vertex, material: face.material, index });
         index
     }
 
-    /// With the normal and tangent of `artists`, or else those of the fur.
-    fn skin(&self, index: usize, artists: Option<&Vertex>) -> SkinVertex {
-        let point = &self.level.points[index];
-        let (normal, along) = match artists {
+    /// Makes the skinning half of a point's vertex, with the normal and tangent of `authored` if it is given,
+    /// and otherwise those of the fur.
+    fn skin(&self, index: usize, authored: Option<&Vertex>) -> SkinVertex {
+        let point = &self.lod_mesh.points[index];
+        let (normal, along) = match authored {
             Some(vertex) => (vertex.normal, vertex.tangent),
-            None => (point.normal, self.dressing.spots[index].tuft.comb),
+            None => (point.normal, self.lod_fur.samples[index].fur.comb),
         };
         let influences = self.mesh.points[point.source as usize].influences;
         SkinVertex {
@@ -132,37 +175,40 @@ impl Assembler<'_> {
         }
     }
 
+    /// Makes the shading half of a corner's vertex.
     fn surface(&self, face: &Face, corner: usize, material: &BakedMaterial) -> SurfaceVertex {
         let index = face.points[corner] as usize;
-        let (point, spot) = (&self.level.points[index], &self.dressing.spots[index]);
+        let point = &self.lod_mesh.points[index];
+        let sample = &self.lod_fur.samples[index];
         let vertex = &self.mesh.vertices[face.vertices[corner] as usize];
         let tinted = tinted_by_vertices(material.coat.as_ref());
-        let colour = match self.level.colours.get(index) {
-            Some(colours) => colours[usize::from(!tinted)].extend(1.0),
+        let colour = match self.lod_mesh.colours.get(index) {
+            Some(colours) => colours[if tinted { LodMesh::TINTED } else { LodMesh::UNTINTED }].extend(1.0),
             None => {
                 Vec4::from(material.surface.base_colour)
                     * if tinted { vertex.colour.into() } else { Vec4::ONE }
             }
         };
         let comb = match material.coat {
-            Some(_) => spot.tuft.comb.reject_from_normalized(point.normal).length(),
-            None => f32::from(!self.level.textured || vertex.bitangent_sign > 0.0),
+            Some(_) => sample.fur.comb.reject_from_normalized(point.normal).length(),
+            None => f32::from(!self.lod_mesh.textured || vertex.bitangent_sign > 0.0),
         };
         SurfaceVertex {
             rest: point.position.into(),
             colour: srgb::encode(colour),
             // UVs that nothing reads would only keep the vertices at their seams apart.
-            uv: if self.level.textured && reads_uvs(material) { vertex.uv } else { Vec2::ZERO }.into(),
-            length: f16::from_f32(spot.tuft.length),
-            radius: f16::from_f32(spot.radius.clamp(1e-4, 1.0)),
-            density: unorm(spot.tuft.density),
-            lift: unorm(spot.tuft.lift),
-            openness: unorm(spot.openness),
+            uv: if self.lod_mesh.textured && reads_uvs(material) { vertex.uv } else { Vec2::ZERO }.into(),
+            length: f16::from_f32(sample.fur.length),
+            radius: f16::from_f32(sample.radius.clamp(1e-4, 1.0)),
+            density: unorm(sample.fur.density),
+            lift: unorm(sample.fur.lift),
+            openness: unorm(sample.openness),
             comb: unorm(comb),
         }
     }
 }
 
+/// Whether the shaders read any map of this material.
 fn reads_uvs(BakedMaterial { surface, coat, .. }: &BakedMaterial) -> bool {
     surface.base_colour_map.or(surface.metallic_roughness_map).or(surface.normal_map).is_some()
         || coat.as_ref().is_some_and(|coat| {
@@ -177,13 +223,15 @@ fn pack(morph: u32, position: Vec3, normal: Vec3, tangent: Vec3) -> MorphDelta {
     MorphDelta { position: position.into(), morph, normal: halves(normal), tangent: halves(tangent) }
 }
 
-/// The comb turns with the normal.
+/// Returns the morph delta of a vertex under a coat, whose comb turns with its normal.
 fn grown_delta(delta: &PointDelta, skin: &SkinVertex) -> MorphDelta {
-    let (normal, tangent) = (octahedral::decode(skin.normal), octahedral::decode(skin.tangent));
+    let normal = octahedral::decode(skin.normal);
+    let tangent = octahedral::decode(skin.tangent);
     let turn = Quat::from_rotation_arc(normal, (normal + delta.normal).normalize_or(normal));
     pack(delta.morph, delta.position, delta.normal, turn * tangent - tangent)
 }
 
+/// Returns the morph deltas of a bare vertex: the `moves` of its point merged with its own `turns`.
 fn bare_deltas(moves: &[PointDelta], turns: &[VertexDelta]) -> Vec<MorphDelta> {
     let moves = moves.iter().filter(|delta| delta.position != Vec3::ZERO);
     let mut all: Vec<_> =

@@ -1,21 +1,21 @@
-//! Levels of detail.
+//! Makes the LODs.
 //!
-//! A [`LodMesh`] is a LOD's shape, which does not depend on the fur and is the slow half to make.
-//! [`assemble`] turns it and a groom into the vertices that the GPU reads.
+//! `simplify` makes each [`LodMesh`], which does not depend on the fur and is the slow half. [`LodFur`]
+//! carries the groom over to one, and [`assemble()`] turns the two into the vertices that the GPU reads.
 
 mod assemble;
-mod dressing;
+mod fur;
 #[cfg(feature = "lods")]
 mod simplify;
 
 pub(super) use assemble::assemble;
-pub(super) use dressing::Dressing;
+pub(super) use fur::LodFur;
 #[cfg(feature = "lods")]
 pub(super) use simplify::{order_triangles, simplify};
 
 use crate::baked::regroom::{Face, LodMesh, LodPoint, Mesh, Point};
 
-/// The whole mesh.
+/// Returns the first LOD's mesh, which has every triangle.
 pub(super) fn full_lod(mesh: &Mesh) -> LodMesh {
     let point =
         |(point, source): (&Point, u32)| LodPoint { source, position: point.position, normal: point.normal };

@@ -1,11 +1,12 @@
-//! The parts' vertices in one list, in the bind pose, each with a point of its own.
+//! Gathers the parts' vertices into one list in the bind pose, each with a point of its own, and then welds
+//! them.
 
 use glam::{Affine3A, Vec3, Vec4};
 
 use super::Rebased;
 use super::rebase::used_vertices;
 use super::tangents::fill_tangents;
-use super::weld::{grow_normals, part_sheets, weld};
+use super::weld::{set_growth_normals, split_sheets, weld};
 use crate::bake::geometry::area_normal;
 use crate::bake::options::megabytes;
 use crate::bake::poser::{Poser, transform_normal};
@@ -14,10 +15,12 @@ use crate::baked::{Influences, Rows};
 use crate::error::{Error, Result};
 use crate::model::{Model, MorphTarget, Part};
 
-/// Morph deltas shorter than these are an exporter's rounding noise.
+/// A morph that moves a vertex less than this is taken for an exporter's rounding noise.
 const STILL_POSITION: f32 = 1e-6;
+/// So is one that changes a unit normal or tangent by less than this, which is 0.06 degrees.
 const STILL_DIRECTION: f32 = 1e-3;
-/// About what a morph delta takes here and in all the LODs.
+/// About what a morph delta takes once baked: 28 bytes in the welded mesh, 32 in the first LOD, and as much
+/// again in all the coarser ones.
 const BYTES_PER_DELTA: u64 = 96;
 
 /// Merges and welds a model's parts. `rest` holds the default pose of the rebased rig. Its morphs
@@ -27,22 +30,23 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
         part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len() > 0
     });
     let mut mesh = Mesh::default();
-    let (mut point_deltas, mut vertex_deltas) = (Vec::new(), Vec::new());
+    let mut point_deltas = Vec::new();
+    let mut vertex_deltas = Vec::new();
     for (part, &bind_from_mesh) in model.parts.iter().zip(&rebased.bind_from_mesh) {
         let first = mesh.vertices.len() as u32;
-        let placed = Placed::new(part, bind_from_mesh);
-        mesh.triangles.extend(placed.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
-        let mapped = model.materials[part.material as usize].normal_map.is_some();
-        for (index, &source) in placed.sources.iter().enumerate() {
+        let bound = BoundPart::new(part, bind_from_mesh);
+        mesh.triangles.extend(bound.triangles.iter().map(|triangle| triangle.map(|index| first + index)));
+        let normal_mapped = model.materials[part.material as usize].normal_map.is_some();
+        for (index, &source) in bound.sources.iter().enumerate() {
             let bindings = part.bindings[source].map(|binding| rebased.bindings[usize::from(binding)]);
             let influences = Influences::quantise(bindings, part.weights[source]);
-            mesh.points.push(Point { position: placed.position(source), normal: Vec3::Y, influences });
-            mesh.vertices.push(Vertex { point: first + index as u32, ..placed.vertex(index, mapped) });
-            mesh.paints.extend(painted.then(|| placed.paint(source)));
+            mesh.points.push(Point { position: bound.position(source), normal: Vec3::Y, influences });
+            mesh.vertices.push(Vertex { point: first + index as u32, ..bound.vertex(index, normal_mapped) });
+            mesh.paints.extend(painted.then(|| bound.paint(source)));
         }
         for target in &part.targets {
-            for index in 0..placed.sources.len() {
-                let (of_point, of_vertex) = placed.deltas(target, index, mapped);
+            for index in 0..bound.sources.len() {
+                let (of_point, of_vertex) = bound.deltas(target, index, normal_mapped);
                 point_deltas.extend(of_point.map(|delta| (first + index as u32, delta)));
                 vertex_deltas.extend(of_vertex.map(|delta| (first + index as u32, delta)));
             }
@@ -55,43 +59,49 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
             }
         }
     }
+
+    // Refuse what would overflow later, and sort the morph deltas into rows.
     let positions = mesh.points.iter().map(|point| point.position);
-    if !positions.chain(point_deltas.iter().map(|pair| pair.1.position)).all(|at| at.length() < 1e9) {
+    if !positions.chain(point_deltas.iter().map(|(_, delta)| delta.position)).all(|at| at.length() < 1e9) {
         return Err(Error::Data(
             "the bind pose or a morph is over a billion times the size of the default pose: \
              check the inverse bind matrices and the morph targets"
                 .into(),
         ));
     }
-    point_deltas.sort_by_key(|pair| pair.1.morph);
-    vertex_deltas.sort_by_key(|pair| pair.1.morph);
+    point_deltas.sort_by_key(|(_, delta)| delta.morph);
+    vertex_deltas.sort_by_key(|(_, delta)| delta.morph);
     mesh.point_deltas = Rows::group(mesh.points.len(), point_deltas);
     mesh.vertex_deltas = Rows::group(mesh.vertices.len(), vertex_deltas);
 
     weld(&mut mesh);
-    part_sheets(&mut mesh);
-    grow_normals(&mut mesh, rest);
+    split_sheets(&mut mesh);
+    set_growth_normals(&mut mesh, rest);
     fill_tangents(&mut mesh, &model.materials);
     Ok(mesh)
 }
 
 /// One part, seen in the bind pose.
-struct Placed<'a> {
+struct BoundPart<'a> {
     part: &'a Part,
     bind_from_mesh: Affine3A,
-    /// The part's vertex for each of ours. A flat-shaded part has one for each corner.
+    /// For each gathered vertex, the part's vertex that it comes from. A flat-shaded part gets one for each
+    /// corner of each triangle.
     sources: Vec<usize>,
+    /// Indices into `sources`.
     triangles: Vec<[u32; 3]>,
 }
 
-impl<'a> Placed<'a> {
+impl<'a> BoundPart<'a> {
     fn new(part: &'a Part, bind_from_mesh: Affine3A) -> Self {
         let (sources, indices): (Vec<_>, Vec<_>) = if part.normals.is_empty() {
             part.indices.iter().zip(0..).map(|(&source, corner)| (source as usize, corner)).unzip()
         } else {
             let sources: Vec<_> = used_vertices(part).collect();
             let mut places = vec![0; part.positions.len()];
-            sources.iter().zip(0..).for_each(|(&source, place)| places[source] = place);
+            for (&source, place) in sources.iter().zip(0..) {
+                places[source] = place;
+            }
             (sources, part.indices.iter().map(|&source| places[source as usize]).collect())
         };
         Self { part, bind_from_mesh, sources, triangles: indices.as_chunks().0.to_vec() }
@@ -105,7 +115,7 @@ impl<'a> Placed<'a> {
         self.bind_from_mesh.transform_vector3(direction).normalize_or_zero()
     }
 
-    /// A vertex's normal, with `target` at full weight if there is one.
+    /// Returns a vertex's normal, with `target` at full weight if there is one.
     fn normal(&self, index: usize, target: Option<&MorphTarget>) -> Vec3 {
         let source = self.sources[index];
         if let Some(&normal) = self.part.normals.get(source) {
@@ -120,16 +130,18 @@ impl<'a> Placed<'a> {
         area_normal(corners).normalize_or(Vec3::Y)
     }
 
-    fn vertex(&self, index: usize, mapped: bool) -> Vertex {
-        let (part, source) = (self.part, self.sources[index]);
-        let tangent = part.tangents.get(source).filter(|_| mapped).copied().unwrap_or_default();
+    /// Returns a vertex's attributes. It has a tangent only if the part has them and is `normal_mapped`.
+    fn vertex(&self, index: usize, normal_mapped: bool) -> Vertex {
+        let part = self.part;
+        let source = self.sources[index];
+        let tangent = part.tangents.get(source).filter(|_| normal_mapped).copied().unwrap_or_default();
         let mirrored = self.bind_from_mesh.matrix3.determinant() < 0.0;
         Vertex {
             point: 0,
             material: part.material,
             normal: self.normal(index, None),
             tangent: self.direction(tangent.truncate()),
-            bitangent_sign: if mapped && (tangent.w < 0.0) != mirrored { -1.0 } else { 1.0 },
+            bitangent_sign: if normal_mapped && (tangent.w < 0.0) != mirrored { -1.0 } else { 1.0 },
             uv: part.uvs.get(source).copied().unwrap_or_default(),
             colour: part.colours.get(source).unwrap_or(&Vec4::ONE).to_array(),
         }
@@ -137,7 +149,8 @@ impl<'a> Placed<'a> {
 
     fn paint(&self, source: usize) -> Paint {
         let part = self.part;
-        let (length, flow) = (part.fur_lengths.get(source), part.fur_flows.get(source));
+        let length = part.fur_lengths.get(source);
+        let flow = part.fur_flows.get(source);
         let mask = part.fur_masks.get(source).map_or(0.0, |mask| mask.clamp(0.0, 1.0));
         Paint {
             length: length.map_or(1.0, |length| length.clamp(0.0, 1e6)) * (1.0 - mask),
@@ -147,13 +160,16 @@ impl<'a> Placed<'a> {
         }
     }
 
+    /// Returns what a morph adds to a vertex's point, and to the vertex itself, where that is more than
+    /// noise.
     fn deltas(
         &self,
         target: &MorphTarget,
         index: usize,
-        mapped: bool,
+        normal_mapped: bool,
     ) -> (Option<PointDelta>, Option<VertexDelta>) {
-        let (morph, source) = (target.morph, self.sources[index]);
+        let morph = target.morph;
+        let source = self.sources[index];
         let given = |deltas: &[Vec3]| deltas.get(source).copied().filter(|&delta| delta != Vec3::ZERO);
         let position = self.bind_from_mesh.transform_vector3(given(&target.positions).unwrap_or_default());
         let normal = if self.part.normals.is_empty() || given(&target.normals).is_some() {
@@ -162,7 +178,7 @@ impl<'a> Placed<'a> {
             Vec3::ZERO
         };
         let tangent = match (self.part.tangents.get(source), given(&target.tangents)) {
-            (Some(own), Some(delta)) if mapped => {
+            (Some(own), Some(delta)) if normal_mapped => {
                 self.direction(own.truncate() + delta) - self.direction(own.truncate())
             }
             _ => Vec3::ZERO,

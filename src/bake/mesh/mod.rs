@@ -1,14 +1,14 @@
-//! All of a model's parts as one welded mesh in the bind pose. Nothing here depends on the fur.
+//! Builds one welded mesh, in one bind pose, from all of a model's parts. Nothing here depends on the fur.
 
 mod gather;
 mod morphs;
 mod rebase;
-mod stance;
+mod rest_mesh;
 mod tangents;
 mod weld;
 
 pub(super) use gather::build_mesh;
 
 pub(super) use rebase::Rebased;
-pub(super) use stance::Stance;
+pub(super) use rest_mesh::RestMesh;
 pub(super) use tangents::uv_axes;

@@ -12,7 +12,8 @@ pub(crate) fn uv_axes(mesh: &Mesh) -> Vec<[Vec3; 2]> {
     for &triangle in &mesh.triangles {
         let vertices = corners(&mesh.vertices, triangle);
         let [a, b, c] = vertices.map(|vertex| mesh.points[vertex.point as usize].position);
-        let (to_b, to_c) = (vertices[1].uv - vertices[0].uv, vertices[2].uv - vertices[0].uv);
+        let to_b = vertices[1].uv - vertices[0].uv;
+        let to_c = vertices[2].uv - vertices[0].uv;
         let weight = area_normal([a, b, c]).length() * to_b.perp_dot(to_c).signum();
         let along = [(b - a) * to_c.y - (c - a) * to_b.y, (c - a) * to_b.x - (b - a) * to_c.x];
         for vertex in triangle {

@@ -1,45 +1,49 @@
-//! What it costs to skin with fewer than four influences.
+//! Measures how far vertices stray when they are skinned with fewer than four influences.
 
 use glam::{Quat, Vec3, Vec4};
 
 use crate::bake::poser::Poser;
 use crate::baked::regroom::{LodMesh, Mesh};
 
+/// How many poses are tried. More are likelier to find the worst, and take longer.
 const POSES: usize = 48;
+/// The most points of a LOD that are tried in one pose. Each pose tries different ones.
 const MOST_POINTS: usize = 4096;
-/// How far every joint is bent, in radians, to stand in for clips that a model does not have.
+/// How far every joint is bent about each axis in turn, in radians, if the model has no clips. More keeps
+/// four influences further away.
 const BEND: f32 = 0.5;
 
-/// Sets each level's `influence_errors`.
-pub(crate) fn influence_errors(poser: &mut Poser, mesh: &Mesh, levels: &mut [LodMesh]) {
+/// Sets each LOD's `influence_errors`.
+pub(crate) fn influence_errors(poser: &mut Poser, mesh: &Mesh, lod_meshes: &mut [LodMesh]) {
     let unanimated = poser.rig.clips.is_empty();
     for index in 0..if unanimated { 3 } else { POSES } {
-        poser.glimpse(index, POSES);
+        poser.spread_pose(index, POSES);
         if unanimated {
             // It will be posed by its host, or by another file's clips.
             let bend = Quat::from_axis_angle(Vec3::AXES[index], BEND);
-            poser
-                .pose
-                .locals
-                .iter_mut()
-                .for_each(|local| local.rotation = (Quat::from_array(local.rotation) * bend).into());
+            for local in &mut poser.pose.locals {
+                local.rotation = (Quat::from_array(local.rotation) * bend).into();
+            }
             poser.solve();
         }
-        for level in levels.iter_mut() {
-            let stride = level.points.len().div_ceil(MOST_POINTS);
-            for point in level.points.iter().skip(index % stride).step_by(stride) {
+        for lod in lod_meshes.iter_mut() {
+            let stride = lod.points.len().div_ceil(MOST_POINTS);
+            for point in lod.points.iter().skip(index % stride).step_by(stride) {
                 let influences = mesh.points[point.source as usize].influences;
                 if influences.weights[1] == 0 {
                     continue;
                 }
-                let (mut sum, mut kept) = (Vec4::ZERO, [Vec3::ZERO; 2]);
+
+                // `kept` is where two influences put the point, and then where one does.
+                let mut sum = Vec4::ZERO;
+                let mut kept = [Vec3::ZERO; 2];
                 for (slot, (binding, share)) in influences.iter().enumerate() {
                     sum += poser.palette[binding].transform_point3(point.position).extend(1.0) * share;
                     if slot < 2 {
                         kept[1 - slot] = sum.truncate() / sum.w;
                     }
                 }
-                for (error, kept) in level.influence_errors.iter_mut().zip(kept) {
+                for (error, kept) in lod.influence_errors.iter_mut().zip(kept) {
                     *error = error.max(kept.distance(sum.truncate() / sum.w).min(1e12));
                 }
             }

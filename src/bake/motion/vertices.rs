@@ -1,28 +1,34 @@
-//! Vertex tables.
+//! Chooses which LODs get a vertex table, and bakes every vertex of every frame into those.
 
 use glam::Vec3;
 
-use super::pacing::{FASTEST, Pace, Pacer};
+use super::frame_rate::{FASTEST, Morphs, RateChooser, Sampling};
 use crate::bake::options::megabytes;
 use crate::bake::poser::Poser;
 use crate::baked::{
-    BakedClip, BoneTable, Extent, Frames, Lod, PackedVertex, TablePlan, VertexTable, VertexTables, octahedral,
+    Aabb, BakedClip, BoneTable, Frames, Lod, PackedVertex, TablePlan, VertexTable, VertexTables, octahedral,
 };
 use crate::error::{Error, Result};
 use crate::parallel;
 
-/// A LOD with at most this many vertices is coarse, and gets a table unasked.
+/// A LOD with at most this many vertices gets a table unasked. More spares more skinning, and takes more
+/// memory.
 const COARSE: usize = 600;
-/// The share of the limit that tables which were not asked for may take.
-const UNASKED_SHARE: u64 = 8;
-/// The error, in unit space, that a table is allowed however fine its LOD: the first of these that
-/// fits the limit.
+/// Tables that were not asked for may take the limit divided by this.
+const UNASKED_DIVISOR: u64 = 8;
+/// The errors that a table is allowed, however fine its LOD. The first, which is the bone table's, is tried
+/// first, and the rest only to fit the limit.
 const TOLERANCES: [f32; 6] = [0.003, 0.005, 0.0075, 0.01, 0.012, 0.014];
+/// The share of a LOD's error that blending its table's frames may add, which leaves the rest for rounding
+/// positions.
+const BLEND_SHARE: f32 = 0.98;
+/// How many steps a packed position has across the table's box.
+const POSITION_STEPS: f32 = 65535.0;
 
 /// Gives tables to the LODs that should have them. `old` are the LODs that these replace, whose
 /// tables are taken over wherever they would come out the same.
 pub(crate) fn bake_vertex_tables(
-    pacer: &Pacer,
+    rates: &RateChooser,
     clips: &[BakedClip],
     plan: &TablePlan,
     bones: &BoneTable,
@@ -30,11 +36,15 @@ pub(crate) fn bake_vertex_tables(
     old: &[Lod],
 ) -> Result<()> {
     if lods.len() == old.len() && lods.iter().zip(old).all(|(new, old)| new.moves_like(old)) {
-        lods.iter_mut().zip(old).for_each(|(new, old)| new.table.clone_from(&old.table));
+        for (new, old) in lods.iter_mut().zip(old) {
+            new.table.clone_from(&old.table);
+        }
         return Ok(());
     }
+
+    // First the tables that were asked for.
     let limit = byte_limit(plan, bones, lods);
-    let fit = |asked: Vec<usize>| fit_asked(pacer, lods, &asked, limit);
+    let fit = |asked: Vec<usize>| fit_asked(rates, lods, &asked, limit);
     let mut chosen = match &plan.lods {
         VertexTables::None => return Ok(()),
         VertexTables::Auto => Vec::new(),
@@ -45,30 +55,32 @@ pub(crate) fn bake_vertex_tables(
         }
     };
     let asked: Vec<usize> = chosen.iter().map(|(lod, _)| *lod).collect();
-    let taken: u64 = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
+    let taken: u64 = chosen.iter().map(|(lod, samplings)| bytes(&lods[*lod], samplings)).sum();
 
-    let mut room = (limit - taken).min(plan.bytes / UNASKED_SHARE);
+    // Then, coarsest first, those that are worth having unasked.
+    let mut room = (limit - taken).min(plan.bytes / UNASKED_DIVISOR);
     // Bones cannot carry morphs, so where those show, a table is the only cheap path.
     let morph_error = clips.iter().map(|clip| clip.morph_error).fold(0.0, f32::max);
-    for (index, lod) in lods.iter().enumerate().rev().filter(|pair| !asked.contains(&pair.0)) {
+    for (index, lod) in lods.iter().enumerate().rev().filter(|(index, _)| !asked.contains(index)) {
         if lod.skin.len() <= COARSE || morph_error > lod.error.max(TOLERANCES[0]) {
-            let paces = paces(pacer, lod, TOLERANCES[0]);
-            let Some(left) = room.checked_sub(bytes(lod, &paces)) else { break };
+            let samplings = choose_frames(rates, lod, TOLERANCES[0]);
+            let Some(left) = room.checked_sub(bytes(lod, &samplings)) else { break };
             room = left;
-            chosen.push((index, paces));
+            chosen.push((index, samplings));
         }
     }
-    for (index, paces) in chosen {
-        lods[index].table = Some(table(&pacer.poser, clips, &lods[index], &paces));
+    for (index, samplings) in chosen {
+        lods[index].table = Some(table(&rates.poser, clips, &lods[index], &samplings));
     }
     Ok(())
 }
 
-/// The tables share one buffer with the meshes and the bones. Unless the plan, or those, are already
-/// larger than every device binds, it leaves room for them.
+/// Returns the most that the tables may take. They share one buffer with the meshes and the bones, so unless
+/// the plan, or those, are already larger than every device binds, it leaves room for them.
 fn byte_limit(plan: &TablePlan, bones: &BoneTable, lods: &[Lod]) -> u64 {
+    /// The least `maxStorageBufferRange` that Vulkan allows.
     const EVERY_DEVICE: u64 = 128 << 20;
-    /// For headers, materials and impostors' records.
+    /// An allowance for headers, materials and impostors' records.
     const SUNDRIES: u64 = 1 << 20;
     // The GPU holds indices both ways round.
     let meshes: u64 = lods.iter().map(|lod| lod.mesh_bytes() + size_of_val(&lod.indices[..]) as u64).sum();
@@ -76,11 +88,19 @@ fn byte_limit(plan: &TablePlan, bones: &BoneTable, lods: &[Lod]) -> u64 {
     if plan.bytes > EVERY_DEVICE || left == 0 { plan.bytes } else { plan.bytes.min(left) }
 }
 
-fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result<Vec<(usize, Vec<Pace>)>> {
+/// Chooses frames for the LODs that were `asked` for, at the least of [`TOLERANCES`] that fits `limit`. It
+/// returns each one's index with its clips' frames.
+fn fit_asked(
+    rates: &RateChooser,
+    lods: &[Lod],
+    asked: &[usize],
+    limit: u64,
+) -> Result<Vec<(usize, Vec<Sampling>)>> {
     let mut needed = 0;
     for tolerance in TOLERANCES {
-        let chosen: Vec<_> = asked.iter().map(|&lod| (lod, paces(pacer, &lods[lod], tolerance))).collect();
-        needed = chosen.iter().map(|(lod, paces)| bytes(&lods[*lod], paces)).sum();
+        let chosen: Vec<_> =
+            asked.iter().map(|&lod| (lod, choose_frames(rates, &lods[lod], tolerance))).collect();
+        needed = chosen.iter().map(|(lod, samplings)| bytes(&lods[*lod], samplings)).sum();
         if needed <= limit {
             return Ok(chosen);
         }
@@ -93,41 +113,46 @@ fn fit_asked(pacer: &Pacer, lods: &[Lod], asked: &[usize], limit: u64) -> Result
     )))
 }
 
-/// A LOD is drawn only where its own error does not show, so its table may err as much.
-fn paces(pacer: &Pacer, lod: &Lod, tolerance: f32) -> Vec<Pace> {
-    pacer.choose(true, [0, FASTEST], tolerance.max(0.98 * lod.error))
+/// Chooses each clip's frames for a LOD. That is drawn only where its own error does not show, so its table
+/// may err as much.
+fn choose_frames(rates: &RateChooser, lod: &Lod, tolerance: f32) -> Vec<Sampling> {
+    rates.choose(Morphs::Applied, [0, FASTEST], tolerance.max(BLEND_SHARE * lod.error))
 }
 
-fn bytes(lod: &Lod, paces: &[Pace]) -> u64 {
-    paces.iter().map(|pace| u64::from(pace.frames)).sum::<u64>()
+fn bytes(lod: &Lod, samplings: &[Sampling]) -> u64 {
+    samplings.iter().map(|sampling| u64::from(sampling.frames)).sum::<u64>()
         * (lod.skin.len() * size_of::<PackedVertex>()) as u64
 }
 
-fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, paces: &[Pace]) -> VertexTable {
+/// Poses a LOD in every frame, and packs its vertices into a box that holds all the clips.
+fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, samplings: &[Sampling]) -> VertexTable {
     let bounds = clips.iter().map(|clip| clip.bounds);
     let space =
-        Extent::of(bounds.flat_map(|sphere| [sphere.centre - sphere.radius, sphere.centre + sphere.radius]));
-    let (origin, extent) = (space.min, space.sides().max(Vec3::splat(1e-6)));
+        Aabb::of(bounds.flat_map(|sphere| [sphere.centre - sphere.radius, sphere.centre + sphere.radius]));
+    let origin = space.min;
+    let extent = space.sides().max(Vec3::splat(1e-6));
     let normals: Vec<_> = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
-    let of_clips = parallel::map(paces.len(), |clip| {
-        let (mut poser, frames) = (poser.clone(), paces[clip].frames);
+    let of_clips = parallel::map(samplings.len(), |clip| {
+        let mut poser = poser.clone();
+        let frames = samplings[clip].frames;
         let mut vertices = Vec::with_capacity(frames as usize * normals.len());
         for frame in 0..frames {
             let poser = poser.frame(clip, frame, frames);
             vertices.extend(normals.iter().enumerate().map(|(index, &normal)| {
                 let (position, normal) = poser.vertex(lod, index, normal);
-                let position = ((position - origin) / extent * 65535.0 + 0.5).as_u16vec3().to_array();
+                let position = ((position - origin) / extent * POSITION_STEPS + 0.5).as_u16vec3().to_array();
                 PackedVertex { position, normal: octahedral::encode(normal) }
             }));
         }
         vertices
     });
     VertexTable {
-        clips: Frames::in_turn(paces.iter().map(|pace| pace.frames)),
+        clips: Frames::in_turn(samplings.iter().map(|sampling| sampling.frames)),
         origin,
         extent,
         vertices: of_clips.concat(),
-        error: paces.iter().map(|pace| pace.error).fold(0.0, f32::max) + extent.length() / 65535.0 / 2.0,
+        error: samplings.iter().map(|sampling| sampling.error).fold(0.0, f32::max)
+            + extent.length() / POSITION_STEPS / 2.0,
     }
 }
 

@@ -1,21 +1,41 @@
-//! Which part of an animal each point is on, from its joints' names and its proportions.
+//! Works out which part of an animal each point is on, from its joints' names and its proportions.
 
 use glam::{Vec3, Vec4};
 
 use crate::animation::Rig;
 use crate::bake::geometry::{quantile, smoothstep};
-use crate::bake::mesh::Stance;
+use crate::bake::mesh::RestMesh;
 use crate::bake::names::Words;
 use crate::bake::poser::Poser;
-use crate::baked::Extent;
+use crate::baked::Aabb;
 use crate::baked::regroom::Mesh;
 
 /// With fewer bindings than this a model is a prop, and has no face or feet to look for.
 const FEWEST_BINDINGS: usize = 6;
+/// A head shows which way an animal faces only if it is this far out from the body's centre. A biped's head
+/// is nearer, and its offset says nothing.
+const LEAST_HEAD_OFFSET: f32 = 0.12;
+/// A head within this cosine of +Z, which is 26 degrees, is taken for one that is merely turned.
+const FACING_COSINE: f32 = 0.9;
+/// An animal whose height is under this many times its length stands on four legs.
+const FOUR_LEGGED_ASPECT: f32 = 1.1;
+/// One whose height is over this many times its length is fully upright.
+const UPRIGHT_ASPECT: f32 = 1.8;
+/// Where no joint is named as a head, the snout is the furthest point in a direction this share of the way
+/// from forwards to upwards, so that a raised head wins over a forepaw.
+const SNOUT_RISE: f32 = 0.2;
+/// What is added to [`SNOUT_RISE`] on an upright animal, whose head is on top.
+const UPRIGHT_SNOUT_RISE: f32 = 0.6;
+/// The head's length where no joint is named as one. A larger guess shortens more of the neck's fur.
+const USUAL_HEAD_LENGTH: f32 = 0.14;
+/// The head's length is the distance from the snout that holds this share of its area, which leaves out horns
+/// and the tips of ears.
+const HEAD_QUANTILE: f32 = 0.9;
 
+/// A part of the body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Region {
-    /// No name on the way from the root says.
+    /// No joint on the way from the root has a name that says.
     Unknown,
     Trunk,
     Neck,
@@ -27,26 +47,29 @@ pub(super) enum Region {
     Paw,
 }
 
+/// The layout of an animal's body in the default pose, in unit space.
 pub(super) struct Anatomy<'a> {
     pub mesh: &'a Mesh,
-    pub stance: &'a Stance,
-    pub extent: Extent,
-    /// For each binding.
+    pub rest_mesh: &'a RestMesh,
+    pub extent: Aabb,
+    /// The region that each binding carries.
     pub regions: Vec<Region>,
-    /// For each binding, the way that its bone points, away from its parent.
+    /// For each binding, the unit direction in which its bone points, away from its parent.
     pub bones: Vec<Vec3>,
-    /// LodMesh.
+    /// The horizontal unit direction in which the animal faces.
     pub forward: Vec3,
-    /// From 0 on four legs to 1 on two.
+    /// How upright it stands, from 0 on four legs to 1 on two.
     pub upright: f32,
+    /// The position of the tip of the nose.
     pub snout: Vec3,
-    /// From the snout to the back of the skull. `None` for a prop.
+    /// The distance from the snout to the back of the skull, or `None` for a prop.
     pub head_length: Option<f32>,
-    /// For each point: over the surface where that leads to the snout, and otherwise straight.
+    /// Each point's distance from the snout: over the surface where that leads to it, and otherwise straight.
     pub from_snout: Vec<f32>,
 }
 
 impl Region {
+    /// Returns the region that a joint's name suggests. Earlier rules win.
     fn named(name: &str) -> Option<Self> {
         const RULES: &[(Region, &[&str])] = &[
             (Region::Ear, &["ear"]),
@@ -84,14 +107,14 @@ impl Region {
 }
 
 impl<'a> Anatomy<'a> {
-    pub fn new(mesh: &'a Mesh, stance: &'a Stance, islands: &[u32], rest: &Poser) -> Self {
-        let extent = Extent::of(stance.positions().iter().copied());
+    pub fn new(mesh: &'a Mesh, rest_mesh: &'a RestMesh, islands: &[u32], rest: &Poser) -> Self {
+        let extent = Aabb::of(rest_mesh.positions().iter().copied());
         let mut anatomy = Self {
             mesh,
-            stance,
+            rest_mesh,
             extent,
             regions: regions(rest.rig),
-            bones: bones(mesh, stance, rest),
+            bones: bones(mesh, rest_mesh, rest),
             forward: Vec3::Z,
             upright: 0.0,
             snout: Vec3::ZERO,
@@ -105,57 +128,68 @@ impl<'a> Anatomy<'a> {
         if !head.is_empty() {
             let towards_head =
                 (anatomy.centroid(head.iter().copied()) - anatomy.centroid(points.clone())).with_y(0.0);
-            if towards_head.length() > 0.12 && towards_head.normalize().z < 0.9 {
+            if towards_head.length() > LEAST_HEAD_OFFSET && towards_head.normalize().z < FACING_COSINE {
                 anatomy.forward = towards_head.normalize();
             }
         }
         let depth = extent.sides().dot(anatomy.forward.abs());
-        anatomy.upright = smoothstep(1.1 * depth, 1.8 * depth, extent.sides().y);
+        anatomy.upright = smoothstep(FOUR_LEGGED_ASPECT * depth, UPRIGHT_ASPECT * depth, extent.sides().y);
 
+        // Find the snout, and measure from it.
         let (candidates, ahead) = if head.is_empty() {
-            (points.collect(), anatomy.forward.lerp(Vec3::Y, 0.2 + 0.6 * anatomy.upright))
+            (
+                points.collect(),
+                anatomy.forward.lerp(Vec3::Y, SNOUT_RISE + UPRIGHT_SNOUT_RISE * anatomy.upright),
+            )
         } else {
             (head.clone(), anatomy.forward)
         };
-        let snout = foremost(stance, islands, &candidates, ahead);
-        anatomy.snout = stance.positions()[snout];
-        let straight = |point: usize| stance.positions()[point].distance(stance.positions()[snout]);
-        let paths = stance.graph.nearest([snout as u32].into_iter()).into_iter().enumerate();
+        let snout = foremost(rest_mesh, islands, &candidates, ahead);
+        anatomy.snout = rest_mesh.positions()[snout];
+        let straight = |point: usize| rest_mesh.positions()[point].distance(rest_mesh.positions()[snout]);
+        let paths = rest_mesh.graph.nearest([snout as u32].into_iter()).into_iter().enumerate();
         anatomy.from_snout =
             paths.map(|(point, path)| path.map_or_else(|| straight(point), |path| path.1)).collect();
         anatomy.head_length = if head.is_empty() {
-            (anatomy.regions.len() >= FEWEST_BINDINGS).then_some(0.14)
+            (anatomy.regions.len() >= FEWEST_BINDINGS).then_some(USUAL_HEAD_LENGTH)
         } else {
-            Some(quantile(head.iter().map(|&point| (straight(point), stance.areas[point])), 0.9))
+            Some(quantile(head.iter().map(|&point| (straight(point), rest_mesh.areas[point])), HEAD_QUANTILE))
         };
         anatomy
     }
 
-    /// The mean of a value of each region, by the weights of a point.
+    /// Blends a value of each region by a point's skin weights.
     pub fn mix(&self, point: usize, value: impl Fn(Region) -> f32) -> f32 {
         let influences = self.mesh.points[point].influences.iter();
         influences.map(|(binding, share)| value(self.regions[binding]) * share).sum()
     }
 
+    /// Returns the share of a point's skin weight that is on a region.
     pub fn share(&self, point: usize, region: Region) -> f32 {
         self.mix(point, |own| f32::from(own == region))
     }
 
     fn centroid(&self, points: impl Iterator<Item = usize>) -> Vec3 {
-        mean(points.map(|point| self.stance.positions()[point].extend(1.0) * self.stance.areas[point]).sum())
+        mean(
+            points
+                .map(|point| self.rest_mesh.positions()[point].extend(1.0) * self.rest_mesh.areas[point])
+                .sum(),
+        )
     }
 }
 
-/// Of positions that were summed with their weights.
+/// Returns the mean of positions that were summed with their weights, which are in `w`.
 fn mean(sum: Vec4) -> Vec3 {
     if sum.w > 0.0 { sum.truncate() / sum.w } else { Vec3::ZERO }
 }
 
-/// The furthest `ahead` of the candidates that are on their largest island, so not on a whisker.
-fn foremost(stance: &Stance, islands: &[u32], candidates: &[usize], ahead: Vec3) -> usize {
+/// Returns the candidate that is furthest `ahead` among those on their largest island, so not on a whisker.
+fn foremost(rest_mesh: &RestMesh, islands: &[u32], candidates: &[usize], ahead: Vec3) -> usize {
     let mut areas = vec![0.0f32; islands.len()];
-    candidates.iter().for_each(|&point| areas[islands[point] as usize] += stance.areas[point]);
-    let rank = |point: usize| (areas[islands[point] as usize], stance.positions()[point].dot(ahead));
+    for &point in candidates.iter() {
+        areas[islands[point] as usize] += rest_mesh.areas[point];
+    }
+    let rank = |point: usize| (areas[islands[point] as usize], rest_mesh.positions()[point].dot(ahead));
     candidates
         .iter()
         .copied()
@@ -163,6 +197,7 @@ fn foremost(stance: &Stance, islands: &[u32], candidates: &[usize], ahead: Vec3)
         .unwrap_or(0)
 }
 
+/// Returns each binding's region. A joint whose name says nothing takes its parent's.
 fn regions(rig: &Rig) -> Vec<Region> {
     let mut of_joint = Vec::<Region>::new();
     for joint in &rig.joints {
@@ -177,8 +212,9 @@ fn regions(rig: &Rig) -> Vec<Region> {
     rig.bindings.iter().map(|binding| of_joint[binding.joint as usize]).collect()
 }
 
-/// Each bone points at its children or, at the end of a chain, at what it carries.
-fn bones(mesh: &Mesh, stance: &Stance, rest: &Poser) -> Vec<Vec3> {
+/// Returns the direction of each binding's bone, which points at its children or, at the end of a chain, at
+/// what it carries.
+fn bones(mesh: &Mesh, rest_mesh: &RestMesh, rest: &Poser) -> Vec<Vec3> {
     let rig = rest.rig;
     let mut children = vec![Vec4::ZERO; rig.joints.len()];
     for (index, joint) in rig.joints.iter().enumerate() {
@@ -189,7 +225,7 @@ fn bones(mesh: &Mesh, stance: &Stance, rest: &Poser) -> Vec<Vec3> {
     let mut carried = vec![Vec4::ZERO; rig.bindings.len()];
     for (index, point) in mesh.points.iter().enumerate() {
         for (binding, share) in point.influences.iter() {
-            carried[binding] += stance.positions()[index].extend(1.0) * stance.areas[index] * share;
+            carried[binding] += rest_mesh.positions()[index].extend(1.0) * rest_mesh.areas[index] * share;
         }
     }
     let direction = |(binding, carried): (&crate::animation::Binding, Vec4)| {

@@ -1,4 +1,4 @@
-//! Bare things that share a material with the coat.
+//! Finds bare things, such as eyes, teeth and claws, that share a material with the coat.
 
 use std::sync::Arc;
 
@@ -9,41 +9,61 @@ use crate::animation::Rig;
 use crate::bake::geometry::{corners, quantile};
 use crate::bake::images::base_texel;
 use crate::bake::names::Words;
-use crate::baked::{BakedImage, Extent};
+use crate::baked::{Aabb, BakedImage};
 use crate::model::Material;
 
-/// An eye, a tooth or a nose is at most this share of the surface, and this long in unit space.
+/// An eye, a tooth or a nose is at most this share of the surface. Raising this or the next bares larger
+/// eyes, and risks baring separate tufts of the coat.
 const LARGEST_SHARE: f32 = 0.012;
+/// Its bounds have a diagonal of at most this.
 const LONGEST: f32 = 0.11;
 /// Past this share of the surface, small islands are what the animal is made of.
 const LARGEST_TOTAL: f32 = 0.2;
+/// A joint carries a point if it has more than this share of the weight, so that the skin which blends into
+/// an eye or a claw keeps its fur.
+const CARRYING_WEIGHT: f32 = 0.6;
+/// The face is the head within this share of its length from the snout, which leaves out dark ears.
+const FACE_LENGTH: f32 = 0.8;
+/// The luminance of each linear channel, from Rec. 709, to two places.
+const LUMINANCE: Vec3 = Vec3::new(0.21, 0.72, 0.07);
 
-/// For each point, whether it is on a small, separate piece.
+/// The measurements of one connected piece of the surface.
+#[derive(Clone, Copy)]
+struct Island {
+    area: f32,
+    /// How much of that area is on an ear or a tail, which are furred however small they are.
+    furry_area: f32,
+    extent: Aabb,
+}
+
+/// Returns, for each point, whether it is on a small, separate piece.
 pub(super) fn small_islands(anatomy: &Anatomy, islands: &[u32]) -> Vec<bool> {
-    let stance = anatomy.stance;
-    // For each island: its area, how much of that is on an ear or a tail, and its box.
-    let mut measures = vec![(0.0, 0.0, Extent::EMPTY); islands.len()];
+    let rest_mesh = anatomy.rest_mesh;
+    let mut measures = vec![Island { area: 0.0, furry_area: 0.0, extent: Aabb::EMPTY }; islands.len()];
     for (point, &island) in islands.iter().enumerate() {
-        let (area, furry, extent) = &mut measures[island as usize];
-        *area += stance.areas[point];
-        *furry +=
-            stance.areas[point] * (anatomy.share(point, Region::Ear) + anatomy.share(point, Region::Tail));
-        *extent = extent.with(stance.positions()[point]);
+        let island = &mut measures[island as usize];
+        island.area += rest_mesh.areas[point];
+        island.furry_area +=
+            rest_mesh.areas[point] * (anatomy.share(point, Region::Ear) + anatomy.share(point, Region::Tail));
+        island.extent = island.extent.with(rest_mesh.positions()[point]);
     }
-    let total: f32 = measures.iter().map(|measure| measure.0).sum();
-    let is_small = |&(area, furry, extent): &(f32, f32, Extent)| {
-        area < LARGEST_SHARE * total && furry <= area / 2.0 && extent.diagonal() < LONGEST
+    let total: f32 = measures.iter().map(|island| island.area).sum();
+    let is_small = |island: &Island| {
+        island.area < LARGEST_SHARE * total
+            && island.furry_area <= island.area / 2.0
+            && island.extent.diagonal() < LONGEST
     };
-    let few = measures.iter().filter(|measure| is_small(measure)).map(|measure| measure.0).sum::<f32>()
-        < LARGEST_TOTAL * total;
+    let small_area: f32 = measures.iter().filter(|island| is_small(island)).map(|island| island.area).sum();
+    let few = small_area < LARGEST_TOTAL * total;
     islands.iter().map(|&island| few && is_small(&measures[island as usize])).collect()
 }
 
-/// For each point, whether a joint with the name of something bare carries it.
+/// Returns, for each point, whether a joint with the name of something bare carries it, and little else.
 pub(super) fn bare_joints(anatomy: &Anatomy, rig: &Rig) -> Vec<bool> {
-    let areas = &anatomy.stance.areas;
-    let carrier =
-        |point: usize| anatomy.mesh.points[point].influences.iter().next().filter(|pair| pair.1 > 0.6);
+    let areas = &anatomy.rest_mesh.areas;
+    let carrier = |point: usize| {
+        anatomy.mesh.points[point].influences.iter().next().filter(|&(_, weight)| weight > CARRYING_WEIGHT)
+    };
     let mut carried = vec![0.0; rig.bindings.len()];
     for (point, area) in areas.iter().enumerate() {
         if let Some((binding, _)) = carrier(point) {
@@ -59,26 +79,27 @@ pub(super) fn bare_joints(anatomy: &Anatomy, rig: &Rig) -> Vec<bool> {
     (0..areas.len()).map(|point| carrier(point).is_some_and(|(binding, _)| bare[binding])).collect()
 }
 
-/// For each point, whether it is on a small patch of the face that is far darker than the rest.
+/// Returns, for each point, whether it is on a small patch of the face that is far darker than the rest.
 /// Where eyes and a nose are only painted on, nothing else tells them apart.
 pub(super) fn dark_features(
     anatomy: &Anatomy,
     materials: &[Material],
     images: &[Arc<BakedImage>],
 ) -> Vec<bool> {
-    /// Of the face's median luminance.
+    /// A patch is dark if its luminance is under this share of the face's median. More finds paler noses, and
+    /// risks baring markings.
     const DARKEST: f32 = 0.16;
     /// Past this share of the face, dark patches are a mask or stripes.
     const LARGEST_OF_FACE: f32 = 0.12;
-    let Anatomy { mesh, stance, .. } = anatomy;
+    let Anatomy { mesh, rest_mesh, .. } = anatomy;
     let on_face = |point: &u32| {
-        let from_snout = stance.positions()[*point as usize].distance(anatomy.snout);
+        let from_snout = rest_mesh.positions()[*point as usize].distance(anatomy.snout);
         anatomy.share(*point as usize, Region::Head) > 0.5
-            && anatomy.head_length.is_some_and(|length| from_snout < 0.8 * length)
+            && anatomy.head_length.is_some_and(|length| from_snout < FACE_LENGTH * length)
     };
     let luminance = |triangle: usize| {
-        let ([a, b, c], material) =
-            (corners(&mesh.vertices, mesh.triangles[triangle]), &materials[mesh.material_of(triangle)]);
+        let [a, b, c] = corners(&mesh.vertices, mesh.triangles[triangle]);
+        let material = &materials[mesh.material_of(triangle)];
         let texel = base_texel(
             material,
             images,
@@ -86,17 +107,22 @@ pub(super) fn dark_features(
             (b.uv - a.uv).perp_dot(c.uv - a.uv).abs() / 8.0,
         );
         // Vertex colours are left out: the fur settings may yet say that they are not colours.
-        (texel * Vec4::from(material.base_colour)).truncate().dot(Vec3::new(0.21, 0.72, 0.07))
+        (texel * Vec4::from(material.base_colour)).truncate().dot(LUMINANCE)
     };
-    let face = (0..stance.triangles.len()).filter(|&triangle| stance.triangles[triangle].iter().all(on_face));
+    let face =
+        (0..rest_mesh.triangles.len()).filter(|&triangle| rest_mesh.triangles[triangle].iter().all(on_face));
     let face: Vec<_> =
-        face.map(|triangle| (triangle, luminance(triangle), stance.area_of(triangle))).collect();
+        face.map(|triangle| (triangle, luminance(triangle), rest_mesh.area_of(triangle))).collect();
     let limit = DARKEST * quantile(face.iter().map(|&(_, luminance, area)| (luminance, area)), 0.5);
     let dark = || face.iter().filter(|&&(_, luminance, _)| luminance < limit);
 
-    let mut marked = vec![false; mesh.points.len()];
-    if dark().map(|one| one.2).sum::<f32>() < LARGEST_OF_FACE * face.iter().map(|one| one.2).sum::<f32>() {
-        dark().flat_map(|one| stance.triangles[one.0]).for_each(|point| marked[point as usize] = true);
+    let mut is_dark = vec![false; mesh.points.len()];
+    let dark_area: f32 = dark().map(|&(_, _, area)| area).sum();
+    let face_area: f32 = face.iter().map(|&(_, _, area)| area).sum();
+    if dark_area < LARGEST_OF_FACE * face_area {
+        for point in dark().flat_map(|&(triangle, _, _)| rest_mesh.triangles[triangle]) {
+            is_dark[point as usize] = true;
+        }
     }
-    marked
+    is_dark
 }

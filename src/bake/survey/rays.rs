@@ -1,50 +1,76 @@
-//! What rays from the surface find: thickness, sky, and what is inside the body.
+//! Casts rays from the surface, to find the body's thickness, how much sky it sees, and what is inside it.
+//! More rays of any kind give less noise and a slower bake.
 
 use std::f32::consts::TAU;
 
 use glam::{Vec2, Vec3};
 
 use crate::bake::geometry::{Bvh, Smoother, area_normal, quantile};
-use crate::bake::mesh::Stance;
-use crate::baked::Extent;
+use crate::bake::mesh::RestMesh;
+use crate::baked::Aabb;
 use crate::baked::regroom::Mesh;
 use crate::model::{AlphaMode, Material};
 use crate::parallel;
 
 /// How far from the surface a ray starts, so that it does not hit its own triangle.
 const CLEARANCE: f32 = 1e-4;
-/// Rays towards the sky for a whole model, shared among its patches.
+/// How many rays are cast towards the sky for a whole model, shared among its patches.
 const SKY_RAYS: usize = 150_000;
+/// How many rays measure the thickness at a patch.
 const THICKNESS_RAYS: usize = 7;
-/// Triangles whose backs are tried, at most.
+/// The most triangles of one material whose backs are tried.
 const BACKS: usize = 3000;
+/// The fewest rays towards the sky from one patch.
+const FEWEST_SKY_RAYS: usize = 2;
+/// The most rays towards the sky from one patch.
+const MOST_SKY_RAYS: usize = 32;
+/// How many rays must all meet back faces for a place to be inside the body.
+const INSIDE_RAYS: usize = 6;
+/// How many rays are cast from the back of a triangle.
+const BACK_RAYS: usize = 4;
+/// The sine of the half angle of the cone that measures thickness: 30 degrees. A wider cone is steadier, and
+/// reads a limb as thinner.
+const THICKNESS_CONE: f32 = 0.5;
+/// The distance over which openness is blurred. More hides the rays' noise, and softens creases.
+const OPENNESS_BLUR: f32 = 0.008;
+/// The distance over which radii are blurred. More hides the rays' noise, and thickens a limb where it joins
+/// the body.
+const RADIUS_BLUR: f32 = 0.015;
+/// How much the openness of a patch inside the body counts, beside that of one outside it.
+const BURIED_CONFIDENCE: f32 = 0.05;
 
+/// A mesh in the default pose, ready to cast rays at.
 pub(super) struct Rays<'a> {
     mesh: &'a Mesh,
     materials: &'a [Material],
-    stance: &'a Stance,
+    rest_mesh: &'a RestMesh,
     islands: &'a [u32],
-    /// Of opaque triangles: cards are mostly holes.
+    /// The opaque triangles. Cards are mostly holes, so they are left out unless there is nothing else.
     bvh: Bvh,
 }
 
 impl<'a> Rays<'a> {
-    pub fn new(mesh: &'a Mesh, materials: &'a [Material], stance: &'a Stance, islands: &'a [u32]) -> Self {
+    pub fn new(
+        mesh: &'a Mesh,
+        materials: &'a [Material],
+        rest_mesh: &'a RestMesh,
+        islands: &'a [u32],
+    ) -> Self {
         let opaque = |triangle: &usize| materials[mesh.material_of(*triangle)].alpha == AlphaMode::Opaque;
-        let all = 0..stance.triangles.len();
+        let all = 0..rest_mesh.triangles.len();
         let cards_only = !all.clone().any(|triangle| opaque(&triangle));
         let solid = all.filter(|triangle| cards_only || opaque(triangle));
-        let bvh = Bvh::new(solid.map(|triangle| (triangle as u32, stance.corners(triangle))));
-        Self { mesh, materials, stance, islands, bvh }
+        let bvh = Bvh::new(solid.map(|triangle| (triangle as u32, rest_mesh.corners(triangle))));
+        Self { mesh, materials, rest_mesh, islands, bvh }
     }
 
-    /// For each point.
+    /// Returns each point's radius, and the share of the sky that it sees.
     pub fn radii_and_openness(&self, smoother: &Smoother) -> (Vec<f32>, Vec<f32>) {
-        let mut extents = vec![Extent::EMPTY; self.islands.len()];
-        for (&island, &position) in self.islands.iter().zip(self.stance.positions()) {
+        let mut extents = vec![Aabb::EMPTY; self.islands.len()];
+        for (&island, &position) in self.islands.iter().zip(self.rest_mesh.positions()) {
             extents[island as usize] = extents[island as usize].with(position);
         }
-        let rays = (SKY_RAYS / smoother.seeds.len()).clamp(2, 32);
+        let rays = (SKY_RAYS / smoother.seeds.len()).clamp(FEWEST_SKY_RAYS, MOST_SKY_RAYS);
         let found = parallel::map(smoother.seeds.len(), |patch| {
             let point = smoother.seeds[patch] as usize;
             // A sheet has no far side, and is as flat as something of its own size.
@@ -52,29 +78,32 @@ impl<'a> Rays<'a> {
             (self.thickness(point).map_or(flat, |thickness| thickness / 2.0), self.sky(point, rays))
         });
         let (radii, skies): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        let openness = smoother.spread(&skies, 0.008).into_iter().map(|sky| (sky.x / sky.y).clamp(0.0, 1.0));
-        (smoother.spread(&radii, 0.015), openness.collect())
+        let openness =
+            smoother.spread(&skies, OPENNESS_BLUR).into_iter().map(|sky| (sky.x / sky.y).clamp(0.0, 1.0));
+        (smoother.spread(&radii, RADIUS_BLUR), openness.collect())
     }
 
-    /// The median length of a cone of rays into the body (Shapira, Shamir and Cohen-Or, "Consistent
-    /// Mesh Partitioning and Skeletonisation using the RegroomData Diameter Function", 2008).
+    /// Returns the median length of a cone of rays into the body, if any meets its far side (Shapira, Shamir
+    /// and Cohen-Or, "Consistent Mesh Partitioning and Skeletonisation using the Shape Diameter Function",
+    /// 2008).
     fn thickness(&self, point: usize) -> Option<f32> {
-        let inwards = -self.stance.normals[point];
-        let origin = self.stance.positions()[point] + inwards * CLEARANCE;
+        let inwards = -self.rest_mesh.normals[point];
+        let origin = self.rest_mesh.positions()[point] + inwards * CLEARANCE;
         let own = |triangle: u32| {
-            self.islands[self.stance.triangles[triangle as usize][0] as usize] == self.islands[point]
+            self.islands[self.rest_mesh.triangles[triangle as usize][0] as usize] == self.islands[point]
         };
-        let hits = cone(inwards, 0.5, THICKNESS_RAYS, point)
+        let hits = cone(inwards, THICKNESS_CONE, THICKNESS_RAYS, point)
             .filter_map(|direction| self.bvh.cast(origin, direction, |id, hit| hit.from_behind && own(id)));
         Some(quantile(hits.map(|hit| (hit.distance, 1.0)), 0.5)).filter(|&median| median > 0.0)
     }
 
-    /// The share of the sky in view, times a confidence, and that confidence. It is low inside the
-    /// body, so that a buried corner does not darken the part of its triangle that shows.
+    /// Returns the share of the sky in view times a confidence, as `x`, and that confidence, as `y`. It is
+    /// low inside the body, so that a buried corner does not darken the part of its triangle that shows.
     fn sky(&self, point: usize, rays: usize) -> Vec2 {
-        let normal = self.stance.normals[point];
-        let origin = self.stance.positions()[point] + normal * 10.0 * CLEARANCE;
-        let (mut open, mut inside) = (0.0, 0.0);
+        let normal = self.rest_mesh.normals[point];
+        let origin = self.rest_mesh.positions()[point] + normal * 10.0 * CLEARANCE;
+        let mut open = 0.0;
+        let mut inside = 0.0;
         for direction in cone(normal, 1.0, rays, point) {
             match self.bvh.cast(origin, direction, |_, _| true) {
                 None => open += 1.0,
@@ -82,63 +111,71 @@ impl<'a> Rays<'a> {
                 Some(_) => {}
             }
         }
-        let confidence = if open == 0.0 && inside > rays as f32 / 2.0 { 0.05 } else { 1.0 };
+        let confidence = if open == 0.0 && inside > rays as f32 / 2.0 { BURIED_CONFIDENCE } else { 1.0 };
         Vec2::new(open / rays as f32, 1.0) * confidence
     }
 
+    /// Whether a place on the surface is enclosed by the body.
     fn is_inside(&self, position: Vec3, normal: Vec3, seed: usize) -> bool {
         let enclosed = |direction| {
             self.bvh
                 .cast(position + normal * CLEARANCE, direction, |_, _| true)
                 .is_some_and(|hit| hit.from_behind)
         };
-        cone(normal, 1.0, 6, seed).all(enclosed)
+        cone(normal, 1.0, INSIDE_RAYS, seed).all(enclosed)
     }
 
-    /// For each point, whether every triangle round it is inside the body.
+    /// Returns, for each point, whether every triangle round it is inside the body.
     pub fn buried(&self) -> Vec<bool> {
-        let Stance { normals, triangles, .. } = self.stance;
-        let inside = |point: usize| self.is_inside(self.stance.positions()[point], normals[point], point);
+        let RestMesh { normals, triangles, .. } = self.rest_mesh;
+        let inside = |point: usize| self.is_inside(self.rest_mesh.positions()[point], normals[point], point);
         let inside: Vec<bool> = (0..normals.len()).map(inside).collect();
         let mut buried = inside.clone();
         for (index, triangle) in triangles.iter().enumerate() {
             // A long triangle can show between buried corners.
             let middle = || {
-                let corners = self.stance.corners(index);
+                let corners = self.rest_mesh.corners(index);
                 let normal = area_normal(corners).try_normalize();
                 normal.is_none_or(|normal| {
                     self.is_inside(corners.into_iter().sum::<Vec3>() / 3.0, normal, index)
                 })
             };
             if !(triangle.iter().all(|&point| inside[point as usize]) && middle()) {
-                triangle.iter().for_each(|&point| buried[point as usize] = false);
+                for &point in triangle.iter() {
+                    buried[point as usize] = false;
+                }
             }
         }
         buried
     }
 
-    /// For each double-sided material, the share of its back that the sky sees.
+    /// Returns, for each double-sided material, the share of its back that the sky sees, and zero for the
+    /// others.
     pub fn exposed_backs(&self) -> Vec<f32> {
-        let count = self.stance.triangles.len();
-        let mut tallies = vec![(0, Vec2::ZERO); self.materials.len()];
+        let count = self.rest_mesh.triangles.len();
+        // For each material, `x` is the area whose rays escape, and `y` the area that was tried.
+        let mut tallies = vec![Vec2::ZERO; self.materials.len()];
+        let mut seen = vec![0; self.materials.len()];
         let mut sizes = vec![0usize; self.materials.len()];
-        (0..count).for_each(|triangle| sizes[self.mesh.material_of(triangle)] += 1);
+        for triangle in 0..count {
+            sizes[self.mesh.material_of(triangle)] += 1;
+        }
         for triangle in 0..count {
             let material = self.mesh.material_of(triangle);
-            let (seen, tally) = &mut tallies[material];
-            *seen += 1;
-            if !self.materials[material].double_sided || *seen % sizes[material].div_ceil(BACKS) != 0 {
+            seen[material] += 1;
+            if !self.materials[material].double_sided || seen[material] % sizes[material].div_ceil(BACKS) != 0
+            {
                 continue;
             }
-            let corners = self.stance.corners(triangle);
+            let corners = self.rest_mesh.corners(triangle);
             let Some(back) = (-area_normal(corners)).try_normalize() else { continue };
             let origin = corners.into_iter().sum::<Vec3>() / 3.0 + back * CLEARANCE / 10.0;
-            for direction in cone(back, 1.0, 4, triangle) {
+            for direction in cone(back, 1.0, BACK_RAYS, triangle) {
                 let escapes = self.bvh.cast(origin, direction, |_, _| true).is_none();
-                *tally += Vec2::new(f32::from(escapes), 1.0) * self.stance.area_of(triangle);
+                tallies[material] += Vec2::new(f32::from(escapes), 1.0) * self.rest_mesh.area_of(triangle);
             }
         }
-        let share = |(material, (_, tally)): (&Material, (usize, Vec2))| match material.alpha {
+        let share = |(material, tally): (&Material, Vec2)| match material.alpha {
             AlphaMode::Opaque if tally.y > 0.0 => tally.x / tally.y,
             _ => f32::from(material.double_sided),
         };
@@ -146,8 +183,8 @@ impl<'a> Rays<'a> {
     }
 }
 
-/// Cosine-weighted directions round `axis`, out to an angle whose sine is `sine`: a golden spiral,
-/// turned by `seed` so that neighbours' errors differ and blur away.
+/// Yields cosine-weighted directions round `axis`, out to an angle whose sine is `sine`. They form a golden
+/// spiral, turned by `seed` so that neighbours' errors differ and blur away.
 fn cone(axis: Vec3, sine: f32, count: usize, seed: usize) -> impl Iterator<Item = Vec3> {
     let (across, along) = axis.any_orthonormal_pair();
     let start = (seed as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32;

@@ -1,9 +1,9 @@
-//! Guesses, and what overrides them.
+//! Tests of what grooming guesses, and of what overrides the guesses.
 
 use glam::Vec3;
 
-use super::specimens::{Solid, beast, still};
-use super::{assert_close, bake_in, near, seen};
+use super::specimens::{Solid, quadruped, still};
+use super::{assert_close, bake_in, near, posed_vertices};
 use crate::animation::Transform;
 use crate::baked::BakedModel;
 use crate::model::{AlphaMode, Coat, CoatMap, Fur, MaterialBuilder, ModelBuilder};
@@ -14,6 +14,7 @@ fn coat() -> Coat {
     Coat { length: LENGTH, ..Coat::default() }
 }
 
+/// Returns a coat whose length is not guessed, and so is the same all over.
 fn even() -> Coat {
     Coat { auto_length: false, ..coat() }
 }
@@ -22,7 +23,7 @@ fn guesses(model: &BakedModel, material: usize) -> String {
     model.0.materials[material].guesses.join("; ")
 }
 
-/// A ball whose cap, above y = 0.87, is of `material`.
+/// Builds a ball whose cap, above y = 0.87, is of `material`.
 fn capped(material: MaterialBuilder) -> crate::Model {
     let ball = Solid::ball(24);
     let parts =
@@ -67,7 +68,8 @@ fn a_guess_never_strips_the_whole_model() {
 #[test]
 fn fur_falls_to_nothing_at_a_bare_part_and_keeps_clear_of_it() {
     let model = capped(MaterialBuilder::new("Eye"));
-    let (automatic, even) = (bake_in(&model, coat()), bake_in(&model, even()));
+    let automatic = bake_in(&model, coat());
+    let even = bake_in(&model, even());
     let at =
         |baked, angle: f32| near(baked, [angle.to_radians().sin(), angle.to_radians().cos(), 0.0]).length;
     assert_eq!([at(&automatic, 30.0), at(&even, 30.0)], [0.0; 2]);
@@ -78,7 +80,7 @@ fn fur_falls_to_nothing_at_a_bare_part_and_keeps_clear_of_it() {
 
 #[test]
 fn an_unpainted_animal_is_short_on_the_face_and_paws_and_full_elsewhere() {
-    let baked = bake_in(&beast(), coat());
+    let baked = bake_in(&quadruped(), coat());
     let share = |place: [f32; 3]| near(&baked, place).length / LENGTH;
     assert!(share([0.4, 1.0, 0.0]) > 0.9 && share([0.0, 1.12, -1.35]) > 0.9);
     assert!(share([0.0, 1.3, 1.6]) < 0.2 && share([0.2, 0.0, 0.5]) < 0.25 && share([0.3, 0.4, 0.5]) < 0.55);
@@ -89,12 +91,12 @@ fn an_unpainted_animal_is_short_on_the_face_and_paws_and_full_elsewhere() {
     assert!(
         guesses(&baked, 0).contains("small, separate pieces") && guesses(&baked, 0).contains("nose to tail")
     );
-    assert!(near(&bake_in(&beast(), Coat { bare: Some(false), ..even() }), [0.3, 1.3, 1.1]).length > 0.0);
+    assert!(near(&bake_in(&quadruped(), Coat { bare: Some(false), ..even() }), [0.3, 1.3, 1.1]).length > 0.0);
 }
 
 #[test]
 fn thickness_shade_and_burial_come_from_the_shape() {
-    let baked = beast().bake().unwrap();
+    let baked = quadruped().bake().unwrap();
     let radius = |place: [f32; 3]| near(&baked, place).surface.radius.to_f32() * baked.size();
     assert_close(radius([0.4, 1.0, 0.0]), 0.4, 0.05);
     assert_close(radius([0.3, 0.55, 0.5]), 0.1, 0.02);
@@ -126,7 +128,8 @@ fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
 #[test]
 fn a_small_dark_patch_of_the_face_is_bald_and_a_mask_is_not() {
     for (from, bald) in [(0.97, true), (0.6, false)] {
-        let (mut model, ball) = (ModelBuilder::new(), Solid::spindle(Vec3::NEG_Z, Vec3::Z, 1.0, 24));
+        let mut model = ModelBuilder::new();
+        let ball = Solid::spindle(Vec3::NEG_Z, Vec3::Z, 1.0, 24);
         let head = model.add_joint("Head", None, Transform::IDENTITY);
         for shade in [0.6, 0.02] {
             let material =
@@ -143,7 +146,7 @@ fn a_small_dark_patch_of_the_face_is_bald_and_a_mask_is_not() {
 
 #[test]
 fn the_comb_runs_tailwards_and_down_and_fades_where_it_parts() {
-    let baked = beast().bake().unwrap();
+    let baked = quadruped().bake().unwrap();
     let comb = |place: [f32; 3]| near(&baked, place).tangent;
     assert!(
         comb([0.0, 1.4, 0.0]).z < -0.95
@@ -155,7 +158,7 @@ fn the_comb_runs_tailwards_and_down_and_fades_where_it_parts() {
     assert!(
         near(&baked, [0.0, 1.3, 1.6]).surface.comb < 80 && near(&baked, [0.4, 1.0, 0.0]).surface.comb == 255
     );
-    assert!(seen(&baked).iter().all(|vertex| vertex.tangent.dot(vertex.normal).abs() < 1e-3));
+    assert!(posed_vertices(&baked).iter().all(|vertex| vertex.tangent.dot(vertex.normal).abs() < 1e-3));
 
     let upright = still([], [Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.3, 12).part()]).bake().unwrap();
     assert!(near(&upright, [0.3, 1.0, 0.0]).tangent.y < -0.95 && guesses(&upright, 0).contains("downwards"));
@@ -203,7 +206,7 @@ fn images_paint_the_coat() {
 }
 
 #[test]
-fn vertex_colours_that_paint_the_coat_no_longer_tint_it() {
+fn vertex_colours_that_paint_the_coat_do_not_tint_it() {
     let sheet = Solid::sheet(2);
     let model = still([], [sheet.part().colours(&sheet.each(|_| [1.0, 0.5, 0.25, 1.0]))]);
     let painted = |map, channel| {
@@ -220,7 +223,8 @@ fn vertex_colours_that_paint_the_coat_no_longer_tint_it() {
 
 #[test]
 fn a_joint_factor_applies_once_down_its_chain() {
-    let baked = bake_in(&beast(), Coat { joints: vec![("TAIL".into(), 2.0), ("leg".into(), 0.5)], ..even() });
+    let baked =
+        bake_in(&quadruped(), Coat { joints: vec![("TAIL".into(), 2.0), ("leg".into(), 0.5)], ..even() });
     for (place, factor) in [([0.0, 1.0, -1.9], 2.0), ([0.2, 0.0, 0.5], 0.5), ([0.4, 1.0, 0.0], 1.0)] {
         assert_close(near(&baked, place).length, factor * LENGTH, 1e-4);
     }
@@ -246,7 +250,7 @@ fn names_that_the_model_lacks_are_warnings_that_list_those_it_has() {
         coat: Coat { joints: vec![("wing".into(), 2.0)], ..coat() },
         materials: vec![("Mane".into(), coat())],
     };
-    let baked = bake_in(&beast(), fur);
+    let baked = bake_in(&quadruped(), fur);
     let warned = |wrong: &str, right: &str| {
         baked.warnings().iter().any(|line| line.contains(wrong) && line.contains(right))
     };

@@ -1,17 +1,17 @@
-//! Impostors.
+//! Tests of the impostors' coverage, colour, directions and frames.
 
 use std::f32::consts::PI;
 
 use glam::Vec4;
 
-use super::specimens::{Solid, about_x, beast, limb, still};
+use super::specimens::{Solid, about_x, limb, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::animation::Interpolation;
 use crate::bake::srgb;
 use crate::baked::Impostors;
 use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder};
 
-/// The texels of one tile of the first frame, with their columns and rows.
+/// Yields the column, row and linear colour of each texel in tile `(i, j)` of the first frame.
 fn tile(impostors: &Impostors, mip: usize, i: usize, j: usize) -> impl Iterator<Item = (usize, usize, Vec4)> {
     let side = 16 >> mip;
     let places = (0..side).flat_map(move |y| (0..side).map(move |x| (x, y)));
@@ -27,7 +27,8 @@ fn a_ball_covers_its_disc_swollen_by_its_fur_in_every_mip() {
         [Solid::ball(16).part().material(0)],
     );
     let baked = bake_in(&model, Coat { length: 0.1, ..Coat::default() }).0;
-    let (impostors, radius) = (baked.impostors.as_ref().unwrap(), 1.0 / baked.size);
+    let impostors = baked.impostors.as_ref().unwrap();
+    let radius = 1.0 / baked.size;
     let frame = impostors.spheres[0].radius;
     assert!((radius + 0.1..1.15 * (radius + 0.1)).contains(&frame), "{frame}");
     for (mip, i, j) in [(0, 0, 0), (1, 2, 3), (2, 5, 1), (3, 4, 4)] {
@@ -73,9 +74,10 @@ fn tiles_look_from_where_the_shader_expects_and_rectangles_hold_them() {
 
 #[test]
 fn a_loop_moves_and_ends_as_it_starts() {
-    let baked = beast().bake().unwrap().0;
+    let baked = quadruped().bake().unwrap().0;
     let impostors = baked.impostors.as_ref().unwrap();
-    let (walk, layers) = (impostors.clips[0], impostors.mips[0].as_chunks::<{ 96 * 96 }>().0);
+    let walk = impostors.clips[0];
+    let layers = impostors.mips[0].as_chunks::<{ 96 * 96 }>().0;
     let frames = &layers[walk.first as usize..][..walk.count as usize];
     assert!(
         frames.len() >= 8 && frames[0] == frames[frames.len() - 1] && frames[0] != frames[frames.len() / 2]

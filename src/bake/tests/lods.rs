@@ -1,17 +1,17 @@
-//! Simplification.
+//! Tests of simplification: the LODs' sizes, colours and errors.
 
 use std::f32::consts::PI;
 
 use glam::{Vec3, Vec4};
 
-use super::specimens::{Solid, beast, still};
+use super::specimens::{Solid, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::bake::geometry::{area_normal, corners};
 use crate::bake::srgb;
 use crate::baked::Lod;
 use crate::model::{Coat, Fur, MaterialBuilder, ModelBuilder};
 
-/// Each triangle's area and mean linear colour.
+/// Yields each triangle's area and mean linear colour.
 fn faces(lod: &Lod) -> impl Iterator<Item = (f32, Vec4)> {
     lod.indices.as_chunks().0.iter().map(|&triangle| {
         let vertices = corners(&lod.surface, triangle);
@@ -35,7 +35,7 @@ fn assert_halving(lods: &[Lod]) {
 
 #[test]
 fn smooth_flat_shaded_and_many_pieced_meshes_halve_down_to_a_few_dozen_triangles() {
-    assert_halving(&beast().bake().unwrap().0.lods);
+    assert_halving(&quadruped().bake().unwrap().0.lods);
     let faceted = still([], [Solid::ball(24).flat()]);
     assert_halving(&faceted.bake().unwrap().0.lods);
     assert_halving(&bake_in(&faceted, Fur::none()).0.lods);
@@ -43,7 +43,9 @@ fn smooth_flat_shaded_and_many_pieced_meshes_halve_down_to_a_few_dozen_triangles
 
 #[test]
 fn a_mesh_that_is_all_seams_loses_its_texture_and_keeps_its_mean_colour() {
-    let (mut model, ball, mut split) = (ModelBuilder::new(), Solid::ball(24), Solid::default());
+    let mut model = ModelBuilder::new();
+    let ball = Solid::ball(24);
+    let mut split = Solid::default();
     for (index, triangle) in ball.triangles.iter().enumerate() {
         split.triangles.push([0, 1, 2].map(|corner| 3 * index as u32 + corner));
         split.positions.extend(corners(&ball.positions, *triangle));
@@ -65,7 +67,8 @@ fn a_mesh_that_is_all_seams_loses_its_texture_and_keeps_its_mean_colour() {
 
 #[test]
 fn a_marking_keeps_its_contrast_on_a_lod_with_no_textures() {
-    let (solid, mut model) = (Solid::ball(32), ModelBuilder::new());
+    let solid = Solid::ball(32);
+    let mut model = ModelBuilder::new();
     let shade = |at: glam::Vec3| if at.x > 0.3 { 0.8 } else { 0.2 };
     model.add_part(solid.part().colours(&solid.each(|at| [shade(at), shade(at), shade(at), 1.0])));
     let baked = bake_in(&model.build().unwrap(), Fur::none()).0;
@@ -77,7 +80,8 @@ fn a_marking_keeps_its_contrast_on_a_lod_with_no_textures() {
 
 #[test]
 fn sharpening_a_marking_invents_no_hue() {
-    let (solid, mut model) = (Solid::ball(32), ModelBuilder::new());
+    let solid = Solid::ball(32);
+    let mut model = ModelBuilder::new();
     let paint = |at: Vec3| if at.x > 0.3 { [0.9, 0.9, 0.9, 1.0] } else { [0.7, 0.28, 0.05, 1.0] };
     model.add_part(solid.part().colours(&solid.each(paint)));
     let baked = bake_in(&model.build().unwrap(), Fur::none()).0;
@@ -122,7 +126,8 @@ fn a_lod_that_has_lost_a_thin_limb_admits_it() {
 
 #[test]
 fn a_far_animal_is_not_shaved_and_needs_one_draw() {
-    let (ball, named) = (Solid::ball(24), MaterialBuilder::new);
+    let ball = Solid::ball(24);
+    let named = MaterialBuilder::new;
     let band = |at: Vec3| usize::from(at.y > 0.0) + usize::from(at.y > 0.98);
     let parts = [0, 1, 2].map(|index| ball.piece(|at| band(at) == index).part().material(index));
     let model = still([named("Belly"), named("Back").colour([0.2, 0.2, 0.2, 1.0]), named("Eye")], parts);

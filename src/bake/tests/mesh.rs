@@ -1,21 +1,22 @@
-//! Rebasing and welding.
+//! Tests of moving parts into the bind pose, and of welding them.
 
 use glam::{Affine3A, Mat4, Quat, Vec3};
 
 use super::specimens::{Solid, about_x, limb, still};
-use super::{assert_close, bake_in, near, posed, poser, seen};
+use super::{assert_close, bake_in, near, posed, posed_vertices, poser};
 use crate::animation::{Interpolation, Pose, Transform};
-use crate::baked::Extent;
+use crate::baked::Aabb;
 use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder, Model, ModelBuilder, PartBuilder};
 
-/// Every triangle is kept, and every corner is where the source puts it in the first clip.
+/// Asserts that every triangle is kept, and that every corner is where the source puts it in the first clip.
 #[track_caller]
 fn assert_poses_alike(model: &Model) {
     let baked = model.bake().unwrap().0;
     let lod = &baked.lods[0];
     assert_eq!(lod.indices.len(), model.parts.iter().map(|part| part.indices.len()).sum::<usize>());
     for share in [0.0, 0.4, 1.0] {
-        let (mut pose, clip) = (Pose::default(), &model.rig.clips[0]);
+        let mut pose = Pose::default();
+        let clip = &model.rig.clips[0];
         let palette: Vec<_> = pose
             .sample(&model.rig, clip, clip.seconds * share)
             .solve(&model.rig)
@@ -38,7 +39,7 @@ fn assert_poses_alike(model: &Model) {
     }
 }
 
-/// A limb whose two halves are stored in the given mesh spaces.
+/// Builds a limb whose two halves are stored in the given mesh spaces.
 fn stored_in(spaces: [Affine3A; 2]) -> Model {
     let mut model = ModelBuilder::new();
     model.add_joint("upper", None, Transform { rotation: about_x(0.3), ..Transform::at([5.0, 0.0, 0.0]) });
@@ -75,9 +76,8 @@ fn any_mesh_space_gives_the_same_welded_bind_pose() {
         assert_poses_alike(&model);
         let baked = model.bake().unwrap().0;
         assert_eq!((baked.rig.bindings.len(), baked.lods[0].skin.len()), (2, 7 * 16 + 2));
-        let sides = |lod: &crate::baked::Lod| {
-            Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides()
-        };
+        let sides =
+            |lod: &crate::baked::Lod| Aabb::of(lod.skin.iter().map(|vertex| vertex.position.into())).sides();
         assert!(sides(&baked.lods[0]).abs_diff_eq(sides(&plain.lods[0]), 1e-4));
         assert_close(sides(&baked.lods[0]).length(), 1.0, 0.1);
     }
@@ -111,7 +111,7 @@ fn a_clip_that_enlarges_the_model_does_not_enlarge_its_bind_pose() {
         &[[1.0; 3], [8.0; 3]],
     ));
     let lod = &model.build().unwrap().bake().unwrap().0.lods[0];
-    assert_close(Extent::of(lod.skin.iter().map(|vertex| vertex.position.into())).diagonal(), 1.0, 1e-3);
+    assert_close(Aabb::of(lod.skin.iter().map(|vertex| vertex.position.into())).diagonal(), 1.0, 1e-3);
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn fur_grows_outwards_on_a_mirrored_part() {
     model.add_part(Solid::ball(6).part().rigid(joint));
     let model = model.build().unwrap();
     for baked in [model.bake().unwrap(), bake_in(&model, Fur::none())] {
-        assert!(seen(&baked).iter().all(|vertex| vertex.normal.dot(vertex.position) > 0.98));
+        assert!(posed_vertices(&baked).iter().all(|vertex| vertex.normal.dot(vertex.position) > 0.98));
     }
 }
 
@@ -133,11 +133,11 @@ fn a_hard_edge_is_welded_under_a_coat_and_kept_without_one() {
     let triangles: Vec<_> = quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).collect();
     let cube = still([], [PartBuilder::new("cube", &corners, &triangles)]);
 
-    let furred = seen(&cube.bake().unwrap());
+    let furred = posed_vertices(&cube.bake().unwrap());
     assert_eq!(furred.len(), 8);
     // Weighting by area would tilt these towards the faces whose diagonals meet there.
     assert!(furred.iter().all(|vertex| vertex.normal.abs_diff_eq(vertex.position.normalize(), 1e-3)));
-    let bare = seen(&bake_in(&cube, Fur::none()));
+    let bare = posed_vertices(&bake_in(&cube, Fur::none()));
     assert_eq!(bare.len(), 24);
     assert!(bare.iter().all(|vertex| vertex.normal.abs().max_element() > 0.999 && vertex.length == 0.0));
 }
@@ -145,7 +145,8 @@ fn a_hard_edge_is_welded_under_a_coat_and_kept_without_one() {
 #[test]
 fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
     let mut model = ModelBuilder::new();
-    let (image, morph) = (model.add_image(1, 1, &[[200; 4]]), model.add_morph("lean", 0.0));
+    let image = model.add_image(1, 1, &[[200; 4]]);
+    let morph = model.add_morph("lean", 0.0);
     let ball = Solid::ball(12);
     for (side, length) in [(-1.0, 0.02), (1.0, 0.05)] {
         let material = model.add_material(
@@ -158,8 +159,8 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
     let baked = model.build().unwrap().bake().unwrap().0;
     for lod in &baked.lods {
         let displacing = |index: usize| {
-            let (surface, deltas) =
-                (lod.surface[index], lod.morph_starts[index] as usize..lod.morph_starts[index + 1] as usize);
+            let surface = lod.surface[index];
+            let deltas = lod.morph_starts[index] as usize..lod.morph_starts[index + 1] as usize;
             (
                 lod.skin[index],
                 surface.length,
@@ -173,7 +174,9 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
         let place = |index: usize| Vec3::from(lod.skin[index].position);
         let twins: Vec<_> = pairs.filter(|&(a, b)| place(a).distance(place(b)) < 1e-5).collect();
         assert!(!lod.textured || twins.len() > 3);
-        twins.into_iter().for_each(|(a, b)| assert_eq!(displacing(a), displacing(b)));
+        for (a, b) in twins {
+            assert_eq!(displacing(a), displacing(b));
+        }
     }
     let full = &baked.lods[0].surface;
     assert!(full.iter().all(|vertex| vertex.lift == if vertex.rest[1].abs() < 1e-4 { 0 } else { 255 }));
@@ -181,10 +184,11 @@ fn all_that_displaces_a_vertex_is_the_same_across_seams_and_materials() {
 
 #[test]
 fn morphs_turn_the_direction_of_growth_without_normal_deltas() {
-    let (mut model, sheet) = (ModelBuilder::new(), Solid::sheet(2));
+    let mut model = ModelBuilder::new();
+    let sheet = Solid::sheet(2);
     let tilt = model.add_morph("tilt", 1.0);
     model.add_part(sheet.part().morph(tilt, &sheet.each(|at| [0.0, 0.0, at.x]), &[]));
-    let tilted = seen(&model.build().unwrap().bake().unwrap());
+    let tilted = posed_vertices(&model.build().unwrap().bake().unwrap());
     assert!(
         tilted.iter().all(|vertex| vertex.normal.abs_diff_eq(Vec3::new(-1.0, 0.0, 1.0).normalize(), 2e-3))
     );
@@ -194,7 +198,7 @@ fn morphs_turn_the_direction_of_growth_without_normal_deltas() {
 fn sheets_back_to_back_grow_fur_both_ways() {
     let mut both = Solid::sheet(3);
     both.triangles.extend(both.triangles.clone().into_iter().map(|[a, b, c]| [a, c, b]));
-    let vertices = seen(&still([], [both.part()]).bake().unwrap());
+    let vertices = posed_vertices(&still([], [both.part()]).bake().unwrap());
     let facing = |side: f32| vertices.iter().filter(|vertex| vertex.normal.z * side > 0.999).count();
     assert_eq!([facing(1.0), facing(-1.0)], [16, 16]);
 }
@@ -218,7 +222,8 @@ fn pieces_that_touch_but_move_apart_are_not_welded() {
 #[test]
 fn a_normal_map_without_tangents_gets_them_from_the_uvs() {
     for (v_runs_down, sign) in [(true, 255), (false, 0)] {
-        let (mut model, sheet) = (ModelBuilder::new(), Solid::sheet(1));
+        let mut model = ModelBuilder::new();
+        let sheet = Solid::sheet(1);
         let image = model.add_image(1, 1, &[[128, 128, 255, 255]]);
         let material = model.add_material(MaterialBuilder::new("plate").normal_map(image, 1.0));
         model.add_part(
@@ -238,7 +243,8 @@ fn only_an_open_double_sided_surface_shows_its_back() {
     let two_sided = |material: MaterialBuilder, solid: Solid| {
         still([material], [solid.part().material(0)]).bake().unwrap().0.lods[0].parts[0].two_sided
     };
-    let (plain, bowl) = (MaterialBuilder::new("shell"), Solid::ball(8).piece(|at| at.y < 0.8));
+    let plain = MaterialBuilder::new("shell");
+    let bowl = Solid::ball(8).piece(|at| at.y < 0.8);
     assert!(two_sided(plain.clone().double_sided(), bowl.clone()));
     assert!(!two_sided(plain.clone().double_sided(), Solid::ball(8)));
     assert!(!two_sided(plain, bowl));

@@ -24,29 +24,31 @@ fn poser(baked: &Baked) -> Poser<'_> {
     Poser::new(&baked.rig, baked.unit_from_model())
 }
 
-/// A LOD's positions in unit space.
+/// Returns a LOD's positions in unit space, in the pose that `poser` holds.
 fn posed(lod: &Lod, poser: &Poser) -> Vec<Vec3> {
     (0..lod.skin.len()).map(|index| poser.vertex(lod, index, Vec3::Y).0).collect()
 }
 
 /// One vertex of the full mesh in the default pose, in model space.
 #[derive(Clone, Copy, Debug)]
-struct Seen {
+struct PosedVertex {
     position: Vec3,
     normal: Vec3,
     tangent: Vec3,
-    /// As a share of the model's size.
+    /// The fur's length, as a share of the model's size.
     length: f32,
     surface: SurfaceVertex,
 }
 
-fn seen(model: &BakedModel) -> Vec<Seen> {
-    let (baked, poser) = (&*model.0, poser(&model.0));
+/// Returns every vertex of the full mesh in the default pose.
+fn posed_vertices(model: &BakedModel) -> Vec<PosedVertex> {
+    let baked = &*model.0;
+    let poser = poser(baked);
     let lod = &baked.lods[0];
     let see = |(index, (skin, &surface)): (usize, (&SkinVertex, &SurfaceVertex))| {
         let (position, normal) = poser.vertex(lod, index, octahedral::decode(skin.normal));
         let matrix = poser.matrix(Influences { weights: skin.weights, bindings: skin.bindings });
-        Seen {
+        PosedVertex {
             position: baked.model_from_unit().transform_point3(position),
             normal,
             tangent: matrix.transform_vector3(octahedral::decode(skin.tangent)).normalize_or_zero(),
@@ -57,10 +59,10 @@ fn seen(model: &BakedModel) -> Vec<Seen> {
     lod.skin.iter().zip(&lod.surface).enumerate().map(see).collect()
 }
 
-/// The vertex of the full mesh that is nearest to a place in model space.
-fn near(model: &BakedModel, place: impl Into<Vec3>) -> Seen {
+/// Returns the vertex of the full mesh that is nearest to a place in model space.
+fn near(model: &BakedModel, place: impl Into<Vec3>) -> PosedVertex {
     let place = place.into();
-    seen(model)
+    posed_vertices(model)
         .into_iter()
         .min_by(|a, b| a.position.distance(place).total_cmp(&b.position.distance(place)))
         .unwrap()

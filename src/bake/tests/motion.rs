@@ -1,9 +1,9 @@
-//! Tables, bounds and travel.
+//! Tests of the bone and vertex tables, the bounds and travel.
 
 use glam::{Affine3A, Mat4, Vec3, Vec4};
 use proptest::prelude::*;
 
-use super::specimens::{about_x, beast, limb};
+use super::specimens::{about_x, limb, quadruped};
 use super::{assert_close, posed, poser};
 use crate::animation::Interpolation;
 use crate::bake::BakeOptions;
@@ -25,13 +25,13 @@ fn swing(seconds: f32) -> ClipBuilder {
     ClipBuilder::new("swing").rotation(1, LINEAR, &[0.0, seconds], &[about_x(0.0), about_x(2.5)])
 }
 
-/// The two frames round `share` of a run, and how far it is between them.
+/// Returns the two frames either side of `share` of the way through a run, and how far it is between them.
 fn between(frames: Frames, share: f32) -> ([usize; 2], f32) {
     let at = share * (frames.count - 1) as f32;
     ([at.floor(), at.ceil()].map(|frame| frames.first as usize + frame as usize), at.fract())
 }
 
-/// As the shaders read the bone table.
+/// Takes a pose from the bone table, as the shaders read it.
 fn from_bones(baked: &Baked, clip: usize, share: f32) -> Poser<'_> {
     let widen = |matrix: &HalfMatrix| {
         let [x, y, z] = matrix.map(|row| Vec4::from(row.map(f32::from)));
@@ -49,9 +49,10 @@ fn from_bones(baked: &Baked, clip: usize, share: f32) -> Poser<'_> {
     poser
 }
 
-/// As the shaders read a LOD's vertex table.
+/// Returns a LOD's positions and normals from its vertex table, as the shaders read it.
 fn from_table(baked: &Baked, lod: usize, clip: usize, share: f32) -> Vec<(Vec3, Vec3)> {
-    let (table, count) = (baked.lods[lod].table.as_ref().unwrap(), baked.lods[lod].skin.len());
+    let table = baked.lods[lod].table.as_ref().unwrap();
+    let count = baked.lods[lod].skin.len();
     let (frames, blend) = between(table.clips[clip], share);
     let vertex = |index: usize| {
         let [a, b] = frames.map(|frame| table.vertices[frame * count + index]);
@@ -64,10 +65,12 @@ fn from_table(baked: &Baked, lod: usize, clip: usize, share: f32) -> Vec<(Vec3, 
     (0..count).map(vertex).collect()
 }
 
+/// Yields instants through a clip, as shares of its length. Their step is a 101st, so few fall on a frame.
 fn shares() -> impl Iterator<Item = f32> {
     (0..=101).map(|step| step as f32 / 101.0)
 }
 
+/// Returns the furthest that `ours`, which gives positions at a share of a clip, is from the exact pose.
 fn worst(baked: &Baked, clip: usize, ours: impl Fn(f32) -> Vec<Vec3>) -> f32 {
     let gaps = shares().flat_map(|share| {
         posed(&baked.lods[0], poser(baked).seek(clip, share))
@@ -115,7 +118,8 @@ fn a_vertex_table_holds_positions_normals_and_morphs() {
         worst(&baked, 0, |share| from_table(&baked, 0, 0, share).into_iter().map(|pair| pair.0).collect());
     assert!(worst <= 1.2 * error && error <= 0.0031, "{worst} against {error}");
 
-    let (lod, mut poser) = (&baked.lods[0], poser(&baked));
+    let lod = &baked.lods[0];
+    let mut poser = poser(&baked);
     for (index, (_, normal)) in from_table(&baked, 0, 0, 1.0).into_iter().enumerate() {
         let exact = poser.seek(0, 1.0).vertex(lod, index, octahedral::decode(lod.skin[index].normal)).1;
         assert!(normal.distance(exact) < 1e-3);
@@ -124,7 +128,7 @@ fn a_vertex_table_holds_positions_normals_and_morphs() {
 
 #[test]
 fn a_fine_lod_gets_a_table_only_on_request_and_within_the_limit() {
-    let model = beast();
+    let model = quadruped();
     let bake = |vertex_tables, vertex_table_bytes| {
         model.bake_with(&BakeOptions { vertex_tables, vertex_table_bytes, ..BakeOptions::default() })
     };
@@ -154,10 +158,11 @@ fn a_fine_lod_gets_a_table_only_on_request_and_within_the_limit() {
 
 #[test]
 fn travel_is_over_the_ground_and_only_for_clips_that_end_elsewhere() {
-    let baked = beast().bake().unwrap();
+    let baked = quadruped().bake().unwrap();
     let travels: Vec<_> = baked.clips().map(|clip| clip.travel).collect();
     assert_eq!(travels, [[0.0; 3], [0.5, 0.0, 4.0]]);
-    let (walk, leap) = (&baked.0.clips[0].travel, &baked.0.clips[1].travel);
+    let walk = &baked.0.clips[0].travel;
+    let leap = &baked.0.clips[1].travel;
     assert!(
         walk.is_empty() && leap[0] == Vec3::ZERO && leap[leap.len() / 2].abs_diff_eq(Vec3::Z * 2.0, 1e-3)
     );
@@ -172,19 +177,20 @@ fn dropping_influences_costs_what_the_clips_show() {
 
 #[test]
 fn bounds_are_not_much_larger_than_the_clip() {
-    let baked = beast().bake().unwrap().0;
+    let baked = quadruped().bake().unwrap().0;
     assert!(baked.clips[0].bounds.radius < 0.65 && baked.clips[2].bounds.radius < 0.65, "{:?}", baked.clips);
 }
 
 #[test]
 fn bounds_hold_a_spike_that_falls_between_all_samples() {
-    let (times, places) =
-        ([0.0, 0.5031, 0.5032, 0.5033, 1.0], [0.0, 0.0, 9.0, 0.0, 0.0].map(|x| [x, 0.0, 0.0]));
+    let times = [0.0, 0.5031, 0.5032, 0.5033, 1.0];
+    let places = [0.0, 0.0, 9.0, 0.0, 0.0].map(|x| [x, 0.0, 0.0]);
     let baked =
         with_clips([ClipBuilder::new("spike").translation(1, LINEAR, &times, &places)]).bake().unwrap().0;
     assert!(holds(baked.clips[0].bounds, posed(&baked.lods[0], poser(&baked).seek(0, 0.5032))));
 }
 
+/// Generates a short clip of random channels, with any interpolation.
 fn wild_clip() -> impl Strategy<Value = ClipBuilder> {
     let kinds = prop::sample::select(&[Interpolation::Step, LINEAR, Interpolation::CubicSpline][..]);
     let values = prop::collection::vec(prop::array::uniform4(-2.0f32..2.0), 9);
@@ -194,8 +200,8 @@ fn wild_clip() -> impl Strategy<Value = ClipBuilder> {
             ClipBuilder::new("wild"),
             |clip, (target, joint, kind, middle, mut values)| {
                 values.truncate(if kind == Interpolation::CubicSpline { 9 } else { 3 });
-                let (times, triples): (_, Vec<_>) =
-                    ([0.0, middle, 0.21], values.iter().map(|&[x, y, z, _]| [x, y, z]).collect());
+                let times = [0.0, middle, 0.21];
+                let triples: Vec<_> = values.iter().map(|&[x, y, z, _]| [x, y, z]).collect();
                 match target {
                     0 => clip.translation(joint, kind, &times, &triples),
                     1 => clip.scale(joint, kind, &times, &triples),
@@ -217,7 +223,8 @@ proptest! {
         let options = BakeOptions { vertex_tables: VertexTables::All, ..BakeOptions::default() };
         let baked = with_clips([one, other]).bake_with(&options).unwrap().0;
         for (share, (index, lod)) in shares().zip(baked.lods.iter().enumerate().cycle()) {
-            let (bounds, mut exact) = (baked.clips[0].bounds, poser(&baked));
+            let bounds = baked.clips[0].bounds;
+            let mut exact = poser(&baked);
             prop_assert!(holds(bounds, posed(lod, exact.seek(0, share))));
             prop_assert!(holds(bounds, posed(lod, &from_bones(&baked, 0, share))));
             prop_assert!(holds(bounds, from_table(&baked, index, 0, share).into_iter().map(|pair| pair.0)));

@@ -1,4 +1,4 @@
-//! Shapes and animals to bake.
+//! Shapes and animals for tests to bake.
 
 use std::f32::consts::{PI, TAU};
 
@@ -17,22 +17,27 @@ pub(crate) struct Solid {
 }
 
 impl Solid {
-    /// An ellipsoid whose poles are at `from` and `to`. `v` runs from the one to the other.
+    /// Makes an ellipsoid whose poles are at `from` and `to`. `v` runs from the one to the other.
     pub fn spindle(from: impl Into<Vec3>, to: impl Into<Vec3>, radius: f32, rings: u32) -> Self {
-        let (from, to) = (from.into(), to.into());
-        let (axis, half) = ((to - from).normalize(), from.distance(to) / 2.0);
+        let from = from.into();
+        let to = to.into();
+        let axis = (to - from).normalize();
+        let half = from.distance(to) / 2.0;
         let (across, over) = axis.any_orthonormal_pair();
-        let (mut solid, segments) = (Self::default(), 2 * rings);
+        let mut solid = Self::default();
+        let segments = 2 * rings;
         for (ring, segment) in (0..=rings).flat_map(|ring| (0..=segments).map(move |segment| (ring, segment)))
         {
-            let (u, v) = (segment as f32 / segments as f32, ring as f32 / rings as f32);
+            let u = segment as f32 / segments as f32;
+            let v = ring as f32 / rings as f32;
             let out = (across * (u * TAU).cos() + over * (u * TAU).sin()) * (v * PI).sin();
             let along = -axis * (v * PI).cos();
             solid.positions.push((from.midpoint(to) + out * radius + along * half).into());
             solid.normals.push((out / radius + along / half).normalize().into());
             solid.uvs.push([u, v]);
             if ring < rings && segment < segments {
-                let (here, above) = (ring * (segments + 1) + segment, (ring + 1) * (segments + 1) + segment);
+                let here = ring * (segments + 1) + segment;
+                let above = (ring + 1) * (segments + 1) + segment;
                 solid.triangles.extend((ring > 0).then_some([here, here + 1, above]));
                 solid.triangles.extend((ring + 1 < rings).then_some([here + 1, above + 1, above]));
             }
@@ -40,12 +45,12 @@ impl Solid {
         solid
     }
 
-    /// A sphere of radius one, with its poles on the y axis.
+    /// Makes a sphere of radius one, with its poles on the y axis.
     pub fn ball(rings: u32) -> Self {
         Self::spindle(Vec3::NEG_Y, Vec3::Y, 1.0, rings)
     }
 
-    /// From 0 to 1 in x and y, facing +Z, with those as its UVs.
+    /// Makes a grid from 0 to 1 in x and y, facing +Z, with those as its UVs.
     pub fn sheet(cells: u32) -> Self {
         let mut solid = Self::default();
         for (row, column) in (0..=cells).flat_map(|row| (0..=cells).map(move |column| (row, column))) {
@@ -54,14 +59,15 @@ impl Solid {
             solid.normals.push([0.0, 0.0, 1.0]);
             solid.uvs.push([x, y]);
             if row < cells && column < cells {
-                let (here, above) = (row * (cells + 1) + column, (row + 1) * (cells + 1) + column);
+                let here = row * (cells + 1) + column;
+                let above = (row + 1) * (cells + 1) + column;
                 solid.triangles.extend([[here, here + 1, above], [here + 1, above + 1, above]]);
             }
         }
         solid
     }
 
-    /// With the triangles whose centres `keep` accepts.
+    /// Returns a copy with only the triangles whose centres `keep` accepts.
     pub fn piece(&self, keep: impl Fn(Vec3) -> bool) -> Self {
         let centre = |triangle: &[u32; 3]| {
             triangle.iter().map(|&at| Vec3::from(self.positions[at as usize])).sum::<Vec3>() / 3.0
@@ -72,11 +78,12 @@ impl Solid {
         }
     }
 
-    /// A value for each vertex, from its position.
+    /// Computes a value for each vertex, from its position.
     pub fn each<T>(&self, value: impl Fn(Vec3) -> T) -> Vec<T> {
         self.positions.iter().map(|&position| value(position.into())).collect()
     }
 
+    /// Makes a part with no normals or UVs, which is therefore flat-shaded.
     pub fn flat(&self) -> PartBuilder {
         PartBuilder::new("part", &self.positions, &self.triangles)
     }
@@ -85,7 +92,7 @@ impl Solid {
         self.flat().normals(&self.normals).uvs(&self.uvs)
     }
 
-    /// Skinned from one joint to another as `share` rises from 0 to 1.
+    /// Makes a part that is skinned from one joint to another as `share` rises from 0 to 1.
     pub fn between(&self, joints: [usize; 2], share: impl Fn(Vec3) -> f32) -> PartBuilder {
         let weights =
             self.each(|at| share(at).clamp(0.0, 1.0)).into_iter().map(|share| [1.0 - share, share, 0.0, 0.0]);
@@ -93,12 +100,13 @@ impl Solid {
             .skin(&self.each(|_| [joints[0] as u16, joints[1] as u16, 0, 0]), &weights.collect::<Vec<_>>())
     }
 
+    /// Makes a part that is skinned wholly to one joint.
     pub fn on(&self, joint: usize) -> PartBuilder {
         self.between([joint; 2], |_| 0.0)
     }
 }
 
-/// A model of these materials and parts, which stands still.
+/// Builds a model of these materials and parts, with no joints or clips.
 pub(crate) fn still<const M: usize, const P: usize>(
     materials: [MaterialBuilder; M],
     parts: [PartBuilder; P],
@@ -107,7 +115,9 @@ pub(crate) fn still<const M: usize, const P: usize>(
     for material in materials {
         model.add_material(material);
     }
-    parts.into_iter().for_each(|part| model.add_part(part));
+    for part in parts {
+        model.add_part(part);
+    }
     model.build().unwrap()
 }
 
@@ -115,7 +125,7 @@ pub(crate) fn about_x(angle: f32) -> [f32; 4] {
     Quat::from_rotation_x(angle).to_array()
 }
 
-/// A limb from y = 0 to 2 with joints "upper" and "lower", and no clips yet.
+/// Starts a limb from y = 0 to 2, with the joints "upper" and "lower", the morph "swell", and no clips yet.
 pub(crate) fn limb(rings: u32) -> ModelBuilder {
     let mut model = ModelBuilder::new();
     let upper = model.add_joint("upper", None, Transform::IDENTITY);
@@ -127,8 +137,8 @@ pub(crate) fn limb(rings: u32) -> ModelBuilder {
     model
 }
 
-/// A quadruped that faces +Z, in one material, with the clips "walk" and "leap".
-pub(crate) fn beast() -> Model {
+/// Builds a quadruped that faces +Z, in one material, with the clips "walk" and "leap".
+pub(crate) fn quadruped() -> Model {
     let mut model = ModelBuilder::new();
     let coat = model.add_material(MaterialBuilder::new("Coat").colour([0.6, 0.3, 0.1, 1.0]));
     let hips = model.add_joint("Hips", None, Transform::at([0.0, 1.0, 0.0]));
@@ -156,7 +166,9 @@ pub(crate) fn beast() -> Model {
             &[5.0, -5.0, 5.0].map(|swing| about_x(swing * x * z)),
         );
     }
-    parts.into_iter().for_each(|part| model.add_part(part.material(coat)));
+    for part in parts {
+        model.add_part(part.material(coat));
+    }
     model.add_clip(walk);
     let arc = [[0.0, 1.0, 0.0], [0.0, 3.0, 2.0], [0.5, 1.0, 4.0]];
     model.add_clip(ClipBuilder::new("leap").translation(hips, Interpolation::Linear, &[0.0, 0.4, 0.8], &arc));

@@ -1,10 +1,10 @@
-//! The public face of baking.
+//! Tests of baking through the public API: regrooming, limits, progress and queries.
 
 use std::sync::{Arc, Mutex};
 
 use glam::Vec3;
 
-use super::specimens::{Solid, about_x, beast, limb, still};
+use super::specimens::{Solid, about_x, limb, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::{
     BakeOptions, BakeProgress, BakedModel, Bounds, ClipBuilder, Coat, Error, Fur, Interpolation,
@@ -13,7 +13,7 @@ use crate::{
 
 #[test]
 fn regrooming_a_loaded_model_gives_the_bytes_that_baking_does() {
-    let model = beast();
+    let model = quadruped();
     let mut current = BakedModel::from_bytes(&model.bake().unwrap().to_bytes()).unwrap();
     let longer = Coat { length: 0.06, ..Coat::default() };
     let furs = [
@@ -72,8 +72,8 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
             "{error}"
         );
     };
-    refused(&beast(), 1000);
-    refused(&beast(), beast().bake().unwrap().memory().total_bytes / 2);
+    refused(&quadruped(), 1000);
+    refused(&quadruped(), quadruped().bake().unwrap().memory().total_bytes / 2);
     let mut long = limb(4);
     long.add_clip(ClipBuilder::new("hour").rotation(
         1,
@@ -86,7 +86,8 @@ fn the_size_limit_holds_for_meshes_clips_and_the_total() {
 
 #[test]
 fn morphs_and_clips_that_would_swamp_a_bake_are_refused_before_it() {
-    let (mut morphing, solid) = (ModelBuilder::new(), Solid::ball(16));
+    let mut morphing = ModelBuilder::new();
+    let solid = Solid::ball(16);
     let swollen = |part: PartBuilder, _| part.morph(morphing.add_morph("swell", 0.0), &solid.positions, &[]);
     let part = (0..100).fold(solid.flat(), swollen);
     morphing.add_part(part);
@@ -95,7 +96,9 @@ fn morphs_and_clips_that_would_swamp_a_bake_are_refused_before_it() {
     assert!(morphing.build().unwrap().bake_with(&options).unwrap_err().to_string().contains("morphs"));
 
     let mut jointed = limb(4);
-    (0..3000).for_each(|_| _ = jointed.add_joint("idle", Some(0), Transform::IDENTITY));
+    for _ in 0..3000 {
+        _ = jointed.add_joint("idle", Some(0), Transform::IDENTITY);
+    }
     let turn = [about_x(0.0), about_x(1.0)];
     jointed.add_clip(ClipBuilder::new("hour").rotation(1, Interpolation::Linear, &[0.0, 3600.0], &turn));
     assert!(jointed.build().unwrap().bake_with(&options).unwrap_err().to_string().contains("3002 joints"));
@@ -134,9 +137,10 @@ fn bounds_and_size_are_those_of_the_triangles_in_the_default_pose() {
 
 #[test]
 fn the_figures_tell_parts_travel_guesses_and_memory() {
-    let model = beast();
+    let model = quadruped();
     let baked = model.bake().unwrap();
-    let (part, memory) = (&baked.parts()[0], baked.memory());
+    let part = &baked.parts()[0];
+    let memory = baked.memory();
     let triangles = model.parts.iter().map(|part| part.indices.len() / 3).sum();
     assert_eq!((part.triangles, baked.lods()[0].triangles), (triangles, triangles));
     assert!(part.material == "Coat" && part.guesses.iter().any(|guess| guess.starts_with("combed")));

@@ -1,17 +1,24 @@
-//! A coat, as settings with keys, so that a later release can add one without a new version.
+//! Stores a coat as settings with keys, so that a later release can add a setting without a new version of
+//! the format.
 
 use std::sync::Arc;
 
 use super::wire::{Read, Reader, Wire, Writer, records, variants};
 use crate::model::{Coat, CoatMap, CoatMode, Map, MapSource, Setting, SettingValue};
 
+/// The key of [`Coat::joints`].
 const JOINTS: &str = "joints";
+/// A warning shows at most this many characters of an unknown key.
+const LONGEST_KEY: usize = 64;
 
+/// One setting. Its value is stored as a list of bytes, so that a reader can skip a key that it does not
+/// know.
 struct Entry {
     key: String,
     value: Vec<u8>,
 }
 
+/// One of [`Coat::joints`]: text to find in joints' names, and a factor on the fur's length there.
 struct JointFactor {
     text: String,
     factor: f32,
@@ -29,7 +36,8 @@ variants! {
 
 impl Wire for Coat {
     fn write(&self, to: &mut Writer) {
-        let (mut entries, mut coat) = (Vec::new(), self.clone());
+        let mut entries = Vec::new();
+        let mut coat = self.clone();
         let mut value = Writer { bytes: Vec::new(), maps: to.maps.clone() };
         let mut finish = |key: &str, value: &mut Writer| {
             entries.push(Entry { key: key.into(), value: std::mem::take(&mut value.bytes) });
@@ -63,7 +71,7 @@ impl Wire for Coat {
                     .collect();
             } else {
                 value.rest = &[];
-                from.unknown_keys.insert(key.chars().take(64).collect());
+                from.unknown_keys.insert(key.chars().take(LONGEST_KEY).collect());
             }
             if !value.rest.is_empty() {
                 return Err(format!("the fur setting {key:?} is too long"));
@@ -106,7 +114,8 @@ impl Wire for Map {
     }
 
     fn read(from: &mut Reader) -> Read<Self> {
-        let (name, index) = (Wire::read(from)?, u32::read(from)?);
+        let name = Wire::read(from)?;
+        let index = u32::read(from)?;
         let image = from
             .maps
             .get(index as usize)

@@ -7,7 +7,8 @@ use glam::{Affine3A, Vec3};
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
 use crate::animation::{Binding, Channel, Clip, Interpolation, Joint, Morph, Rig, Target, Transform};
 use crate::baked::regroom::{
-    Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, RegroomData, Site, Survey, Vertex, VertexDelta,
+    Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, PointSurvey, RegroomData, Survey, Vertex,
+    VertexDelta,
 };
 use crate::baked::{
     Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors,
@@ -29,7 +30,7 @@ plain! {
     Paint = 24 { length, density, flow, given },
     PointDelta = 28 { morph, position, normal },
     VertexDelta = 28 { morph, normal, tangent },
-    Site = 28 { radius, openness, length, comb, marks },
+    PointSurvey = 28 { radius, openness, length, comb, flags },
     LodPoint = 28 { source, position, normal },
     Face = 28 { points, vertices, material },
 }
@@ -68,7 +69,7 @@ records! {
     Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas }
     Rows<PointDelta> { starts, items }
     Rows<VertexDelta> { starts, items }
-    Survey { sites, exposed_backs, upright }
+    Survey { points, exposed_backs, upright }
     LodMesh { error, influence_errors, textured, points, faces, colours }
     TablePlan { lods, bytes }
 }
@@ -111,7 +112,7 @@ body! {
 fn write_regroom_data(shape: &RegroomData, sides: Vec3, to: &mut Writer) {
     shape.mesh.write(to);
     shape.survey.write(to);
-    shape.levels.write(to);
+    shape.lod_meshes.write(to);
     sides.write(to);
     shape.lasting_warnings.write(to);
 }
@@ -120,10 +121,10 @@ fn write_regroom_data(shape: &RegroomData, sides: Vec3, to: &mut Writer) {
 fn read_regroom_data(from: &mut Reader) -> Read<(RegroomData, Vec3)> {
     let mesh = Wire::read(from)?;
     let survey = Wire::read(from)?;
-    let levels = Wire::read(from)?;
+    let lod_meshes = Wire::read(from)?;
     let sides = Wire::read(from)?;
     let lasting_warnings = Wire::read(from)?;
-    Ok((RegroomData { mesh, survey, levels, lasting_warnings }, sides))
+    Ok((RegroomData { mesh, survey, lod_meshes, lasting_warnings }, sides))
 }
 
 impl Wire for Affine3A {
@@ -179,9 +180,10 @@ impl Wire for Impostors {
 /// The most texels that an impostor's largest mip has.
 const MOST_TEXELS: usize = MAX_IMPOSTOR_FRAMES * (IMPOSTOR_GRID * IMPOSTOR_TILE).pow(2) as usize;
 
-/// Texels of which most are empty. Their number is a multiple of eight.
+/// A list of texels with those that are zero left out, as most of an impostor's are. The whole list's length
+/// is a multiple of eight.
 struct Sparse {
-    /// A bit for each texel, the lowest first.
+    /// A bit for each texel, the lowest first, which is set if the texel is in `values`.
     present: Vec<u8>,
     values: Vec<[u8; 4]>,
 }
@@ -200,13 +202,15 @@ impl Sparse {
     fn texels(&self) -> Read<Vec<[u8; 4]>> {
         let count: usize = self.present.iter().map(|bits| bits.count_ones() as usize).sum();
         if count != self.values.len() || self.present.len() > MOST_TEXELS / 8 {
-            return Err("a picture has the wrong number of texels".into());
+            return Err("an impostor has the wrong number of texels".into());
         }
-        let (mut texels, mut next) = (vec![[0; 4]; 8 * self.present.len()], 0);
+        let mut texels = vec![[0; 4]; 8 * self.present.len()];
+        let mut next = 0;
         for (eight, mut bits) in texels.chunks_mut(8).zip(self.present.iter().copied()) {
             while bits != 0 {
                 eight[bits.trailing_zeros() as usize] = self.values[next];
-                (bits, next) = (bits & (bits - 1), next + 1);
+                bits = bits & (bits - 1);
+                next = next + 1;
             }
         }
         Ok(texels)

@@ -1,4 +1,7 @@
-//! The `.pelage` file, which `docs/format.md` specifies.
+//! Reads and writes the `.pelage` file, which `docs/format.md` specifies.
+//!
+//! This module handles the header. `wire` stores each basic type, `layout` fixes the order of fields, and
+//! `coat` stores fur settings by key.
 
 mod coat;
 mod layout;
@@ -12,10 +15,11 @@ use self::wire::{Reader, Wire, Writer};
 use crate::baked::{Baked, BakedModel};
 use crate::error::{Error, Result};
 
-/// As in PNG: a byte that is no text, and a line ending that a transfer in text mode would change.
+/// The first bytes of a file. As in PNG, they have a byte that is not text, and a line ending that a transfer
+/// in text mode would change.
 const MAGIC: [u8; 8] = *b"\x89PELAGE\n";
 const VERSION: u32 = 1;
-/// The magic, the version, the checksum and the length.
+/// The size of the header in bytes: the magic, the version, the checksum and the length.
 const HEADER: usize = 24;
 
 // Arrays are copied to and from memory as they are, as they are to the GPU.
@@ -35,10 +39,11 @@ impl BakedModel {
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let io = |cause| Error::Io { path: path.to_owned(), cause };
-        let (mut file, mut bytes) = (File::open(path).map_err(io)?, Vec::new());
+        let mut file = File::open(path).map_err(io)?;
+        let mut bytes = Vec::new();
         // The header comes first, so that a large file of another kind is never read.
         (&mut file).take(HEADER as u64).read_to_end(&mut bytes).map_err(io)?;
-        if let Ok((_, length)) = header(&bytes) {
+        if let Ok(Header { length, .. }) = header(&bytes) {
             let size = file.metadata().map_or(0, |metadata| metadata.len()).min(length);
             let reserved = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
             reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
@@ -81,15 +86,23 @@ impl BakedModel {
     }
 }
 
-/// Fills in the header, for which `bytes` starts with room.
+/// Fills in the first [`HEADER`] bytes, to match the body that follows them.
 fn seal(bytes: &mut [u8]) {
     let (header, body) = bytes.split_at_mut(HEADER);
-    let (checksum, length) = (crc32fast::hash(body).to_le_bytes(), (body.len() as u64).to_le_bytes());
+    let checksum = crc32fast::hash(body).to_le_bytes();
+    let length = (body.len() as u64).to_le_bytes();
     header.copy_from_slice(&[&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length].concat());
 }
 
-/// The body's checksum and length.
-fn header(bytes: &[u8]) -> Result<(u32, u64), String> {
+/// What a header says of the body that follows it.
+struct Header {
+    checksum: u32,
+    /// In bytes.
+    length: u64,
+}
+
+/// Reads the header at the start of `bytes`, or says why this release cannot open the file.
+fn header(bytes: &[u8]) -> Result<Header, String> {
     if bytes.starts_with(b"version https://git-lfs") {
         return Err("it is a Git LFS pointer, not a .pelage file; fetch it with `git lfs pull`".into());
     }
@@ -103,9 +116,11 @@ fn header(bytes: &[u8]) -> Result<(u32, u64), String> {
         ));
     };
     let from = &mut Reader::new(header);
-    let (version, checksum, length) = (u32::read(from)?, u32::read(from)?, u64::read(from)?);
+    let version = u32::read(from)?;
+    let checksum = u32::read(from)?;
+    let length = u64::read(from)?;
     match version {
-        VERSION => Ok((checksum, length)),
+        VERSION => Ok(Header { checksum, length }),
         0 => Err(damaged("its version is 0")),
         _ => Err(format!(
             "the .pelage file is version {version}, which is newer than the {VERSION} that this release reads; \
@@ -118,11 +133,13 @@ fn damaged(cause: impl std::fmt::Display) -> String {
     format!("the .pelage file is damaged: {cause}; copy or bake it again")
 }
 
+/// Reads and validates a whole file.
 fn read(bytes: &[u8]) -> Result<Baked, String> {
-    let (checksum, length) = header(bytes)?;
+    let Header { checksum, length } = header(bytes)?;
     let body = &bytes[HEADER..];
     if (body.len() as u64) < length {
-        let (has, needs) = (bytes.len(), length.saturating_add(HEADER as u64));
+        let has = bytes.len();
+        let needs = length.saturating_add(HEADER as u64);
         return Err(format!(
             "the .pelage file is truncated: it has {has} of its {needs} bytes; copy or bake it again"
         ));

@@ -1,3 +1,5 @@
+//! Tests of the `.pelage` file: round trips, the version 1 fixture, and every kind of damage.
+
 use std::fs;
 use std::sync::Arc;
 
@@ -14,14 +16,15 @@ use crate::{
 /// [`specimen`], as the first release wrote it. Never write it again.
 const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
 
-/// A little of everything that a file can hold. What it is made from must never change.
+/// Bakes a model with a little of everything that a file can hold. What it is made from must never change.
 fn specimen() -> BakedModel {
     let mut model = ModelBuilder::new();
     let joints = [
         model.add_joint("root", None, Transform::IDENTITY),
         model.add_joint("tip", Some(0), Transform::at([0.0, 1.0, 0.0])),
     ];
-    let (image, morph) = (model.add_image(2, 2, &[[200, 100, 50, 255]; 4]), model.add_morph("swell", 0.0));
+    let image = model.add_image(2, 2, &[[200, 100, 50, 255]; 4]);
+    let morph = model.add_morph("swell", 0.0);
     let mut coat = Coat { joints: vec![("tip".into(), 0.5)], ..Coat::default() };
     for setting in Setting::ALL {
         // Each has a value of its own, which comes of its key and not of its place in the list.
@@ -54,7 +57,8 @@ fn specimen() -> BakedModel {
         let part = part.material(material).fur_lengths(&solid.each(|_| 1.0));
         model.add_part(part.morph(morph, &solid.each(|at| [at.x, 0.0, 0.0]), &[]));
     }
-    let (times, still) = ([0.0, 0.03], [0.0; 3]);
+    let times = [0.0, 0.03];
+    let still = [0.0; 3];
     let nod = ClipBuilder::new("nod")
         .rotation(1, Interpolation::Linear, &times, &[about_x(0.0), about_x(0.02)])
         .translation(0, Interpolation::Linear, &times, &[still, [0.0, 0.0, 0.1]])
@@ -65,6 +69,7 @@ fn specimen() -> BakedModel {
     model.build().unwrap().bake_with(&options).unwrap()
 }
 
+/// Returns the message with which the reader refuses `bytes`, and fails if it does not.
 fn refusal(bytes: &[u8]) -> String {
     match BakedModel::from_bytes(bytes) {
         Err(Error::Data(said)) => said,
@@ -72,6 +77,7 @@ fn refusal(bytes: &[u8]) -> String {
     }
 }
 
+/// Gives `bytes` a header that matches their body, so that damage gets past the checksum.
 fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
     seal(&mut bytes);
     bytes
@@ -79,7 +85,8 @@ fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 #[test]
 fn a_file_holds_the_whole_model_and_the_same_input_gives_the_same_bytes() {
-    let (baked, again) = (specimen(), specimen());
+    let baked = specimen();
+    let again = specimen();
     let loaded = BakedModel::from_bytes(&baked.to_bytes()).unwrap();
     assert!(format!("{loaded:?}") == format!("{baked:?}"));
     assert!(loaded.to_bytes() == again.to_bytes() && BakedModel::is_pelage(&again.to_bytes()));
@@ -117,7 +124,8 @@ fn every_truncation_is_refused_even_with_a_header_to_match() {
 
 #[test]
 fn any_changed_byte_is_noticed_and_with_a_checksum_to_match_is_refused_or_harmless() {
-    let (mut regroomed, sound) = (0, BakedModel::from_bytes(VERSION_1).unwrap());
+    let mut regroomed = 0;
+    let sound = BakedModel::from_bytes(VERSION_1).unwrap();
     for index in 0..VERSION_1.len() {
         let mut bytes = VERSION_1.to_vec();
         bytes[index] ^= [0x01, 0x40, 0x80, 0xff, 0x7f][index % 5];
@@ -172,7 +180,9 @@ fn each_broken_promise_is_named() {
         ("outside the impostors", |baked| baked.impostors.as_mut().unwrap().clips[0].count = 300),
         ("wrong size", |baked| baked.impostors.as_mut().unwrap().rectangles.truncate(1)),
         ("index in its mesh", |baked| Arc::make_mut(&mut baked.regroom).mesh.vertices[0].point = 999),
-        ("index in a level", |baked| Arc::make_mut(&mut baked.regroom).levels[0].faces[0].points[0] = 999),
+        ("index in a LOD's mesh", |baked| {
+            Arc::make_mut(&mut baked.regroom).lod_meshes[0].faces[0].points[0] = 999
+        }),
     ];
     let sound = specimen();
     for (cause, breach) in breaches {
@@ -209,7 +219,8 @@ fn a_setting_from_a_later_release_is_a_warning_and_a_missing_one_has_its_default
 
 #[test]
 fn saving_replaces_a_file_whole_or_not_at_all() {
-    let (folder, baked) = (tempfile::tempdir().unwrap(), specimen());
+    let folder = tempfile::tempdir().unwrap();
+    let baked = specimen();
     let path = folder.path().join("limb.pelage");
     fs::write(&path, "old").unwrap();
     assert!(BakedModel::open(&path).unwrap_err().to_string().contains("limb.pelage: it is not"));

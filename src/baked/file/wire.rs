@@ -1,6 +1,6 @@
 //! How values of each basic type are stored.
 //!
-//! Reading checks only what it needs to read on: that bytes are there, and that tags are known.
+//! Reading checks only what it needs in order to read on: that the bytes are there, and that tags are known.
 //! What the values mean is checked afterwards, by [`Baked::validate`].
 
 use std::collections::BTreeSet;
@@ -12,19 +12,23 @@ use bytemuck::Pod;
 use crate::baked::Baked;
 use crate::model::Image;
 
-/// The cause, in words that follow "the file is damaged".
+/// The result of reading. An error is its cause, in words that follow "the file is damaged".
 pub(super) type Read<T> = Result<T, String>;
 
+/// A file that is being written.
 pub(super) struct Writer {
     pub bytes: Vec<u8>,
     /// The coats' images, each stored once however many coats share it.
     pub maps: Vec<Arc<Image>>,
 }
 
+/// A file that is being read.
 pub(super) struct Reader<'a> {
+    /// The bytes that have not been read yet.
     pub rest: &'a [u8],
+    /// The coats' images, which coats name by index.
     pub maps: Vec<Arc<Image>>,
-    /// Fur settings that this release does not know.
+    /// The keys of fur settings that this release does not know.
     pub unknown_keys: BTreeSet<String>,
 }
 
@@ -39,7 +43,8 @@ impl<'a> Reader<'a> {
         Self { rest, maps: Vec::new(), unknown_keys: BTreeSet::new() }
     }
 
-    /// The bytes of `count` items. Nothing is allocated for a count until they are known to be there.
+    /// Takes the bytes of `count` items of `size` bytes each. Nothing is allocated for a count until its
+    /// bytes are known to be there.
     pub fn take(&mut self, count: u64, size: usize) -> Read<&'a [u8]> {
         let length = usize::try_from(count).ok().and_then(|count| count.checked_mul(size));
         length
@@ -48,16 +53,20 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// A type that can be stored in a file.
 pub(super) trait Wire: Sized {
     fn write(&self, to: &mut Writer);
 
     fn read(from: &mut Reader) -> Read<Self>;
 
     fn write_all(items: &[Self], to: &mut Writer) {
-        items.iter().for_each(|item| item.write(to));
+        for item in items.iter() {
+            item.write(to);
+        }
     }
 
-    /// Each item takes at least a byte, so a false count runs out of file before memory.
+    /// Reads `count` items. Each takes at least a byte, so a false count runs out of file before it runs out
+    /// of memory.
     fn read_all(count: u64, from: &mut Reader) -> Read<Vec<Self>> {
         (0..count).map(|_| Self::read(from)).collect()
     }
@@ -93,6 +102,7 @@ macro_rules! plain {
     )*};
 }
 
+/// Whether each offset is larger than the one before it.
 pub(super) const fn rises(offsets: &[usize]) -> bool {
     match offsets {
         [first, rest @ ..] if !rest.is_empty() => *first < rest[0] && rises(rest),
@@ -195,7 +205,9 @@ impl Wire for String {
 impl<T: Wire> Wire for Option<T> {
     fn write(&self, to: &mut Writer) {
         self.is_some().write(to);
-        self.iter().for_each(|value| value.write(to));
+        for value in self.iter() {
+            value.write(to);
+        }
     }
 
     fn read(from: &mut Reader) -> Read<Self> {

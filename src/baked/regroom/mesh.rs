@@ -1,21 +1,25 @@
 //! All of a model's parts as one welded mesh in the bind pose.
+//!
+//! A *point* is a place on the surface. A *vertex* is one side of a point: where a UV seam, a hard edge or
+//! the border of a material passes through a point, it has several.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
 use crate::baked::{Influences, Rows};
 
+/// The full mesh, welded.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub points: Vec<Point>,
     pub vertices: Vec<Vertex>,
-    /// Of vertices, which in one triangle have one material.
+    /// Indices into `vertices`. The three of one triangle have the same material.
     pub triangles: Vec<[u32; 3]>,
-    /// One for each vertex, or empty if nothing is painted.
+    /// The fur painted on each vertex, or empty if none is painted.
     pub paints: Vec<Paint>,
-    /// For each point, in order of morph.
+    /// What morphs add to each point, in order of morph.
     pub point_deltas: Rows<PointDelta>,
-    /// For each vertex, in order of morph.
+    /// What morphs add to each vertex, in order of morph.
     pub vertex_deltas: Rows<VertexDelta>,
 }
 
@@ -25,35 +29,39 @@ pub(crate) struct Mesh {
 #[repr(C)]
 pub(crate) struct Point {
     pub position: Vec3,
-    /// The direction of growth.
+    /// The unit direction in which fur grows.
     pub normal: Vec3,
     pub influences: Influences,
 }
 
-/// What the artist gave one side of a point.
+/// The attributes that the artist gave to one side of a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Vertex {
+    /// An index into [`Mesh::points`].
     pub point: u32,
     pub material: u32,
     pub normal: Vec3,
-    /// Zero unless the material has a normal map.
+    /// The normal map's tangent, or zero if the material has no normal map.
     pub tangent: Vec3,
+    /// 1 if the bitangent is `cross(normal, tangent)`, and -1 if it is the opposite.
     pub bitangent_sign: f32,
     pub uv: Vec2,
-    /// Linear, without the material's factor.
+    /// The linear vertex colour, without the material's factor.
     pub colour: [f32; 4],
 }
 
-/// A vertex's grooming attributes.
+/// The fur attributes that the artist painted on a vertex.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Paint {
-    /// With the mask applied.
+    /// A factor on the coat's length, with the painted mask applied.
     pub length: f32,
+    /// The share of strands that grow.
     pub density: f32,
+    /// The direction of combing in the bind pose. Its length is the strength, up to 1.
     pub flow: Vec3,
-    /// [`Self::LENGTH`] and [`Self::FLOW`], where those were painted and so need no guess.
+    /// The bits [`Self::LENGTH`] and [`Self::FLOW`], set where those were painted and so need no guess.
     pub given: u32,
 }
 
@@ -78,11 +86,12 @@ pub(crate) struct VertexDelta {
 impl Paint {
     pub const LENGTH: u32 = 1;
     pub const FLOW: u32 = 2;
+    /// The paint of a vertex on which nothing is painted.
     pub const NONE: Self = Self { length: 1.0, density: 1.0, flow: Vec3::ZERO, given: 0 };
 }
 
 impl Mesh {
-    /// The triangles, of points.
+    /// Returns the triangles as indices into `points`.
     pub fn welded_triangles(&self) -> Vec<[u32; 3]> {
         let point = |vertex: u32| self.vertices[vertex as usize].point;
         self.triangles.iter().map(|triangle| triangle.map(point)).collect()
@@ -96,7 +105,7 @@ impl Mesh {
         self.paints.get(vertex).copied().unwrap_or(Paint::NONE)
     }
 
-    /// How far morphs with these weights move a point.
+    /// Returns how far morphs with these weights move a point, in the bind pose.
     pub fn morphed(&self, point: usize, weights: &[f32]) -> Vec3 {
         self.point_deltas.row(point).iter().map(|delta| delta.position * weights[delta.morph as usize]).sum()
     }

@@ -9,7 +9,7 @@ mod survey;
 
 pub(crate) use lod_mesh::{Face, LodMesh, LodPoint};
 pub(crate) use mesh::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
-pub(crate) use survey::{Site, Survey};
+pub(crate) use survey::{PointSurvey, Survey};
 
 /// The results of a bake that do not depend on the fur, and from which the LODs are assembled.
 #[derive(Clone, Debug, Default)]
@@ -17,7 +17,7 @@ pub(crate) struct RegroomData {
     pub mesh: Mesh,
     pub survey: Survey,
     /// The geometry of each LOD, the finest first.
-    pub levels: Vec<LodMesh>,
+    pub lod_meshes: Vec<LodMesh>,
     /// How many of the model's warnings, from the first, are not about its fur and so outlast a regroom.
     pub lasting_warnings: u32,
 }

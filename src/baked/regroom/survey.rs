@@ -3,43 +3,47 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+/// What the shape of an animal suggests about its coat, whatever the fur settings are.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
-    /// One for each point of the mesh.
-    pub sites: Vec<Site>,
+    /// What is known of each point of the mesh.
+    pub points: Vec<PointSurvey>,
     /// For each double-sided material, the share of its back that the sky sees; otherwise zero.
     pub exposed_backs: Vec<f32>,
-    /// It stands on two legs, so its coat is combed downwards.
+    /// Whether the animal stands on two legs, so that its coat is combed downwards.
     pub upright: bool,
 }
 
 /// What is known of one point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Site {
-    /// As in a [`SurfaceVertex`](crate::baked::SurfaceVertex).
+pub(crate) struct PointSurvey {
+    /// Half the body's thickness here, in unit space.
     pub radius: f32,
+    /// The share of the sky that is in view in the default pose.
     pub openness: f32,
-    /// The share of the coat's length that suits it.
+    /// The share of the coat's length that suits this part of the animal.
     pub length: f32,
-    /// In the bind pose. It shortens from one to nothing at a whorl.
+    /// The guessed direction of combing, in the bind pose. It shortens from one to nothing at a whorl.
     pub comb: Vec3,
-    pub marks: u32,
+    /// Any of the bits that are this type's constants.
+    pub flags: u32,
 }
 
-impl Site {
-    /// On a small, separate piece: an eyeball or a tooth.
+impl PointSurvey {
+    /// The point is on a small, separate piece, such as an eyeball or a tooth.
     pub const SMALL_ISLAND: u32 = 1;
-    /// Carried by a joint with the name of something bare.
+    /// The point is carried by a joint with the name of something bare.
     pub const BARE_JOINT: u32 = 2;
-    /// Every triangle round it is inside the body.
+    /// Every triangle round the point is inside the body.
     pub const BURIED: u32 = 4;
-    /// On an open border, which may rest against something that it is not welded to.
+    /// The point is on an open border, which may rest against something that it is not welded to.
     pub const BORDER: u32 = 8;
-    /// On a small, dark patch of the face: a painted eye or nose.
+    /// The point is on a small, dark patch of the face: a painted eye or nose.
     pub const DARK_FEATURE: u32 = 16;
 
-    pub fn has(&self, marks: u32) -> bool {
-        self.marks & marks != 0
+    /// Whether any of these bits is set.
+    pub fn has(&self, flags: u32) -> bool {
+        self.flags & flags != 0
     }
 }

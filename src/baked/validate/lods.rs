@@ -1,9 +1,12 @@
-//! The promises of what the GPU indexes.
+//! Checks the LODs, whose indices the GPU follows without checking.
 
 use glam::Vec3;
 
 use super::{Checked, are_rows, finite, finite_halves, is_length, is_place, require};
 use crate::baked::{Baked, Influences, Lod, MAX_LODS, VertexTable};
+
+/// The factor by which a length may pass its stated bound, which leaves room for rounding.
+const BOUND_SLACK: f32 = 1.0001;
 
 pub(super) fn check(baked: &Baked) -> Checked {
     let lods = &baked.lods;
@@ -44,8 +47,8 @@ fn check_vertices(baked: &Baked, lod: &Lod) -> Checked {
         "a LOD's two lists of vertices differ in length",
     )?;
     for (skin, surface) in lod.skin.iter().zip(&lod.surface) {
-        let (position, influences) =
-            (Vec3::from(skin.position), Influences { weights: skin.weights, bindings: skin.bindings });
+        let position = Vec3::from(skin.position);
+        let influences = Influences { weights: skin.weights, bindings: skin.bindings };
         check_influences(baked, influences)?;
         require(
             is_place(position) && surface.rest == skin.position && finite(&surface.uv),
@@ -57,7 +60,7 @@ fn check_vertices(baked: &Baked, lod: &Lod) -> Checked {
         )?;
         let held = |(binding, _): (usize, f32)| {
             baked.binding_bounds[binding]
-                .is_some_and(|sphere| sphere.centre.distance(position) <= sphere.radius * 1.0001)
+                .is_some_and(|sphere| sphere.centre.distance(position) <= sphere.radius * BOUND_SLACK)
         };
         require(influences.iter().all(held), "a vertex is outside its binding's bounds")?;
     }
@@ -109,7 +112,7 @@ fn check_morphs(baked: &Baked, lod: &Lod) -> Checked {
     for delta in &lod.morph_deltas {
         let reach = baked.morph_reach.get(delta.morph as usize).ok_or("a delta's morph is out of range")?;
         require(
-            Vec3::from(delta.position).length() <= reach * 1.0001
+            Vec3::from(delta.position).length() <= reach * BOUND_SLACK
                 && finite_halves(&delta.normal)
                 && finite_halves(&delta.tangent),
             "a morph delta is past its reach",

@@ -1,10 +1,10 @@
-//! The promises of materials, coats and images.
+//! Checks materials, coats and images.
 
 use super::{Checked, finite, is_share, is_text, require};
 use crate::baked::{Baked, BakedImage, BakedMaterial, LONGEST_SIDE};
 use crate::model::{AlphaMode, Coat, CoatMap, Image, MapSource};
 
-/// The side of a coat's map, which the format fixes.
+/// The longest side of a coat's map, in texels, which the format fixes.
 const LONGEST_MAP: u32 = 16_384;
 
 pub(super) fn check(baked: &Baked) -> Checked {
@@ -38,6 +38,7 @@ pub(super) fn check(baked: &Baked) -> Checked {
     Ok(())
 }
 
+/// Whether an image has as many texels as its sides say, at least one, and no side past `longest`.
 fn is_whole(image: &Image, longest: u32) -> bool {
     image.width.max(image.height) <= longest
         && !image.texels.is_empty()

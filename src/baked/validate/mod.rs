@@ -1,8 +1,10 @@
-//! The promises that a [`Baked`] makes to the renderer, checked.
+//! Checks the invariants of a [`Baked`], on which the renderer relies.
 //!
-//! A file's contents are checked because they may be anything. A fresh bake is checked too, so that
-//! what bakes also loads. That clips' bounds and the stated errors are true is not checked: that
-//! would cost as much as baking, and a false one draws the wrong picture but touches no wrong memory.
+//! A file's contents are checked because they may be anything. A fresh bake is checked too, so that what
+//! bakes also loads. That clips' bounds and the stated errors are true is not checked: that would cost as
+//! much as baking, and a false one draws the wrong image but touches no wrong memory.
+//!
+//! The limits and tolerances here are part of the file format: tightening one would call an old file damaged.
 
 mod lods;
 mod materials;
@@ -16,7 +18,12 @@ use crate::baked::{Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, MAX_I
 use crate::constants::IMPOSTOR_GRID;
 use crate::model::clean_name;
 
-/// The broken promise, in words.
+/// The most that a share of one may be, which leaves room for rounding.
+const LARGEST_SHARE: f32 = 1.001;
+/// How far the length of a unit vector or a quaternion may be from one.
+const UNIT_TOLERANCE: f32 = 0.01;
+
+/// The result of a check. An error says which invariant is broken, in words for the user.
 type Checked = Result<(), &'static str>;
 
 /// No length in unit space is past this, so that products of a few cannot overflow.
@@ -39,7 +46,7 @@ fn is_length(length: f32) -> bool {
 }
 
 fn is_share(share: f32) -> bool {
-    (0.0..=1.001).contains(&share)
+    (0.0..=LARGEST_SHARE).contains(&share)
 }
 
 fn is_place(place: Vec3) -> bool {
@@ -50,7 +57,7 @@ fn is_sphere(sphere: Sphere) -> bool {
     is_place(sphere.centre) && is_length(sphere.radius)
 }
 
-/// Whether text is safe to print.
+/// Whether text is safe to print to a terminal.
 fn is_text(text: &str) -> bool {
     let tame =
         |letter: char| (' '..='~').contains(&letter) || clean_name(&letter.to_string()).starts_with(letter);
@@ -69,6 +76,7 @@ fn are_rows(starts: &[u32], rows: usize, items: usize) -> bool {
 }
 
 impl Baked {
+    /// Checks every invariant, and names the first that is broken.
     pub(crate) fn validate(&self) -> Checked {
         require(
             self.centre.is_finite() && self.size.is_normal() && self.size > 0.0,
@@ -84,7 +92,8 @@ impl Baked {
         regroom::check(self)
     }
 
-    /// Whether there is a run for each clip, among the frames that `items` make at `each` a frame.
+    /// Whether `clips` has a valid run for each clip, in a table of `items` that has `each` of them in a
+    /// frame.
     fn are_frames(&self, clips: &[Frames], items: usize, each: usize) -> bool {
         let within = |run: &Frames| {
             run.count > 0 && u64::from(run.first) + u64::from(run.count) <= (items / each) as u64
@@ -136,7 +145,8 @@ impl Baked {
     }
 
     fn check_impostors(&self, impostors: &Impostors) -> Checked {
-        let (frames, tiles) = (impostors.spheres.len(), (IMPOSTOR_GRID as usize).pow(2));
+        let frames = impostors.spheres.len();
+        let tiles = (IMPOSTOR_GRID as usize).pow(2);
         require(
             frames <= MAX_IMPOSTOR_FRAMES && self.are_frames(&impostors.clips, frames, 1),
             "a clip's frames are outside the impostors",

@@ -1,50 +1,57 @@
-//! The promises of what regrooming reads.
+//! Checks the data that regrooming reads.
 
 use glam::Vec3;
 
 use super::lods::check_influences;
-use super::{Checked, are_rows, finite, is_length, is_place, is_share, require};
+use super::{Checked, UNIT_TOLERANCE, are_rows, finite, is_length, is_place, is_share, require};
 use crate::baked::regroom::{LodMesh, Mesh};
 use crate::baked::{Baked, TablePlan};
 
 fn is_unit(direction: Vec3) -> bool {
-    (direction.length() - 1.0).abs() < 0.01
+    (direction.length() - 1.0).abs() < UNIT_TOLERANCE
 }
 
-/// Whether it is no longer than the difference of two unit vectors.
+/// Whether a vector is no longer than the difference of two unit vectors can be.
 fn is_short(vector: Vec3) -> bool {
-    vector.length() <= 2.01
+    vector.length() <= 2.0 + UNIT_TOLERANCE
 }
 
 pub(super) fn check(baked: &Baked) -> Checked {
-    let shape = &*baked.regroom;
+    let regroom = &*baked.regroom;
 
-    require(shape.lasting_warnings as usize <= baked.warnings.len(), "it counts more warnings than it has")?;
-    require(baked.table_plan.bytes <= TablePlan::MOST_BYTES, "its limit on vertex tables is out of range")?;
-    check_mesh(baked, &shape.mesh)?;
-    check_deltas(baked, &shape.mesh)?;
-
-    let (sites, backs) = (&shape.survey.sites, &shape.survey.exposed_backs);
     require(
-        sites.len() == shape.mesh.points.len() && backs.len() == baked.materials.len(),
+        regroom.lasting_warnings as usize <= baked.warnings.len(),
+        "it counts more warnings than it has",
+    )?;
+    require(baked.table_plan.bytes <= TablePlan::MOST_BYTES, "its limit on vertex tables is out of range")?;
+    check_mesh(baked, &regroom.mesh)?;
+    check_deltas(baked, &regroom.mesh)?;
+
+    let points = &regroom.survey.points;
+    let backs = &regroom.survey.exposed_backs;
+    require(
+        points.len() == regroom.mesh.points.len() && backs.len() == baked.materials.len(),
         "its survey has the wrong size",
     )?;
     require(
-        sites.iter().all(|site| {
-            is_length(site.radius) && is_share(site.openness) && is_share(site.length) && is_short(site.comb)
+        points.iter().all(|surveyed| {
+            is_length(surveyed.radius)
+                && is_share(surveyed.openness)
+                && is_share(surveyed.length)
+                && is_short(surveyed.comb)
         }) && backs.iter().all(|&share| is_share(share)),
         "its survey is out of range",
     )?;
 
-    require(shape.levels.len() == baked.lods.len(), "its levels and LODs differ in number")?;
-    for (level, lod) in shape.levels.iter().zip(&baked.lods) {
+    require(regroom.lod_meshes.len() == baked.lods.len(), "its LODs and their meshes differ in number")?;
+    for (lod_mesh, lod) in regroom.lod_meshes.iter().zip(&baked.lods) {
         require(
-            (level.error, level.influence_errors, level.textured)
+            (lod_mesh.error, lod_mesh.influence_errors, lod_mesh.textured)
                 == (lod.error, lod.influence_errors, lod.textured)
-                && 3 * level.faces.len() == lod.indices.len(),
-            "a level differs from its LOD",
+                && 3 * lod_mesh.faces.len() == lod.indices.len(),
+            "a LOD differs from its mesh",
         )?;
-        check_level(baked, level)?;
+        check_lod_mesh(baked, lod_mesh)?;
     }
     Ok(())
 }
@@ -99,25 +106,29 @@ fn check_deltas(baked: &Baked, Mesh { points, vertices, point_deltas, vertex_del
     )
 }
 
-fn check_level(baked: &Baked, level: &LodMesh) -> Checked {
+fn check_lod_mesh(baked: &Baked, lod_mesh: &LodMesh) -> Checked {
     let mesh = &baked.regroom.mesh;
-    for point in &level.points {
+    for point in &lod_mesh.points {
         require(
             (point.source as usize) < mesh.points.len() && is_place(point.position) && is_unit(point.normal),
-            "a point of a level is out of range",
+            "a point of a LOD's mesh is out of range",
         )?;
     }
-    for face in &level.faces {
+    for face in &lod_mesh.faces {
         require(
-            face.points.iter().all(|&point| (point as usize) < level.points.len())
+            face.points.iter().all(|&point| (point as usize) < lod_mesh.points.len())
                 && face.vertices.iter().all(|&vertex| (vertex as usize) < mesh.vertices.len())
                 && (face.material as usize) < baked.materials.len(),
-            "an index in a level is out of range",
+            "an index in a LOD's mesh is out of range",
         )?;
     }
     require(
-        level.colours.len() == if level.textured { 0 } else { level.points.len() }
-            && level.colours.as_flattened().iter().all(|colour| colour.to_array().into_iter().all(is_share)),
-        "a level's colours are out of range",
+        lod_mesh.colours.len() == if lod_mesh.textured { 0 } else { lod_mesh.points.len() }
+            && lod_mesh
+                .colours
+                .as_flattened()
+                .iter()
+                .all(|colour| colour.to_array().into_iter().all(is_share)),
+        "a LOD's colours are out of range",
     )
 }

@@ -1,8 +1,8 @@
-//! The promises of a rig and its clips.
+//! Checks the rig and its clips.
 
 use glam::Vec4;
 
-use super::{Checked, finite, is_text, require};
+use super::{Checked, UNIT_TOLERANCE, finite, is_text, require};
 use crate::animation::{Channel, Rig};
 use crate::baked::MOST_BINDING_SECONDS;
 
@@ -15,7 +15,7 @@ pub(super) fn check(rig: &Rig) -> Checked {
         )?;
         require(finite(rest.translation.iter().chain(&rest.scale)), "a joint's transform is not finite")?;
         require(
-            (Vec4::from(rest.rotation).length() - 1.0).abs() < 0.01,
+            (Vec4::from(rest.rotation).length() - 1.0).abs() < UNIT_TOLERANCE,
             "a joint's rotation is not a unit quaternion",
         )?;
     }
@@ -36,8 +36,8 @@ pub(super) fn check(rig: &Rig) -> Checked {
         "its clips are too long to have been baked",
     )?;
 
-    let (joints, morphs) =
-        (rig.joints.iter().map(|joint| &joint.name), rig.morphs.iter().map(|morph| &morph.name));
+    let joints = rig.joints.iter().map(|joint| &joint.name);
+    let morphs = rig.morphs.iter().map(|morph| &morph.name);
     let mut names = joints.chain(morphs).chain(rig.clips.iter().map(|clip| &clip.name));
     require(names.all(|name| is_text(name)), "a name holds control characters")
 }

@@ -1,29 +1,37 @@
-//! The full mesh's colours, and their averages on a level that has no textures.
+//! Reads the full mesh's colours, and averages them onto a LOD that has no textures.
 
 use std::sync::{Arc, OnceLock};
 
 use glam::{Vec2, Vec3, Vec4};
 
 use crate::bake::geometry::{Bvh, area_normal, corners};
-use crate::bake::images::base_texel;
+use crate::bake::images::{SOLID_ALPHA, base_texel};
 use crate::baked::BakedImage;
-use crate::baked::regroom::{LodMesh, Mesh, Site, Survey};
+use crate::baked::regroom::{LodMesh, Mesh, PointSurvey, Survey};
 use crate::model::{AlphaMode, Material};
 use crate::parallel;
 
-/// About how many places on a level are sampled, though each face gets at least four.
+/// About how many places on a LOD are sampled. More catch smaller markings, and take longer.
 const SAMPLES: f32 = 2000.0;
+/// The fewest steps into which a face's side is cut, which give four samples.
+const FEWEST_STEPS: usize = 2;
+/// The most steps into which a face's side is cut.
+const MOST_STEPS: usize = 16;
+/// How far to look for a triangle that faces the same way, before taking any. Too far, and it is found on
+/// another limb.
+const SAME_SIDE_REACH: f32 = 0.03;
 
+/// The full mesh, with all that its colour comes from.
 pub(super) struct Colours<'a> {
     pub mesh: &'a Mesh,
     survey: &'a Survey,
     materials: &'a [Material],
     images: &'a [Arc<BakedImage>],
-    /// [`Self::is_solid`] for each triangle.
+    /// For each triangle, what [`Self::is_solid`] says.
     pub solid: Vec<bool>,
     /// For each vertex, the mean linear colour of the triangles round it.
     pub of_vertices: Vec<Vec3>,
-    /// Of the triangles that show, in the bind pose.
+    /// The triangles that show, in the bind pose. It is built when it is first needed.
     bvh: OnceLock<Bvh>,
 }
 
@@ -34,12 +42,15 @@ impl<'a> Colours<'a> {
         materials: &'a [Material],
         images: &'a [Arc<BakedImage>],
     ) -> Self {
-        let (solid, of_vertices) = (Vec::new(), Vec::new());
+        let solid = Vec::new();
+        let of_vertices = Vec::new();
         let mut colours = Self { mesh, survey, materials, images, solid, of_vertices, bvh: OnceLock::new() };
         let mut sums = vec![Vec4::ZERO; mesh.vertices.len()];
         for &triangle in &mesh.triangles {
             let [colour, _] = colours.at(triangle, Vec3::splat(1.0 / 3.0), 0.5);
-            triangle.iter().for_each(|&vertex| sums[vertex as usize] += colour.with_w(1.0));
+            for &vertex in triangle.iter() {
+                sums[vertex as usize] += colour.with_w(1.0);
+            }
             colours.solid.push(colours.is_solid(triangle));
         }
         colours.of_vertices = sums.into_iter().map(|sum| sum.truncate() / sum.w.max(1.0)).collect();
@@ -48,16 +59,16 @@ impl<'a> Colours<'a> {
 
     /// Whether the triangle between three vertices is more surface than holes.
     pub fn is_solid(&self, vertices: [u32; 3]) -> bool {
-        let alpha = || self.at(vertices, Vec3::splat(1.0 / 3.0), 0.5)[0].w;
+        let alpha = || self.at(vertices, Vec3::splat(1.0 / 3.0), 0.5)[LodMesh::TINTED].w;
         match self.materials[self.mesh.vertices[vertices[0] as usize].material as usize].alpha {
             AlphaMode::Opaque => true,
             AlphaMode::Mask(cutoff) => alpha() >= cutoff,
-            AlphaMode::Blend => alpha() >= 0.4,
+            AlphaMode::Blend => alpha() >= SOLID_ALPHA,
         }
     }
 
-    /// The linear colour at a place among three vertices, with and without their own colours,
-    /// averaged over about `share` of their triangle.
+    /// Returns the linear colour at barycentric `weights` among three vertices, averaged over about `share`
+    /// of their triangle. It is given with and without the vertex colours, as in [`LodMesh::colours`].
     pub fn at(&self, vertices: [u32; 3], weights: Vec3, share: f32) -> [Vec4; 2] {
         let [a, b, c] = vertices.map(|vertex| &self.mesh.vertices[vertex as usize]);
         let material = &self.materials[a.material as usize];
@@ -77,19 +88,19 @@ impl<'a> Colours<'a> {
 
     /// Gives each point the mean colour of the full mesh under its faces, and each face the
     /// material that most of it lies over.
-    pub fn paint(&self, mut level: LodMesh) -> LodMesh {
-        let positions: Vec<_> = level.points.iter().map(|point| point.position).collect();
-        let area =
-            |face: usize| area_normal(corners(&positions, level.faces[face].points)).length().max(1e-20);
-        let total: f32 = (0..level.faces.len()).map(area).sum();
+    pub fn paint(&self, mut lod: LodMesh) -> LodMesh {
+        let positions: Vec<_> = lod.points.iter().map(|point| point.position).collect();
+        let area = |face: usize| area_normal(corners(&positions, lod.faces[face].points)).length().max(1e-20);
+        let total: f32 = (0..lod.faces.len()).map(area).sum();
         let bvh = self.bvh.get_or_init(|| self.showing());
-        let sampled = parallel::map(level.faces.len(), |face| {
-            let steps = ((SAMPLES * area(face) / total).sqrt().ceil() as usize).clamp(2, 16);
-            self.under(bvh, corners(&positions, level.faces[face].points), steps)
+        let sampled = parallel::map(lod.faces.len(), |face| {
+            let steps =
+                ((SAMPLES * area(face) / total).sqrt().ceil() as usize).clamp(FEWEST_STEPS, MOST_STEPS);
+            self.under(bvh, corners(&positions, lod.faces[face].points), steps)
         });
 
         let mut sums = vec![[Vec4::ZERO; 2]; positions.len()];
-        for (face, (at_corners, material)) in level.faces.iter_mut().zip(sampled) {
+        for (face, (at_corners, material)) in lod.faces.iter_mut().zip(sampled) {
             face.material = material.unwrap_or(face.material);
             for (point, [tinted, plain]) in face.points.into_iter().zip(at_corners) {
                 let sum = &mut sums[point as usize];
@@ -99,13 +110,14 @@ impl<'a> Colours<'a> {
         let mean = |sum: Vec4| {
             if sum.w > 0.0 { (sum.truncate() / sum.w).clamp(Vec3::ZERO, Vec3::ONE) } else { Vec3::ONE }
         };
-        level.colours = sums.into_iter().map(|pair| pair.map(mean)).collect();
-        level
+        lod.colours = sums.into_iter().map(|pair| pair.map(mean)).collect();
+        lod
     }
 
+    /// Builds a hierarchy of the triangles that are solid and not inside the body.
     fn showing(&self) -> Bvh {
         let buried = |vertex: &u32| {
-            self.survey.sites[self.mesh.vertices[*vertex as usize].point as usize].has(Site::BURIED)
+            self.survey.points[self.mesh.vertices[*vertex as usize].point as usize].has(PointSurvey::BURIED)
         };
         let shows =
             |&triangle: &usize| self.solid[triangle] && !self.mesh.triangles[triangle].iter().all(buried);
@@ -114,18 +126,19 @@ impl<'a> Colours<'a> {
         )
     }
 
-    /// For each corner of a face, sums of both colours with their weights in `w`; and the commonest
-    /// material. The face is cut into `steps` along each side.
+    /// Samples the full mesh under a face that is cut into `steps` along each side. It returns, for each
+    /// corner, sums of both colours with their weights in `w`; and the commonest material.
     fn under(&self, bvh: &Bvh, [a, b, c]: [Vec3; 3], steps: usize) -> ([[Vec4; 2]; 3], Option<u32>) {
         let facing = area_normal([a, b, c]);
         let area = facing.length().max(1e-20) / (steps * steps) as f32;
-        let (mut sums, mut materials) = ([[Vec4::ZERO; 2]; 3], Vec::new());
+        let mut sums = [[Vec4::ZERO; 2]; 3];
+        let mut materials = Vec::new();
         for weights in lattice(steps) {
             let place = a * weights.x + b * weights.y + c * weights.z;
             // On a thin ear the nearest triangle may be on its other side.
             let same_side = |triangle: u32| area_normal(self.positions(triangle as usize)).dot(facing) >= 0.0;
             let Some(nearest) =
-                bvh.nearest(place, 0.03, same_side).or_else(|| bvh.nearest(place, 1e9, |_| true))
+                bvh.nearest(place, SAME_SIDE_REACH, same_side).or_else(|| bvh.nearest(place, 1e9, |_| true))
             else {
                 continue;
             };
@@ -143,12 +156,13 @@ impl<'a> Colours<'a> {
     }
 }
 
-/// The centres of the equal triangles into which `steps` cuts along each side divide one.
+/// Yields the barycentric centres of the equal triangles into which `steps` cuts along each side divide one.
 fn lattice(steps: usize) -> impl Iterator<Item = Vec3> {
     (0..steps).flat_map(move |row| {
         (0..2 * (steps - row) - 1).map(move |index| {
             let inset = if index % 2 == 0 { 1.0 / 3.0 } else { 2.0 / 3.0 };
-            let (u, v) = (((index / 2) as f32 + inset) / steps as f32, (row as f32 + inset) / steps as f32);
+            let u = ((index / 2) as f32 + inset) / steps as f32;
+            let v = (row as f32 + inset) / steps as f32;
             Vec3::new(u, v, 1.0 - u - v)
         })
     })

@@ -1,35 +1,45 @@
-//! The coarser levels. This is the only part of baking that needs meshoptimizer.
+//! Makes the meshes of the coarser LODs. This is the only part of baking that needs meshoptimizer.
 //!
-//! Each level is collapsed to its share of the triangles, fitted to the full mesh's outlines and markings
-//! if it is coarse, inflated until it covers as much of the screen, and then measured in other views.
+//! Each is collapsed to its share of the triangles. If it is untextured, it is fitted to the full mesh's
+//! outlines and markings. It is then inflated until it covers as much of the screen, and its error is
+//! measured in other views.
 
 mod collapse;
 mod colours;
-mod gauge;
 mod markings;
+mod measure;
 mod outline;
-mod shot;
+mod view;
 
 use std::sync::Arc;
 
 use self::collapse::Collapser;
 use self::colours::Colours;
-use self::gauge::Gauge;
 use self::markings::Markings;
+use self::measure::ErrorMeter;
 use self::outline::Outlines;
 use crate::bake::poser::Poser;
 use crate::baked::regroom::{LodMesh, Mesh, Survey};
 use crate::baked::{BakedImage, MAX_LODS};
 use crate::model::Material;
 
-/// About as many triangles as the coarsest level has.
+/// About how many triangles the coarsest LOD has. Fewer are cheaper, and keep less of an animal's legs.
 const FEWEST_TRIANGLES: f32 = 28.0;
-/// A level must have at most this share of the last one's triangles to be worth its memory.
+/// A LOD must have at most this share of the last one's triangles to be worth its memory.
 const LEAST_GAIN: f32 = 0.75;
-/// Below this error, in unit space, an animal is large enough on screen to need its textures.
+/// A LOD whose error is under this is drawn large enough to need its textures: an error of one pixel is then
+/// an animal of over 400.
 const NEEDS_TEXTURES: f32 = 0.0025;
-/// Above this one it is too small to show them.
+/// One whose error is over this, which is a pixel in 200, is drawn too small to need them.
 const HIDES_TEXTURES: f32 = 0.005;
+/// Between those two, a textured LOD is chosen only if the untextured one errs this many times as much.
+/// Without seams there are fewer vertices and no texture reads, which is worth a little error.
+const TEXTURE_PENALTY: f32 = 1.2;
+/// A LOD's error is raised to this many times the last one's, so that each has a range of sizes to be drawn
+/// at.
+const LEAST_ERROR_GROWTH: f32 = 1.1;
+/// The least error of a simplified LOD, since zero marks the full mesh.
+const LEAST_ERROR: f32 = 1e-5;
 
 /// Puts the mesh's triangles in an order that suits the vertex cache.
 pub(crate) fn order_triangles(mut mesh: Mesh) -> Mesh {
@@ -38,9 +48,9 @@ pub(crate) fn order_triangles(mut mesh: Mesh) -> Mesh {
     mesh
 }
 
-/// Adds coarser levels to `levels`, which holds the full one. `rest` holds the default pose.
+/// Adds the coarser LODs to `lod_meshes`, which holds the full one. `rest` holds the default pose.
 pub(crate) fn simplify(
-    levels: &mut Vec<LodMesh>,
+    lod_meshes: &mut Vec<LodMesh>,
     mesh: &Mesh,
     survey: &Survey,
     materials: &[Material],
@@ -53,17 +63,20 @@ pub(crate) fn simplify(
         return;
     }
     let colours = Colours::new(mesh, survey, materials, images);
-    let gauge = Gauge::new(&levels[0], &colours, rest);
-    let (mut with_seams, mut without_seams) = (Collapser::with_seams(&colours), None);
+    let meter = ErrorMeter::new(&lod_meshes[0], &colours, rest);
+    let mut with_seams = Collapser::with_seams(&colours);
+    let mut without_seams = None;
     for step in 1..=steps {
         let target = (mesh.triangles.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
-        let (full, last) = (&levels[0], &levels[levels.len() - 1]);
-        let fitted = |level: Option<LodMesh>| {
-            let small =
-                level.filter(|level| level.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
-            small.map(|level| gauge.fit(level))
+        let full = &lod_meshes[0];
+        let last = &lod_meshes[lod_meshes.len() - 1];
+        let fitted = |lod: Option<LodMesh>| {
+            let small = lod.filter(|lod| lod.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
+            small.map(|lod| meter.fit(lod))
         };
-        let near_target = |level: &LodMesh| level.faces.len() <= target + target / 2;
+
+        // Try to keep the textures, unless their seams hold the collapse well short of its target.
+        let near_target = |lod: &LodMesh| lod.faces.len() <= target + target / 2;
         let textured = (last.textured && last.error < HIDES_TEXTURES).then(|| with_seams.collapse(target));
         let chosen = match fitted(textured.flatten().filter(near_target)) {
             Some(textured) if textured.error < NEEDS_TEXTURES => Some(textured),
@@ -76,19 +89,18 @@ pub(crate) fn simplify(
                     )
                 });
                 let plain = fitted(
-                    collapser.collapse(target).map(|level| markings.fit(colours.paint(outlines.fit(level)))),
+                    collapser.collapse(target).map(|lod| markings.fit(colours.paint(outlines.fit(lod)))),
                 );
-                // Without seams there are fewer vertices and no texture reads, which is worth a little error.
                 let better = |textured: &LodMesh| {
                     textured.error < HIDES_TEXTURES
-                        && plain.as_ref().is_none_or(|plain| 1.2 * textured.error < plain.error)
+                        && plain.as_ref().is_none_or(|plain| TEXTURE_PENALTY * textured.error < plain.error)
                 };
                 textured.filter(better).or(plain)
             }
         };
-        if let Some(mut level) = chosen {
-            level.error = level.error.max(1.1 * last.error).max(1e-5);
-            levels.push(level);
+        if let Some(mut lod) = chosen {
+            lod.error = lod.error.max(LEAST_ERROR_GROWTH * last.error).max(LEAST_ERROR);
+            lod_meshes.push(lod);
         }
     }
 }

@@ -1,23 +1,24 @@
-//! The first half of a bake: all that does not depend on the fur.
+//! The first stage of a bake: from a model to everything that does not depend on its fur.
 
 use std::sync::Arc;
 
-use super::dress::{dress, finish};
+use super::fur_stage::{apply_fur, finish};
 use super::images::ImagePlan;
 use super::lod::full_lod;
-use super::mesh::{Rebased, Stance, build_mesh};
-use super::motion::{self, Hull, Pacer, Travel};
+use super::mesh::{Rebased, RestMesh, build_mesh};
+use super::motion::{self, BindBounds, RateChooser, Travel};
 use super::options::BakeOptions;
 use super::poser::Poser;
 use super::survey::survey_mesh;
 use crate::animation::Rig;
-use crate::baked::regroom::RegroomData;
+use crate::baked::regroom::{LodMesh, Mesh, RegroomData};
 use crate::baked::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, TablePlan};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::parallel;
 
-/// The least that a baked model holds for each triangle, before any simpler LOD.
+/// The least that a baked model holds for each triangle, before any coarser LOD: 12 bytes of indices in the
+/// first LOD, 12 in the welded mesh, and a face of 28.
 const BYTES_PER_TRIANGLE: u64 = 52;
 
 impl Model {
@@ -64,62 +65,92 @@ impl Model {
         let mesh = build_mesh(self, &rebased, &rest, room)?;
         #[cfg(feature = "lods")]
         let mesh = super::lod::order_triangles(mesh);
-        let stance = Stance::new(&mesh, &rest);
+        let rest_mesh = RestMesh::new(&mesh, &rest);
 
         options.report("making mips", 0.05);
         baked.images = images.bake(&self.images, &mut baked.warnings);
 
         options.report("studying the shape", 0.1);
-        let survey = survey_mesh(&mesh, &surfaces, &baked.images, &stance, &rest);
+        let survey = survey_mesh(&mesh, &surfaces, &baked.images, &rest_mesh, &rest);
 
         options.report("simplifying", 0.3);
-        let mut levels = vec![full_lod(&mesh)];
+        let mut lod_meshes = vec![full_lod(&mesh)];
         #[cfg(feature = "lods")]
-        super::lod::simplify(&mut levels, &mesh, &survey, &surfaces, &baked.images, &rest);
+        super::lod::simplify(&mut lod_meshes, &mesh, &survey, &surfaces, &baked.images, &rest);
         #[cfg(not(feature = "lods"))]
         baked.warnings.push("it has no coarser LODs, because the `lods` feature is off".into());
 
         options.report("baking clips", 0.55);
-        motion::influence_errors(&mut rest.clone(), &mesh, &mut levels);
-        let pacer = Pacer::new(rest.clone(), &mesh);
-        let (hull, travel) = (Hull::new(rest.rig, &mesh, &levels), Travel::new(&rest, &mesh, &stance));
-        let (bones, roundings) = motion::bake_bones(&pacer, &hull.binding_bounds, room, &mut baked.warnings)?;
-        let clips = parallel::map(rest.clip_count(), |clip| {
-            let mut poser = rest.clone();
-            let (bounds, morph_error) = hull.of_clip(&mut poser, clip)?;
-            let travel = travel.of_clip(&mut poser, clip, bones.clips[clip].count);
-            Ok(BakedClip { bounds: bounds.padded(roundings[clip]), travel, morph_error })
-        });
-        baked.clips = clips.into_iter().collect::<Result<_>>()?;
-        // A vertex table's box holds all the clips, and positions are rounded to steps across it.
-        let step = 2.0 * Sphere::round(baked.clips.iter().map(|clip| clip.bounds)).radius / 65535.0;
-        baked.clips.iter_mut().for_each(|clip| clip.bounds = clip.bounds.padded(step));
-        baked.reach = motion::reach(&rest, &hull)?.padded(step + roundings.into_iter().fold(0.0, f32::max));
-        (baked.bones, baked.binding_bounds, baked.morph_reach) =
-            (bones, hull.binding_bounds, hull.morph_reach);
+        motion::influence_errors(&mut rest.clone(), &mesh, &mut lod_meshes);
+        bake_motion(&mut baked, &rest, &mesh, &rest_mesh, &lod_meshes, room)?;
 
+        // Hand over to the fur stage, with every material bare.
         let bare = |surface| BakedMaterial { surface, coat: None, guesses: Vec::new() };
         baked.materials = surfaces.into_iter().map(bare).collect();
         baked.rig = rebased.rig;
         let lasting_warnings = baked.warnings.len() as u32;
-        baked.regroom = Arc::new(RegroomData { mesh, survey, levels, lasting_warnings });
+        baked.regroom = Arc::new(RegroomData { mesh, survey, lod_meshes, lasting_warnings });
         options.room_after(baked.memory().total_bytes)?;
-        dress(&mut baked, &stance, options)?;
+        apply_fur(&mut baked, &rest_mesh, options)?;
         options.room_after(baked.memory().total_bytes)?;
         options.report("done", 1.0);
         finish(baked, None)
     }
 }
 
-/// Each frame of a clip solves every joint, bound or not, so a small file could ask for hours.
-fn check_posing(rig: &Rig) -> Result<()> {
-    /// Several times what hundreds of clips on a rig of hundreds of joints need.
-    const MOST: f64 = 3e8;
-    let each = rig.clips.iter().map(|clip| {
-        (30.0 * f64::from(clip.seconds) + 64.0) * (rig.joints.len() + clip.channels.len()) as f64
+/// Sets the bone table of `baked`, its clips' travel, and all its bounds. `rest` holds the default pose, and
+/// the table's matrices take at most `room` bytes.
+fn bake_motion(
+    baked: &mut Baked,
+    rest: &Poser,
+    mesh: &Mesh,
+    rest_mesh: &RestMesh,
+    lod_meshes: &[LodMesh],
+    room: u64,
+) -> Result<()> {
+    let rates = RateChooser::new(rest.clone(), mesh);
+    let bind_bounds = BindBounds::new(rest.rig, mesh, lod_meshes);
+    let travel = Travel::new(rest, mesh, rest_mesh);
+    let (bones, roundings) =
+        motion::bake_bones(&rates, &bind_bounds.binding_bounds, room, &mut baked.warnings)?;
+    let clips = parallel::map(rest.clip_count(), |clip| {
+        let mut poser = rest.clone();
+        let (bounds, morph_error) = bind_bounds.of_clip(&mut poser, clip)?;
+        let travel = travel.of_clip(&mut poser, clip, bones.clips[clip].count);
+        Ok(BakedClip { bounds: bounds.padded(roundings[clip]), travel, morph_error })
     });
-    if each.sum::<f64>() > MOST {
-        let (clips, joints) = (rig.clips.len(), rig.joints.len());
+    baked.clips = clips.into_iter().collect::<Result<_>>()?;
+
+    // A vertex table's box holds all the clips, and positions are rounded to steps across it.
+    let step =
+        2.0 * Sphere::enclosing(baked.clips.iter().map(|clip| clip.bounds)).radius / f32::from(u16::MAX);
+    for clip in &mut baked.clips {
+        clip.bounds = clip.bounds.padded(step);
+    }
+    baked.reach = motion::reach(rest, &bind_bounds)?.padded(step + roundings.into_iter().fold(0.0, f32::max));
+    baked.bones = bones;
+    baked.binding_bounds = bind_bounds.binding_bounds;
+    baked.morph_reach = bind_bounds.morph_reach;
+    Ok(())
+}
+
+/// Refuses clips that would take too long to bake. Each frame of a clip solves every joint, bound or not, so
+/// a small file could ask for hours.
+fn check_posing(rig: &Rig) -> Result<()> {
+    /// The most frames times joints and channels: several times what hundreds of clips on a rig of hundreds
+    /// of joints need.
+    const MOST_WORK: f64 = 3e8;
+    /// The usual rate of the bone table.
+    const FRAMES_PER_SECOND: f64 = 30.0;
+    /// An allowance for the poses that are taken of a clip however short it is.
+    const FRAMES_PER_CLIP: f64 = 64.0;
+    let work = rig.clips.iter().map(|clip| {
+        (FRAMES_PER_SECOND * f64::from(clip.seconds) + FRAMES_PER_CLIP)
+            * (rig.joints.len() + clip.channels.len()) as f64
+    });
+    if work.sum::<f64>() > MOST_WORK {
+        let clips = rig.clips.len();
+        let joints = rig.joints.len();
         return Err(Error::Data(format!(
             "{clips} clips of this length, on {joints} joints, are past the limit of what can be baked; \
              shorten or remove clips, or remove joints that move nothing"

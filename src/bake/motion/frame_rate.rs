@@ -1,7 +1,7 @@
-//! How many frames a clip needs, by measuring what blending between them gets wrong.
+//! Finds how many frames a clip needs, by measuring what blending between them gets wrong.
 //!
-//! Blending matrices and then skinning gives what skinning and then blending does, so one measure
-//! serves both tables.
+//! Blending matrices and then skinning gives what skinning and then blending does, so one measure serves both
+//! the bone table and the vertex tables.
 
 use std::sync::OnceLock;
 
@@ -11,50 +11,66 @@ use crate::bake::poser::Poser;
 use crate::baked::regroom::Mesh;
 use crate::parallel;
 
-/// Frames a second.
+/// The rates that a table may have, in frames a second. Finer steps waste less memory, and take longer to
+/// search.
 pub(super) const RATES: [f32; 15] =
     [2.5, 3.75, 5.0, 7.5, 10.0, 15.0, 20.0, 30.0, 38.0, 48.0, 60.0, 80.0, 120.0, 168.0, 240.0];
-/// The place in [`RATES`] from which a search starts.
+/// The index in [`RATES`] from which a search starts: 30 frames a second.
 pub(super) const USUAL: usize = 7;
 pub(super) const FASTEST: usize = RATES.len() - 1;
 /// A clip that moves nothing further than this is a single pose.
 const STILL: f32 = 1e-5;
+/// The share of a frame by which a clip may overrun, so that one which is keyed at a rate gets frames on its
+/// keys despite rounding.
+const FRAME_SLACK: f32 = 0.02;
 
-/// The frames of one clip, and the worst error measured between them.
+/// How many frames one clip gets, and the worst error measured between them.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Pace {
+pub(super) struct Sampling {
     pub frames: u32,
     pub error: f32,
 }
 
-pub(crate) struct Pacer<'a> {
+/// Whether a table carries the clips' morph weights. Bones cannot.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Morphs {
+    Ignored,
+    Applied,
+}
+
+/// Chooses clips' frame rates, and remembers what it has measured.
+pub(crate) struct RateChooser<'a> {
     pub(super) poser: Poser<'a>,
     mesh: &'a Mesh,
     /// The points that are measured.
     probes: Vec<usize>,
-    /// For each clip, without and with morphs, for each rate.
-    known: Vec<[[OnceLock<Pace>; RATES.len()]; 2]>,
+    /// What has been measured, indexed by clip, by [`Morphs`] and by rate.
+    known: Vec<[[OnceLock<Sampling>; RATES.len()]; 2]>,
 }
 
-impl<'a> Pacer<'a> {
+impl<'a> RateChooser<'a> {
     pub fn new(poser: Poser<'a>, mesh: &'a Mesh) -> Self {
         let probes = probes(mesh, poser.rig.bindings.len(), poser.rig.morphs.len());
         Self { known: vec![Default::default(); poser.clip_count()], poser, mesh, probes }
     }
 
-    /// The frames that a clip has at one of the rates, unless it is still.
+    /// Returns how many frames a clip has at an index into [`RATES`], unless it is still.
     pub(super) fn frames(&self, clip: usize, rate: usize) -> u32 {
-        // A clip that is keyed at this rate should get frames on its keys, despite rounding.
-        ((self.poser.seconds(clip) * RATES[rate] - 0.02).ceil().max(1.0) as u32).saturating_add(1)
+        ((self.poser.seconds(clip) * RATES[rate] - FRAME_SLACK).ceil().max(1.0) as u32).saturating_add(1)
     }
 
-    /// For each clip, the fewest frames that are within `tolerance`, at one of the rates from
-    /// `slowest` to `fastest`.
-    pub(super) fn choose(&self, morphs: bool, [slowest, fastest]: [usize; 2], tolerance: f32) -> Vec<Pace> {
-        let morphs = morphs && !self.mesh.point_deltas.items.is_empty();
+    /// Returns, for each clip, the fewest frames that are within `tolerance`, at one of the [`RATES`] from
+    /// index `slowest` to `fastest`.
+    pub(super) fn choose(
+        &self,
+        morphs: Morphs,
+        [slowest, fastest]: [usize; 2],
+        tolerance: f32,
+    ) -> Vec<Sampling> {
+        let morphs = if self.mesh.point_deltas.items.is_empty() { Morphs::Ignored } else { morphs };
         parallel::map(self.known.len(), |clip| {
             let at = |rate: usize| {
-                *self.known[clip][usize::from(morphs)][rate].get_or_init(|| self.measure(clip, morphs, rate))
+                *self.known[clip][morphs as usize][rate].get_or_init(|| self.measure(clip, morphs, rate))
             };
             let mut rate = USUAL.clamp(slowest, fastest);
             // Step down rather than start low, where a quick, even movement could fall between samples.
@@ -73,24 +89,34 @@ impl<'a> Pacer<'a> {
     }
 
     /// Compares the true pose halfway between frames with their blend.
-    fn measure(&self, clip: usize, morphs: bool, rate: usize) -> Pace {
-        let (frames, mut poser) = (self.frames(clip, rate), self.poser.clone());
+    fn measure(&self, clip: usize, morphs: Morphs, rate: usize) -> Sampling {
+        let frames = self.frames(clip, rate);
+        let mut poser = self.poser.clone();
         let mut pose = |half_frame: u32, positions: &mut Vec<Vec3>| {
             let poser = poser.frame(clip, half_frame, 2 * frames - 1);
             positions.clear();
             positions.extend(self.probes.iter().map(|&index| {
                 let point = &self.mesh.points[index];
-                let morphed = if morphs { self.mesh.morphed(index, poser.weights()) } else { Vec3::ZERO };
+                let morphed = if morphs == Morphs::Applied {
+                    self.mesh.morphed(index, poser.weights())
+                } else {
+                    Vec3::ZERO
+                };
                 poser.matrix(point.influences).transform_point3(point.position + morphed)
             }));
         };
-        let (mut before, mut middle, mut after) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut worst, mut travelled) = (0.0f32, 0.0);
+        let mut before = Vec::new();
+        let mut middle = Vec::new();
+        let mut after = Vec::new();
+        let mut worst = 0.0f32;
+        let mut travelled = 0.0;
         pose(0, &mut after);
         for frame in 1..frames {
             std::mem::swap(&mut before, &mut after);
             pose(2 * frame - 1, &mut middle);
             pose(2 * frame, &mut after);
+
+            // How far the true pose is from the blend, in `x`, and from the frames either side.
             let gaps = before.iter().zip(&middle).zip(&after).map(|((&a, &truth), &b)| {
                 Vec3::new(
                     truth.distance_squared(a.midpoint(b)),
@@ -104,15 +130,15 @@ impl<'a> Pacer<'a> {
             travelled += gaps.y + gaps.z;
         }
         if travelled < STILL && rate >= USUAL {
-            Pace { frames: 1, error: travelled }
+            Sampling { frames: 1, error: travelled }
         } else {
-            Pace { frames, error: worst.min(1e12) }
+            Sampling { frames, error: worst.min(1e12) }
         }
     }
 }
 
-/// The outermost points that each binding carries, which it moves furthest, and the point that each
-/// morph moves furthest.
+/// Picks the points to measure: the outermost that each binding carries, which it moves furthest, and the one
+/// that each morph moves furthest.
 fn probes(mesh: &Mesh, bindings: usize, morphs: usize) -> Vec<usize> {
     const CORNERS: [Vec3; 4] =
         [Vec3::ONE, Vec3::new(1.0, -1.0, -1.0), Vec3::new(-1.0, 1.0, -1.0), Vec3::new(-1.0, -1.0, 1.0)];
