@@ -32,7 +32,7 @@ pub use device::DeviceContext;
 pub(crate) use device::failure;
 pub(crate) use draw::Layers;
 #[cfg(feature = "host")]
-pub(crate) use owned::Destroy;
+pub(crate) use owned::{Destroy, OwnedBy, SharedDevice};
 pub use pass::{Pass, PassKind, PassTarget};
 pub use readback::PosedMesh;
 pub use timing::GpuTimes;

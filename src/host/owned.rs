@@ -1,12 +1,13 @@
-//! Vulkan objects that are named when made and destroyed when dropped.
+//! The host's Vulkan objects: the renderer's own owning wrapper, plus a wait for the device on dropping.
 
 use std::ops::Deref;
 
 use ash::prelude::VkResult;
+use ash::vk;
 
 use super::Device;
 use crate::Result;
-use crate::gpu::{Destroy, failure};
+use crate::gpu::{Destroy, OwnedBy, SharedDevice};
 
 /// A kind of Vulkan object that [`Owned`] can destroy.
 pub trait Object: Destroy {}
@@ -15,9 +16,17 @@ impl<T: Destroy> Object for T {}
 
 /// A named Vulkan object. Dropping it waits for the device to be idle, and destroys it.
 #[derive(Debug)]
-pub struct Owned<T: Object> {
-    handle: T,
-    device: Device,
+pub struct Owned<T: Object>(OwnedBy<T, Device>);
+
+impl SharedDevice for Device {
+    fn functions(&self) -> &ash::Device {
+        self.raw()
+    }
+
+    unsafe fn set_name(&self, object: impl vk::Handle, name: &str) {
+        // SAFETY: as the caller promises.
+        unsafe { self.name(object, name) }
+    }
 }
 
 impl Device {
@@ -29,17 +38,15 @@ impl Device {
     /// # Safety
     /// The object must be this device's, and nothing else may destroy it.
     pub unsafe fn own<T: Object>(&self, name: &str, made: VkResult<T>) -> Result<Owned<T>> {
-        let handle = made.map_err(failure(name))?;
-        // SAFETY: the caller hands the object over.
-        unsafe { self.name(handle, name) };
-        Ok(Owned { handle, device: self.clone() })
+        // SAFETY: the caller hands the object over, and `Owned` waits for the GPU before it is destroyed.
+        unsafe { OwnedBy::new(self, name, made) }.map(Owned)
     }
 }
 
 impl<T: Object> Owned<T> {
-    /// The device that it belongs to.
+    /// Returns the device that the object belongs to.
     pub fn device(&self) -> &Device {
-        &self.device
+        &self.0.device
     }
 }
 
@@ -47,15 +54,14 @@ impl<T: Object> Deref for Owned<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.handle
+        &self.0
     }
 }
 
 impl<T: Object> Drop for Owned<T> {
     fn drop(&mut self) {
-        // A lost device fails to wait, and runs nothing more.
-        let _ = self.device.wait_idle();
-        // SAFETY: this is the object's one owner, and no submitted work uses it.
-        unsafe { self.handle.destroy(self.device.raw()) };
+        // The field is dropped next, which destroys the object. A lost device fails to wait, but it
+        // runs nothing more either.
+        let _ = self.device().wait_idle();
     }
 }
