@@ -1,4 +1,5 @@
-//! A logical device with one queue.
+//! Opens a logical device with one queue, and offers what is done on it as a whole: running commands,
+//! waiting, and naming things for debuggers.
 
 use std::ffi::CString;
 use std::fmt;
@@ -16,7 +17,8 @@ use crate::{DeviceContext, Result};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DeviceOptions {
-    /// An index into [`Device::list`], or a part of a name. `None` takes the first that is usable.
+    /// The device to open: an index into [`Device::list`], or a part of a name. `None` takes the first that
+    /// is usable.
     pub device: Option<String>,
     /// Runs the validation layer, with synchronisation checks. Any message from it then fails the
     /// next submission or wait.
@@ -27,7 +29,7 @@ pub struct DeviceOptions {
 }
 
 impl DeviceOptions {
-    /// The defaults, with validation.
+    /// Returns the default options, with validation turned on.
     pub fn validated() -> Self {
         Self { validate: true, ..Self::default() }
     }
@@ -39,11 +41,13 @@ impl DeviceOptions {
 #[derive(Clone)]
 pub struct Device(pub(super) Arc<Shared>);
 
+/// The state that all clones of a [`Device`] share.
 pub(super) struct Shared {
     raw: ash::Device,
     queue: Mutex<vk::Queue>,
     debug_utils: Option<ext::debug_utils::Device>,
     pub dynamic_rendering: Option<khr::dynamic_rendering::Device>,
+    /// Whether the device was opened for a window, and so has `VK_KHR_swapchain`.
     #[cfg(feature = "window")]
     pub presents: bool,
     pub chosen: Candidate,
@@ -60,7 +64,7 @@ impl Device {
         Self::open(Arc::new(Instance::new(options.validate, &[])?), options, None)
     }
 
-    /// The machine's devices, best first.
+    /// Returns the machine's devices, best first.
     ///
     /// # Errors
     /// [`Error::Unsupported`](crate::Error::Unsupported), saying what to install, if there are none.
@@ -69,22 +73,29 @@ impl Device {
         Ok(candidates.into_iter().map(|candidate| candidate.info).collect())
     }
 
+    /// Chooses a physical device and opens it. `presents` is given if it must be able to draw to a window.
     pub(super) fn open(
         instance: Arc<Instance>,
         options: &DeviceOptions,
-        presents: Option<choice::Presents>,
+        presents: Option<choice::CanPresent>,
     ) -> Result<Self> {
         let chosen =
             choice::choose(choice::candidates(&instance, options, presents)?, options.device.as_deref())?;
-        let extensions = [
-            (chosen.portability_subset, khr::portability_subset::NAME),
-            (presents.is_some(), khr::swapchain::NAME),
-            (options.dynamic_rendering, khr::create_renderpass2::NAME),
-            (options.dynamic_rendering, khr::depth_stencil_resolve::NAME),
-            (options.dynamic_rendering, khr::dynamic_rendering::NAME),
-        ];
-        let extensions: Vec<_> =
-            extensions.iter().filter(|(wanted, _)| *wanted).map(|(_, name)| name.as_ptr()).collect();
+
+        // Choose the extensions and features.
+        let mut extensions = Vec::new();
+        if chosen.portability_subset {
+            extensions.push(khr::portability_subset::NAME.as_ptr());
+        }
+        if presents.is_some() {
+            extensions.push(khr::swapchain::NAME.as_ptr());
+        }
+        if options.dynamic_rendering {
+            // On Vulkan 1.1, dynamic rendering depends on the first two.
+            extensions.push(khr::create_renderpass2::NAME.as_ptr());
+            extensions.push(khr::depth_stencil_resolve::NAME.as_ptr());
+            extensions.push(khr::dynamic_rendering::NAME.as_ptr());
+        }
         let queues = [vk::DeviceQueueCreateInfo::default()
             .queue_family_index(chosen.queue_family)
             .queue_priorities(&[1.0])];
@@ -102,13 +113,13 @@ impl Device {
             unsafe { instance.raw.get_physical_device_features2(chosen.physical, &mut features) };
             info = info.push_next(&mut portable);
         }
+
+        // Create the device.
         // SAFETY: the device has the queue family and the extensions, and all that `info` points to is alive.
-        let (raw, queue) = unsafe {
-            let raw =
-                instance.raw.create_device(chosen.physical, &info, None).map_err(failure("a device"))?;
-            let queue = raw.get_device_queue(chosen.queue_family, 0);
-            (raw, queue)
-        };
+        let raw = unsafe { instance.raw.create_device(chosen.physical, &info, None) }
+            .map_err(failure("a device"))?;
+        // SAFETY: the device was made with one queue of this family.
+        let queue = unsafe { raw.get_device_queue(chosen.queue_family, 0) };
         let device = Self(Arc::new(Shared {
             debug_utils: instance.debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
             dynamic_rendering: (options.dynamic_rendering)
@@ -125,27 +136,27 @@ impl Device {
         Ok(device)
     }
 
-    /// Which device it is.
+    /// Returns the physical device's name, kind and abilities.
     pub fn info(&self) -> &DeviceInfo {
         &self.0.chosen.info
     }
 
-    /// Its instance.
+    /// Returns the instance that the device was made from.
     pub fn instance(&self) -> &ash::Instance {
         &self.0.instance.raw
     }
 
-    /// Its physical device.
+    /// Returns the physical device's handle.
     pub fn physical(&self) -> vk::PhysicalDevice {
         self.0.chosen.physical
     }
 
-    /// Its Vulkan functions.
+    /// Returns the logical device, with its Vulkan functions.
     pub fn raw(&self) -> &ash::Device {
         &self.0.raw
     }
 
-    /// What a [`Renderer`](crate::Renderer) needs to know of it.
+    /// Returns the description of the device that [`Renderer::new`](crate::Renderer::new) takes.
     pub fn context(&self) -> DeviceContext<'_> {
         let mut context = DeviceContext::new(self.instance(), self.physical(), self.raw());
         context.debug_utils = self.0.debug_utils.is_some();
@@ -153,7 +164,7 @@ impl Device {
         context
     }
 
-    /// The validation layer's messages. There are none unless [`DeviceOptions::validate`] was set.
+    /// Returns the validation layer's messages. There are none unless [`DeviceOptions::validate`] was set.
     pub fn validation(&self) -> Validation {
         self.0.instance.validation.clone()
     }
@@ -213,6 +224,7 @@ impl Device {
         result
     }
 
+    /// Locks the queue, which Vulkan lets only one thread use at a time.
     pub(super) fn queue(&self) -> MutexGuard<'_, vk::Queue> {
         self.0.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }

@@ -1,4 +1,4 @@
-//! A ring of frames in flight.
+//! A ring of frames in flight. It hands out command buffers, submits them, and counts which have finished.
 
 use ash::vk;
 
@@ -11,10 +11,13 @@ use crate::{Error, Result};
 pub struct Frames {
     device: Device,
     slots: Vec<Slot>,
+    /// The number of the last frame that was submitted, or 0.
     submitted: u64,
+    /// The number of the last frame whose fence has been waited for, or 0.
     completed: u64,
 }
 
+/// The command buffer and fence of one frame in flight. Frame `n` uses slot `n % slots.len()`.
 #[derive(Debug)]
 struct Slot {
     pool: Owned<vk::CommandPool>,
@@ -24,15 +27,17 @@ struct Slot {
 
 impl Slot {
     fn new(device: &Device, index: usize) -> Result<Self> {
-        let (raw, name) = (device.raw(), format!("frame slot {index}"));
-        let pool = vk::CommandPoolCreateInfo::default()
+        let raw = device.raw();
+        let name = format!("frame slot {index}");
+        let pool_info = vk::CommandPoolCreateInfo::default()
             .flags(vk::CommandPoolCreateFlags::TRANSIENT)
             .queue_family_index(device.0.chosen.queue_family);
         // SAFETY: each object is made on this device from valid parameters, and has one owner.
         unsafe {
-            let pool = device.own(&name, raw.create_command_pool(&pool, None))?;
-            let one = vk::CommandBufferAllocateInfo::default().command_pool(*pool).command_buffer_count(1);
-            let commands = raw.allocate_command_buffers(&one).map_err(failure(&name))?[0];
+            let pool = device.own(&name, raw.create_command_pool(&pool_info, None))?;
+            let buffer_info =
+                vk::CommandBufferAllocateInfo::default().command_pool(*pool).command_buffer_count(1);
+            let commands = raw.allocate_command_buffers(&buffer_info).map_err(failure(&name))?[0];
             device.name(commands, &name);
             let fence = device.own(&name, raw.create_fence(&vk::FenceCreateInfo::default(), None))?;
             Ok(Self { pool, commands, fence })
@@ -41,7 +46,7 @@ impl Slot {
 }
 
 impl Frames {
-    /// A ring that lets `in_flight` frames be recorded or running at once.
+    /// Creates a ring that lets `in_flight` frames be recorded or running at once.
     ///
     /// # Errors
     /// [`Error::Argument`] if `in_flight` is zero, or a failure of Vulkan.
@@ -60,7 +65,8 @@ impl Frames {
     pub fn begin(&mut self) -> Result<Recording<'_>> {
         let number = self.submitted + 1;
         self.wait_for(number.saturating_sub(self.slots.len() as u64))?;
-        let (raw, slot) = (self.device.raw(), &self.slots[self.index(number)]);
+        let raw = self.device.raw();
+        let slot = &self.slots[self.slot_of(number)];
         let once = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
         // SAFETY: the slot's last frame has completed.
         unsafe {
@@ -81,9 +87,10 @@ impl Frames {
         Ok(self.completed)
     }
 
+    /// Waits for every frame up to and including `number`, and then reports validation messages.
     fn wait_for(&mut self, number: u64) -> Result<()> {
         while self.completed < number {
-            let fence = *self.slots[self.index(self.completed + 1)].fence;
+            let fence = *self.slots[self.slot_of(self.completed + 1)].fence;
             // SAFETY: the fence was submitted with that frame, and has not been reset since.
             unsafe { self.device.raw().wait_for_fences(&[fence], true, u64::MAX) }
                 .map_err(failure("a frame"))?;
@@ -92,7 +99,7 @@ impl Frames {
         self.device.validation().check()
     }
 
-    fn index(&self, number: u64) -> usize {
+    fn slot_of(&self, number: u64) -> usize {
         (number % self.slots.len() as u64) as usize
     }
 }
@@ -103,24 +110,24 @@ impl Frames {
 pub struct Recording<'a>(&'a mut Frames);
 
 impl Recording<'_> {
-    /// Its command buffer, which is recording and outside a render pass to begin with.
+    /// Returns the frame's command buffer, which is recording and outside a render pass to begin with.
     pub fn commands(&self) -> vk::CommandBuffer {
         self.0.slots[self.slot()].commands
     }
 
-    /// Its number. The first is 1.
+    /// Returns the frame's number. The first frame is 1.
     pub fn number(&self) -> u64 {
         self.0.submitted + 1
     }
 
-    /// The number of the last frame that is known to have completed, or 0.
+    /// Returns the number of the last frame that is known to have completed, or 0.
     pub fn completed(&self) -> u64 {
         self.0.completed
     }
 
-    /// Its place in the ring, for indexing whatever else is kept for each frame in flight.
+    /// Returns the frame's place in the ring, for indexing whatever else is kept for each frame in flight.
     pub fn slot(&self) -> usize {
-        self.0.index(self.number())
+        self.0.slot_of(self.number())
     }
 
     /// Ends the command buffer and submits it.
@@ -132,9 +139,10 @@ impl Recording<'_> {
         self.submit_with(vk::SubmitInfo::default())
     }
 
-    /// `semaphores` holds those to wait for and to signal.
+    /// Does what [`Self::submit`] does, waiting for and signalling the semaphores in `semaphores`.
     pub(super) fn submit_with(self, semaphores: vk::SubmitInfo<'_>) -> Result<()> {
-        let (commands, fence) = ([self.commands()], *self.0.slots[self.slot()].fence);
+        let commands = [self.commands()];
+        let fence = *self.0.slots[self.slot()].fence;
         let device = &self.0.device;
         // SAFETY: `begin` began the command buffer.
         unsafe { device.raw().end_command_buffer(commands[0]) }.map_err(failure("a frame"))?;

@@ -1,4 +1,4 @@
-//! The Vulkan instance.
+//! Loads Vulkan and creates the instance, with the validation layer and a window's extensions if asked.
 
 use std::ffi::CStr;
 use std::sync::OnceLock;
@@ -11,27 +11,32 @@ use crate::{Error, Result};
 
 const VALIDATION_LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
+/// The advice that ends every error about a missing loader, driver or device.
 pub(super) const INSTALL_A_DRIVER: &str = "install your GPU's Vulkan driver; on Debian or Ubuntu, \
     `apt install libvulkan1 mesa-vulkan-drivers` includes one that needs no GPU";
 
+/// A Vulkan 1.1 instance, and the messenger that listens to its validation layer.
 pub(super) struct Instance {
     pub entry: &'static ash::Entry,
     pub raw: ash::Instance,
+    /// Whether `VK_EXT_debug_utils` is enabled.
     pub debug_utils: bool,
     pub validation: Validation,
     messenger: Option<vk::DebugUtilsMessengerEXT>,
 }
 
 impl Instance {
-    /// `surface_extensions` are those that a window needs, if there is one.
+    /// Creates the instance. `surface_extensions` are those that a window needs, if there is one.
     pub fn new(validate: bool, surface_extensions: &[&CStr]) -> Result<Self> {
         let entry = loader()?;
+
+        // Check that the layer and the window's extensions are there.
         // SAFETY: the loader is loaded.
-        let (offered, layers) = unsafe {
-            (entry.enumerate_instance_extension_properties(None), entry.enumerate_instance_layer_properties())
-        };
-        let (offered, layers) =
-            (offered.map_err(failure("an instance"))?, layers.map_err(failure("an instance"))?);
+        let offered =
+            unsafe { entry.enumerate_instance_extension_properties(None) }.map_err(failure("an instance"))?;
+        // SAFETY: the loader is loaded.
+        let layers =
+            unsafe { entry.enumerate_instance_layer_properties() }.map_err(failure("an instance"))?;
         if validate && !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(VALIDATION_LAYER)) {
             return Err(Error::Unsupported(
                 "the Vulkan validation layer is not installed; install the Vulkan SDK or, on Debian or \
@@ -45,18 +50,22 @@ impl Instance {
             )));
         }
 
+        // Choose the extensions.
         let debug_utils = validate || offers(&offered, ext::debug_utils::NAME);
         let portability = offers(&offered, khr::portability_enumeration::NAME);
-        let optional = [
-            (debug_utils, ext::debug_utils::NAME),
-            (portability, khr::portability_enumeration::NAME),
-            (validate, ext::validation_features::NAME),
-        ];
-        let extensions: Vec<_> = (optional.into_iter().filter_map(|(wanted, name)| wanted.then_some(name)))
-            .chain(surface_extensions.iter().copied())
-            .map(CStr::as_ptr)
-            .collect();
+        let mut extensions = Vec::new();
+        if debug_utils {
+            extensions.push(ext::debug_utils::NAME.as_ptr());
+        }
+        if portability {
+            extensions.push(khr::portability_enumeration::NAME.as_ptr());
+        }
+        if validate {
+            extensions.push(ext::validation_features::NAME.as_ptr());
+        }
+        extensions.extend(surface_extensions.iter().map(|name| name.as_ptr()));
 
+        // Create the instance. The early messenger hears only of its creation and destruction.
         let validation = Validation::default();
         let application =
             vk::ApplicationInfo::default().engine_name(c"Pelage").api_version(vk::API_VERSION_1_1);
@@ -81,6 +90,7 @@ impl Instance {
             _ => failure("an instance")(result),
         })?;
 
+        // Create the messenger that hears of everything in between.
         let mut instance = Self { entry, raw, debug_utils, validation, messenger: None };
         if validate {
             let debug = ext::debug_utils::Instance::new(entry, &instance.raw);
@@ -106,11 +116,13 @@ impl Drop for Instance {
     }
 }
 
+/// Returns whether a list of extensions has the one with this name.
 pub(super) fn offers(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
     extensions.iter().any(|extension| extension.extension_name_as_c_str() == Ok(name))
 }
 
-/// Loaded once and kept: drivers leave thread-local destructors behind that crash if it is unloaded.
+/// Returns the system's Vulkan loader. It is loaded once and never unloaded, because drivers leave
+/// thread-local destructors behind that would then crash.
 fn loader() -> Result<&'static ash::Entry> {
     static LOADER: OnceLock<Result<ash::Entry, String>> = OnceLock::new();
     // SAFETY: the system's Vulkan loader is trusted, and is never unloaded.

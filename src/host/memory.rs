@@ -1,4 +1,4 @@
-//! Buffers and images, each with an allocation of its own.
+//! Host-visible buffers and 2D images, each with an allocation of its own, and copies between the two.
 
 use ash::vk;
 
@@ -19,14 +19,15 @@ pub struct Buffer {
 unsafe impl Send for Buffer {}
 
 impl Buffer {
-    /// A buffer of `length` bytes, all zero.
+    /// Creates a buffer of `length` bytes, all zero.
     ///
     /// # Errors
     /// [`Error::Argument`] if `length` or `usage` is empty, or `usage` is newer than Vulkan 1.0; or
     /// running out of memory.
     pub fn new(device: &Device, name: &str, length: usize, usage: vk::BufferUsageFlags) -> Result<Self> {
-        let newer = usage.as_raw() >= 2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw();
-        if length == 0 || usage.is_empty() || newer {
+        // `INDIRECT_BUFFER` is the highest usage bit of Vulkan 1.0.
+        let usage_is_too_new = usage.as_raw() >= 2 * vk::BufferUsageFlags::INDIRECT_BUFFER.as_raw();
+        if length == 0 || usage.is_empty() || usage_is_too_new {
             return Err(Error::Argument(format!(
                 "the buffer {name:?} needs a length and a usage of Vulkan 1.0"
             )));
@@ -46,19 +47,20 @@ impl Buffer {
         }
     }
 
-    /// Its handle.
+    /// Returns the buffer's Vulkan handle.
     pub fn raw(&self) -> vk::Buffer {
         *self.raw
     }
 
-    /// Its contents. Whoever records commands that use the buffer sees that they do not run meanwhile.
+    /// Returns the buffer's mapped contents. The caller must see that no command which uses the buffer runs
+    /// meanwhile.
     pub fn bytes(&mut self) -> &mut [u8] {
         // SAFETY: `length` initialised bytes stay mapped for as long as the memory lives.
         unsafe { std::slice::from_raw_parts_mut(self.mapped, self.length) }
     }
 }
 
-/// A 2D image with one level, and a view of it.
+/// A 2D image with one mip level, and a view of it.
 #[derive(Debug)]
 pub struct Image {
     view: Owned<vk::ImageView>,
@@ -69,7 +71,7 @@ pub struct Image {
 }
 
 impl Image {
-    /// An image for shaders to sample, in `SHADER_READ_ONLY_OPTIMAL`. It waits for the upload.
+    /// Creates an image for shaders to sample, in `SHADER_READ_ONLY_OPTIMAL`, and waits for its upload.
     ///
     /// # Errors
     /// [`Error::Argument`] if `texels` does not fill it, or the format is not one of those that
@@ -83,7 +85,7 @@ impl Image {
     ) -> Result<Self> {
         let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
         let image = Self::new(device, name, size, format, vk::SampleCountFlags::TYPE_1, usage)?;
-        if texels.len() != image.length()? {
+        if texels.len() != image.byte_length()? {
             return Err(Error::Argument(format!("{} bytes do not fill the image {name:?}", texels.len())));
         }
         let mut staging = Buffer::new(device, "upload", texels.len(), vk::BufferUsageFlags::TRANSFER_SRC)?;
@@ -97,18 +99,19 @@ impl Image {
                 staging.raw(),
                 *image.raw,
                 layout,
-                &[image.whole()],
+                &[image.copy_region()],
             );
             image.transition(commands, layout, vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL);
         })?;
         Ok(image)
     }
 
-    /// The view of the whole image.
+    /// Returns the view of the whole image.
     pub fn view(&self) -> vk::ImageView {
         *self.view
     }
 
+    /// Creates an image of `size` texels with undefined contents, or says why the device cannot.
     pub(super) fn new(
         device: &Device,
         name: &str,
@@ -117,6 +120,7 @@ impl Image {
         samples: vk::SampleCountFlags,
         usage: vk::ImageUsageFlags,
     ) -> Result<Self> {
+        // Check that the device can make such an image.
         // Later formats need extensions or conversions that the device was not made with.
         if !(1..=vk::Format::ASTC_12X12_SRGB_BLOCK.as_raw()).contains(&format.as_raw()) {
             return Err(Error::Unsupported(format!(
@@ -124,7 +128,8 @@ impl Image {
             )));
         }
         let [width, height] = size;
-        let (kind, tiling) = (vk::ImageType::TYPE_2D, vk::ImageTiling::OPTIMAL);
+        let kind = vk::ImageType::TYPE_2D;
+        let tiling = vk::ImageTiling::OPTIMAL;
         // SAFETY: the physical device is this instance's.
         let limits = unsafe {
             let flags = vk::ImageCreateFlags::empty();
@@ -137,8 +142,10 @@ impl Image {
                 flags,
             )
         };
-        let Some(largest) =
-            limits.ok().filter(|limits| limits.sample_counts.contains(samples)).map(|l| l.max_extent)
+        let Some(largest) = limits
+            .ok()
+            .filter(|limits| limits.sample_counts.contains(samples))
+            .map(|limits| limits.max_extent)
         else {
             let count = samples.as_raw();
             return Err(Error::Unsupported(format!(
@@ -152,6 +159,7 @@ impl Image {
             )));
         }
 
+        // Create it, with its memory and its view.
         let info = vk::ImageCreateInfo::default()
             .image_type(kind)
             .format(format)
@@ -169,29 +177,36 @@ impl Image {
             let lazy = vk::MemoryPropertyFlags::LAZILY_ALLOCATED;
             let memory = allocate(device, name, requirements, vk::MemoryPropertyFlags::DEVICE_LOCAL, lazy)?;
             device.raw().bind_image_memory(*raw, *memory, 0).map_err(failure(name))?;
-            Ok(Self { view: view_of(device, name, *raw, format)?, raw, _memory: memory, size, format })
+            Ok(Self { view: create_view(device, name, *raw, format)?, raw, _memory: memory, size, format })
         }
     }
 
-    /// Its texels, once all that was submitted has run. It must be in `SHADER_READ_ONLY_OPTIMAL`.
+    /// Waits for all that was submitted, and returns the image's texels. The image must be in
+    /// `SHADER_READ_ONLY_OPTIMAL`, and is left so.
     pub(super) fn read(&self) -> Result<Vec<u8>> {
         let device = self.raw.device();
-        let mut buffer = Buffer::new(device, "readback", self.length()?, vk::BufferUsageFlags::TRANSFER_DST)?;
-        let (resting, layout) =
-            (vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL, vk::ImageLayout::TRANSFER_SRC_OPTIMAL);
+        let mut buffer =
+            Buffer::new(device, "readback", self.byte_length()?, vk::BufferUsageFlags::TRANSFER_DST)?;
+        let resting = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
+        let layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
         let to_host = vk::MemoryBarrier::default()
             .src_access_mask(vk::AccessFlags::TRANSFER_WRITE)
             .dst_access_mask(vk::AccessFlags::HOST_READ);
-        let (from, to) = (vk::PipelineStageFlags::TRANSFER, vk::PipelineStageFlags::HOST);
         // SAFETY: the image fills the buffer, and both outlive the commands, which `run` waits for.
         device.run(|commands| unsafe {
             self.transition(commands, resting, layout);
-            device.raw().cmd_copy_image_to_buffer(commands, *self.raw, layout, buffer.raw(), &[self.whole()]);
+            device.raw().cmd_copy_image_to_buffer(
+                commands,
+                *self.raw,
+                layout,
+                buffer.raw(),
+                &[self.copy_region()],
+            );
             self.transition(commands, layout, resting);
             device.raw().cmd_pipeline_barrier(
                 commands,
-                from,
-                to,
+                vk::PipelineStageFlags::TRANSFER,
+                vk::PipelineStageFlags::HOST,
                 vk::DependencyFlags::empty(),
                 &[to_host],
                 &[],
@@ -201,7 +216,7 @@ impl Image {
         Ok(buffer.bytes().to_vec())
     }
 
-    /// Changes its layout, after all earlier commands and before all later ones.
+    /// Records a change of the image's layout, after all earlier commands and before all later ones.
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass, and the image must be in `from`.
@@ -220,24 +235,26 @@ impl Image {
             .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .image(*self.raw)
             .subresource_range(whole_range(self.format));
-        let (raw, all) = (self.raw.device().raw(), vk::PipelineStageFlags::ALL_COMMANDS);
+        let raw = self.raw.device().raw();
+        let all = vk::PipelineStageFlags::ALL_COMMANDS;
         // SAFETY: the caller vouches for `commands` and the layout.
         unsafe {
             raw.cmd_pipeline_barrier(commands, all, all, vk::DependencyFlags::empty(), &[], &[], &[barrier])
         };
     }
 
-    fn whole(&self) -> vk::BufferImageCopy {
+    /// Returns the region that copies the whole image to or from a tightly packed buffer.
+    fn copy_region(&self) -> vk::BufferImageCopy {
         let aspect = whole_range(self.format).aspect_mask;
         vk::BufferImageCopy::default()
             .image_subresource(vk::ImageSubresourceLayers::default().aspect_mask(aspect).layer_count(1))
             .image_extent(vk::Extent3D { width: self.size[0], height: self.size[1], depth: 1 })
     }
 
-    /// In bytes, tightly packed.
-    fn length(&self) -> Result<usize> {
+    /// Returns the size of the image's texels in bytes, tightly packed.
+    fn byte_length(&self) -> Result<usize> {
         use vk::Format as F;
-        let texel = match self.format {
+        let texel_bytes = match self.format {
             F::D16_UNORM => 2,
             F::R8G8B8A8_UNORM | F::R8G8B8A8_SRGB | F::B8G8R8A8_UNORM | F::B8G8R8A8_SRGB => 4,
             F::R16G16_SFLOAT | F::D32_SFLOAT => 4,
@@ -249,19 +266,22 @@ impl Image {
                 )));
             }
         };
-        Ok(texel * self.size[0] as usize * self.size[1] as usize)
+        Ok(texel_bytes * self.size[0] as usize * self.size[1] as usize)
     }
 }
 
+/// Returns the one mip level and layer of an image in `format`, with its colour or depth aspect.
 fn whole_range(format: vk::Format) -> vk::ImageSubresourceRange {
     let depth = matches!(format, vk::Format::D16_UNORM | vk::Format::D32_SFLOAT);
     let aspect = if depth { vk::ImageAspectFlags::DEPTH } else { vk::ImageAspectFlags::COLOR };
     vk::ImageSubresourceRange::default().aspect_mask(aspect).level_count(1).layer_count(1)
 }
 
+/// Creates a view of the whole of `image`.
+///
 /// # Safety
 /// `image` must be a 2D image of `device` in `format`, with memory.
-pub(super) unsafe fn view_of(
+pub(super) unsafe fn create_view(
     device: &Device,
     name: &str,
     image: vk::Image,
@@ -276,6 +296,8 @@ pub(super) unsafe fn view_of(
     unsafe { device.own(name, device.raw().create_image_view(&info, None)) }
 }
 
+/// Allocates memory of a type that has the `needed` properties, and the `preferred` ones too if any type
+/// does.
 fn allocate(
     device: &Device,
     name: &str,

@@ -1,4 +1,4 @@
-//! Something to draw into, with no window.
+//! A render target that needs no window, and whose result can be sampled or read back to the CPU.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -20,13 +20,13 @@ pub struct Offscreen {
     name: String,
 }
 
+/// The part of a target that depends on its size, and so is replaced by a resize.
 #[derive(Debug)]
 struct Attachments {
     framebuffer: Owned<vk::Framebuffer>,
-    colour: Option<Image>,
-    depth: Image,
-    resolved: Option<Image>,
+    images: Images,
     size: [u32; 2],
+    /// Whether a pass has been recorded. Until then the images' layouts and contents are undefined.
     drawn: AtomicBool,
 }
 
@@ -34,7 +34,7 @@ impl Offscreen {
     /// The layout of the result between passes.
     pub const LAYOUT: vk::ImageLayout = Layout::SHADER_READ_ONLY_OPTIMAL;
 
-    /// A colour target with a depth buffer, and `samples` samples in each pixel.
+    /// Creates a colour target of `size` pixels, with a depth buffer and `samples` samples in each pixel.
     ///
     /// # Errors
     /// [`Error::Unsupported`] if the device cannot draw at that size, format or sample count.
@@ -52,7 +52,7 @@ impl Offscreen {
         Self::new(device, name, size, Some(format), vk::SampleCountFlags::from_raw(samples))
     }
 
-    /// A depth target, such as a shadow map.
+    /// Creates a depth-only target of `size` pixels, such as a shadow map.
     ///
     /// # Errors
     /// [`Error::Unsupported`] if the device cannot draw at that size.
@@ -67,35 +67,36 @@ impl Offscreen {
         colour: Option<vk::Format>,
         samples: vk::SampleCountFlags,
     ) -> Result<Self> {
-        let formats = Formats { colour, depth: Some(depth_format(device)), samples };
+        let formats = Formats { colour, depth: Some(choose_depth_format(device)), samples };
         // The images come first, because making them checks what the device supports.
-        let images = images(device, name, size, formats)?;
+        let images = Images::new(device, name, size, formats)?;
         let render_pass = formats.render_pass(device, name, Self::LAYOUT)?;
         let attachments = Attachments::new(&render_pass, name, size, images)?;
         Ok(Self { attachments, render_pass, formats, name: name.into() })
     }
 
-    /// Replaces its images, and so its [view](Offscreen::view). The render pass stays.
+    /// Replaces the target's images, and so its [view](Offscreen::view). The render pass stays.
     ///
     /// # Errors
     /// [`Error::Unsupported`] if the device cannot draw at that size. The target is then unchanged.
     pub fn resize(&mut self, size: [u32; 2]) -> Result<()> {
-        let images = images(self.render_pass.device(), &self.name, size, self.formats)?;
+        let images = Images::new(self.render_pass.device(), &self.name, size, self.formats)?;
         self.attachments = Attachments::new(&self.render_pass, &self.name, size, images)?;
         Ok(())
     }
 
-    /// Its width and height in pixels.
+    /// Returns the target's width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.attachments.size
     }
 
-    /// Its render pass, which has one subpass.
+    /// Returns the target's render pass, which has one subpass.
     pub fn render_pass(&self) -> vk::RenderPass {
         *self.render_pass
     }
 
-    /// A colour or depth pass that draws into it, for [`Renderer::add_pass`](crate::Renderer::add_pass).
+    /// Describes a colour or depth pass that draws into the target, for
+    /// [`Renderer::add_pass`](crate::Renderer::add_pass).
     pub fn pass(&self) -> Pass {
         let target = match self.render_pass.device().0.dynamic_rendering {
             None => PassTarget::RenderPass { render_pass: *self.render_pass, subpass: 0 },
@@ -109,19 +110,19 @@ impl Offscreen {
         Pass { samples: self.formats.samples, ..Pass::new(kind, target) }
     }
 
-    /// The samples in each pixel.
+    /// Returns the number of samples in each pixel.
     pub fn samples(&self) -> vk::SampleCountFlags {
         self.formats.samples
     }
 
-    /// `D32_SFLOAT` where the device has it, otherwise `D16_UNORM`.
+    /// Returns the depth buffer's format: `D32_SFLOAT` where the device has it, otherwise `D16_UNORM`.
     pub fn depth_format(&self) -> vk::Format {
         self.formats.depth.unwrap_or_default()
     }
 
-    /// The view of the result.
+    /// Returns an image view of the result, for sampling.
     pub fn view(&self) -> vk::ImageView {
-        self.attachments.result().view()
+        self.attachments.images.result().view()
     }
 
     /// Begins a pass, and clears to a linear `colour` and a `depth`.
@@ -130,24 +131,28 @@ impl Offscreen {
     /// `commands` must be this device's, recording, and outside a render pass. They must be
     /// submitted before the target is read, resized or dropped.
     pub unsafe fn begin(&self, commands: vk::CommandBuffer, colour: [f32; 4], depth: f32) {
-        let (device, images) = (self.render_pass.device(), &self.attachments);
-        images.drawn.store(true, Ordering::Relaxed);
-        let clears = [
-            vk::ClearValue { color: vk::ClearColorValue { float32: colour } },
-            vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil: 0 } },
-        ];
+        let device = self.render_pass.device();
+        let Attachments { framebuffer, images, size, drawn } = &self.attachments;
+        drawn.store(true, Ordering::Relaxed);
+        let clear_colour = vk::ClearValue { color: vk::ClearColorValue { float32: colour } };
+        let clear_depth = vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth, stencil: 0 } };
+
+        // A render pass changes the images' layouts itself.
         let Some(dynamic) = &device.0.dynamic_rendering else {
+            let clears: &[_] =
+                if images.colour.is_some() { &[clear_colour, clear_depth] } else { &[clear_depth] };
             let info = vk::RenderPassBeginInfo::default()
                 .render_pass(*self.render_pass)
-                .framebuffer(*images.framebuffer)
-                .render_area(area(images.size))
-                .clear_values(&clears[usize::from(images.colour.is_none())..]);
+                .framebuffer(**framebuffer)
+                .render_area(area(*size))
+                .clear_values(clears);
             // SAFETY: the caller vouches for `commands`, and the framebuffer was made for the pass.
             return unsafe {
                 device.raw().cmd_begin_render_pass(commands, &info, vk::SubpassContents::INLINE)
             };
         };
 
+        // Dynamic rendering needs a barrier for each image.
         let attach = |image: &Image, layout, clear| {
             // SAFETY: the caller vouches for `commands`, and any image may be taken as undefined.
             unsafe { image.transition(commands, Layout::UNDEFINED, layout) };
@@ -158,17 +163,17 @@ impl Offscreen {
                 .store_op(store_op(image.view() == self.view()))
                 .clear_value(clear)
         };
-        let depth = attach(&images.depth, Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, clears[1]);
-        let [mut colour, resolved] = [&images.colour, &images.resolved].map(|image| {
-            image.as_ref().map(|image| attach(image, Layout::COLOR_ATTACHMENT_OPTIMAL, clears[0]))
-        });
+        let depth = attach(&images.depth, Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL, clear_depth);
+        let attach_colour = |image| attach(image, Layout::COLOR_ATTACHMENT_OPTIMAL, clear_colour);
+        let mut colour = images.colour.as_ref().map(attach_colour);
+        let resolved = images.resolved.as_ref().map(attach_colour);
         if let (Some(colour), Some(resolved)) = (&mut colour, resolved) {
             colour.resolve_mode = vk::ResolveModeFlags::AVERAGE;
             colour.resolve_image_view = resolved.image_view;
             colour.resolve_image_layout = resolved.image_layout;
         }
         let info = vk::RenderingInfo::default()
-            .render_area(area(images.size))
+            .render_area(area(*size))
             .layer_count(1)
             .color_attachments(colour.as_slice())
             .depth_attachment(&depth);
@@ -182,17 +187,17 @@ impl Offscreen {
     /// `commands` must be in the pass that [`Offscreen::begin`] began.
     pub unsafe fn end(&self, commands: vk::CommandBuffer) {
         let device = self.render_pass.device();
-        let drawn = match self.formats.colour {
+        let drawing_layout = match self.formats.colour {
             Some(_) => Layout::COLOR_ATTACHMENT_OPTIMAL,
             None => Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
         };
-        // SAFETY: the caller vouches for `commands`, and `begin` left the result in `drawn`.
+        // SAFETY: the caller vouches for `commands`, and `begin` left the result in `drawing_layout`.
         unsafe {
             let Some(dynamic) = &device.0.dynamic_rendering else {
                 return device.raw().cmd_end_render_pass(commands);
             };
             dynamic.cmd_end_rendering(commands);
-            self.attachments.result().transition(commands, drawn, Self::LAYOUT);
+            self.attachments.images.result().transition(commands, drawing_layout, Self::LAYOUT);
         }
     }
 
@@ -205,63 +210,82 @@ impl Offscreen {
         if !self.attachments.drawn.load(Ordering::Relaxed) {
             return Err(Error::Argument(format!("{:?} cannot be read before it is drawn", self.name)));
         }
-        self.attachments.result().read()
+        self.attachments.images.result().read()
     }
 }
 
-/// Colour, depth and resolved colour.
-type Images = (Option<Image>, Image, Option<Image>);
+/// The images of a target, in the order of its render pass's attachments.
+#[derive(Debug)]
+struct Images {
+    colour: Option<Image>,
+    depth: Image,
+    /// The single-sampled image into which multisampled colour is resolved.
+    resolved: Option<Image>,
+}
 
-fn images(device: &Device, name: &str, size: [u32; 2], formats: Formats) -> Result<Images> {
-    let image = |role: &str, format, samples, usage: Usage, kept: bool| {
-        let after = if kept { Usage::SAMPLED | Usage::TRANSFER_SRC } else { Usage::TRANSIENT_ATTACHMENT };
-        Image::new(device, &format!("{name} {role}"), size, format, samples, usage | after)
-    };
-    let Formats { colour, depth, samples } = formats;
-    let (one, resolves) = (vk::SampleCountFlags::TYPE_1, formats.resolves());
-    Ok((
-        colour
-            .map(|format| image("colour", format, samples, Usage::COLOR_ATTACHMENT, !resolves))
-            .transpose()?,
-        image(
+impl Images {
+    fn new(device: &Device, name: &str, size: [u32; 2], formats: Formats) -> Result<Self> {
+        // Only the result is used after the pass, so the other images are transient.
+        let create = |role: &str, format, samples, usage: Usage, is_result: bool| {
+            let later_usage =
+                if is_result { Usage::SAMPLED | Usage::TRANSFER_SRC } else { Usage::TRANSIENT_ATTACHMENT };
+            Image::new(device, &format!("{name} {role}"), size, format, samples, usage | later_usage)
+        };
+        let mut colour = None;
+        let mut resolved = None;
+        if let Some(format) = formats.colour {
+            colour = Some(create(
+                "colour",
+                format,
+                formats.samples,
+                Usage::COLOR_ATTACHMENT,
+                !formats.resolves(),
+            )?);
+            if formats.resolves() {
+                resolved = Some(create(
+                    "resolved",
+                    format,
+                    vk::SampleCountFlags::TYPE_1,
+                    Usage::COLOR_ATTACHMENT,
+                    true,
+                )?);
+            }
+        }
+        let depth_format = formats.depth.unwrap_or_default();
+        let depth = create(
             "depth",
-            depth.unwrap_or_default(),
-            samples,
+            depth_format,
+            formats.samples,
             Usage::DEPTH_STENCIL_ATTACHMENT,
             colour.is_none(),
-        )?,
-        colour
-            .filter(|_| resolves)
-            .map(|format| image("resolved", format, one, Usage::COLOR_ATTACHMENT, true))
-            .transpose()?,
-    ))
-}
-
-impl Attachments {
-    fn new(
-        pass: &Owned<vk::RenderPass>,
-        name: &str,
-        size: [u32; 2],
-        (colour, depth, resolved): Images,
-    ) -> Result<Self> {
-        let views: Vec<_> = colour.iter().chain([&depth]).chain(&resolved).map(Image::view).collect();
-        // SAFETY: the images were made at this size from the pass's formats, and are in its order.
-        let framebuffer = unsafe { framebuffer(pass, name, &views, size) }?;
-        Ok(Self { framebuffer, colour, depth, resolved, size, drawn: AtomicBool::new(false) })
+        )?;
+        Ok(Self { colour, depth, resolved })
     }
 
+    /// Returns the image that a pass keeps: resolved colour, or else colour, or else depth.
     fn result(&self) -> &Image {
         self.resolved.as_ref().or(self.colour.as_ref()).unwrap_or(&self.depth)
     }
 }
 
-fn depth_format(device: &Device) -> vk::Format {
+impl Attachments {
+    fn new(pass: &Owned<vk::RenderPass>, name: &str, size: [u32; 2], images: Images) -> Result<Self> {
+        let Images { colour, depth, resolved } = &images;
+        let views: Vec<_> = colour.iter().chain([depth]).chain(resolved).map(Image::view).collect();
+        // SAFETY: the images were made at this size from the pass's formats, and are in its order.
+        let framebuffer = unsafe { framebuffer(pass, name, &views, size) }?;
+        Ok(Self { framebuffer, images, size, drawn: AtomicBool::new(false) })
+    }
+}
+
+/// Returns `D32_SFLOAT` if the device can draw to it and sample it, or else `D16_UNORM`, which all can.
+fn choose_depth_format(device: &Device) -> vk::Format {
     let needed = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
     // SAFETY: the physical device is this instance's.
-    let float = unsafe {
+    let properties = unsafe {
         device.instance().get_physical_device_format_properties(device.physical(), vk::Format::D32_SFLOAT)
     };
-    if float.optimal_tiling_features.contains(needed) {
+    if properties.optimal_tiling_features.contains(needed) {
         vk::Format::D32_SFLOAT
     } else {
         vk::Format::D16_UNORM

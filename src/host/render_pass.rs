@@ -1,11 +1,11 @@
-//! Render passes of one subpass.
+//! Creates the single-subpass render passes, and the framebuffers, of offscreen targets and swapchains.
 
 use ash::vk;
 
 use super::{Device, Owned};
 use crate::Result;
 
-/// What a pass draws into. In order, its attachments are colour, depth, and resolved colour.
+/// The attachments that a pass draws into. Their order is colour, depth, and resolved colour.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Formats {
     pub colour: Option<vk::Format>,
@@ -14,11 +14,13 @@ pub(super) struct Formats {
 }
 
 impl Formats {
+    /// Returns whether the pass is multisampled, so that its colour needs a resolve attachment.
     pub fn resolves(&self) -> bool {
         self.samples != vk::SampleCountFlags::TYPE_1
     }
 
-    /// A pass that clears, and keeps one result in `result_layout`: colour if it has any, else depth.
+    /// Creates a pass that clears its attachments, and keeps one result in `result_layout`: its colour if it
+    /// has any, or else its depth.
     pub fn render_pass(
         &self,
         device: &Device,
@@ -30,28 +32,31 @@ impl Formats {
             PipelineStageFlags as Stage,
         };
 
+        // The attachments. Only the result is stored, and only it leaves in `result_layout`.
         let mut attachments = Vec::new();
-        let mut attach = |format, samples, load, layout, kept: bool| {
+        let mut attach = |format, samples, load, layout, is_result: bool| {
             attachments.push(
                 vk::AttachmentDescription::default()
                     .format(format)
                     .samples(samples)
                     .load_op(load)
-                    .store_op(store_op(kept))
+                    .store_op(store_op(is_result))
                     .stencil_load_op(Load::DONT_CARE)
-                    .stencil_store_op(store_op(false))
-                    .final_layout(if kept { result_layout } else { layout }),
+                    .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
+                    .final_layout(if is_result { result_layout } else { layout }),
             );
             vk::AttachmentReference { attachment: attachments.len() as u32 - 1, layout }
         };
-        let (as_colour, as_depth) =
-            (Layout::COLOR_ATTACHMENT_OPTIMAL, Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL);
-        let colour =
-            self.colour.map(|format| attach(format, self.samples, Load::CLEAR, as_colour, !self.resolves()));
-        let depth =
-            self.depth.map(|format| attach(format, self.samples, Load::CLEAR, as_depth, colour.is_none()));
+        let colour_layout = Layout::COLOR_ATTACHMENT_OPTIMAL;
+        let depth_layout = Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+        let colour = self
+            .colour
+            .map(|format| attach(format, self.samples, Load::CLEAR, colour_layout, !self.resolves()));
+        let depth = self
+            .depth
+            .map(|format| attach(format, self.samples, Load::CLEAR, depth_layout, colour.is_none()));
         let resolved = (self.colour.filter(|_| self.resolves()))
-            .map(|format| attach(format, vk::SampleCountFlags::TYPE_1, Load::DONT_CARE, as_colour, true));
+            .map(|format| attach(format, vk::SampleCountFlags::TYPE_1, Load::DONT_CARE, colour_layout, true));
 
         let mut subpass = vk::SubpassDescription::default().color_attachments(colour.as_slice());
         if let Some(depth) = &depth {
@@ -92,10 +97,13 @@ impl Formats {
     }
 }
 
-pub(super) fn store_op(kept: bool) -> vk::AttachmentStoreOp {
-    if kept { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }
+/// Returns the store operation of an attachment: only the pass's result is worth storing.
+pub(super) fn store_op(is_result: bool) -> vk::AttachmentStoreOp {
+    if is_result { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }
 }
 
+/// Creates a framebuffer for `pass`, of a size in pixels.
+///
 /// # Safety
 /// `views` must be `size` large, and match the pass's attachments.
 pub(super) unsafe fn framebuffer(
@@ -114,7 +122,7 @@ pub(super) unsafe fn framebuffer(
     unsafe { pass.device().own(name, pass.device().raw().create_framebuffer(&info, None)) }
 }
 
-/// The whole of a target.
+/// Returns the rectangle that covers a target of this size in pixels.
 pub(super) fn area([width, height]: [u32; 2]) -> vk::Rect2D {
     vk::Extent2D { width, height }.into()
 }

@@ -1,4 +1,4 @@
-//! Draws to a window.
+//! Presents frames to a window, through a swapchain that is remade when the window changes.
 
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use ash::{khr, vk};
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::instance::Instance;
-use super::memory::view_of;
+use super::memory::create_view;
 use super::render_pass::{Formats, area, framebuffer};
 use super::{Device, DeviceOptions, Owned, Recording};
 use crate::gpu::failure;
@@ -18,10 +18,19 @@ pub trait Window: HasDisplayHandle + HasWindowHandle + 'static {}
 
 impl<T: HasDisplayHandle + HasWindowHandle + 'static> Window for T {}
 
-/// Formats that store what a shader writes as it is.
+/// The surface formats that will do, best first. All are UNORM, so they store what a shader writes as it is.
 const FORMATS: [vk::Format; 3] =
     [vk::Format::B8G8R8A8_UNORM, vk::Format::R8G8B8A8_UNORM, vk::Format::A2B10G10R10_UNORM_PACK32];
 
+/// How many images to ask for: one on screen, one queued and one being drawn. A third image keeps the
+/// GPU busy while it waits for the display, at the cost of up to a frame of latency.
+const WANTED_IMAGES: u32 = 3;
+
+/// How long to wait for an image, in nanoseconds. Compositors withhold a hidden window's images, and the
+/// program must still answer events. A shorter wait answers sooner, but may skip frames on a slow GPU.
+const ACQUIRE_TIMEOUT_NS: u64 = 1_000_000_000;
+
+/// A window's Vulkan surface, which keeps the window and the instance alive.
 struct Surface {
     raw: vk::SurfaceKHR,
     functions: khr::surface::Instance,
@@ -31,8 +40,8 @@ struct Surface {
 
 impl Surface {
     fn new(instance: &Arc<Instance>, window: Arc<dyn Window>) -> Result<Self> {
-        let display = window.display_handle().map_err(no_handle)?.as_raw();
-        let handle = window.window_handle().map_err(no_handle)?.as_raw();
+        let display = window.display_handle().map_err(window_handle_error)?.as_raw();
+        let handle = window.window_handle().map_err(window_handle_error)?.as_raw();
         // SAFETY: the surface holds the window and the instance alive.
         let raw = unsafe { ash_window::create_surface(instance.entry, &instance.raw, display, handle, None) };
         let functions = khr::surface::Instance::new(instance.entry, &instance.raw);
@@ -44,6 +53,7 @@ impl Surface {
         })
     }
 
+    /// Returns whether a queue family of a device can present to this surface.
     fn supports(&self, physical: vk::PhysicalDevice, family: u32) -> bool {
         // SAFETY: the device is of the surface's instance, and has the family.
         unsafe { self.functions.get_physical_device_surface_support(physical, family, self.raw) == Ok(true) }
@@ -57,7 +67,7 @@ impl Drop for Surface {
     }
 }
 
-fn no_handle(error: raw_window_handle::HandleError) -> Error {
+fn window_handle_error(error: raw_window_handle::HandleError) -> Error {
     Error::Unsupported(format!("the window cannot be drawn to: {error}"))
 }
 
@@ -67,7 +77,7 @@ impl Device {
     /// # Errors
     /// As [`Device::new`].
     pub fn for_window(options: &DeviceOptions, window: Arc<dyn Window>) -> Result<Self> {
-        let display = window.display_handle().map_err(no_handle)?.as_raw();
+        let display = window.display_handle().map_err(window_handle_error)?.as_raw();
         let names = ash_window::enumerate_required_extensions(display).map_err(failure("a surface"))?;
         // SAFETY: these point to static C strings.
         let names: Vec<_> = names.iter().map(|name| unsafe { CStr::from_ptr(*name) }).collect();
@@ -82,34 +92,42 @@ impl Device {
 /// The pass has one colour attachment, of a UNORM format that is shown as sRGB, so shaders encode
 /// their own output. Drop the swapchain when the program is suspended, and make another on resuming.
 pub struct Swapchain {
+    /// The current images. There are none before the first frame, or while the window has no area.
     chain: Option<Chain>,
     surface: Surface,
     render_pass: Owned<vk::RenderPass>,
     format: vk::Format,
-    /// One for each slot of the ring of frames.
+    /// The semaphores that acquiring an image signals, one for each slot of the ring of frames.
     acquired: Vec<Owned<vk::Semaphore>>,
+    /// Whether Vulkan has called the chain out of date or suboptimal, so that the next frame must remake it.
     out_of_date: bool,
 }
 
+/// One `VkSwapchainKHR` and its images, which last until the window's size or rotation changes.
 struct Chain {
     raw: vk::SwapchainKHR,
     functions: khr::swapchain::Device,
     _device: Device,
     images: Vec<ChainImage>,
+    /// The window's size in pixels when the chain was made, as the caller gave it.
     window_size: [u32; 2],
+    /// The images' size in pixels, in the display's own orientation.
     extent: [u32; 2],
+    /// The clockwise quarter turns by which drawing must be rotated.
     quarter_turns: u32,
 }
 
+/// What is needed to draw into one image of a chain.
 struct ChainImage {
     framebuffer: Owned<vk::Framebuffer>,
     _view: Owned<vk::ImageView>,
-    /// Per image, not per frame: only acquiring an image again shows that its presentation has waited.
+    /// Signalled when the image has been drawn. There is one for each image, and not for each frame, because
+    /// only acquiring the image again shows that its presentation has finished waiting.
     drawn: Owned<vk::Semaphore>,
 }
 
 impl Swapchain {
-    /// A swapchain for a window, on a device from [`Device::for_window`].
+    /// Creates a swapchain for a window, on a device from [`Device::for_window`].
     ///
     /// # Errors
     /// [`Error::Unsupported`] if the device cannot draw to the window.
@@ -137,7 +155,7 @@ impl Swapchain {
         Ok(Self { chain: None, surface, render_pass, format, acquired: Vec::new(), out_of_date: false })
     }
 
-    /// Its render pass, which has one subpass and lives as long as it does.
+    /// Returns the render pass, which has one subpass and lives as long as the swapchain.
     pub fn render_pass(&self) -> vk::RenderPass {
         *self.render_pass
     }
@@ -160,6 +178,7 @@ impl Swapchain {
         size: [u32; 2],
         draw: impl FnOnce([u32; 2], u32),
     ) -> Result<()> {
+        // Acquire an image.
         let device = self.render_pass.device().clone();
         while self.acquired.len() <= frame.slot() {
             self.acquired.push(semaphore(&device, "window image acquired")?);
@@ -169,6 +188,7 @@ impl Swapchain {
             return frame.submit();
         };
 
+        // Record the pass, and submit the frame.
         let image = &chain.images[index as usize];
         let black = [vk::ClearValue { color: vk::ClearColorValue { float32: [0.0, 0.0, 0.0, 1.0] } }];
         let begin = vk::RenderPassBeginInfo::default()
@@ -182,7 +202,8 @@ impl Swapchain {
             draw(chain.extent, chain.quarter_turns);
             device.raw().cmd_end_render_pass(frame.commands());
         }
-        let (drawn, stage) = ([*image.drawn], [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT]);
+        let drawn = [*image.drawn];
+        let stage = [vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT];
         frame.submit_with(
             vk::SubmitInfo::default()
                 .wait_semaphores(&acquired)
@@ -190,7 +211,9 @@ impl Swapchain {
                 .signal_semaphores(&drawn),
         )?;
 
-        let (chains, indices) = ([chain.raw], [index]);
+        // Present the image.
+        let chains = [chain.raw];
+        let indices = [index];
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&drawn).swapchains(&chains).image_indices(&indices);
         // SAFETY: the lock gives this thread the queue, and the image was acquired and drawn.
@@ -202,9 +225,9 @@ impl Swapchain {
         Ok(())
     }
 
+    /// Returns the index of the next image, and remakes the chain first if it must. `acquired` is signalled
+    /// when the image is ready. Returns `None` if the window has no image to offer.
     fn acquire(&mut self, size: [u32; 2], acquired: vk::Semaphore) -> Result<Option<u32>> {
-        /// Compositors withhold a hidden window's images, and the program must still answer events.
-        const PATIENCE_NS: u64 = 1_000_000_000;
         if self.out_of_date || self.chain.as_ref().is_none_or(|chain| chain.window_size != size) {
             self.chain = self.new_chain(size)?;
             self.out_of_date = false;
@@ -212,7 +235,7 @@ impl Swapchain {
         let Some(chain) = &self.chain else { return Ok(None) };
         // SAFETY: the frame that last waited for this semaphore has completed.
         match unsafe {
-            chain.functions.acquire_next_image(chain.raw, PATIENCE_NS, acquired, vk::Fence::null())
+            chain.functions.acquire_next_image(chain.raw, ACQUIRE_TIMEOUT_NS, acquired, vk::Fence::null())
         } {
             Ok((index, suboptimal)) => {
                 self.out_of_date = suboptimal;
@@ -227,21 +250,26 @@ impl Swapchain {
         }
     }
 
-    /// Retires the present chain. `None` if the window has no area.
+    /// Waits for the device, retires the current chain, and returns a new one, or `None` if the window has no
+    /// area.
     fn new_chain(&mut self, window_size: [u32; 2]) -> Result<Option<Chain>> {
-        use vk::{CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Turn};
+        use vk::{CompositeAlphaFlagsKHR as Alpha, SurfaceTransformFlagsKHR as Transform};
 
-        let (old, device) = (self.chain.take(), self.render_pass.device());
+        let old = self.chain.take();
+        let device = self.render_pass.device();
         device.wait_idle()?;
         // SAFETY: the device supports the surface.
-        let can = unsafe {
+        let capabilities = unsafe {
             self.surface
                 .functions
                 .get_physical_device_surface_capabilities(device.physical(), self.surface.raw)
         };
-        let can = can.map_err(failure("a swapchain"))?;
-        let (least, most) = (can.min_image_extent, can.max_image_extent);
-        let mut extent = match can.current_extent {
+        let capabilities = capabilities.map_err(failure("a swapchain"))?;
+
+        // Choose the size and the rotation. A current width of `u32::MAX` leaves the size to the swapchain.
+        let least = capabilities.min_image_extent;
+        let most = capabilities.max_image_extent;
+        let mut extent = match capabilities.current_extent {
             vk::Extent2D { width: u32::MAX, .. } => [
                 window_size[0].max(least.width).min(most.width),
                 window_size[1].max(least.height).min(most.height),
@@ -252,21 +280,27 @@ impl Swapchain {
             return Ok(None);
         }
         // Mirrored displays are left to the compositor.
-        let turns = [Turn::IDENTITY, Turn::ROTATE_90, Turn::ROTATE_180, Turn::ROTATE_270];
-        let quarter_turns = turns.iter().position(|turn| *turn == can.current_transform).unwrap_or(0);
-        extent.rotate_left(quarter_turns % 2);
+        let rotations =
+            [Transform::IDENTITY, Transform::ROTATE_90, Transform::ROTATE_180, Transform::ROTATE_270];
+        let quarter_turns =
+            rotations.iter().position(|rotation| *rotation == capabilities.current_transform).unwrap_or(0);
+        if quarter_turns % 2 == 1 {
+            extent.swap(0, 1);
+        }
 
+        // Create the swapchain, and a view, a framebuffer and a semaphore for each of its images.
         let alphas = [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED];
-        let alpha = alphas.into_iter().find(|alpha| can.supported_composite_alpha.contains(*alpha));
-        let most_images = if can.max_image_count == 0 { u32::MAX } else { can.max_image_count };
+        let alpha = alphas.into_iter().find(|alpha| capabilities.supported_composite_alpha.contains(*alpha));
+        let most_images =
+            if capabilities.max_image_count == 0 { u32::MAX } else { capabilities.max_image_count };
         let info = vk::SwapchainCreateInfoKHR::default()
             .surface(self.surface.raw)
-            .min_image_count(can.min_image_count.max(3).min(most_images))
+            .min_image_count(capabilities.min_image_count.max(WANTED_IMAGES).min(most_images))
             .image_format(self.format)
             .image_extent(area(extent).extent)
             .image_array_layers(1)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
-            .pre_transform(turns[quarter_turns])
+            .pre_transform(rotations[quarter_turns])
             .composite_alpha(alpha.unwrap_or(Alpha::OPAQUE))
             .present_mode(vk::PresentModeKHR::FIFO)
             .clipped(true)
@@ -289,7 +323,7 @@ impl Swapchain {
             device.name(raw, "window");
             for image in chain.functions.get_swapchain_images(raw).map_err(failure("a swapchain"))? {
                 device.name(image, "window");
-                let view = view_of(device, "window", image, self.format)?;
+                let view = create_view(device, "window", image, self.format)?;
                 let framebuffer = framebuffer(&self.render_pass, "window", &[*view], extent)?;
                 chain.images.push(ChainImage {
                     framebuffer,

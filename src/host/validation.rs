@@ -1,4 +1,4 @@
-//! Collects what the validation layer says.
+//! Collects the validation layer's messages, and turns them into errors.
 
 use std::ffi::c_void;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -7,8 +7,9 @@ use ash::vk;
 
 use crate::{Error, Result};
 
-/// One fault often repeats for every draw, and the first few messages tell all.
-const MAX_KEPT: usize = 8;
+/// The most messages that are kept between checks. One fault often repeats for every draw, so more would
+/// lengthen the error without telling more.
+const MAX_MESSAGES: usize = 8;
 
 /// The validation layer's messages about one [`Device`](super::Device).
 ///
@@ -26,7 +27,8 @@ impl Validation {
         if messages.is_empty() { Ok(()) } else { Err(Error::Validation(messages.join("\n"))) }
     }
 
-    /// A messenger made from this must be destroyed before the last clone of `self` is dropped.
+    /// Describes a debug messenger that adds to this list. The messenger must be destroyed before the last
+    /// clone of `self` is dropped.
     pub(super) fn messenger_info(&self) -> vk::DebugUtilsMessengerCreateInfoEXT<'static> {
         use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Kind};
         // General messages are the loader's, about other drivers and layers on the machine.
@@ -42,15 +44,18 @@ fn lock(messages: &Mutex<Vec<String>>) -> MutexGuard<'_, Vec<String>> {
     messages.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The messenger's callback: adds a message to the list that `messages` points to.
 unsafe extern "system" fn collect(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
     messages: *mut c_void,
 ) -> vk::Bool32 {
-    // SAFETY: Vulkan passes valid data, and the pointer from `messenger_info`, which is still alive.
-    let (text, mut messages) = unsafe { ((*data).message_as_c_str(), lock(&*messages.cast())) };
-    if messages.len() < MAX_KEPT {
+    // SAFETY: Vulkan passes valid callback data.
+    let text = unsafe { (*data).message_as_c_str() };
+    // SAFETY: this is the pointer from `messenger_info`, whose list outlives the messenger.
+    let mut messages = lock(unsafe { &*messages.cast() });
+    if messages.len() < MAX_MESSAGES {
         messages.push(text.unwrap_or_default().to_string_lossy().into_owned());
     }
     vk::FALSE
