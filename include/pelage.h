@@ -1,19 +1,38 @@
 // Pelage draws crowds of animated, furry animals into a host's Vulkan frame.
 //
-// Generated from capi/src by cbindgen; do not edit. docs/embedding.md is the guide, and docs/c.md
-// says more of these rules:
+// Generated from capi/src by cbindgen; do not edit. docs/embedding.md is the guide to fitting Pelage
+// into a frame, and docs/c.md says more of the rules below.
 //
-// - A call returns a PelageResult, and its answer through its last pointer. After an error,
-//   pelage_last_error() names the cause.
-// - A struct that opens with `struct_size` can grow. Set one up with its init function and sizeof;
-//   a function that fills one in takes that size too.
+// Terms
+//
+// - The host is your program. It owns the Vulkan device, the queues, the passes and the frame loop.
+// - A model is a kind of animal. Baking prepares it for drawing. An animal is one instance of a model.
+// - A clip is an animation, a pose is a transform for each joint, and a morph is a blend shape.
+// - A coat is the fur of one material, and a strand is one hair of it.
+// - An animal is drawn as an opaque body, under shells: copies of its surface that are pushed outwards,
+//   and show the strands. Fins stand on the outline and show single hairs there.
+// - A LOD is a coarser mesh for smaller animals. An impostor is one textured quad, for the smallest.
+//
+// Rules for every call
+//
+// - A call returns a PelageResult. It "gives" its answer through its last pointer or pointers.
+// - After an error, pelage_last_error() names the cause. Any call fails with PELAGE_ERROR_ARGUMENT for a
+//   null pointer, an unknown enum value, or a number that is out of range or not finite; and with
+//   PELAGE_ERROR_STALE_HANDLE for an id that has been removed. A call that creates Vulkan objects can
+//   also fail with PELAGE_ERROR_OUT_OF_MEMORY, PELAGE_ERROR_DEVICE_LOST or PELAGE_ERROR_VULKAN.
+// - A struct that opens with `struct_size` may gain fields in a later release. Start one with its init
+//   function, passing its sizeof as `size`. A function that fills one in takes that size too.
 // - A pointer must be valid for as many items as its description says. Null is an error, unless the
-//   pointer is called optional or its count is zero. Only an allocator is kept after the call.
-// - An object that a call makes is yours to destroy, in any order. Destroying null does nothing.
-//   A string that a call returns lasts as long as the object that it came from.
-// - Threads may share an object through const pointers. A call with any other must be alone with it.
+//   description allows it, calls the pointer optional, or its count is zero.
+// - Arrays, strings and structs that you pass in are copied. Only Vulkan handles and an allocator are
+//   kept after the call.
+// - An object that a call creates is yours to destroy, in any order. Destroying null does nothing.
+//   A string that a call gives lasts as long as the object that it came from; never free it.
+// - Threads may share an object through const pointers. A call that takes any other pointer to it must
+//   be the only call that is using it.
 // - Callbacks must return: no exception or longjmp may leave one.
-// - Matrices are column-major. Strings are UTF-8.
+// - Matrices are column-major, and named for their spaces: `a_from_b` takes a point in space b to
+//   space a. Strings are UTF-8.
 //
 // SPDX-License-Identifier: MIT OR Apache-2.0
 
@@ -38,7 +57,7 @@
 #define PELAGE_ENUM(name) typedef uint32_t name; enum name
 #endif
 
-// In place of an index or a number: there is none, or the renderer chooses.
+// Stands in place of an index or a number, to say that there is none, or that the renderer is to choose.
 #define PELAGE_NONE UINT32_MAX
 
 #ifdef __cplusplus
@@ -47,207 +66,233 @@ extern "C" {
 
 // ---- Results and versions ---------------------------------------------------------------------------------
 
-// Why this thread's latest failed call failed, or "" if none has. It lasts until the next one does.
+// Returns why this thread's latest failed call failed, or "" if none has. The library owns the string, which
+// lasts until another call fails on this thread.
 const char *pelage_last_error(void);
 
-// The library's version, to set beside the header's `PELAGE_VERSION`.
+// Returns the library's version, to compare with the header's `PELAGE_VERSION`. The string is static.
 const char *pelage_version(void);
 
 // ---- The host's device ------------------------------------------------------------------------------------
 
-// How a call went. After any error, `pelage_last_error` names the cause.
+// The outcome of a call. After any error, `pelage_last_error` names the cause.
 PELAGE_ENUM(PelageResult) {
     PELAGE_SUCCESS = 0,
     // A file could not be read or written.
     PELAGE_ERROR_IO = 1,
-    // A model, image, environment or settings file is malformed or past a limit.
+    // A model, image, environment or settings file is malformed, or is past a limit.
     PELAGE_ERROR_DATA = 2,
     // An argument is null, out of range, not finite, or does not fit what it is used with.
     PELAGE_ERROR_ARGUMENT = 3,
-    // An id was removed, or belongs to another renderer.
+    // An animal, model or pass id has been removed, or belongs to another renderer.
     PELAGE_ERROR_STALE_HANDLE = 4,
     // The device, or this build of the library, lacks something that is needed.
     PELAGE_ERROR_UNSUPPORTED = 5,
     // Vulkan or the host's allocator ran out of memory. The renderer is still usable.
     PELAGE_ERROR_OUT_OF_MEMORY = 6,
-    // Destroy the renderer, and make another on a new device.
+    // The Vulkan device was lost. Destroy the renderer, and make another on a new device.
     PELAGE_ERROR_DEVICE_LOST = 7,
     // A Vulkan call failed for another reason.
     PELAGE_ERROR_VULKAN = 8,
-    // There is no frame to record, or another call is using the renderer.
+    // There is no prepared frame to record, or another call is using the renderer.
     PELAGE_ERROR_STATE = 9,
-    // A bug in Pelage. Destroy the object that the call was changing.
+    // The call hit a bug in Pelage. Destroy the object that it was changing.
     PELAGE_ERROR_INTERNAL = 10,
 };
 
-// What a piece of memory is for.
+// Who reads and writes an allocation, which decides the memory type that it needs.
 PELAGE_ENUM(PelageMemoryUse) {
-    // Only the device touches it.
+    // Only the GPU touches the memory.
     PELAGE_MEMORY_USE_DEVICE = 0,
-    // The host writes it and the device reads it. It must be mapped and host-coherent.
+    // The CPU writes the memory and the GPU reads it. It must be mapped and host-coherent.
     PELAGE_MEMORY_USE_UPLOAD = 1,
-    // The device writes it and the host reads it. It must be mapped and host-coherent.
+    // The GPU writes the memory and the CPU reads it. It must be mapped and host-coherent.
     PELAGE_MEMORY_USE_READBACK = 2,
 };
 
-// Memory that the renderer needs for one buffer or image.
+// The renderer's request to the host's allocator, for the memory of one buffer or image.
 typedef struct {
     size_t struct_size;
-    // For the host's memory reports. It lasts until the callback returns.
+    // What the memory is for, for the host's memory reports. The string lasts until the callback returns.
     const char *name;
+    // The size, alignment and memory types that Vulkan requires.
     VkMemoryRequirements requirements;
     PelageMemoryUse usage;
-    // It is for a buffer, and not for an optimally tiled image.
+    // True if the memory is for a buffer, and false if it is for an optimally tiled image.
     bool linear;
 } PelageAllocationRequest;
 
-// Memory that the host has handed out.
+// A range of device memory that the host's allocator has handed to the renderer.
 typedef struct {
-    // The block that it lies in.
+    // The block that the allocation lies in.
     VkDeviceMemory memory;
-    // Its start in that block.
+    // Where the allocation starts in that block, in bytes.
     uint64_t offset;
-    // Its own first byte, or null for `PELAGE_MEMORY_USE_DEVICE`.
+    // The CPU address of the allocation's own first byte, or null for `PELAGE_MEMORY_USE_DEVICE`. It must
+    // stay mapped until the allocation is freed.
     void *mapped;
-    // Whatever the host needs in order to free it, such as a `VmaAllocation`.
+    // Whatever the host needs in order to free the allocation, such as a `VmaAllocation`.
     uint64_t tag;
 } PelageAllocation;
 
-// Finds memory that meets a request, and overlaps no other. The renderer binds it.
+// The host's function that finds memory which meets `request` and overlaps no live allocation. It fills in
+// `allocation` and returns `VK_SUCCESS`, or returns the error. The renderer binds the memory.
 typedef VkResult (*PelageAllocateFn)(void *user,
                                      const PelageAllocationRequest *request,
                                      PelageAllocation *allocation);
 
-// Takes back an allocation, which the device has finished with.
+// The host's function that takes back an allocation. The GPU has finished with it by then.
 typedef void (*PelageFreeFn)(void *user, const PelageAllocation *allocation);
 
-// The host's Vulkan device, and what it has enabled. All of it must outlive the renderer, which
-// needs Vulkan 1.1 and no optional feature or extension.
+// The host's Vulkan device, and what the host has enabled on it. The host keeps owning every handle, and
+// each must outlive the renderer. The renderer needs Vulkan 1.1, and no optional feature or extension.
 typedef struct {
     size_t struct_size;
-    // Every Vulkan function is found through this: the library links to no loader.
+    // The function through which every other Vulkan function is found: the library links to no loader.
     PFN_vkGetInstanceProcAddr get_instance_proc_addr;
     VkInstance instance;
     VkPhysicalDevice physical_device;
     VkDevice device;
-    // Used for every pipeline, unless null.
+    // The cache with which every pipeline is compiled. Optional.
     VkPipelineCache pipeline_cache;
-    // The graphics family and the compute family, if updates go to a queue of another family than
-    // draws. Everything is then shared between the two. Otherwise leave them equal.
+    // The index of the graphics queue family and then of the compute family, if updates go to a queue of
+    // another family than draws. Every buffer and image is then shared between the two. Otherwise leave the
+    // two numbers equal.
     uint32_t queue_families[2];
-    // `VK_EXT_debug_utils` is enabled, so objects get names and phases get labels.
+    // Set this if `VK_EXT_debug_utils` is enabled. Objects then get names, and phases of a frame get labels.
     bool debug_utils;
-    // Every queue that the renderer's commands go to supports timestamps, so phases are timed.
+    // Set this if every queue that the renderer's commands go to supports timestamps. `pelage_get_stats`
+    // then reports GPU times.
     bool timestamps;
-    // The host's allocator: give both functions or neither. They run inside calls that change the
-    // renderer. Without them, the renderer allocates blocks of 8 MiB.
+    // The host's allocator: give both functions or neither. They run only inside calls that create, change
+    // or destroy the renderer. Without them, the renderer allocates its own blocks of 8 MiB.
     PelageAllocateFn allocate_memory;
     PelageFreeFn free_memory;
+    // Passed to both allocator functions as `user`.
     void *allocator_user;
 } PelageDeviceContext;
 
-// Sets up a context with no handles, and nothing optional enabled.
+// Initialises a context with null handles, and nothing optional enabled.
 PelageResult pelage_device_context_init(PelageDeviceContext *context, size_t size);
 
 // ---- The renderer, its passes and its models --------------------------------------------------------------
 
-// A starting point for detail.
+// A preset of the detail settings. The last two are yardsticks, which exist to be compared against.
 PELAGE_ENUM(PelageQuality) {
-    // For phones.
+    // For phones: few shells and no fins.
     PELAGE_QUALITY_LOW = 0,
+    // Between low and high.
     PELAGE_QUALITY_MEDIUM = 1,
-    // For desktops.
+    // For desktops. This is the default.
     PELAGE_QUALITY_HIGH = 2,
-    // A yardstick: the published shell method.
+    // The yardstick for speed: the published shell method, on the full mesh.
     PELAGE_QUALITY_CLASSIC = 3,
-    // A yardstick: the full mesh and 256 thin shells.
+    // The yardstick for looks: the full mesh and 256 thin shells.
     PELAGE_QUALITY_REFERENCE = 4,
 };
 
-// Where an animal's vertices come from.
+// How an animal's vertices are posed on the GPU.
 PELAGE_ENUM(PelageVertexPath) {
-    // The renderer chooses, by size on screen.
+    // The renderer chooses, by the animal's size on screen.
     PELAGE_VERTEX_PATH_AUTO = 0,
-    // Skinned once by a compute shader, however many shells, views and passes draw it.
+    // A compute shader skins the vertices once, however many shells, views and passes draw them.
     PELAGE_VERTEX_PATH_SKINNED = 1,
-    // Skinned in the vertex shader, from baked or stored matrices.
+    // The vertex shader skins them, with joint matrices from a baked clip or a stored pose.
     PELAGE_VERTEX_PATH_BONES = 2,
-    // Read from baked vertices.
+    // The vertex shader reads them, already posed, from a baked vertex table.
     PELAGE_VERTEX_PATH_VERTICES = 3,
 };
 
 // What to show in place of the animals' own colours.
 PELAGE_ENUM(PelageDebugColours) {
+    // The animals' own colours.
     PELAGE_DEBUG_COLOURS_OFF = 0,
+    // Red for the full mesh, through the spectrum for coarser LODs; white for impostors.
     PELAGE_DEBUG_COLOURS_LOD = 1,
+    // Grey for no shells, then blue through to red at eight or more.
     PELAGE_DEBUG_COLOURS_SHELLS = 2,
+    // The vertex path: red for skinned, green for bones, blue for vertices, yellow for frozen; white for
+    // impostors.
     PELAGE_DEBUG_COLOURS_PATH = 3,
+    // Joints for each vertex: red for four, green for two, blue for one; white where nothing is skinned.
     PELAGE_DEBUG_COLOURS_INFLUENCES = 4,
+    // Green for a fresh pose, through to red for one that is eight frames old.
     PELAGE_DEBUG_COLOURS_STALENESS = 5,
+    // Every fragment adds light, with no depth test: red for a few, yellow for 50, white for 200.
     PELAGE_DEBUG_COLOURS_OVERDRAW = 6,
+    // World-space normals.
     PELAGE_DEBUG_COLOURS_NORMALS = 7,
+    // The animals' own colours, with a ring for each culling sphere.
     PELAGE_DEBUG_COLOURS_BOUNDS = 8,
 };
 
-// How much detail to spend. Sizes are in pixels across the diagonal of an animal's bounds.
+// The settings that trade image quality for time. An animal's size is the number of pixels across the
+// diagonal of its bounds, in the view that sees it largest.
 typedef struct {
     size_t struct_size;
-    // The quality that these settings started from. The yardsticks draw in ways of their own.
+    // The preset that these settings started from. The two yardsticks also draw in ways of their own.
     PelageQuality quality;
-    // How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation
-    // may move a vertex five times as far.
+    // How far a LOD may move the outline on average, in pixels. Skinning with fewer joints for each vertex,
+    // and baked animation, may move a vertex five times as far.
     float error_pixels;
-    // Animals this large are skinned by compute, if the budget allows.
+    // Animals of at least this size are skinned by compute, if `skinning_budget` allows.
     float skinned_pixels;
-    // Animals this large are lit for each pixel, and show strands.
+    // Animals of at least this size are lit for each pixel, and show strands.
     float near_pixels;
-    // Animals smaller than this are impostors. Zero for none.
+    // Animals below this size are drawn as impostors. Zero turns impostors off.
     float impostor_pixels;
     // The most shells on one animal, up to 256.
     uint32_t max_shells;
     // Whether large animals get fins, which show single hairs along the outline.
     bool fins;
-    // The path for every animal that can take it.
+    // The vertex path for every animal that can take it.
     PelageVertexPath path;
     // The most vertices that compute skins in a frame.
     uint32_t skinning_budget;
-    // The most vertices shaded in one view, or `PELAGE_NONE`. Detail drops to fit.
+    // The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
     uint32_t max_shaded_vertices;
-    // Unless zero, lowers the budget until skinning takes this long. It needs timestamps.
+    // A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
+    // takes this long. It needs `timestamps` in the device context.
     double skinning_seconds;
     PelageDebugColours debug;
 } PelageDetail;
 
-// What is fixed when a renderer is made.
+// The choices with which a renderer is created. Only the detail settings can be changed afterwards.
 typedef struct {
     size_t struct_size;
-    // The settings to start with, unless `detail` is given. Changing it leaves the sizes below as they are.
+    // The quality whose detail settings the renderer starts with, unless `detail` is given. Changing this
+    // field leaves the sizes below as they are.
     PelageQuality quality;
-    // Optional.
+    // Detail settings to start with, in place of those of `quality`. Optional.
     const PelageDetail *detail;
-    // The size of the skinned buffer, at 32 bytes a vertex, and at most 128 MiB.
+    // The size in bytes of the buffer that compute skinning writes, at 32 bytes a vertex; at most 128 MiB.
+    // If it is full, the smallest animals use baked animation instead.
     size_t skinned_bytes;
-    // The most bytes of models that one frame uploads; at least 64 KiB.
+    // The most bytes of models that one frame uploads to the GPU; at least 64 KiB.
     size_t upload_bytes_per_frame;
-    // Draws shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    // Set this to draw shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
     bool direct_draws;
 } PelageConfig;
 
-// Sets up the settings and sizes that suit a quality.
+// Initialises a configuration with the settings and sizes that suit `quality`.
 PelageResult pelage_config_init(PelageConfig *config, size_t size, PelageQuality quality);
 
-// Draws a crowd into the host's command buffers. It never submits, waits or takes a queue.
+// Holds a crowd of animals, and records the commands that draw it into the host's command buffers. It never
+// submits, waits or takes a queue.
 typedef struct PelageRenderer PelageRenderer;
 
-// Makes a renderer on the host's device. A null `config` means `PELAGE_QUALITY_HIGH`.
+// Creates a renderer on the host's device. Destroy it with `pelage_renderer_destroy`. A null `config` means
+// that of `PELAGE_QUALITY_HIGH`. Fails with `PELAGE_ERROR_UNSUPPORTED` if the device is older than Vulkan
+// 1.1.
 PelageResult pelage_renderer_create(const PelageDeviceContext *context,
                                     const PelageConfig *config,
                                     PelageRenderer **renderer);
 
-// The GPU must have finished every frame, or the device be lost.
+// Destroys a renderer, with its passes, models and animals. It does not wait: the GPU must have finished
+// every frame, or the device must be lost.
 void pelage_renderer_destroy(PelageRenderer *renderer);
 
-// What a pass draws.
+// What Pelage draws in one of the host's passes.
 PELAGE_ENUM(PelagePassKind) {
     // Lit animals, into one colour attachment and a depth attachment. Colour is linear, with
     // premultiplied alpha.
@@ -259,93 +304,104 @@ PELAGE_ENUM(PelagePassKind) {
     PELAGE_PASS_KIND_MOTION = 2,
 };
 
-// One of the host's passes, which may not be multiview. Give a render pass, or else the formats for
-// dynamic rendering.
+// Describes one of the host's passes, so that pipelines can be compiled for it. Give either a render pass or
+// the formats for dynamic rendering, and not both. The pass may not be multiview.
 typedef struct {
     size_t struct_size;
-    // It must live until the pass is removed.
+    // The host's render pass, which must live until `pelage_remove_pass` or the renderer's destruction.
     VkRenderPass render_pass;
+    // The index of the subpass in which Pelage draws.
     uint32_t subpass;
-    // For dynamic rendering. An absent attachment is `VK_FORMAT_UNDEFINED`.
+    // The attachments' formats, for dynamic rendering. An absent attachment is `VK_FORMAT_UNDEFINED`.
     VkFormat colour_format;
     VkFormat depth_format;
     VkFormat stencil_format;
     PelagePassKind kind;
-    // Of its attachments: from 1 to 16.
+    // The attachments' sample count, from 1 to 16.
     VkSampleCountFlagBits samples;
-    // The constant and the slope factor of the depth bias, for a shadow map.
+    // The constant factor and then the slope factor of the depth bias, for a shadow map.
     float depth_bias[2];
-    // Nearer is greater. Equal depths pass either way, so a depth pre-pass works.
+    // Set this if nearer surfaces have greater depth. Equal depths pass the test either way, so a depth
+    // pre-pass works.
     bool reversed_depth;
-    // The shaders encode sRGB, for a UNORM target that is shown as it is.
+    // Set this to have the shaders encode sRGB, for a UNORM target that is shown as it is.
     bool encode_srgb;
-    // Animals take shadows from the frame's shadow map. Turn it off to save that work.
+    // Whether animals take shadows from the frame's shadow map. Turn it off to save that work.
     bool receives_shadows;
 } PelagePass;
 
-// Sets up a colour pass with one sample, ordinary depth and no bias, which receives shadows.
+// Initialises the description of a colour pass with one sample, ordinary depth and no bias, which receives
+// shadows. The render pass or the formats remain to be set.
 PelageResult pelage_pass_init(PelagePass *pass, size_t size);
 
-// Names a pass of a renderer. Never zero.
+// Identifies a pass that was added to a renderer. It is never zero.
 typedef uint64_t PelagePassId;
 
-// Describes one of the host's passes, and compiles every pipeline that it could need. The pass
-// must have a depth attachment and, unless it is a depth pass, exactly one colour attachment.
+// Adds one of the host's passes, compiles every pipeline that it could need, and gives its id. The pass must
+// have a depth attachment and, unless it is a depth pass, exactly one colour attachment. Compiling is slow,
+// so call this while loading.
 PelageResult pelage_add_pass(PelageRenderer *renderer, const PelagePass *pass, PelagePassId *id);
 
-// Forgets a pass. It ends the prepared frame.
+// Removes a pass. Its pipelines are freed once the frames in flight are complete. This call ends the
+// prepared frame.
 PelageResult pelage_remove_pass(PelageRenderer *renderer, PelagePassId pass);
 
-// A model that is ready to draw. It never changes, so threads may share it.
+// A model that is ready to draw, with its LODs, coats, baked clips and impostors. It never changes, so
+// threads may share it.
 typedef struct PelageBakedModel PelageBakedModel;
 
-// Names a model of a renderer. Never zero.
+// Identifies a model that was added to a renderer. It is never zero.
 typedef uint64_t PelageModelId;
 
-// Adds a model, and compiles whatever pipelines it is the first to need. Its animals can be spawned
-// at once, and appear when the frames that follow have uploaded it. `baked` may then be destroyed.
+// Adds a baked model, compiles whatever pipelines it is the first to need, and gives its id. Its animals can
+// be spawned at once, and appear when the frames that follow have uploaded it. The renderer keeps its own
+// reference, so `baked` may be destroyed straight away. Fails with `PELAGE_ERROR_UNSUPPORTED` if the model
+// is too large for the device.
 PelageResult pelage_add_model(PelageRenderer *renderer, const PelageBakedModel *baked, PelageModelId *id);
 
-// Swaps in another bake with the same joints, morphs and clips, say with a new coat. Its animals
-// keep their state, and show the old bake until the new one is uploaded. It ends the prepared frame.
+// Replaces a model with another bake of it, say one with a new coat. Its animals keep their state, and show
+// the old bake until the new one is uploaded. `baked` may be destroyed straight away. Fails if the joints,
+// morphs or clips differ. This call ends the prepared frame.
 PelageResult pelage_replace_model(PelageRenderer *renderer,
                                   PelageModelId model,
                                   const PelageBakedModel *baked);
 
-// Removes a model and its animals. It ends the prepared frame.
+// Removes a model and its animals. Its memory is freed once the frames in flight are complete. This call
+// ends the prepared frame.
 PelageResult pelage_remove_model(PelageRenderer *renderer, PelageModelId model);
 
-// Whether a model was uploaded in time for the latest frame to draw it.
+// Gives whether a model was uploaded in time for the latest frame to draw it.
 PelageResult pelage_is_model_ready(const PelageRenderer *renderer, PelageModelId model, bool *ready);
 
 // ---- Quality and detail -----------------------------------------------------------------------------------
 
-// Sets up the settings of a quality.
+// Initialises detail settings to the preset `quality`.
 PelageResult pelage_detail_init(PelageDetail *detail, size_t size, PelageQuality quality);
 
-// The settings in force.
+// Gives the renderer's current detail settings.
 PelageResult pelage_get_detail(const PelageRenderer *renderer, PelageDetail *detail, size_t size);
 
-// Changes the settings. A change of debug colours, of fins, or to or from a yardstick compiles
-// pipelines, the first time. It ends the prepared frame.
+// Changes the renderer's detail settings. A change of debug colours, of fins, or to or from a yardstick
+// compiles pipelines the first time; any other change is free. This call ends the prepared frame.
 PelageResult pelage_set_detail(PelageRenderer *renderer, const PelageDetail *detail);
 
 // ---- Views and lights -------------------------------------------------------------------------------------
 
-// A camera: the player's, one eye's, or a shadow cascade's.
+// A camera for which a frame is drawn: the player's, one eye's, or a shadow cascade's.
 typedef struct {
     size_t struct_size;
-    // An orthographic view must look down its own -Z. A perspective one may look either way.
+    // The view matrix. An orthographic view must look down its own -Z. A perspective one may look either
+    // way.
     float view_from_world[16];
-    // Into Vulkan's clip space, with depth from 0 to 1 either way round. It may be orthographic,
-    // infinite, jittered, flipped or pre-rotated.
+    // The projection into Vulkan's clip space, with depth from 0 to 1 either way round. It may be
+    // orthographic, infinite, jittered, flipped or pre-rotated.
     float clip_from_view[16];
-    // The x, y, width and height of the viewport, which drawing sets, with a scissor to match.
-    // A negative height flips it. A view with no area sees nothing.
+    // The x, y, width and height of the viewport, in pixels. Recording sets it, with a scissor to match. A
+    // negative height flips it. A view with no area sees nothing.
     float viewport[4];
-    // Multiplies sizes on screen when detail is chosen. Below one, it makes a shadow cheaper.
+    // Multiplies animals' sizes on screen when their detail is chosen. Below one, it makes a shadow cheaper.
     float detail_scale;
-    // The three matrices below are set. A motion pass needs them, and they cost time.
+    // Whether the three matrices below are set. A motion pass needs them; otherwise they only cost time.
     bool has_history;
     // This frame's projection, without jitter.
     float unjittered_clip_from_view[16];
@@ -355,91 +411,93 @@ typedef struct {
     float previous_clip_from_view[16];
 } PelageView;
 
-// Sets up a view with identity matrices, full detail and an empty viewport.
+// Initialises a view with identity matrices, full detail and an empty viewport.
 PelageResult pelage_view_init(PelageView *view, size_t size);
 
 // A light that shines from a point, and casts no shadow.
 typedef struct {
     size_t struct_size;
-    // In world space.
+    // The light's position in world space.
     float position[3];
-    // Linear: the illuminance at one unit of distance.
+    // The illuminance at a distance of one world unit, in linear RGB.
     float intensity[3];
-    // The distance at which it has faded to nothing. It may be infinite.
+    // The distance at which the light has faded to nothing, in world units. It may be infinite.
     float range;
 } PelagePointLight;
 
-// Sets up a dark light at the origin, of infinite range.
+// Initialises a point light at the origin, with no intensity and infinite range.
 PelageResult pelage_point_light_init(PelagePointLight *light, size_t size);
 
-// One rectangle of a shadow map.
+// One cascade of a shadow map: a rectangle of the image, and the sun's view that was drawn into it.
 typedef struct {
     size_t struct_size;
-    // The orthographic projection, times the view, with which it was drawn.
+    // The orthographic projection times the view matrix with which the cascade was drawn.
     float clip_from_world[16];
-    // The x, y, width and height of its viewport, in texels.
+    // The x, y, width and height of the cascade's viewport, in texels.
     uint32_t rectangle[4];
 } PelageCascade;
 
-// Sets up a cascade of zeros.
+// Initialises a cascade whose matrix and rectangle are all zero.
 PelageResult pelage_cascade_init(PelageCascade *cascade, size_t size);
 
-// The host's shadow map: one single-sampled depth image, with its cascades side by side.
+// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side.
 typedef struct {
     size_t struct_size;
-    // A 2D view of its depth aspect, which must live until the frame is complete.
+    // A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
     VkImageView image_view;
-    // Its layout when a colour pass runs. Its writes must be visible to vertex and fragment shaders.
+    // The image's layout when a colour pass runs. By then the host's barrier must have made its writes
+    // visible to vertex and fragment shaders.
     VkImageLayout layout;
-    // Of the whole image, in texels.
+    // The width and height of the whole image, in texels.
     uint32_t size[2];
-    // Nearer to the sun is greater.
+    // Set this if surfaces nearer to the sun have greater depth.
     bool reversed_depth;
-    // Up to four, finest first. Each animal takes the first that holds it.
+    // Up to four cascades, finest first. Each animal uses the first that contains it.
     const PelageCascade *cascades;
     size_t cascade_count;
 } PelageShadowMap;
 
-// Sets up a shadow map with no image, no cascades and ordinary depth.
+// Initialises a shadow map with no image, no cascades and ordinary depth.
 PelageResult pelage_shadow_map_init(PelageShadowMap *map, size_t size);
 
 // ---- Preparing and recording a frame ----------------------------------------------------------------------
 
-// The radiance from every direction, as spherical harmonics up to band 2. To add or scale light,
-// add or scale each number.
+// Ambient light: the radiance from every direction, as spherical harmonics (SH) up to band 2. To add or
+// scale light, add or scale each number.
 typedef struct {
-    // Linear red, green and blue of radiance, not yet convolved. The basis is real and orthonormal,
-    // with no Condon-Shortley phase, in the order 1, y, z, x, xy, yz, 3zz - 1, xz, xx - yy.
+    // Nine linear RGB coefficients of radiance, not yet convolved. The basis is real and orthonormal, with
+    // no Condon-Shortley phase, in the order 1, y, z, x, xy, yz, 3zz - 1, xz, xx - yy.
     float coefficients[9][3];
 } PelageSh;
 
-// What the host says of each frame. Light is linear, in units of the host's choosing.
+// What the host tells the renderer about each frame. Light is linear RGB, in units of the host's choosing.
 typedef struct {
     size_t struct_size;
     // This frame's number. Numbers start at 1 or more and rise, by any step.
     uint64_t number;
-    // The latest frame that the GPU has finished, with all before it; or 0 for none. Its memory is
-    // reused, so too high a number corrupts frames in flight.
+    // The number of the latest frame that the GPU has finished, along with all before it; or 0 for none.
+    // That frame's memory is reused, so too high a number corrupts frames in flight.
     uint64_t completed;
-    // The time since the frame before.
+    // The time since the frame before, by which every animal's clock advances.
     double dt_seconds;
-    // Up to 16. An animal is skinned once, at the detail of the view that sees it largest.
+    // Up to 16 views. An animal is skinned once for all, at the detail of the view that sees it largest.
     const PelageView *views;
     size_t view_count;
-    // For animals that have no probes and no SH of their own.
+    // The ambient light, for animals that have neither a probe grid nor ambient light of their own.
     PelageSh ambient;
-    // Towards the sun, in world space, of any length.
+    // The direction towards the sun, in world space. It need not be of unit length.
     float sun_direction[3];
-    // A white matt surface that faces the sun shows this over pi.
+    // The sun's illuminance. A white matt surface that faces the sun shows this divided by pi.
     float sun_illuminance[3];
-    // Up to four.
+    // Up to four point lights.
     const PelagePointLight *point_lights;
     size_t point_light_count;
-    // The sun's shadows. Optional.
+    // The sun's shadow map. Optional.
     const PelageShadowMap *shadow_map;
-    // The way the wind blows. At a length of one it bends an upright strand about 45 degrees.
+    // The way the wind blows, in world space. At a length of one it bends an upright strand about 45
+    // degrees.
     float wind_force[3];
-    // How much gusts add and take away: 0 is steady, and 1 runs from calm to double.
+    // How much gusts add to the wind and take away: 0 is steady, and 1 runs from calm to double.
     float gustiness;
     // The distance from one gust to the next, in world units.
     float gust_length;
@@ -449,43 +507,54 @@ typedef struct {
     float gravity[3];
 } PelageFrameInput;
 
-// Sets up a frame in even white light, with no views, no sun, no wind, and gravity along -Y.
+// Initialises a frame's input with even white light, no views, no sun, no wind, and gravity along -Y.
 PelageResult pelage_frame_input_init(PelageFrameInput *input, size_t size);
 
-// Moves time on, and plans a frame. That can be recorded until the next `pelage_prepare`, even a
-// failed one, or a call that says that it ends the frame. Changes to animals show in the next.
+// Advances time and plans a frame: what each view sees, at what detail, and which animals to skin. This
+// makes the "prepared frame", which the `pelage_record_` calls record. It lasts until the next
+// `pelage_prepare`, even one that fails, or until a call whose description says that it ends the prepared
+// frame. Changes made to animals meanwhile show in the next frame.
+//
+// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order. After `PELAGE_ERROR_OUT_OF_MEMORY`,
+// time may have advanced. After any error there is nothing to record.
 PelageResult pelage_prepare(PelageRenderer *renderer, const PelageFrameInput *input);
 
-// Says that the latest frame was recorded but will never be submitted, so that the next one does
-// its uploads and skinning. Its number may be used again. It ends the prepared frame.
+// Tells the renderer that the latest frame was recorded but will never be submitted, so that the next frame
+// does its uploads and skinning instead. Its number may be used again. This call ends the prepared frame.
 PelageResult pelage_discard_frame(PelageRenderer *renderer);
 
-// Records uploads and skinning, with their barriers, outside a render pass, for a queue with
-// graphics and compute. Submit them once, after the frame before and ahead of this frame's draws.
-// A second call records nothing.
+// Records the prepared frame's uploads and skinning, with their barriers. `commands` must be outside a
+// render pass, and for a queue with graphics and compute. Submit it once, after the frame before and ahead
+// of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE` if there is no
+// prepared frame, as does every `pelage_record_` call.
 PelageResult pelage_record_updates(const PelageRenderer *renderer, VkCommandBuffer commands);
 
-// As `pelage_record_updates`, for another queue. Semaphores must do the ordering: this submission
-// waits for the draws of the frame before, and this frame's draws wait for it.
+// Does what `pelage_record_updates` does, for another queue than the draws'. The host's semaphores must do
+// the ordering: this submission waits for the draws of the frame before, at the transfer and compute stages,
+// and this frame's draws wait for it, at all stages. A queue of another family must be named in the device
+// context's `queue_families`.
 PelageResult pelage_record_updates_for_compute_queue(const PelageRenderer *renderer,
                                                      VkCommandBuffer commands);
 
-// Records the bodies and then the shells of the view with this index, inside a pass that is as
-// `pass` was described. They must run at most once, after this frame's updates and before the next
-// frame's. The pipeline, descriptor sets 0 to 2, push constants, index buffer, viewport and scissor
-// are left changed.
+// Records the bodies and then the shells that one view sees. `view` is an index into the frame's `views`,
+// and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
+// once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
+// sets 0 to 2, push constants, index buffer, viewport and scissor changed. Fails if there is no such view,
+// or if a motion pass is given a view with no history.
 PelageResult pelage_record_draws(const PelageRenderer *renderer,
                                  VkCommandBuffer commands,
                                  uint32_t view,
                                  PelagePassId pass);
 
-// The opaque half of `pelage_record_draws`. It belongs among the host's opaque draws.
+// Records the opaque half of `pelage_record_draws`, under the same rules: bodies and impostors. It belongs
+// among the host's opaque draws.
 PelageResult pelage_record_bodies(const PelageRenderer *renderer,
                                   VkCommandBuffer commands,
                                   uint32_t view,
                                   PelagePassId pass);
 
-// The blended half of `pelage_record_draws`. It belongs after everything opaque, the sky included.
+// Records the blended half of `pelage_record_draws`, under the same rules: shells, fins and blended parts.
+// It belongs after everything opaque, the sky included. Only a colour pass has any.
 PelageResult pelage_record_shells(const PelageRenderer *renderer,
                                   VkCommandBuffer commands,
                                   uint32_t view,
@@ -493,26 +562,26 @@ PelageResult pelage_record_shells(const PelageRenderer *renderer,
 
 // ---- Statistics and events --------------------------------------------------------------------------------
 
-// What a frame cost.
+// What one frame cost.
 typedef struct {
     size_t struct_size;
     // Animals that exist.
     uint32_t animals;
     // Animals that any view draws.
     uint32_t visible;
-    // Those of them that are impostors.
+    // Visible animals that are drawn as impostors.
     uint32_t impostors;
     // Draw calls recorded, in all views and passes.
     uint32_t draws;
-    // Dispatches recorded.
+    // Compute dispatches recorded.
     uint32_t dispatches;
     // Vertices skinned by compute.
     uint32_t skinned_vertices;
-    // The cap that they were under.
+    // The most vertices that compute was allowed to skin in this frame.
     uint32_t skinning_budget;
-    // Animals whose skinning was due and did not fit.
+    // Animals whose skinning was due, and did not fit in the budget.
     uint32_t waiting;
-    // The most frames for which one of those has been due.
+    // The most frames for which a waiting animal has been due.
     uint32_t longest_wait_frames;
     // The most frames, this one included, for which a visible, playing animal has shown one pose.
     uint32_t stale_frames;
@@ -520,47 +589,54 @@ typedef struct {
     uint64_t triangles;
     // Distinct vertices in the draws, counted once for each shell.
     uint64_t shaded_vertices;
-    // Bytes of models and stored poses copied to the device.
+    // Bytes of models and stored poses that the frame copies to the GPU.
     uint64_t uploaded_bytes;
     // Bytes of all the renderer's buffers and images.
     uint64_t gpu_bytes;
-    // The earlier frame whose GPU times follow, or 0 if none has been timed.
+    // The number of the earlier frame that the GPU times below belong to, or 0 if none has been timed.
+    // Timing needs `timestamps` in the device context.
     uint64_t timed_frame;
+    // GPU time spent copying models and stored poses.
     double uploads_seconds;
+    // GPU time spent on compute skinning.
     double skinning_seconds;
+    // GPU time spent on bodies and impostors in colour passes.
     double bodies_seconds;
+    // GPU time spent on shells, fins and blended parts.
     double shells_seconds;
+    // GPU time spent in depth passes.
     double depth_seconds;
+    // GPU time spent in motion passes.
     double motion_seconds;
 } PelageStats;
 
-// The latest frame's statistics, with its draws as recorded so far.
+// Gives the latest frame's statistics, counting the draws that have been recorded so far.
 PelageResult pelage_get_stats(const PelageRenderer *renderer, PelageStats *stats, size_t size);
 
-// Asks for an event with `tag` whenever an animal of `model` passes `seconds` in `clip`, in either
-// direction. A clip that is fading out gives none.
+// Asks for an event with `tag` whenever an animal of `model` passes the time `seconds` in `clip`, in either
+// direction. A clip that is fading out gives none. Fails if the model has no such clip or time.
 PelageResult pelage_add_event(PelageRenderer *renderer,
                               PelageModelId model,
                               uint32_t clip,
                               float seconds,
                               uint32_t tag);
 
-// How many events the latest frame's step in time had.
+// Gives the number of events that happened as the latest `pelage_prepare` advanced time.
 PelageResult pelage_get_event_count(const PelageRenderer *renderer, uint32_t *count);
 
-// Names an animal of a renderer. Never zero.
+// Identifies an animal that was spawned in a renderer. It is never zero.
 typedef uint64_t PelageAnimalId;
 
-// An animal's clip has passed a time that the host asked to hear of.
+// A report that an animal's clip has passed a time that was given to `pelage_add_event`.
 typedef struct {
     size_t struct_size;
     // The animal, whether or not any view sees it.
     PelageAnimalId animal;
-    // The number that the event was added with.
+    // The number that was given to `pelage_add_event`.
     uint32_t tag;
 } PelageEvent;
 
-// One of those events.
+// Gives one of the latest frame's events. `index` must be below `pelage_get_event_count`'s answer.
 PelageResult pelage_get_event(const PelageRenderer *renderer,
                               uint32_t index,
                               PelageEvent *event,
@@ -568,101 +644,111 @@ PelageResult pelage_get_event(const PelageRenderer *renderer,
 
 // ---- Animals ----------------------------------------------------------------------------------------------
 
-// Adds an animal, in its model's default pose. The matrix is affine, and may mirror or scale unevenly.
+// Adds an animal in its model's default pose, and gives its id. The matrix must be affine, and may mirror or
+// scale unevenly.
 PelageResult pelage_spawn(PelageRenderer *renderer,
                           PelageModelId model,
                           const float world_from_model[16],
                           PelageAnimalId *animal);
 
-// Removes an animal. Frames in flight still draw it.
+// Removes an animal, whose id is then stale. Frames in flight still draw it.
 PelageResult pelage_despawn(PelageRenderer *renderer, PelageAnimalId animal);
 
-// Moves an animal.
+// Moves an animal, from the next frame on. The matrix must be affine, and may mirror or scale unevenly.
 PelageResult pelage_set_transform(PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   const float world_from_model[16]);
 
-// An animal's transform, with all root motion so far.
+// Gives an animal's transform, with all root motion so far.
 PelageResult pelage_get_transform(const PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   float world_from_model[16]);
 
-// A joint's place at the latest frame's time, for attaching a prop. It is exact on every path.
+// Gives the world transform of an animal's joint at the latest frame's time, for attaching a prop. The
+// skeleton is posed afresh on the CPU, so the answer is exact on every vertex path and out of sight. `joint`
+// is an index, as `pelage_baked_find_joint` gives it.
 PelageResult pelage_get_joint_transform(PelageRenderer *renderer,
                                         PelageAnimalId animal,
                                         uint32_t joint,
                                         float world_from_joint[16]);
 
-// Multiplies an animal's base colour. Linear.
+// Sets the linear RGB colour by which an animal's base colour is multiplied.
 PelageResult pelage_set_tint(PelageRenderer *renderer, PelageAnimalId animal, const float tint[3]);
 
-// Multiplies the length of an animal's fur, by 0 to 16.
+// Sets the factor, from 0 to 16, by which the length of an animal's fur is multiplied.
 PelageResult pelage_set_fur_scale(PelageRenderer *renderer, PelageAnimalId animal, float scale);
 
-// Lights an animal by SH of its own, in place of the probes or the frame's. Null stops that.
+// Gives an animal ambient light of its own, in place of the probe grid's or the frame's. A null `ambient`
+// takes it away again.
 PelageResult pelage_set_ambient(PelageRenderer *renderer, PelageAnimalId animal, const PelageSh *ambient);
 
-// Choices that the host makes for one animal. `PELAGE_NONE` leaves a number to the renderer.
+// Choices of detail that the host makes for one animal. `PELAGE_NONE` leaves a number to the renderer.
 typedef struct {
     size_t struct_size;
-    // From 0 for the full mesh. Past the coarsest means the coarsest.
+    // The LOD, from 0 for the full mesh. A number past the coarsest LOD means the coarsest.
     uint32_t lod;
+    // The vertex path. The skinning budget still holds, and a frozen animal always takes the bones path.
     PelageVertexPath path;
-    // Up to 256.
+    // The number of shells, up to 256.
     uint32_t shells;
-    // Influences on each vertex: 1, 2 or 4.
+    // The number of joints that move each vertex: 1, 2 or 4.
     uint32_t influences;
-    // Frames from one skinning to the next, from 1 to 255.
+    // The number of frames from one skinning to the next, from 1 to 255.
     uint32_t update_interval_frames;
     // Whether skinning applies morphs: 0 or 1.
     uint32_t morphs;
 } PelageOverrides;
 
-// Sets up overrides that leave every choice to the renderer.
+// Initialises overrides that leave every choice to the renderer.
 PelageResult pelage_overrides_init(PelageOverrides *overrides, size_t size);
 
-// Takes some choices of detail out of the renderer's hands. Any override rules out an impostor.
+// Replaces an animal's overrides. An animal with any override is never drawn as an impostor.
 PelageResult pelage_set_overrides(PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   const PelageOverrides *overrides);
 
-// What to play, and how.
+// Which clip an animal is to play, and how.
 typedef struct {
     size_t struct_size;
+    // The clip's index in the animal's model, as `pelage_baked_find_clip` gives it.
     uint32_t clip;
-    // Multiplies time. A negative speed plays backwards.
+    // The rate of playback: 1 is the clip's own, and a negative speed plays backwards.
     float speed;
-    // The length of a cross-fade from the clip that was playing.
+    // How long to cross-fade from the clip that was playing. Zero cuts to the new clip.
     float fade_seconds;
-    // How far into the clip to start, if `has_start`.
+    // How far into the clip to start. It is read only if `has_start` is set.
     float start_seconds;
-    // Otherwise it starts at its start, or at its end when playing backwards.
+    // Whether to start at `start_seconds`. Otherwise the clip starts at its beginning, or at its end when it
+    // plays backwards.
     bool has_start;
-    // Otherwise it plays to its end, and holds that pose.
+    // Whether the clip repeats. Otherwise it plays to its end, and holds that pose.
     bool looping;
-    // Takes the clip's travel out of the pose, and adds it to the animal's transform.
+    // Whether to take the root's travel over the ground out of the pose, and add it to the animal's
+    // transform.
     bool root_motion;
 } PelagePlayback;
 
-// Sets up the looping of a clip, at its own speed and with no fade.
+// Initialises a playback that loops `clip` at its own speed, with no fade and no root motion.
 PelageResult pelage_playback_init(PelagePlayback *playback, size_t size, uint32_t clip);
 
-// Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
+// Starts a clip on an animal. This thaws the animal, and takes over from any pose that the host supplied.
+// Fails if the model has no such clip, the fade is negative, or the speed is past a million.
 PelageResult pelage_play(PelageRenderer *renderer, PelageAnimalId animal, const PelagePlayback *playback);
 
 // Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
 PelageResult pelage_set_paused(PelageRenderer *renderer, PelageAnimalId animal, bool paused);
 
-// Jumps to a time in the clip, with no events and no root motion for what is skipped.
+// Jumps to a time in an animal's clip, with no events and no root motion for what is skipped.
 PelageResult pelage_seek(PelageRenderer *renderer, PelageAnimalId animal, float seconds);
 
-// Changes the speed of playback, from where it is.
+// Changes the speed of an animal's clip, from the time that it has reached. A negative speed plays
+// backwards.
 PelageResult pelage_set_speed(PelageRenderer *renderer, PelageAnimalId animal, float speed);
 
-// How far into its clip an animal is.
+// Gives how far into its clip an animal is, in seconds.
 PelageResult pelage_get_clip_time(const PelageRenderer *renderer, PelageAnimalId animal, float *seconds);
 
-// A joint's place relative to its parent.
+// A joint's translation, rotation and scale, relative to its parent.
 typedef struct {
     float translation[3];
     // A unit quaternion, as x, y, z, w.
@@ -670,8 +756,9 @@ typedef struct {
     float scale[3];
 } PelageTransform;
 
-// Poses an animal from the host's own animation. There must be one transform for each joint, and
-// one weight for each morph or none for the defaults.
+// Poses an animal from the host's own animation, until the next such call, `pelage_play` or `pelage_thaw`.
+// There must be one transform for each of the model's joints, and either one weight for each morph or none,
+// for the default weights. Fails if a count is wrong or a rotation is zero, or as `pelage_freeze` does.
 PelageResult pelage_set_pose(PelageRenderer *renderer,
                              PelageAnimalId animal,
                              const PelageTransform *joints,
@@ -679,74 +766,85 @@ PelageResult pelage_set_pose(PelageRenderer *renderer,
                              const float *morph_weights,
                              size_t morph_count);
 
-// Keeps an animal in its present pose, which is uploaded once and never skinned by compute.
+// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails if the
+// renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
 PelageResult pelage_freeze(PelageRenderer *renderer, PelageAnimalId animal);
 
-// `pelage_set_pose` with the default morph weights, and `pelage_freeze`, in one.
+// Freezes an animal in the given pose: `pelage_set_pose` with the default morph weights, and then
+// `pelage_freeze`.
 PelageResult pelage_freeze_in(PelageRenderer *renderer,
                               PelageAnimalId animal,
                               const PelageTransform *joints,
                               size_t joint_count);
 
-// Hands a frozen or posed animal back to its clip, where that left off.
+// Returns a frozen or host-posed animal to its clip, where that left off.
 PelageResult pelage_thaw(PelageRenderer *renderer, PelageAnimalId animal);
 
 // ---- Reading a posed mesh back, for tools -----------------------------------------------------------------
 
-// Asks the next frame to pose an animal's full mesh, seen or not. The first call compiles pipelines.
+// Asks the next frame to pose an animal's full mesh for `pelage_take_mesh`, whether or not any view sees it.
+// The first call compiles pipelines.
 PelageResult pelage_request_mesh(PelageRenderer *renderer, PelageAnimalId animal);
 
-// An animal's bare, full mesh as the GPU posed it, in model space.
+// An animal's full mesh as the GPU posed it, without its fur, in model space.
 typedef struct PelagePosedMesh PelagePosedMesh;
 
-// The mesh that was last asked for, if the frame that posed it is at or before `completed`; or
-// else null. It ends the prepared frame.
+// Gives the mesh that was last requested, if the frame that posed it is at or before `completed`. Otherwise
+// it gives null, which is no error. `completed` must be a frame that the GPU has finished. Destroy the mesh
+// with `pelage_posed_mesh_destroy`. This call ends the prepared frame.
 PelageResult pelage_take_mesh(PelageRenderer *renderer, uint64_t completed, PelagePosedMesh **mesh);
 
-// A posed mesh's arrays, which last as long as it does.
+// The arrays of a posed mesh. The mesh owns them, and they last until it is destroyed.
 typedef struct {
     size_t struct_size;
+    // The animal that was posed.
     PelageAnimalId animal;
     size_t vertex_count;
-    // Three floats a vertex, in each.
+    // Positions, normals and tangents each have three floats for each vertex.
     const float *positions;
     const float *normals;
     const float *tangents;
     size_t triangle_count;
-    // Three a triangle, counter-clockwise from outside.
+    // Three vertex indices for each triangle, counter-clockwise from outside.
     const uint32_t *indices;
 } PelagePosedMeshInfo;
 
-// Where its arrays are.
+// Gives a posed mesh's counts, and pointers to its arrays.
 PelageResult pelage_posed_mesh_get_info(const PelagePosedMesh *mesh, PelagePosedMeshInfo *info, size_t size);
 
+// Destroys a posed mesh, and with it its arrays.
 void pelage_posed_mesh_destroy(PelagePosedMesh *mesh);
 
 // ---- Ambient light ----------------------------------------------------------------------------------------
 
-// The same radiance from every direction. A white matt surface shows just that colour.
+// Gives the SH of one linear RGB radiance from every direction. A white matt surface shows just that colour.
 PelageResult pelage_sh_uniform(const float radiance[3], PelageSh *sh);
 
-// A sky that runs from `horizon` up to `zenith` at +Y, and down to `ground` at -Y.
+// Gives the SH of a sky whose linear RGB radiance runs from `horizon` up to `zenith` at +Y, and down to
+// `ground` at -Y.
 PelageResult pelage_sh_gradient(const float zenith[3],
                                 const float horizon[3],
                                 const float ground[3],
                                 PelageSh *sh);
 
-// From a panorama of three floats a texel, row by row from the top. The top edge is +Y, the middle
-// is +X, and a quarter of its width to the right of that is +Z.
+// Gives the SH of an equirectangular panorama. `texels` holds three floats of linear radiance for each
+// texel, row by row from the top. The top edge is +Y, the middle is +X, and a quarter of the width to the
+// right of that is +Z. Fails if the panorama is empty.
 PelageResult pelage_sh_from_equirectangular(uint32_t width,
                                             uint32_t height,
                                             const float *texels,
                                             PelageSh *sh);
 
-// The irradiance on a surface that faces along `normal`. A white matt one shows this over pi.
+// Gives the irradiance on a surface that faces along `normal`, which need not be of unit length. A white
+// matt surface shows this divided by pi.
 PelageResult pelage_sh_irradiance(const PelageSh *sh, const float normal[3], float irradiance[3]);
 
-// Light probes at the points of a regular grid, aligned with the world's axes.
+// Ambient light that varies with place: SH probes on a regular grid, aligned with the world's axes.
 typedef struct PelageProbeGrid PelageProbeGrid;
 
-// The probe at `origin + spacing * (x, y, z)` is `probes[x + counts[0] * (y + counts[1] * z)]`.
+// Creates a grid from a copy of `probes`. Destroy it with `pelage_probe_grid_destroy`. The probe at the
+// world position `origin + spacing * (x, y, z)` is `probes[x + counts[0] * (y + counts[1] * z)]`. Fails if a
+// spacing is not positive, a count is zero, or `probes` does not fill the grid.
 PelageResult pelage_probe_grid_create(const float origin[3],
                                       const float spacing[3],
                                       const uint32_t counts[3],
@@ -754,13 +852,15 @@ PelageResult pelage_probe_grid_create(const float origin[3],
                                       size_t probe_count,
                                       PelageProbeGrid **grid);
 
+// Destroys a probe grid. A renderer that was given the grid goes on using it.
 void pelage_probe_grid_destroy(PelageProbeGrid *grid);
 
-// The light at a position, interpolated. Outside the grid it is that at the nearest point inside.
+// Gives a grid's light at a position in world space, interpolated trilinearly. Outside the grid it gives the
+// light at the nearest point inside.
 PelageResult pelage_probe_grid_sample(const PelageProbeGrid *grid, const float position[3], PelageSh *sh);
 
-// Lights each animal by a grid, in place of the frame's ambient light. Null stops that. The grid
-// may then be destroyed.
+// Lights each animal by a probe grid, in place of the frame's ambient light. A null `grid` stops that. The
+// renderer keeps its own reference, so the grid may be destroyed straight away.
 PelageResult pelage_set_probes(PelageRenderer *renderer, const PelageProbeGrid *grid);
 
 // ---- Models -----------------------------------------------------------------------------------------------
@@ -769,165 +869,184 @@ PelageResult pelage_set_probes(PelageRenderer *renderer, const PelageProbeGrid *
 // from strangers.
 typedef struct {
     size_t struct_size;
-    // In all parts.
+    // The most vertices, in all parts together.
     size_t vertices;
-    // In all parts.
+    // The most triangles, in all parts together.
     size_t triangles;
+    // The most joints, counting the nodes that carry meshes and their ancestors.
     size_t joints;
-    // Levels of the node hierarchy.
+    // The greatest depth of the node hierarchy.
     size_t nesting;
+    // The most morph weights.
     size_t morphs;
-    // Texels along either side of an image.
+    // The most texels along either side of an image.
     size_t texture_side;
-    // The length of one clip.
+    // The greatest length of one clip.
     float clip_seconds;
-    // All that an import reads, decompresses and decodes.
+    // The most bytes that one import may read, decompress and decode, however small its file is.
     uint64_t import_bytes;
 } PelageLimits;
 
-// Sets up the default limits.
+// Initialises limits to their defaults.
 PelageResult pelage_limits_init(PelageLimits *limits, size_t size);
 
-// An animal as its artist made it, imported or built. Bake it to draw it.
+// A kind of animal as its artist made it: mesh, skeleton, materials and clips. It is imported or built, and
+// must be baked before it can be drawn.
 typedef struct PelageModel PelageModel;
 
+// Destroys a model. Whatever was baked from it stays valid.
 void pelage_model_destroy(PelageModel *model);
 
-// A run of indices.
+// A run of `count` consecutive indices, starting at `first`.
 typedef struct {
     uint32_t first;
     uint32_t count;
 } PelageRange;
 
-// Appends another model's clips, bound to this one's joints and morphs by name.
+// Appends copies of another model's clips, bound to this one's joints and morphs by name, and gives their
+// indices. The two skeletons' joints must use the same axes. Fails with `PELAGE_ERROR_DATA`, and changes
+// nothing, if `other` has no clips or nothing that they move can be bound.
 PelageResult pelage_model_add_clips(PelageModel *model, const PelageModel *other, PelageRange *clips);
 
-// One of the things that were mended or left out in making the model. Past the last, it is null.
+// Gives a warning about something that was repaired or left out in making the model, or null if `index` is
+// past the last. The string lasts as long as the model.
 PelageResult pelage_model_get_warning(const PelageModel *model, uint32_t index, const char **warning);
 
-// ---- The pieces of a model --------------------------------------------------------------------------------
+// ---- Describing materials, parts and channels -------------------------------------------------------------
 
-// The fur of a whole model: a coat for each material that it names, and one for the rest. In its
-// calls, a null `material` means the rest. A material's first change gives it a copy of that coat.
+// The fur settings of a whole model. They hold a coat for each material that they name, and a default coat
+// for all other materials. Calls choose a coat by `material`: a name in any letter case, or null for the
+// default coat. The first change to a material gives it a copy of the default coat to change. A call that
+// fails changes nothing.
 typedef struct PelageFur PelageFur;
 
-// What a material's alpha means.
+// What a material's alpha means, as in glTF.
 PELAGE_ENUM(PelageAlphaMode) {
+    // Alpha is ignored.
     PELAGE_ALPHA_MODE_OPAQUE = 0,
-    // Kept where alpha reaches the cutoff.
+    // The surface is drawn only where alpha reaches the material's `alpha_cutoff`.
     PELAGE_ALPHA_MODE_MASK = 1,
+    // The surface is blended over what is behind it.
     PELAGE_ALPHA_MODE_BLEND = 2,
 };
 
-// What lies outside an image.
+// How an image is sampled outside the coordinates 0 to 1.
 PELAGE_ENUM(PelageWrap) {
     PELAGE_WRAP_REPEAT = 0,
     PELAGE_WRAP_MIRROR = 1,
     PELAGE_WRAP_CLAMP = 2,
 };
 
-// A glTF metallic-roughness material. Each map is an image's index, or `PELAGE_NONE`.
+// A glTF metallic-roughness material. Each map is an index from `pelage_builder_add_image`, or
+// `PELAGE_NONE`.
 typedef struct {
     size_t struct_size;
-    // Fur settings find it by this. Optional.
+    // The name by which fur settings find the material. Optional.
     const char *name;
-    // Optional: the material takes the coat that this fur has for its name.
+    // Fur settings, from which the material copies the coat that they have for its name. Optional.
     const PelageFur *fur;
-    // Linear, with straight alpha.
+    // The base colour, in linear RGB with straight alpha.
     float colour[4];
-    // An sRGB image that multiplies the colour.
+    // An sRGB image that multiplies the base colour.
     uint32_t colour_map;
+    // Metalness and roughness each run from 0 to 1.
     float metallic;
     float roughness;
-    // Its green multiplies roughness, and its blue metalness.
+    // An image whose green multiplies roughness, and whose blue multiplies metalness.
     uint32_t metallic_roughness_map;
-    // In tangent space.
+    // An image of normals in tangent space.
     uint32_t normal_map;
+    // The strength of the normal map.
     float normal_scale;
-    // The light that it gives off. Linear.
+    // The light that the surface gives off, in linear RGB.
     float emissive[3];
     PelageAlphaMode alpha_mode;
     float alpha_cutoff;
-    // For all its maps.
+    // How all the material's maps wrap, along u and along v.
     PelageWrap wrap_u;
     PelageWrap wrap_v;
-    // Its maps are magnified without filtering.
+    // Set this to magnify the material's maps without filtering.
     bool nearest;
     bool double_sided;
     bool unlit;
 } PelageMaterial;
 
-// Sets up matt, opaque white, whose maps repeat.
+// Initialises a matt, opaque, white material with no maps, whose wrap mode is to repeat.
 PelageResult pelage_material_init(PelageMaterial *material, size_t size);
 
-// What a morph adds to a part at full weight.
+// The offsets that one morph adds to a part's vertices at full weight.
 typedef struct {
     size_t struct_size;
+    // The morph's index, from `pelage_builder_add_morph`.
     uint32_t morph;
-    // Three floats for each of the part's vertices. Either may be null.
+    // Offsets of positions and of normals: three floats for each of the part's vertices. Either may be null.
     const float *positions;
     const float *normals;
 } PelageMorphTarget;
 
-// Triangles that share a material. Every array but `positions` and `indices` is optional.
+// A part of a model: triangles that share a material. Every array but `positions` and `indices` is optional.
+// A part may be skinned, by `joints` and `weights`, or rigid, by `rigid_joint`, but not both.
 typedef struct {
     size_t struct_size;
+    // The part's name. Optional.
     const char *name;
-    // An index, or `PELAGE_NONE` for matt white.
+    // An index from `pelage_builder_add_material`, or `PELAGE_NONE` for matt white.
     uint32_t material;
-    // The joint to which it is fixed, and in whose space its positions are; or `PELAGE_NONE`.
+    // The joint to which the part is fixed, and in whose space its positions are; or `PELAGE_NONE`.
     uint32_t rigid_joint;
     size_t triangle_count;
-    // Three a triangle, counter-clockwise from outside.
+    // Three vertex indices for each triangle, counter-clockwise from outside.
     const uint32_t *indices;
     size_t vertex_count;
-    // Three a vertex.
+    // Three floats for each vertex. They are in model space in the default pose, unless `rigid_joint` or
+    // `inverse_binds` says otherwise.
     const float *positions;
-    // Three a vertex. Without them it is flat-shaded.
+    // Three floats for each vertex. Without normals the part is flat-shaded.
     const float *normals;
-    // Four a vertex. The last is the bitangent's sign.
+    // Four floats for each vertex. The last is the bitangent's sign.
     const float *tangents;
-    // Two a vertex, from an image's top left.
+    // Two floats for each vertex, measured from an image's top left.
     const float *uvs;
-    // Four a vertex: linear, with straight alpha.
+    // Four floats for each vertex: linear RGB, with straight alpha.
     const float *colours;
-    // Four a vertex in each, for a skinned part.
+    // For a skinned part, four joint indices and four weights for each vertex. Give both arrays or neither.
     const uint16_t *joints;
     const float *weights;
-    // A matrix for each of the model's joints, if the skin was not bound in the default pose.
+    // A `joint_from_mesh` matrix of 16 floats for each of the model's joints, if the skin was not bound in
+    // the default pose. `inverse_bind_count` counts matrices.
     const float *inverse_binds;
     size_t inverse_bind_count;
-    // One a vertex, which multiplies the coat's length.
+    // One float for each vertex, which multiplies the coat's length.
     const float *fur_lengths;
-    // One a vertex: the share of strands that grow.
+    // One float for each vertex: the share of strands that grow, from 0 to 1.
     const float *fur_densities;
-    // One a vertex, from 0, whole, to 1, bald.
+    // One float for each vertex, which cuts strands down: 0 leaves them whole, and 1 is bald.
     const float *fur_masks;
-    // Three a vertex: the direction in which strands lie.
+    // Three floats for each vertex: the direction in which strands lie, in the space of the positions.
     const float *fur_flows;
     const PelageMorphTarget *morph_targets;
     size_t morph_target_count;
 } PelagePart;
 
-// Sets up an empty part, which stays where it is in model space.
+// Initialises an empty part with no material, which is neither skinned nor fixed to a joint.
 PelageResult pelage_part_init(PelagePart *part, size_t size);
 
-// Sets up a target that moves nothing.
+// Initialises a morph target that moves nothing.
 PelageResult pelage_morph_target_init(PelageMorphTarget *target, size_t size);
 
-// What a channel drives.
+// The property that a channel of a clip animates.
 PELAGE_ENUM(PelageProperty) {
-    // Of a joint: three floats a value.
+    // A joint's translation: three floats for each value.
     PELAGE_PROPERTY_TRANSLATION = 0,
-    // Of a joint: four floats a value, as x, y, z, w.
+    // A joint's rotation: a quaternion of four floats for each value, as x, y, z, w.
     PELAGE_PROPERTY_ROTATION = 1,
-    // Of a joint: three floats a value.
+    // A joint's scale: three floats for each value.
     PELAGE_PROPERTY_SCALE = 2,
-    // Of a morph: one float a value.
+    // A morph's weight: one float for each value.
     PELAGE_PROPERTY_WEIGHT = 3,
 };
 
-// How values between keys are found, as in glTF.
+// How a channel's values are interpolated between keys, as in glTF.
 PELAGE_ENUM(PelageInterpolation) {
     PELAGE_INTERPOLATION_LINEAR = 0,
     PELAGE_INTERPOLATION_STEP = 1,
@@ -935,166 +1054,183 @@ PELAGE_ENUM(PelageInterpolation) {
     PELAGE_INTERPOLATION_CUBIC_SPLINE = 2,
 };
 
-// The keys of one property in a clip.
+// One channel of a clip: the keys that animate one property of one joint or morph.
 typedef struct {
     size_t struct_size;
-    // The index of a joint, or of a morph.
+    // The index of the joint or, for `PELAGE_PROPERTY_WEIGHT`, of the morph.
     uint32_t target;
     PelageProperty property;
     PelageInterpolation interpolation;
     size_t key_count;
-    // In seconds, never decreasing.
+    // The time of each key in seconds, never decreasing.
     const float *times;
+    // One value for each key, or three for a cubic spline. `property` says how many floats make a value.
     const float *values;
 } PelageChannel;
 
-// Sets up a linear channel with no keys.
+// Initialises a linear translation channel with no keys.
 PelageResult pelage_channel_init(PelageChannel *channel, size_t size);
 
 // ---- Building a model from arrays -------------------------------------------------------------------------
 
-// Makes a model from arrays, which it copies. Joints, morphs, images, materials and clips are each
-// numbered from zero in the order in which they are added, so the pointer for an index is optional.
+// Collects the contents of a model, copying every array that it is given. Joints, morphs, images, materials
+// and clips are each numbered from zero in the order in which they are added. Each call that adds one gives
+// that number through `index`, which is optional. Indices and arrays are checked by `pelage_builder_build`,
+// and not as they are added.
 typedef struct PelageBuilder PelageBuilder;
 
-// Starts an empty model. `limits` is optional.
+// Creates an empty builder. Destroy it with `pelage_builder_destroy`. A null `limits` means the defaults.
 PelageResult pelage_builder_create(const PelageLimits *limits, PelageBuilder **builder);
 
+// Destroys a builder. Models that it has built stay valid.
 void pelage_builder_destroy(PelageBuilder *builder);
 
-// Adds a joint, at `rest` relative to an earlier one, or to the model if `parent` is `PELAGE_NONE`.
+// Adds a joint. `rest` is its transform in the default pose, relative to `parent`, which is an earlier
+// joint's index, or `PELAGE_NONE` for the model itself.
 PelageResult pelage_builder_add_joint(PelageBuilder *builder,
                                       const char *name,
                                       uint32_t parent,
                                       const PelageTransform *rest,
                                       uint32_t *index);
 
-// Adds a morph weight, which is `rest` in the default pose.
+// Adds a morph, whose weight is `rest` in the default pose. Parts give its offsets in `morph_targets`.
 PelageResult pelage_builder_add_morph(PelageBuilder *builder, const char *name, float rest, uint32_t *index);
 
-// Adds an image of RGBA texels with straight alpha, the top row first.
+// Adds an image for materials to use. `texels` holds four bytes for each texel, RGBA with straight alpha,
+// the top row first.
 PelageResult pelage_builder_add_image(PelageBuilder *builder,
                                       uint32_t width,
                                       uint32_t height,
                                       const uint8_t *texels,
                                       uint32_t *index);
 
-// Adds a material. Its indices are checked when the model is built.
+// Adds a material for parts to use.
 PelageResult pelage_builder_add_material(PelageBuilder *builder,
                                          const PelageMaterial *material,
                                          uint32_t *index);
 
-// Adds a part. Its arrays are checked when the model is built.
+// Adds a part. Fails if it is both skinned and rigid.
 PelageResult pelage_builder_add_part(PelageBuilder *builder, const PelagePart *part);
 
-// Adds a clip, which runs from zero to its last key.
+// Adds a clip, which runs from time zero to the last key of any of its channels.
 PelageResult pelage_builder_add_clip(PelageBuilder *builder,
                                      const char *name,
                                      const PelageChannel *channels,
                                      size_t channel_count,
                                      uint32_t *index);
 
-// Checks every index, length and number, and makes the model. The builder stays as it is.
+// Creates a model from all that was added. Destroy it with `pelage_model_destroy`. The builder stays as it
+// is. Fails with `PELAGE_ERROR_ARGUMENT` if an index is out of range, an array has the wrong length, a
+// number is not finite, a limit is passed, or there are no triangles.
 PelageResult pelage_builder_build(const PelageBuilder *builder, PelageModel **model);
 
 // ---- Fur settings -----------------------------------------------------------------------------------------
 
-// How many settings a coat has.
+// Gives the number of settings that a coat has.
 PelageResult pelage_get_setting_count(uint32_t *count);
 
-// How strands are composited: the value of the setting "mode".
+// How strands are composited. These are the values of the setting "mode".
 PELAGE_ENUM(PelageCoatMode) {
-    // Alpha blending: the softest. Shells do not write depth.
+    // Shells are alpha-blended, which is the softest, and do not write depth.
     PELAGE_COAT_MODE_BLENDED = 0,
-    // Each pixel is strand or not, and writes depth.
+    // Each pixel is either strand or not, and strands write depth.
     PELAGE_COAT_MODE_CUTOUT = 1,
-    // Each sample is strand or not, and writes depth.
+    // Each sample is either strand or not, and strands write depth.
     PELAGE_COAT_MODE_ALPHA_TO_COVERAGE = 2,
 };
 
-// Which numbers make up a setting's value.
+// Which numbers make up a setting's value, in `pelage_fur_set` and `pelage_fur_get`.
 PELAGE_ENUM(PelageSettingKind) {
-    // One.
+    // One number.
     PELAGE_SETTING_KIND_NUMBER = 0,
-    // One along u, and one along v.
+    // Two numbers: one along u, and one along v.
     PELAGE_SETTING_KIND_PAIR = 1,
-    // Linear red, green and blue.
+    // Three numbers: linear red, green and blue.
     PELAGE_SETTING_KIND_COLOUR = 2,
-    // Three, or none to guess.
+    // Three numbers, not all zero, in model space; or none, to have baking guess.
     PELAGE_SETTING_KIND_DIRECTION = 3,
-    // 0 or 1.
+    // One number, 0 or 1.
     PELAGE_SETTING_KIND_FLAG = 4,
-    // 0 or 1, or none to guess.
+    // One number, 0 or 1; or none, to have baking guess.
     PELAGE_SETTING_KIND_GUESSED_FLAG = 5,
-    // A `PelageCoatMode`.
+    // One number, which is a `PelageCoatMode`.
     PELAGE_SETTING_KIND_MODE = 6,
 };
 
-// One of a coat's settings, described well enough to make an editor for it.
+// One of a coat's settings, described well enough to make an editor for it. Its strings are static.
 typedef struct {
     size_t struct_size;
-    // As in a settings file.
+    // The setting's name, in `pelage_fur_set` and in settings files.
     const char *key;
-    // The heading that it belongs under. Settings of one group are adjacent.
+    // The heading that the setting belongs under. Settings of one group have adjacent indices.
     const char *group;
-    // What it does, in a line.
+    // What the setting does, in one line.
     const char *help;
     PelageSettingKind kind;
-    // What each of its numbers may be.
+    // The least and the greatest value that each of the setting's numbers may have.
     float min;
     float max;
 } PelageSetting;
 
-// One of the settings, by an index below that count.
+// Describes one of a coat's settings. `index` must be below `pelage_get_setting_count`'s answer.
 PelageResult pelage_get_setting(uint32_t index, PelageSetting *setting, size_t size);
 
-// A copy of `original`, or the default fur if that is null. For no fur, set "bare" to 1.
+// Creates fur settings: a copy of `original`, or the defaults if that is null. Destroy them with
+// `pelage_fur_destroy`. For no fur at all, set "bare" to 1.
 PelageResult pelage_fur_create(const PelageFur *original, PelageFur **fur);
 
+// Destroys fur settings. Whatever was built or baked with them stays valid.
 void pelage_fur_destroy(PelageFur *fur);
 
-// Changes one setting, such as "length", to `count` numbers.
+// Changes one setting of a coat, such as "length", to `count` numbers. Fails if there is no such key, or the
+// numbers do not fit the kind and range that `pelage_get_setting` describes.
 PelageResult pelage_fur_set(PelageFur *fur,
                             const char *material,
                             const char *key,
                             const float *numbers,
                             size_t count);
 
-// One setting's numbers, and how many there are. The rest of the three become zero.
+// Gives one setting of a coat: its numbers, and how many there are. The rest of the three become zero. Fails
+// if there is no such key.
 PelageResult pelage_fur_get(const PelageFur *fur,
                             const char *material,
                             const char *key,
                             float numbers[3],
                             size_t *count);
 
-// Multiplies the length, by 0 to 10, on each joint whose name holds `joint`, and on its descendants.
+// Multiplies a coat's length by `factor`, from 0 to 10, on each joint whose name contains the text `joint`,
+// and on its descendants. A second call with the same text replaces the factor.
 PelageResult pelage_fur_set_joint(PelageFur *fur, const char *material, const char *joint, float factor);
 
-// One of a coat's joint factors. Past the last, `*joint` is null.
+// Gives the text and the factor of one of a coat's `pelage_fur_set_joint` entries. If `index` is past the
+// last, the text is null and the factor is 1. The string lasts as long as `fur`.
 PelageResult pelage_fur_get_joint(const PelageFur *fur,
                                   const char *material,
                                   uint32_t index,
                                   const char **joint,
                                   float *factor);
 
-// One of the materials that have coats of their own. Past the last, `*material` is null.
+// Gives the name of one of the materials that have coats of their own, or null if `index` is past the last.
+// The string lasts as long as `fur`.
 PelageResult pelage_fur_get_material(const PelageFur *fur, uint32_t index, const char **material);
 
-// A setting that can be painted.
+// A property of a coat that can be painted, with an image or with vertex colours.
 PELAGE_ENUM(PelageCoatMap) {
-    // Strand heights, in place of generated strands. It must be an image.
+    // Gives strand heights, in place of generated strands. It must be an image.
     PELAGE_COAT_MAP_PATTERN = 0,
-    // Cuts strands down, from 0, whole, to 1, bald.
+    // Cuts strands down: 0 leaves them whole, and 1 is bald.
     PELAGE_COAT_MAP_MASK = 1,
-    // Multiplies the length.
+    // Multiplies the coat's length.
     PELAGE_COAT_MAP_LENGTH = 2,
-    // The share of strands that grow.
+    // Gives the share of strands that grow.
     PELAGE_COAT_MAP_DENSITY = 3,
-    // The direction of combing, with zero at one half.
+    // Gives the direction of combing. A channel's value of one half means zero.
     PELAGE_COAT_MAP_FLOW = 4,
 };
 
-// Paints a setting with RGBA texels, the top row first. All but the flow map read red alone.
+// Paints a property of a coat with a copy of an image. `texels` holds four bytes for each texel, RGBA, the
+// top row first. The flow map reads +u from red and +v from green; the others read red alone. Fails if the
+// image is empty, or past the default limits.
 PelageResult pelage_fur_set_map(PelageFur *fur,
                                 const char *material,
                                 PelageCoatMap map,
@@ -1102,285 +1238,336 @@ PelageResult pelage_fur_set_map(PelageFur *fur,
                                 uint32_t height,
                                 const uint8_t *texels);
 
-// Paints a setting with a channel of the vertex colours, from 0 for red to 3 for alpha.
+// Paints a property of a coat with a channel of the vertex colours, from 0 for red to 3 for alpha. The
+// colours then stop tinting the material. The flow map reads red, green and blue as a direction in model
+// space, whichever channel is given. Fails for the pattern, which must be an image.
 PelageResult pelage_fur_set_vertex_map(PelageFur *fur,
                                        const char *material,
                                        PelageCoatMap map,
                                        uint8_t channel);
 
-// Removes a map, if there is one.
+// Removes a coat's image or vertex map for one property, if it has one.
 PelageResult pelage_fur_clear_map(PelageFur *fur, const char *material, PelageCoatMap map);
 
-// ---- Importing files. A lean library answers these with PELAGE_ERROR_UNSUPPORTED --------------------------
+// ---- Importing files. Without the importer, these give PELAGE_ERROR_UNSUPPORTED ---------------------------
 
-// The contents of a file, in the library's memory.
+// The contents of a file, in memory that the library owns.
 typedef struct PelageBytes PelageBytes;
 
-// Gives a file's contents by `pelage_bytes_append`, or returns false if there is no such file.
+// The host's function that supplies a file which a model or settings refer to. It adds the file's contents
+// to `contents` by `pelage_bytes_append` and returns true, or returns false if there is no such file. The
+// library owns `contents`. `uri` is percent-decoded, and may be anything that the file says, so check it.
 typedef bool (*PelageResolveFn)(void *user, const char *uri, PelageBytes *contents);
 
-// Hears the path of a file that is about to be read.
+// The host's function that is told the path of a file which is about to be read from disk. The string lasts
+// until the function returns.
 typedef void (*PelageFileFn)(void *user, const char *path);
 
-// Where a file's other files may come from, and how large it may be. It is optional in every call.
+// Where an import may find the other files that it needs, and how large the result may be. Every call that
+// takes these options accepts null for the defaults.
 typedef struct {
     size_t struct_size;
     // A folder under which buffers may lie, as well as under the model's own. For a file in memory,
     // the folder that its URIs are relative to. Optional.
     const char *root;
-    // Optional.
+    // The most that the file may hold. Null means the default limits.
     const PelageLimits *limits;
-    // Asked for every URI but `data:` ones, in place of the file system, before the call returns.
+    // Called for every URI but `data:` ones, in place of the file system, before the import returns.
+    // Optional.
     PelageResolveFn resolve;
+    // Passed to `resolve` as `user`.
     void *resolve_user;
-    // Told of each file that is read from disk, the first included. Optional.
+    // Called for each file that is read from disk, the first included, so that a build system can track
+    // them. Optional.
     PelageFileFn on_read;
+    // Passed to `on_read` as `user`.
     void *on_read_user;
 } PelageImportOptions;
 
-// Sets up options with no root, no resolver and the default limits.
+// Initialises import options with no root, no callbacks and the default limits.
 PelageResult pelage_import_options_init(PelageImportOptions *options, size_t size);
 
-// Imports a `.gltf`, `.glb` or `.vrm` file, told apart by content.
+// Imports a `.gltf`, `.glb` or `.vrm` file, told apart by content. Destroy the model with
+// `pelage_model_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+// `PELAGE_ERROR_DATA` if it is malformed, is past a limit, requires an unsupported extension, or needs a
+// buffer that is missing or outside its folder.
 PelageResult pelage_model_open(const char *path, const PelageImportOptions *options, PelageModel **model);
 
-// Imports such a file from memory.
+// Does what `pelage_model_open` does, with a file of `size` bytes in memory. Other files come from the
+// options' `resolve` or `root`.
 PelageResult pelage_model_from_bytes(const void *data,
                                      size_t size,
                                      const PelageImportOptions *options,
                                      PelageModel **model);
 
-// As `pelage_model_add_clips`, with the clips of a file, which needs no mesh.
+// Does what `pelage_model_add_clips` does, with the clips of a glTF file, which needs no mesh. It can also
+// fail as `pelage_model_open` does.
 PelageResult pelage_model_add_clips_from(PelageModel *model,
                                          const char *path,
                                          const PelageImportOptions *options,
                                          PelageRange *clips);
 
-// The name of one of the presets. Past the last, it is null.
+// Gives the name of one of the fur presets, or null if `index` is past the last. The string is static.
 PelageResult pelage_get_preset(uint32_t index, const char **name);
 
-// One of the presets, in any letter case.
+// Creates fur settings from the preset with this name, in any letter case. Destroy them with
+// `pelage_fur_destroy`. Fails if there is no such preset.
 PelageResult pelage_fur_preset(const char *name, PelageFur **fur);
 
-// Reads a TOML settings file, and the maps that it names relative to itself.
+// Reads fur settings from a TOML file, with the maps that it names relative to itself. Destroy them with
+// `pelage_fur_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+// `PELAGE_ERROR_DATA` if it is malformed, a key is unknown, a value is out of range, or a map cannot be
+// read.
 PelageResult pelage_fur_open(const char *path, const PelageImportOptions *options, PelageFur **fur);
 
-// Reads TOML settings from memory. Their maps come from the options' resolver or root.
+// Does what `pelage_fur_open` does, with `size` bytes of TOML in memory. Maps come from the options'
+// `resolve` or `root`.
 PelageResult pelage_fur_parse(const void *data,
                               size_t size,
                               const PelageImportOptions *options,
                               PelageFur **fur);
 
-// Writes a settings file. If it exists, only the values that differ change, and its comments stay.
+// Writes fur settings to a TOML file. If the file exists, only the values that differ change, and its
+// comments stay. A failure leaves it whole. Fails with `PELAGE_ERROR_IO` if it cannot be read or written,
+// and with `PELAGE_ERROR_DATA` if it holds invalid settings, or a map was set from memory or is not where
+// its path says.
 PelageResult pelage_fur_save(const PelageFur *fur, const char *path);
 
-// An equirectangular panorama of linear radiance.
+// An environment map: an equirectangular panorama of linear radiance.
 typedef struct PelageEnvironment PelageEnvironment;
 
-// Reads a Radiance `.hdr` or an OpenEXR panorama.
+// Reads an environment from a Radiance `.hdr` or an OpenEXR file. Destroy it with
+// `pelage_environment_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+// `PELAGE_ERROR_DATA` if it is malformed, is not twice as wide as it is high, or is over 16,384 texels wide.
 PelageResult pelage_environment_open(const char *path, PelageEnvironment **environment);
 
-// Reads such a panorama from memory.
+// Does what `pelage_environment_open` does, with a file of `size` bytes in memory.
 PelageResult pelage_environment_from_bytes(const void *data, size_t size, PelageEnvironment **environment);
 
-// What an environment holds.
+// An environment's size in texels, its texels, and its light.
 typedef struct {
     size_t struct_size;
     uint32_t width;
     uint32_t height;
-    // Three floats a texel, row by row from the top. They last as long as the environment.
+    // Three floats of linear RGB for each texel, row by row from the top. They last as long as the
+    // environment.
     const float *texels;
-    // All of its light, as ambient light.
+    // The whole panorama's light, as ambient light.
     PelageSh sh;
 } PelageEnvironmentInfo;
 
-// Its size, its texels and its light.
+// Gives an environment's size, a pointer to its texels, and its ambient light.
 PelageResult pelage_environment_get_info(const PelageEnvironment *environment,
                                          PelageEnvironmentInfo *info,
                                          size_t size);
 
+// Destroys an environment, and with it its texels.
 void pelage_environment_destroy(PelageEnvironment *environment);
 
 // ---- Baking, and .pelage files ----------------------------------------------------------------------------
 
-// Which LODs have every vertex of every frame baked.
+// Which LODs get a vertex table: every vertex's posed position in every frame of every clip. A table takes
+// memory, and spares far animals their skinning.
 PELAGE_ENUM(PelageVertexTables) {
-    // As far as memory allows: small LODs, and any on which the clips' morphs would show.
+    // Small LODs, and any on which the clips' morphs would show, as far as memory allows.
     PELAGE_VERTEX_TABLES_AUTO = 0,
-    // Every LOD, or as many as fit the limit, coarsest first.
+    // Every LOD, or as many as fit `vertex_table_bytes`, coarsest first.
     PELAGE_VERTEX_TABLES_ALL = 1,
+    // No LOD.
     PELAGE_VERTEX_TABLES_NONE = 2,
 };
 
-// Hears of each stage of a bake as it starts, on the calling thread. `done` rises from 0 to 1.
+// The host's function that is told of each stage of a bake as it starts, on the calling thread. `stage` is a
+// static string for the user, and `done` is roughly the share of the work done, from 0 to 1.
 typedef void (*PelageProgressFn)(void *user, const char *stage, float done);
 
-// Choices for a bake. It is optional in every call.
+// The choices for a bake. Every call that takes these options accepts null for the defaults.
 typedef struct {
     size_t struct_size;
-    // Null takes each material's coat from the model's file, or else the default coat.
+    // The fur to grow. Null takes each material's coat from the model, or else the default coat.
     const PelageFur *fur;
     PelageVertexTables vertex_tables;
-    // With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
+    // With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. LOD 0 is the full mesh.
     const uint32_t *also_lods;
     size_t also_lod_count;
-    // The most that all vertex tables may take together. Up to 128 MiB, they are also held to what
-    // the rest of the model leaves of that.
+    // The most bytes that all vertex tables may take together. If this is 128 MiB or less, the tables are
+    // also kept to what the rest of the model leaves of 128 MiB, so that every device can draw it.
     uint64_t vertex_table_bytes;
-    // The most that the baked model may take in memory.
+    // The most bytes that the baked model may take in memory.
     uint64_t max_bytes;
-    // Optional.
+    // Called as the bake goes on. Optional.
     PelageProgressFn progress;
+    // Passed to `progress` as `user`.
     void *progress_user;
 } PelageBakeOptions;
 
-// Sets up the default choices.
+// Initialises bake options to their defaults.
 PelageResult pelage_bake_options_init(PelageBakeOptions *options, size_t size);
 
-// Grooms a model, and makes its LODs, tables and impostors. It needs no device, and uses up to eight
-// threads. A lean library makes only the full mesh, and a warning that says so.
+// Bakes a model: grows its coats, and makes its LODs, animation tables and impostors. Destroy the result
+// with `pelage_baked_destroy`. Baking needs no device, and uses up to eight threads. A library built without
+// LODs makes only the full mesh, and a warning that says so. Fails with `PELAGE_ERROR_DATA` if a pose
+// overflows, the clips would take hours, or the result would be past `max_bytes`; and with
+// `PELAGE_ERROR_ARGUMENT` if the vertex tables that were asked for do not fit.
 PelageResult pelage_model_bake(const PelageModel *model,
                                const PelageBakeOptions *options,
                                PelageBakedModel **baked);
 
+// Destroys a baked model. A renderer to which it was added goes on drawing it.
 void pelage_baked_destroy(PelageBakedModel *baked);
 
-// The same model in other fur, made quickly enough to follow a slider.
+// Creates a copy of a baked model in other fur, quickly enough to follow a slider. Destroy it with
+// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`.
 PelageResult pelage_baked_with_fur(const PelageBakedModel *original,
                                    const PelageFur *fur,
                                    PelageBakedModel **baked);
 
-// The same model, with the vertex tables that `options` asks for. Its other choices are ignored.
+// Creates a copy of a baked model with the vertex tables that `options` asks for; the other options are
+// ignored. Destroy it with `pelage_baked_destroy`. Fails if the tables that were asked for do not fit.
 PelageResult pelage_baked_with_vertex_tables(const PelageBakedModel *original,
                                              const PelageBakeOptions *options,
                                              PelageBakedModel **baked);
 
-// Whether the first eight or more bytes of a file begin a `.pelage` file.
+// Gives whether `data` is the start of a `.pelage` file. The first eight bytes are enough to tell.
 PelageResult pelage_is_pelage_file(const void *data, size_t size, bool *answer);
 
-// Reads a `.pelage` file. Everything in it is checked, so it may come from anywhere.
+// Reads a baked model from a `.pelage` file. Destroy it with `pelage_baked_destroy`. Everything in the file
+// is checked, so it may come from anywhere. Fails with `PELAGE_ERROR_IO` if it cannot be read, and with
+// `PELAGE_ERROR_DATA` if it is another kind of file, is damaged, or is of a newer version of the format.
 PelageResult pelage_baked_open(const char *path, PelageBakedModel **baked);
 
-// Reads a `.pelage` file from memory.
+// Does what `pelage_baked_open` does, with a file of `size` bytes in memory.
 PelageResult pelage_baked_from_bytes(const void *data, size_t size, PelageBakedModel **baked);
 
-// Writes a `.pelage` file. A failure leaves any old file whole.
+// Writes a baked model to a `.pelage` file. Fails with `PELAGE_ERROR_IO` if it cannot be written, and leaves
+// any old file whole.
 PelageResult pelage_baked_save(const PelageBakedModel *baked, const char *path);
 
-// Writes a `.pelage` file to memory.
+// Writes a baked model's `.pelage` file to memory. Read it with `pelage_bytes_get`, and destroy it with
+// `pelage_bytes_destroy`.
 PelageResult pelage_baked_to_bytes(const PelageBakedModel *baked, PelageBytes **bytes);
 
 // ---- What a baked model holds -----------------------------------------------------------------------------
 
-// A baked model as a whole. Errors and fur lengths, here and in its pieces, are shares of `size`.
+// The figures of a baked model as a whole. Errors and fur lengths, here and for its parts and LODs, are
+// shares of `size`.
 typedef struct {
     size_t struct_size;
-    // Of the bare mesh in the default pose.
+    // The two corners of the box round the mesh in the default pose, without its fur, in model space.
     float bounds_min[3];
     float bounds_max[3];
-    // The diagonal of the bounds, in model units.
+    // The length of that box's diagonal, in model units.
     float size;
     uint32_t part_count;
     uint32_t joint_count;
     uint32_t morph_count;
     uint32_t clip_count;
     uint32_t lod_count;
-    // The worst error measured in the bone table.
+    // The worst error measured in the bone table, which holds the joints' matrices for every frame of every
+    // clip.
     float bone_table_error;
-    // About the size of its file. The rest say what of that goes to the GPU.
+    // Roughly the size of the model's file. The four counts below are the shares of it that go to the GPU.
     uint64_t total_bytes;
+    // The vertices, indices and morphs of every LOD.
     uint64_t mesh_bytes;
+    // Textures, the coats' maps, and impostors.
     uint64_t image_bytes;
     uint64_t bone_table_bytes;
     uint64_t vertex_table_bytes;
 } PelageBakedInfo;
 
-// The figures of the whole, with the counts that the calls below go by.
+// Gives a baked model's bounds and memory, and the counts of its parts, joints, morphs, clips and LODs.
 PelageResult pelage_baked_get_info(const PelageBakedModel *baked, PelageBakedInfo *info, size_t size);
 
-// The triangles of one material, in the full mesh.
+// One part of a baked model: the triangles of the full mesh that have one material.
 typedef struct {
     size_t struct_size;
-    // The name by which fur settings find it.
+    // The material's name, by which fur settings find it.
     const char *material;
-    // What grooming guessed, a line each.
+    // What baking guessed about the part's coat, in words, with a line for each guess.
     const char *guesses;
     uint32_t triangles;
-    // How many of them get shells.
+    // How many of the part's triangles get shells.
     uint32_t furred_triangles;
-    // Its longest strands. Zero if it is bare.
+    // The length of the part's longest strands, as a share of the model's size. Zero if it has no fur.
     float fur_length;
 } PelagePartInfo;
 
-// One of its `part_count` parts.
+// Describes one part. `index` must be below `part_count`. The strings last as long as `baked`.
 PelageResult pelage_baked_get_part(const PelageBakedModel *baked,
                                    uint32_t index,
                                    PelagePartInfo *info,
                                    size_t size);
 
-// One joint. Parents come before their children.
+// One joint of a baked model. Parents come before their children.
 typedef struct {
     size_t struct_size;
     const char *name;
-    // An index, or `PELAGE_NONE`.
+    // The index of the joint's parent, or `PELAGE_NONE` for a root.
     uint32_t parent;
 } PelageJointInfo;
 
-// One of its `joint_count` joints.
+// Describes one joint. `index` must be below `joint_count`. The name lasts as long as `baked`.
 PelageResult pelage_baked_get_joint(const PelageBakedModel *baked,
                                     uint32_t index,
                                     PelageJointInfo *info,
                                     size_t size);
 
-// One clip.
+// One clip of a baked model.
 typedef struct {
     size_t struct_size;
+    // The clip's name, which may be empty.
     const char *name;
+    // The clip's length.
     float seconds;
-    // How far it carries the root over the ground, in model space.
+    // How far the clip carries the root over the ground, in model space. Zero if it stays in place.
     float travel[3];
 } PelageClipInfo;
 
-// One of its `clip_count` clips.
+// Describes one clip. `index` must be below `clip_count`. The name lasts as long as `baked`.
 PelageResult pelage_baked_get_clip(const PelageBakedModel *baked,
                                    uint32_t index,
                                    PelageClipInfo *info,
                                    size_t size);
 
-// One level of detail. The first is the full mesh.
+// One LOD of a baked model. LOD 0 is the full mesh, and each that follows is coarser.
 typedef struct {
     size_t struct_size;
     uint32_t vertices;
     uint32_t triangles;
-    // The mean distance of its outline, or its markings, from the full mesh's.
+    // The mean distance of the LOD's outline, or its markings, from the full mesh's, as a share of the
+    // model's size.
     float error;
-    // Zero if it has no vertex table.
+    // The size of the LOD's vertex table, or zero if it has none.
     uint64_t vertex_table_bytes;
-    // The worst error measured in its vertex table, if it has one.
+    // The worst error measured in that table, as a share of the model's size, or zero if there is no table.
     float vertex_table_error;
 } PelageLodInfo;
 
-// One of its `lod_count` LODs.
+// Describes one LOD. `index` must be below `lod_count`.
 PelageResult pelage_baked_get_lod(const PelageBakedModel *baked,
                                   uint32_t index,
                                   PelageLodInfo *info,
                                   size_t size);
 
-// The name of a morph. Past the last, it is null.
+// Gives the name of a morph, or null if `index` is past the last. The string lasts as long as `baked`.
 PelageResult pelage_baked_get_morph(const PelageBakedModel *baked, uint32_t index, const char **name);
 
-// One of the things that importing and baking skipped, repaired or doubted. Past the last, it is null.
+// Gives a warning about something that importing or baking skipped, repaired or doubted, or null if `index`
+// is past the last. The string lasts as long as `baked`.
 PelageResult pelage_baked_get_warning(const PelageBakedModel *baked, uint32_t index, const char **warning);
 
-// The index of the clip with this name. Failing an exact match, letter case is ignored, and then so
-// is a prefix such as Blender's `Armature|`.
+// Gives the index of the clip with this name. Failing an exact match, letter case is ignored, and then so is
+// a prefix such as Blender's `Armature|`. If none matches, the error lists the clips.
 PelageResult pelage_baked_find_clip(const PelageBakedModel *baked, const char *name, uint32_t *clip);
 
-// The index of the joint with this name, matched in the same way.
+// Gives the index of the joint with this name, matched as in `pelage_baked_find_clip`. If none matches, the
+// error lists the joints.
 PelageResult pelage_baked_find_joint(const PelageBakedModel *baked, const char *name, uint32_t *joint);
 
-// Each joint's transform at `seconds` into a clip, or in the default pose for `PELAGE_NONE`.
-// `joint_count` must be the model's.
+// Writes each joint's transform, relative to its parent, at `seconds` into a clip; or in the default pose if
+// `clip` is `PELAGE_NONE`. Before the clip's start and after its end, the end poses hold. `joints` must have
+// room for `joint_count` transforms, and that must be the model's number of joints.
 PelageResult pelage_baked_sample_pose(const PelageBakedModel *baked,
                                       uint32_t clip,
                                       float seconds,
@@ -1389,12 +1576,14 @@ PelageResult pelage_baked_sample_pose(const PelageBakedModel *baked,
 
 // ---- Bytes ------------------------------------------------------------------------------------------------
 
-// For a resolver: adds a copy of `size` bytes.
+// Appends a copy of `size` bytes. A resolver calls this to hand a file's contents to an import.
 PelageResult pelage_bytes_append(PelageBytes *bytes, const void *data, size_t size);
 
-// Where the bytes are, until they are changed or destroyed.
+// Gives the address of the bytes, and their number. The address is valid until they are changed or
+// destroyed.
 PelageResult pelage_bytes_get(const PelageBytes *bytes, const void **data, size_t *size);
 
+// Destroys the bytes that `pelage_baked_to_bytes` gave.
 void pelage_bytes_destroy(PelageBytes *bytes);
 
 #ifdef __cplusplus

@@ -1,19 +1,23 @@
 //! Animals
+//!
+//! Spawns and moves animals, and controls what each plays and how it is drawn.
 
 use std::mem::{MaybeUninit, offset_of};
 
 use pelage::{AnimalId, Overrides, Playback, Renderer, Transform};
 
-use crate::boundary::{Enum, Result, array, fill, floats, give, give_floats, guard, optional, read};
+use crate::boundary::{
+    CEnum, Result, array, floats, guard, optional, read_struct, write_out, write_out_floats, write_struct,
+};
 use crate::detail::PelageVertexPath;
 use crate::light::PelageSh;
-use crate::renderer::{Changing, PelageAnimalId, PelageModelId, PelageRenderer};
-use crate::renderer::{animal_id, exclusive, model_id, shared};
+use crate::renderer::{PelageAnimalId, PelageModelId, PelageRenderer, RendererMut};
+use crate::renderer::{animal_id, lock_exclusive, lock_shared, model_id};
 use crate::result::{PELAGE_NONE, PelageResult};
 
 type Matrix = [[f32; 4]; 4];
 
-/// A joint's place relative to its parent.
+/// A joint's translation, rotation and scale, relative to its parent.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageTransform {
@@ -30,23 +34,26 @@ const _: () = assert!(
         && offset_of!(PelageTransform, scale) == offset_of!(Transform, scale)
 );
 
-/// What to play, and how.
+/// Which clip an animal is to play, and how.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePlayback {
     pub struct_size: usize,
+    /// The clip's index in the animal's model, as `pelage_baked_find_clip` gives it.
     pub clip: u32,
-    /// Multiplies time. A negative speed plays backwards.
+    /// The rate of playback: 1 is the clip's own, and a negative speed plays backwards.
     pub speed: f32,
-    /// The length of a cross-fade from the clip that was playing.
+    /// How long to cross-fade from the clip that was playing. Zero cuts to the new clip.
     pub fade_seconds: f32,
-    /// How far into the clip to start, if `has_start`.
+    /// How far into the clip to start. It is read only if `has_start` is set.
     pub start_seconds: f32,
-    /// Otherwise it starts at its start, or at its end when playing backwards.
+    /// Whether to start at `start_seconds`. Otherwise the clip starts at its beginning, or at its end when it
+    /// plays backwards.
     pub has_start: bool,
-    /// Otherwise it plays to its end, and holds that pose.
+    /// Whether the clip repeats. Otherwise it plays to its end, and holds that pose.
     pub looping: bool,
-    /// Takes the clip's travel out of the pose, and adds it to the animal's transform.
+    /// Whether to take the root's travel over the ground out of the pose, and add it to the animal's
+    /// transform.
     pub root_motion: bool,
 }
 
@@ -67,26 +74,33 @@ impl Default for PelagePlayback {
 
 impl From<PelagePlayback> for Playback {
     fn from(from: PelagePlayback) -> Self {
-        let start = if from.looping { Self::looping } else { Self::once };
-        let playback = start(from.clip as usize).speed(from.speed).fade(from.fade_seconds);
-        let playback = if from.has_start { playback.at(from.start_seconds) } else { playback };
-        if from.root_motion { playback.root_motion() } else { playback }
+        let clip = from.clip as usize;
+        let mut playback = if from.looping { Self::looping(clip) } else { Self::once(clip) };
+        playback = playback.speed(from.speed).fade(from.fade_seconds);
+        if from.has_start {
+            playback = playback.at(from.start_seconds);
+        }
+        if from.root_motion {
+            playback = playback.root_motion();
+        }
+        playback
     }
 }
 
-/// Choices that the host makes for one animal. `PELAGE_NONE` leaves a number to the renderer.
+/// Choices of detail that the host makes for one animal. `PELAGE_NONE` leaves a number to the renderer.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageOverrides {
     pub struct_size: usize,
-    /// From 0 for the full mesh. Past the coarsest means the coarsest.
+    /// The LOD, from 0 for the full mesh. A number past the coarsest LOD means the coarsest.
     pub lod: u32,
+    /// The vertex path. The skinning budget still holds, and a frozen animal always takes the bones path.
     pub path: MaybeUninit<PelageVertexPath>,
-    /// Up to 256.
+    /// The number of shells, up to 256.
     pub shells: u32,
-    /// Influences on each vertex: 1, 2 or 4.
+    /// The number of joints that move each vertex: 1, 2 or 4.
     pub influences: u32,
-    /// Frames from one skinning to the next, from 1 to 255.
+    /// The number of frames from one skinning to the next, from 1 to 255.
     pub update_interval_frames: u32,
     /// Whether skinning applies morphs: 0 or 1.
     pub morphs: u32,
@@ -95,65 +109,66 @@ growable!(PelagePlayback, PelageOverrides);
 
 impl Default for PelageOverrides {
     fn default() -> Self {
-        let [lod, shells, influences, update_interval_frames, morphs] = [PELAGE_NONE; 5];
         Self {
             struct_size: 0,
-            lod,
+            lod: PELAGE_NONE,
             path: PelageVertexPath::encode(None),
-            shells,
-            influences,
-            update_interval_frames,
-            morphs,
+            shells: PELAGE_NONE,
+            influences: PELAGE_NONE,
+            update_interval_frames: PELAGE_NONE,
+            morphs: PELAGE_NONE,
         }
     }
 }
 
-fn change(
-    renderer: Changing<'_>,
+/// Runs the body of a call that changes one animal, with the renderer locked.
+fn change_animal(
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     body: impl FnOnce(&mut Renderer, AnimalId) -> Result,
 ) -> PelageResult {
-    guard(|| body(&mut *exclusive(renderer)?, animal_id(animal)?))
+    guard(|| body(&mut *lock_exclusive(renderer)?, animal_id(animal)?))
 }
 
-/// Adds an animal, in its model's default pose. The matrix is affine, and may mirror or scale unevenly.
+/// Adds an animal in its model's default pose, and gives its id. The matrix must be affine, and may mirror or
+/// scale unevenly.
 /// cbindgen:ptrs-as-arrays=[[world_from_model;16]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_spawn(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     model: PelageModelId,
     world_from_model: *const f32,
     animal: Option<&mut PelageAnimalId>,
 ) -> PelageResult {
-    give(animal, || {
+    write_out(animal, || {
         // SAFETY: the caller vouches for the matrix.
         let matrix: Matrix = unsafe { floats(world_from_model, "world_from_model") }?;
-        Ok(exclusive(renderer)?.spawn(model_id(model)?, matrix)?.to_bits())
+        Ok(lock_exclusive(renderer)?.spawn(model_id(model)?, matrix)?.to_bits())
     })
 }
 
-/// Removes an animal. Frames in flight still draw it.
+/// Removes an animal, whose id is then stale. Frames in flight still draw it.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_despawn(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.despawn(animal)?))
+pub extern "C" fn pelage_despawn(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.despawn(animal)?))
 }
 
-/// Moves an animal.
+/// Moves an animal, from the next frame on. The matrix must be affine, and may mirror or scale unevenly.
 /// cbindgen:ptrs-as-arrays=[[world_from_model;16]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_transform(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     world_from_model: *const f32,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| {
+    change_animal(renderer, animal, |renderer, animal| {
         // SAFETY: the caller vouches for the matrix.
-        Ok(renderer
-            .set_transform(animal, unsafe { floats::<Matrix>(world_from_model, "world_from_model") }?)?)
+        let matrix: Matrix = unsafe { floats(world_from_model, "world_from_model") }?;
+        Ok(renderer.set_transform(animal, matrix)?)
     })
 }
 
-/// An animal's transform, with all root motion so far.
+/// Gives an animal's transform, with all root motion so far.
 /// cbindgen:ptrs-as-arrays=[[world_from_model;16]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_transform(
@@ -162,79 +177,85 @@ pub unsafe extern "C" fn pelage_get_transform(
     world_from_model: *mut f32,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the matrix.
-    unsafe { give_floats(world_from_model, || Ok(shared(renderer)?.transform(animal_id(animal)?)?)) }
+    unsafe {
+        write_out_floats(world_from_model, || Ok(lock_shared(renderer)?.transform(animal_id(animal)?)?))
+    }
 }
 
-/// A joint's place at the latest frame's time, for attaching a prop. It is exact on every path.
+/// Gives the world transform of an animal's joint at the latest frame's time, for attaching a prop. The
+/// skeleton is posed afresh on the CPU, so the answer is exact on every vertex path and out of sight. `joint`
+/// is an index, as `pelage_baked_find_joint` gives it.
 /// cbindgen:ptrs-as-arrays=[[world_from_joint;16]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_joint_transform(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     joint: u32,
     world_from_joint: *mut f32,
 ) -> PelageResult {
-    let answer = || Ok(exclusive(renderer)?.joint_transform(animal_id(animal)?, joint as usize)?);
+    let answer = || Ok(lock_exclusive(renderer)?.joint_transform(animal_id(animal)?, joint as usize)?);
     // SAFETY: the caller vouches for the matrix.
-    unsafe { give_floats(world_from_joint, answer) }
+    unsafe { write_out_floats(world_from_joint, answer) }
 }
 
-/// Multiplies an animal's base colour. Linear.
+/// Sets the linear RGB colour by which an animal's base colour is multiplied.
 /// cbindgen:ptrs-as-arrays=[[tint;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_tint(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     tint: *const f32,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| {
+    change_animal(renderer, animal, |renderer, animal| {
         // SAFETY: the caller vouches for the colour.
         Ok(renderer.set_tint(animal, unsafe { floats::<[f32; 3]>(tint, "tint") }?)?)
     })
 }
 
-/// Multiplies the length of an animal's fur, by 0 to 16.
+/// Sets the factor, from 0 to 16, by which the length of an animal's fur is multiplied.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_fur_scale(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     scale: f32,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.set_fur_scale(animal, scale)?))
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.set_fur_scale(animal, scale)?))
 }
 
-/// Lights an animal by SH of its own, in place of the probes or the frame's. Null stops that.
+/// Gives an animal ambient light of its own, in place of the probe grid's or the frame's. A null `ambient`
+/// takes it away again.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_ambient(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     ambient: Option<&PelageSh>,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| {
+    change_animal(renderer, animal, |renderer, animal| {
         Ok(renderer.set_ambient(animal, ambient.map(|&sh| sh.into()))?)
     })
 }
 
-/// Sets up overrides that leave every choice to the renderer.
+/// Initialises overrides that leave every choice to the renderer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_overrides_init(overrides: *mut PelageOverrides, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(overrides, size, || Ok(Default::default())) }
+    unsafe { write_struct(overrides, size, || Ok(Default::default())) }
 }
 
-/// Takes some choices of detail out of the renderer's hands. Any override rules out an impostor.
+/// Replaces an animal's overrides. An animal with any override is never drawn as an impostor.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_overrides(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     overrides: *const PelageOverrides,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| {
+    change_animal(renderer, animal, |renderer, animal| {
         // SAFETY: the caller vouches for the struct.
-        let (from, path) = unsafe { read(overrides).and_then(|from| Ok((from, Enum::decode(from.path)?))) }?;
+        let from = unsafe { read_struct(overrides) }?;
         let mut overrides = Overrides::default();
         overrides.lod = optional(from.lod);
-        overrides.path = path;
+        // SAFETY: in a valid struct, the enum holds an integer.
+        overrides.path = unsafe { CEnum::decode(from.path) }?;
         overrides.shells = optional(from.shells);
         overrides.influences = optional(from.influences);
         overrides.update_interval_frames = optional(from.update_interval_frames);
@@ -243,7 +264,7 @@ pub unsafe extern "C" fn pelage_set_overrides(
     })
 }
 
-/// Sets up the looping of a clip, at its own speed and with no fade.
+/// Initialises a playback that loops `clip` at its own speed, with no fade and no root motion.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_playback_init(
     playback: *mut PelagePlayback,
@@ -251,61 +272,70 @@ pub unsafe extern "C" fn pelage_playback_init(
     clip: u32,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(playback, size, || Ok(PelagePlayback { clip, ..Default::default() })) }
+    unsafe { write_struct(playback, size, || Ok(PelagePlayback { clip, ..Default::default() })) }
 }
 
-/// Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
+/// Starts a clip on an animal. This thaws the animal, and takes over from any pose that the host supplied.
+/// Fails if the model has no such clip, the fade is negative, or the speed is past a million.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_play(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     playback: *const PelagePlayback,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    change(renderer, animal, |renderer, animal| Ok(renderer.play(animal, unsafe { read(playback) }?.into())?))
+    change_animal(renderer, animal, |renderer, animal| {
+        Ok(renderer.play(animal, unsafe { read_struct(playback) }?.into())?)
+    })
 }
 
 /// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_paused(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     paused: bool,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.set_paused(animal, paused)?))
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.set_paused(animal, paused)?))
 }
 
-/// Jumps to a time in the clip, with no events and no root motion for what is skipped.
+/// Jumps to a time in an animal's clip, with no events and no root motion for what is skipped.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_seek(renderer: Changing<'_>, animal: PelageAnimalId, seconds: f32) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.seek(animal, seconds)?))
+pub extern "C" fn pelage_seek(
+    renderer: RendererMut<'_>,
+    animal: PelageAnimalId,
+    seconds: f32,
+) -> PelageResult {
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.seek(animal, seconds)?))
 }
 
-/// Changes the speed of playback, from where it is.
+/// Changes the speed of an animal's clip, from the time that it has reached. A negative speed plays
+/// backwards.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_speed(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     speed: f32,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.set_speed(animal, speed)?))
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.set_speed(animal, speed)?))
 }
 
-/// How far into its clip an animal is.
+/// Gives how far into its clip an animal is, in seconds.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_get_clip_time(
     renderer: Option<&PelageRenderer>,
     animal: PelageAnimalId,
     seconds: Option<&mut f32>,
 ) -> PelageResult {
-    give(seconds, || Ok(shared(renderer)?.clip_time(animal_id(animal)?)?))
+    write_out(seconds, || Ok(lock_shared(renderer)?.clip_time(animal_id(animal)?)?))
 }
 
-/// Poses an animal from the host's own animation. There must be one transform for each joint, and
-/// one weight for each morph or none for the defaults.
+/// Poses an animal from the host's own animation, until the next such call, `pelage_play` or `pelage_thaw`.
+/// There must be one transform for each of the model's joints, and either one weight for each morph or none,
+/// for the default weights. Fails if a count is wrong or a rotation is zero, or as `pelage_freeze` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_pose(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     joints: *const PelageTransform,
     joint_count: usize,
@@ -313,34 +343,36 @@ pub unsafe extern "C" fn pelage_set_pose(
     morph_count: usize,
 ) -> PelageResult {
     // SAFETY: the caller vouches for both arrays, and the two transforms have one layout.
-    change(renderer, animal, |renderer, animal| unsafe {
+    change_animal(renderer, animal, |renderer, animal| unsafe {
         let weights = array(morph_weights, morph_count, "morph_weights")?;
         Ok(renderer.set_pose(animal, array(joints, joint_count, "joints")?, weights)?)
     })
 }
 
-/// Keeps an animal in its present pose, which is uploaded once and never skinned by compute.
+/// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails if the
+/// renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_freeze(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.freeze(animal)?))
+pub extern "C" fn pelage_freeze(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.freeze(animal)?))
 }
 
-/// `pelage_set_pose` with the default morph weights, and `pelage_freeze`, in one.
+/// Freezes an animal in the given pose: `pelage_set_pose` with the default morph weights, and then
+/// `pelage_freeze`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_freeze_in(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     joints: *const PelageTransform,
     joint_count: usize,
 ) -> PelageResult {
-    change(renderer, animal, |renderer, animal| {
+    change_animal(renderer, animal, |renderer, animal| {
         // SAFETY: the caller vouches for the array, and the two transforms have one layout.
         Ok(renderer.freeze_in(animal, unsafe { array(joints, joint_count, "joints") }?)?)
     })
 }
 
-/// Hands a frozen or posed animal back to its clip, where that left off.
+/// Returns a frozen or host-posed animal to its clip, where that left off.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_thaw(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    change(renderer, animal, |renderer, animal| Ok(renderer.thaw(animal)?))
+pub extern "C" fn pelage_thaw(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
+    change_animal(renderer, animal, |renderer, animal| Ok(renderer.thaw(animal)?))
 }

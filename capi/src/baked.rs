@@ -1,4 +1,6 @@
 //! Baking, and .pelage files
+//!
+//! Turns a model into the form that the renderer draws, and reads and writes that form.
 
 use std::ffi::{c_char, c_void};
 use std::mem::MaybeUninit;
@@ -7,59 +9,66 @@ use std::sync::Arc;
 
 use pelage::{BakeOptions, BakeProgress, BakedModel, PartInfo, VertexTables};
 
-use crate::boundary::{Enum, Result, Texts, User, array, create, destroy, fill, give, guard};
-use crate::boundary::{read_optional, read_path};
+use crate::boundary::{
+    CEnum, Result, StringPool, UserData, array, create, destroy, guard, write_out, write_struct,
+};
+use crate::boundary::{read_optional_struct, read_path};
 use crate::bytes::PelageBytes;
 use crate::fur::PelageFur;
 use crate::model::PelageModel;
 use crate::result::PelageResult;
 
-/// A model that is ready to draw. It never changes, so threads may share it.
+/// A model that is ready to draw, with its LODs, coats, baked clips and impostors. It never changes, so
+/// threads may share it.
 pub struct PelageBakedModel {
     pub(crate) model: BakedModel,
-    pub(crate) texts: Texts,
+    pub(crate) strings: StringPool,
     pub(crate) parts: Vec<PartInfo>,
 }
 
 impl From<BakedModel> for PelageBakedModel {
     fn from(model: BakedModel) -> Self {
-        Self { parts: model.parts(), model, texts: Texts::default() }
+        Self { parts: model.parts(), model, strings: StringPool::default() }
     }
 }
 
-/// Which LODs have every vertex of every frame baked.
+/// Which LODs get a vertex table: every vertex's posed position in every frame of every clip. A table takes
+/// memory, and spares far animals their skinning.
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelageVertexTables {
-    /// As far as memory allows: small LODs, and any on which the clips' morphs would show.
+    /// Small LODs, and any on which the clips' morphs would show, as far as memory allows.
     Auto = 0,
-    /// Every LOD, or as many as fit the limit, coarsest first.
+    /// Every LOD, or as many as fit `vertex_table_bytes`, coarsest first.
     All = 1,
+    /// No LOD.
     None = 2,
 }
-meanings!(PelageVertexTables => VertexTables: Auto, All, None);
+c_enum!(PelageVertexTables => VertexTables: Auto, All, None);
 
-/// Hears of each stage of a bake as it starts, on the calling thread. `done` rises from 0 to 1.
+/// The host's function that is told of each stage of a bake as it starts, on the calling thread. `stage` is a
+/// static string for the user, and `done` is roughly the share of the work done, from 0 to 1.
 pub type PelageProgressFn = Option<unsafe extern "C" fn(user: *mut c_void, stage: *const c_char, done: f32)>;
 
-/// Choices for a bake. It is optional in every call.
+/// The choices for a bake. Every call that takes these options accepts null for the defaults.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageBakeOptions {
     pub struct_size: usize,
-    /// Null takes each material's coat from the model's file, or else the default coat.
+    /// The fur to grow. Null takes each material's coat from the model, or else the default coat.
     pub fur: *const PelageFur,
     pub vertex_tables: MaybeUninit<PelageVertexTables>,
-    /// With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. 0 is the full mesh.
+    /// With `PELAGE_VERTEX_TABLES_AUTO`, further LODs that get a vertex table. LOD 0 is the full mesh.
     pub also_lods: *const u32,
     pub also_lod_count: usize,
-    /// The most that all vertex tables may take together. Up to 128 MiB, they are also held to what
-    /// the rest of the model leaves of that.
+    /// The most bytes that all vertex tables may take together. If this is 128 MiB or less, the tables are
+    /// also kept to what the rest of the model leaves of 128 MiB, so that every device can draw it.
     pub vertex_table_bytes: u64,
-    /// The most that the baked model may take in memory.
+    /// The most bytes that the baked model may take in memory.
     pub max_bytes: u64,
-    /// Optional.
+    /// Called as the bake goes on. Optional.
     pub progress: PelageProgressFn,
+    /// Passed to `progress` as `user`.
     pub progress_user: *mut c_void,
 }
 growable!(PelageBakeOptions);
@@ -81,16 +90,21 @@ impl Default for PelageBakeOptions {
     }
 }
 
+/// Converts the options, or returns the defaults if they are null.
+///
 /// # Safety
 ///
 /// `options` must be null or valid, with all that it points to, until the result is dropped.
 unsafe fn read_options(options: *const PelageBakeOptions) -> Result<BakeOptions> {
     // SAFETY: as the caller promises.
-    let (from, fur, tables, also) = unsafe {
-        let from = read_optional(options)?.unwrap_or_default();
-        let also: &[u32] = array(from.also_lods, from.also_lod_count, "also_lods")?;
-        (from, from.fur.as_ref(), Enum::decode(from.vertex_tables)?, also)
-    };
+    let from = unsafe { read_optional_struct(options) }?.unwrap_or_default();
+    // SAFETY: the caller vouches for the array.
+    let also: &[u32] = unsafe { array(from.also_lods, from.also_lod_count, "also_lods") }?;
+    // SAFETY: the caller vouches for the fur.
+    let fur = unsafe { from.fur.as_ref() };
+    // SAFETY: in a valid struct, the enum holds an integer.
+    let tables = unsafe { CEnum::decode(from.vertex_tables) }?;
+
     let mut options = BakeOptions::default();
     options.fur = fur.map(|fur| fur.fur.clone());
     options.vertex_tables = match tables {
@@ -102,27 +116,30 @@ unsafe fn read_options(options: *const PelageBakeOptions) -> Result<BakeOptions>
     options.vertex_table_bytes = from.vertex_table_bytes;
     options.max_bytes = from.max_bytes;
     if let Some(progress) = from.progress {
-        let user = User(from.progress_user);
+        let user = UserData(from.progress_user);
         options.progress = Some(Arc::new(move |BakeProgress { stage, done, .. }| {
             // SAFETY: the host gave this function for this use.
-            unsafe { progress(user.get(), Texts::keep_for_good(stage), done) }
+            unsafe { progress(user.get(), StringPool::intern_static(stage), done) }
         }));
     }
     Ok(options)
 }
 
-/// Sets up the default choices.
+/// Initialises bake options to their defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_bake_options_init(
     options: *mut PelageBakeOptions,
     size: usize,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(options, size, || Ok(Default::default())) }
+    unsafe { write_struct(options, size, || Ok(Default::default())) }
 }
 
-/// Grooms a model, and makes its LODs, tables and impostors. It needs no device, and uses up to eight
-/// threads. A lean library makes only the full mesh, and a warning that says so.
+/// Bakes a model: grows its coats, and makes its LODs, animation tables and impostors. Destroy the result
+/// with `pelage_baked_destroy`. Baking needs no device, and uses up to eight threads. A library built without
+/// LODs makes only the full mesh, and a warning that says so. Fails with `PELAGE_ERROR_DATA` if a pose
+/// overflows, the clips would take hours, or the result would be past `max_bytes`; and with
+/// `PELAGE_ERROR_ARGUMENT` if the vertex tables that were asked for do not fit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_model_bake(
     model: Option<&PelageModel>,
@@ -130,25 +147,28 @@ pub unsafe extern "C" fn pelage_model_bake(
     baked: Option<&mut *mut PelageBakedModel>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    create(baked, || Ok(need!(model).model.bake_with(&unsafe { read_options(options) }?)?.into()))
+    create(baked, || Ok(non_null!(model).model.bake_with(&unsafe { read_options(options) }?)?.into()))
 }
 
+/// Destroys a baked model. A renderer to which it was added goes on drawing it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_destroy(baked: Option<Box<PelageBakedModel>>) {
     destroy(baked);
 }
 
-/// The same model in other fur, made quickly enough to follow a slider.
+/// Creates a copy of a baked model in other fur, quickly enough to follow a slider. Destroy it with
+/// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_with_fur(
     original: Option<&PelageBakedModel>,
     fur: Option<&PelageFur>,
     baked: Option<&mut *mut PelageBakedModel>,
 ) -> PelageResult {
-    create(baked, || Ok(need!(original).model.with_fur(&need!(fur).fur)?.into()))
+    create(baked, || Ok(non_null!(original).model.with_fur(&non_null!(fur).fur)?.into()))
 }
 
-/// The same model, with the vertex tables that `options` asks for. Its other choices are ignored.
+/// Creates a copy of a baked model with the vertex tables that `options` asks for; the other options are
+/// ignored. Destroy it with `pelage_baked_destroy`. Fails if the tables that were asked for do not fit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_with_vertex_tables(
     original: Option<&PelageBakedModel>,
@@ -158,11 +178,11 @@ pub unsafe extern "C" fn pelage_baked_with_vertex_tables(
     create(baked, || {
         // SAFETY: the caller vouches for the struct.
         let BakeOptions { vertex_tables, vertex_table_bytes, .. } = unsafe { read_options(options) }?;
-        Ok(need!(original).model.with_vertex_tables(vertex_tables, vertex_table_bytes)?.into())
+        Ok(non_null!(original).model.with_vertex_tables(vertex_tables, vertex_table_bytes)?.into())
     })
 }
 
-/// Whether the first eight or more bytes of a file begin a `.pelage` file.
+/// Gives whether `data` is the start of a `.pelage` file. The first eight bytes are enough to tell.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_is_pelage_file(
     data: *const c_void,
@@ -170,10 +190,12 @@ pub unsafe extern "C" fn pelage_is_pelage_file(
     answer: Option<&mut bool>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the data.
-    give(answer, || Ok(BakedModel::is_pelage(unsafe { array(data, size, "data") }?)))
+    write_out(answer, || Ok(BakedModel::is_pelage(unsafe { array(data, size, "data") }?)))
 }
 
-/// Reads a `.pelage` file. Everything in it is checked, so it may come from anywhere.
+/// Reads a baked model from a `.pelage` file. Destroy it with `pelage_baked_destroy`. Everything in the file
+/// is checked, so it may come from anywhere. Fails with `PELAGE_ERROR_IO` if it cannot be read, and with
+/// `PELAGE_ERROR_DATA` if it is another kind of file, is damaged, or is of a newer version of the format.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_open(
     path: *const c_char,
@@ -183,7 +205,7 @@ pub unsafe extern "C" fn pelage_baked_open(
     create(baked, || Ok(BakedModel::open(unsafe { read_path(path) }?)?.into()))
 }
 
-/// Reads a `.pelage` file from memory.
+/// Does what `pelage_baked_open` does, with a file of `size` bytes in memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_from_bytes(
     data: *const c_void,
@@ -194,21 +216,23 @@ pub unsafe extern "C" fn pelage_baked_from_bytes(
     create(baked, || Ok(BakedModel::from_bytes(unsafe { array(data, size, "data") }?)?.into()))
 }
 
-/// Writes a `.pelage` file. A failure leaves any old file whole.
+/// Writes a baked model to a `.pelage` file. Fails with `PELAGE_ERROR_IO` if it cannot be written, and leaves
+/// any old file whole.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_save(
     baked: Option<&PelageBakedModel>,
     path: *const c_char,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
-    guard(|| Ok(need!(baked).model.save(unsafe { read_path(path) }?)?))
+    guard(|| Ok(non_null!(baked).model.save(unsafe { read_path(path) }?)?))
 }
 
-/// Writes a `.pelage` file to memory.
+/// Writes a baked model's `.pelage` file to memory. Read it with `pelage_bytes_get`, and destroy it with
+/// `pelage_bytes_destroy`.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_to_bytes(
     baked: Option<&PelageBakedModel>,
     bytes: Option<&mut *mut PelageBytes>,
 ) -> PelageResult {
-    create(bytes, || Ok(PelageBytes(need!(baked).model.to_bytes())))
+    create(bytes, || Ok(PelageBytes(non_null!(baked).model.to_bytes())))
 }

@@ -1,44 +1,47 @@
 //! Quality and detail
+//!
+//! Converts the settings that trade image quality for time, to and from `pelage::Detail`.
 
 use std::mem::MaybeUninit;
 use std::time::Duration;
 
 use pelage::{DebugColours, Detail, Quality, VertexPath};
 
-use crate::boundary::{Enum, Result, duration, fill, guard, optional, read};
-use crate::renderer::{Changing, PelageRenderer, exclusive, shared};
+use crate::boundary::{CEnum, Result, duration, guard, optional, read_struct, write_struct};
+use crate::renderer::{PelageRenderer, RendererMut, lock_exclusive, lock_shared};
 use crate::result::{PELAGE_NONE, PelageResult};
 
-/// A starting point for detail.
+/// A preset of the detail settings. The last two are yardsticks, which exist to be compared against.
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelageQuality {
-    /// For phones.
+    /// For phones: few shells and no fins.
     Low = 0,
+    /// Between low and high.
     Medium = 1,
-    /// For desktops.
+    /// For desktops. This is the default.
     High = 2,
-    /// A yardstick: the published shell method.
+    /// The yardstick for speed: the published shell method, on the full mesh.
     Classic = 3,
-    /// A yardstick: the full mesh and 256 thin shells.
+    /// The yardstick for looks: the full mesh and 256 thin shells.
     Reference = 4,
 }
-meanings!(PelageQuality => Quality: Low, Medium, High, Classic, Reference);
+c_enum!(PelageQuality => Quality: Low, Medium, High, Classic, Reference);
 
-/// Where an animal's vertices come from.
+/// How an animal's vertices are posed on the GPU.
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelageVertexPath {
-    /// The renderer chooses, by size on screen.
+    /// The renderer chooses, by the animal's size on screen.
     Auto = 0,
-    /// Skinned once by a compute shader, however many shells, views and passes draw it.
+    /// A compute shader skins the vertices once, however many shells, views and passes draw them.
     Skinned = 1,
-    /// Skinned in the vertex shader, from baked or stored matrices.
+    /// The vertex shader skins them, with joint matrices from a baked clip or a stored pose.
     Bones = 2,
-    /// Read from baked vertices.
+    /// The vertex shader reads them, already posed, from a baked vertex table.
     Vertices = 3,
 }
-meanings!(PelageVertexPath => Option<VertexPath> {
+c_enum!(PelageVertexPath => Option<VertexPath> {
     Auto => None,
     Skinned => Some(VertexPath::Skinned),
     Bones => Some(VertexPath::Bones),
@@ -49,46 +52,58 @@ meanings!(PelageVertexPath => Option<VertexPath> {
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelageDebugColours {
+    /// The animals' own colours.
     Off = 0,
+    /// Red for the full mesh, through the spectrum for coarser LODs; white for impostors.
     Lod = 1,
+    /// Grey for no shells, then blue through to red at eight or more.
     Shells = 2,
+    /// The vertex path: red for skinned, green for bones, blue for vertices, yellow for frozen; white for
+    /// impostors.
     Path = 3,
+    /// Joints for each vertex: red for four, green for two, blue for one; white where nothing is skinned.
     Influences = 4,
+    /// Green for a fresh pose, through to red for one that is eight frames old.
     Staleness = 5,
+    /// Every fragment adds light, with no depth test: red for a few, yellow for 50, white for 200.
     Overdraw = 6,
+    /// World-space normals.
     Normals = 7,
+    /// The animals' own colours, with a ring for each culling sphere.
     Bounds = 8,
 }
-meanings!(PelageDebugColours => DebugColours:
+c_enum!(PelageDebugColours => DebugColours:
     Off, Lod, Shells, Path, Influences, Staleness, Overdraw, Normals, Bounds);
 
-/// How much detail to spend. Sizes are in pixels across the diagonal of an animal's bounds.
+/// The settings that trade image quality for time. An animal's size is the number of pixels across the
+/// diagonal of its bounds, in the view that sees it largest.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageDetail {
     pub struct_size: usize,
-    /// The quality that these settings started from. The yardsticks draw in ways of their own.
+    /// The preset that these settings started from. The two yardsticks also draw in ways of their own.
     pub quality: MaybeUninit<PelageQuality>,
-    /// How far a LOD may move the outline on average, in pixels. Fewer influences and baked animation
-    /// may move a vertex five times as far.
+    /// How far a LOD may move the outline on average, in pixels. Skinning with fewer joints for each vertex,
+    /// and baked animation, may move a vertex five times as far.
     pub error_pixels: f32,
-    /// Animals this large are skinned by compute, if the budget allows.
+    /// Animals of at least this size are skinned by compute, if `skinning_budget` allows.
     pub skinned_pixels: f32,
-    /// Animals this large are lit for each pixel, and show strands.
+    /// Animals of at least this size are lit for each pixel, and show strands.
     pub near_pixels: f32,
-    /// Animals smaller than this are impostors. Zero for none.
+    /// Animals below this size are drawn as impostors. Zero turns impostors off.
     pub impostor_pixels: f32,
     /// The most shells on one animal, up to 256.
     pub max_shells: u32,
     /// Whether large animals get fins, which show single hairs along the outline.
     pub fins: bool,
-    /// The path for every animal that can take it.
+    /// The vertex path for every animal that can take it.
     pub path: MaybeUninit<PelageVertexPath>,
     /// The most vertices that compute skins in a frame.
     pub skinning_budget: u32,
-    /// The most vertices shaded in one view, or `PELAGE_NONE`. Detail drops to fit.
+    /// The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
     pub max_shaded_vertices: u32,
-    /// Unless zero, lowers the budget until skinning takes this long. It needs timestamps.
+    /// A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
+    /// takes this long. It needs `timestamps` in the device context.
     pub skinning_seconds: f64,
     pub debug: MaybeUninit<PelageDebugColours>,
 }
@@ -126,26 +141,26 @@ impl PelageDetail {
     /// Its enums must hold integers.
     pub(crate) unsafe fn to_rust(self) -> Result<Detail> {
         // SAFETY: as the caller promises.
-        let (quality, path, debug) =
-            unsafe { (Enum::decode(self.quality)?, Enum::decode(self.path)?, Enum::decode(self.debug)?) };
-        let mut detail = Detail::new(quality);
+        let mut detail = Detail::new(unsafe { CEnum::decode(self.quality) }?);
         detail.error_pixels = self.error_pixels;
         detail.skinned_pixels = self.skinned_pixels;
         detail.near_pixels = self.near_pixels;
         detail.impostor_pixels = self.impostor_pixels;
         detail.max_shells = self.max_shells;
         detail.fins = self.fins;
-        detail.path = path;
+        // SAFETY: as the caller promises.
+        detail.path = unsafe { CEnum::decode(self.path) }?;
         detail.skinning_budget = self.skinning_budget;
         detail.max_shaded_vertices = optional(self.max_shaded_vertices);
         detail.skinning_time =
             Some(duration(self.skinning_seconds, "skinning_seconds")?).filter(|time| !time.is_zero());
-        detail.debug = debug;
+        // SAFETY: as the caller promises.
+        detail.debug = unsafe { CEnum::decode(self.debug) }?;
         Ok(detail)
     }
 }
 
-/// Sets up the settings of a quality.
+/// Initialises detail settings to the preset `quality`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_detail_init(
     detail: *mut PelageDetail,
@@ -153,10 +168,10 @@ pub unsafe extern "C" fn pelage_detail_init(
     quality: MaybeUninit<PelageQuality>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct, and passed an integer.
-    unsafe { fill(detail, size, || Ok(Detail::new(Enum::decode(quality)?).into())) }
+    unsafe { write_struct(detail, size, || Ok(Detail::new(CEnum::decode(quality)?).into())) }
 }
 
-/// The settings in force.
+/// Gives the renderer's current detail settings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_detail(
     renderer: Option<&PelageRenderer>,
@@ -164,16 +179,16 @@ pub unsafe extern "C" fn pelage_get_detail(
     size: usize,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(detail, size, || Ok(shared(renderer)?.detail().into())) }
+    unsafe { write_struct(detail, size, || Ok(lock_shared(renderer)?.detail().into())) }
 }
 
-/// Changes the settings. A change of debug colours, of fins, or to or from a yardstick compiles
-/// pipelines, the first time. It ends the prepared frame.
+/// Changes the renderer's detail settings. A change of debug colours, of fins, or to or from a yardstick
+/// compiles pipelines the first time; any other change is free. This call ends the prepared frame.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_detail(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     detail: *const PelageDetail,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    guard(|| Ok(exclusive(renderer)?.set_detail(unsafe { read(detail)?.to_rust() }?)?))
+    guard(|| Ok(lock_exclusive(renderer)?.set_detail(unsafe { read_struct(detail)?.to_rust() }?)?))
 }

@@ -1,4 +1,6 @@
 //! The host's device
+//!
+//! Turns the host's Vulkan handles and allocator callbacks into a `pelage::DeviceContext`.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::sync::Arc;
@@ -6,49 +8,52 @@ use std::sync::Arc;
 use ash::vk;
 use pelage::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 
-use crate::boundary::{Enum, Failure, Result, User, c_string, fill};
+use crate::boundary::{CEnum, Failure, Result, UserData, c_string, write_struct};
 use crate::result::PelageResult;
 
-/// What a piece of memory is for.
+/// Who reads and writes an allocation, which decides the memory type that it needs.
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelageMemoryUse {
-    /// Only the device touches it.
+    /// Only the GPU touches the memory.
     Device = 0,
-    /// The host writes it and the device reads it. It must be mapped and host-coherent.
+    /// The CPU writes the memory and the GPU reads it. It must be mapped and host-coherent.
     Upload = 1,
-    /// The device writes it and the host reads it. It must be mapped and host-coherent.
+    /// The GPU writes the memory and the CPU reads it. It must be mapped and host-coherent.
     Readback = 2,
 }
-meanings!(PelageMemoryUse => MemoryUse: Device, Upload, Readback);
+c_enum!(PelageMemoryUse => MemoryUse: Device, Upload, Readback);
 
-/// Memory that the renderer needs for one buffer or image.
+/// The renderer's request to the host's allocator, for the memory of one buffer or image.
 #[repr(C)]
 pub struct PelageAllocationRequest {
     pub struct_size: usize,
-    /// For the host's memory reports. It lasts until the callback returns.
+    /// What the memory is for, for the host's memory reports. The string lasts until the callback returns.
     pub name: *const c_char,
+    /// The size, alignment and memory types that Vulkan requires.
     pub requirements: vk::MemoryRequirements,
     pub usage: PelageMemoryUse,
-    /// It is for a buffer, and not for an optimally tiled image.
+    /// True if the memory is for a buffer, and false if it is for an optimally tiled image.
     pub linear: bool,
 }
 
-/// Memory that the host has handed out.
+/// A range of device memory that the host's allocator has handed to the renderer.
 #[repr(C)]
 #[derive(Default)]
 pub struct PelageAllocation {
-    /// The block that it lies in.
+    /// The block that the allocation lies in.
     pub memory: vk::DeviceMemory,
-    /// Its start in that block.
+    /// Where the allocation starts in that block, in bytes.
     pub offset: u64,
-    /// Its own first byte, or null for `PELAGE_MEMORY_USE_DEVICE`.
+    /// The CPU address of the allocation's own first byte, or null for `PELAGE_MEMORY_USE_DEVICE`. It must
+    /// stay mapped until the allocation is freed.
     pub mapped: *mut c_void,
-    /// Whatever the host needs in order to free it, such as a `VmaAllocation`.
+    /// Whatever the host needs in order to free the allocation, such as a `VmaAllocation`.
     pub tag: u64,
 }
 
-/// Finds memory that meets a request, and overlaps no other. The renderer binds it.
+/// The host's function that finds memory which meets `request` and overlaps no live allocation. It fills in
+/// `allocation` and returns `VK_SUCCESS`, or returns the error. The renderer binds the memory.
 pub type PelageAllocateFn = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
@@ -57,59 +62,66 @@ pub type PelageAllocateFn = Option<
     ) -> vk::Result,
 >;
 
-/// Takes back an allocation, which the device has finished with.
+/// The host's function that takes back an allocation. The GPU has finished with it by then.
 pub type PelageFreeFn = Option<unsafe extern "C" fn(user: *mut c_void, allocation: *const PelageAllocation)>;
 
+/// A `PFN_vkGetInstanceProcAddr` that may be null. The header uses Vulkan's own name for it.
 pub type GetInstanceProcAddr = Option<vk::PFN_vkGetInstanceProcAddr>;
 
-/// The host's Vulkan device, and what it has enabled. All of it must outlive the renderer, which
-/// needs Vulkan 1.1 and no optional feature or extension.
+/// The host's Vulkan device, and what the host has enabled on it. The host keeps owning every handle, and
+/// each must outlive the renderer. The renderer needs Vulkan 1.1, and no optional feature or extension.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct PelageDeviceContext {
     pub struct_size: usize,
-    /// Every Vulkan function is found through this: the library links to no loader.
+    /// The function through which every other Vulkan function is found: the library links to no loader.
     pub get_instance_proc_addr: GetInstanceProcAddr,
     pub instance: vk::Instance,
     pub physical_device: vk::PhysicalDevice,
     pub device: vk::Device,
-    /// Used for every pipeline, unless null.
+    /// The cache with which every pipeline is compiled. Optional.
     pub pipeline_cache: vk::PipelineCache,
-    /// The graphics family and the compute family, if updates go to a queue of another family than
-    /// draws. Everything is then shared between the two. Otherwise leave them equal.
+    /// The index of the graphics queue family and then of the compute family, if updates go to a queue of
+    /// another family than draws. Every buffer and image is then shared between the two. Otherwise leave the
+    /// two numbers equal.
     pub queue_families: [u32; 2],
-    /// `VK_EXT_debug_utils` is enabled, so objects get names and phases get labels.
+    /// Set this if `VK_EXT_debug_utils` is enabled. Objects then get names, and phases of a frame get labels.
     pub debug_utils: bool,
-    /// Every queue that the renderer's commands go to supports timestamps, so phases are timed.
+    /// Set this if every queue that the renderer's commands go to supports timestamps. `pelage_get_stats`
+    /// then reports GPU times.
     pub timestamps: bool,
-    /// The host's allocator: give both functions or neither. They run inside calls that change the
-    /// renderer. Without them, the renderer allocates blocks of 8 MiB.
+    /// The host's allocator: give both functions or neither. They run only inside calls that create, change
+    /// or destroy the renderer. Without them, the renderer allocates its own blocks of 8 MiB.
     pub allocate_memory: PelageAllocateFn,
     pub free_memory: PelageFreeFn,
+    /// Passed to both allocator functions as `user`.
     pub allocator_user: *mut c_void,
 }
 growable!(PelageDeviceContext);
 
-/// Sets up a context with no handles, and nothing optional enabled.
+/// Initialises a context with null handles, and nothing optional enabled.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_device_context_init(
     context: *mut PelageDeviceContext,
     size: usize,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(context, size, || Ok(Default::default())) }
+    unsafe { write_struct(context, size, || Ok(Default::default())) }
 }
 
 impl PelageDeviceContext {
-    /// Loads the device's functions, and lends them to `body`.
+    /// Loads the device's functions, and lends the resulting context to `body`.
     ///
     /// # Safety
     ///
     /// Each handle and function must be null or valid.
-    pub(crate) unsafe fn with<T>(&self, body: impl FnOnce(&DeviceContext<'_>) -> Result<T>) -> Result<T> {
+    pub(crate) unsafe fn with_rust_context<T>(
+        &self,
+        body: impl FnOnce(&DeviceContext<'_>) -> Result<T>,
+    ) -> Result<T> {
         use vk::Handle;
         let Self { get_instance_proc_addr, instance, physical_device, device, .. } = *self;
-        let get_instance_proc_addr = need!(get_instance_proc_addr);
+        let get_instance_proc_addr = non_null!(get_instance_proc_addr);
         let handles = [
             ("instance", instance.as_raw()),
             ("physical_device", physical_device.as_raw()),
@@ -129,22 +141,21 @@ impl PelageDeviceContext {
             return Err(Failure::argument("`debug_utils` is set, and VK_EXT_debug_utils is not enabled"));
         }
 
-        // SAFETY: the caller vouches for the function and both handles.
-        let (instance, device) = unsafe {
-            let instance = ash::Instance::load(&ash::StaticFn { get_instance_proc_addr }, instance);
-            let device = ash::Device::load(instance.fp_v1_0(), device);
-            (instance, device)
-        };
+        // SAFETY: the caller vouches for the function and the instance.
+        let instance = unsafe { ash::Instance::load(&ash::StaticFn { get_instance_proc_addr }, instance) };
+        // SAFETY: the caller vouches for the device.
+        let device = unsafe { ash::Device::load(instance.fp_v1_0(), device) };
         let mut context = DeviceContext::new(&instance, physical_device, &device);
         context.debug_utils = self.debug_utils;
         context.timestamps = self.timestamps;
         context.pipeline_cache = self.pipeline_cache;
         context.queue_families = Some(self.queue_families).filter(|[graphics, compute]| graphics != compute);
-        let (allocate, free) = (self.allocate_memory, self.free_memory);
+        let allocate = self.allocate_memory;
+        let free = self.free_memory;
         context.allocator = match (allocate, free) {
             (None, None) => None,
             (Some(_), Some(_)) => {
-                Some(Arc::new(HostAllocator { allocate, free, user: User(self.allocator_user) }))
+                Some(Arc::new(HostAllocator { allocate, free, user: UserData(self.allocator_user) }))
             }
             _ => return Err(Failure::argument("give both `allocate_memory` and `free_memory`, or neither")),
         };
@@ -152,10 +163,11 @@ impl PelageDeviceContext {
     }
 }
 
+/// The host's two callbacks, as the renderer's [`Allocator`].
 struct HostAllocator {
     allocate: PelageAllocateFn,
     free: PelageFreeFn,
-    user: User,
+    user: UserData,
 }
 
 // SAFETY: the header holds the host to this trait's contract.
@@ -167,7 +179,7 @@ unsafe impl Allocator for HostAllocator {
             struct_size: size_of::<PelageAllocationRequest>(),
             name: name.as_ptr(),
             requirements: request.requirements,
-            usage: PelageMemoryUse::of(request.usage),
+            usage: PelageMemoryUse::variant_of(request.usage),
             linear: request.linear,
         };
         let mut made = PelageAllocation::default();

@@ -1,4 +1,7 @@
 //! Preparing and recording a frame
+//!
+//! C has no frame object. `pelage_prepare` plans a frame inside the renderer, and each recording call looks
+//! that frame up again.
 
 use std::ptr::null;
 use std::sync::PoisonError;
@@ -8,41 +11,44 @@ use std::time::Duration;
 use ash::vk;
 use pelage::{Cascade, Frame, FrameInput, Light, PointLight, ShadowMap, Sun, View};
 
-use crate::boundary::{Failure, Growable, Result, duration, fill, guard, read, read_all, read_optional};
+use crate::boundary::{
+    Failure, Growable, Result, duration, guard, read_optional_struct, read_struct, read_structs, write_struct,
+};
 use crate::light::PelageSh;
-use crate::renderer::{Changing, PelagePassId, PelageRenderer, exclusive, pass_id, shared};
+use crate::renderer::{PelagePassId, PelageRenderer, RendererMut, lock_exclusive, lock_shared, pass_id};
 use crate::result::PelageResult;
 use crate::view::{PelagePointLight, PelageShadowMap, PelageView};
 
-/// What the host says of each frame. Light is linear, in units of the host's choosing.
+/// What the host tells the renderer about each frame. Light is linear RGB, in units of the host's choosing.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageFrameInput {
     pub struct_size: usize,
     /// This frame's number. Numbers start at 1 or more and rise, by any step.
     pub number: u64,
-    /// The latest frame that the GPU has finished, with all before it; or 0 for none. Its memory is
-    /// reused, so too high a number corrupts frames in flight.
+    /// The number of the latest frame that the GPU has finished, along with all before it; or 0 for none.
+    /// That frame's memory is reused, so too high a number corrupts frames in flight.
     pub completed: u64,
-    /// The time since the frame before.
+    /// The time since the frame before, by which every animal's clock advances.
     pub dt_seconds: f64,
-    /// Up to 16. An animal is skinned once, at the detail of the view that sees it largest.
+    /// Up to 16 views. An animal is skinned once for all, at the detail of the view that sees it largest.
     pub views: *const PelageView,
     pub view_count: usize,
-    /// For animals that have no probes and no SH of their own.
+    /// The ambient light, for animals that have neither a probe grid nor ambient light of their own.
     pub ambient: PelageSh,
-    /// Towards the sun, in world space, of any length.
+    /// The direction towards the sun, in world space. It need not be of unit length.
     pub sun_direction: [f32; 3],
-    /// A white matt surface that faces the sun shows this over pi.
+    /// The sun's illuminance. A white matt surface that faces the sun shows this divided by pi.
     pub sun_illuminance: [f32; 3],
-    /// Up to four.
+    /// Up to four point lights.
     pub point_lights: *const PelagePointLight,
     pub point_light_count: usize,
-    /// The sun's shadows. Optional.
+    /// The sun's shadow map. Optional.
     pub shadow_map: *const PelageShadowMap,
-    /// The way the wind blows. At a length of one it bends an upright strand about 45 degrees.
+    /// The way the wind blows, in world space. At a length of one it bends an upright strand about 45
+    /// degrees.
     pub wind_force: [f32; 3],
-    /// How much gusts add and take away: 0 is steady, and 1 runs from calm to double.
+    /// How much gusts add to the wind and take away: 0 is steady, and 1 runs from calm to double.
     pub gustiness: f32,
     /// The distance from one gust to the next, in world units.
     pub gust_length: f32,
@@ -78,17 +84,19 @@ impl Default for PelageFrameInput {
     }
 }
 
-/// A frame's arrays as Rust needs them, kept so that preparing allocates nothing.
+/// A frame's arrays in their Rust types. They are kept between frames so that preparing allocates nothing.
 #[derive(Default)]
 pub(crate) struct Scratch {
     views: Vec<View>,
-    points: Vec<PointLight>,
+    point_lights: Vec<PointLight>,
     cascades: Vec<Cascade>,
 }
 
+/// Replaces the contents of `into` with the Rust counterparts of an array of C structs.
+///
 /// # Safety
 ///
-/// As [`read_all`].
+/// As [`read_structs`].
 unsafe fn convert<C: Growable + Default, R: From<C>>(
     start: *const C,
     count: usize,
@@ -96,13 +104,15 @@ unsafe fn convert<C: Growable + Default, R: From<C>>(
 ) -> Result<&[R]> {
     into.clear();
     // SAFETY: as the caller promises.
-    for item in unsafe { read_all(start, count) } {
+    for item in unsafe { read_structs(start, count) } {
         into.push(item?.into());
     }
     Ok(into)
 }
 
 impl PelageFrameInput {
+    /// Converts the input, with its arrays in `scratch`.
+    ///
     /// # Safety
     ///
     /// Its pointers must be null or valid.
@@ -110,12 +120,13 @@ impl PelageFrameInput {
         let mut light = Light::new(self.ambient.into(), Sun::new(self.sun_direction, self.sun_illuminance));
         // SAFETY: as the caller promises.
         let views = unsafe {
-            light.point_lights = convert(self.point_lights, self.point_light_count, &mut scratch.points)?;
-            if let Some(map) = read_optional(self.shadow_map)? {
+            light.point_lights =
+                convert(self.point_lights, self.point_light_count, &mut scratch.point_lights)?;
+            if let Some(map) = read_optional_struct(self.shadow_map)? {
                 let cascades = convert(map.cascades, map.cascade_count, &mut scratch.cascades)?;
-                let shadow =
-                    light.shadow_map.insert(ShadowMap::new(map.image_view, map.layout, map.size, cascades));
-                shadow.reversed_depth = map.reversed_depth;
+                let mut shadow_map = ShadowMap::new(map.image_view, map.layout, map.size, cascades);
+                shadow_map.reversed_depth = map.reversed_depth;
+                light.shadow_map = Some(shadow_map);
             }
             convert(self.views, self.view_count, &mut scratch.views)?
         };
@@ -131,57 +142,67 @@ impl PelageFrameInput {
     }
 }
 
+/// Runs the body of a recording call on the prepared frame, or fails if there is none.
 fn record(
     renderer: Option<&PelageRenderer>,
     commands: vk::CommandBuffer,
     body: impl FnOnce(Frame<'_>) -> pelage::Result<()>,
 ) -> PelageResult {
-    const ENDED: &str = "there is no frame to record: call pelage_prepare, after any call that ends a frame";
+    const NO_FRAME: &str =
+        "there is no frame to record: call pelage_prepare, after any call that ends a frame";
     guard(|| {
-        let (renderer, PelageRenderer { refused, .. }) = (shared(renderer)?, need!(renderer));
+        let PelageRenderer { input_refused, .. } = non_null!(renderer);
+        let renderer = lock_shared(renderer)?;
         if commands == vk::CommandBuffer::null() {
             return Err(Failure::null("commands"));
         }
-        let frame = renderer.frame().filter(|_| !refused.load(Ordering::Relaxed));
-        Ok(body(frame.ok_or_else(|| Failure::new(PelageResult::ErrorState, ENDED))?)?)
+        let frame = renderer.frame().filter(|_| !input_refused.load(Ordering::Relaxed));
+        Ok(body(frame.ok_or_else(|| Failure::new(PelageResult::ErrorState, NO_FRAME))?)?)
     })
 }
 
-/// Sets up a frame in even white light, with no views, no sun, no wind, and gravity along -Y.
+/// Initialises a frame's input with even white light, no views, no sun, no wind, and gravity along -Y.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_frame_input_init(input: *mut PelageFrameInput, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(input, size, || Ok(Default::default())) }
+    unsafe { write_struct(input, size, || Ok(Default::default())) }
 }
 
-/// Moves time on, and plans a frame. That can be recorded until the next `pelage_prepare`, even a
-/// failed one, or a call that says that it ends the frame. Changes to animals show in the next.
+/// Advances time and plans a frame: what each view sees, at what detail, and which animals to skin. This
+/// makes the "prepared frame", which the `pelage_record_` calls record. It lasts until the next
+/// `pelage_prepare`, even one that fails, or until a call whose description says that it ends the prepared
+/// frame. Changes made to animals meanwhile show in the next frame.
+///
+/// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order. After `PELAGE_ERROR_OUT_OF_MEMORY`,
+/// time may have advanced. After any error there is nothing to record.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_prepare(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     input: *const PelageFrameInput,
 ) -> PelageResult {
     guard(|| {
-        let (mut renderer, PelageRenderer { scratch, refused, .. }) = (exclusive(renderer)?, need!(renderer));
+        let PelageRenderer { scratch, input_refused, .. } = non_null!(renderer);
+        let mut renderer = lock_exclusive(renderer)?;
         let mut scratch = scratch.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: the caller vouches for the struct, and for what it points to.
-        let input = unsafe { read(input).and_then(|input| input.to_rust(&mut scratch)) };
-        refused.store(input.is_err(), Ordering::Relaxed);
+        let input = unsafe { read_struct(input).and_then(|input| input.to_rust(&mut scratch)) };
+        input_refused.store(input.is_err(), Ordering::Relaxed);
         renderer.prepare(&input?)?;
         Ok(())
     })
 }
 
-/// Says that the latest frame was recorded but will never be submitted, so that the next one does
-/// its uploads and skinning. Its number may be used again. It ends the prepared frame.
+/// Tells the renderer that the latest frame was recorded but will never be submitted, so that the next frame
+/// does its uploads and skinning instead. Its number may be used again. This call ends the prepared frame.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_discard_frame(renderer: Changing<'_>) -> PelageResult {
-    guard(|| exclusive(renderer).map(|mut renderer| renderer.discard_frame()))
+pub extern "C" fn pelage_discard_frame(renderer: RendererMut<'_>) -> PelageResult {
+    guard(|| lock_exclusive(renderer).map(|mut renderer| renderer.discard_frame()))
 }
 
-/// Records uploads and skinning, with their barriers, outside a render pass, for a queue with
-/// graphics and compute. Submit them once, after the frame before and ahead of this frame's draws.
-/// A second call records nothing.
+/// Records the prepared frame's uploads and skinning, with their barriers. `commands` must be outside a
+/// render pass, and for a queue with graphics and compute. Submit it once, after the frame before and ahead
+/// of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE` if there is no
+/// prepared frame, as does every `pelage_record_` call.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_updates(
     renderer: Option<&PelageRenderer>,
@@ -194,8 +215,10 @@ pub unsafe extern "C" fn pelage_record_updates(
     })
 }
 
-/// As `pelage_record_updates`, for another queue. Semaphores must do the ordering: this submission
-/// waits for the draws of the frame before, and this frame's draws wait for it.
+/// Does what `pelage_record_updates` does, for another queue than the draws'. The host's semaphores must do
+/// the ordering: this submission waits for the draws of the frame before, at the transfer and compute stages,
+/// and this frame's draws wait for it, at all stages. A queue of another family must be named in the device
+/// context's `queue_families`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_updates_for_compute_queue(
     renderer: Option<&PelageRenderer>,
@@ -208,10 +231,11 @@ pub unsafe extern "C" fn pelage_record_updates_for_compute_queue(
     })
 }
 
-/// Records the bodies and then the shells of the view with this index, inside a pass that is as
-/// `pass` was described. They must run at most once, after this frame's updates and before the next
-/// frame's. The pipeline, descriptor sets 0 to 2, push constants, index buffer, viewport and scissor
-/// are left changed.
+/// Records the bodies and then the shells that one view sees. `view` is an index into the frame's `views`,
+/// and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
+/// once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
+/// sets 0 to 2, push constants, index buffer, viewport and scissor changed. Fails if there is no such view,
+/// or if a motion pass is given a view with no history.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_draws(
     renderer: Option<&PelageRenderer>,
@@ -223,7 +247,8 @@ pub unsafe extern "C" fn pelage_record_draws(
     record(renderer, commands, |frame| unsafe { frame.record_draws(commands, view as usize, pass_id(pass)?) })
 }
 
-/// The opaque half of `pelage_record_draws`. It belongs among the host's opaque draws.
+/// Records the opaque half of `pelage_record_draws`, under the same rules: bodies and impostors. It belongs
+/// among the host's opaque draws.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_bodies(
     renderer: Option<&PelageRenderer>,
@@ -237,7 +262,8 @@ pub unsafe extern "C" fn pelage_record_bodies(
     })
 }
 
-/// The blended half of `pelage_record_draws`. It belongs after everything opaque, the sky included.
+/// Records the blended half of `pelage_record_draws`, under the same rules: shells, fins and blended parts.
+/// It belongs after everything opaque, the sky included. Only a colour pass has any.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_shells(
     renderer: Option<&PelageRenderer>,

@@ -1,4 +1,7 @@
-//! Importing files. A lean library answers these with PELAGE_ERROR_UNSUPPORTED
+//! Importing files. Without the importer, these give PELAGE_ERROR_UNSUPPORTED
+//!
+//! Reads glTF models, fur settings and panoramas. Every build exports these functions, so that one header
+//! serves all.
 
 use std::ffi::{c_char, c_void};
 #[cfg(feature = "import")]
@@ -8,15 +11,15 @@ use std::{ffi::CString, io, sync::Arc};
 use pelage::{Environment, ImportOptions};
 use pelage::{Fur, Model};
 
-use crate::boundary::{Result, Texts, array, c_string, create, destroy, fill, give, guard};
-use crate::boundary::{User, read_optional, read_path, text};
+use crate::boundary::{Result, StringPool, array, c_string, create, destroy, guard, write_out, write_struct};
+use crate::boundary::{UserData, read_optional_struct, read_path, text};
 use crate::bytes::PelageBytes;
 use crate::fur::PelageFur;
 use crate::light::PelageSh;
 use crate::model::{PelageLimits, PelageModel, PelageRange};
 use crate::result::PelageResult;
 
-/// The body of a call that needs the importer.
+/// Wraps the body of a call that needs the importer in a closure. Without the importer, the closure fails.
 macro_rules! importing {
     ($($body:tt)*) => {
         std::cfg_select! {
@@ -26,14 +29,18 @@ macro_rules! importing {
     };
 }
 
-/// Gives a file's contents by `pelage_bytes_append`, or returns false if there is no such file.
+/// The host's function that supplies a file which a model or settings refer to. It adds the file's contents
+/// to `contents` by `pelage_bytes_append` and returns true, or returns false if there is no such file. The
+/// library owns `contents`. `uri` is percent-decoded, and may be anything that the file says, so check it.
 pub type PelageResolveFn =
     Option<unsafe extern "C" fn(user: *mut c_void, uri: *const c_char, contents: *mut PelageBytes) -> bool>;
 
-/// Hears the path of a file that is about to be read.
+/// The host's function that is told the path of a file which is about to be read from disk. The string lasts
+/// until the function returns.
 pub type PelageFileFn = Option<unsafe extern "C" fn(user: *mut c_void, path: *const c_char)>;
 
-/// Where a file's other files may come from, and how large it may be. It is optional in every call.
+/// Where an import may find the other files that it needs, and how large the result may be. Every call that
+/// takes these options accepts null for the defaults.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct PelageImportOptions {
@@ -41,49 +48,57 @@ pub struct PelageImportOptions {
     /// A folder under which buffers may lie, as well as under the model's own. For a file in memory,
     /// the folder that its URIs are relative to. Optional.
     pub root: *const c_char,
-    /// Optional.
+    /// The most that the file may hold. Null means the default limits.
     pub limits: *const PelageLimits,
-    /// Asked for every URI but `data:` ones, in place of the file system, before the call returns.
+    /// Called for every URI but `data:` ones, in place of the file system, before the import returns.
+    /// Optional.
     pub resolve: PelageResolveFn,
+    /// Passed to `resolve` as `user`.
     pub resolve_user: *mut c_void,
-    /// Told of each file that is read from disk, the first included. Optional.
+    /// Called for each file that is read from disk, the first included, so that a build system can track
+    /// them. Optional.
     pub on_read: PelageFileFn,
+    /// Passed to `on_read` as `user`.
     pub on_read_user: *mut c_void,
 }
 
-/// An equirectangular panorama of linear radiance.
+/// An environment map: an equirectangular panorama of linear radiance.
 pub struct PelageEnvironment(#[cfg(feature = "import")] Environment);
 
-/// What an environment holds.
+/// An environment's size in texels, its texels, and its light.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageEnvironmentInfo {
     pub struct_size: usize,
     pub width: u32,
     pub height: u32,
-    /// Three floats a texel, row by row from the top. They last as long as the environment.
+    /// Three floats of linear RGB for each texel, row by row from the top. They last as long as the
+    /// environment.
     pub texels: *const f32,
-    /// All of its light, as ambient light.
+    /// The whole panorama's light, as ambient light.
     pub sh: PelageSh,
 }
 growable!(PelageImportOptions, PelageEnvironmentInfo);
 
+/// Converts the options, or returns the defaults if they are null.
+///
 /// # Safety
 ///
 /// `options` must be null or valid, with all that it points to, until the result is dropped.
 #[cfg(feature = "import")]
 unsafe fn read_options(options: *const PelageImportOptions) -> Result<ImportOptions> {
-    let mut read = ImportOptions::default();
     // SAFETY: as the caller promises.
-    let options = unsafe {
-        let options = read_optional(options)?.unwrap_or_default();
-        read.root = (!options.root.is_null()).then(|| read_path(options.root)).transpose()?.map(Into::into);
-        read.limits = read_optional(options.limits)?.unwrap_or_default().into();
-        options
-    };
+    let options = unsafe { read_optional_struct(options) }?.unwrap_or_default();
+    let mut converted = ImportOptions::default();
+    if !options.root.is_null() {
+        // SAFETY: as the caller promises.
+        converted.root = Some(unsafe { read_path(options.root) }?.into());
+    }
+    // SAFETY: as the caller promises.
+    converted.limits = unsafe { read_optional_struct(options.limits) }?.unwrap_or_default().into();
     if let Some(resolve) = options.resolve {
-        let user = User(options.resolve_user);
-        read.resolver = Some(Arc::new(move |uri| {
+        let user = UserData(options.resolve_user);
+        converted.resolver = Some(Arc::new(move |uri| {
             let mut contents = PelageBytes(Vec::new());
             // SAFETY: the host gave this function for this use, and both arguments outlive the call.
             let found = unsafe { resolve(user.get(), c_string(uri).as_ptr(), &mut contents) };
@@ -91,27 +106,30 @@ unsafe fn read_options(options: *const PelageImportOptions) -> Result<ImportOpti
         }));
     }
     if let Some(on_read) = options.on_read {
-        let user = User(options.on_read_user);
-        read.on_read = Some(Arc::new(move |path| {
+        let user = UserData(options.on_read_user);
+        converted.on_read = Some(Arc::new(move |path| {
             let path = CString::new(path.as_os_str().as_encoded_bytes()).unwrap_or_default();
             // SAFETY: the host gave this function for this use, and the path outlives the call.
             unsafe { on_read(user.get(), path.as_ptr()) }
         }));
     }
-    Ok(read)
+    Ok(converted)
 }
 
-/// Sets up options with no root, no resolver and the default limits.
+/// Initialises import options with no root, no callbacks and the default limits.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_import_options_init(
     options: *mut PelageImportOptions,
     size: usize,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(options, size, || Ok(Default::default())) }
+    unsafe { write_struct(options, size, || Ok(Default::default())) }
 }
 
-/// Imports a `.gltf`, `.glb` or `.vrm` file, told apart by content.
+/// Imports a `.gltf`, `.glb` or `.vrm` file, told apart by content. Destroy the model with
+/// `pelage_model_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+/// `PELAGE_ERROR_DATA` if it is malformed, is past a limit, requires an unsupported extension, or needs a
+/// buffer that is missing or outside its folder.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_model_open(
     path: *const c_char,
@@ -125,7 +143,8 @@ pub unsafe extern "C" fn pelage_model_open(
     create(model, answer)
 }
 
-/// Imports such a file from memory.
+/// Does what `pelage_model_open` does, with a file of `size` bytes in memory. Other files come from the
+/// options' `resolve` or `root`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_model_from_bytes(
     data: *const c_void,
@@ -140,7 +159,8 @@ pub unsafe extern "C" fn pelage_model_from_bytes(
     create(model, answer)
 }
 
-/// As `pelage_model_add_clips`, with the clips of a file, which needs no mesh.
+/// Does what `pelage_model_add_clips` does, with the clips of a glTF file, which needs no mesh. It can also
+/// fail as `pelage_model_open` does.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_model_add_clips_from(
     model: Option<&mut PelageModel>,
@@ -150,21 +170,22 @@ pub unsafe extern "C" fn pelage_model_add_clips_from(
 ) -> PelageResult {
     let answer = importing! {
         // SAFETY: the caller vouches for the string and the struct.
-        Ok(unsafe { need!(model).model.add_clips_from(read_path(path)?, &read_options(options)?) }?.into())
+        Ok(unsafe { non_null!(model).model.add_clips_from(read_path(path)?, &read_options(options)?) }?.into())
     };
-    give(clips, answer)
+    write_out(clips, answer)
 }
 
-/// The name of one of the presets. Past the last, it is null.
+/// Gives the name of one of the fur presets, or null if `index` is past the last. The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_get_preset(index: u32, name: Option<&mut *const c_char>) -> PelageResult {
     let answer = importing! {
-        Ok(Fur::PRESETS.get(index as usize).map_or(std::ptr::null(), |name| Texts::keep_for_good(name)))
+        Ok(Fur::PRESETS.get(index as usize).map_or(std::ptr::null(), |name| StringPool::intern_static(name)))
     };
-    give(name, answer)
+    write_out(name, answer)
 }
 
-/// One of the presets, in any letter case.
+/// Creates fur settings from the preset with this name, in any letter case. Destroy them with
+/// `pelage_fur_destroy`. Fails if there is no such preset.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_preset(
     name: *const c_char,
@@ -174,7 +195,10 @@ pub unsafe extern "C" fn pelage_fur_preset(
     create(fur, importing!(Ok(Fur::preset(unsafe { text(name, "name") }?)?.into())))
 }
 
-/// Reads a TOML settings file, and the maps that it names relative to itself.
+/// Reads fur settings from a TOML file, with the maps that it names relative to itself. Destroy them with
+/// `pelage_fur_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+/// `PELAGE_ERROR_DATA` if it is malformed, a key is unknown, a value is out of range, or a map cannot be
+/// read.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_open(
     path: *const c_char,
@@ -188,7 +212,8 @@ pub unsafe extern "C" fn pelage_fur_open(
     create(fur, answer)
 }
 
-/// Reads TOML settings from memory. Their maps come from the options' resolver or root.
+/// Does what `pelage_fur_open` does, with `size` bytes of TOML in memory. Maps come from the options'
+/// `resolve` or `root`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_parse(
     data: *const c_void,
@@ -203,14 +228,19 @@ pub unsafe extern "C" fn pelage_fur_parse(
     create(fur, answer)
 }
 
-/// Writes a settings file. If it exists, only the values that differ change, and its comments stay.
+/// Writes fur settings to a TOML file. If the file exists, only the values that differ change, and its
+/// comments stay. A failure leaves it whole. Fails with `PELAGE_ERROR_IO` if it cannot be read or written,
+/// and with `PELAGE_ERROR_DATA` if it holds invalid settings, or a map was set from memory or is not where
+/// its path says.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_fur_save(fur: Option<&PelageFur>, path: *const c_char) -> PelageResult {
     // SAFETY: the caller vouches for the string.
-    guard(importing!(Ok(need!(fur).fur.save(unsafe { read_path(path) }?)?)))
+    guard(importing!(Ok(non_null!(fur).fur.save(unsafe { read_path(path) }?)?)))
 }
 
-/// Reads a Radiance `.hdr` or an OpenEXR panorama.
+/// Reads an environment from a Radiance `.hdr` or an OpenEXR file. Destroy it with
+/// `pelage_environment_destroy`. Fails with `PELAGE_ERROR_IO` if the file cannot be read, and with
+/// `PELAGE_ERROR_DATA` if it is malformed, is not twice as wide as it is high, or is over 16,384 texels wide.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_environment_open(
     path: *const c_char,
@@ -220,7 +250,7 @@ pub unsafe extern "C" fn pelage_environment_open(
     create(environment, importing!(Ok(PelageEnvironment(Environment::open(unsafe { read_path(path) }?)?))))
 }
 
-/// Reads such a panorama from memory.
+/// Does what `pelage_environment_open` does, with a file of `size` bytes in memory.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_environment_from_bytes(
     data: *const c_void,
@@ -234,7 +264,7 @@ pub unsafe extern "C" fn pelage_environment_from_bytes(
     create(environment, answer)
 }
 
-/// Its size, its texels and its light.
+/// Gives an environment's size, a pointer to its texels, and its ambient light.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_environment_get_info(
     environment: Option<&PelageEnvironment>,
@@ -242,14 +272,16 @@ pub unsafe extern "C" fn pelage_environment_get_info(
     size: usize,
 ) -> PelageResult {
     let answer = importing! {
-        let PelageEnvironment(environment) = need!(environment);
-        let ([width, height], texels) = (environment.size(), environment.texels().as_ptr().cast());
+        let PelageEnvironment(environment) = non_null!(environment);
+        let [width, height] = environment.size();
+        let texels = environment.texels().as_ptr().cast();
         Ok(PelageEnvironmentInfo { struct_size: size, width, height, texels, sh: environment.sh().into() })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
+/// Destroys an environment, and with it its texels.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_environment_destroy(environment: Option<Box<PelageEnvironment>>) {
     destroy(environment);

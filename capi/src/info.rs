@@ -1,4 +1,6 @@
 //! What a baked model holds
+//!
+//! Reports a baked model's counts, names, errors and memory, and samples its clips.
 
 use std::ffi::c_char;
 
@@ -6,88 +8,95 @@ use pelage::{ClipInfo, Transform};
 
 use crate::animals::PelageTransform;
 use crate::baked::PelageBakedModel;
-use crate::boundary::{Failure, fill, give, guard, nth, optional_index, text};
+use crate::boundary::{Failure, guard, nth, optional_index, text, write_out, write_struct};
 use crate::result::{PELAGE_NONE, PelageResult};
 
-/// A baked model as a whole. Errors and fur lengths, here and in its pieces, are shares of `size`.
+/// The figures of a baked model as a whole. Errors and fur lengths, here and for its parts and LODs, are
+/// shares of `size`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageBakedInfo {
     pub struct_size: usize,
-    /// Of the bare mesh in the default pose.
+    /// The two corners of the box round the mesh in the default pose, without its fur, in model space.
     pub bounds_min: [f32; 3],
     pub bounds_max: [f32; 3],
-    /// The diagonal of the bounds, in model units.
+    /// The length of that box's diagonal, in model units.
     pub size: f32,
     pub part_count: u32,
     pub joint_count: u32,
     pub morph_count: u32,
     pub clip_count: u32,
     pub lod_count: u32,
-    /// The worst error measured in the bone table.
+    /// The worst error measured in the bone table, which holds the joints' matrices for every frame of every
+    /// clip.
     pub bone_table_error: f32,
-    /// About the size of its file. The rest say what of that goes to the GPU.
+    /// Roughly the size of the model's file. The four counts below are the shares of it that go to the GPU.
     pub total_bytes: u64,
+    /// The vertices, indices and morphs of every LOD.
     pub mesh_bytes: u64,
+    /// Textures, the coats' maps, and impostors.
     pub image_bytes: u64,
     pub bone_table_bytes: u64,
     pub vertex_table_bytes: u64,
 }
 
-/// The triangles of one material, in the full mesh.
+/// One part of a baked model: the triangles of the full mesh that have one material.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePartInfo {
     pub struct_size: usize,
-    /// The name by which fur settings find it.
+    /// The material's name, by which fur settings find it.
     pub material: *const c_char,
-    /// What grooming guessed, a line each.
+    /// What baking guessed about the part's coat, in words, with a line for each guess.
     pub guesses: *const c_char,
     pub triangles: u32,
-    /// How many of them get shells.
+    /// How many of the part's triangles get shells.
     pub furred_triangles: u32,
-    /// Its longest strands. Zero if it is bare.
+    /// The length of the part's longest strands, as a share of the model's size. Zero if it has no fur.
     pub fur_length: f32,
 }
 
-/// One joint. Parents come before their children.
+/// One joint of a baked model. Parents come before their children.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageJointInfo {
     pub struct_size: usize,
     pub name: *const c_char,
-    /// An index, or `PELAGE_NONE`.
+    /// The index of the joint's parent, or `PELAGE_NONE` for a root.
     pub parent: u32,
 }
 
-/// One clip.
+/// One clip of a baked model.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageClipInfo {
     pub struct_size: usize,
+    /// The clip's name, which may be empty.
     pub name: *const c_char,
+    /// The clip's length.
     pub seconds: f32,
-    /// How far it carries the root over the ground, in model space.
+    /// How far the clip carries the root over the ground, in model space. Zero if it stays in place.
     pub travel: [f32; 3],
 }
 
-/// One level of detail. The first is the full mesh.
+/// One LOD of a baked model. LOD 0 is the full mesh, and each that follows is coarser.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageLodInfo {
     pub struct_size: usize,
     pub vertices: u32,
     pub triangles: u32,
-    /// The mean distance of its outline, or its markings, from the full mesh's.
+    /// The mean distance of the LOD's outline, or its markings, from the full mesh's, as a share of the
+    /// model's size.
     pub error: f32,
-    /// Zero if it has no vertex table.
+    /// The size of the LOD's vertex table, or zero if it has none.
     pub vertex_table_bytes: u64,
-    /// The worst error measured in its vertex table, if it has one.
+    /// The worst error measured in that table, as a share of the model's size, or zero if there is no table.
     pub vertex_table_error: f32,
 }
 growable!(PelageBakedInfo, PelagePartInfo, PelageJointInfo, PelageClipInfo, PelageLodInfo);
 
-/// The figures of the whole, with the counts that the calls below go by.
+/// Gives a baked model's bounds and memory, and the counts of its parts, joints, morphs, clips and LODs.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_info(
     baked: Option<&PelageBakedModel>,
@@ -95,8 +104,9 @@ pub unsafe extern "C" fn pelage_baked_get_info(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let PelageBakedModel { model, parts, .. } = need!(baked);
-        let (bounds, memory) = (model.bounds(), model.memory());
+        let PelageBakedModel { model, parts, .. } = non_null!(baked);
+        let bounds = model.bounds();
+        let memory = model.memory();
         Ok(PelageBakedInfo {
             struct_size: size,
             bounds_min: bounds.min,
@@ -116,10 +126,10 @@ pub unsafe extern "C" fn pelage_baked_get_info(
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
-/// One of its `part_count` parts.
+/// Describes one part. `index` must be below `part_count`. The strings last as long as `baked`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_part(
     baked: Option<&PelageBakedModel>,
@@ -128,22 +138,22 @@ pub unsafe extern "C" fn pelage_baked_get_part(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let baked = need!(baked);
+        let baked = non_null!(baked);
         let part = nth(&baked.parts, index, "part")?;
         Ok(PelagePartInfo {
             struct_size: size,
-            material: baked.texts.keep(&part.material),
-            guesses: baked.texts.keep(&part.guesses.join("\n")),
+            material: baked.strings.intern(&part.material),
+            guesses: baked.strings.intern(&part.guesses.join("\n")),
             triangles: part.triangles as u32,
             furred_triangles: part.furred_triangles as u32,
             fur_length: part.fur_length,
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
-/// One of its `joint_count` joints.
+/// Describes one joint. `index` must be below `joint_count`. The name lasts as long as `baked`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_joint(
     baked: Option<&PelageBakedModel>,
@@ -152,16 +162,16 @@ pub unsafe extern "C" fn pelage_baked_get_joint(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let PelageBakedModel { model, texts, .. } = need!(baked);
+        let PelageBakedModel { model, strings, .. } = non_null!(baked);
         let (name, parent) = nth(model.joint_names().zip(model.joint_parents()), index, "joint")?;
         let parent = parent.map_or(PELAGE_NONE, |parent| parent as u32);
-        Ok(PelageJointInfo { struct_size: size, name: texts.keep(name), parent })
+        Ok(PelageJointInfo { struct_size: size, name: strings.intern(name), parent })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
-/// One of its `clip_count` clips.
+/// Describes one clip. `index` must be below `clip_count`. The name lasts as long as `baked`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_clip(
     baked: Option<&PelageBakedModel>,
@@ -170,15 +180,15 @@ pub unsafe extern "C" fn pelage_baked_get_clip(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let baked = need!(baked);
+        let baked = non_null!(baked);
         let ClipInfo { name, seconds, travel, .. } = nth(baked.model.clips(), index, "clip")?;
-        Ok(PelageClipInfo { struct_size: size, name: baked.texts.keep(name), seconds, travel })
+        Ok(PelageClipInfo { struct_size: size, name: baked.strings.intern(name), seconds, travel })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
-/// One of its `lod_count` LODs.
+/// Describes one LOD. `index` must be below `lod_count`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_lod(
     baked: Option<&PelageBakedModel>,
@@ -187,7 +197,7 @@ pub unsafe extern "C" fn pelage_baked_get_lod(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let lod = nth(need!(baked).model.lods(), index, "LOD")?;
+        let lod = nth(non_null!(baked).model.lods(), index, "LOD")?;
         Ok(PelageLodInfo {
             struct_size: size,
             vertices: lod.vertices as u32,
@@ -198,37 +208,38 @@ pub unsafe extern "C" fn pelage_baked_get_lod(
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
-/// The name of a morph. Past the last, it is null.
+/// Gives the name of a morph, or null if `index` is past the last. The string lasts as long as `baked`.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_get_morph(
     baked: Option<&PelageBakedModel>,
     index: u32,
     name: Option<&mut *const c_char>,
 ) -> PelageResult {
-    give(name, || {
-        let PelageBakedModel { model, texts, .. } = need!(baked);
-        Ok(texts.keep_optional(model.morph_names().nth(index as usize)))
+    write_out(name, || {
+        let PelageBakedModel { model, strings, .. } = non_null!(baked);
+        Ok(strings.intern_optional(model.morph_names().nth(index as usize)))
     })
 }
 
-/// One of the things that importing and baking skipped, repaired or doubted. Past the last, it is null.
+/// Gives a warning about something that importing or baking skipped, repaired or doubted, or null if `index`
+/// is past the last. The string lasts as long as `baked`.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_get_warning(
     baked: Option<&PelageBakedModel>,
     index: u32,
     warning: Option<&mut *const c_char>,
 ) -> PelageResult {
-    give(warning, || {
-        let PelageBakedModel { model, texts, .. } = need!(baked);
-        Ok(texts.keep_optional(model.warnings().get(index as usize)))
+    write_out(warning, || {
+        let PelageBakedModel { model, strings, .. } = non_null!(baked);
+        Ok(strings.intern_optional(model.warnings().get(index as usize)))
     })
 }
 
-/// The index of the clip with this name. Failing an exact match, letter case is ignored, and then so
-/// is a prefix such as Blender's `Armature|`.
+/// Gives the index of the clip with this name. Failing an exact match, letter case is ignored, and then so is
+/// a prefix such as Blender's `Armature|`. If none matches, the error lists the clips.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_find_clip(
     baked: Option<&PelageBakedModel>,
@@ -236,10 +247,11 @@ pub unsafe extern "C" fn pelage_baked_find_clip(
     clip: Option<&mut u32>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
-    give(clip, || Ok(need!(baked).model.find_clip(unsafe { text(name, "name") }?)? as u32))
+    write_out(clip, || Ok(non_null!(baked).model.find_clip(unsafe { text(name, "name") }?)? as u32))
 }
 
-/// The index of the joint with this name, matched in the same way.
+/// Gives the index of the joint with this name, matched as in `pelage_baked_find_clip`. If none matches, the
+/// error lists the joints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_find_joint(
     baked: Option<&PelageBakedModel>,
@@ -247,11 +259,12 @@ pub unsafe extern "C" fn pelage_baked_find_joint(
     joint: Option<&mut u32>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
-    give(joint, || Ok(need!(baked).model.find_joint(unsafe { text(name, "name") }?)? as u32))
+    write_out(joint, || Ok(non_null!(baked).model.find_joint(unsafe { text(name, "name") }?)? as u32))
 }
 
-/// Each joint's transform at `seconds` into a clip, or in the default pose for `PELAGE_NONE`.
-/// `joint_count` must be the model's.
+/// Writes each joint's transform, relative to its parent, at `seconds` into a clip; or in the default pose if
+/// `clip` is `PELAGE_NONE`. Before the clip's start and after its end, the end poses hold. `joints` must have
+/// room for `joint_count` transforms, and that must be the model's number of joints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_sample_pose(
     baked: Option<&PelageBakedModel>,
@@ -261,13 +274,13 @@ pub unsafe extern "C" fn pelage_baked_sample_pose(
     joint_count: usize,
 ) -> PelageResult {
     guard(|| {
-        let pose = need!(baked).model.sample_pose(optional_index(clip), seconds)?;
+        let pose = non_null!(baked).model.sample_pose(optional_index(clip), seconds)?;
         let joints = std::ptr::NonNull::new(joints.cast::<Transform>());
         if joint_count != pose.len() {
             return Err(Failure::argument(format!("the model has {} joints, not {joint_count}", pose.len())));
         }
         // SAFETY: the caller vouches for room for them, and the two transforms have one layout.
-        unsafe { need!(joints).as_ptr().copy_from_nonoverlapping(pose.as_ptr(), joint_count) };
+        unsafe { non_null!(joints).as_ptr().copy_from_nonoverlapping(pose.as_ptr(), joint_count) };
         Ok(())
     })
 }

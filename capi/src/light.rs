@@ -1,18 +1,20 @@
 //! Ambient light
+//!
+//! Makes spherical harmonics from colours and panoramas, and grids of them for light that varies with place.
 
 use pelage::{ProbeGrid, Sh};
 
-use crate::boundary::{array, create, destroy, floats, give, give_floats, guard, image};
-use crate::renderer::{Changing, exclusive};
+use crate::boundary::{array, create, destroy, floats, guard, image, write_out, write_out_floats};
+use crate::renderer::{RendererMut, lock_exclusive};
 use crate::result::PelageResult;
 
-/// The radiance from every direction, as spherical harmonics up to band 2. To add or scale light,
-/// add or scale each number.
+/// Ambient light: the radiance from every direction, as spherical harmonics (SH) up to band 2. To add or
+/// scale light, add or scale each number.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageSh {
-    /// Linear red, green and blue of radiance, not yet convolved. The basis is real and orthonormal,
-    /// with no Condon-Shortley phase, in the order 1, y, z, x, xy, yz, 3zz - 1, xz, xx - yy.
+    /// Nine linear RGB coefficients of radiance, not yet convolved. The basis is real and orthonormal, with
+    /// no Condon-Shortley phase, in the order 1, y, z, x, xy, yz, 3zz - 1, xz, xx - yy.
     pub coefficients: [[f32; 3]; 9],
 }
 
@@ -28,18 +30,19 @@ impl From<PelageSh> for Sh {
     }
 }
 
-/// Light probes at the points of a regular grid, aligned with the world's axes.
+/// Ambient light that varies with place: SH probes on a regular grid, aligned with the world's axes.
 pub struct PelageProbeGrid(ProbeGrid);
 
-/// The same radiance from every direction. A white matt surface shows just that colour.
+/// Gives the SH of one linear RGB radiance from every direction. A white matt surface shows just that colour.
 /// cbindgen:ptrs-as-arrays=[[radiance;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_sh_uniform(radiance: *const f32, sh: Option<&mut PelageSh>) -> PelageResult {
     // SAFETY: the caller vouches for the colour.
-    give(sh, || Ok(Sh::uniform(unsafe { floats(radiance, "radiance") }?).into()))
+    write_out(sh, || Ok(Sh::uniform(unsafe { floats(radiance, "radiance") }?).into()))
 }
 
-/// A sky that runs from `horizon` up to `zenith` at +Y, and down to `ground` at -Y.
+/// Gives the SH of a sky whose linear RGB radiance runs from `horizon` up to `zenith` at +Y, and down to
+/// `ground` at -Y.
 /// cbindgen:ptrs-as-arrays=[[zenith;3], [horizon;3], [ground;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_sh_gradient(
@@ -49,14 +52,15 @@ pub unsafe extern "C" fn pelage_sh_gradient(
     sh: Option<&mut PelageSh>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the colours.
-    give(sh, || unsafe {
+    write_out(sh, || unsafe {
         Ok(Sh::gradient(floats(zenith, "zenith")?, floats(horizon, "horizon")?, floats(ground, "ground")?)
             .into())
     })
 }
 
-/// From a panorama of three floats a texel, row by row from the top. The top edge is +Y, the middle
-/// is +X, and a quarter of its width to the right of that is +Z.
+/// Gives the SH of an equirectangular panorama. `texels` holds three floats of linear radiance for each
+/// texel, row by row from the top. The top edge is +Y, the middle is +X, and a quarter of the width to the
+/// right of that is +Z. Fails if the panorama is empty.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_sh_from_equirectangular(
     width: u32,
@@ -64,13 +68,14 @@ pub unsafe extern "C" fn pelage_sh_from_equirectangular(
     texels: *const f32,
     sh: Option<&mut PelageSh>,
 ) -> PelageResult {
-    give(sh, || {
+    write_out(sh, || {
         // SAFETY: the caller vouches for the texels.
         Ok(Sh::from_equirectangular([width, height], unsafe { image(texels, width, height) }?)?.into())
     })
 }
 
-/// The irradiance on a surface that faces along `normal`. A white matt one shows this over pi.
+/// Gives the irradiance on a surface that faces along `normal`, which need not be of unit length. A white
+/// matt surface shows this divided by pi.
 /// cbindgen:ptrs-as-arrays=[[normal;3], [irradiance;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_sh_irradiance(
@@ -79,10 +84,14 @@ pub unsafe extern "C" fn pelage_sh_irradiance(
     irradiance: *mut f32,
 ) -> PelageResult {
     // SAFETY: the caller vouches for both vectors.
-    unsafe { give_floats(irradiance, || Ok(Sh::from(*need!(sh)).irradiance(floats(normal, "normal")?))) }
+    unsafe {
+        write_out_floats(irradiance, || Ok(Sh::from(*non_null!(sh)).irradiance(floats(normal, "normal")?)))
+    }
 }
 
-/// The probe at `origin + spacing * (x, y, z)` is `probes[x + counts[0] * (y + counts[1] * z)]`.
+/// Creates a grid from a copy of `probes`. Destroy it with `pelage_probe_grid_destroy`. The probe at the
+/// world position `origin + spacing * (x, y, z)` is `probes[x + counts[0] * (y + counts[1] * z)]`. Fails if a
+/// spacing is not positive, a count is zero, or `probes` does not fill the grid.
 /// cbindgen:ptrs-as-arrays=[[origin;3], [spacing;3], [counts;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_probe_grid_create(
@@ -97,17 +106,21 @@ pub unsafe extern "C" fn pelage_probe_grid_create(
     create(grid, || unsafe {
         let probes: &[PelageSh] = array(probes, probe_count, "probes")?;
         let probes: Vec<Sh> = probes.iter().map(|&probe| probe.into()).collect();
-        let (origin, spacing) = (floats(origin, "origin")?, floats(spacing, "spacing")?);
-        Ok(PelageProbeGrid(ProbeGrid::new(origin, spacing, array(counts, 1, "counts")?[0], &probes)?))
+        let origin = floats(origin, "origin")?;
+        let spacing = floats(spacing, "spacing")?;
+        let counts: [u32; 3] = array(counts, 1, "counts")?[0];
+        Ok(PelageProbeGrid(ProbeGrid::new(origin, spacing, counts, &probes)?))
     })
 }
 
+/// Destroys a probe grid. A renderer that was given the grid goes on using it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_probe_grid_destroy(grid: Option<Box<PelageProbeGrid>>) {
     destroy(grid);
 }
 
-/// The light at a position, interpolated. Outside the grid it is that at the nearest point inside.
+/// Gives a grid's light at a position in world space, interpolated trilinearly. Outside the grid it gives the
+/// light at the nearest point inside.
 /// cbindgen:ptrs-as-arrays=[[position;3]]
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_probe_grid_sample(
@@ -116,12 +129,17 @@ pub unsafe extern "C" fn pelage_probe_grid_sample(
     sh: Option<&mut PelageSh>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the position.
-    give(sh, || Ok(need!(grid).0.sample(unsafe { floats(position, "position") }?).into()))
+    write_out(sh, || Ok(non_null!(grid).0.sample(unsafe { floats(position, "position") }?).into()))
 }
 
-/// Lights each animal by a grid, in place of the frame's ambient light. Null stops that. The grid
-/// may then be destroyed.
+/// Lights each animal by a probe grid, in place of the frame's ambient light. A null `grid` stops that. The
+/// renderer keeps its own reference, so the grid may be destroyed straight away.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_set_probes(renderer: Changing<'_>, grid: Option<&PelageProbeGrid>) -> PelageResult {
-    guard(|| exclusive(renderer).map(|mut renderer| renderer.set_probes(grid.map(|grid| grid.0.clone()))))
+pub extern "C" fn pelage_set_probes(
+    renderer: RendererMut<'_>,
+    grid: Option<&PelageProbeGrid>,
+) -> PelageResult {
+    guard(|| {
+        lock_exclusive(renderer).map(|mut renderer| renderer.set_probes(grid.map(|grid| grid.0.clone())))
+    })
 }

@@ -1,50 +1,55 @@
 //! Reading a posed mesh back, for tools
+//!
+//! Asks the GPU for one animal's posed vertices, and lends them to C as plain arrays.
 
 use pelage::PosedMesh;
 
-use crate::boundary::{destroy, fill, give, guard};
-use crate::renderer::{Changing, PelageAnimalId, animal_id, exclusive};
+use crate::boundary::{destroy, guard, write_out, write_struct};
+use crate::renderer::{PelageAnimalId, RendererMut, animal_id, lock_exclusive};
 use crate::result::PelageResult;
 
-/// An animal's bare, full mesh as the GPU posed it, in model space.
+/// An animal's full mesh as the GPU posed it, without its fur, in model space.
 pub struct PelagePosedMesh(PosedMesh);
 
-/// A posed mesh's arrays, which last as long as it does.
+/// The arrays of a posed mesh. The mesh owns them, and they last until it is destroyed.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePosedMeshInfo {
     pub struct_size: usize,
+    /// The animal that was posed.
     pub animal: PelageAnimalId,
     pub vertex_count: usize,
-    /// Three floats a vertex, in each.
+    /// Positions, normals and tangents each have three floats for each vertex.
     pub positions: *const f32,
     pub normals: *const f32,
     pub tangents: *const f32,
     pub triangle_count: usize,
-    /// Three a triangle, counter-clockwise from outside.
+    /// Three vertex indices for each triangle, counter-clockwise from outside.
     pub indices: *const u32,
 }
 growable!(PelagePosedMeshInfo);
 
-/// Asks the next frame to pose an animal's full mesh, seen or not. The first call compiles pipelines.
+/// Asks the next frame to pose an animal's full mesh for `pelage_take_mesh`, whether or not any view sees it.
+/// The first call compiles pipelines.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_request_mesh(renderer: Changing<'_>, animal: PelageAnimalId) -> PelageResult {
-    guard(|| Ok(exclusive(renderer)?.request_mesh(animal_id(animal)?)?))
+pub extern "C" fn pelage_request_mesh(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
+    guard(|| Ok(lock_exclusive(renderer)?.request_mesh(animal_id(animal)?)?))
 }
 
-/// The mesh that was last asked for, if the frame that posed it is at or before `completed`; or
-/// else null. It ends the prepared frame.
+/// Gives the mesh that was last requested, if the frame that posed it is at or before `completed`. Otherwise
+/// it gives null, which is no error. `completed` must be a frame that the GPU has finished. Destroy the mesh
+/// with `pelage_posed_mesh_destroy`. This call ends the prepared frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_take_mesh(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     completed: u64,
     mesh: Option<&mut *mut PelagePosedMesh>,
 ) -> PelageResult {
     let boxed = |mesh| Box::into_raw(Box::new(PelagePosedMesh(mesh)));
-    give(mesh, || Ok(exclusive(renderer)?.take_mesh(completed).map_or(std::ptr::null_mut(), boxed)))
+    write_out(mesh, || Ok(lock_exclusive(renderer)?.take_mesh(completed).map_or(std::ptr::null_mut(), boxed)))
 }
 
-/// Where its arrays are.
+/// Gives a posed mesh's counts, and pointers to its arrays.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_posed_mesh_get_info(
     mesh: Option<&PelagePosedMesh>,
@@ -52,7 +57,7 @@ pub unsafe extern "C" fn pelage_posed_mesh_get_info(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let PelagePosedMesh(mesh) = need!(mesh);
+        let PelagePosedMesh(mesh) = non_null!(mesh);
         Ok(PelagePosedMeshInfo {
             struct_size: size,
             animal: mesh.animal.to_bits(),
@@ -65,9 +70,10 @@ pub unsafe extern "C" fn pelage_posed_mesh_get_info(
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(info, size, answer) }
+    unsafe { write_struct(info, size, answer) }
 }
 
+/// Destroys a posed mesh, and with it its arrays.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_posed_mesh_destroy(mesh: Option<Box<PelagePosedMesh>>) {
     destroy(mesh);

@@ -1,22 +1,25 @@
 //! Models
+//!
+//! The unbaked model that importing and building both give, and the limits on its size.
 
 use std::ffi::c_char;
 use std::ops::Range;
 
 use pelage::{Limits, Model};
 
-use crate::boundary::{Failure, Texts, destroy, fill, give};
+use crate::boundary::{Failure, StringPool, destroy, write_out, write_struct};
 use crate::result::PelageResult;
 
-/// An animal as its artist made it, imported or built. Bake it to draw it.
+/// A kind of animal as its artist made it: mesh, skeleton, materials and clips. It is imported or built, and
+/// must be baked before it can be drawn.
 pub struct PelageModel {
     pub(crate) model: Model,
-    texts: Texts,
+    strings: StringPool,
 }
 
 impl From<Model> for PelageModel {
     fn from(model: Model) -> Self {
-        Self { model, texts: Texts::default() }
+        Self { model, strings: StringPool::default() }
     }
 }
 
@@ -26,46 +29,38 @@ impl From<Model> for PelageModel {
 #[derive(Clone, Copy)]
 pub struct PelageLimits {
     pub struct_size: usize,
-    /// In all parts.
+    /// The most vertices, in all parts together.
     pub vertices: usize,
-    /// In all parts.
+    /// The most triangles, in all parts together.
     pub triangles: usize,
+    /// The most joints, counting the nodes that carry meshes and their ancestors.
     pub joints: usize,
-    /// Levels of the node hierarchy.
+    /// The greatest depth of the node hierarchy.
     pub nesting: usize,
+    /// The most morph weights.
     pub morphs: usize,
-    /// Texels along either side of an image.
+    /// The most texels along either side of an image.
     pub texture_side: usize,
-    /// The length of one clip.
+    /// The greatest length of one clip.
     pub clip_seconds: f32,
-    /// All that an import reads, decompresses and decodes.
+    /// The most bytes that one import may read, decompress and decode, however small its file is.
     pub import_bytes: u64,
 }
 growable!(PelageLimits);
 
 impl Default for PelageLimits {
     fn default() -> Self {
-        let Limits {
-            vertices,
-            triangles,
-            joints,
-            nesting,
-            morphs,
-            texture_side,
-            clip_seconds,
-            import_bytes,
-            ..
-        } = Limits::default();
+        let limits = Limits::default();
         Self {
             struct_size: 0,
-            vertices,
-            triangles,
-            joints,
-            nesting,
-            morphs,
-            texture_side,
-            clip_seconds,
-            import_bytes,
+            vertices: limits.vertices,
+            triangles: limits.triangles,
+            joints: limits.joints,
+            nesting: limits.nesting,
+            morphs: limits.morphs,
+            texture_side: limits.texture_side,
+            clip_seconds: limits.clip_seconds,
+            import_bytes: limits.import_bytes,
         }
     }
 }
@@ -85,7 +80,7 @@ impl From<PelageLimits> for Limits {
     }
 }
 
-/// A run of indices.
+/// A run of `count` consecutive indices, starting at `first`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageRange {
@@ -99,44 +94,50 @@ impl From<Range<usize>> for PelageRange {
     }
 }
 
-/// Sets up the default limits.
+/// Initialises limits to their defaults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_limits_init(limits: *mut PelageLimits, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(limits, size, || Ok(Default::default())) }
+    unsafe { write_struct(limits, size, || Ok(Default::default())) }
 }
 
+/// Destroys a model. Whatever was baked from it stays valid.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_model_destroy(model: Option<Box<PelageModel>>) {
     destroy(model);
 }
 
-/// Appends another model's clips, bound to this one's joints and morphs by name.
+/// Appends copies of another model's clips, bound to this one's joints and morphs by name, and gives their
+/// indices. The two skeletons' joints must use the same axes. Fails with `PELAGE_ERROR_DATA`, and changes
+/// nothing, if `other` has no clips or nothing that they move can be bound.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_model_add_clips(
     model: *mut PelageModel,
     other: *const PelageModel,
     clips: Option<&mut PelageRange>,
 ) -> PelageResult {
-    give(clips, || {
+    write_out(clips, || {
         if !model.is_null() && std::ptr::eq(model, other) {
             return Err(Failure::argument("a model cannot take clips from itself"));
         }
-        // SAFETY: the caller vouches for both models, and they are two.
-        let (model, other) = unsafe { (model.as_mut(), other.as_ref()) };
-        Ok(need!(model).model.add_clips(&need!(other).model)?.into())
+        // SAFETY: the caller vouches for the model, and it is not `other`.
+        let model = unsafe { model.as_mut() };
+        // SAFETY: the caller vouches for the other model.
+        let other = unsafe { other.as_ref() };
+        Ok(non_null!(model).model.add_clips(&non_null!(other).model)?.into())
     })
 }
 
-/// One of the things that were mended or left out in making the model. Past the last, it is null.
+/// Gives a warning about something that was repaired or left out in making the model, or null if `index` is
+/// past the last. The string lasts as long as the model.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_model_get_warning(
     model: Option<&PelageModel>,
     index: u32,
     warning: Option<&mut *const c_char>,
 ) -> PelageResult {
-    give(warning, || {
-        let PelageModel { model, texts } = need!(model);
-        Ok(texts.keep_optional(model.warnings().get(index as usize)))
+    write_out(warning, || {
+        let PelageModel { model, strings } = non_null!(model);
+        Ok(strings.intern_optional(model.warnings().get(index as usize)))
     })
 }

@@ -1,4 +1,6 @@
 //! The renderer, its passes and its models
+//!
+//! Creates the renderer, keeps C callers from using it at the same time, and adds passes and models to it.
 
 use std::mem::MaybeUninit;
 use std::sync::atomic::AtomicBool;
@@ -8,34 +10,43 @@ use ash::vk;
 use pelage::{AnimalId, Config, Error, ModelId, Pass, PassId, PassKind, PassTarget, Renderer};
 
 use crate::baked::PelageBakedModel;
-use crate::boundary::{Enum, Failure, Result, create, destroy, fill, give, guard, read, read_optional};
+use crate::boundary::{
+    CEnum, Failure, Result, create, destroy, guard, read_optional_struct, read_struct, write_out,
+    write_struct,
+};
 use crate::detail::{PelageDetail, PelageQuality};
 use crate::device::PelageDeviceContext;
 use crate::frame::Scratch;
 use crate::result::PelageResult;
 
-/// Draws a crowd into the host's command buffers. It never submits, waits or takes a queue.
+/// Holds a crowd of animals, and records the commands that draw it into the host's command buffers. It never
+/// submits, waits or takes a queue.
 pub struct PelageRenderer {
-    /// Checks at run time what the borrow checker would, and is poisoned by a panic. Never waited for.
+    /// The lock checks at run time what the borrow checker would, and a panic poisons it. No call waits for
+    /// it.
     renderer: RwLock<Renderer>,
+    /// Space for the arrays of a frame's input.
     pub(crate) scratch: Mutex<Scratch>,
-    /// The latest input never reached the renderer, whose frame is therefore an old one.
-    pub(crate) refused: AtomicBool,
+    /// Whether the latest `pelage_prepare` failed before it reached the renderer, whose frame is then an old
+    /// one.
+    pub(crate) input_refused: AtomicBool,
 }
 
 /// A renderer that the call changes: `PelageRenderer *` in the header. Only the lock can prove
 /// that the call is alone with it, so it is not `&mut`.
-pub type Changing<'a> = Option<&'a PelageRenderer>;
+pub type RendererMut<'a> = Option<&'a PelageRenderer>;
 
-pub(crate) fn shared(renderer: Option<&PelageRenderer>) -> Result<RwLockReadGuard<'_, Renderer>> {
-    need!(renderer).renderer.try_read().map_err(refusal)
+/// Borrows the renderer for reading. Fails at once if another call is changing it.
+pub(crate) fn lock_shared(renderer: Option<&PelageRenderer>) -> Result<RwLockReadGuard<'_, Renderer>> {
+    non_null!(renderer).renderer.try_read().map_err(lock_failure)
 }
 
-pub(crate) fn exclusive(renderer: Changing<'_>) -> Result<RwLockWriteGuard<'_, Renderer>> {
-    need!(renderer).renderer.try_write().map_err(refusal)
+/// Borrows the renderer for changing. Fails at once if any other call is using it.
+pub(crate) fn lock_exclusive(renderer: RendererMut<'_>) -> Result<RwLockWriteGuard<'_, Renderer>> {
+    non_null!(renderer).renderer.try_write().map_err(lock_failure)
 }
 
-fn refusal<T>(error: TryLockError<T>) -> Failure {
+fn lock_failure<T>(error: TryLockError<T>) -> Failure {
     match error {
         TryLockError::WouldBlock => Failure::new(
             PelageResult::ErrorState,
@@ -48,11 +59,11 @@ fn refusal<T>(error: TryLockError<T>) -> Failure {
     }
 }
 
-/// Names a pass of a renderer. Never zero.
+/// Identifies a pass that was added to a renderer. It is never zero.
 pub type PelagePassId = u64;
-/// Names a model of a renderer. Never zero.
+/// Identifies a model that was added to a renderer. It is never zero.
 pub type PelageModelId = u64;
-/// Names an animal of a renderer. Never zero.
+/// Identifies an animal that was spawned in a renderer. It is never zero.
 pub type PelageAnimalId = u64;
 
 pub(crate) fn pass_id(bits: PelagePassId) -> pelage::Result<PassId> {
@@ -67,20 +78,22 @@ pub(crate) fn animal_id(bits: PelageAnimalId) -> pelage::Result<AnimalId> {
     AnimalId::from_bits(bits).ok_or(Error::StaleHandle("animal"))
 }
 
-/// What is fixed when a renderer is made.
+/// The choices with which a renderer is created. Only the detail settings can be changed afterwards.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageConfig {
     pub struct_size: usize,
-    /// The settings to start with, unless `detail` is given. Changing it leaves the sizes below as they are.
+    /// The quality whose detail settings the renderer starts with, unless `detail` is given. Changing this
+    /// field leaves the sizes below as they are.
     pub quality: MaybeUninit<PelageQuality>,
-    /// Optional.
+    /// Detail settings to start with, in place of those of `quality`. Optional.
     pub detail: *const PelageDetail,
-    /// The size of the skinned buffer, at 32 bytes a vertex, and at most 128 MiB.
+    /// The size in bytes of the buffer that compute skinning writes, at 32 bytes a vertex; at most 128 MiB.
+    /// If it is full, the smallest animals use baked animation instead.
     pub skinned_bytes: usize,
-    /// The most bytes of models that one frame uploads; at least 64 KiB.
+    /// The most bytes of models that one frame uploads to the GPU; at least 64 KiB.
     pub upload_bytes_per_frame: usize,
-    /// Draws shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    /// Set this to draw shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
     pub direct_draws: bool,
 }
 
@@ -109,13 +122,12 @@ impl PelageConfig {
     /// Its enum must hold an integer, and its pointer be null or valid.
     unsafe fn to_rust(self) -> Result<Config> {
         // SAFETY: as the caller promises.
-        let mut config = unsafe {
-            let mut config = Config::new(Enum::decode(self.quality)?);
-            if let Some(detail) = read_optional(self.detail)? {
-                config.detail = detail.to_rust()?;
-            }
-            config
-        };
+        let mut config = Config::new(unsafe { CEnum::decode(self.quality) }?);
+        // SAFETY: as the caller promises.
+        if let Some(detail) = unsafe { read_optional_struct(self.detail) }? {
+            // SAFETY: in a valid struct, the enums hold integers.
+            config.detail = unsafe { detail.to_rust() }?;
+        }
         config.skinned_bytes = self.skinned_bytes;
         config.upload_bytes_per_frame = self.upload_bytes_per_frame;
         config.direct_draws = self.direct_draws;
@@ -123,7 +135,7 @@ impl PelageConfig {
     }
 }
 
-/// What a pass draws.
+/// What Pelage draws in one of the host's passes.
 #[repr(u32)]
 #[derive(Clone, Copy)]
 pub enum PelagePassKind {
@@ -136,38 +148,41 @@ pub enum PelagePassKind {
     /// the point has moved since the frame before, as a share of the viewport's width and height.
     Motion = 2,
 }
-meanings!(PelagePassKind => PassKind: Colour, Depth, Motion);
+c_enum!(PelagePassKind => PassKind: Colour, Depth, Motion);
 
-/// One of the host's passes, which may not be multiview. Give a render pass, or else the formats for
-/// dynamic rendering.
+/// Describes one of the host's passes, so that pipelines can be compiled for it. Give either a render pass or
+/// the formats for dynamic rendering, and not both. The pass may not be multiview.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePass {
     pub struct_size: usize,
-    /// It must live until the pass is removed.
+    /// The host's render pass, which must live until `pelage_remove_pass` or the renderer's destruction.
     pub render_pass: vk::RenderPass,
+    /// The index of the subpass in which Pelage draws.
     pub subpass: u32,
-    /// For dynamic rendering. An absent attachment is `VK_FORMAT_UNDEFINED`.
+    /// The attachments' formats, for dynamic rendering. An absent attachment is `VK_FORMAT_UNDEFINED`.
     pub colour_format: vk::Format,
     pub depth_format: vk::Format,
     pub stencil_format: vk::Format,
     pub kind: MaybeUninit<PelagePassKind>,
-    /// Of its attachments: from 1 to 16.
+    /// The attachments' sample count, from 1 to 16.
     pub samples: vk::SampleCountFlags,
-    /// The constant and the slope factor of the depth bias, for a shadow map.
+    /// The constant factor and then the slope factor of the depth bias, for a shadow map.
     pub depth_bias: [f32; 2],
-    /// Nearer is greater. Equal depths pass either way, so a depth pre-pass works.
+    /// Set this if nearer surfaces have greater depth. Equal depths pass the test either way, so a depth
+    /// pre-pass works.
     pub reversed_depth: bool,
-    /// The shaders encode sRGB, for a UNORM target that is shown as it is.
+    /// Set this to have the shaders encode sRGB, for a UNORM target that is shown as it is.
     pub encode_srgb: bool,
-    /// Animals take shadows from the frame's shadow map. Turn it off to save that work.
+    /// Whether animals take shadows from the frame's shadow map. Turn it off to save that work.
     pub receives_shadows: bool,
 }
 growable!(PelageConfig, PelagePass);
 
 impl Default for PelagePass {
     fn default() -> Self {
-        let (render_pass, subpass) = Default::default();
+        let render_pass = vk::RenderPass::null();
+        let subpass = 0;
         let pass = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass });
         Self {
             struct_size: 0,
@@ -201,7 +216,7 @@ impl PelagePass {
             _ => return Err(Failure::argument("a pass needs either a render pass or formats, and not both")),
         };
         // SAFETY: as the caller promises.
-        let mut pass = Pass::new(unsafe { Enum::decode(self.kind) }?, target);
+        let mut pass = Pass::new(unsafe { CEnum::decode(self.kind) }?, target);
         pass.samples = self.samples;
         pass.depth_bias = self.depth_bias;
         pass.reversed_depth = self.reversed_depth;
@@ -211,7 +226,7 @@ impl PelagePass {
     }
 }
 
-/// Sets up the settings and sizes that suit a quality.
+/// Initialises a configuration with the settings and sizes that suit `quality`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_config_init(
     config: *mut PelageConfig,
@@ -219,10 +234,12 @@ pub unsafe extern "C" fn pelage_config_init(
     quality: MaybeUninit<PelageQuality>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct, and passed an integer.
-    unsafe { fill(config, size, || Ok(Config::new(Enum::decode(quality)?).into())) }
+    unsafe { write_struct(config, size, || Ok(Config::new(CEnum::decode(quality)?).into())) }
 }
 
-/// Makes a renderer on the host's device. A null `config` means `PELAGE_QUALITY_HIGH`.
+/// Creates a renderer on the host's device. Destroy it with `pelage_renderer_destroy`. A null `config` means
+/// that of `PELAGE_QUALITY_HIGH`. Fails with `PELAGE_ERROR_UNSUPPORTED` if the device is older than Vulkan
+/// 1.1.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_renderer_create(
     context: *const PelageDeviceContext,
@@ -231,77 +248,92 @@ pub unsafe extern "C" fn pelage_renderer_create(
 ) -> PelageResult {
     // SAFETY: the caller vouches for both structs, and keeps the contract of `Renderer::new`.
     create(renderer, || unsafe {
-        let config = read_optional(config)?.unwrap_or_default().to_rust()?;
-        let renderer = read(context)?.with(|context| Ok(Renderer::new(context, config)?))?;
-        Ok(PelageRenderer { renderer: renderer.into(), scratch: Mutex::default(), refused: false.into() })
+        let config = read_optional_struct(config)?.unwrap_or_default().to_rust()?;
+        let renderer =
+            read_struct(context)?.with_rust_context(|context| Ok(Renderer::new(context, config)?))?;
+        Ok(PelageRenderer {
+            renderer: renderer.into(),
+            scratch: Mutex::default(),
+            input_refused: false.into(),
+        })
     })
 }
 
-/// The GPU must have finished every frame, or the device be lost.
+/// Destroys a renderer, with its passes, models and animals. It does not wait: the GPU must have finished
+/// every frame, or the device must be lost.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_renderer_destroy(renderer: Option<Box<PelageRenderer>>) {
     destroy(renderer);
 }
 
-/// Sets up a colour pass with one sample, ordinary depth and no bias, which receives shadows.
+/// Initialises the description of a colour pass with one sample, ordinary depth and no bias, which receives
+/// shadows. The render pass or the formats remain to be set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_pass_init(pass: *mut PelagePass, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(pass, size, || Ok(Default::default())) }
+    unsafe { write_struct(pass, size, || Ok(Default::default())) }
 }
 
-/// Describes one of the host's passes, and compiles every pipeline that it could need. The pass
-/// must have a depth attachment and, unless it is a depth pass, exactly one colour attachment.
+/// Adds one of the host's passes, compiles every pipeline that it could need, and gives its id. The pass must
+/// have a depth attachment and, unless it is a depth pass, exactly one colour attachment. Compiling is slow,
+/// so call this while loading.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_add_pass(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     pass: *const PelagePass,
     id: Option<&mut PelagePassId>,
 ) -> PelageResult {
     // SAFETY: the caller vouches for the struct, and that it is true of the pass.
-    give(id, || Ok(unsafe { exclusive(renderer)?.add_pass(&read(pass)?.to_rust()?) }?.to_bits()))
+    write_out(id, || {
+        Ok(unsafe { lock_exclusive(renderer)?.add_pass(&read_struct(pass)?.to_rust()?) }?.to_bits())
+    })
 }
 
-/// Forgets a pass. It ends the prepared frame.
+/// Removes a pass. Its pipelines are freed once the frames in flight are complete. This call ends the
+/// prepared frame.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_remove_pass(renderer: Changing<'_>, pass: PelagePassId) -> PelageResult {
-    guard(|| Ok(exclusive(renderer)?.remove_pass(pass_id(pass)?)?))
+pub extern "C" fn pelage_remove_pass(renderer: RendererMut<'_>, pass: PelagePassId) -> PelageResult {
+    guard(|| Ok(lock_exclusive(renderer)?.remove_pass(pass_id(pass)?)?))
 }
 
-/// Adds a model, and compiles whatever pipelines it is the first to need. Its animals can be spawned
-/// at once, and appear when the frames that follow have uploaded it. `baked` may then be destroyed.
+/// Adds a baked model, compiles whatever pipelines it is the first to need, and gives its id. Its animals can
+/// be spawned at once, and appear when the frames that follow have uploaded it. The renderer keeps its own
+/// reference, so `baked` may be destroyed straight away. Fails with `PELAGE_ERROR_UNSUPPORTED` if the model
+/// is too large for the device.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_add_model(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     baked: Option<&PelageBakedModel>,
     id: Option<&mut PelageModelId>,
 ) -> PelageResult {
-    give(id, || Ok(exclusive(renderer)?.add_model(&need!(baked).model)?.to_bits()))
+    write_out(id, || Ok(lock_exclusive(renderer)?.add_model(&non_null!(baked).model)?.to_bits()))
 }
 
-/// Swaps in another bake with the same joints, morphs and clips, say with a new coat. Its animals
-/// keep their state, and show the old bake until the new one is uploaded. It ends the prepared frame.
+/// Replaces a model with another bake of it, say one with a new coat. Its animals keep their state, and show
+/// the old bake until the new one is uploaded. `baked` may be destroyed straight away. Fails if the joints,
+/// morphs or clips differ. This call ends the prepared frame.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_replace_model(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     model: PelageModelId,
     baked: Option<&PelageBakedModel>,
 ) -> PelageResult {
-    guard(|| Ok(exclusive(renderer)?.replace_model(model_id(model)?, &need!(baked).model)?))
+    guard(|| Ok(lock_exclusive(renderer)?.replace_model(model_id(model)?, &non_null!(baked).model)?))
 }
 
-/// Removes a model and its animals. It ends the prepared frame.
+/// Removes a model and its animals. Its memory is freed once the frames in flight are complete. This call
+/// ends the prepared frame.
 #[unsafe(no_mangle)]
-pub extern "C" fn pelage_remove_model(renderer: Changing<'_>, model: PelageModelId) -> PelageResult {
-    guard(|| Ok(exclusive(renderer)?.remove_model(model_id(model)?)?))
+pub extern "C" fn pelage_remove_model(renderer: RendererMut<'_>, model: PelageModelId) -> PelageResult {
+    guard(|| Ok(lock_exclusive(renderer)?.remove_model(model_id(model)?)?))
 }
 
-/// Whether a model was uploaded in time for the latest frame to draw it.
+/// Gives whether a model was uploaded in time for the latest frame to draw it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_is_model_ready(
     renderer: Option<&PelageRenderer>,
     model: PelageModelId,
     ready: Option<&mut bool>,
 ) -> PelageResult {
-    give(ready, || Ok(shared(renderer)?.is_model_ready(model_id(model)?)?))
+    write_out(ready, || Ok(lock_shared(renderer)?.is_model_ready(model_id(model)?)?))
 }

@@ -1,10 +1,14 @@
 //! Statistics and events
+//!
+//! What the latest frame reports back to the host: its cost, and the times in clips that animals passed.
 
-use crate::boundary::{fill, give, guard, nth};
-use crate::renderer::{Changing, PelageAnimalId, PelageModelId, PelageRenderer, exclusive, model_id, shared};
+use crate::boundary::{guard, nth, write_out, write_struct};
+use crate::renderer::{
+    PelageAnimalId, PelageModelId, PelageRenderer, RendererMut, lock_exclusive, lock_shared, model_id,
+};
 use crate::result::PelageResult;
 
-/// What a frame cost.
+/// What one frame cost.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageStats {
@@ -13,19 +17,19 @@ pub struct PelageStats {
     pub animals: u32,
     /// Animals that any view draws.
     pub visible: u32,
-    /// Those of them that are impostors.
+    /// Visible animals that are drawn as impostors.
     pub impostors: u32,
     /// Draw calls recorded, in all views and passes.
     pub draws: u32,
-    /// Dispatches recorded.
+    /// Compute dispatches recorded.
     pub dispatches: u32,
     /// Vertices skinned by compute.
     pub skinned_vertices: u32,
-    /// The cap that they were under.
+    /// The most vertices that compute was allowed to skin in this frame.
     pub skinning_budget: u32,
-    /// Animals whose skinning was due and did not fit.
+    /// Animals whose skinning was due, and did not fit in the budget.
     pub waiting: u32,
-    /// The most frames for which one of those has been due.
+    /// The most frames for which a waiting animal has been due.
     pub longest_wait_frames: u32,
     /// The most frames, this one included, for which a visible, playing animal has shown one pose.
     pub stale_frames: u32,
@@ -33,33 +37,40 @@ pub struct PelageStats {
     pub triangles: u64,
     /// Distinct vertices in the draws, counted once for each shell.
     pub shaded_vertices: u64,
-    /// Bytes of models and stored poses copied to the device.
+    /// Bytes of models and stored poses that the frame copies to the GPU.
     pub uploaded_bytes: u64,
     /// Bytes of all the renderer's buffers and images.
     pub gpu_bytes: u64,
-    /// The earlier frame whose GPU times follow, or 0 if none has been timed.
+    /// The number of the earlier frame that the GPU times below belong to, or 0 if none has been timed.
+    /// Timing needs `timestamps` in the device context.
     pub timed_frame: u64,
+    /// GPU time spent copying models and stored poses.
     pub uploads_seconds: f64,
+    /// GPU time spent on compute skinning.
     pub skinning_seconds: f64,
+    /// GPU time spent on bodies and impostors in colour passes.
     pub bodies_seconds: f64,
+    /// GPU time spent on shells, fins and blended parts.
     pub shells_seconds: f64,
+    /// GPU time spent in depth passes.
     pub depth_seconds: f64,
+    /// GPU time spent in motion passes.
     pub motion_seconds: f64,
 }
 
-/// An animal's clip has passed a time that the host asked to hear of.
+/// A report that an animal's clip has passed a time that was given to `pelage_add_event`.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageEvent {
     pub struct_size: usize,
     /// The animal, whether or not any view sees it.
     pub animal: PelageAnimalId,
-    /// The number that the event was added with.
+    /// The number that was given to `pelage_add_event`.
     pub tag: u32,
 }
 growable!(PelageStats, PelageEvent);
 
-/// The latest frame's statistics, with its draws as recorded so far.
+/// Gives the latest frame's statistics, counting the draws that have been recorded so far.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_stats(
     renderer: Option<&PelageRenderer>,
@@ -67,7 +78,7 @@ pub unsafe extern "C" fn pelage_get_stats(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let stats = shared(renderer)?.stats();
+        let stats = lock_shared(renderer)?.stats();
         let times = stats.gpu_times.unwrap_or_default();
         Ok(PelageStats {
             struct_size: size,
@@ -95,32 +106,32 @@ pub unsafe extern "C" fn pelage_get_stats(
         })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(stats, size, answer) }
+    unsafe { write_struct(stats, size, answer) }
 }
 
-/// Asks for an event with `tag` whenever an animal of `model` passes `seconds` in `clip`, in either
-/// direction. A clip that is fading out gives none.
+/// Asks for an event with `tag` whenever an animal of `model` passes the time `seconds` in `clip`, in either
+/// direction. A clip that is fading out gives none. Fails if the model has no such clip or time.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_add_event(
-    renderer: Changing<'_>,
+    renderer: RendererMut<'_>,
     model: PelageModelId,
     clip: u32,
     seconds: f32,
     tag: u32,
 ) -> PelageResult {
-    guard(|| Ok(exclusive(renderer)?.add_event(model_id(model)?, clip as usize, seconds, tag)?))
+    guard(|| Ok(lock_exclusive(renderer)?.add_event(model_id(model)?, clip as usize, seconds, tag)?))
 }
 
-/// How many events the latest frame's step in time had.
+/// Gives the number of events that happened as the latest `pelage_prepare` advanced time.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_get_event_count(
     renderer: Option<&PelageRenderer>,
     count: Option<&mut u32>,
 ) -> PelageResult {
-    give(count, || Ok(shared(renderer)?.events().len() as u32))
+    write_out(count, || Ok(lock_shared(renderer)?.events().len() as u32))
 }
 
-/// One of those events.
+/// Gives one of the latest frame's events. `index` must be below `pelage_get_event_count`'s answer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_get_event(
     renderer: Option<&PelageRenderer>,
@@ -129,9 +140,9 @@ pub unsafe extern "C" fn pelage_get_event(
     size: usize,
 ) -> PelageResult {
     let answer = || {
-        let event = *nth(shared(renderer)?.events(), index, "event")?;
+        let event = *nth(lock_shared(renderer)?.events(), index, "event")?;
         Ok(PelageEvent { struct_size: size, animal: event.animal.to_bits(), tag: event.tag })
     };
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(event, size, answer) }
+    unsafe { write_struct(event, size, answer) }
 }

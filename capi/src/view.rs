@@ -1,28 +1,31 @@
 //! Views and lights
+//!
+//! The cameras, point lights and shadow map that a frame's input points to, and their Rust counterparts.
 
 use ash::vk;
 use bytemuck::cast;
 use pelage::{Cascade, PointLight, View, ViewHistory};
 
-use crate::boundary::fill;
+use crate::boundary::write_struct;
 use crate::result::PelageResult;
 
-/// A camera: the player's, one eye's, or a shadow cascade's.
+/// A camera for which a frame is drawn: the player's, one eye's, or a shadow cascade's.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageView {
     pub struct_size: usize,
-    /// An orthographic view must look down its own -Z. A perspective one may look either way.
+    /// The view matrix. An orthographic view must look down its own -Z. A perspective one may look either
+    /// way.
     pub view_from_world: [f32; 16],
-    /// Into Vulkan's clip space, with depth from 0 to 1 either way round. It may be orthographic,
-    /// infinite, jittered, flipped or pre-rotated.
+    /// The projection into Vulkan's clip space, with depth from 0 to 1 either way round. It may be
+    /// orthographic, infinite, jittered, flipped or pre-rotated.
     pub clip_from_view: [f32; 16],
-    /// The x, y, width and height of the viewport, which drawing sets, with a scissor to match.
-    /// A negative height flips it. A view with no area sees nothing.
+    /// The x, y, width and height of the viewport, in pixels. Recording sets it, with a scissor to match. A
+    /// negative height flips it. A view with no area sees nothing.
     pub viewport: [f32; 4],
-    /// Multiplies sizes on screen when detail is chosen. Below one, it makes a shadow cheaper.
+    /// Multiplies animals' sizes on screen when their detail is chosen. Below one, it makes a shadow cheaper.
     pub detail_scale: f32,
-    /// The three matrices below are set. A motion pass needs them, and they cost time.
+    /// Whether the three matrices below are set. A motion pass needs them; otherwise they only cost time.
     pub has_history: bool,
     /// This frame's projection, without jitter.
     pub unjittered_clip_from_view: [f32; 16],
@@ -34,7 +37,12 @@ pub struct PelageView {
 
 impl Default for PelageView {
     fn default() -> Self {
-        let identity = std::array::from_fn(|index| f32::from(index % 5 == 0));
+        let identity = cast([
+            [1.0_f32, 0.0, 0.0, 0.0],
+            [0.0, 1.0, 0.0, 0.0],
+            [0.0, 0.0, 1.0, 0.0],
+            [0.0, 0.0, 0.0, 1.0],
+        ]);
         Self {
             struct_size: 0,
             view_from_world: identity,
@@ -67,11 +75,11 @@ impl From<PelageView> for View {
 #[derive(Clone, Copy)]
 pub struct PelagePointLight {
     pub struct_size: usize,
-    /// In world space.
+    /// The light's position in world space.
     pub position: [f32; 3],
-    /// Linear: the illuminance at one unit of distance.
+    /// The illuminance at a distance of one world unit, in linear RGB.
     pub intensity: [f32; 3],
-    /// The distance at which it has faded to nothing. It may be infinite.
+    /// The distance at which the light has faded to nothing, in world units. It may be infinite.
     pub range: f32,
 }
 
@@ -87,14 +95,14 @@ impl From<PelagePointLight> for PointLight {
     }
 }
 
-/// One rectangle of a shadow map.
+/// One cascade of a shadow map: a rectangle of the image, and the sun's view that was drawn into it.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct PelageCascade {
     pub struct_size: usize,
-    /// The orthographic projection, times the view, with which it was drawn.
+    /// The orthographic projection times the view matrix with which the cascade was drawn.
     pub clip_from_world: [f32; 16],
-    /// The x, y, width and height of its viewport, in texels.
+    /// The x, y, width and height of the cascade's viewport, in texels.
     pub rectangle: [u32; 4],
 }
 
@@ -104,49 +112,50 @@ impl From<PelageCascade> for Cascade {
     }
 }
 
-/// The host's shadow map: one single-sampled depth image, with its cascades side by side.
+/// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct PelageShadowMap {
     pub struct_size: usize,
-    /// A 2D view of its depth aspect, which must live until the frame is complete.
+    /// A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
     pub image_view: vk::ImageView,
-    /// Its layout when a colour pass runs. Its writes must be visible to vertex and fragment shaders.
+    /// The image's layout when a colour pass runs. By then the host's barrier must have made its writes
+    /// visible to vertex and fragment shaders.
     pub layout: vk::ImageLayout,
-    /// Of the whole image, in texels.
+    /// The width and height of the whole image, in texels.
     pub size: [u32; 2],
-    /// Nearer to the sun is greater.
+    /// Set this if surfaces nearer to the sun have greater depth.
     pub reversed_depth: bool,
-    /// Up to four, finest first. Each animal takes the first that holds it.
+    /// Up to four cascades, finest first. Each animal uses the first that contains it.
     pub cascades: *const PelageCascade,
     pub cascade_count: usize,
 }
 growable!(PelageView, PelagePointLight, PelageCascade, PelageShadowMap);
 
-/// Sets up a view with identity matrices, full detail and an empty viewport.
+/// Initialises a view with identity matrices, full detail and an empty viewport.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_view_init(view: *mut PelageView, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(view, size, || Ok(Default::default())) }
+    unsafe { write_struct(view, size, || Ok(Default::default())) }
 }
 
-/// Sets up a dark light at the origin, of infinite range.
+/// Initialises a point light at the origin, with no intensity and infinite range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_point_light_init(light: *mut PelagePointLight, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(light, size, || Ok(Default::default())) }
+    unsafe { write_struct(light, size, || Ok(Default::default())) }
 }
 
-/// Sets up a cascade of zeros.
+/// Initialises a cascade whose matrix and rectangle are all zero.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_cascade_init(cascade: *mut PelageCascade, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(cascade, size, || Ok(Default::default())) }
+    unsafe { write_struct(cascade, size, || Ok(Default::default())) }
 }
 
-/// Sets up a shadow map with no image, no cascades and ordinary depth.
+/// Initialises a shadow map with no image, no cascades and ordinary depth.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_shadow_map_init(map: *mut PelageShadowMap, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
-    unsafe { fill(map, size, || Ok(Default::default())) }
+    unsafe { write_struct(map, size, || Ok(Default::default())) }
 }

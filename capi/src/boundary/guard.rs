@@ -1,4 +1,5 @@
-//! Turns errors and panics into a result code and a message.
+//! Runs the body of each C function, writes its answer, and turns errors and panics into a result code and a
+//! message.
 
 use std::cell::RefCell;
 use std::ffi::{CString, c_char};
@@ -12,6 +13,7 @@ use crate::result::PelageResult;
 
 pub(crate) type Result<T = ()> = std::result::Result<T, Failure>;
 
+/// An error as C sees it: the code that a call returns, and the text of `pelage_last_error`.
 #[derive(Debug)]
 pub(crate) struct Failure {
     pub code: PelageResult,
@@ -49,49 +51,54 @@ impl From<Error> for Failure {
     }
 }
 
-const NOWHERE: &str = "the pointer for the answer is null";
+const NULL_ANSWER: &str = "the pointer for the answer is null";
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
 }
 
-/// A static object's destructor may call in after the thread's own storage has gone.
+/// Returns this thread's last error. It is empty if the thread's storage has gone, as it may have when a
+/// static object's destructor calls in.
 pub(crate) fn last_error() -> *const c_char {
     LAST_ERROR.try_with(|message| message.borrow().as_ptr()).unwrap_or(c"".as_ptr())
 }
 
-/// Runs the body of a function that C calls.
+/// Runs the body of a function that C calls. An error or a panic becomes this thread's last error, and a
+/// code.
 pub(crate) fn guard(body: impl FnOnce() -> Result) -> PelageResult {
     let failure = match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => return PelageResult::Success,
         Ok(Err(failure)) => failure,
         Err(panic) => {
-            let said = panic.downcast_ref::<String>().map(String::as_str);
-            let said = said.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
-            Failure::new(PelageResult::ErrorInternal, format!("a bug in Pelage: {said}"))
+            let message = panic.downcast_ref::<String>().map(String::as_str);
+            let message = message.or(panic.downcast_ref::<&str>().copied()).unwrap_or("a panic");
+            Failure::new(PelageResult::ErrorInternal, format!("a bug in Pelage: {message}"))
         }
     };
     LAST_ERROR.try_with(|message| message.replace(c_string(&failure.message))).ok();
     failure.code
 }
 
-/// As [`guard`], for a function with an answer. `body` does not run if there is nowhere to put that.
-pub(crate) fn give<T: Copy>(out: Option<&mut T>, body: impl FnOnce() -> Result<T>) -> PelageResult {
+/// Does what [`guard`] does, and writes the body's answer to `out`. `body` does not run if `out` is null.
+pub(crate) fn write_out<T: Copy>(out: Option<&mut T>, body: impl FnOnce() -> Result<T>) -> PelageResult {
     guard(|| {
-        let out = out.ok_or_else(|| Failure::argument(NOWHERE))?;
+        let out = out.ok_or_else(|| Failure::argument(NULL_ANSWER))?;
         *out = body()?;
         Ok(())
     })
 }
 
-/// As [`give`], for a vector or a matrix.
+/// Does what [`write_out`] does, for a vector or a matrix that C declares as an array of floats.
 ///
 /// # Safety
 ///
 /// Unless it is null, `out` must point to as many floats as make a `T`.
-pub(crate) unsafe fn give_floats<T: Copy>(out: *mut f32, body: impl FnOnce() -> Result<T>) -> PelageResult {
+pub(crate) unsafe fn write_out_floats<T: Copy>(
+    out: *mut f32,
+    body: impl FnOnce() -> Result<T>,
+) -> PelageResult {
     guard(|| {
-        let out = NonNull::new(out).ok_or_else(|| Failure::argument(NOWHERE))?;
+        let out = NonNull::new(out).ok_or_else(|| Failure::argument(NULL_ANSWER))?;
         let answer = body()?;
         // SAFETY: as the caller promises. It is written last, so it may be one of the inputs too.
         unsafe { out.cast().write_unaligned(answer) };
@@ -99,15 +106,16 @@ pub(crate) unsafe fn give_floats<T: Copy>(out: *mut f32, body: impl FnOnce() -> 
     })
 }
 
-/// As [`give`], for an object that C then owns. A failure leaves null, which is safe to destroy.
+/// Does what [`write_out`] does, for an object that C then owns. A failure leaves null, which is safe to
+/// destroy.
 pub(crate) fn create<T>(mut out: Option<&mut *mut T>, body: impl FnOnce() -> Result<T>) -> PelageResult {
     if let Some(out) = &mut out {
         **out = std::ptr::null_mut();
     }
-    give(out, || Ok(Box::into_raw(Box::new(body()?))))
+    write_out(out, || Ok(Box::into_raw(Box::new(body()?))))
 }
 
-/// Drops what [`create`] made.
+/// Drops an object that [`create`] made, unless it is null.
 pub(crate) fn destroy<T>(object: Option<Box<T>>) {
     guard(|| {
         drop(object);

@@ -1,4 +1,4 @@
-//! Arrays and strings, coming in and going out.
+//! Checks the arrays and strings that come from C, and keeps the strings that go to C alive.
 
 use std::collections::BTreeSet;
 use std::ffi::{CStr, CString, c_char, c_void};
@@ -7,14 +7,15 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Failure, Result};
 
-/// Unwraps a pointer argument, or fails by its name.
-macro_rules! need {
+/// Unwraps a pointer argument, or returns an error that names it.
+macro_rules! non_null {
     ($pointer:ident) => {
         $pointer.ok_or_else(|| $crate::boundary::Failure::null(stringify!($pointer)))?
     };
 }
 
-/// `count` items, each of one or more `S`. It may be null if there are none.
+/// Borrows an array of `count` items of type `T`, which C declares as scalars of type `S`: three `f32`s, say,
+/// make one `[f32; 3]`. `start` may be null if `count` is zero. `name` is the argument's, for errors.
 ///
 /// # Safety
 ///
@@ -35,6 +36,8 @@ pub(crate) unsafe fn array<'a, S, T>(start: *const S, count: usize, name: &str) 
     }
 }
 
+/// Does what [`array`] does, or returns `None` for a null pointer.
+///
 /// # Safety
 ///
 /// As [`array`].
@@ -47,6 +50,8 @@ pub(crate) unsafe fn optional_array<'a, S, T>(
     (!start.is_null()).then(|| unsafe { array(start, count, name) }).transpose()
 }
 
+/// Borrows the texels of an image.
+///
 /// # Safety
 ///
 /// As [`array`], for `width * height` texels.
@@ -55,7 +60,7 @@ pub(crate) unsafe fn image<'a, S, T>(texels: *const S, width: u32, height: u32) 
     unsafe { array(texels, (width as usize).saturating_mul(height as usize), "texels") }
 }
 
-/// A vector or a matrix.
+/// Copies a vector or a matrix from an array of floats.
 ///
 /// # Safety
 ///
@@ -65,6 +70,8 @@ pub(crate) unsafe fn floats<T: Copy>(start: *const f32, name: &str) -> Result<T>
     Ok(unsafe { array(start, 1, name) }?[0])
 }
 
+/// Borrows a UTF-8 string, or returns `None` for a null pointer.
+///
 /// # Safety
 ///
 /// Unless it is null, `start` must be a C string that lives for `'a`.
@@ -74,6 +81,8 @@ pub(crate) unsafe fn optional_text<'a>(start: *const c_char, name: &str) -> Resu
     text.transpose().map_err(|_| Failure::argument(format!("`{name}` is not UTF-8")))
 }
 
+/// Borrows a UTF-8 string, which may not be null.
+///
 /// # Safety
 ///
 /// As [`optional_text`].
@@ -82,7 +91,7 @@ pub(crate) unsafe fn text<'a>(start: *const c_char, name: &str) -> Result<&'a st
     unsafe { optional_text(start, name) }?.ok_or_else(|| Failure::null(name))
 }
 
-/// Any bytes on Unix, and UTF-8 elsewhere.
+/// Borrows a path, which may be any bytes on Unix, and must be UTF-8 elsewhere.
 ///
 /// # Safety
 ///
@@ -98,45 +107,49 @@ pub(crate) unsafe fn read_path<'a>(start: *const c_char) -> Result<&'a Path> {
     unsafe { text(start, "path") }.map(Path::new)
 }
 
+/// Copies a string for C, with a replacement character for each NUL inside it.
 pub(crate) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\u{fffd}")).unwrap_or_default()
 }
 
-/// The strings that an object has handed to C. Each stays where it is until the object goes.
+/// The strings that an object has handed to C. Each keeps its address until the object is destroyed.
 #[derive(Debug, Default)]
-pub(crate) struct Texts(Mutex<BTreeSet<CString>>);
+pub(crate) struct StringPool(Mutex<BTreeSet<CString>>);
 
-impl Texts {
-    pub fn keep(&self, text: &str) -> *const c_char {
-        let (mut kept, text) = (self.0.lock().unwrap_or_else(PoisonError::into_inner), c_string(text));
+impl StringPool {
+    /// Returns a C string with this text, which lasts as long as the pool.
+    pub fn intern(&self, text: &str) -> *const c_char {
+        let text = c_string(text);
+        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if !kept.contains(&text) {
             kept.insert(text.clone());
         }
         kept.get(&text).map_or(c"".as_ptr(), |text| text.as_ptr())
     }
 
-    /// One of a list of names, which ends in null.
-    pub fn keep_optional(&self, text: Option<impl AsRef<str>>) -> *const c_char {
-        text.map_or(std::ptr::null(), |text| self.keep(text.as_ref()))
+    /// Does what [`Self::intern`] does, or returns null, which is how C sees the end of a list of names.
+    pub fn intern_optional(&self, text: Option<impl AsRef<str>>) -> *const c_char {
+        text.map_or(std::ptr::null(), |text| self.intern(text.as_ref()))
     }
 
-    /// For the library's own words, which belong to no object.
-    pub fn keep_for_good(text: &'static str) -> *const c_char {
-        static KEPT: Texts = Texts(Mutex::new(BTreeSet::new()));
-        KEPT.keep(text)
+    /// Returns a C string that lasts as long as the process, for text that belongs to no object.
+    pub fn intern_static(text: &'static str) -> *const c_char {
+        static STATIC_STRINGS: StringPool = StringPool(Mutex::new(BTreeSet::new()));
+        STATIC_STRINGS.intern(text)
     }
 }
 
-/// What a callback is to be handed back.
-pub(crate) struct User(pub *mut c_void);
+/// The host's `user` pointer, which is handed back to its callback.
+pub(crate) struct UserData(pub *mut c_void);
 
 // SAFETY: it is never read through here, and the header says on which thread each callback runs.
-unsafe impl Send for User {}
+unsafe impl Send for UserData {}
 // SAFETY: as above.
-unsafe impl Sync for User {}
+unsafe impl Sync for UserData {}
 
-impl User {
-    /// A closure that named the field would capture the bare pointer.
+impl UserData {
+    /// Returns the pointer. A closure must call this: naming the field would capture the bare pointer, which
+    /// is not `Send`.
     pub fn get(&self) -> *mut c_void {
         self.0
     }
