@@ -1,5 +1,6 @@
 #include "engine.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
@@ -7,11 +8,22 @@
 
 namespace {
 
+// The attachments' formats: colour, and then depth.
 constexpr VkFormat formats[] = {VK_FORMAT_R8G8B8A8_SRGB, VK_FORMAT_D16_UNORM};
 constexpr VkRect2D area = {{0, 0}, {Engine::width, Engine::height}};
 
-// A centre, a half size and a colour for each: the ground, green posts in front, and blue ones behind.
-constexpr float boxes[5][3][4] = {
+// box.vert makes six faces of two triangles each.
+constexpr uint32_t box_vertices = 36;
+
+// One axis-aligned box, as box.vert reads it. Lengths are in metres, and each fourth number is unused.
+struct SceneryBox {
+    float centre[4];
+    float half_size[4];
+    float colour[4];
+};
+
+// The ground, two green posts in front of the animals, and two blue ones behind them.
+constexpr SceneryBox boxes[] = {
     {{0, -0.5f, 0}, {4, 0.5f, 1.5f}, {0.12f, 0.12f, 0.12f}},
     {{-0.9f, 1, 0.5f}, {0.04f, 1, 0.04f}, {0.02f, 0.3f, 0.04f}},
     {{0.95f, 1, 0.5f}, {0.04f, 1, 0.04f}, {0.02f, 0.3f, 0.04f}},
@@ -23,12 +35,14 @@ void check(VkResult result) {
     if (result < 0) throw std::runtime_error("Vulkan failed with VkResult " + std::to_string(result));
 }
 
+// Returns a Vulkan struct that is all zero but for its sType.
 template <typename Info> Info typed(VkStructureType type) {
     Info info{};
     info.sType = type;
     return info;
 }
 
+// Makes a shader module from a SPIR-V file. The caller destroys it.
 VkPipelineShaderStageCreateInfo load_stage(VkDevice device, VkShaderStageFlagBits which, const char *path) {
     auto info = typed<VkShaderModuleCreateInfo>(VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO);
     std::vector<uint32_t> code(std::filesystem::file_size(path) / 4);
@@ -49,8 +63,12 @@ VkPipelineShaderStageCreateInfo load_stage(VkDevice device, VkShaderStageFlagBit
 
 Matrix multiply(const Matrix &left, const Matrix &right) {
     Matrix product{};
-    for (size_t at = 0; at < 16; ++at) {
-        for (size_t k = 0; k < 4; ++k) product[at] += left[4 * k + at % 4] * right[at / 4 * 4 + k];
+    for (size_t column = 0; column < 4; ++column) {
+        for (size_t row = 0; row < 4; ++row) {
+            for (size_t k = 0; k < 4; ++k) {
+                product[4 * column + row] += left[4 * k + row] * right[4 * column + k];
+            }
+        }
     }
     return product;
 }
@@ -58,7 +76,8 @@ Matrix multiply(const Matrix &left, const Matrix &right) {
 Matrix translation(float x, float y, float z) { return {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, x, y, z, 1}; }
 
 Matrix perspective(float vertical_radians, float aspect, float near_plane, float far_plane) {
-    const float zoom = 1 / std::tan(vertical_radians / 2), depth = far_plane / (near_plane - far_plane);
+    const float zoom = 1 / std::tan(vertical_radians / 2);
+    const float depth = far_plane / (near_plane - far_plane);
     return {zoom / aspect, 0, 0, 0, 0, -zoom, 0, 0, 0, 0, depth, -1, 0, 0, near_plane * depth, 0};
 }
 
@@ -114,8 +133,8 @@ void Engine::draw_scenery(VkCommandBuffer commands, const Matrix &clip_from_worl
     vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_VERTEX_BIT, 0, sizeof(Matrix),
                        clip_from_world.data());
     for (const auto &box : boxes) {
-        vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_VERTEX_BIT, sizeof(Matrix), sizeof box, box);
-        vkCmdDraw(commands, 36, 1, 0, 0);
+        vkCmdPushConstants(commands, layout, VK_SHADER_STAGE_VERTEX_BIT, sizeof(Matrix), sizeof box, &box);
+        vkCmdDraw(commands, box_vertices, 1, 0, 0);
     }
 }
 
@@ -143,7 +162,8 @@ std::vector<uint8_t> Engine::picture() const {
     void *texels;
     check(vkMapMemory(device, readback_memory, 0, VK_WHOLE_SIZE, 0, &texels));
     std::vector<uint8_t> rgb(3 * width * height);
-    for (size_t at = 0; at < rgb.size(); ++at) rgb[at] = static_cast<uint8_t *>(texels)[at / 3 * 4 + at % 3];
+    const auto *rgba = static_cast<const uint8_t *>(texels);
+    for (size_t pixel = 0; pixel < width * height; ++pixel) std::copy_n(&rgba[4 * pixel], 3, &rgb[3 * pixel]);
     vkUnmapMemory(device, readback_memory);
     return rgb;
 }
@@ -184,6 +204,7 @@ void Engine::create_device() {
     check(vkEnumeratePhysicalDevices(instance, &count, &physical_device));
     if (count == 0) throw std::runtime_error("there is no Vulkan device");
 
+    // A device with one queue, for graphics and compute.
     vkGetPhysicalDeviceQueueFamilyProperties(physical_device, &count, nullptr);
     std::vector<VkQueueFamilyProperties> families(count);
     vkGetPhysicalDeviceQueueFamilyProperties(physical_device, &count, families.data());
@@ -203,6 +224,7 @@ void Engine::create_device() {
     check(vkCreateDevice(physical_device, &device_info, nullptr, &device));
     vkGetDeviceQueue(device, family, 0, &queue);
 
+    // A command buffer and a fence for each frame in flight.
     auto pool_info = typed<VkCommandPoolCreateInfo>(VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO);
     pool_info.flags = VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT;
     pool_info.queueFamilyIndex = family;
@@ -286,6 +308,7 @@ void Engine::create_target() {
     framebuffer_info.layers = 1;
     check(vkCreateFramebuffer(device, &framebuffer_info, nullptr, &framebuffer));
 
+    // The buffer into which the picture is copied, at four bytes a pixel.
     auto buffer_info = typed<VkBufferCreateInfo>(VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO);
     buffer_info.size = 4 * width * height;
     buffer_info.usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT;
@@ -329,7 +352,8 @@ void Engine::create_pipeline() {
     depth.depthTestEnable = depth.depthWriteEnable = VK_TRUE;
     depth.depthCompareOp = VK_COMPARE_OP_LESS;
     VkPipelineColorBlendAttachmentState target{};
-    target.colorWriteMask = 0xf;
+    target.colorWriteMask = VK_COLOR_COMPONENT_R_BIT | VK_COLOR_COMPONENT_G_BIT | VK_COLOR_COMPONENT_B_BIT |
+                            VK_COLOR_COMPONENT_A_BIT;
     auto blend =
         typed<VkPipelineColorBlendStateCreateInfo>(VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO);
     blend.attachmentCount = 1;
