@@ -16,10 +16,11 @@
 // Rules for every call
 //
 // - A call returns a PelageResult. It "gives" its answer through its last pointer or pointers.
-// - After an error, pelage_last_error() names the cause. Any call fails with PELAGE_ERROR_ARGUMENT for a
-//   null pointer, an unknown enum value, or a number that is out of range or not finite; and with
-//   PELAGE_ERROR_STALE_HANDLE for an id that has been removed. A call that creates Vulkan objects can
-//   also fail with PELAGE_ERROR_OUT_OF_MEMORY, PELAGE_ERROR_DEVICE_LOST or PELAGE_ERROR_VULKAN.
+// - After an error, pelage_last_error() names the cause. A null pointer, an unknown enum value or a
+//   number that is out of range is PELAGE_ERROR_ARGUMENT, as is any failure that a description
+//   lists with no code. An id that has been removed is PELAGE_ERROR_STALE_HANDLE. A call that creates
+//   Vulkan objects can also fail with PELAGE_ERROR_OUT_OF_MEMORY, PELAGE_ERROR_DEVICE_LOST or
+//   PELAGE_ERROR_VULKAN.
 // - A struct that opens with `struct_size` may gain fields in a later release. Start one with its init
 //   function, passing its sizeof as `size`. A function that fills one in takes that size too.
 // - A pointer must be valid for as many items as its description says. Null is an error, unless the
@@ -766,8 +767,8 @@ PelageResult pelage_set_pose(PelageRenderer *renderer,
                              const float *morph_weights,
                              size_t morph_count);
 
-// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails if the
-// renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
+// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails with
+// `PELAGE_ERROR_OUT_OF_MEMORY` if the renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
 PelageResult pelage_freeze(PelageRenderer *renderer, PelageAnimalId animal);
 
 // Freezes an animal in the given pose: `pelage_set_pose` with the default morph weights, and then

@@ -349,8 +349,8 @@ pub unsafe extern "C" fn pelage_set_pose(
     })
 }
 
-/// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails if the
-/// renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
+/// Keeps an animal in its present pose, which is uploaded once and never skinned by compute. Fails with
+/// `PELAGE_ERROR_OUT_OF_MEMORY` if the renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_freeze(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
     change_animal(renderer, animal, |renderer, animal| Ok(renderer.freeze(animal)?))
