@@ -283,8 +283,8 @@ pub unsafe extern "C" fn pelage_play(
     animal: PelageAnimalId,
     playback: *const PelagePlayback,
 ) -> PelageResult {
-    // SAFETY: the caller vouches for the struct.
     change_animal(renderer, animal, |renderer, animal| {
+        // SAFETY: the caller vouches for the struct.
         Ok(renderer.play(animal, unsafe { read_struct(playback) }?.into())?)
     })
 }

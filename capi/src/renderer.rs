@@ -283,8 +283,8 @@ pub unsafe extern "C" fn pelage_add_pass(
     pass: *const PelagePass,
     id: Option<&mut PelagePassId>,
 ) -> PelageResult {
-    // SAFETY: the caller vouches for the struct, and that it is true of the pass.
     write_out(id, || {
+        // SAFETY: the caller vouches for the struct, and that it is true of the pass.
         Ok(unsafe { lock_exclusive(renderer)?.add_pass(&read_struct(pass)?.to_rust()?) }?.to_bits())
     })
 }
