@@ -1,12 +1,12 @@
-//! Keyframed animation.
+//! Clips of keyframed animation, and the channels that they are made of.
 
-/// An immutable animation. Playback state lives with each animal.
+/// A named animation of a rig. It never changes: playback state is kept in a [`Player`](super::Player).
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Clip {
     pub name: String,
-    /// The time of the last key. The clip runs from 0 to here, on its file's own timeline.
+    /// The clip's length. It runs from 0 to here, which is no earlier than its last key.
     pub seconds: f32,
-    /// What no channel drives keeps its default value.
+    /// The properties that it drives. Any other keeps its default value.
     pub channels: Vec<Channel>,
 }
 
@@ -15,21 +15,21 @@ pub(crate) struct Clip {
 pub(crate) struct Channel {
     pub target: Target,
     pub interpolation: Interpolation,
-    /// At least one, none negative, never decreasing.
+    /// The time of each key, in seconds. There is at least one, none is negative, and they never decrease.
     pub times: Vec<f32>,
-    /// [`Target::width`] numbers for each key; for a cubic spline, three times that: the
+    /// The keys' values, of [`Target::width`] numbers each. A key of a cubic spline has three: the
     /// in-tangent, the value and the out-tangent.
     pub values: Vec<f32>,
 }
 
 impl Channel {
-    /// Three for a cubic spline, whose keys have two tangents; otherwise one.
+    /// Returns how many values each key has.
     pub fn values_per_key(&self) -> usize {
-        if self.interpolation == Interpolation::CubicSpline { 3 } else { 1 }
+        self.interpolation.values_per_key()
     }
 }
 
-/// What a channel drives, by index of joint or morph.
+/// The property that a channel drives, with the index of its joint or morph in the rig.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Target {
     Translation(u32),
@@ -39,7 +39,7 @@ pub(crate) enum Target {
 }
 
 impl Target {
-    /// What kind of thing it drives, its index, and how many of those the rig has.
+    /// Returns the kind of thing that is driven, its index, and how many things of that kind the rig has.
     pub fn among(self, rig: &super::Rig) -> (&'static str, usize, usize) {
         match self {
             Self::Translation(joint) | Self::Rotation(joint) | Self::Scale(joint) => {
@@ -49,7 +49,7 @@ impl Target {
         }
     }
 
-    /// How many numbers make one value.
+    /// Returns how many numbers make one value.
     pub fn width(self) -> usize {
         match self {
             Self::Translation(_) | Self::Scale(_) => 3,
@@ -69,4 +69,11 @@ pub enum Interpolation {
     Linear,
     /// A Hermite spline. Each key has three values: in-tangent, value and out-tangent.
     CubicSpline,
+}
+
+impl Interpolation {
+    /// Returns three for a cubic spline, whose keys have two tangents beside their value, and otherwise one.
+    pub(crate) fn values_per_key(self) -> usize {
+        if self == Self::CubicSpline { 3 } else { 1 }
+    }
 }

@@ -1,9 +1,18 @@
-//! Where in its clip an animal is.
+//! Clocks, which say how far through its clip playback is at any moment.
 
-/// Nanoseconds since the renderer was made. An integer, so that adding frames never rounds.
+/// A point in time, in nanoseconds from an origin of the caller's. It is an integer, so that adding up the
+/// lengths of frames never rounds.
 pub(crate) type Moment = u64;
 
-/// What to play, and how.
+pub(super) const SECONDS_PER_MOMENT: f64 = 1e-9;
+
+/// A [`FrameClock`] that plays once stops this many nanoseconds early, before rounding could wrap it to the start.
+const STOP_MARGIN_MOMENTS: f64 = 1e3;
+
+/// How far beyond its end a finished clip is held: one tick of a [`Moment`].
+const PAST_END_SECONDS: f64 = SECONDS_PER_MOMENT;
+
+/// Says which clip to play, and how.
 ///
 /// ```
 /// # let run = 2;
@@ -15,6 +24,7 @@ pub struct Playback {
     pub(crate) clip: usize,
     pub(crate) looping: bool,
     pub(crate) seconds: Option<f32>,
+    /// Seconds of the clip for each second that passes. A negative speed plays backwards.
     pub(crate) speed: f32,
     pub(crate) fade_seconds: f32,
     pub(crate) root_motion: bool,
@@ -56,15 +66,17 @@ impl Playback {
     }
 }
 
-/// A clip's time as a function of the moment. Nothing is accumulated, so it does not drift, and
-/// an animal that no one sees costs nothing.
+/// A clip's time, as a linear function of the moment. Nothing is accumulated, so it does not drift, and a
+/// clock that is not read costs nothing.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Clock {
+    /// The moment of the last change to its time or speed. It is never read at an earlier one.
     anchor: Moment,
     seconds_at_anchor: f64,
     speed: f32,
-    /// The clip's length.
+    /// The clip's length, in seconds.
     period: f32,
+    /// The clip's index in its rig.
     pub clip: u32,
     looping: bool,
     pub paused: bool,
@@ -72,6 +84,7 @@ pub(crate) struct Clock {
 }
 
 impl Clock {
+    /// Starts a clock at `now`, for a clip that is `period` seconds long.
     pub fn new(playback: &Playback, period: f32, now: Moment) -> Self {
         let Playback { clip, looping, seconds, speed, root_motion, .. } = *playback;
         let mut clock = Self {
@@ -88,14 +101,14 @@ impl Clock {
         clock
     }
 
-    /// Neither wrapped nor held at the ends.
+    /// Returns the clip's time at `now`, neither wrapped round nor held at the ends.
     #[inline]
     fn running_seconds(&self, now: Moment) -> f64 {
         let speed = if self.paused { 0.0 } else { f64::from(self.speed) };
-        self.seconds_at_anchor + (now - self.anchor) as i64 as f64 * 1e-9 * speed
+        self.seconds_at_anchor + (now - self.anchor) as i64 as f64 * SECONDS_PER_MOMENT * speed
     }
 
-    /// Whole laps done, and how far through the next one it is, from 0 to 1.
+    /// Returns how many whole laps of the clip are done, and how far through the next one it is, from 0 to 1.
     #[inline]
     pub fn laps_and_phase(&self, now: Moment) -> (i64, f32) {
         if self.period <= 0.0 {
@@ -105,39 +118,52 @@ impl Clock {
         if !self.looping {
             return (0, turns.clamp(0.0, 1.0) as f32);
         }
-        // `floor` is a library call on the oldest x86-64, and this runs for every mesh in view.
+        // `floor` is a library call on the oldest x86-64, and this runs for every pose in every frame.
         let laps = (turns as i64).saturating_sub(i64::from(turns < 0.0));
         (laps, ((turns - laps as f64) as f32).clamp(0.0, 1.0))
     }
 
+    /// Returns the time within the clip, from 0 to its length.
     pub fn seconds(&self, now: Moment) -> f32 {
         self.laps_and_phase(now).1 * self.period
     }
 
-    /// The same clock from `now` on, for picking one of `frames`, from 1 to 256, that span its clip.
+    /// Returns a clock that, from `now` on, picks the nearest of `frames` frames. They are spread evenly from
+    /// the clip's start to its end, and there may be from 1 to 256.
     pub fn frame_clock(&self, frames: u32, now: Moment) -> FrameClock {
-        let (phase, last) = (f64::from(self.laps_and_phase(now).1), (frames - 1) as u8);
-        let still = self.paused || self.period <= 0.0 || self.speed == 0.0 || last == 0;
-        if still {
-            return FrameClock { last_shown: (phase * f64::from(last) + 0.5) as u8, ..FrameClock::default() };
+        let phase = f64::from(self.laps_and_phase(now).1);
+        let last_frame = (frames - 1) as u8;
+        let is_still = self.paused || self.period <= 0.0 || self.speed == 0.0 || last_frame == 0;
+        if is_still {
+            return FrameClock {
+                held_frame: (phase * f64::from(last_frame) + 0.5) as u8,
+                ..FrameClock::default()
+            };
         }
-        let laps_per_moment = 1e-9 * f64::from(self.speed) / f64::from(self.period);
-        let (left, last_shown) = if self.speed < 0.0 { (-phase, 0) } else { (1.0 - phase, last) };
-        // It stops a microsecond early, before rounding could wrap it.
+
+        // Find when it stops, and on which frame.
+        let laps_per_moment = SECONDS_PER_MOMENT * f64::from(self.speed) / f64::from(self.period);
+        let is_backwards = self.speed < 0.0;
+        let laps_left = if is_backwards { -phase } else { 1.0 - phase };
+        let held_frame = if is_backwards { 0 } else { last_frame };
         let end = if self.looping {
             Moment::MAX
         } else {
-            now.saturating_add((left / laps_per_moment - 1e3) as Moment)
+            now.saturating_add((laps_left / laps_per_moment - STOP_MARGIN_MOMENTS) as Moment)
         };
-        let per_moment = (laps_per_moment * 2f64.powi(64)) as i64 as u64;
-        let at_zero =
-            ((phase * 2f64.powi(32)) as u32).wrapping_sub((per_moment.wrapping_mul(now) >> 32) as u32);
-        FrameClock { per_moment, end, at_zero, last, last_shown }
+
+        // Put the rate and the phase in fixed point, and run the phase back to moment zero.
+        let rate = (laps_per_moment * 2f64.powi(64)) as i64 as u64;
+        let phase_at_zero =
+            ((phase * 2f64.powi(32)) as u32).wrapping_sub((rate.wrapping_mul(now) >> 32) as u32);
+        FrameClock { rate, end, phase_at_zero, last_frame, held_frame }
     }
 
+    /// Jumps to a time in the clip.
     pub fn seek(&mut self, seconds: f32, now: Moment) {
         let seconds = if self.looping { seconds } else { seconds.clamp(0.0, self.period) };
-        (self.anchor, self.seconds_at_anchor) = (now, f64::from(seconds));
+        self.anchor = now;
+        self.seconds_at_anchor = f64::from(seconds);
     }
 
     pub fn set_speed(&mut self, speed: f32, now: Moment) {
@@ -150,20 +176,24 @@ impl Clock {
         self.paused = paused;
     }
 
-    /// A clip that has ended stays just past its end: it turns back at once if reversed, and does
-    /// not pass its last mark again if not.
+    /// Moves the anchor to `now`, so that the speed can change without a jump in time.
+    ///
+    /// A clip that has ended is held just past its end. It then turns back at once if it is reversed, and
+    /// does not pass an event at its end again if it is not.
     fn reanchor(&mut self, now: Moment) {
-        const JUST_PAST: f64 = 1e-9;
         let seconds = self.running_seconds(now);
-        let held = seconds.clamp(-JUST_PAST, f64::from(self.period) + JUST_PAST);
-        (self.anchor, self.seconds_at_anchor) = (now, if self.looping { seconds } else { held });
+        let held = seconds.clamp(-PAST_END_SECONDS, f64::from(self.period) + PAST_END_SECONDS);
+        self.anchor = now;
+        self.seconds_at_anchor = if self.looping { seconds } else { held };
     }
 
-    /// How often it passes `mark` seconds from the moment `from`, included, until `to`.
-    pub fn passes(&self, mark: f32, from: Moment, to: Moment) -> u64 {
-        // Backwards is forwards in a mirror.
+    /// Returns how often playback passes the time `event_seconds`, from the moment `from` up to but not
+    /// including `to`.
+    pub fn passes(&self, event_seconds: f32, from: Moment, to: Moment) -> u64 {
+        // Negating the times turns playing backwards into playing forwards.
         let sign = if self.speed < 0.0 { -1.0 } else { 1.0 };
-        let [start, end] = [from, to].map(|moment| sign * (self.running_seconds(moment) - f64::from(mark)));
+        let [start, end] =
+            [from, to].map(|moment| sign * (self.running_seconds(moment) - f64::from(event_seconds)));
         if self.looping && self.period > 0.0 {
             let period = f64::from(self.period);
             ((end / period).ceil() - (start / period).ceil()) as u64
@@ -173,25 +203,28 @@ impl Clock {
     }
 }
 
-/// A [`Clock`] cut down to what choosing a frame takes. A lap is the whole range of an integer, so
-/// that looping is overflow.
+/// A [`Clock`] cut down to what choosing a frame takes, in fixed point. One lap is the whole range of an
+/// integer, so that overflow does the looping.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FrameClock {
-    per_moment: u64,
-    /// From then on it shows `last_shown`.
+    /// Laps for each moment, in units of 2^-64. A negative rate is in two's complement.
+    rate: u64,
+    /// The moment from which it shows `held_frame`.
     end: Moment,
-    at_zero: u32,
-    last: u8,
-    last_shown: u8,
+    /// The phase at moment zero, in units of 2^-32 laps.
+    phase_at_zero: u32,
+    /// The index of the frame at the clip's end.
+    last_frame: u8,
+    held_frame: u8,
 }
 
 impl FrameClock {
-    /// The frame, and whether another will follow it.
+    /// Returns the frame to show at `now`, and whether the clock is still running.
     #[inline]
     pub fn nearest_frame(&self, now: Moment) -> (u8, bool) {
-        let phase = self.at_zero.wrapping_add((self.per_moment.wrapping_mul(now) >> 32) as u32);
-        let frame = (u64::from(phase) * u64::from(self.last) + (1 << 31)) >> 32;
-        if now < self.end { (frame as u8, true) } else { (self.last_shown, false) }
+        let phase = self.phase_at_zero.wrapping_add((self.rate.wrapping_mul(now) >> 32) as u32);
+        let frame = (u64::from(phase) * u64::from(self.last_frame) + (1 << 31)) >> 32;
+        if now < self.end { (frame as u8, true) } else { (self.held_frame, false) }
     }
 }
 
@@ -256,12 +289,12 @@ mod tests {
     }
 
     #[test]
-    fn each_lap_passes_a_mark_once_at_any_frame_rate_and_either_way() {
-        for (speed, frames, mark) in [(1.0, 1, 0.3), (1.0, 700, 0.0), (-1.0, 64, 0.3), (-1.0, 5, 1.0)] {
+    fn each_lap_passes_an_event_once_at_any_frame_rate_and_either_way() {
+        for (speed, frames, event) in [(1.0, 1, 0.3), (1.0, 700, 0.0), (-1.0, 64, 0.3), (-1.0, 5, 1.0)] {
             let clock = Clock::new(&Playback::looping(0).speed(speed), 1.0, 0);
             let at = |frame: u64| frame * 10 * SECOND / frames;
             assert_eq!(
-                (0..frames).map(|frame| clock.passes(mark, at(frame), at(frame + 1))).sum::<u64>(),
+                (0..frames).map(|frame| clock.passes(event, at(frame), at(frame + 1))).sum::<u64>(),
                 10
             );
         }

@@ -1,4 +1,4 @@
-//! From clips to joint matrices.
+//! Turns a rig's clips into joint transforms, and those into the palette of skinning matrices.
 
 use glam::{Affine3A, Quat, Vec3};
 
@@ -8,16 +8,16 @@ use super::{Clip, Rig, Target, Transform};
 /// One pose of a rig. Reuse it: once it has held the largest rig, nothing here allocates.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Pose {
-    /// For each joint, relative to its parent.
+    /// Each joint's transform, relative to its parent.
     pub locals: Vec<Transform>,
-    /// For each morph.
+    /// Each morph's weight.
     pub weights: Vec<f32>,
-    /// For each joint, as of the last [`Self::solve`].
+    /// Each joint's matrix, as of the last [`Self::solve`].
     pub model_from_joint: Vec<Affine3A>,
 }
 
 impl Pose {
-    /// Takes the rig's default pose.
+    /// Sets `locals` and `weights` to the rig's default pose.
     pub fn rest(&mut self, rig: &Rig) -> &mut Self {
         self.locals.clear();
         self.locals.extend(rig.joints.iter().map(|joint| joint.rest));
@@ -26,7 +26,7 @@ impl Pose {
         self
     }
 
-    /// Takes the pose that `clip`, one of the rig's, has at `seconds`.
+    /// Sets `locals` and `weights` to the pose that `clip`, one of the rig's, has at `seconds`.
     pub fn sample(&mut self, rig: &Rig, clip: &Clip, seconds: f32) -> &mut Self {
         self.rest(rig);
         for channel in &clip.channels {
@@ -43,7 +43,7 @@ impl Pose {
         self
     }
 
-    /// Moves `share` of the way to `other`, a pose of the same rig.
+    /// Moves `locals` and `weights` towards `other`, a pose of the same rig, by `share`, from 0 to 1.
     pub fn blend(&mut self, other: &Self, share: f32) -> &mut Self {
         for (own, other) in self.locals.iter_mut().zip(&other.locals) {
             own.translation = Vec3::from(own.translation).lerp(other.translation.into(), share).into();
@@ -70,11 +70,10 @@ impl Pose {
         self
     }
 
-    /// `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`].
+    /// Returns `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`].
     pub fn palette(&self, rig: &Rig) -> impl ExactSizeIterator<Item = Affine3A> {
-        let of = |binding: &super::Binding| {
-            self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh
-        };
-        rig.bindings.iter().map(of)
+        rig.bindings
+            .iter()
+            .map(|binding| self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh)
     }
 }

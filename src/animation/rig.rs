@@ -1,4 +1,4 @@
-//! The skeleton, and everything else that a pose is computed from.
+//! The rig: a skeleton, and everything else that a pose is computed from.
 
 use glam::{Affine3A, Quat, Vec3};
 
@@ -8,11 +8,11 @@ use super::Clip;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C)]
 pub struct Transform {
-    /// In the model's units.
+    /// The offset from the parent, in the parent's space.
     pub translation: [f32; 3],
-    /// A unit quaternion, as x, y, z, w.
+    /// The rotation, as a unit quaternion: x, y, z, w.
     pub rotation: [f32; 4],
-    /// Along the joint's own axes.
+    /// The scale along the joint's own axes.
     pub scale: [f32; 3],
 }
 
@@ -21,11 +21,12 @@ impl Transform {
     pub const IDENTITY: Self =
         Self { translation: [0.0; 3], rotation: [0.0, 0.0, 0.0, 1.0], scale: [1.0; 3] };
 
-    /// A translation alone.
+    /// Returns a transform that only translates.
     pub const fn at(translation: [f32; 3]) -> Self {
         Self { translation, ..Self::IDENTITY }
     }
 
+    /// Returns `parent_from_joint`, which scales, then rotates, then translates.
     pub(crate) fn to_affine(self) -> Affine3A {
         Affine3A::from_scale_rotation_translation(
             Vec3::from(self.scale),
@@ -35,31 +36,32 @@ impl Transform {
     }
 }
 
-/// A node of the hierarchy: a skin's joint, a node that carries a mesh, or an ancestor of either.
+/// A node of the skeleton. Vertices may follow it, or it may only carry other joints.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Joint {
     pub name: String,
-    /// Always less than the joint's own index, so one pass in order poses the skeleton.
+    /// The parent's index. It is always less than the joint's own, so one pass in order poses the skeleton.
     pub parent: Option<u32>,
-    /// Its transform in the default pose.
+    /// The joint's transform in the default pose.
     pub rest: Transform,
 }
 
-/// One matrix of the palette: `model_from_joint * joint_from_mesh`.
+/// The recipe for one matrix of the palette, which is `model_from_joint * joint_from_mesh`.
 ///
 /// Vertices name bindings, not joints. That way several skins, each with its own joint list and
 /// bind pose, and rigid parts, whose `joint_from_mesh` is the identity, share one palette.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Binding {
     pub joint: u32,
+    /// The inverse bind matrix.
     pub joint_from_mesh: Affine3A,
 }
 
-/// One morph weight. Several parts may have a target that follows it.
+/// One morph weight, which any number of morph targets may follow.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Morph {
     pub name: String,
-    /// Its weight in the default pose.
+    /// The weight in the default pose.
     pub rest: f32,
 }
 
@@ -67,7 +69,7 @@ pub(crate) struct Morph {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Rig {
     pub joints: Vec<Joint>,
-    /// At least one, and at most 65,536.
+    /// One binding for each matrix of the palette. A rig that is drawn has from 1 to 65,536.
     pub bindings: Vec<Binding>,
     pub morphs: Vec<Morph>,
     pub clips: Vec<Clip>,

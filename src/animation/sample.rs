@@ -1,10 +1,10 @@
-//! The value of one channel at one time, as glTF 2.0 defines it in appendix C.
+//! Finds the value of one channel at one time, as glTF 2.0 defines it in appendix C.
 
 use glam::{Quat, Vec4};
 
 use super::{Channel, Interpolation, Target};
 
-/// The channel's value at `seconds`, padded with zeros. The first and last keys hold beyond the ends.
+/// Returns the channel's value at `seconds`, padded with zeros. The first and last keys hold beyond the ends.
 pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
     let width = channel.target.width();
     let item = |index: usize| {
@@ -12,10 +12,11 @@ pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
         padded[..width].copy_from_slice(&channel.values[index * width..][..width]);
         Vec4::from(padded)
     };
-    let cubic = channel.interpolation == Interpolation::CubicSpline;
-    let value = |key: usize| item(if cubic { 3 * key + 1 } else { key });
-    let rotation = matches!(channel.target, Target::Rotation(_));
+    let is_cubic = channel.interpolation == Interpolation::CubicSpline;
+    let value = |key: usize| item(if is_cubic { 3 * key + 1 } else { key });
+    let is_rotation = matches!(channel.target, Target::Rotation(_));
 
+    // Find the keys on either side, and interpolate between them.
     let next = channel.times.partition_point(|&time| time <= seconds);
     let key = next.saturating_sub(1);
     let raw = if next == 0 || next == channel.times.len() {
@@ -25,23 +26,27 @@ pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
         let t = (seconds - channel.times[key]) / span;
         match channel.interpolation {
             Interpolation::Step => value(key),
-            Interpolation::Linear if rotation => unit(value(key)).slerp(unit(value(next)), t).into(),
+            Interpolation::Linear if is_rotation => {
+                normalised_rotation(value(key)).slerp(normalised_rotation(value(next)), t).into()
+            }
             Interpolation::Linear => value(key).lerp(value(next), t),
             Interpolation::CubicSpline => {
                 hermite(value(key), span * item(3 * key + 2), value(next), span * item(3 * next), t)
             }
         }
     };
-    if rotation { unit(raw).into() } else { raw }
+    if is_rotation { normalised_rotation(raw).into() } else { raw }
 }
 
-/// A spline between opposite quaternions passes through zero, which is no rotation at all.
-fn unit(quaternion: Vec4) -> Quat {
+/// Normalises a quaternion. A spline between opposite ones passes through zero, which becomes the identity.
+fn normalised_rotation(quaternion: Vec4) -> Quat {
     quaternion.try_normalize().map_or(Quat::IDENTITY, Quat::from_vec4)
 }
 
+/// Evaluates a cubic Hermite spline at `t`, from 0 to 1. The tangents are per unit of `t`.
 fn hermite(from: Vec4, from_tangent: Vec4, to: Vec4, to_tangent: Vec4, t: f32) -> Vec4 {
-    let (t2, t3) = (t * t, t * t * t);
+    let t2 = t * t;
+    let t3 = t2 * t;
     from * (2.0 * t3 - 3.0 * t2 + 1.0)
         + from_tangent * (t3 - 2.0 * t2 + t)
         + to * (3.0 * t2 - 2.0 * t3)

@@ -1,4 +1,4 @@
-//! Reads panoramas of real light.
+//! Reads a high-dynamic-range panorama from a file, and projects it onto spherical harmonics.
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Cursor, Seek};
@@ -9,7 +9,7 @@ use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 use super::Sh;
 use crate::{Error, Result};
 
-/// The widest panorama that is read. Its texels take 1.5 GiB.
+/// The width in texels of the widest panorama that is read. Its texels take 1.5 GiB.
 const MAX_WIDTH: u32 = 16_384;
 
 /// An equirectangular panorama of linear radiance, laid out as [`Sh::from_equirectangular`] says.
@@ -40,30 +40,28 @@ impl Environment {
         Self::decode(BufReader::new(File::open(path).map_err(io)?)).map_err(refuse)
     }
 
-    /// As [`Environment::open`], from a file's contents.
-    ///
-    /// # Errors
-    /// [`Error::Data`], for the same reasons.
+    /// Does what [`Environment::open`] does, with a file's contents.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Self::decode(Cursor::new(bytes)).map_err(Error::Data)
     }
 
-    /// Its width and height in texels.
+    /// Returns the panorama's width and height, in texels.
     pub fn size(&self) -> [u32; 2] {
         self.size
     }
 
-    /// Its texels, row by row from the top. All are finite, and none is negative.
+    /// Returns the texels, row by row from the top. All are finite, and none is negative.
     pub fn texels(&self) -> &[[f32; 3]] {
         &self.texels
     }
 
-    /// All of its light, as ambient light.
+    /// Returns all of the panorama's light, the sun's included, as ambient light.
     pub fn sh(&self) -> Sh {
         self.sh
     }
 
     fn decode(mut source: impl BufRead + Seek) -> Result<Self, String> {
+        // Tell the format from the first bytes.
         let format = match source.fill_buf().map_err(|error| error.to_string())? {
             [b'#', b'?', ..] => ImageFormat::Hdr,
             [0x76, 0x2f, 0x31, 0x01, ..] => ImageFormat::OpenExr,
@@ -72,6 +70,8 @@ impl Environment {
             }
             _ => return Err("an environment must be a Radiance .hdr or an OpenEXR picture".into()),
         };
+
+        // Read the header, and check the size.
         let malformed = |error| format!("the environment is malformed or cut short: {error}");
         let mut reader = ImageReader::with_format(source, format);
         // The size is checked below, before any texel is read, and with a better message.
@@ -89,6 +89,7 @@ impl Environment {
             ));
         }
 
+        // Decode the texels, and make each finite and not negative.
         let mut values = DynamicImage::from_decoder(decoder).map_err(malformed)?.into_rgb32f().into_raw();
         for value in &mut values {
             *value = if *value == f32::INFINITY { half::f16::MAX.into() } else { value.max(0.0) };
@@ -106,9 +107,9 @@ mod tests {
 
     use super::*;
 
-    fn encode(picture: &Rgb32FImage, format: ImageFormat) -> Vec<u8> {
+    fn encode(image: &Rgb32FImage, format: ImageFormat) -> Vec<u8> {
         let mut bytes = Cursor::new(Vec::new());
-        picture.write_to(&mut bytes, format).unwrap();
+        image.write_to(&mut bytes, format).unwrap();
         bytes.into_inner()
     }
 
@@ -135,9 +136,9 @@ mod tests {
     }
 
     #[test]
-    fn wild_texels_are_tamed() {
-        let picture = Rgb32FImage::from_pixel(2, 1, Rgb([f32::NAN, f32::INFINITY, -1.0]));
-        let environment = Environment::from_bytes(&encode(&picture, ImageFormat::OpenExr)).unwrap();
+    fn texels_that_are_negative_or_not_finite_are_replaced() {
+        let image = Rgb32FImage::from_pixel(2, 1, Rgb([f32::NAN, f32::INFINITY, -1.0]));
+        let environment = Environment::from_bytes(&encode(&image, ImageFormat::OpenExr)).unwrap();
         assert_eq!(environment.texels()[0], [0.0, 65504.0, 0.0]);
     }
 

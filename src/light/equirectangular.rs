@@ -9,9 +9,9 @@ use super::sh::NORMS;
 use crate::{Error, Result};
 
 impl Sh {
-    /// From an equirectangular panorama of linear radiance, row by row from the top.
+    /// Projects an equirectangular panorama of linear radiance, given row by row from the top.
     ///
-    /// The top edge is +Y, the middle of the picture is +X, and a quarter of its width to the right
+    /// The top edge is +Y, the middle of the panorama is +X, and a quarter of its width to the right
     /// of that is +Z. The basis is integrated exactly over each texel, so any size is unbiased.
     ///
     /// # Errors
@@ -25,29 +25,35 @@ impl Sh {
             )));
         }
 
-        // Each basis function is a wave round the horizon times a function of the angle from +Y.
-        let columns: Vec<_> = (0..width).map(|x| over(azimuth_integrals, x, width)).collect();
+        // Each basis function is a function of the azimuth times one of the polar angle, which is measured from
+        // +Y. So its integral over a texel is the product of one over the column and one over the row.
+        let columns: Vec<_> = (0..width).map(|x| integrate_cell(azimuth_antiderivatives, x, width)).collect();
         let mut sums = [DVec3::ZERO; 9];
         for (y, row) in texels.chunks_exact(width).enumerate() {
-            let mut waves = [DVec3::ZERO; 5];
+            // Integrate the row's radiance against each function of the azimuth.
+            let mut row_sums = [DVec3::ZERO; 5];
             for (&texel, weights) in row.iter().zip(&columns) {
-                for (wave, weight) in waves.iter_mut().zip(weights) {
-                    *wave += Vec3::from(texel).as_dvec3() * *weight;
+                for (sum, weight) in row_sums.iter_mut().zip(weights) {
+                    *sum += Vec3::from(texel).as_dvec3() * *weight;
                 }
             }
-            let [mean, cos, sin, cos2, sin2] = waves;
-            let [one, up, out, up_out, up_up] = over(polar_integrals, y, height);
-            let (xx, zz) = ((mean + cos2) * (one - up_up) / 2.0, (mean - cos2) * (one - up_up) / 2.0);
+            let [total, cos, sin, cos2, sin2] = row_sums;
+
+            // Combine those with the row's functions of the polar angle, in the order of `sh::polynomials`.
+            // `up` is a direction's y, and `out` is its distance from the Y axis.
+            let [one, up, out, up_out, up_up] = integrate_cell(polar_antiderivatives, y, height);
+            let xx = (total + cos2) * (one - up_up) / 2.0;
+            let zz = (total - cos2) * (one - up_up) / 2.0;
             let integrals = [
-                mean * one,
-                mean * up,
+                total * one,
+                total * up,
                 sin * out,
                 cos * out,
                 cos * up_out,
                 sin * up_out,
-                3.0 * zz - mean * one,
+                3.0 * zz - total * one,
                 sin2 * (one - up_up) / 2.0,
-                xx - mean * up_up,
+                xx - total * up_up,
             ];
             sums = std::array::from_fn(|i| sums[i] + integrals[i]);
         }
@@ -62,20 +68,22 @@ impl Sh {
     }
 }
 
-/// The definite integrals over cell `index` of `count`.
-fn over(antiderivatives: fn(f64) -> [f64; 5], index: usize, count: usize) -> [f64; 5] {
+/// Returns five definite integrals over cell `index`, of `count` equal cells that span 0 to 1.
+fn integrate_cell(antiderivatives: fn(f64) -> [f64; 5], index: usize, count: usize) -> [f64; 5] {
     let [from, to] = [index, index + 1].map(|edge| antiderivatives(edge as f64 / count as f64));
     std::array::from_fn(|i| to[i] - from[i])
 }
 
-/// Of 1, and the cosine and sine of the azimuth and of twice it, at `u` across the picture.
-fn azimuth_integrals(u: f64) -> [f64; 5] {
+/// Returns the antiderivatives of 1, cos a, sin a, cos 2a and sin 2a, for the azimuth a at `u`, which runs
+/// from 0 to 1 across the panorama.
+fn azimuth_antiderivatives(u: f64) -> [f64; 5] {
     let angle = (u - 0.5) * TAU;
     [angle, angle.sin(), -angle.cos(), (2.0 * angle).sin() / 2.0, -(2.0 * angle).cos() / 2.0]
 }
 
-/// Of 1, cos, sin, cos sin and cos cos, each times the solid angle's sin, at `v` down the picture.
-fn polar_integrals(v: f64) -> [f64; 5] {
+/// Returns the antiderivatives of 1, cos p, sin p, cos p sin p and cos² p, each times the solid angle's sin
+/// p, for the polar angle p at `v`, which runs from 0 to 1 down the panorama.
+fn polar_antiderivatives(v: f64) -> [f64; 5] {
     let (sin, cos) = (v * PI).sin_cos();
     [-cos, sin * sin / 2.0, (v * PI - sin * cos) / 2.0, sin.powi(3) / 3.0, -cos.powi(3) / 3.0]
 }

@@ -1,4 +1,4 @@
-//! Ambient light that varies from place to place.
+//! A grid of light probes, which gives the ambient light at any position in the world.
 
 use std::sync::Arc;
 
@@ -10,15 +10,18 @@ use crate::{Error, Result};
 /// Light probes at the points of a regular grid, aligned with the world's axes. Cloning is cheap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ProbeGrid {
+    /// The position of the first probe, in world space.
     origin: Vec3,
+    /// The reciprocal of the spacing between probes.
     cells_per_unit: Vec3,
+    /// The number of probes along each axis.
     counts: UVec3,
     probes: Arc<[Sh]>,
 }
 
 impl ProbeGrid {
-    /// The probe at `origin + spacing * [x, y, z]` is `probes[x + counts[0] * (y + counts[1] * z)]`.
-    /// Light does not vary along an axis whose count is one.
+    /// Makes a grid in which the probe at `origin + spacing * [x, y, z]`, in world space, is `probes[x +
+    /// counts[0] * (y + counts[1] * z)]`. Light does not vary along an axis whose count is one.
     ///
     /// # Errors
     /// [`Error::Argument`] if a number is not finite, a spacing is not positive, a count is zero, or
@@ -42,12 +45,13 @@ impl ProbeGrid {
         Ok(Self { origin: origin.into(), cells_per_unit, counts: counts.into(), probes: probes.into() })
     }
 
-    /// The light at a position in world space, interpolated trilinearly. Outside the grid it is the
+    /// Returns the light at a position in world space, interpolated trilinearly. Outside the grid it is the
     /// light at the nearest point inside.
     pub fn sample(&self, position: [f32; 3]) -> Sh {
         let cell = (Vec3::from(position) - self.origin) * self.cells_per_unit;
         let [xs, ys, zs] = [0, 1, 2].map(|axis| neighbours(cell[axis], self.counts[axis]));
-        let (width, height) = (self.counts.x as usize, self.counts.y as usize);
+        let width = self.counts.x as usize;
+        let height = self.counts.y as usize;
         let mut light = Sh::default();
         for (z, z_weight) in zs {
             for (y, y_weight) in ys {
@@ -66,7 +70,8 @@ impl ProbeGrid {
     }
 }
 
-/// The probes on either side of a coordinate, and their weights.
+/// Returns the index and the weight of the probe on either side of a coordinate, which is measured in cells
+/// along an axis of `count` probes. A NaN counts as zero.
 fn neighbours(cell: f32, count: u32) -> [(usize, f32); 2] {
     let last = count as usize - 1;
     let cell = if cell > 0.0 { cell.min(last as f32) } else { 0.0 };
@@ -79,7 +84,7 @@ fn neighbours(cell: f32, count: u32) -> [(usize, f32); 2] {
 mod tests {
     use super::*;
 
-    /// Each probe's colour is its place in the grid.
+    /// Returns a grid in which each probe's colour is its own coordinates.
     fn grid([nx, ny, nz]: [u32; 3]) -> ProbeGrid {
         let probe = |i: u32| Sh::uniform([i % nx, i / nx % ny, i / nx / ny].map(|n| n as f32));
         let probes: Vec<_> = (0..nx * ny * nz).map(probe).collect();

@@ -7,18 +7,23 @@ use std::ops::{Add, Mul};
 
 use glam::Vec3;
 
-/// What makes each of [`polynomials`] orthonormal over the sphere.
+/// The factor that makes each of [`polynomials`] orthonormal over the sphere.
 pub(super) const NORMS: [f32; 9] = {
-    let (linear, product) = (0.488_602_5, 1.092_548_4);
-    [0.282_094_8, linear, linear, linear, product, product, 0.315_391_57, product, 0.546_274_2]
+    let constant = 0.282_094_8; // sqrt(1 / (4 pi))
+    let linear = 0.488_602_5; // sqrt(3 / (4 pi))
+    let product = 1.092_548_4; // sqrt(15 / (4 pi))
+    let zonal = 0.315_391_57; // sqrt(5 / (16 pi))
+    let difference = 0.546_274_2; // sqrt(15 / (16 pi))
+    [constant, linear, linear, linear, product, product, zonal, product, difference]
 };
 
 /// The band that each coefficient is in.
 const BANDS: [usize; 9] = [0, 1, 1, 1, 2, 2, 2, 2, 2];
 
 /// How much of each band a matt surface reflects: the clamped cosine's spectrum, over pi.
-const MATT: [f32; 3] = [1.0, 2.0 / 3.0, 0.25];
+const COSINE_LOBE: [f32; 3] = [1.0, 2.0 / 3.0, 0.25];
 
+/// Evaluates the nine basis functions, without their [`NORMS`], at a unit vector.
 fn polynomials(Vec3 { x, y, z }: Vec3) -> [f32; 9] {
     [1.0, y, z, x, x * y, y * z, 3.0 * z * z - 1.0, x * z, x * x - y * y]
 }
@@ -36,7 +41,7 @@ fn polynomials(Vec3 { x, y, z }: Vec3) -> [f32; 9] {
 pub struct Sh([[f32; 3]; 9]);
 
 impl Sh {
-    /// From the red, green and blue of each coefficient of *radiance*, not yet convolved.
+    /// Takes the red, green and blue of each coefficient of *radiance*, not yet convolved.
     ///
     /// The basis is real and orthonormal, with no Condon-Shortley phase, as in three.js. In order:
     /// `0.282095`, `0.488603 y`, `0.488603 z`, `0.488603 x`, `1.092548 xy`, `1.092548 yz`,
@@ -46,17 +51,17 @@ impl Sh {
         Self(coefficients)
     }
 
-    /// The coefficients, as [`Sh::from_coefficients`] takes them.
+    /// Returns the coefficients, as [`Sh::from_coefficients`] takes them.
     pub const fn coefficients(&self) -> [[f32; 3]; 9] {
         self.0
     }
 
-    /// The same radiance from every direction. A white matt surface shows just that colour.
+    /// Returns the same radiance from every direction. A white matt surface shows just that colour.
     pub fn uniform(radiance: [f32; 3]) -> Self {
         Self::gradient(radiance, radiance, radiance)
     }
 
-    /// A sky whose radiance runs linearly with a direction's y, from `horizon` up to `zenith` at +Y
+    /// Returns a sky whose radiance runs linearly with a direction's y, from `horizon` up to `zenith` at +Y
     /// and down to `ground` at -Y.
     pub fn gradient(zenith: [f32; 3], horizon: [f32; 3], ground: [f32; 3]) -> Self {
         let [zenith, horizon, ground] = [zenith, horizon, ground].map(Vec3::from);
@@ -71,20 +76,21 @@ impl Sh {
         Self(std::array::from_fn(|i| (moments[BANDS[i]] * (TAU * NORMS[i] * up[i])).into()))
     }
 
-    /// The irradiance on a surface that faces along `normal`, which need not be of unit length.
-    /// A white matt surface shows this over pi. It is never negative.
+    /// Returns the irradiance on a surface that faces along `normal`, which need not be of unit length. A
+    /// white matt surface shows this over pi. It is never negative.
     pub fn irradiance(&self, normal: [f32; 3]) -> [f32; 3] {
         let basis = polynomials(Vec3::from(normal).normalize_or(Vec3::Y));
-        let shown: Vec3 = self.matt().into_iter().zip(basis).map(|(weight, value)| weight * value).sum();
+        let shown: Vec3 =
+            self.diffuse_weights().into_iter().zip(basis).map(|(weight, value)| weight * value).sum();
         (shown * PI).max(Vec3::ZERO).into()
     }
 
-    /// Irradiance over pi, in the form that shaders evaluate (Sloan, "Stupid SH Tricks", 2008).
+    /// Returns irradiance over pi, in the form that shaders evaluate (Sloan, "Stupid SH Tricks", 2008).
     ///
     /// Rows 0 to 2 are red, green and blue, to be dotted with `(x, y, z, 1)`; rows 3 to 5 are the
     /// same for `(xy, yz, zz, zx)`; row 6 is the colour that multiplies `xx - yy`.
     pub(crate) fn packed(&self) -> [[f32; 4]; 7] {
-        let m = self.matt();
+        let m = self.diffuse_weights();
         let linear = |c: usize| [m[3][c], m[1][c], m[2][c], m[0][c] - m[6][c]];
         let quadratic = |c: usize| [m[4][c], m[5][c], 3.0 * m[6][c], m[7][c]];
         [linear(0), linear(1), linear(2), quadratic(0), quadratic(1), quadratic(2), m[8].extend(0.0).into()]
@@ -94,12 +100,12 @@ impl Sh {
         self.0.as_flattened().iter().all(|value| value.is_finite())
     }
 
-    /// The weights of [`polynomials`] in what a white matt surface shows.
-    fn matt(&self) -> [Vec3; 9] {
-        std::array::from_fn(|i| Vec3::from(self.0[i]) * (NORMS[i] * MATT[BANDS[i]]))
+    /// Returns the weight of each of [`polynomials`] in the colour that a white matt surface shows.
+    fn diffuse_weights(&self) -> [Vec3; 9] {
+        std::array::from_fn(|i| Vec3::from(self.0[i]) * (NORMS[i] * COSINE_LOBE[BANDS[i]]))
     }
 
-    /// One flat loop, which the compiler vectorises.
+    /// Adds `other` times `weight`. It is one flat loop, so that the compiler vectorises it.
     #[inline]
     pub(super) fn add_scaled(&mut self, other: &Self, weight: f32) {
         for (sum, value) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
@@ -131,7 +137,7 @@ pub(super) mod tests {
 
     use super::*;
 
-    /// Directions spread evenly over the sphere, on a Fibonacci spiral.
+    /// Returns directions that are spread evenly over the sphere, on a Fibonacci spiral.
     pub fn directions(count: usize) -> impl Iterator<Item = Vec3> {
         (0..count).map(move |i| {
             let y = 1.0 - (2 * i + 1) as f32 / count as f32;
@@ -140,7 +146,7 @@ pub(super) mod tests {
         })
     }
 
-    /// Irradiance by brute force.
+    /// Finds the irradiance along `normal` by brute force.
     pub fn integrate(radiance: impl Fn(Vec3) -> Vec3, normal: Vec3) -> Vec3 {
         let count = 20_000;
         directions(count).map(|d| radiance(d) * d.dot(normal).max(0.0)).sum::<Vec3>()
