@@ -51,6 +51,7 @@
 //! |---|---|
 //! | `lods` | Coarser LODs when baking, by meshoptimizer |
 //! | `import` | glTF, images, environments and fur settings files |
+//! | `import-core`, `draco`, `basis` | `import` in pieces: the core, and its decoders of Draco and of Basis Universal |
 //! | `host` | A device and offscreen targets, for programs with no engine |
 //! | `window` | A swapchain for those |
 //! | `cli`, `viewer` | The `pelage` command, and its window |
@@ -67,7 +68,7 @@ mod error;
 mod gpu;
 #[cfg(feature = "host")]
 pub mod host;
-#[cfg(feature = "import")]
+#[cfg(feature = "import-core")]
 mod import;
 mod light;
 mod model;
@@ -86,9 +87,9 @@ pub use crowd::{Cascade, PointLight, Sun, View, ViewHistory, Wind};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};
-#[cfg(feature = "import")]
+#[cfg(feature = "import-core")]
 pub use import::{FileListener, ImportOptions, Resolver};
-#[cfg(feature = "import")]
+#[cfg(feature = "import-core")]
 pub use light::Environment;
 pub use light::{ProbeGrid, Sh};
 pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};

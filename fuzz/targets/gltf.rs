@@ -1,4 +1,5 @@
-//! Any bytes, as a model. They are imported or refused, in bounded time and memory.
+//! Imports any bytes as a model. They must be accepted or refused in bounded time and memory, with printable
+//! messages.
 
 #![no_main]
 
@@ -11,7 +12,7 @@ fuzz_target!(|bytes: &[u8]| {
     options.limits.import_bytes = 16 << 20;
     options.limits.texture_side = 512;
 
-    let lines = match Model::from_bytes_with(&framed(bytes), &options) {
+    let lines = match Model::from_bytes_with(&wrap_as_glb(bytes), &options) {
         Ok(mut model) => {
             let _ = model.add_clips(&model.clone());
             model.warnings().to_vec()
@@ -21,13 +22,14 @@ fuzz_target!(|bytes: &[u8]| {
     assert!(!lines.iter().any(|line| line.contains(char::is_control)), "{lines:?}");
 });
 
-/// Makes a .glb of JSON, a zero byte and a buffer, so that mutations need not keep lengths right.
-/// Anything else is left as it is.
-fn framed(bytes: &[u8]) -> Vec<u8> {
+/// Turns input of the form JSON, zero byte, buffer into a `.glb`, so that mutations need not keep its lengths
+/// right. Any other input is left as it is.
+fn wrap_as_glb(bytes: &[u8]) -> Vec<u8> {
     let Some(end) = bytes.iter().position(|&byte| byte == 0).filter(|_| bytes.starts_with(b"{\"")) else {
         return bytes.to_vec();
     };
-    let (json, binary) = (&bytes[..end], &bytes[end + 1..]);
+    let json = &bytes[..end];
+let binary = &bytes[end + 1..];
     let word = |number: usize| (number as u32).to_le_bytes();
     let header = [*b"glTF", word(2), word(28 + json.len() + binary.len()), word(json.len()), *b"JSON"];
     [header.as_flattened(), json, &word(binary.len()), b"BIN\0", binary].concat()

@@ -1,4 +1,5 @@
-//! Any bytes, as fur settings. What is accepted must be valid for a model; what is not, printable.
+//! Parses any bytes as fur settings. What is accepted must be valid for a model, and a refusal must be
+//! printable.
 
 #![no_main]
 

@@ -1,4 +1,4 @@
-//! The bound on an import's work.
+//! Bounds the memory and the time that one import may take.
 
 use std::cell::Cell;
 
@@ -10,6 +10,7 @@ use crate::model::{Fault, Limits};
 /// memory. The running total does.
 pub(super) struct Budget<'a> {
     pub limits: &'a Limits,
+    /// The bytes of `limits.import_bytes` that have not been charged yet.
     left: Cell<u64>,
 }
 
@@ -18,15 +19,17 @@ impl<'a> Budget<'a> {
         Self { limits, left: Cell::new(limits.import_bytes) }
     }
 
+    /// Returns how many more bytes may be charged.
     pub fn left(&self) -> u64 {
         self.left.get()
     }
 
+    /// Counts `bytes` against the limit. Call it before allocating them.
     pub fn charge(&self, bytes: u64) -> Result<(), Fault> {
         match self.left().checked_sub(bytes).filter(|_| isize::try_from(bytes).is_ok()) {
             Some(left) => self.left.set(left),
             None => {
-                return Err(Fault::past_limit(format_args!(
+                return Err(Fault::fatal(format_args!(
                     "decoding it would pass the limit of {} MiB; make it smaller, or raise `Limits::import_bytes`",
                     self.limits.import_bytes >> 20
                 )));

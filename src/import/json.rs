@@ -1,4 +1,4 @@
-//! A JSON value that knows where it is.
+//! A cursor into parsed JSON, which knows its place in the file and so can say where a fault lies.
 
 use std::fmt::Display;
 
@@ -6,10 +6,12 @@ use serde_json::Value;
 
 use crate::model::Fault;
 
-/// A value, and its place in the file, such as `meshes[2].primitives[0].indices`.
+/// How much of a wrong value a message quotes, so that it stays about a line long.
+const MAX_QUOTED_CHARS: usize = 60;
+
+/// A JSON value, and its place in the file, such as `meshes[2].primitives[0].indices`.
 ///
-/// What is absent and what is `null` are alike. Only what is asked for is checked, so a fault in a
-/// camera does not refuse a model.
+/// A value that is absent is treated as `null`, so moving the cursor never fails.
 #[derive(Clone, Debug)]
 pub(crate) struct Json<'a> {
     pub value: &'a Value,
@@ -21,24 +23,33 @@ impl<'a> Json<'a> {
         Self { value, place: String::new() }
     }
 
+    /// Moves to the member called `key`.
     pub fn get(&self, key: &str) -> Self {
         let dot = if self.place.is_empty() { "" } else { "." };
         Self { value: &self.value[key], place: [&self.place, dot, key].concat() }
     }
 
+    /// Returns whether there is a member called `key` that is not `null`.
+    pub fn has(&self, key: &str) -> bool {
+        !self.value[key].is_null()
+    }
+
+    /// Moves to the glTF extension called `name`, if this object has it.
     pub fn extension(&self, name: &str) -> Option<Self> {
         self.value["extensions"][name].is_object().then(|| self.get("extensions").get(name))
     }
 
+    /// Moves to the item at `index`.
     pub fn at(&self, index: usize) -> Self {
         Self { value: &self.value[index], place: format!("{}[{index}]", self.place) }
     }
 
+    /// Returns the cursor, unless its value is absent or `null`.
     pub fn present(self) -> Option<Self> {
         (!self.value.is_null()).then_some(self)
     }
 
-    /// The items of a list, of which an absent one has none.
+    /// Returns the items of a list. An absent list has none, and anything else is a fault.
     pub fn items(&self) -> Result<impl ExactSizeIterator<Item = Self> + use<'a>, Fault> {
         let count = match self.value {
             Value::Null => 0,
@@ -49,7 +60,7 @@ impl<'a> Json<'a> {
         Ok((0..count).map(move |index| list.at(index)))
     }
 
-    /// The keys of an object, of which anything else has none.
+    /// Returns the keys of an object. Any other value has none.
     pub fn keys(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         self.value.as_object().into_iter().flat_map(|object| object.keys().map(String::as_str))
     }
@@ -58,10 +69,7 @@ impl<'a> Json<'a> {
         self.value.as_str()
     }
 
-    pub fn name(&self) -> Option<&'a str> {
-        self.value["name"].as_str().filter(|name| !name.is_empty())
-    }
-
+    /// Reads a flag, which may be written as a number. An absent one is false.
     pub fn flag(&self) -> Result<bool, Fault> {
         match self.value {
             Value::Null => Ok(false),
@@ -71,45 +79,30 @@ impl<'a> Json<'a> {
         }
     }
 
-    /// A count, an offset or an index. JSON does not tell `3.0` from `3`.
+    /// Reads a count, an offset or an index. JSON does not tell `3.0` from `3`, so both are accepted.
     pub fn whole(&self) -> Result<usize, Fault> {
         let number = self.value.as_f64().filter(|number| *number >= 0.0 && number.fract() == 0.0);
         number.map(|number| number as usize).ok_or_else(|| self.expected("a whole number, zero or more"))
     }
 
-    pub fn whole_or(&self, default: usize) -> Result<usize, Fault> {
-        if self.value.is_null() { Ok(default) } else { self.whole() }
-    }
-
-    pub fn number_or(&self, default: f32) -> Result<f32, Fault> {
-        if self.value.is_null() { Ok(default) } else { self.number() }
-    }
-
+    /// Reads a number that is finite in single precision.
     pub fn number(&self) -> Result<f32, Fault> {
         let number = self.value.as_f64().map(|number| number as f32).filter(|number| number.is_finite());
         number.ok_or_else(|| self.expected("a finite number"))
     }
 
-    pub fn numbers_or<const N: usize>(&self, mut numbers: [f32; N]) -> Result<[f32; N], Fault> {
-        if !self.value.is_null() && self.items()?.len() != N {
-            return Err(self.expected(format_args!("a list of {N} numbers")));
-        }
-        for (number, item) in numbers.iter_mut().zip(self.items()?) {
-            *number = item.number()?;
-        }
-        Ok(numbers)
-    }
-
+    /// Returns a fault at this place.
     pub fn fault(&self, cause: impl Display) -> Fault {
         Fault::new(cause).at(&self.place)
     }
 
+    /// Returns a fault that says what this value is, and what was `wanted` in its place.
     pub fn expected(&self, wanted: impl Display) -> Fault {
         let found = match self.value {
             Value::Null => "missing".to_owned(),
             Value::Array(items) => format!("a list of {}", items.len()),
             Value::Object(_) => "an object".to_owned(),
-            scalar => scalar.to_string().chars().take(60).collect(),
+            scalar => scalar.to_string().chars().take(MAX_QUOTED_CHARS).collect(),
         };
         self.fault(format_args!("it is {found}, and should be {wanted}; export the file again"))
     }

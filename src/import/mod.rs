@@ -1,8 +1,8 @@
-//! glTF, images and fur settings, into a model.
+//! Reads glTF files into a [`Model`], and fur settings into a [`Fur`](crate::Fur).
 //!
-//! Nothing that a file says is believed. Every value is read through a cursor that knows its place,
-//! every byte that is read or decoded is charged to a budget first, and every piece goes through the
-//! same [`Assembly`](crate::model::Assembly) as a model built in code.
+//! Nothing that a file says is believed. Every value is read through a cursor that knows its place, every
+//! byte that is read or decoded is charged to a budget first, and every piece goes through the same
+//! [`Assembly`](crate::model::Assembly) as a model built in code.
 
 mod budget;
 mod files;
@@ -18,7 +18,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::model::{Fault, Limits, Model};
+use crate::model::{Fault, Limits, Model, Warnings};
 use crate::{Error, Result};
 use budget::Budget;
 use files::Files;
@@ -29,7 +29,7 @@ use files::Files;
 /// file and may be anything, so a resolver that reads a disk or a network must check it.
 pub type Resolver = Arc<dyn Fn(&str) -> std::io::Result<Vec<u8>> + Send + Sync>;
 
-/// Hears the path of a file that is about to be read.
+/// Is called with the path of each file that is about to be read.
 pub type FileListener = Arc<dyn Fn(&Path) + Send + Sync>;
 
 /// Where a model's other files may come from, and how large it may be.
@@ -39,9 +39,9 @@ pub struct ImportOptions {
     /// A folder under which buffers may lie, as well as under the model's own. For a model read
     /// from bytes, the folder that its URIs are relative to.
     pub root: Option<PathBuf>,
-    /// Asked for every URI but `data:` ones, in place of the file system.
+    /// Supplies the contents of every URI but `data:` ones, in place of the file system.
     pub resolver: Option<Resolver>,
-    /// Told of each file that is read from disk, the first included: what a build system must track.
+    /// Is told of each file that is read from disk, the model's own included. A build system can track those.
     pub on_read: Option<FileListener>,
     /// How much the model may hold.
     pub limits: Limits,
@@ -74,7 +74,7 @@ impl Model {
     /// is malformed, is past a limit, requires an extension that is not supported, or needs a buffer
     /// that is missing or outside its folder.
     pub fn open_with(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
-        read(path.as_ref(), options, gltf::model)
+        read_file(path.as_ref(), options, gltf::read_model)
     }
 
     /// Imports a file that is already in memory and needs no other.
@@ -91,7 +91,7 @@ impl Model {
     /// [`Error::Data`], as for [`open_with`](Self::open_with).
     pub fn from_bytes_with(bytes: &[u8], options: &ImportOptions) -> Result<Self> {
         let budget = Budget::new(&options.limits);
-        gltf::model(bytes, &Files::new(options.root.as_deref(), options, &budget))
+        gltf::read_model(bytes, &Files::new(options.root.as_deref(), options, &budget))
             .map_err(|fault| Error::Data(fault.to_string()))
     }
 
@@ -105,17 +105,19 @@ impl Model {
         path: impl AsRef<Path>,
         options: &ImportOptions,
     ) -> Result<Range<usize>> {
-        read(path.as_ref(), options, |bytes, files| {
-            let (rig, warnings) = gltf::rig(bytes, files)?;
+        read_file(path.as_ref(), options, |bytes, files| {
+            let warnings = Warnings::default();
+            let rig = gltf::read_rig(bytes, files, &warnings)?;
             let added = self.add_clips_of(&rig)?;
-            self.warnings.extend(warnings.iter().map(|line| format!("added clips: {line}")));
+            self.warnings.extend(warnings.lines().iter().map(|line| format!("added clips: {line}")));
             Ok(added)
         })
     }
 }
 
-/// Hands `parse` the file's bytes and its neighbours, and puts its name on any fault.
-fn read<T>(
+/// Reads the file at `path`, and hands `parse` its bytes and the files beside it. Any fault gains the file's
+/// name.
+fn read_file<T>(
     path: &Path,
     options: &ImportOptions,
     parse: impl FnOnce(&[u8], &Files) -> Result<T, Fault>,
@@ -123,14 +125,14 @@ fn read<T>(
     let in_file = |fault: Fault| Error::Data(fault.at(path.display()).to_string());
     let unreadable = |cause| Error::Io { path: path.to_owned(), cause };
     let budget = Budget::new(&options.limits);
-    let length = files::regular_length(path).map_err(unreadable)?;
+    let length = files::regular_file_length(path).map_err(unreadable)?;
     budget.charge(length).map_err(in_file)?;
     let bytes = files::read_at_most(path, length, options).map_err(unreadable)?;
     parse(&bytes, &Files::new(Some(files::folder_of(path)), options, &budget)).map_err(in_file)
 }
 
 /// Runs a third party's decoder, so that a bug in it costs an import and not the host's process.
-fn contain<T>(decode: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+fn catch_panic<T>(decode: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode))
         .unwrap_or_else(|_| Err(Fault::new("its data is corrupt, and stopped the decoder")))
 }

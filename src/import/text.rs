@@ -1,33 +1,35 @@
-//! Text in whatever encoding an editor saved it.
+//! Decodes text from whichever encoding an editor saved it in, and encodes it back the same way.
 
 use std::borrow::Cow;
 
 use crate::model::{Fault, refuse};
 
-const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
+const UTF8_BOM: &[u8] = b"\xEF\xBB\xBF";
 
 /// How a text file was stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Encoding {
     Utf8 {
-        marked: bool,
+        /// Whether it starts with a byte-order mark.
+        has_bom: bool,
     },
     Utf16 {
         big_endian: bool,
     },
-    /// Some code page. It is read as Latin-1, which is right for ASCII and loses no byte.
+    /// An unknown code page. It is read as Latin-1, which is right for ASCII and loses no byte.
     Legacy,
 }
 
 impl Encoding {
+    /// Returns `text` in this encoding, or in UTF-8 if a legacy one cannot hold it.
     pub fn encode(self, text: &str) -> Vec<u8> {
         match self {
-            Self::Utf8 { marked: true } => [UTF8_MARK, text.as_bytes()].concat(),
+            Self::Utf8 { has_bom: true } => [UTF8_BOM, text.as_bytes()].concat(),
             Self::Utf16 { big_endian } => {
                 let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
                 [0xFEFF].into_iter().chain(text.encode_utf16()).flat_map(bytes).collect()
             }
-            Self::Utf8 { marked: false } => text.into(),
+            Self::Utf8 { has_bom: false } => text.into(),
             Self::Legacy => {
                 text.chars().map(u8::try_from).collect::<Result<_, _>>().unwrap_or_else(|_| text.into())
             }
@@ -35,7 +37,7 @@ impl Encoding {
     }
 }
 
-/// The text, without its byte-order mark.
+/// Returns the text without its byte-order mark, and the encoding that it was in.
 pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Encoding), Fault> {
     // JSON and TOML open with ASCII, so a zero in the first pair gives unmarked UTF-16 away.
     let (units, big_endian) = match bytes {
@@ -45,10 +47,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Encoding), Fault> {
         [1..0x80, 0, ..] => (bytes, false),
         [0, 1..0x80, ..] => (bytes, true),
         _ => {
-            let unmarked = bytes.strip_prefix(UTF8_MARK);
+            let unmarked = bytes.strip_prefix(UTF8_BOM);
             let bytes = unmarked.unwrap_or(bytes);
             return Ok(match str::from_utf8(bytes) {
-                Ok(text) => (text.into(), Encoding::Utf8 { marked: unmarked.is_some() }),
+                Ok(text) => (text.into(), Encoding::Utf8 { has_bom: unmarked.is_some() }),
                 Err(_) => (bytes.iter().copied().map(char::from).collect(), Encoding::Legacy),
             });
         }
@@ -61,10 +63,10 @@ pub(super) fn decode(bytes: &[u8]) -> Result<(Cow<'_, str>, Encoding), Fault> {
     }
 }
 
-/// UTF-8 where it is valid and Latin-1 elsewhere, for text that is never written back. An exporter
-/// may let one name through in its system's code page.
+/// Decodes UTF-8 where it is valid and Latin-1 elsewhere, since an exporter may let one name through in its
+/// system's code page. The result cannot be encoded back to the same bytes.
 pub(super) fn decode_mixed(bytes: &[u8]) -> String {
-    let chunks = bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes).utf8_chunks();
+    let chunks = bytes.strip_prefix(UTF8_BOM).unwrap_or(bytes).utf8_chunks();
     chunks.flat_map(|it| it.valid().chars().chain(it.invalid().iter().copied().map(char::from))).collect()
 }
 
@@ -74,9 +76,9 @@ mod tests {
 
     #[test]
     fn every_encoding_is_recognised_and_written_back() {
-        let marked = [false, true].map(|marked| Encoding::Utf8 { marked });
+        let narrow = [false, true].map(|has_bom| Encoding::Utf8 { has_bom });
         let wide = [false, true].map(|big_endian| Encoding::Utf16 { big_endian });
-        for encoding in marked.into_iter().chain(wide).chain([Encoding::Legacy]) {
+        for encoding in narrow.into_iter().chain(wide).chain([Encoding::Legacy]) {
             let bytes = encoding.encode("# café\n");
             assert_eq!(decode(&bytes).unwrap(), ("# café\n".into(), encoding));
         }

@@ -1,4 +1,5 @@
-//! The one way to make a [`Model`]. Import and the builder both hand their pieces to it.
+//! Checks the pieces of a model one by one, and joins them into a [`Model`]. Import and the builder both go
+//! through here.
 
 use std::collections::HashMap;
 
@@ -8,8 +9,25 @@ use super::check::{check_channel, check_material, check_part};
 use super::{Fault, Image, Limits, Material, Model, Part, Warnings, clean_name, refuse};
 use crate::animation::{Binding, Channel, Clip, Joint, Morph, Pose, Rig, Transform};
 
-/// Parts name bindings in sixteen bits.
+/// The most bindings that a rig may have, since a vertex names one in sixteen bits.
 const MAX_BINDINGS: usize = 1 << 16;
+
+/// A rest rotation is normalised without a warning if its length is this near to one. It is a judgement,
+/// which lets through a quaternion that was typed to two decimal places.
+const UNIT_LENGTH_TOLERANCE: f32 = 0.01;
+
+/// A channel that has not been checked yet, and where it came from.
+pub(crate) struct PlacedChannel {
+    pub place: String,
+    pub channel: Channel,
+}
+
+/// What makes two bindings identical.
+#[derive(PartialEq, Eq, Hash)]
+struct BindingKey {
+    joint: u32,
+    matrix_bits: [u32; 12],
+}
 
 /// A model in the making. Each piece is checked as it is added, and may refer to earlier ones only.
 ///
@@ -18,12 +36,16 @@ pub(crate) struct Assembly<'a> {
     limits: &'a Limits,
     pub warnings: &'a Warnings,
     rig: Rig,
+    /// Each joint's depth in the hierarchy, where a root's is one.
     depths: Vec<usize>,
-    known_bindings: HashMap<(u32, [u32; 12]), u16>,
+    /// The index of each of the rig's bindings.
+    known_bindings: HashMap<BindingKey, u16>,
     parts: Vec<Part>,
     materials: Vec<Material>,
     images: Vec<Image>,
+    /// The number of vertices in all parts so far.
     vertices: usize,
+    /// The number of triangles in all parts so far.
     triangles: usize,
 }
 
@@ -47,7 +69,7 @@ impl<'a> Assembly<'a> {
         &self.rig
     }
 
-    #[cfg(feature = "import")]
+    #[cfg(feature = "import-core")]
     pub fn into_rig(self) -> Rig {
         self.rig
     }
@@ -56,6 +78,7 @@ impl<'a> Assembly<'a> {
         self.materials.len()
     }
 
+    /// Adds a joint, whose parent must have been added already, and returns its index.
     pub fn add_joint(&mut self, place: &str, joint: Joint) -> Result<u32, Fault> {
         let Joint { name, parent, rest } = joint;
         self.limits.check_joints(self.rig.joints.len() + 1).map_err(|fault| fault.at(place))?;
@@ -69,7 +92,7 @@ impl<'a> Assembly<'a> {
             refuse!("{place}: its transform is not finite");
         }
         let rotation = Vec4::from(rest.rotation);
-        if (rotation.length() - 1.0).abs() > 0.01 {
+        if (rotation.length() - 1.0).abs() > UNIT_LENGTH_TOLERANCE {
             self.warnings.add(place, "the rotation is not a unit quaternion, and was normalised");
         }
         let rotation = rotation.try_normalize().unwrap_or(Quat::IDENTITY.into()).into();
@@ -78,10 +101,11 @@ impl<'a> Assembly<'a> {
         Ok(self.rig.joints.len() as u32 - 1)
     }
 
-    /// The index of this binding, which is shared with any that is identical.
+    /// Returns the index of this binding, which is added unless the rig has an identical one.
     pub fn bind(&mut self, joint: u32, joint_from_mesh: Affine3A) -> Result<u16, Fault> {
-        // Adding zero makes the two zeros one.
-        let key = (joint, joint_from_mesh.to_cols_array().map(|x| (x + 0.0).to_bits()));
+        // Adding zero turns -0.0 into 0.0, so that equal matrices have equal bits.
+        let key =
+            BindingKey { joint, matrix_bits: joint_from_mesh.to_cols_array().map(|x| (x + 0.0).to_bits()) };
         if let Some(&index) = self.known_bindings.get(&key) {
             return Ok(index);
         }
@@ -92,7 +116,7 @@ impl<'a> Assembly<'a> {
             refuse!("the inverse bind matrix of joint \"{name}\" is not finite; bind the skin again");
         }
         if self.rig.bindings.len() == MAX_BINDINGS {
-            return Err(Fault::past_limit(format_args!(
+            return Err(Fault::fatal(format_args!(
                 "the skins and rigid parts are past the limit of {MAX_BINDINGS} matrices; join the meshes"
             )));
         }
@@ -102,6 +126,7 @@ impl<'a> Assembly<'a> {
         Ok(index)
     }
 
+    /// Adds a morph, whose weight in the default pose is `rest`, and returns its index.
     pub fn add_morph(&mut self, place: &str, name: &str, rest: f32) -> Result<u32, Fault> {
         self.limits.check_morphs(self.rig.morphs.len() + 1).map_err(|fault| fault.at(place))?;
         if !rest.is_finite() {
@@ -123,7 +148,7 @@ impl<'a> Assembly<'a> {
         Ok(self.materials.len() as u32 - 1)
     }
 
-    /// Whether a part of this size would be within the limits.
+    /// Refuses a part of this size if it would take the model past its limits.
     pub fn check_room(&self, vertices: usize, triangles: usize) -> Result<(), Fault> {
         self.limits.check_vertices(self.vertices.saturating_add(vertices))?;
         self.limits.check_triangles(self.triangles.saturating_add(triangles))
@@ -132,7 +157,8 @@ impl<'a> Assembly<'a> {
     /// Adds a part whose triangles are counter-clockwise in mesh space, and whose material,
     /// bindings and weights came from this assembly and [`Influences`](super::Influences).
     pub fn add_part(&mut self, place: &str, mut part: Part) -> Result<(), Fault> {
-        let (vertices, triangles) = (part.positions.len(), part.indices.len() / 3);
+        let vertices = part.positions.len();
+        let triangles = part.indices.len() / 3;
         self.check_room(vertices, triangles).map_err(|fault| fault.at(place))?;
         let warn = |cause: &str| self.warnings.add(place, cause);
         check_part(&mut part, self.rig.morphs.len(), &warn).map_err(|fault| fault.at(place))?;
@@ -142,16 +168,16 @@ impl<'a> Assembly<'a> {
         Ok(())
     }
 
-    /// Adds a clip that lasts until its last key, and for `at_least` seconds.
+    /// Adds a clip that lasts until its last key, or for `min_seconds` if that is longer.
     pub fn add_clip(
         &mut self,
         place: &str,
         name: &str,
-        at_least: f32,
-        channels: Vec<(String, Channel)>,
+        min_seconds: f32,
+        channels: Vec<PlacedChannel>,
     ) -> Result<(), Fault> {
-        let mut clip = Clip { name: clean_name(name), seconds: at_least, channels: Vec::new() };
-        for (place, mut channel) in channels {
+        let mut clip = Clip { name: clean_name(name), seconds: min_seconds, channels: Vec::new() };
+        for PlacedChannel { place, mut channel } in channels {
             let warn = |cause: &str| self.warnings.add(&place, cause);
             check_channel(&mut channel, &self.rig, &warn).map_err(|fault| fault.at(&place))?;
             clip.seconds = channel.times.iter().fold(clip.seconds, |last, &time| last.max(time));
@@ -162,6 +188,7 @@ impl<'a> Assembly<'a> {
         Ok(())
     }
 
+    /// Checks the model as a whole, in its default pose, and returns it.
     pub fn finish(mut self) -> Result<Model, Fault> {
         if self.parts.is_empty() {
             refuse!("the model has no triangles; export a mesh with it");
@@ -173,31 +200,35 @@ impl<'a> Assembly<'a> {
             refuse!("the default pose is not finite; check the scales of the joints");
         }
         check_extent(&self.parts, &palette, &self.rig)?;
-        rewind_mirrored(&mut self.parts, &palette);
+        flip_mirrored_triangles(&mut self.parts, &palette);
         let Self { rig, parts, materials, images, warnings, .. } = self;
         Ok(Model { rig, parts, materials, images, warnings: warnings.lines() })
     }
 }
 
-/// Everything later is measured in shares of the model's size, so it must have one.
+/// Refuses a model whose bounds in the default pose are empty or not finite. Every later length is a share of
+/// their size.
 fn check_extent(parts: &[Part], palette: &[Affine3A], rig: &Rig) -> Result<(), Fault> {
-    let (mut least, mut most) = (Vec3::INFINITY, Vec3::NEG_INFINITY);
+    let mut min = Vec3::INFINITY;
+    let mut max = Vec3::NEG_INFINITY;
     for part in parts {
         for posed in (0..part.positions.len()).map(part.default_pose(rig, palette)) {
             if !posed.length_squared().is_finite() {
                 refuse!("part \"{}\" is not finite in the default pose; check its scale", part.name);
             }
-            (least, most) = (least.min(posed), most.max(posed));
+            min = min.min(posed);
+            max = max.max(posed);
         }
     }
-    if !least.distance_squared(most).is_normal() {
+    if !min.distance_squared(max).is_normal() {
         refuse!("the model has no measurable size in its default pose; check its positions and scales");
     }
     Ok(())
 }
 
-/// A mirror turns counter-clockwise into clockwise, so triangles under one are turned beforehand.
-fn rewind_mirrored(parts: &mut [Part], palette: &[Affine3A]) {
+/// Reverses the winding of each triangle that the default pose mirrors, so that it is counter-clockwise once
+/// posed. A triangle counts as mirrored if the heaviest bindings of two of its corners are.
+fn flip_mirrored_triangles(parts: &mut [Part], palette: &[Affine3A]) {
     let mirrors: Vec<bool> = palette.iter().map(|matrix| matrix.matrix3.determinant() < 0.0).collect();
     for Part { indices, bindings, .. } in parts {
         for triangle in indices.as_chunks_mut::<3>().0 {

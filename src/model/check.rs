@@ -1,4 +1,4 @@
-//! What makes a part, a material and a channel valid, and the repairs whose meaning is clear.
+//! Checks parts, materials, images and channels, and makes the repairs whose meaning is clear.
 
 use glam::{Vec3, Vec4};
 
@@ -6,7 +6,10 @@ use super::{AlphaMode, Fault, Image, Limits, Material, Part};
 use super::{clean_name, refuse};
 use crate::animation::{Channel, Interpolation, Rig, sample};
 
+/// Checks and repairs a part, in a rig that has `morphs` morphs. `warn` is told of repairs that change its
+/// look.
 pub(super) fn check_part(part: &mut Part, morphs: usize, warn: &dyn Fn(&str)) -> Result<(), Fault> {
+    // Refuse what is out of range, of the wrong length, or not finite.
     let count = part.positions.len();
     if part.indices.is_empty() {
         refuse!("it has no triangles");
@@ -32,17 +35,24 @@ pub(super) fn check_part(part: &mut Part, morphs: usize, warn: &dyn Fn(&str)) ->
         check_attribute("morph tangents", &target.tangents, count)?;
     }
 
+    // Repair the rest.
     part.name = clean_name(&part.name);
-    mend_normals(part, warn);
-    mend_tangents(part);
-    drop_idle_targets(part);
-    part.colours.iter_mut().for_each(|colour| *colour = colour.clamp(Vec4::ZERO, Vec4::ONE));
-    part.fur_lengths.iter_mut().for_each(|length| *length = length.max(0.0));
-    part.fur_densities.iter_mut().chain(&mut part.fur_masks).for_each(|share| *share = share.clamp(0.0, 1.0));
+    repair_normals(part, warn);
+    repair_tangents(part);
+    drop_empty_targets(part);
+    for colour in &mut part.colours {
+        *colour = colour.clamp(Vec4::ZERO, Vec4::ONE);
+    }
+    for length in &mut part.fur_lengths {
+        *length = length.max(0.0);
+    }
+    for share in part.fur_densities.iter_mut().chain(&mut part.fur_masks) {
+        *share = share.clamp(0.0, 1.0);
+    }
     Ok(())
 }
 
-/// `T` is made of `f32`s.
+/// Checks that an attribute is empty or has a finite item for each vertex. `T` must be made of `f32`s.
 fn check_attribute<T: bytemuck::Pod>(name: &str, items: &[T], vertices: usize) -> Result<(), Fault> {
     if !items.is_empty() && items.len() != vertices {
         refuse!("it has {} {name} for {vertices} vertices", items.len());
@@ -58,8 +68,11 @@ fn check_attribute<T: bytemuck::Pod>(name: &str, items: &[T], vertices: usize) -
     }
 }
 
-fn mend_normals(part: &mut Part, warn: &dyn Fn(&str)) {
-    part.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+/// Normalises the normals, and replaces any of zero length with the area-weighted mean of its faces' normals.
+fn repair_normals(part: &mut Part, warn: &dyn Fn(&str)) {
+    for normal in &mut part.normals {
+        *normal = normal.normalize_or_zero();
+    }
     if !part.normals.contains(&Vec3::ZERO) {
         return;
     }
@@ -67,14 +80,17 @@ fn mend_normals(part: &mut Part, warn: &dyn Fn(&str)) {
     let mut sums = vec![Vec3::ZERO; part.positions.len()];
     for triangle in part.indices.as_chunks::<3>().0 {
         let [a, b, c] = triangle.map(|corner| part.positions[corner as usize]);
-        triangle.iter().for_each(|&corner| sums[corner as usize] += (b - a).cross(c - a));
+        for &corner in triangle {
+            sums[corner as usize] += (b - a).cross(c - a);
+        }
     }
     for (normal, sum) in part.normals.iter_mut().zip(sums).filter(|(normal, _)| **normal == Vec3::ZERO) {
         *normal = sum.normalize_or(Vec3::Y);
     }
 }
 
-fn mend_tangents(part: &mut Part) {
+/// Gives each tangent unit length and a sign of 1 or -1. A part without normals loses its tangents.
+fn repair_tangents(part: &mut Part) {
     if part.normals.is_empty() {
         part.tangents = Vec::new();
     }
@@ -84,8 +100,9 @@ fn mend_tangents(part: &mut Part) {
     }
 }
 
-/// glTF gives every part of a mesh every target, though a smile moves only the face.
-fn drop_idle_targets(part: &mut Part) {
+/// Drops the morph targets, and the arrays of one, that change nothing. glTF gives every part of a mesh every
+/// target, though a smile moves only the face.
+fn drop_empty_targets(part: &mut Part) {
     for target in &mut part.targets {
         for (deltas, has_base) in [
             (&mut target.positions, true),
@@ -100,6 +117,7 @@ fn drop_idle_targets(part: &mut Part) {
     part.targets.retain(|it| !(it.positions.is_empty() && it.normals.is_empty() && it.tangents.is_empty()));
 }
 
+/// Checks a material, in a model that has `images` images, and clamps its factors to their ranges.
 pub(super) fn check_material(material: &mut Material, images: usize) -> Result<(), Fault> {
     let maps = [material.base_colour_map, material.metallic_roughness_map, material.normal_map];
     if let Some(map) = maps.iter().flatten().find(|map| map.image as usize >= images) {
@@ -122,6 +140,7 @@ pub(super) fn check_material(material: &mut Material, images: usize) -> Result<(
 }
 
 impl Image {
+    /// Checks that the image is within the limits, and that its texels fill it.
     pub(super) fn check(&self, limits: &Limits) -> Result<(), Fault> {
         let Self { width, height, texels } = self;
         limits.check_image(*width, *height)?;
@@ -132,6 +151,7 @@ impl Image {
     }
 }
 
+/// Checks a channel against the rig, and cuts off any keys before zero, of which `warn` is told.
 pub(super) fn check_channel(channel: &mut Channel, rig: &Rig, warn: &dyn Fn(&str)) -> Result<(), Fault> {
     let (what, index, count) = channel.target.among(rig);
     if index >= count {
@@ -141,7 +161,8 @@ pub(super) fn check_channel(channel: &mut Channel, rig: &Rig, warn: &dyn Fn(&str
     if times.is_empty() {
         refuse!("it has no keys");
     }
-    let (wanted, width) = (times.len() * channel.values_per_key(), channel.target.width());
+    let wanted = times.len() * channel.values_per_key();
+    let width = channel.target.width();
     if values.len() != wanted * width {
         refuse!("its {} keys need {wanted} values, and it has {}", times.len(), values.len() / width);
     }
@@ -170,6 +191,6 @@ fn cut_at_zero(channel: &mut Channel) {
     channel.times.drain(..dropped);
     channel.values.drain(..dropped * width * channel.values_per_key());
     channel.times[0] = 0.0;
-    let value = if channel.interpolation == Interpolation::CubicSpline { width } else { 0 };
-    channel.values[value..][..width].copy_from_slice(&start[..width]);
+    let value_offset = if channel.interpolation == Interpolation::CubicSpline { width } else { 0 };
+    channel.values[value_offset..][..width].copy_from_slice(&start[..width]);
 }

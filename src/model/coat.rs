@@ -1,4 +1,4 @@
-//! Fur settings.
+//! Fur settings: a [`Coat`] describes the fur of one material, and a [`Fur`] holds a whole model's coats.
 
 use std::sync::Arc;
 
@@ -65,9 +65,9 @@ pub struct Coat {
     /// How far strands trail the animal's movement.
     pub inertia: f32,
 
-    /// Multiplies the base colour at the roots. Linear.
+    /// Multiplies the base colour at the roots, in linear RGB.
     pub root_colour: [f32; 3],
-    /// Multiplies the base colour at the tips. Linear.
+    /// Multiplies the base colour at the tips, in linear RGB.
     pub tip_colour: [f32; 3],
     /// How much darker the roots are than the tips.
     pub root_darkening: f32,
@@ -99,19 +99,21 @@ pub struct Coat {
     pub pattern_offset: [f32; 2],
     /// The power to which the pattern is raised before it is compared with height.
     pub cut_exponent: f32,
-    /// Strand heights in its red channel, laid out by the UVs, in place of generated strands.
+    /// An image of strand heights in its red channel, laid out by the UVs, in place of generated strands.
     pub(crate) pattern_map: Option<Map>,
-    /// Added to height before the comparison, so 1 is bald. An image is read at each pixel.
+    /// A value that is added to height before the comparison, so 1 is bald. An image is read at each pixel.
     pub(crate) mask_map: Option<MapSource>,
-    /// Multiplies the length. Read at each vertex.
+    /// A factor on the length, which is read at each vertex.
     pub(crate) length_map: Option<MapSource>,
-    /// The share of strands that grow. Read at each vertex.
+    /// The share of strands that grow, which is read at each vertex.
     pub(crate) density_map: Option<MapSource>,
     /// The direction of combing, read at each vertex. An image holds +u in red and +v in green, and
     /// vertex colours hold model-space x, y and z; both have zero at one half.
     pub(crate) flow_map: Option<MapSource>,
 }
 
+/// The defaults are matters of taste, not measurements. They are part of version 1 of the settings format, so
+/// they never change.
 impl Default for Coat {
     fn default() -> Self {
         Self {
@@ -175,9 +177,9 @@ pub enum CoatMode {
 /// A grooming image, held whole so that a coat needs no other file.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Map {
-    /// As the settings wrote it.
+    /// The image's path as the settings wrote it. It is empty for a map that was set from memory.
     pub name: String,
-    /// Data, not colour: texels are linear.
+    /// The texels, which are linear, since they hold data and not colour.
     pub image: Arc<Image>,
 }
 

@@ -1,18 +1,28 @@
-//! Any number of joint weights, into the four that a vertex keeps.
+//! Reduces any number of joint weights to the four that a vertex keeps, and repairs them on the way.
 
 use super::{Fault, Part, Warnings, refuse};
 
-/// Below this, a difference in weight is rounding: four bytes can miss one by 2 in 255.
-const NOTICEABLE: f32 = 0.01;
+/// A difference in weight below this is rounding, and gets no warning. Four weights that are stored as bytes
+/// can miss a sum of one by 2 in 255, which is 0.008.
+const WEIGHT_TOLERANCE: f32 = 0.01;
 
-/// Gives a part's vertices their bindings and weights, and remembers what had to be mended.
+/// One joint's pull on a vertex.
+#[derive(Clone, Copy, Debug)]
+struct Influence {
+    joint: u32,
+    weight: f32,
+}
+
+/// Gives a part's vertices their bindings and weights, and remembers what had to be repaired.
 #[derive(Debug, Default)]
 pub(crate) struct Influences {
-    kept: Vec<(u32, f32)>,
-    most_lost: f32,
-    unnormalised: bool,
-    unweighted: bool,
-    negative: bool,
+    /// The influences on the vertex in hand. It is kept here so that its memory is reused.
+    scratch: Vec<Influence>,
+    /// The greatest share of its weight that any vertex lost by keeping only four joints.
+    max_lost_share: f32,
+    any_unnormalised: bool,
+    any_unweighted: bool,
+    any_negative: bool,
 }
 
 impl Influences {
@@ -24,43 +34,53 @@ impl Influences {
         listed: impl Iterator<Item = (u32, f32)>,
         mut bind: impl FnMut(u32) -> Result<u16, Fault>,
     ) -> Result<(), Fault> {
-        let mut first = None;
-        self.kept.clear();
+        // Collect the joints that have weight.
+        let influences = &mut self.scratch;
+        influences.clear();
+        let mut first_joint = None;
         for (joint, weight) in listed {
             if !weight.is_finite() {
                 refuse!("a joint weight is not finite: it is {weight}; paint the weights again");
             }
-            first.get_or_insert(joint);
-            self.negative |= weight < -NOTICEABLE;
+            first_joint.get_or_insert(joint);
+            self.any_negative |= weight < -WEIGHT_TOLERANCE;
             if weight > 0.0 {
-                self.kept.push((joint, weight));
+                influences.push(Influence { joint, weight });
             }
         }
-        if self.kept.is_empty() {
-            self.unweighted = true;
-            self.kept.push((first.unwrap_or(0), 1.0));
+        if influences.is_empty() {
+            self.any_unweighted = true;
+            influences.push(Influence { joint: first_joint.unwrap_or(0), weight: 1.0 });
         }
 
         // A joint that is listed twice counts once, with both weights.
-        self.kept.sort_by_key(|&(joint, _)| joint);
-        self.kept.dedup_by(|next, last| {
-            let same = next.0 == last.0;
-            last.1 += if same { next.1 } else { 0.0 };
-            same
+        influences.sort_by_key(|influence| influence.joint);
+        influences.dedup_by(|next, previous| {
+            let is_same_joint = next.joint == previous.joint;
+            if is_same_joint {
+                previous.weight += next.weight;
+            }
+            is_same_joint
         });
-        self.kept.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let sum = |influences: &[(u32, f32)]| influences.iter().map(|&(_, weight)| weight).sum::<f32>();
-        let heaviest = &self.kept[..self.kept.len().min(4)];
-        let (total, kept) = (sum(&self.kept), sum(heaviest));
-        if !total.is_finite() {
+
+        // Keep the heaviest four.
+        influences.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let heaviest = &influences[..influences.len().min(4)];
+        let sum = |influences: &[Influence]| influences.iter().map(|influence| influence.weight).sum::<f32>();
+        let total_weight = sum(influences);
+        let kept_weight = sum(heaviest);
+        if !total_weight.is_finite() {
             refuse!("the sum of a vertex's joint weights is not finite; paint the weights again");
         }
-        self.unnormalised |= (total - 1.0).abs() > NOTICEABLE;
-        self.most_lost = self.most_lost.max(1.0 - kept / total);
+        self.any_unnormalised |= (total_weight - 1.0).abs() > WEIGHT_TOLERANCE;
+        self.max_lost_share = self.max_lost_share.max(1.0 - kept_weight / total_weight);
 
-        let (mut bindings, mut weights) = ([0; 4], [0.0; 4]);
-        for (slot, &(joint, weight)) in heaviest.iter().enumerate() {
-            (bindings[slot], weights[slot]) = (bind(joint)?, weight / kept);
+        // Store them, normalised.
+        let mut bindings = [0; 4];
+        let mut weights = [0.0; 4];
+        for (rank, influence) in heaviest.iter().enumerate() {
+            bindings[rank] = bind(influence.joint)?;
+            weights[rank] = influence.weight / kept_weight;
         }
         let first = bindings[0];
         bindings[heaviest.len()..].fill(first);
@@ -69,18 +89,22 @@ impl Influences {
         Ok(())
     }
 
+    /// Adds a warning for each kind of repair that the part at `place` needed.
     pub fn report(&self, place: &str, warnings: &Warnings) {
-        if self.most_lost > NOTICEABLE {
-            let percent = self.most_lost * 100.0;
+        if self.max_lost_share > WEIGHT_TOLERANCE {
+            let percent = self.max_lost_share * 100.0;
             warnings.add(
                 place,
                 format_args!("keeping four joints a vertex loses up to {percent:.0}% of the weight"),
             );
         }
         for (happened, cause) in [
-            (self.unnormalised, "joint weights do not sum to one, and were normalised"),
-            (self.unweighted, "vertices whose weights are all zero follow the first joint that they list"),
-            (self.negative, "negative joint weights were taken as zero"),
+            (self.any_unnormalised, "joint weights do not sum to one, and were normalised"),
+            (
+                self.any_unweighted,
+                "vertices whose weights are all zero follow the first joint that they list",
+            ),
+            (self.any_negative, "negative joint weights were taken as zero"),
         ] {
             if happened {
                 warnings.add(place, cause);
@@ -102,8 +126,9 @@ mod tests {
     use super::*;
 
     fn reduce(listed: &[(u32, f32)]) -> ([u16; 4], [f32; 4], String) {
-        let (mut part, mut influences, warnings) =
-            (Part::default(), Influences::default(), Warnings::default());
+        let mut part = Part::default();
+        let mut influences = Influences::default();
+        let warnings = Warnings::default();
         influences.push(&mut part, listed.iter().copied(), |joint| Ok(joint as u16)).unwrap();
         influences.report("part", &warnings);
         (part.bindings[0], part.weights[0], warnings.lines().concat())

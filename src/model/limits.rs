@@ -1,4 +1,4 @@
-//! How much a model may ask for.
+//! The limits on a model's size, and the checks that hold input to them.
 
 use super::Fault;
 
@@ -8,21 +8,23 @@ use super::Fault;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Limits {
-    /// Vertices in all parts: 8 million.
+    /// The number of vertices in all parts. The default is 8 million.
     pub vertices: usize,
-    /// Triangles in all parts: 16 million.
+    /// The number of triangles in all parts. The default is 16 million.
     pub triangles: usize,
-    /// Joints, which include the nodes that carry meshes and their ancestors: 65,536.
+    /// The number of joints, which include the nodes that carry meshes and their ancestors. The default is
+    /// 65,536.
     pub joints: usize,
-    /// Levels of the node hierarchy: 10,000.
+    /// The depth of the node hierarchy. The default is 10,000.
     pub nesting: usize,
-    /// Morph weights: 4,096.
+    /// The number of morph weights. The default is 4,096.
     pub morphs: usize,
-    /// Texels along either side of an image: 16,384.
+    /// The width or height of an image, in texels. The default is 16,384.
     pub texture_side: usize,
-    /// The length of one clip: an hour.
+    /// The length of one clip, in seconds. The default is an hour.
     pub clip_seconds: f32,
-    /// All that an import reads, decompresses and decodes, however small its file is: 4 GiB.
+    /// The bytes that an import reads, decompresses and decodes, however small its file is. The default is 4
+    /// GiB.
     pub import_bytes: u64,
 }
 
@@ -73,6 +75,8 @@ impl Limits {
     }
 }
 
+/// Refuses an `amount` past `limit`, with a message that offers the `remedy` and names the `field` of
+/// [`Limits`].
 fn within<T>(amount: T, limit: T, unit: &str, remedy: &str, field: &str) -> Result<(), Fault>
 where
     T: PartialOrd + std::fmt::Display,
@@ -80,7 +84,7 @@ where
     if amount <= limit {
         return Ok(());
     }
-    Err(Fault::past_limit(format!(
+    Err(Fault::fatal(format!(
         "{amount} {unit} is past the limit of {limit}; {remedy}, or raise `Limits::{field}`"
     )))
 }

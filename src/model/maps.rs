@@ -1,4 +1,4 @@
-//! Painted settings.
+//! Coat maps: settings that are painted over the surface, in an image or in vertex colours.
 
 use std::sync::Arc;
 
@@ -65,6 +65,7 @@ impl Coat {
         }
     }
 
+    /// Returns where a map's values come from, if the coat has that map.
     pub(crate) fn source(&self, map: CoatMap) -> Option<MapSource> {
         match map {
             CoatMap::Pattern => self.pattern_map.clone().map(MapSource::Image),
@@ -75,9 +76,10 @@ impl Coat {
         }
     }
 
+    /// Sets or removes a map. The pattern cannot come from vertex colours.
     pub(crate) fn set_source(&mut self, map: CoatMap, source: Option<MapSource>) -> Result<()> {
         match (self.source_mut(map), source) {
-            (Some(slot), source) => *slot = source,
+            (Some(field), source) => *field = source,
             (None, None) => self.pattern_map = None,
             (None, Some(MapSource::Image(image))) => self.pattern_map = Some(image),
             (None, Some(MapSource::VertexColour(_))) => {
@@ -87,7 +89,7 @@ impl Coat {
         Ok(())
     }
 
-    /// `None` for the pattern, which can only be an image.
+    /// Returns the field that holds a map, or `None` for the pattern, whose field can only hold an image.
     fn source_mut(&mut self, map: CoatMap) -> Option<&mut Option<MapSource>> {
         match map {
             CoatMap::Pattern => None,

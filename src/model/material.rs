@@ -1,4 +1,4 @@
-//! How a part's surface looks.
+//! Materials, which say how a part's surface looks, and the textures and images that they use.
 
 use super::Coat;
 
@@ -6,28 +6,30 @@ use super::Coat;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Material {
     pub name: String,
-    /// Linear, with straight alpha.
+    /// The base colour: linear, with straight alpha.
     pub base_colour: [f32; 4],
-    /// sRGB.
+    /// An sRGB image that multiplies the base colour.
     pub base_colour_map: Option<Texture>,
     pub metallic: f32,
     pub roughness: f32,
-    /// Roughness in green, metalness in blue.
+    /// An image whose green multiplies the roughness, and whose blue multiplies the metalness.
     pub metallic_roughness_map: Option<Texture>,
+    /// Normals in tangent space.
     pub normal_map: Option<Texture>,
+    /// Multiplies the x and y of the normal map's normals.
     pub normal_scale: f32,
-    /// Linear.
+    /// The light that the surface gives off, as a linear colour.
     pub emissive: [f32; 3],
     pub alpha: AlphaMode,
     pub double_sided: bool,
-    /// Applies to bare parts. A coat is always lit.
+    /// Whether a bare part shows its base colour whatever the light. A coat is always lit.
     pub unlit: bool,
-    /// From the material's or the file's `extras`.
+    /// The coat that the material's or the file's `extras` ask for.
     pub coat: Option<Coat>,
 }
 
 impl Default for Material {
-    /// Matt white. glTF's own default is a rough metal, which no animal is.
+    /// Returns matt white. glTF's own default is a rough metal, which no animal is.
     fn default() -> Self {
         Self {
             name: String::new(),
@@ -53,9 +55,9 @@ impl Default for Material {
 pub enum AlphaMode {
     /// Alpha is ignored.
     Opaque,
-    /// Kept where alpha reaches this cutoff.
+    /// The surface is kept where alpha reaches this cutoff, and cut out elsewhere.
     Mask(f32),
-    /// Blended over what lies behind.
+    /// The surface is blended over what lies behind.
     Blend,
 }
 
@@ -63,25 +65,25 @@ pub enum AlphaMode {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Texture {
     pub image: u32,
-    /// Along u and v.
+    /// How the image wraps along u and along v.
     pub wrap: [Wrap; 2],
-    /// Magnified without filtering, as palettes and pixel art are.
+    /// Whether the image is magnified without filtering, as colour charts and pixel art are.
     pub nearest: bool,
 }
 
-/// What lies outside an image.
+/// What is sampled at UVs outside an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Wrap {
-    /// The image again.
+    /// The image repeats.
     Repeat,
-    /// The image again, mirrored each time.
+    /// The image repeats, mirrored each time.
     Mirror,
-    /// Its edge.
+    /// The nearest texel of its edge is used.
     Clamp,
 }
 
-/// Eight-bit RGBA texels with straight alpha, the top row first. Never empty.
+/// Eight-bit RGBA texels with straight alpha, the top row first. There is at least one.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Image {
     pub width: u32,

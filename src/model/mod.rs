@@ -1,4 +1,7 @@
-//! What an animal is: mesh, skeleton, clips and coat, as plain, validated data.
+//! What an animal is, before it is baked: its parts, materials, rig and coat, as plain, validated data.
+//!
+//! A [`Model`] comes from an imported file or from a [`ModelBuilder`]. Both hand their pieces to an
+//! [`Assembly`], which checks and repairs each one.
 
 mod assembly;
 mod builder;
@@ -13,7 +16,7 @@ mod report;
 mod retarget;
 pub(crate) mod setting;
 
-pub(crate) use assembly::Assembly;
+pub(crate) use assembly::{Assembly, PlacedChannel};
 pub use builder::{ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder};
 pub use coat::{Coat, CoatMode, Fur};
 pub(crate) use coat::{Map, MapSource};
@@ -34,7 +37,7 @@ use crate::animation::Rig;
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) rig: Rig,
-    /// At least one, each with at least one triangle.
+    /// There is at least one part, and each has at least one triangle.
     pub(crate) parts: Vec<Part>,
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
@@ -42,7 +45,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// What was mended or left out in making the model, a line each, with its place in the file.
+    /// Returns a line for each thing that was repaired or left out in making the model, with its place in the
+    /// file.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

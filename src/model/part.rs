@@ -1,4 +1,4 @@
-//! Triangles that share a material.
+//! A part: triangles that share a material, with their vertices and morph targets.
 
 use glam::{Affine3A, Vec2, Vec3, Vec4};
 
@@ -10,21 +10,23 @@ use crate::animation::Rig;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Part {
     pub name: String,
+    /// The index of its material in the model.
     pub material: u32,
-    /// Three to a triangle, counter-clockwise from outside once the default pose is applied.
+    /// Three vertex indices for each triangle, counter-clockwise from outside once the default pose is
+    /// applied.
     pub indices: Vec<u32>,
     pub positions: Vec<Vec3>,
-    /// Indices into the rig's bindings, heaviest first. Those without weight repeat the first.
+    /// Each vertex's indices into the rig's bindings, heaviest first. Those without weight repeat the first.
     pub bindings: Vec<[u16; 4]>,
-    /// Never increasing, and summing to one.
+    /// The weights of those bindings, which never increase and sum to one.
     pub weights: Vec<[f32; 4]>,
-    /// Unit length. Empty for a flat-shaded part.
+    /// Unit normals. They are empty for a flat-shaded part.
     pub normals: Vec<Vec3>,
-    /// `w` is the bitangent's sign. May be empty.
+    /// Unit tangents, with the bitangent's sign in `w`. May be empty.
     pub tangents: Vec<Vec4>,
-    /// The set that the base colour texture uses, with its texture transform applied. May be empty.
+    /// The UV set that the material's maps read, with its texture transform applied. May be empty.
     pub uvs: Vec<Vec2>,
-    /// Linear, with straight alpha. May be empty.
+    /// Vertex colours: linear, with straight alpha. May be empty.
     pub colours: Vec<Vec4>,
     /// `_FUR_LENGTH`: multiplies the coat's length. May be empty.
     pub fur_lengths: Vec<f32>,
@@ -40,6 +42,7 @@ pub(crate) struct Part {
 /// What one morph adds to a part at full weight. Each array may be empty.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MorphTarget {
+    /// The index of the rig's morph whose weight it follows.
     pub morph: u32,
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
@@ -47,11 +50,16 @@ pub(crate) struct MorphTarget {
 }
 
 impl Part {
-    /// From a vertex to its place in model space. `palette` is the rig's, in its default pose.
+    /// Returns a function from a vertex's index to its position in model space, morphed and skinned into the
+    /// default pose. `palette` is the rig's in that pose.
     pub fn default_pose(&self, rig: &Rig, palette: &[Affine3A]) -> impl Fn(usize) -> Vec3 {
-        let morphs =
-            self.targets.iter().map(|target| (&target.positions, rig.morphs[target.morph as usize].rest));
-        let morphs: Vec<_> = morphs.filter(|(deltas, weight)| *weight != 0.0 && !deltas.is_empty()).collect();
+        let mut morphs = Vec::new();
+        for target in &self.targets {
+            let weight = rig.morphs[target.morph as usize].rest;
+            if weight != 0.0 && !target.positions.is_empty() {
+                morphs.push((&target.positions, weight));
+            }
+        }
         move |vertex| {
             let morphed = self.positions[vertex]
                 + morphs.iter().map(|(deltas, weight)| deltas[vertex] * *weight).sum::<Vec3>();

@@ -1,4 +1,5 @@
-//! Faults and warnings, each with its place, in words that are safe to print.
+//! Faults, which refuse input, and warnings, which tell of repairs. Both give their place in the input, in
+//! text that is safe to print.
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -7,18 +8,22 @@ use std::fmt::Display;
 #[derive(Debug)]
 pub(crate) struct Fault {
     message: String,
-    /// A texture that is merely broken can be done without. One that is past a limit ends the import.
-    #[cfg_attr(not(feature = "import"), expect(dead_code, reason = "only import does without a texture"))]
-    pub is_past_limit: bool,
+    /// Whether the import must end. Otherwise, a fault in a texture only leaves that texture out.
+    #[cfg_attr(
+        not(feature = "import-core"),
+        expect(dead_code, reason = "only import does without a texture")
+    )]
+    pub is_fatal: bool,
 }
 
 impl Fault {
     pub fn new(cause: impl Display) -> Self {
-        Self { message: cause.to_string(), is_past_limit: false }
+        Self { message: cause.to_string(), is_fatal: false }
     }
 
-    pub fn past_limit(cause: impl Display) -> Self {
-        Self { message: cause.to_string(), is_past_limit: true }
+    /// Returns a fault that an import may not work round: a limit is passed, or the build lacks a decoder.
+    pub fn fatal(cause: impl Display) -> Self {
+        Self { message: cause.to_string(), is_fatal: true }
     }
 
     /// Says where the fault lies. Outer places are added last.
@@ -41,18 +46,22 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
+// Names and messages come from files, which could make them any size. These bounds are judgements: more than
+// a real file needs, and little enough to read.
 const MAX_MESSAGE_CHARS: usize = 2000;
 const MAX_NAME_CHARS: usize = 256;
 const MAX_WARNINGS: usize = 100;
 
-/// What was mended or left out. A cause that recurs is told once, with a count.
+/// A list of what was repaired or left out. A cause that recurs is told once, with a count.
 #[derive(Debug, Default)]
 pub(crate) struct Warnings(RefCell<Vec<Warning>>);
 
 #[derive(Debug)]
 struct Warning {
+    /// Where the cause was first met.
     place: String,
     cause: String,
+    /// How often it has been met since, at other places.
     repeats: usize,
 }
 
@@ -70,6 +79,7 @@ impl Warnings {
         }
     }
 
+    /// Returns one line of text for each cause, in the order in which they were met.
     pub fn lines(&self) -> Vec<String> {
         let line = |Warning { place, cause, repeats }: &Warning| match repeats {
             0 => format!("{}: {cause}", clean_name(place)),
@@ -79,16 +89,18 @@ impl Warnings {
     }
 }
 
-/// A name that stays one line of plain text in a terminal, an OBJ file or a debug label.
+/// Returns `name` in a form that stays one line of plain text in a terminal, an OBJ file or a debug label.
 pub(crate) fn clean_name(name: &str) -> String {
     printable(name, MAX_NAME_CHARS)
 }
 
-fn printable(text: &str, most: usize) -> String {
+/// Cuts `text` to `max_chars`, and replaces each character that would control a terminal with U+FFFD.
+fn printable(text: &str, max_chars: usize) -> String {
     // Line and paragraph separators, and the marks that reorder the text around them.
-    let steers = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let tame = |c: char| if c.is_control() || steers(c) { char::REPLACEMENT_CHARACTER } else { c };
-    text.chars().take(most).map(tame).collect()
+    let is_layout_control = |c| matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let sanitise =
+        |c: char| if c.is_control() || is_layout_control(c) { char::REPLACEMENT_CHARACTER } else { c };
+    text.chars().take(max_chars).map(sanitise).collect()
 }
 
 #[cfg(test)]
@@ -103,9 +115,13 @@ mod tests {
     #[test]
     fn a_cause_is_told_once_and_the_list_is_bounded() {
         let warnings = Warnings::default();
-        (0..3).for_each(|mesh| warnings.add(format_args!("meshes[{mesh}]"), "odd"));
+        for mesh in 0..3 {
+            warnings.add(format_args!("meshes[{mesh}]"), "odd");
+        }
         assert_eq!(warnings.lines(), ["meshes[0] and 2 more: odd"]);
-        (0..1000).for_each(|cause| warnings.add("here", cause));
+        for cause in 0..1000 {
+            warnings.add("here", cause);
+        }
         assert_eq!(warnings.lines().len(), MAX_WARNINGS + 1);
     }
 }

@@ -9,14 +9,15 @@ use crate::{Error, Result};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Setting {
-    /// Its key in a settings file, and the name of its field.
+    /// The setting's key in a settings file, and the name of its field.
     pub key: &'static str,
     /// The heading that it belongs under. Settings of one group are adjacent.
     pub group: &'static str,
-    /// What it does, in a line.
+    /// One line that says what the setting does.
     pub help: &'static str,
-    /// What each of its numbers may be. It means nothing for a setting that has none.
+    /// The range of each of the setting's numbers. It means nothing for a setting that has none.
     pub range: RangeInclusive<f32>,
+    /// Borrows the setting's field from a coat.
     access: fn(&mut Coat) -> SettingValue<'_>,
 }
 
@@ -40,6 +41,7 @@ pub enum SettingValue<'a> {
     Mode(&'a mut CoatMode),
 }
 
+/// Makes a list of [`Setting`]s from groups of `field: Kind(range), "help";` lines.
 macro_rules! settings {
     ($($group:literal { $($key:ident: $kind:ident $(($range:expr))?, $help:literal;)* })*) => {
         &[$($(Setting {
@@ -104,7 +106,7 @@ impl Setting {
         }
     };
 
-    /// What each factor in [`Coat::joints`] may be.
+    /// The range of each factor in [`Coat::joints`].
     pub const JOINT_RANGE: RangeInclusive<f32> = 0.0..=10.0;
 
     /// Borrows this setting's value in `coat`, to read or change it.
@@ -129,15 +131,16 @@ impl Setting {
     }
 }
 
-/// Each name is tried against each of a model's joints.
+/// Refuses a coat with very many joint factors, because each name is tried against each of a model's joints.
 pub(crate) fn check_joint_count(coat: &Coat) -> Result<(), Fault> {
-    const MOST: usize = 4096;
-    if coat.joints.len() > MOST {
-        refuse!("`joints` has more than {MOST} names; one name covers a joint and all its descendants");
+    const MAX_NAMES: usize = 4096;
+    if coat.joints.len() > MAX_NAMES {
+        refuse!("`joints` has more than {MAX_NAMES} names; one name covers a joint and all its descendants");
     }
     Ok(())
 }
 
+/// Refuses a joint factor whose name is blank, or whose value is out of range.
 pub(crate) fn check_joint_factor(name: &str, factor: f32) -> Result<(), Fault> {
     if name.trim().is_empty() {
         refuse!("a name under `joints` is empty; write part of a joint's name, such as `tail`");
@@ -147,7 +150,8 @@ pub(crate) fn check_joint_factor(name: &str, factor: f32) -> Result<(), Fault> {
 
 fn check_range(key: &str, number: f32, range: &RangeInclusive<f32>, help: &str) -> Result<(), Fault> {
     if !range.contains(&number) {
-        let (least, most) = (range.start(), range.end());
+        let least = range.start();
+        let most = range.end();
         refuse!(
             "`{key}` is {number}, which is out of range; use {least} to {most} ({})",
             help.to_lowercase()
@@ -159,15 +163,17 @@ fn check_range(key: &str, number: f32, range: &RangeInclusive<f32>, help: &str) 
 impl Coat {
     /// Checks that every setting is in its range.
     pub(crate) fn validate(&self) -> Result<()> {
+        self.check_settings().map_err(|fault| Error::Argument(fault.to_string()))
+    }
+
+    fn check_settings(&self) -> Result<(), Fault> {
+        // A setting can only be borrowed mutably, so a copy is checked.
         let mut coat = self.clone();
-        Setting::ALL
-            .iter()
-            .try_for_each(|setting| setting.check(&mut coat))
-            .and_then(|()| check_joint_count(self))
-            .and_then(|()| {
-                self.joints.iter().try_for_each(|(name, factor)| check_joint_factor(name, *factor))
-            })
-            .map_err(|fault| Error::Argument(fault.to_string()))
+        for setting in Setting::ALL {
+            setting.check(&mut coat)?;
+        }
+        check_joint_count(self)?;
+        self.joints.iter().try_for_each(|(name, factor)| check_joint_factor(name, *factor))
     }
 }
 
@@ -178,12 +184,12 @@ impl CoatMode {
 }
 
 impl Fur {
-    /// No fur on any material.
+    /// Returns settings with no fur on any material.
     pub fn none() -> Self {
         Coat { bare: Some(true), ..Coat::default() }.into()
     }
 
-    /// The coat of the material called `name`.
+    /// Returns the coat of the material called `name`, in any letter case.
     pub fn coat_of(&self, name: &str) -> &Coat {
         let name = name.to_lowercase();
         self.materials.iter().find(|(key, _)| key.to_lowercase() == name).map_or(&self.coat, |(_, coat)| coat)
@@ -191,7 +197,7 @@ impl Fur {
 }
 
 impl From<Coat> for Fur {
-    /// One coat for every material.
+    /// Uses one coat for every material.
     fn from(coat: Coat) -> Self {
         Self { coat, materials: Vec::new() }
     }

@@ -1,4 +1,4 @@
-//! Settings as they were written, whatever the syntax.
+//! Holds settings as they were written, before they are checked, in a form that TOML and JSON share.
 
 use std::fmt::Display;
 
@@ -12,11 +12,12 @@ use crate::model::Fault;
 #[derive(Debug)]
 pub(super) struct Entry {
     pub key: String,
-    /// A line, or a path into JSON.
+    /// Where it was written, for messages: a line of TOML, or a path into JSON.
     pub place: String,
     pub value: Value,
 }
 
+/// A value of any of the kinds that both syntaxes have.
 #[derive(Debug)]
 pub(super) enum Value {
     Flag(bool),
@@ -32,14 +33,14 @@ impl Entry {
     }
 }
 
-/// A key or a keyword in the form in which it is compared: `Root-Color` is `rootcolour`.
-pub(super) fn fold(word: &str) -> String {
+/// Returns a key or a keyword in the form in which it is compared: `Root-Color` becomes `rootcolour`.
+pub(super) fn normalise_key(word: &str) -> String {
     word.to_lowercase().replace(['_', '-', ' '], "").replace("color", "colour")
 }
 
-/// An object of settings, or the name of a preset.
+/// Converts an object of settings to entries. A string stands for an object that names that preset.
 pub(super) fn from_json(json: &Json, budget: &Budget) -> Result<Vec<Entry>, Fault> {
-    match convert(json, budget)? {
+    match convert_json(json, budget)? {
         Value::Table(entries) => Ok(entries),
         value @ Value::Text(_) => {
             Ok(vec![Entry { key: "preset".to_owned(), place: json.place.clone(), value }])
@@ -48,7 +49,7 @@ pub(super) fn from_json(json: &Json, budget: &Budget) -> Result<Vec<Entry>, Faul
     }
 }
 
-fn convert(json: &Json, budget: &Budget) -> Result<Value, Fault> {
+fn convert_json(json: &Json, budget: &Budget) -> Result<Value, Fault> {
     // Every value's place repeats the keys above it.
     budget.charge_for(json.place.len(), 2)?;
     Ok(match json.value {
@@ -57,12 +58,12 @@ fn convert(json: &Json, budget: &Budget) -> Result<Value, Fault> {
         JsonValue::Number(number) => Value::Number(number.as_f64().unwrap_or(f64::NAN)),
         JsonValue::String(text) => Value::Text(text.clone()),
         JsonValue::Array(_) => {
-            Value::List(json.items()?.map(|it| convert(&it, budget)).collect::<Result<_, _>>()?)
+            Value::List(json.items()?.map(|it| convert_json(&it, budget)).collect::<Result<_, _>>()?)
         }
         JsonValue::Object(_) => {
             let entry = |key: &str| {
                 let json = json.get(key);
-                Ok(Entry { key: key.to_owned(), value: convert(&json, budget)?, place: json.place })
+                Ok(Entry { key: key.to_owned(), value: convert_json(&json, budget)?, place: json.place })
             };
             Value::Table(json.keys().map(entry).collect::<Result<_, Fault>>()?)
         }

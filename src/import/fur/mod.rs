@@ -1,6 +1,7 @@
-//! Fur settings, from TOML or from glTF `extras`.
+//! Reads fur settings, from TOML or from glTF `extras`, into a [`Fur`], and saves them as TOML.
 //!
-//! Both become the same tree of [`Entry`]s, so they share every key and every message.
+//! Both syntaxes become the same tree of [`Entry`](entry::Entry) values, so they share every key and every
+//! message.
 
 mod apply;
 mod entry;
@@ -14,7 +15,7 @@ use super::json::Json;
 use super::{Budget, Files, ImportOptions};
 use crate::model::{Coat, Fault, Fur};
 use crate::{Error, Result};
-use apply::Reader;
+use apply::SettingsReader;
 
 macro_rules! presets {
     ($($name:literal),*) => {
@@ -28,7 +29,7 @@ impl Fur {
     /// The names that [`preset`](Self::preset) knows.
     pub const PRESETS: &'static [&'static str] = PRESET_NAMES;
 
-    /// One of the [`PRESETS`](Self::PRESETS), in any letter case.
+    /// Returns one of the [`PRESETS`](Self::PRESETS), whose name may be in any letter case.
     ///
     /// # Errors
     /// [`Error::Argument`], with the nearest name, if there is none of that name.
@@ -50,7 +51,7 @@ impl Fur {
     /// # Errors
     /// As for [`open`](Self::open).
     pub fn open_with(path: impl AsRef<Path>, options: &ImportOptions) -> Result<Self> {
-        super::read(path.as_ref(), options, from_bytes)
+        super::read_file(path.as_ref(), options, from_bytes)
     }
 
     /// Reads TOML settings, as text or bytes, that name no image files.
@@ -74,15 +75,15 @@ impl Fur {
 
 fn from_bytes(bytes: &[u8], files: &Files) -> Result<Fur, Fault> {
     let (text, encoding) = super::text::decode(bytes)?;
-    Reader::new(files).fur(&toml::entries(&text, encoding)?)
+    SettingsReader::new(files).read_fur(&toml::entries(&text, encoding)?)
 }
 
-/// The settings of a whole file.
+/// Reads the settings of a whole model, from the `pelage` member of a glTF file's `extras`.
 pub(super) fn from_extras(json: &Json, files: &Files) -> Result<Fur, Fault> {
-    Reader::new(files).fur(&entry::from_json(json, files.budget)?)
+    SettingsReader::new(files).read_fur(&entry::from_json(json, files.budget)?)
 }
 
-/// The settings of one material, over `base`.
+/// Reads the settings of one glTF material, and applies them to `base`.
 pub(super) fn coat_from_extras(json: &Json, base: Coat, files: &Files) -> Result<Coat, Fault> {
-    Reader::new(files).coat(base, &entry::from_json(json, files.budget)?)
+    SettingsReader::new(files).read_coat(base, &entry::from_json(json, files.budget)?)
 }

@@ -1,4 +1,4 @@
-//! TOML, into entries that know their lines.
+//! Parses TOML into entries that know their lines, and explains common mistakes of syntax.
 
 use std::ops::Range;
 
@@ -8,9 +8,14 @@ use super::entry::{Entry, Value};
 use crate::import::text::Encoding;
 use crate::model::{Fault, refuse};
 
-/// Far more than any coat needs, and little enough that nothing here need be careful of size.
+/// The size of the largest settings file. It is far more than any coat needs, and little enough that nothing
+/// here need be charged to a budget.
 const MAX_BYTES: usize = 1 << 20;
 
+/// How much of a faulty line a message quotes.
+const MAX_QUOTED_CHARS: usize = 120;
+
+/// Parses a settings file, which was decoded from `encoding`.
 pub(super) fn entries(text: &str, encoding: Encoding) -> Result<Vec<Entry>, Fault> {
     if text.len() > MAX_BYTES {
         refuse!("it is past the limit of 1 MiB for fur settings; check that it is the right file");
@@ -24,18 +29,21 @@ pub(super) fn entries(text: &str, encoding: Encoding) -> Result<Vec<Entry>, Faul
     }
 }
 
+/// Returns `text` with every kind of line ending turned into a line feed.
 pub(super) fn with_line_feeds(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// The text that is being parsed.
 struct Source<'a> {
     text: &'a str,
     encoding: Encoding,
+    /// The byte offset of each line feed.
     line_ends: Vec<usize>,
 }
 
 impl Source<'_> {
-    /// Counted from zero.
+    /// Returns the line on which `span` starts, counted from zero.
     fn line_of(&self, span: Option<Range<usize>>) -> usize {
         self.line_ends.partition_point(|&end| end < span.as_ref().map_or(0, |span| span.start))
     }
@@ -72,7 +80,7 @@ impl Source<'_> {
         })
     }
 
-    /// Puts the commonest slips in words that say what to type.
+    /// Turns a syntax error into a fault. For the commonest slips, it says what to type.
     fn explain(&self, error: &TomlError) -> Fault {
         let number = self.line_of(error.span());
         let line = self.text.lines().nth(number).unwrap_or_default().trim();
@@ -94,12 +102,12 @@ impl Source<'_> {
         } else {
             error.message().replace('\n', "; ")
         };
-        let shown: String = line.chars().take(120).collect();
+        let shown: String = line.chars().take(MAX_QUOTED_CHARS).collect();
         Fault::new(format_args!("line {}: {cause}, in `{}`", number + 1, shown.replace('\t', " ")))
     }
 }
 
-/// Advice, if `written` is a number such as `0,5`.
+/// Returns advice if `written` is a number with a decimal comma, such as `0,5`.
 pub(super) fn decimal_comma(written: &str) -> Option<String> {
     let (whole, fraction) = written.split_once(',')?;
     let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());

@@ -1,120 +1,182 @@
-//! Animations, into clips with the same indices.
+//! Turns the file's animations into clips, which keep the same indices.
 
 use std::collections::HashSet;
 
+use gltf::json::Animation;
+use gltf::json::accessor::Type;
+use gltf::json::animation::{self, Property};
+use gltf::json::validation::Checked::{self, Invalid, Valid};
+use serde::Deserialize;
+use serde::de::value::{Error, StrDeserializer};
+
 use super::accessor::Accessor;
-use super::document::Document;
+use super::document::{Document, Object, STEP_BYTES, non_empty, objects};
 use super::skeleton::Skeleton;
 use crate::animation::{Channel, Interpolation, Target};
-use crate::import::json::{At, Json};
-use crate::model::{Assembly, Fault};
+use crate::import::json::At;
+use crate::model::{Assembly, Fault, PlacedChannel};
 
-/// The node that a channel drives, and which of its properties. `None` for what is not played.
-fn driven<'a>(document: &Document, channel: &Json<'a>) -> Result<Option<(usize, &'a str)>, Fault> {
-    let target = channel.get("target");
-    let found = match target.extension("KHR_animation_pointer") {
-        Some(pointer) => (pointer.get("pointer").text())
-            .and_then(|pointer| pointer.strip_prefix("/nodes/")?.split_once('/'))
-            .and_then(|(node, path)| Some((node.parse().ok()?, path)))
-            .filter(|&(node, _)| node < document.count("nodes")),
-        None => document
-            .follow_any(&target.get("node"), "nodes")?
-            .map(|(node, _)| node)
-            .zip(target.get("path").text()),
-    };
-    Ok(found.filter(|(_, path)| ["translation", "rotation", "scale", "weights"].contains(path)))
+/// What a channel drives, in the file's terms.
+struct NodeProperty {
+    node: usize,
+    property: Property,
 }
 
-/// The nodes whose transforms any clip drives.
-pub(super) fn moved_nodes(document: &Document) -> Result<HashSet<usize>, Fault> {
+/// Reads the description of every animation. No key is decoded yet.
+pub(super) fn read_animations<'a>(document: &Document<'a>) -> Result<Vec<Object<'a, Animation>>, Fault> {
+    let list = document.root.get("animations");
+    list.items()?.map(|json| Object::read(json, &["name", "channels", "samplers"])).collect()
+}
+
+/// Returns the nodes whose transforms any animation drives.
+pub(super) fn animated_nodes(
+    document: &Document,
+    animations: &[Object<Animation>],
+) -> Result<HashSet<usize>, Fault> {
     let mut nodes = HashSet::new();
-    for animation in document.root.get("animations").items()? {
-        for channel in animation.get("channels").items()? {
-            nodes.extend(
-                driven(document, &channel)?.filter(|(_, path)| *path != "weights").map(|(node, _)| node),
-            );
+    for animation in animations {
+        for channel in objects(&animation.channels, animation.json.get("channels")) {
+            if let Some(NodeProperty { node, property }) = driven_property(document, &channel)?
+                && property != Property::MorphTargetWeights
+            {
+                nodes.insert(node);
+            }
         }
     }
     Ok(nodes)
 }
 
+/// Adds a clip for each animation, even one that moves nothing.
 pub(super) fn add_clips(
     document: &Document,
+    animations: &[Object<Animation>],
     skeleton: &Skeleton,
     assembly: &mut Assembly,
 ) -> Result<(), Fault> {
-    for (index, animation) in document.root.get("animations").items()?.enumerate() {
-        let (mut channels, mut seconds) = (Vec::new(), 0.0_f32);
-        for channel in animation.get("channels").items()? {
-            let Some((node, path)) = driven(document, &channel)? else {
-                document
-                    .warn(&channel, "it drives neither a node's transform nor its morphs, and is not played");
+    for (index, animation) in animations.iter().enumerate() {
+        let mut channels = Vec::new();
+        let mut seconds = 0.0_f32;
+        for source in objects(&animation.channels, animation.json.get("channels")) {
+            let Some(driven) = driven_property(document, &source)? else {
+                document.warn(
+                    &source.json,
+                    "it drives neither a node's transform nor its morphs, and is not played",
+                );
                 continue;
             };
-            let Some(sampler) = animation.get("samplers").at(channel.get("sampler").whole()?).present()
-            else {
-                return Err(channel.get("sampler").expected("the index of one of the animation's samplers"));
-            };
-            let times = Accessor::open(document, &sampler.get("input"), &["SCALAR"])?;
-            let Some(last) = times.layout.count.checked_sub(1) else {
-                document.warn(&channel, "it has no keys, and is not played");
+            let sampler = sampler_of(animation, &source)?;
+            let times = Accessor::open(document, sampler.input, &sampler.json.get("input"), &[Type::Scalar])?;
+            let Some(last_key) = times.layout.count.checked_sub(1) else {
+                document.warn(&source.json, "it has no keys, and is not played");
                 continue;
             };
-            // A node that is left out, such as a camera, still sets the length at which the clip loops.
-            seconds =
-                times.floats(last, [0.0]).into_iter().filter(|end| end.is_finite()).fold(seconds, f32::max);
 
-            let targets: Vec<_> = match path {
-                "weights" => skeleton.morphs[node].clone().map(Target::Morph).collect(),
-                "translation" => skeleton.joints[node].map(Target::Translation).into_iter().collect(),
-                "rotation" => skeleton.joints[node].map(Target::Rotation).into_iter().collect(),
-                _ => skeleton.joints[node].map(Target::Scale).into_iter().collect(),
-            };
+            // A node that is left out, such as a camera, still sets the length at which the clip loops.
+            let [end] = times.floats(last_key, [0.0]);
+            if end.is_finite() {
+                seconds = seconds.max(end);
+            }
+
+            let targets = rig_targets(&driven, skeleton);
             if !targets.is_empty() {
-                let read = read_channels(document, &sampler, &times, &targets)?;
-                channels.extend(read.into_iter().map(|it| (channel.place.clone(), it)));
+                for channel in read_channels(document, &sampler, &times, &targets)? {
+                    channels.push(PlacedChannel { place: source.json.place.clone(), channel });
+                }
             }
         }
-        let name = animation.name().map_or_else(|| format!("clip {index}"), str::to_owned);
-        assembly.add_clip(&animation.place, &name, seconds, channels)?;
+        let name = non_empty(&animation.name).map_or_else(|| format!("clip {index}"), str::to_owned);
+        assembly.add_clip(&animation.json.place, &name, seconds, channels)?;
     }
     Ok(())
 }
 
-/// One channel for each of `targets`, whose values the sampler's output interleaves.
+/// Returns what a channel drives, or `None` if that is something that is not played.
+fn driven_property(
+    document: &Document,
+    channel: &Object<&animation::Channel>,
+) -> Result<Option<NodeProperty>, Fault> {
+    let target = channel.json.get("target");
+    if let Some(extension) = target.extension("KHR_animation_pointer") {
+        let driven = extension.get("pointer").text().and_then(parse_pointer);
+        return Ok(driven.filter(|driven| driven.node < document.node_count()));
+    }
+    let node = document.check_optional(Some(channel.target.node), &target.get("node"))?;
+    Ok(match (node, channel.target.path) {
+        (Some(node), Valid(property)) => Some(NodeProperty { node: node.value(), property }),
+        _ => None,
+    })
+}
+
+/// Parses a `KHR_animation_pointer` of the form `/nodes/3/rotation`.
+fn parse_pointer(pointer: &str) -> Option<NodeProperty> {
+    let (node, path) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
+    match Checked::<Property>::deserialize(StrDeserializer::<Error>::new(path)) {
+        Ok(Valid(property)) => Some(NodeProperty { node: node.parse().ok()?, property }),
+        _ => None,
+    }
+}
+
+fn sampler_of<'a>(
+    animation: &'a Object<Animation>,
+    channel: &Object<&animation::Channel>,
+) -> Result<Object<'a, &'a animation::Sampler>, Fault> {
+    let index = channel.sampler.value();
+    match animation.samplers.get(index) {
+        Some(data) => Ok(Object { data, json: animation.json.get("samplers").at(index) }),
+        None => Err(channel.json.get("sampler").expected("the index of one of the animation's samplers")),
+    }
+}
+
+/// Returns what stands for a node's property in the rig: one joint's transform, several morphs, or nothing.
+fn rig_targets(driven: &NodeProperty, skeleton: &Skeleton) -> Vec<Target> {
+    let joint = skeleton.joints[driven.node].into_iter();
+    match driven.property {
+        Property::Translation => joint.map(Target::Translation).collect(),
+        Property::Rotation => joint.map(Target::Rotation).collect(),
+        Property::Scale => joint.map(Target::Scale).collect(),
+        Property::MorphTargetWeights => skeleton.morphs[driven.node].clone().map(Target::Morph).collect(),
+    }
+}
+
+/// Returns one channel for each of `targets`, whose values the sampler's output interleaves.
 fn read_channels(
     document: &Document,
-    sampler: &Json,
+    sampler: &Object<&animation::Sampler>,
     times: &Accessor,
     targets: &[Target],
 ) -> Result<Vec<Channel>, Fault> {
-    let method = sampler.get("interpolation");
-    let interpolation = match method.text().map(str::to_ascii_uppercase).as_deref() {
-        None | Some("LINEAR") => Interpolation::Linear,
-        Some("STEP") => Interpolation::Step,
-        Some("CUBICSPLINE") => Interpolation::CubicSpline,
-        Some(_) => return Err(method.expected("LINEAR, STEP or CUBICSPLINE")),
+    let interpolation = match sampler.interpolation {
+        Valid(animation::Interpolation::Linear) => Interpolation::Linear,
+        Valid(animation::Interpolation::Step) => Interpolation::Step,
+        Valid(animation::Interpolation::CubicSpline) => Interpolation::CubicSpline,
+        Invalid => return Err(sampler.json.get("interpolation").expected("LINEAR, STEP or CUBICSPLINE")),
     };
-    let output = sampler.get("output");
+
+    // Check that there are as many values as the keys need.
+    let output = sampler.json.get("output");
+    let open = |kind| Accessor::open(document, sampler.output, &output, &[kind]);
     let values = match targets[0] {
-        Target::Morph(_) => Accessor::open(document, &output, &["SCALAR"])?.into_shares(),
-        Target::Rotation(_) => Accessor::open(document, &output, &["VEC4"])?.into_shares(),
-        _ => Accessor::open(document, &output, &["VEC3"])?,
+        Target::Morph(_) => open(Type::Scalar)?.into_normalised(),
+        Target::Rotation(_) => open(Type::Vec4)?.into_normalised(),
+        Target::Translation(_) | Target::Scale(_) => open(Type::Vec3)?,
     };
-    let (keys, found) = (times.layout.count, values.layout.count);
-    let per_key = targets.len() * if interpolation == Interpolation::CubicSpline { 3 } else { 1 };
+    let keys = times.layout.count;
+    let found = values.layout.count;
+    let per_key = targets.len() * interpolation.values_per_key();
     if keys.checked_mul(per_key) != Some(found) {
         let cause =
             format_args!("its count is {found}, and {keys} keys need {per_key} each; export the file again");
         return Err(output.fault(cause));
     }
 
-    // Every channel gets its own times, and its share of the values.
-    let copies = keys.saturating_mul(targets.len()).saturating_add(found).saturating_add(64 * targets.len());
-    document.budget.charge_for(copies, size_of::<f32>()).at(sampler)?;
-    let (times, values) = (times.flat(document).at(sampler)?, values.flat(document).at(sampler)?);
-    let channel = |(slot, &target): (usize, &Target)| {
-        let own = values.chunks_exact(target.width()).skip(slot).step_by(targets.len());
+    // Give every channel a copy of the times, and its own share of the values.
+    let copied_numbers = keys.saturating_mul(targets.len()).saturating_add(found);
+    document.budget.charge_for(copied_numbers, size_of::<f32>()).at(&sampler.json)?;
+    document.budget.charge_for(targets.len(), STEP_BYTES).at(&sampler.json)?;
+    let times = times.to_floats(document.budget).at(&sampler.json)?;
+    let values = values.to_floats(document.budget).at(&sampler.json)?;
+    let channel = |(offset, &target): (usize, &Target)| {
+        let own = values.chunks_exact(target.width()).skip(offset).step_by(targets.len());
         Channel { target, interpolation, times: times.clone(), values: own.flatten().copied().collect() }
     };
     Ok(targets.iter().enumerate().map(channel).collect())

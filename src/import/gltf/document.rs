@@ -1,175 +1,289 @@
-//! A parsed file: its references, its extensions and its bytes.
+//! The parsed file: its objects as the `gltf` crate's types, the references between them, and the
+//! bytes of its buffers.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::fmt::Display;
+use std::ops::Deref;
 
-use serde_json::Value;
+use gltf::json::buffer::{Stride, View};
+use gltf::json::{Accessor, Buffer, Image, Index, Material, Mesh, Node, Scene, Skin, Texture, texture};
+use serde::de::DeserializeOwned;
 
-use super::container::VERSION_ONE;
-use super::meshopt;
+use super::container::Container;
+use super::{compatibility, deserialize, meshopt};
 use crate::import::files::Reach;
 use crate::import::json::{At, Json};
 use crate::import::{Budget, Files};
-use crate::model::{Fault, Warnings, refuse};
+use crate::model::{Fault, Warnings};
 
-const SUPPORTED: &[&str] = &[
-    "EXT_meshopt_compression",
-    "EXT_texture_webp",
-    "KHR_animation_pointer",
-    "KHR_draco_mesh_compression",
-    "KHR_materials_emissive_strength",
-    "KHR_materials_pbrSpecularGlossiness",
-    "KHR_materials_unlit",
-    "KHR_mesh_quantization",
-    "KHR_meshopt_compression",
-    "KHR_node_visibility",
-    "KHR_texture_basisu",
-    "KHR_texture_transform",
-];
+/// What one step through the document costs the [`Budget`], in bytes. An object may be shared, and walked
+/// once for each of its users, so steps must be counted although they keep no memory. The figure is a
+/// judgement: it lets the default limit pay for 16 million steps.
+pub(super) const STEP_BYTES: usize = 256;
 
-/// An extension whose name holds one of these changes no geometry, so a model is whole without it.
-const DISPENSABLE: &[&str] = &["_materials_", "_texture_", "_lights_", "_technique", "_xmp", "VRM"];
+/// A type of which a file has a top-level list, and to which an [`Index`] can therefore refer.
+pub(super) trait Listed: DeserializeOwned {
+    /// The key of the list.
+    const LIST: &str;
+    /// The members that [`Document::get`] reads. A fault in any other does not refuse the file.
+    const MEMBERS: &[&str];
+}
 
-/// A file's JSON, and its buffers, each of which is fetched or decompressed when first needed.
+macro_rules! listed {
+    ($($kind:ty: $list:literal => $members:expr;)*) => {
+        $(impl Listed for $kind {
+            const LIST: &str = $list;
+            const MEMBERS: &[&str] = &$members;
+        })*
+    };
+}
+
+// Members that matter only in some cases, such as a node's transform, are read where they are used.
+listed! {
+    Accessor: "accessors" => ["type", "componentType", "count", "normalized", "bufferView"];
+    Buffer: "buffers" => ["uri", "byteLength"];
+    View: "bufferViews" => ["buffer", "byteOffset", "byteLength"];
+    Image: "images" => ["uri", "bufferView"];
+    Material: "materials" => ["name", "alphaMode", "doubleSided", "emissiveFactor"];
+    Mesh: "meshes" => ["name", "primitives"];
+    Node: "nodes" => ["name", "children", "mesh", "skin"];
+    texture::Sampler: "samplers" => ["magFilter", "wrapS", "wrapT"];
+    Scene: "scenes" => ["nodes"];
+    Skin: "skins" => ["joints", "inverseBindMatrices"];
+    Texture: "textures" => ["source", "sampler"];
+}
+
+/// One of the `gltf` crate's objects, with the JSON that it was read from.
+#[derive(Clone)]
+pub(super) struct Object<'a, T> {
+    pub data: T,
+    /// Gives the object's place for messages, its `extras` and its extensions.
+    pub json: Json<'a>,
+}
+
+impl<'a, T: DeserializeOwned> Object<'a, T> {
+    /// Reads the listed `members` of `json`.
+    pub fn read(json: Json<'a>, members: &[&str]) -> Result<Self, Fault> {
+        Ok(Self { data: deserialize::read_members(&json, members)?, json })
+    }
+}
+
+impl<T> Deref for Object<'_, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.data
+    }
+}
+
+/// Pairs each of `items` with its JSON. `list` is the JSON that they were read from.
+pub(super) fn objects<'a, T>(items: &'a [T], list: Json<'a>) -> impl Iterator<Item = Object<'a, &'a T>> {
+    items.iter().enumerate().map(move |(index, data)| Object { data, json: list.at(index) })
+}
+
+/// Returns a name or a URI, unless it is absent or empty.
+pub(super) fn non_empty(text: &Option<String>) -> Option<&str> {
+    text.as_deref().filter(|text| !text.is_empty())
+}
+
+/// The contents of a buffer view, decompressed if need be.
+pub(super) struct ViewBytes<'a> {
+    pub bytes: &'a [u8],
+    /// Bytes from one element to the next. `None` means that elements are packed tightly.
+    pub stride: Option<usize>,
+}
+
+/// A buffer that has been found.
+#[derive(Clone)]
+enum LoadedBuffer {
+    /// The binary chunk of a `.glb`.
+    BinaryChunk,
+    /// The contents of a file or a data URI.
+    Fetched(Vec<u8>),
+}
+
+/// A glTF file that is being imported. Meshes, buffers and compressed views are each read when first needed.
 pub(super) struct Document<'a> {
     pub root: Json<'a>,
     pub files: &'a Files<'a>,
     pub budget: &'a Budget<'a>,
     pub warnings: &'a Warnings,
-    binary: Option<&'a [u8]>,
-    buffers: Vec<OnceCell<Cow<'a, [u8]>>>,
-    decompressed: Vec<OnceCell<Vec<u8>>>,
+    binary_chunk: Option<&'a [u8]>,
+    nodes: Vec<Node>,
+    meshes: Vec<OnceCell<Box<Mesh>>>,
+    buffers: Vec<OnceCell<LoadedBuffer>>,
+    decompressed_views: Vec<OnceCell<Vec<u8>>>,
 }
 
 impl<'a> Document<'a> {
-    pub fn new(
-        json: &'a Value,
-        binary: Option<&'a [u8]>,
-        files: &'a Files,
-        warnings: &'a Warnings,
-    ) -> Result<Self, Fault> {
-        let root = Json::root(json);
-        check_version(&root, warnings)?;
-        check_extensions(&root, warnings)?;
-        let buffers = vec![OnceCell::new(); root.get("buffers").items()?.len()];
-        let decompressed = vec![OnceCell::new(); root.get("bufferViews").items()?.len()];
-        Ok(Self { root, files, budget: files.budget, warnings, binary, buffers, decompressed })
+    /// Checks that the file is of a version that can be read, with extensions that can be, and reads its nodes.
+    pub fn new(container: &'a Container, files: &'a Files, warnings: &'a Warnings) -> Result<Self, Fault> {
+        let root = Json::root(&container.json);
+        compatibility::check_version(&root, warnings)?;
+        compatibility::check_extensions(&root, warnings)?;
+
+        let buffers = vec![OnceCell::new(); root.get(Buffer::LIST).items()?.len()];
+        let decompressed_views = vec![OnceCell::new(); root.get(View::LIST).items()?.len()];
+        let nodes = root.get(Node::LIST).items()?;
+        files.budget.charge_for(nodes.len(), size_of::<Node>())?;
+        Ok(Self {
+            files,
+            budget: files.budget,
+            warnings,
+            binary_chunk: container.binary_chunk,
+            nodes: nodes
+                .map(|node| deserialize::read_members(&node, Node::MEMBERS))
+                .collect::<Result<_, _>>()?,
+            meshes: vec![OnceCell::new(); list_length::<Mesh>(&root)],
+            buffers,
+            decompressed_views,
+            root,
+        })
     }
 
+    /// Adds a warning about the value `json`.
     pub fn warn(&self, json: &Json, cause: impl Display) {
         self.warnings.add(&json.place, cause);
     }
 
-    /// The length of a top-level list.
-    pub fn count(&self, list: &str) -> usize {
-        self.root.value[list].as_array().map_or(0, Vec::len)
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
     }
 
-    /// The index that `reference` holds, and that item of a top-level list.
-    pub fn follow(&self, reference: &Json, list: &str) -> Result<(usize, Json<'a>), Fault> {
-        // Lists may be shared, and walked once for each user, so even a look-up is not free.
-        self.budget.charge(256)?;
-        let (index, count) = (reference.whole()?, self.count(list));
-        if index >= count {
-            let cause = format_args!("it names {list}[{index}], and the file has {count}; export it again");
-            return Err(reference.fault(cause));
+    /// Returns the node at `index`, which must be in range.
+    pub fn node(&self, index: usize) -> Object<'_, &Node> {
+        Object { data: &self.nodes[index], json: self.root.get(Node::LIST).at(index) }
+    }
+
+    /// Returns the mesh at `index`, which must have been [checked](Self::check).
+    pub fn mesh(&self, index: Index<Mesh>) -> Result<Object<'_, &Mesh>, Fault> {
+        let mesh = get_or_try_init(&self.meshes[index.value()], || Ok(Box::new(self.get(index)?.data)))?;
+        Ok(Object { data: mesh, json: self.json(index) })
+    }
+
+    /// Returns the JSON of the object at `index`.
+    pub fn json<T: Listed>(&self, index: Index<T>) -> Json<'a> {
+        self.root.get(T::LIST).at(index.value())
+    }
+
+    /// Reads the object at `index`, which must have been [checked](Self::check).
+    pub fn get<T: Listed>(&self, index: Index<T>) -> Result<Object<'a, T>, Fault> {
+        Object::read(self.json(index), T::MEMBERS)
+    }
+
+    /// Returns `index` if it names an object. `reference` is the JSON that it was read from.
+    pub fn check<T: Listed>(&self, index: Index<T>, reference: &Json) -> Result<Index<T>, Fault> {
+        self.budget.charge_for(1, STEP_BYTES)?;
+        let count = list_length::<T>(&self.root);
+        if index.value() >= count {
+            let written = reference.whole()?;
+            return Err(reference.fault(format_args!(
+                "it names {}[{written}], and the file has {count}; export it again",
+                T::LIST
+            )));
         }
-        let item = self.root.get(list).at(index);
-        if item.value.is_object() { Ok((index, item)) } else { Err(item.expected("an object")) }
+        if !self.root.value[T::LIST][index.value()].is_object() {
+            return Err(self.json(index).expected("an object"));
+        }
+        Ok(index)
     }
 
-    /// As [`Self::follow`], for a reference that may be left out.
-    pub fn follow_any(&self, reference: &Json, list: &str) -> Result<Option<(usize, Json<'a>)>, Fault> {
+    /// Does what [`Self::check`] does, for a reference that may be absent. Some exporters write -1 for that.
+    pub fn check_optional<T: Listed>(
+        &self,
+        index: Option<Index<T>>,
+        reference: &Json,
+    ) -> Result<Option<Index<T>>, Fault> {
         if reference.value.as_i64() == Some(-1) {
             self.warn(reference, "an index of -1 was taken to mean none");
             return Ok(None);
         }
-        (!reference.value.is_null()).then(|| self.follow(reference, list)).transpose()
+        index.filter(|_| !reference.value.is_null()).map(|index| self.check(index, reference)).transpose()
     }
 
-    /// The bytes of the buffer view that `reference` names, and its stride if it has one.
-    pub fn view(&self, reference: &Json) -> Result<(&[u8], Option<usize>), Fault> {
-        let (index, view) = self.follow(reference, "bufferViews")?;
-        let stride = Some(view.get("byteStride").whole_or(0)?).filter(|&stride| stride != 0);
-        let packing = view.extension("KHR_meshopt_compression").or(view.extension("EXT_meshopt_compression"));
-        let bytes = match packing {
-            None => self.slice(&view)?,
-            Some(packing) => cached(&self.decompressed[index], || {
-                meshopt::decode(&packing, self.slice(&packing)?, self.budget)
-            })?,
-        };
-        Ok((bytes, stride))
+    /// Checks a reference that may be absent, and reads the object that it names.
+    pub fn follow_optional<T: Listed>(
+        &self,
+        index: Option<Index<T>>,
+        reference: &Json,
+    ) -> Result<Option<Object<'a, T>>, Fault> {
+        self.check_optional(index, reference)?.map(|index| self.get(index)).transpose()
     }
 
-    /// What the `buffer`, `byteOffset` and `byteLength` of `range` describe.
-    fn slice(&self, range: &Json) -> Result<&[u8], Fault> {
-        let (index, buffer) = self.follow(&range.get("buffer"), "buffers")?;
-        let bytes = cached(&self.buffers[index], || self.load(index, &buffer))?;
-        let (offset, length) = (range.get("byteOffset").whole_or(0)?, range.get("byteLength").whole()?);
-        bytes.get(offset..).and_then(|rest| rest.get(..length)).ok_or_else(|| {
-            let name =
-                buffer.get("uri").text().filter(|uri| !uri.starts_with("data:")).unwrap_or(&buffer.place);
-            range.fault(format_args!(
-                "it runs past its buffer to byte {}, and {name} ends after {}: the buffer is truncated, or \
-                 from another export",
-                offset.saturating_add(length),
-                bytes.len()
-            ))
-        })
+    /// Checks a list of references to nodes, which was read from `list`, and returns their indices.
+    pub fn check_nodes(&self, nodes: &[Index<Node>], list: &Json) -> Result<Vec<usize>, Fault> {
+        objects(nodes, list.clone()).map(|node| Ok(self.check(*node.data, &node.json)?.value())).collect()
     }
 
-    fn load(&self, index: usize, buffer: &Json) -> Result<Cow<'a, [u8]>, Fault> {
-        let bytes: Cow<[u8]> = match (buffer.get("uri").text().filter(|uri| !uri.is_empty()), self.binary) {
-            (Some(uri), _) => self.files.fetch(uri, Reach::Confined).at(buffer)?.into(),
-            (None, Some(binary)) if index == 0 => binary.into(),
-            (None, _) => {
-                return Err(buffer.fault("it has no `uri` and no binary chunk; export the file again"));
+    /// Returns the contents of the buffer view that the `bufferView` member of `owner` names.
+    pub fn view_of(&self, owner: &Json) -> Result<ViewBytes<'_>, Fault> {
+        let reference = owner.get("bufferView");
+        let index = self.check::<View>(deserialize::read(&reference)?, &reference)?;
+        let view = self.json(index);
+        let stride: Option<Stride> = deserialize::read(&view.get("byteStride"))?;
+
+        // The extension describes its compressed bytes with the same members that a view has.
+        let bytes =
+            match view.extension("KHR_meshopt_compression").or(view.extension("EXT_meshopt_compression")) {
+                None => self.slice(&self.get(index)?)?,
+                Some(extension) => get_or_try_init(&self.decompressed_views[index.value()], || {
+                    let compressed = self.slice(&Object::read(extension.clone(), View::MEMBERS)?)?;
+                    meshopt::decode(&extension, compressed, self.budget)
+                })?,
+            };
+        Ok(ViewBytes { bytes, stride: stride.map(|stride| stride.0).filter(|&stride| stride != 0) })
+    }
+
+    /// Returns the range of a buffer that `view` describes, as it is stored.
+    fn slice(&self, view: &Object<View>) -> Result<&[u8], Fault> {
+        let index = self.check(view.buffer, &view.json.get("buffer"))?;
+        let bytes = self.bytes_of(get_or_try_init(&self.buffers[index.value()], || self.load(index))?);
+        let offset = view.byte_offset.unwrap_or_default().0 as usize;
+        let length = view.byte_length.0 as usize;
+        if let Some(range) = bytes.get(offset..).and_then(|rest| rest.get(..length)) {
+            return Ok(range);
+        }
+        let buffer = self.json(index);
+        let name = buffer.get("uri").text().filter(|uri| !uri.starts_with("data:")).unwrap_or(&buffer.place);
+        Err(view.json.fault(format_args!(
+            "it runs past its buffer to byte {}, and {name} ends after {}: the buffer is truncated, or from \
+             another export",
+            offset.saturating_add(length),
+            bytes.len()
+        )))
+    }
+
+    fn load(&self, index: Index<Buffer>) -> Result<LoadedBuffer, Fault> {
+        let buffer = self.get(index)?;
+        let loaded = match non_empty(&buffer.uri) {
+            Some(uri) => LoadedBuffer::Fetched(self.files.fetch(uri, Reach::Confined).at(&buffer.json)?),
+            None if index.value() == 0 && self.binary_chunk.is_some() => LoadedBuffer::BinaryChunk,
+            None => {
+                return Err(buffer.json.fault("it has no `uri` and no binary chunk; export the file again"));
             }
         };
-        if buffer.get("byteLength").whole_or(0)? > bytes.len() {
-            self.warn(buffer, "the buffer is shorter than its `byteLength`");
+        if buffer.byte_length.0 > self.bytes_of(&loaded).len() as u64 {
+            self.warn(&buffer.json, "the buffer is shorter than its `byteLength`");
         }
-        Ok(bytes)
+        Ok(loaded)
+    }
+
+    fn bytes_of<'b>(&'b self, buffer: &'b LoadedBuffer) -> &'b [u8] {
+        match buffer {
+            LoadedBuffer::BinaryChunk => self.binary_chunk.unwrap_or_default(),
+            LoadedBuffer::Fetched(bytes) => bytes,
+        }
     }
 }
 
-fn cached<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T, Fault>) -> Result<&T, Fault> {
+fn list_length<T: Listed>(root: &Json) -> usize {
+    root.value[T::LIST].as_array().map_or(0, Vec::len)
+}
+
+/// Returns the cell's value, which `make` supplies the first time that it succeeds.
+fn get_or_try_init<T>(cell: &OnceCell<T>, make: impl FnOnce() -> Result<T, Fault>) -> Result<&T, Fault> {
     match cell.get() {
         Some(made) => Ok(made),
         None => make().map(|made| cell.get_or_init(|| made)),
     }
-}
-
-fn check_version(root: &Json, warnings: &Warnings) -> Result<(), Fault> {
-    let version = root.get("asset").get("version");
-    let written = version.text().map_or_else(|| version.value.to_string(), str::to_owned);
-    match written.split('.').next() {
-        Some("2") => {}
-        Some("0" | "1") => refuse!("{VERSION_ONE}"),
-        // Version 1 kept its lists in objects, and could leave its version out.
-        _ if root.value["meshes"].is_object() => refuse!("{VERSION_ONE}"),
-        Some("null") if root.value["nodes"].is_array() || root.value["meshes"].is_array() => {
-            warnings.add(&version.place, "it is missing, and was taken to be 2.0");
-        }
-        Some("null") => refuse!("it is JSON but not glTF: it has no `asset.version`"),
-        _ => return Err(version.expected("glTF version \"2.0\"")),
-    }
-    Ok(())
-}
-
-fn check_extensions(root: &Json, warnings: &Warnings) -> Result<(), Fault> {
-    for (list, is_required) in [("extensionsRequired", true), ("extensionsUsed", false)] {
-        let list = root.get(list);
-        for name in list.items()?.filter_map(|item| item.text()).filter(|name| !SUPPORTED.contains(name)) {
-            if is_required && !DISPENSABLE.iter().any(|part| name.contains(part)) {
-                refuse!(
-                    "{}: the file requires {name}, which is not supported; export it without",
-                    list.place
-                );
-            }
-            warnings.add("extensions", format_args!("{name} is not supported, and is ignored"));
-        }
-    }
-    Ok(())
 }

@@ -1,50 +1,73 @@
-//! A node's matrix, as the translations, rotations and scales that joints are made of.
+//! Splits a node's matrix into the translations, rotations and scales that joints are made of.
 
-use glam::{DMat3, DMat4, DQuat, DVec3};
+use glam::{DMat3, DQuat, DVec3, Mat4};
 
 use crate::animation::Transform;
 
-/// How far from a right angle, as a cosine, two axes may be through rounding alone.
-const SQUARE: f64 = 1e-4;
+/// Two axes count as perpendicular if the cosine between them is under this. It is a judgement: less would
+/// take the rounding of an exporter's decimals for shear, and more would drop shear that shows.
+const PERPENDICULAR_COSINE: f64 = 1e-4;
 
-/// One transform that equals `matrix`; or, if it shears, an outer and an inner one whose product does.
-pub(super) fn decompose(matrix: [f32; 16]) -> (Transform, Option<Transform>) {
-    let matrix = DMat4::from_cols_array(&matrix.map(f64::from));
-    let (axes, inner) = square_axes(DMat3::from_mat4(matrix));
+/// How often the Jacobi method visits each pair of axes. It converges quadratically, and a visit to a pair
+/// that is already perpendicular changes nothing, so this errs high.
+const JACOBI_SWEEPS: usize = 8;
+
+/// A matrix, as the transforms of joints.
+#[derive(Debug, PartialEq)]
+pub(super) enum Decomposition {
+    /// The matrix equals this transform.
+    Single(Transform),
+    /// The matrix shears, which no one transform can. It equals `outer * inner`, where `inner` only rotates.
+    Sheared { outer: Transform, inner: Transform },
+}
+
+/// Decomposes an affine matrix, which may mirror, shear or flatten.
+pub(super) fn decompose(matrix: Mat4) -> Decomposition {
+    let matrix = matrix.as_dmat4();
+    let (axes, v) = orthogonalise(DMat3::from_mat4(matrix));
     let (rotation, scale) = rotation_and_scale(axes);
     let outer = Transform {
         translation: matrix.w_axis.truncate().as_vec3().into(),
         rotation: rotation.as_quat().into(),
         scale: scale.as_vec3().into(),
     };
-    let inner = (inner != DMat3::IDENTITY).then(|| Transform {
-        rotation: DQuat::from_mat3(&inner.transpose()).as_quat().into(),
-        ..Transform::IDENTITY
-    });
-    (outer, inner)
+    if v == DMat3::IDENTITY {
+        return Decomposition::Single(outer);
+    }
+    let inner =
+        Transform { rotation: DQuat::from_mat3(&v.transpose()).as_quat().into(), ..Transform::IDENTITY };
+    Decomposition::Sheared { outer, inner }
 }
 
-/// Finds a rotation `v` such that the columns of `matrix * v` are at right angles, and returns both.
+/// Finds a rotation `v` that makes the columns of `matrix * v` perpendicular. Returns that product, and `v`.
 ///
 /// This is the one-sided Jacobi method (Hestenes, 1958) for the singular value decomposition.
-fn square_axes(mut matrix: DMat3) -> (DMat3, DMat3) {
+fn orthogonalise(mut matrix: DMat3) -> (DMat3, DMat3) {
     let mut v = DMat3::IDENTITY;
-    for (i, j) in [(0, 1), (0, 2), (1, 2)].into_iter().cycle().take(24) {
-        let (a, b) = (matrix.col(i), matrix.col(j));
-        if a.dot(b).abs() > SQUARE * a.length() * b.length() {
-            let (sin, cos) =
-                (0.5 * (2.0 * a.dot(b)).atan2(a.length_squared() - b.length_squared())).sin_cos();
-            for turned in [&mut matrix, &mut v] {
-                let (a, b) = (turned.col(i), turned.col(j));
-                (*turned.col_mut(i), *turned.col_mut(j)) = (a * cos + b * sin, b * cos - a * sin);
+    for _ in 0..JACOBI_SWEEPS {
+        for (i, j) in [(0, 1), (0, 2), (1, 2)] {
+            let [a, b] = [i, j].map(|column| matrix.col(column));
+            if a.dot(b).abs() > PERPENDICULAR_COSINE * a.length() * b.length() {
+                let angle = 0.5 * (2.0 * a.dot(b)).atan2(a.length_squared() - b.length_squared());
+                rotate_columns(&mut matrix, i, j, angle);
+                rotate_columns(&mut v, i, j, angle);
             }
         }
     }
     (matrix, v)
 }
 
-/// Splits a matrix whose columns are at right angles. Any of them may be zero.
+/// Applies a Givens rotation to columns `i` and `j`.
+fn rotate_columns(matrix: &mut DMat3, i: usize, j: usize, radians: f64) {
+    let (sin, cos) = radians.sin_cos();
+    let [a, b] = [i, j].map(|column| matrix.col(column));
+    *matrix.col_mut(i) = a * cos + b * sin;
+    *matrix.col_mut(j) = b * cos - a * sin;
+}
+
+/// Splits a matrix whose columns are perpendicular into a rotation and a scale. Any column may be zero.
 fn rotation_and_scale(matrix: DMat3) -> (DQuat, DVec3) {
+    // Take directions from the longest columns first, since a short one may have none.
     let mut order = [0, 1, 2];
     order.sort_by(|&a, &b| matrix.col(b).length_squared().total_cmp(&matrix.col(a).length_squared()));
     let [longest, middle, shortest] = order;
@@ -64,7 +87,7 @@ fn rotation_and_scale(matrix: DMat3) -> (DQuat, DVec3) {
 
 #[cfg(test)]
 mod tests {
-    use glam::{Affine3A, Mat4, Vec3};
+    use glam::Vec3;
 
     use super::*;
 
@@ -74,11 +97,13 @@ mod tests {
         let scales =
             [[1.0, 1.0, 1.0], [2.0, -3.0, 0.5], [-0.1, 1.0, 2.0], [1.0, 0.0, 2.0], [0.0, 0.0, 3.0], [0.0; 3]];
         for scale in scales.map(|scale| Mat4::from_scale(scale.into())) {
-            let square = Mat4::from_translation(Vec3::ONE) * turn * scale;
-            assert_eq!(decompose(square.to_cols_array()).1, None);
-            for matrix in [square, square * turn] {
-                let (outer, inner) = decompose(matrix.to_cols_array());
-                let product = outer.to_affine() * inner.map_or(Affine3A::IDENTITY, Transform::to_affine);
+            let unsheared = Mat4::from_translation(Vec3::ONE) * turn * scale;
+            assert!(matches!(decompose(unsheared), Decomposition::Single(_)));
+            for matrix in [unsheared, unsheared * turn] {
+                let product = match decompose(matrix) {
+                    Decomposition::Single(only) => only.to_affine(),
+                    Decomposition::Sheared { outer, inner } => outer.to_affine() * inner.to_affine(),
+                };
                 assert!(Mat4::from(product).abs_diff_eq(matrix, 1e-3), "{matrix}\n{product}");
             }
         }

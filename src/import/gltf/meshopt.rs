@@ -1,4 +1,4 @@
-//! `EXT_meshopt_compression` and `KHR_meshopt_compression`.
+//! Decodes a buffer view that is compressed with `EXT_meshopt_compression` or `KHR_meshopt_compression`.
 
 use bytemuck::{Pod, cast_slice_mut};
 
@@ -6,16 +6,20 @@ use crate::import::Budget;
 use crate::import::json::{At, Json};
 use crate::model::Fault;
 
-/// The bytes of a buffer view, from the extension's object and the bytes that it points to.
-pub(super) fn decode(packing: &Json, packed: &[u8], budget: &Budget) -> Result<Vec<u8>, Fault> {
-    let (count, stride) = (packing.get("count").whole()?, packing.get("byteStride").whole()?);
-    let mode = packing.get("mode").text().unwrap_or_default();
-    let filter = packing.get("filter").text().unwrap_or("NONE");
+/// A ratio by which no meshoptimizer codec compresses. It sits a margin above a thousand to one.
+const MAX_COMPRESSION_RATIO: usize = 1100;
 
-    // No codec packs a thousand to one, so a count that the data cannot hold allocates nothing.
-    let corrupt = || packing.fault("the meshopt data is corrupt or truncated; compress the file again");
-    budget.charge_for(count, stride).at(packing)?;
-    if count * stride / 1100 > packed.len() {
+/// Returns the bytes of a buffer view, from the extension's object and the bytes that it points to.
+pub(super) fn decode(extension: &Json, compressed: &[u8], budget: &Budget) -> Result<Vec<u8>, Fault> {
+    let count = extension.get("count").whole()?;
+    let stride = extension.get("byteStride").whole()?;
+    let mode = extension.get("mode").text().unwrap_or_default();
+    let filter = extension.get("filter").text().unwrap_or("NONE");
+
+    // Refuse a count that the data cannot hold, before anything is allocated for it.
+    let corrupt = || extension.fault("the meshopt data is corrupt or truncated; compress the file again");
+    budget.charge_for(count, stride).at(extension)?;
+    if count * stride / MAX_COMPRESSION_RATIO > compressed.len() {
         return Err(corrupt());
     }
 
@@ -23,15 +27,15 @@ pub(super) fn decode(packing: &Json, packed: &[u8], budget: &Budget) -> Result<V
     let decoded = match (mode, stride) {
         _ if count == 0 => Some(Vec::new()),
         ("TRIANGLES", 2) if count % 3 == 0 => {
-            meshopt::decode_index_buffer::<u16>(packed, count).ok().map(bytes)
+            meshopt::decode_index_buffer::<u16>(compressed, count).ok().map(into_bytes)
         }
         ("TRIANGLES", 4) if count % 3 == 0 => {
-            meshopt::decode_index_buffer::<u32>(packed, count).ok().map(bytes)
+            meshopt::decode_index_buffer::<u32>(compressed, count).ok().map(into_bytes)
         }
-        ("INDICES", 2) => meshopt::decode_index_sequence::<u16>(packed, count).ok().map(bytes),
-        ("INDICES", 4) => meshopt::decode_index_sequence::<u32>(packed, count).ok().map(bytes),
+        ("INDICES", 2) => meshopt::decode_index_sequence::<u16>(compressed, count).ok().map(into_bytes),
+        ("INDICES", 4) => meshopt::decode_index_sequence::<u32>(compressed, count).ok().map(into_bytes),
         ("ATTRIBUTES", 4..=256) if stride % 4 == 0 => {
-            let mut words = vertices(packed, count, stride / 4).ok_or_else(corrupt)?;
+            let mut words = decode_vertices(compressed, count, stride / 4).ok_or_else(corrupt)?;
             match (filter, stride) {
                 ("NONE", _) => {}
                 ("OCTAHEDRAL", 4) => meshopt::decode_filter_oct::<i8>(cast_slice_mut(&mut words)),
@@ -41,24 +45,30 @@ pub(super) fn decode(packing: &Json, packed: &[u8], budget: &Budget) -> Result<V
                 ("COLOR", 4) => meshopt::decode_filter_color::<u8>(cast_slice_mut(&mut words)),
                 ("COLOR", 8) => meshopt::decode_filter_color::<u16>(cast_slice_mut(&mut words)),
                 _ => {
-                    return Err(packing.fault(format_args!("there is no filter {filter} of stride {stride}")));
+                    return Err(
+                        extension.fault(format_args!("there is no filter {filter} of stride {stride}"))
+                    );
                 }
             }
-            Some(bytes(words))
+            Some(into_bytes(words))
         }
         _ => {
-            return Err(packing.fault(format_args!("mode \"{mode}\" cannot hold {count} of stride {stride}")));
+            return Err(
+                extension.fault(format_args!("mode \"{mode}\" cannot hold {count} of stride {stride}"))
+            );
         }
     };
     decoded.ok_or_else(corrupt)
 }
 
-fn bytes<T: Pod>(items: Vec<T>) -> Vec<u8> {
+fn into_bytes<T: Pod>(items: Vec<T>) -> Vec<u8> {
     bytemuck::cast_slice(&items).to_vec()
 }
 
-/// The safe decoder takes the stride as a type, so there is an arm for each that the format allows.
-fn vertices(packed: &[u8], count: usize, words: usize) -> Option<Vec<u32>> {
+/// Decodes `count` vertices of `words` 32-bit words each. Returns `None` if the data is corrupt.
+///
+/// The safe decoder takes the stride as a type, so there is an arm for each stride that the format allows.
+fn decode_vertices(compressed: &[u8], count: usize, words: usize) -> Option<Vec<u32>> {
     #[derive(Clone)]
     #[repr(transparent)]
     struct Vertex<const WORDS: usize>([u32; WORDS]);
@@ -69,15 +79,15 @@ fn vertices(packed: &[u8], count: usize, words: usize) -> Option<Vec<u32>> {
         }
     }
 
-    fn decode<const WORDS: usize>(packed: &[u8], count: usize) -> Option<Vec<u32>> {
-        let vertices = meshopt::decode_vertex_buffer::<Vertex<WORDS>>(packed, count).ok()?;
+    fn decode<const WORDS: usize>(compressed: &[u8], count: usize) -> Option<Vec<u32>> {
+        let vertices = meshopt::decode_vertex_buffer::<Vertex<WORDS>>(compressed, count).ok()?;
         Some(vertices.into_iter().map(|vertex| vertex.0).collect::<Vec<_>>().into_flattened())
     }
 
     macro_rules! by_words {
         ($($words:literal)*) => {
             match words {
-                $($words => decode::<$words>(packed, count),)*
+                $($words => decode::<$words>(compressed, count),)*
                 _ => None,
             }
         };

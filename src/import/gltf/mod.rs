@@ -1,50 +1,75 @@
-//! glTF 2.0, into a model.
+//! Reads a glTF 2.0 file into a [`Model`], or its clips alone into a [`Rig`].
+//!
+//! The `gltf` crate's types carry the document. They are filled by [`deserialize`], which forgives
+//! what exporters commonly get wrong, and reached through [`Document`], which checks every index.
+//! `docs/models.md` says which jobs are not left to the crate, and why.
 
 mod accessor;
 mod clips;
+mod compatibility;
 mod container;
+mod deserialize;
 mod document;
+#[cfg(feature = "draco")]
+mod draco;
+#[cfg(not(feature = "draco"))]
+#[path = "no_draco.rs"]
 mod draco;
 mod materials;
 mod matrix;
-mod meshes;
 mod meshopt;
+mod parts;
 mod primitive;
+mod scene;
 mod skeleton;
+mod skin;
+mod textures;
 
 use super::Files;
 use crate::animation::Rig;
 use crate::model::{Assembly, Fault, Model, Warnings};
 use document::Document;
-use skeleton::{Hierarchy, Skeleton};
+use scene::Hierarchy;
+use skeleton::Skeleton;
 
-pub(super) fn model(bytes: &[u8], files: &Files) -> Result<Model, Fault> {
+/// Imports the file whose contents are `bytes`. `files` supplies the buffers and images that it names.
+pub(super) fn read_model(bytes: &[u8], files: &Files) -> Result<Model, Fault> {
     let warnings = Warnings::default();
-    let (json, binary) = container::unpack(bytes, files.budget, &warnings)?;
-    let document = Document::new(&json, binary, files, &warnings)?;
+    let container = container::unpack(bytes, files.budget, &warnings)?;
+    let document = Document::new(&container, files, &warnings)?;
     let mut assembly = Assembly::new(files.budget.limits, &warnings);
 
+    // Find the meshes that the scene shows.
     let hierarchy = Hierarchy::read(&document)?;
-    let instances = meshes::instances(&document, &hierarchy)?;
-    meshes::check_triangles(&document, &instances)?;
-    let carriers = meshes::carriers(&document, &instances)?;
-    let mut skeleton = Skeleton::build(&document, &hierarchy, carriers, &mut assembly)?;
+    let instances = scene::mesh_instances(&document, &hierarchy)?;
+    parts::check_declared_triangles(&document, &instances)?;
+
+    // Build the rig from the nodes that move those meshes.
+    let joint_nodes = parts::joint_nodes(&document, &instances)?;
+    let animations = clips::read_animations(&document)?;
+    let animated = clips::animated_nodes(&document, &animations)?;
+    let mut skeleton = Skeleton::build(&document, &hierarchy, joint_nodes, &animated, &mut assembly)?;
     skeleton.add_morphs(&document, &instances, &mut assembly)?;
-    meshes::add_parts(&document, &instances, &skeleton, &mut assembly)?;
-    clips::add_clips(&document, &skeleton, &mut assembly)?;
+
+    // Decode the vertices, images and keys.
+    parts::add_parts(&document, &instances, &skeleton, &mut assembly)?;
+    clips::add_clips(&document, &animations, &skeleton, &mut assembly)?;
     assembly.finish()
 }
 
-/// The file's clips, with every node as a joint and no bindings; and the warnings.
-pub(super) fn rig(bytes: &[u8], files: &Files) -> Result<(Rig, Vec<String>), Fault> {
-    let warnings = Warnings::default();
-    let (json, binary) = container::unpack(bytes, files.budget, &warnings)?;
-    let document = Document::new(&json, binary, files, &warnings)?;
-    let mut assembly = Assembly::new(files.budget.limits, &warnings);
+/// Imports a file's clips, on a rig that has every node as a joint and no bindings. No vertex or image
+/// is decoded.
+pub(super) fn read_rig(bytes: &[u8], files: &Files, warnings: &Warnings) -> Result<Rig, Fault> {
+    let container = container::unpack(bytes, files.budget, warnings)?;
+    let document = Document::new(&container, files, warnings)?;
+    let mut assembly = Assembly::new(files.budget.limits, warnings);
 
     let hierarchy = Hierarchy::read(&document)?;
-    let mut skeleton = Skeleton::build(&document, &hierarchy, 0..document.count("nodes"), &mut assembly)?;
-    skeleton.add_morphs(&document, &meshes::instances(&document, &hierarchy)?, &mut assembly)?;
-    clips::add_clips(&document, &skeleton, &mut assembly)?;
-    Ok((assembly.into_rig(), warnings.lines()))
+    let animations = clips::read_animations(&document)?;
+    let animated = clips::animated_nodes(&document, &animations)?;
+    let every_node = 0..document.node_count();
+    let mut skeleton = Skeleton::build(&document, &hierarchy, every_node, &animated, &mut assembly)?;
+    skeleton.add_morphs(&document, &scene::mesh_instances(&document, &hierarchy)?, &mut assembly)?;
+    clips::add_clips(&document, &animations, &skeleton, &mut assembly)?;
+    Ok(assembly.into_rig())
 }

@@ -1,263 +1,331 @@
-//! One primitive's triangles and vertex attributes.
+//! Decodes one primitive's triangles and vertex attributes into a [`Part`].
 
 use std::ops::Range;
 
 use glam::Vec2;
+use gltf::json::accessor::Type;
+use gltf::json::mesh::{self, Mode, Semantic};
+use gltf::json::validation::Checked::{Invalid, Valid};
 
 use super::accessor::{Accessor, Layout};
-use super::document::Document;
+use super::document::{Document, Object, STEP_BYTES, objects};
 use super::draco::Draco;
-use super::materials::UvSet;
+use super::textures::UvSet;
 use crate::import::json::{At, Json};
 use crate::model::{Fault, MorphTarget, Part};
 
-const TRIANGLES: usize = 4;
-const STRIP: usize = 5;
-const FAN: usize = 6;
+/// The types that a single painted value may have. Painting tools often store one as a grey colour.
+const SCALAR_OR_VECTOR: &[Type] = &[Type::Scalar, Type::Vec2, Type::Vec3, Type::Vec4];
 
-/// Painting tools store a single value as a grey colour as often as not.
-const ANY_VECTOR: &[&str] = &["SCALAR", "VEC2", "VEC3", "VEC4"];
+/// The types that a direction or a colour may have.
+const VEC3_OR_VEC4: &[Type] = &[Type::Vec3, Type::Vec4];
 
-/// A primitive whose triangles are known, and whose attributes are yet to be read.
+/// What looking through one attribute's name costs the budget, in bytes. It is a judgement, a quarter of a step.
+const ATTRIBUTE_BYTES: usize = STEP_BYTES / 4;
+
+/// Returns how many triangles a primitive says that it has. Its vertex count is checked on the way.
+pub(super) fn declared_triangles(
+    document: &Document,
+    primitive: &Object<&mesh::Primitive>,
+) -> Result<usize, Fault> {
+    let count = |index, reference: Json| -> Result<Option<usize>, Fault> {
+        let accessor = document.check_optional::<gltf::json::Accessor>(index, &reference)?;
+        accessor.map(|index| document.json(index).get("count").whole()).transpose()
+    };
+    let positions = primitive.attributes.get(&Valid(Semantic::Positions)).copied();
+    let Some(vertices) = count(positions, primitive.json.get("attributes").get("POSITION"))? else {
+        return Ok(0);
+    };
+    document.budget.limits.check_vertices(vertices).at(&primitive.json)?;
+    let corners = count(primitive.indices, primitive.json.get("indices"))?.unwrap_or(vertices);
+    Ok(match primitive.mode {
+        Valid(Mode::Triangles) => corners / 3,
+        Valid(Mode::TriangleStrip | Mode::TriangleFan) => corners.saturating_sub(2),
+        _ => 0,
+    })
+}
+
+/// A `JOINTS_n` attribute and its `WEIGHTS_n`, which give each vertex up to four influences.
+pub(super) struct InfluenceSet<'a> {
+    pub joints: Accessor<'a>,
+    pub weights: Accessor<'a>,
+}
+
+/// A primitive whose triangles have been decoded, and whose attributes are yet to be.
 pub(super) struct Primitive<'a> {
     document: &'a Document<'a>,
-    pub json: Json<'a>,
+    pub source: Object<'a, &'a mesh::Primitive>,
     draco: Option<Draco<'a>>,
-    /// Vertices in its accessors.
-    stored: usize,
-    /// Those that its triangles use, in order. Primitives may share accessors, and reading all of
-    /// them for each would be quadratic.
-    pub vertices: Vec<u32>,
-    /// Into `vertices`.
+    /// The number of vertices in its accessors.
+    stored_vertices: usize,
+    /// The stored vertices that its triangles use, in order. Only these are read: primitives may share
+    /// accessors, and reading all of them for each would take quadratic time.
+    pub used_vertices: Vec<u32>,
+    /// Three for each triangle, into `used_vertices`.
     pub indices: Vec<u32>,
 }
 
 impl<'a> Primitive<'a> {
-    /// How many triangles it says that it has. Its vertex count is checked on the way.
-    pub fn declared_triangles(document: &Document, json: &Json) -> Result<usize, Fault> {
-        let count = |reference: Json| -> Result<Option<usize>, Fault> {
-            document.follow_any(&reference, "accessors")?.map(|(_, it)| it.get("count").whole()).transpose()
-        };
-        let Some(vertices) = count(json.get("attributes").get("POSITION"))? else { return Ok(0) };
-        document.budget.limits.check_vertices(vertices).at(json)?;
-        let corners = count(json.get("indices"))?.unwrap_or(vertices);
-        Ok(match json.get("mode").whole_or(TRIANGLES)? {
-            TRIANGLES => corners / 3,
-            STRIP | FAN => corners.saturating_sub(2),
-            _ => 0,
-        })
-    }
-
-    /// `None`, with a warning, if it has no triangles.
-    pub fn open(document: &'a Document<'a>, json: &Json<'a>) -> Result<Option<Self>, Fault> {
+    /// Decodes the triangles of `source`. Returns `None`, with a warning, if it has none.
+    pub fn open(
+        document: &'a Document,
+        source: Object<'a, &'a mesh::Primitive>,
+    ) -> Result<Option<Self>, Fault> {
+        let json = source.json.clone();
         let skip = |cause| {
-            document.warn(json, cause);
+            document.warn(&json, cause);
             Ok(None)
         };
-        let mode = json.get("mode").whole_or(TRIANGLES)?;
-        match mode {
-            ..TRIANGLES => return skip("points and lines are not drawn"),
-            TRIANGLES..=FAN => {}
-            _ => return Err(json.get("mode").expected("a primitive mode, 0 to 6")),
-        }
-        document.budget.charge_for(json.get("attributes").keys().count(), 64).at(json)?;
-        let packing = json.extension("KHR_draco_mesh_compression");
-        let draco = packing.map(|packing| Draco::decode(document, &packing)).transpose()?;
+        let mode = match source.mode {
+            Valid(mode @ (Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan)) => mode,
+            Valid(_) => return skip("points and lines are not drawn"),
+            Invalid => return Err(json.get("mode").expected("a primitive mode, 0 to 6")),
+        };
+        document.budget.charge_for(source.attributes.len(), ATTRIBUTE_BYTES).at(&json)?;
+        let extension = json.extension("KHR_draco_mesh_compression");
+        let draco = extension.map(|extension| Draco::decode(document, &extension)).transpose()?;
+
         let mut primitive = Self {
             document,
-            json: json.clone(),
+            source,
             draco,
-            stored: 0,
-            vertices: Vec::new(),
+            stored_vertices: 0,
+            used_vertices: Vec::new(),
             indices: Vec::new(),
         };
-        let Some(positions) = primitive.accessor("POSITION", &["VEC3"])? else {
+        let Some(positions) = primitive.open_attribute(&Semantic::Positions, &[Type::Vec3])? else {
             return skip("it has no positions, and is left out");
         };
-        primitive.stored = positions.layout.count;
-        primitive.indices = primitive.triangles(mode)?;
+        primitive.stored_vertices = positions.layout.count;
+        primitive.indices = primitive.triangulate(mode, &primitive.corners()?)?;
         if primitive.indices.is_empty() {
             return skip("it has no triangles, and is left out");
         }
-        primitive.vertices = compact(&mut primitive.indices, primitive.stored);
+        primitive.used_vertices = compact(&mut primitive.indices, primitive.stored_vertices);
         Ok(Some(primitive))
     }
 
-    /// Three indices to a triangle, each within the stored vertices.
-    fn triangles(&self, mode: usize) -> Result<Vec<u32>, Fault> {
-        let (document, reference) = (self.document, self.json.get("indices"));
-        let listed: Vec<u32> = if let Some(draco) = &self.draco {
+    /// Returns the vertex indices as the file lists them, having checked that each is a stored vertex.
+    fn corners(&self) -> Result<Vec<u32>, Fault> {
+        let Self { document, source, stored_vertices, .. } = self;
+        let reference = source.json.get("indices");
+        let corners: Vec<u32> = if let Some(draco) = &self.draco {
             draco.indices()
-        } else if document.follow_any(&reference, "accessors")?.is_some() {
-            let accessor = Accessor::open(document, &reference, &["SCALAR"])?;
+        } else if let Some(index) = document.check_optional(source.indices, &reference)? {
+            let accessor = Accessor::open(document, index, &reference, &[Type::Scalar])?;
             document.budget.charge_for(accessor.layout.count, size_of::<u32>()).at(&reference)?;
-            (0..accessor.layout.count).map(|corner| accessor.wholes::<1>(corner)[0]).collect()
+            (0..accessor.layout.count).map(|corner| accessor.indices::<1>(corner)[0]).collect()
         } else {
-            document.budget.charge_for(self.stored, size_of::<u32>()).at(&self.json)?;
-            (0..u32::try_from(self.stored).unwrap_or(u32::MAX)).collect()
+            document.budget.charge_for(*stored_vertices, size_of::<u32>()).at(&source.json)?;
+            (0..u32::try_from(*stored_vertices).unwrap_or(u32::MAX)).collect()
         };
-        if let Some(index) = listed.iter().find(|&&index| index as usize >= self.stored) {
+        if let Some(index) = corners.iter().find(|&&index| index as usize >= *stored_vertices) {
             let cause =
-                format_args!("index {index} is past the {} vertices; export the file again", self.stored);
+                format_args!("index {index} is past the {stored_vertices} vertices; export the file again");
             return Err(reference.fault(cause));
         }
+        Ok(corners)
+    }
 
-        let is_list = mode == TRIANGLES || self.draco.is_some();
-        if is_list && !listed.len().is_multiple_of(3) {
-            document.warn(&self.json, "the last triangle is incomplete, and is left out");
+    /// Turns a list, a strip or a fan into three indices for each triangle, and drops degenerate ones.
+    fn triangulate(&self, mode: Mode, corners: &[u32]) -> Result<Vec<u32>, Fault> {
+        // Draco decodes to a list, whatever the mode.
+        let is_list = mode == Mode::Triangles || self.draco.is_some();
+        if is_list && !corners.len().is_multiple_of(3) {
+            self.document.warn(&self.source.json, "the last triangle is incomplete, and is left out");
         }
-        let count = if is_list { listed.len() / 3 } else { listed.len().saturating_sub(2) };
-        document.budget.charge_for(count, size_of::<[u32; 3]>()).at(&self.json)?;
-        let corners = |at: usize| match mode {
-            _ if is_list => [3 * at, 3 * at + 1, 3 * at + 2],
-            STRIP => [at, at + 1 + at % 2, at + 2 - at % 2],
-            _ => [at + 1, at + 2, 0],
+        let count = if is_list { corners.len() / 3 } else { corners.len().saturating_sub(2) };
+        self.charge_for(count, size_of::<[u32; 3]>())?;
+        let corners_of = |triangle: usize| match mode {
+            _ if is_list => [3 * triangle, 3 * triangle + 1, 3 * triangle + 2],
+            Mode::TriangleStrip => [triangle, triangle + 1 + triangle % 2, triangle + 2 - triangle % 2],
+            _ => [triangle + 1, triangle + 2, 0],
         };
-        let triangles = (0..count).map(|at| corners(at).map(|corner| listed[corner]));
+        let triangles = (0..count).map(|triangle| corners_of(triangle).map(|corner| corners[corner]));
         Ok(triangles.filter(|[a, b, c]| a != b && b != c && c != a).flatten().collect())
     }
 
-    /// Takes the triangles, and reads all but the name, the material and the influences.
-    pub fn read(&mut self, uv_set: Option<UvSet>, morphs: Range<u32>) -> Result<Part, Fault> {
-        let influences = size_of::<([u16; 4], [f32; 4])>();
-        self.document.budget.charge_for(self.vertices.len(), influences).at(&self.json)?;
-        let scalars = |name, shares| -> Result<Vec<f32>, Fault> {
-            let accessor =
-                self.attribute(name, ANY_VECTOR)?.map(|it| if shares { it.into_shares() } else { it });
-            Ok(self.gather::<1, [f32; 1]>(accessor, [0.0])?.into_flattened())
+    /// Moves the triangles into a part, and reads all of it but its name, material, bindings and weights.
+    ///
+    /// `uv_set` is the one that the material's maps read, and `morphs` are the rig's for the primitive's targets.
+    pub fn read_part(&mut self, uv_set: Option<UvSet>, morphs: Range<u32>) -> Result<Part, Fault> {
+        let bindings_and_weights = size_of::<[u16; 4]>() + size_of::<[f32; 4]>();
+        self.charge_for(self.used_vertices.len(), bindings_and_weights)?;
+
+        let scalars = |accessor| self.gather::<1, [f32; 1]>(accessor, [0.0]).map(Vec::into_flattened);
+        let fraction = |name| -> Result<_, Fault> {
+            Ok(self.custom_attribute(name, SCALAR_OR_VECTOR)?.map(Accessor::into_normalised))
         };
-        let colours = self.attribute("COLOR_0", &["VEC3", "VEC4"])?.map(Accessor::into_shares);
+        let colours = self.attribute(&Semantic::Colors(0), VEC3_OR_VEC4)?.map(Accessor::into_normalised);
         Ok(Part {
-            positions: self.gather(self.attribute("POSITION", &["VEC3"])?, [0.0; 3])?,
-            normals: self.gather(self.attribute("NORMAL", &["VEC3", "VEC4"])?, [0.0; 3])?,
-            tangents: self.gather(self.attribute("TANGENT", &["VEC4", "VEC3"])?, [1.0; 4])?,
+            positions: self.gather(self.attribute(&Semantic::Positions, &[Type::Vec3])?, [0.0; 3])?,
+            normals: self.gather(self.attribute(&Semantic::Normals, VEC3_OR_VEC4)?, [0.0; 3])?,
+            tangents: self
+                .gather(self.attribute(&Semantic::Tangents, &[Type::Vec4, Type::Vec3])?, [1.0; 4])?,
             uvs: self.uvs(uv_set)?,
             colours: self.gather(colours, [1.0; 4])?,
-            fur_lengths: scalars("_FUR_LENGTH", false)?,
-            fur_densities: scalars("_FUR_DENSITY", true)?,
-            fur_masks: scalars("_FUR_MASK", true)?,
-            fur_flows: self.gather(self.attribute("_FUR_FLOW", &["VEC3", "VEC4"])?, [0.0; 3])?,
-            targets: self.targets(morphs)?,
+            fur_lengths: scalars(self.custom_attribute("FUR_LENGTH", SCALAR_OR_VECTOR)?)?,
+            fur_densities: scalars(fraction("FUR_DENSITY")?)?,
+            fur_masks: scalars(fraction("FUR_MASK")?)?,
+            fur_flows: self.gather(self.custom_attribute("FUR_FLOW", VEC3_OR_VEC4)?, [0.0; 3])?,
+            targets: self.morph_targets(morphs)?,
             indices: std::mem::take(&mut self.indices),
             ..Part::default()
         })
     }
 
+    /// Reads the `wanted` UV set with its transform applied, or else the first set.
     fn uvs(&self, wanted: Option<UvSet>) -> Result<Vec<Vec2>, Fault> {
         let UvSet { index, transform } = wanted.unwrap_or_default();
-        let set = |index: usize| self.attribute(&format!("TEXCOORD_{index}"), &["VEC2", "VEC3"]);
-        let accessor = match set(index)? {
-            None if wanted.is_some() => {
-                self.document
-                    .warn(&self.json, format_args!("its textures need TEXCOORD_{index}, which it lacks"));
-                set(0)?
-            }
-            found => found,
-        };
+        let open = |index| self.attribute(&Semantic::TexCoords(index), &[Type::Vec2, Type::Vec3]);
+        let mut accessor = open(index)?;
+        if accessor.is_none() && wanted.is_some() {
+            self.document
+                .warn(&self.source.json, format_args!("its textures need TEXCOORD_{index}, which it lacks"));
+            accessor = open(0)?;
+        }
         let mut uvs: Vec<Vec2> = self.gather(accessor, [0.0; 2])?;
-        uvs.iter_mut().for_each(|uv| *uv = transform.transform_point2(*uv));
+        for uv in &mut uvs {
+            *uv = transform.transform_point2(*uv);
+        }
         Ok(uvs)
     }
 
-    fn targets(&self, morphs: Range<u32>) -> Result<Vec<MorphTarget>, Fault> {
-        let read = |(target, morph): (Json, u32)| {
-            let deltas = |name| {
-                let reference = target.get(name);
-                let accessor = reference
-                    .clone()
-                    .present()
-                    .map(|it| Accessor::open(self.document, &it, &["VEC3", "VEC4"]));
-                self.gather(self.per_vertex(&reference, accessor.transpose()?)?, [0.0; 3])
+    fn morph_targets(&self, morphs: Range<u32>) -> Result<Vec<MorphTarget>, Fault> {
+        let sources =
+            objects(self.source.targets.as_deref().unwrap_or_default(), self.source.json.get("targets"));
+        let mut targets = Vec::new();
+        for (source, morph) in sources.zip(morphs) {
+            let deltas = |index: Option<_>, name| {
+                let Some(index) = index else { return Ok(Vec::new()) };
+                let reference = source.json.get(name);
+                let accessor = Accessor::open(self.document, index, &reference, VEC3_OR_VEC4)?;
+                self.check_count(&accessor, &reference)?;
+                self.gather(Some(accessor), [0.0; 3])
             };
-            let (positions, normals, tangents) = (deltas("POSITION")?, deltas("NORMAL")?, deltas("TANGENT")?);
-            self.document.budget.charge(256)?;
-            Ok(MorphTarget { morph, positions, normals, tangents })
-        };
-        self.json.get("targets").items()?.zip(morphs).map(read).collect()
+            targets.push(MorphTarget {
+                morph,
+                positions: deltas(source.positions, "POSITION")?,
+                normals: deltas(source.normals, "NORMAL")?,
+                tangents: deltas(source.tangents, "TANGENT")?,
+            });
+            self.document.budget.charge_for(1, STEP_BYTES)?;
+        }
+        Ok(targets)
     }
 
-    /// Each `JOINTS_n` with its `WEIGHTS_n`.
-    pub fn influence_sets(&self) -> Result<Vec<(Accessor<'a>, Accessor<'a>)>, Fault> {
+    /// Opens every set of influences, up to the first that lacks its joints or its weights.
+    pub fn influence_sets(&self) -> Result<Vec<InfluenceSet<'a>>, Fault> {
         let mut sets = Vec::new();
-        while let Some(joints) = self.attribute(&format!("JOINTS_{}", sets.len()), ANY_VECTOR)?
-            && let Some(weights) = self.attribute(&format!("WEIGHTS_{}", sets.len()), ANY_VECTOR)?
+        while let Some(joints) = self.attribute(&Semantic::Joints(sets.len() as u32), SCALAR_OR_VECTOR)?
+            && let Some(weights) = self.attribute(&Semantic::Weights(sets.len() as u32), SCALAR_OR_VECTOR)?
         {
-            self.document.budget.charge_for(self.vertices.len(), size_of::<[u32; 8]>()).at(&self.json)?;
-            sets.push((joints, weights.into_shares()));
+            self.charge_for(self.used_vertices.len(), size_of::<[u32; 4]>() + size_of::<[f32; 4]>())?;
+            sets.push(InfluenceSet { joints, weights: weights.into_normalised() });
         }
         Ok(sets)
     }
 
-    /// An attribute that has an element for each stored vertex.
-    fn attribute(&self, name: &str, types: &[&str]) -> Result<Option<Accessor<'a>>, Fault> {
-        self.per_vertex(&self.json.get("attributes").get(name), self.accessor(name, types)?)
-    }
-
-    fn per_vertex(
-        &self,
-        reference: &Json,
-        accessor: Option<Accessor<'a>>,
-    ) -> Result<Option<Accessor<'a>>, Fault> {
-        match accessor.as_ref().map(|accessor| accessor.layout.count) {
-            Some(count) if count < self.stored => Err(reference.fault(format_args!(
-                "its count is {count}, and there are {} vertices; export the file again",
-                self.stored
-            ))),
-            Some(count) if count > self.stored => {
-                self.document.warn(reference, "it has more elements than there are vertices");
-                Ok(accessor)
+    /// Opens the attribute called `name` after an underscore, in whatever letter case the artist typed it.
+    fn custom_attribute(&self, name: &str, types: &[Type]) -> Result<Option<Accessor<'a>>, Fault> {
+        for key in self.source.attributes.keys() {
+            if let Valid(semantic @ Semantic::Extras(typed)) = key
+                && typed.eq_ignore_ascii_case(name)
+            {
+                return self.attribute(semantic, types);
             }
-            _ => Ok(accessor),
         }
+        Ok(None)
     }
 
-    fn accessor(&self, name: &str, types: &[&str]) -> Result<Option<Accessor<'a>>, Fault> {
-        let attributes = self.json.get("attributes");
-        // Custom attributes keep the letter case that the artist typed.
-        let typed =
-            name.starts_with('_').then(|| attributes.keys().find(|key| key.eq_ignore_ascii_case(name)));
-        let name = typed.flatten().unwrap_or(name);
-        let reference = attributes.get(name);
-        let Some((_, accessor)) = self.document.follow_any(&reference, "accessors")? else { return Ok(None) };
+    /// Opens an attribute, and checks that it has an element for each stored vertex.
+    fn attribute(&self, semantic: &Semantic, types: &[Type]) -> Result<Option<Accessor<'a>>, Fault> {
+        let accessor = self.open_attribute(semantic, types)?;
+        if let Some(accessor) = &accessor {
+            self.check_count(accessor, &self.source.json.get("attributes").get(&semantic.to_string()))?;
+        }
+        Ok(accessor)
+    }
+
+    /// Opens an attribute from the Draco data if it is there, and otherwise from its accessor.
+    fn open_attribute(&self, semantic: &Semantic, types: &[Type]) -> Result<Option<Accessor<'a>>, Fault> {
+        let document = self.document;
+        let name = semantic.to_string();
+        let reference = self.source.json.get("attributes").get(&name);
+        let index = self.source.attributes.get(&Valid(semantic.clone())).copied();
+        let Some(index) = document.check_optional(index, &reference)? else { return Ok(None) };
         if let Some(draco) = &self.draco
-            && let Some(decoded) = draco.attribute(self.document, name, Layout::read(&accessor, types)?)?
+            && let Some(decoded) =
+                draco.attribute(document, &name, Layout::of(&document.get(index)?, types)?)?
         {
             return Ok(Some(decoded));
         }
-        Accessor::open(self.document, &reference, types).map(Some)
+        Accessor::open(document, index, &reference, types).map(Some)
     }
 
-    /// The elements of the vertices in use, or none if there is no accessor.
-    fn gather<const N: usize, T>(
+    /// Refuses an accessor with fewer elements than there are stored vertices, and warns of one with more.
+    fn check_count(&self, accessor: &Accessor, reference: &Json) -> Result<(), Fault> {
+        let count = accessor.layout.count;
+        if count < self.stored_vertices {
+            return Err(reference.fault(format_args!(
+                "its count is {count}, and there are {} vertices; export the file again",
+                self.stored_vertices
+            )));
+        }
+        if count > self.stored_vertices {
+            self.document.warn(reference, "it has more elements than there are vertices");
+        }
+        Ok(())
+    }
+
+    /// Returns the element of each used vertex, padded from `defaults`; or nothing, if there is no accessor.
+    fn gather<const N: usize, T: From<[f32; N]>>(
         &self,
         accessor: Option<Accessor>,
         defaults: [f32; N],
-    ) -> Result<Vec<T>, Fault>
-    where
-        T: From<[f32; N]>,
-    {
+    ) -> Result<Vec<T>, Fault> {
         let Some(accessor) = accessor else { return Ok(Vec::new()) };
-        self.document.budget.charge_for(self.vertices.len(), size_of::<T>()).at(&self.json)?;
-        Ok(self.vertices.iter().map(|&vertex| accessor.floats(vertex as usize, defaults).into()).collect())
+        self.charge_for(self.used_vertices.len(), size_of::<T>())?;
+        Ok(self
+            .used_vertices
+            .iter()
+            .map(|&vertex| accessor.floats(vertex as usize, defaults).into())
+            .collect())
+    }
+
+    fn charge_for(&self, count: usize, item_bytes: usize) -> Result<(), Fault> {
+        self.document.budget.charge_for(count, item_bytes).at(&self.source.json)
     }
 }
 
 /// Returns the vertices that `indices` use, in order, and makes them index that list.
-fn compact(indices: &mut [u32], stored: usize) -> Vec<u32> {
-    // A table is fastest, but must not be much larger than the primitive that pays for it.
-    if stored > 4 * indices.len() {
+fn compact(indices: &mut [u32], stored_vertices: usize) -> Vec<u32> {
+    /// A table of all stored vertices is faster than sorting, but the budget was charged only for the
+    /// indices. This bounds the unpaid work.
+    const MAX_TABLE_ENTRIES_PER_INDEX: usize = 4;
+
+    if stored_vertices > MAX_TABLE_ENTRIES_PER_INDEX * indices.len() {
         let mut used = indices.to_vec();
         used.sort_unstable();
         used.dedup();
-        indices.iter_mut().for_each(|index| *index = used.partition_point(|vertex| vertex < index) as u32);
+        for index in indices {
+            *index = used.partition_point(|vertex| vertex < index) as u32;
+        }
         return used;
     }
-    let (mut slots, mut used) = (vec![None; stored], Vec::new());
-    indices.iter().for_each(|&index| slots[index as usize] = Some(0));
-    for (vertex, slot) in slots.iter_mut().enumerate().filter(|(_, slot)| slot.is_some()) {
-        *slot = Some(used.len() as u32);
+
+    let mut is_used = vec![false; stored_vertices];
+    for &index in &*indices {
+        is_used[index as usize] = true;
+    }
+    let mut used = Vec::new();
+    let mut new_indices = vec![0; stored_vertices];
+    for vertex in (0..stored_vertices).filter(|&vertex| is_used[vertex]) {
+        new_indices[vertex] = used.len() as u32;
         used.push(vertex as u32);
     }
-    indices.iter_mut().for_each(|index| *index = slots[*index as usize].unwrap_or_default());
+    for index in indices {
+        *index = new_indices[*index as usize];
+    }
     used
 }

@@ -1,8 +1,11 @@
+//! Tests of animations, morphs, and clips that are added from another file.
+
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use super::*;
 use crate::ImportOptions;
 
+/// Returns the square's corners, moved to `z`.
 fn lifted(z: f32) -> [[f32; 3]; 4] {
     CORNERS.map(|[x, y, _]| [x, y, z])
 }

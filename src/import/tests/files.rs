@@ -1,3 +1,5 @@
+//! Tests of containers, text encodings and URIs, and of where other files may lie.
+
 use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -36,7 +38,7 @@ fn json_is_read_in_any_encoding() {
     let file = File::square().with("/nodes/0/name", json!("bête"));
     let text = file.gltf(&data_uri(&file.binary));
     let wide = [false, true].map(|big_endian| Encoding::Utf16 { big_endian });
-    for encoding in wide.into_iter().chain([Encoding::Utf8 { marked: true }, Encoding::Legacy]) {
+    for encoding in wide.into_iter().chain([Encoding::Utf8 { has_bom: true }, Encoding::Legacy]) {
         let model = Model::from_bytes(&encoding.encode(&text)).unwrap();
         assert_eq!(model.parts[0].name, "bête");
         assert_warns(&model, "UTF-8");

@@ -1,3 +1,5 @@
+//! Tests of reading fur settings, from TOML and from glTF `extras`.
+
 use super::*;
 use crate::import::text::Encoding;
 use crate::model::MapSource;
@@ -25,7 +27,8 @@ bare = true
 
 #[test]
 fn settings_lie_over_the_preset_and_materials_over_the_top_level() {
-    let (fur, wool) = (Fur::parse(SETTINGS).unwrap(), Fur::preset("wool").unwrap().coat);
+    let fur = Fur::parse(SETTINGS).unwrap();
+    let wool = Fur::preset("wool").unwrap().coat;
     let joints = |tail| vec![("tail".to_owned(), tail), ("ear.l".to_owned(), 0.5)];
     let top = Coat {
         length: 0.05,
@@ -61,7 +64,7 @@ fn presets_all_differ_and_a_wrong_name_gets_a_suggestion() {
 fn encodings_line_ends_and_spellings_give_the_same_fur() {
     let wanted = Fur::parse(SETTINGS).unwrap();
     let wide = [false, true].map(|big_endian| Encoding::Utf16 { big_endian });
-    for encoding in wide.into_iter().chain([Encoding::Utf8 { marked: true }, Encoding::Legacy]) {
+    for encoding in wide.into_iter().chain([Encoding::Utf8 { has_bom: true }, Encoding::Legacy]) {
         for line_end in ["\r\n", "\r"] {
             assert_eq!(Fur::parse(encoding.encode(&SETTINGS.replace('\n', line_end))).unwrap(), wanted);
         }
@@ -180,7 +183,7 @@ fn version_1_still_reads_and_a_later_one_is_named() {
         ("version = 0.1", "write 1"),
         (&crowded, "4096"),
     ] {
-        let said = Fur::parse(text).unwrap_err().to_string();
-        assert!(said.contains(cause), "{said}");
+        let message = Fur::parse(text).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
     }
 }

@@ -1,3 +1,5 @@
+//! Tests of primitives, accessors, node transforms and the choice of scene.
+
 use super::*;
 use crate::model::Material;
 
@@ -60,7 +62,8 @@ fn interleaved_attributes_are_read_at_their_stride() {
 #[test]
 fn sparse_elements_replace_a_view_or_zeros() {
     let mut file = File::square();
-    let (indices, values) = (file.view(&[3]), file.view(cast_slice(&[5.0_f32, 6.0, 7.0])));
+    let indices = file.view(&[3]);
+    let values = file.view(cast_slice(&[5.0_f32, 6.0, 7.0]));
     file.json["accessors"][0]["sparse"] = json!({"count": 1, "indices": {"bufferView": indices, "componentType": 5121}, "values": {"bufferView": values}});
     assert_near(&posed(&file.model(), None), &[CORNERS[0], CORNERS[1], CORNERS[2], [5.0, 6.0, 7.0]]);
     let viewless = file.with("/accessors/0/bufferView", Value::Null);
@@ -86,7 +89,8 @@ fn zero_normals_and_tangents_are_replaced() {
     file.attribute("NORMAL", &[[0.0_f32; 3]; 4]);
     file.attribute("TANGENT", &[[0.0_f32; 4]; 4]);
     let model = file.model();
-    let (normal, tangent) = (model.parts[0].normals[0], model.parts[0].tangents[0]);
+    let normal = model.parts[0].normals[0];
+    let tangent = model.parts[0].tangents[0];
     assert_eq!((normal, tangent.truncate().length(), tangent.z, tangent.w), (Vec3::Z, 1.0, 0.0, 1.0));
     assert_warns(&model, "zero length");
 }

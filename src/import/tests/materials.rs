@@ -1,3 +1,5 @@
+//! Tests of materials, textures and image formats.
+
 use super::*;
 use crate::model::{AlphaMode, Wrap};
 
@@ -7,7 +9,7 @@ fn red() -> File {
     File::textured(&data_uri(&red_png()))
 }
 
-/// A KTX2 file of one UASTC block of one colour.
+/// Returns a KTX2 file of one UASTC block of one colour.
 fn ktx2(colour: [u8; 4]) -> Vec<u8> {
     let header: [u32; 23] = [0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0, 160, 0, 16, 0, 16, 0];
     let descriptor: [u32; 14] =
@@ -18,8 +20,10 @@ fn ktx2(colour: [u8; 4]) -> Vec<u8> {
 }
 
 #[test]
+#[cfg(feature = "basis")]
 fn every_image_format_is_told_by_its_content() {
-    let formats = [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP].map(|format| picture(RED, format));
+    let formats =
+        [ImageFormat::Png, ImageFormat::Jpeg, ImageFormat::WebP].map(|format| flat_image(RED, format));
     for (bytes, extension) in
         formats.into_iter().zip(["", "", "EXT_texture_webp"]).chain([(ktx2(RED), "KHR_texture_basisu")])
     {
@@ -40,6 +44,7 @@ fn every_image_format_is_told_by_its_content() {
 }
 
 #[test]
+#[cfg(feature = "basis")]
 fn a_broken_texture_is_a_warning_and_a_plain_colour() {
     for bytes in [&red_png()[..40], b"text", &ktx2(RED)[..120], &ktx2(RED)[..20]] {
         let file = File::textured(&data_uri(bytes));
@@ -48,6 +53,12 @@ fn a_broken_texture_is_a_warning_and_a_plain_colour() {
         assert_eq!((model.materials[0].base_colour_map, model.materials[0].metallic), (None, 0.0));
         assert_warns(&model, "images[0]");
     }
+}
+
+#[test]
+#[cfg(not(feature = "basis"))]
+fn ktx2_is_refused_by_the_name_of_its_feature() {
+    assert_refused(File::textured(&data_uri(&ktx2(RED))).import(), &["images[0]", "`basis` feature"]);
 }
 
 #[test]
@@ -98,7 +109,7 @@ fn the_colour_maps_uv_set_is_kept_with_its_transform() {
 #[test]
 fn specular_glossiness_becomes_metallic_roughness() {
     let convert = |old: Value| {
-        let file = File::textured(&data_uri(&picture([9, 9, 9, 200], ImageFormat::Png)));
+        let file = File::textured(&data_uri(&flat_image([9, 9, 9, 200], ImageFormat::Png)));
         file.with("/materials/0/extensions/KHR_materials_pbrSpecularGlossiness", old).model()
     };
     let fur = &convert(json!({"diffuseTexture": {"index": 0}, "glossinessFactor": 0.25})).materials[0];

@@ -1,11 +1,15 @@
-//! Files made in code, and what they import as.
+//! Tests of import, on glTF files that are made in code. This module holds the tools that make and check
+//! them.
 
 mod clips;
-mod compression;
+#[cfg(feature = "draco")]
+mod draco;
 mod files;
 mod fur;
 mod geometry;
+mod leniency;
 mod materials;
+mod meshopt_views;
 mod refusals;
 mod save;
 mod skins;
@@ -90,10 +94,12 @@ impl File {
         file
     }
 
+    /// Appends `item` to a top-level list, and returns its index.
     fn push(&mut self, list: &str, item: Value) -> usize {
         append(&mut self.json[list], item)
     }
 
+    /// Appends `bytes` to the buffer, and returns the index of a new view of them.
     fn view(&mut self, bytes: &[u8]) -> usize {
         let view = json!({"buffer": 0, "byteOffset": self.binary.len(), "byteLength": bytes.len()});
         self.binary.extend(bytes);
@@ -102,6 +108,7 @@ impl File {
         self.push("bufferViews", view)
     }
 
+    /// Appends `items` to the buffer, and returns the index of a new accessor of them.
     fn accessor<T: Component, const N: usize>(&mut self, items: &[[T; N]]) -> usize {
         let kind = match N {
             1 => "SCALAR".to_owned(),
@@ -122,6 +129,7 @@ impl File {
         &mut self.json["accessors"][accessor]
     }
 
+    /// Returns the first primitive of the first mesh.
     fn primitive(&mut self) -> &mut Value {
         &mut self.json["meshes"][0]["primitives"][0]
     }
@@ -134,7 +142,8 @@ impl File {
         times: &[f32],
         values: &[[T; N]],
     ) -> &mut Value {
-        let (input, output) = (self.accessor::<f32, 1>(cast_slice(times)), self.accessor(values));
+        let input = self.accessor::<f32, 1>(cast_slice(times));
+        let output = self.accessor(values);
         let channel = json!({"sampler": 0, "target": {"node": node, "path": path}});
         let clip = self.push(
             "animations",
@@ -155,6 +164,7 @@ impl File {
         file
     }
 
+    /// Returns the file in its binary form.
     fn glb(&self) -> Vec<u8> {
         let mut text = self.json.to_string().into_bytes();
         text.resize(text.len().next_multiple_of(4), b' ');
@@ -164,7 +174,7 @@ impl File {
         [header.as_flattened(), &text, &word(self.binary.len()), b"BIN\0", &self.binary].concat()
     }
 
-    /// The JSON form, with the buffer at `uri`.
+    /// Returns the file in its JSON form, with the buffer at `uri`.
     fn gltf(&self, uri: &str) -> String {
         self.with("/buffers/0/uri", json!(uri)).json.to_string()
     }
@@ -192,8 +202,8 @@ fn data_uri(bytes: &[u8]) -> String {
     format!("data:application/octet-stream;base64,{}", BASE64_STANDARD.encode(bytes))
 }
 
-/// An image of 4x2 texels of one colour.
-fn picture(colour: [u8; 4], format: ImageFormat) -> Vec<u8> {
+/// Encodes an image of 4x2 texels of one colour.
+fn flat_image(colour: [u8; 4], format: ImageFormat) -> Vec<u8> {
     let image = image::DynamicImage::from(image::RgbaImage::from_pixel(4, 2, colour.into()));
     let image = if format == ImageFormat::Jpeg { image.into_rgb8().into() } else { image };
     let mut bytes = Cursor::new(Vec::new());
@@ -202,12 +212,14 @@ fn picture(colour: [u8; 4], format: ImageFormat) -> Vec<u8> {
 }
 
 fn red_png() -> Vec<u8> {
-    picture(RED, ImageFormat::Png)
+    flat_image(RED, ImageFormat::Png)
 }
 
-/// Every vertex of every part, in a clip at a time, or in the default pose.
+/// Returns the model-space position of every vertex of every part. `at` gives a clip and a time in seconds,
+/// and `None` gives the default pose.
 fn posed(model: &Model, at: Option<(usize, f32)>) -> Vec<Vec3> {
-    let (rig, mut pose) = (&model.rig, Pose::default());
+    let rig = &model.rig;
+    let mut pose = Pose::default();
     match at {
         Some((clip, seconds)) => pose.sample(rig, &rig.clips[clip], seconds).solve(rig),
         None => pose.rest(rig).solve(rig),
@@ -248,6 +260,6 @@ fn assert_warns(model: &Model, words: &str) {
 #[track_caller]
 fn assert_refused<T>(result: Result<T>, words: &[&str]) {
     let Err(error) = result else { panic!("it was accepted; wanted a refusal with {words:?}") };
-    let said = error.to_string();
-    assert!(words.iter().all(|word| said.contains(word)), "{words:?} are not all in {said:?}");
+    let message = error.to_string();
+    assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in {message:?}");
 }

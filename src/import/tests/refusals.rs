@@ -1,9 +1,12 @@
+//! Tests that a malformed or oversized file is refused with its place and cause, and never with a panic.
+
 use super::*;
 use crate::{ImportOptions, Limits};
 
-/// A file with a skin, a morph, a clip and a texture.
-fn rich() -> File {
-    let (mut file, textured) = (File::skinned(), File::textured(&data_uri(&red_png())));
+/// Returns a file with a skin, a morph, a clip and a texture.
+pub(super) fn file_with_everything() -> File {
+    let mut file = File::skinned();
+    let textured = File::textured(&data_uri(&red_png()));
     for list in ["images", "textures", "materials"] {
         file.json[list] = textured.json[list].clone();
     }
@@ -40,17 +43,18 @@ fn other_formats_are_named() {
 
 #[test]
 fn every_truncation_is_called_one() {
-    let file = rich();
+    let file = file_with_everything();
     for (bytes, from) in [(file.glb(), 4), (file.gltf(&data_uri(&file.binary)).into_bytes(), 1)] {
         Model::from_bytes(&bytes).unwrap();
-        (from..bytes.len())
-            .for_each(|length| assert_refused(Model::from_bytes(&bytes[..length]), &["truncated"]));
+        for length in from..bytes.len() {
+            assert_refused(Model::from_bytes(&bytes[..length]), &["truncated"]);
+        }
     }
 }
 
 #[test]
 fn a_fault_is_told_with_its_place() {
-    let file = rich();
+    let file = file_with_everything();
     for (pointer, value, words) in [
         ("/extensionsRequired", json!(["ACME_packing"]), ["extensionsRequired", "ACME_packing"]),
         ("/nodes/2/children", json!([1]), ["nodes[", "cycle"]),
@@ -78,7 +82,7 @@ fn a_fault_is_told_with_its_place() {
 
 #[test]
 fn no_float_in_the_buffer_may_be_infinite_or_nan() {
-    let file = rich();
+    let file = file_with_everything();
     for accessor in file.json["accessors"].as_array().unwrap().iter().filter(|it| it["componentType"] == 5126)
     {
         let view = &file.json["bufferViews"][accessor["bufferView"].as_u64().unwrap() as usize];
@@ -89,6 +93,13 @@ fn no_float_in_the_buffer_may_be_infinite_or_nan() {
             assert_refused(file.import(), &["not finite"]);
         }
     }
+}
+
+#[test]
+#[cfg(not(feature = "draco"))]
+fn draco_is_refused_by_the_name_of_its_feature() {
+    let pointer = "/meshes/0/primitives/0/extensions/KHR_draco_mesh_compression";
+    assert_refused(File::square().with(pointer, json!({})).import(), &["primitives[0]", "`draco` feature"]);
 }
 
 #[test]
@@ -104,10 +115,13 @@ fn no_value_anywhere_causes_a_panic() {
         let items =
             value.as_array().into_iter().flatten().enumerate().map(|(index, item)| (index.to_string(), item));
         let members = value.as_object().into_iter().flatten().map(|(key, member)| (key.clone(), member));
-        items.chain(members).for_each(|(step, inner)| pointers(inner, format!("{here}/{step}"), all));
+        for (step, inner) in items.chain(members) {
+            pointers(inner, format!("{here}/{step}"), all);
+        }
         all.push(here);
     }
-    let (file, mut all) = (rich(), Vec::new());
+    let file = file_with_everything();
+    let mut all = Vec::new();
     pointers(&file.json, String::new(), &mut all);
     let strange =
         json!([null, -1, 0, 1, 2, 0.5, 4_000_000_000_u64, u64::MAX, 1e300, "", true, [], [0], [[]], {}]);
@@ -132,8 +146,12 @@ fn each_limit_admits_its_own_value_and_no_more() {
         clip_seconds: 2.0,
         import_bytes: 1 << 20,
     };
-    let import =
-        |limits| Model::from_bytes_with(&rich().glb(), &ImportOptions { limits, ..ImportOptions::default() });
+    let import = |limits| {
+        Model::from_bytes_with(
+            &file_with_everything().glb(),
+            &ImportOptions { limits, ..ImportOptions::default() },
+        )
+    };
     import(tight.clone()).unwrap();
     for (field, limits) in [
         ("vertices", Limits { vertices: 3, ..tight }),

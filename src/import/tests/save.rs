@@ -1,3 +1,5 @@
+//! Tests that saving fur settings changes only what differs, and loses nothing.
+
 use std::fs;
 
 use super::*;
@@ -26,9 +28,11 @@ fn edited_text(text: &str, change: impl FnOnce(&mut Fur)) -> String {
 fn only_what_changed_is_rewritten() {
     let text = "# Vixen\r\npreset = 'fox'\r\nLENGTH  = 0.040 # winter\r\ntip_color = '#ffffff'\r\n\r\n[joints] # by name\r\near = 0.50\r\n";
     assert_eq!(edited_text(text, |_| {}), text);
-    for encoding in [Encoding::Utf8 { marked: true }, Encoding::Utf16 { big_endian: false }] {
-        let (result, bytes) =
-            edited(&encoding.encode(text), |fur| (fur.coat.length, fur.coat.curl) = (0.1, 0.3));
+    for encoding in [Encoding::Utf8 { has_bom: true }, Encoding::Utf16 { big_endian: false }] {
+        let (result, bytes) = edited(&encoding.encode(text), |fur| {
+            fur.coat.length = 0.1;
+            fur.coat.curl = 0.3;
+        });
         result.unwrap();
         assert_eq!(
             bytes,

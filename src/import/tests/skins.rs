@@ -1,3 +1,5 @@
+//! Tests of skins, joints and rigid parts.
+
 use super::*;
 
 /// The square with its top edge one unit towards +z.

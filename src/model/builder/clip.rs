@@ -1,6 +1,6 @@
-//! A clip from keys.
+//! Builds a clip from arrays of keys.
 
-use super::narrow;
+use super::saturate_index;
 use crate::animation::{Channel, Interpolation, Target};
 
 /// Keyframes, for [`ModelBuilder::add_clip`](super::ModelBuilder::add_clip).
@@ -14,7 +14,7 @@ pub struct ClipBuilder {
 }
 
 impl ClipBuilder {
-    /// A clip that moves nothing yet.
+    /// Starts a clip that moves nothing yet.
     pub fn new(name: &str) -> Self {
         Self { name: name.to_owned(), channels: Vec::new() }
     }
@@ -23,26 +23,38 @@ impl ClipBuilder {
     pub fn translation(
         self,
         joint: usize,
-        between: Interpolation,
+        interpolation: Interpolation,
         times: &[f32],
         values: &[[f32; 3]],
     ) -> Self {
-        self.channel(Target::Translation(narrow(joint)), between, times, values.as_flattened())
+        self.channel(Target::Translation(saturate_index(joint)), interpolation, times, values.as_flattened())
     }
 
     /// Drives a joint's rotation, with quaternions as x, y, z, w.
-    pub fn rotation(self, joint: usize, between: Interpolation, times: &[f32], values: &[[f32; 4]]) -> Self {
-        self.channel(Target::Rotation(narrow(joint)), between, times, values.as_flattened())
+    pub fn rotation(
+        self,
+        joint: usize,
+        interpolation: Interpolation,
+        times: &[f32],
+        values: &[[f32; 4]],
+    ) -> Self {
+        self.channel(Target::Rotation(saturate_index(joint)), interpolation, times, values.as_flattened())
     }
 
     /// Drives a joint's scale.
-    pub fn scale(self, joint: usize, between: Interpolation, times: &[f32], values: &[[f32; 3]]) -> Self {
-        self.channel(Target::Scale(narrow(joint)), between, times, values.as_flattened())
+    pub fn scale(
+        self,
+        joint: usize,
+        interpolation: Interpolation,
+        times: &[f32],
+        values: &[[f32; 3]],
+    ) -> Self {
+        self.channel(Target::Scale(saturate_index(joint)), interpolation, times, values.as_flattened())
     }
 
     /// Drives a morph's weight.
-    pub fn morph(self, morph: usize, between: Interpolation, times: &[f32], weights: &[f32]) -> Self {
-        self.channel(Target::Morph(narrow(morph)), between, times, weights)
+    pub fn morph(self, morph: usize, interpolation: Interpolation, times: &[f32], weights: &[f32]) -> Self {
+        self.channel(Target::Morph(saturate_index(morph)), interpolation, times, weights)
     }
 
     fn channel(

@@ -1,6 +1,6 @@
-//! A material from its factors and images.
+//! Builds a material from its factors and images.
 
-use super::narrow;
+use super::saturate_index;
 use crate::model::{AlphaMode, Coat, Material, Texture, Wrap};
 
 /// A glTF metallic-roughness material, for [`ModelBuilder::add_material`](super::ModelBuilder::add_material).
@@ -15,7 +15,7 @@ pub struct MaterialBuilder {
 }
 
 impl MaterialBuilder {
-    /// Matt, opaque white, whose maps repeat. Fur settings find it by `name`.
+    /// Starts a material of matt, opaque white, whose maps repeat. Fur settings find it by `name`.
     pub fn new(name: &str) -> Self {
         let material = Material { name: name.to_owned(), ..Material::default() };
         Self { material, wrap: [Wrap::Repeat; 2], nearest: false }
@@ -35,7 +35,8 @@ impl MaterialBuilder {
 
     /// Sets metalness and roughness, each 0 to 1.
     pub fn metallic_roughness(mut self, metallic: f32, roughness: f32) -> Self {
-        (self.material.metallic, self.material.roughness) = (metallic, roughness);
+        self.material.metallic = metallic;
+        self.material.roughness = roughness;
         self
     }
 
@@ -47,18 +48,20 @@ impl MaterialBuilder {
 
     /// Sets a tangent-space normal map, and its strength.
     pub fn normal_map(mut self, image: usize, scale: f32) -> Self {
-        (self.material.normal_map, self.material.normal_scale) = (Some(texture(image)), scale);
+        self.material.normal_map = Some(texture(image));
+        self.material.normal_scale = scale;
         self
     }
 
     /// Sets how all its maps are sampled: what lies outside them along u and v, and whether they
     /// are magnified without filtering.
     pub fn sampling(mut self, wrap: [Wrap; 2], nearest: bool) -> Self {
-        (self.wrap, self.nearest) = (wrap, nearest);
+        self.wrap = wrap;
+        self.nearest = nearest;
         self
     }
 
-    /// Sets the light that it gives off. Linear.
+    /// Sets the light that the material gives off, as a linear colour.
     pub fn emissive(mut self, light: [f32; 3]) -> Self {
         self.material.emissive = light;
         self
@@ -88,16 +91,18 @@ impl MaterialBuilder {
         self
     }
 
+    /// Returns the material, with the sampling applied to each of its maps.
     pub(super) fn finish(self) -> Material {
         let Self { mut material, wrap, nearest } = self;
         let Material { base_colour_map, metallic_roughness_map, normal_map, .. } = &mut material;
         for map in [base_colour_map, metallic_roughness_map, normal_map].into_iter().flatten() {
-            (map.wrap, map.nearest) = (wrap, nearest);
+            map.wrap = wrap;
+            map.nearest = nearest;
         }
         material
     }
 }
 
 fn texture(image: usize) -> Texture {
-    Texture { image: narrow(image), wrap: [Wrap::Repeat; 2], nearest: false }
+    Texture { image: saturate_index(image), wrap: [Wrap::Repeat; 2], nearest: false }
 }

@@ -1,4 +1,4 @@
-//! A model from a program's own arrays.
+//! Builds a [`Model`] from a program's own arrays.
 
 mod clip;
 mod material;
@@ -12,9 +12,9 @@ pub use part::PartBuilder;
 
 use glam::{Affine3A, Mat4};
 
-use super::{Assembly, Fault, Image, Influences, Limits, Material, Model, Part};
+use super::{Assembly, Fault, Image, Influences, Limits, Material, Model, Part, PlacedChannel};
 use super::{Warnings, refuse};
-use crate::animation::{Joint, Pose, Transform};
+use crate::animation::{Joint, Morph, Pose, Transform};
 use crate::{Error, Result};
 use part::Attachment;
 
@@ -44,7 +44,7 @@ use part::Attachment;
 pub struct ModelBuilder {
     limits: Limits,
     joints: Vec<Joint>,
-    morphs: Vec<(String, f32)>,
+    morphs: Vec<Morph>,
     images: Vec<Image>,
     materials: Vec<Material>,
     parts: Vec<PartBuilder>,
@@ -52,7 +52,7 @@ pub struct ModelBuilder {
 }
 
 impl ModelBuilder {
-    /// An empty model, with the default limits.
+    /// Starts an empty model, with the default limits.
     pub fn new() -> Self {
         Self::default()
     }
@@ -64,12 +64,12 @@ impl ModelBuilder {
 
     /// Adds a joint, at `rest` relative to an earlier one, and returns its index.
     pub fn add_joint(&mut self, name: &str, parent: Option<usize>, rest: Transform) -> usize {
-        push(&mut self.joints, Joint { name: name.to_owned(), parent: parent.map(narrow), rest })
+        push(&mut self.joints, Joint { name: name.to_owned(), parent: parent.map(saturate_index), rest })
     }
 
     /// Adds a morph weight, which is `rest` in the default pose, and returns its index.
     pub fn add_morph(&mut self, name: &str, rest: f32) -> usize {
-        push(&mut self.morphs, (name.to_owned(), rest))
+        push(&mut self.morphs, Morph { name: name.to_owned(), rest })
     }
 
     /// Adds RGBA texels with straight alpha, the top row first, and returns the image's index.
@@ -108,7 +108,7 @@ impl ModelBuilder {
         for joint in self.joints {
             assembly.add_joint(&format!("joint \"{}\"", joint.name), joint)?;
         }
-        for (name, rest) in self.morphs {
+        for Morph { name, rest } in self.morphs {
             assembly.add_morph(&format!("morph \"{name}\""), &name, rest)?;
         }
         for (index, image) in self.images.into_iter().enumerate() {
@@ -119,8 +119,10 @@ impl ModelBuilder {
         }
         for ClipBuilder { name, channels } in self.clips {
             let place = format!("clip \"{name}\"");
-            let placed =
-                channels.into_iter().enumerate().map(|(at, it)| (format!("{place}, channel {at}"), it));
+            let placed = channels.into_iter().enumerate().map(|(index, channel)| PlacedChannel {
+                place: format!("{place}, channel {index}"),
+                channel,
+            });
             assembly.add_clip(&place, &name, 0.0, placed.collect())?;
         }
         add_parts(&mut assembly, self.parts)?;
@@ -128,13 +130,16 @@ impl ModelBuilder {
     }
 }
 
+/// Adds the parts, after everything that they refer to, and binds their vertices to the rig.
 fn add_parts(assembly: &mut Assembly, parts: Vec<PartBuilder>) -> Result<(), Fault> {
+    // A skin with no inverse bind matrices of its own was bound in the default pose.
     let mut pose = Pose::default();
     pose.rest(assembly.rig()).solve(assembly.rig());
     let rest_binds: Vec<_> = pose.model_from_joint.iter().map(Affine3A::inverse).collect();
 
-    // What a part falls back on comes after the caller's own, so that their indices hold.
-    let (joints, materials) = (rest_binds.len() as u32, assembly.material_count() as u32);
+    // The default joint and material come after the caller's own, so that the caller's indices hold.
+    let joint_count = rest_binds.len() as u32;
+    let material_count = assembly.material_count() as u32;
     if parts.iter().any(|part| matches!(part.attachment, Attachment::Fixed)) {
         let origin = Joint { name: "origin".to_owned(), parent: None, rest: Transform::IDENTITY };
         assembly.add_joint("the origin", origin)?;
@@ -146,34 +151,37 @@ fn add_parts(assembly: &mut Assembly, parts: Vec<PartBuilder>) -> Result<(), Fau
     for PartBuilder { mut part, material, attachment, inverse_binds } in parts {
         let place = format!("part \"{}\"", part.name);
         part.material = match material {
-            Some(index) if index >= materials => {
-                refuse!("{place}: it names material {index}, and there are {materials}")
+            Some(index) if index >= material_count => {
+                refuse!("{place}: it names material {index}, and there are {material_count}")
             }
-            index => index.unwrap_or(materials),
+            index => index.unwrap_or(material_count),
         };
-        let own_binds: Option<Vec<_>> = inverse_binds.map(|matrices| {
-            matrices.iter().map(|it| Affine3A::from_mat4(Mat4::from_cols_array_2d(it))).collect()
-        });
+        let at_place = |fault: Fault| fault.at(&place);
         match attachment {
-            Attachment::Fixed => assembly.bind(joints, Affine3A::IDENTITY).map(|it| part.bind_rigidly(it)),
-            Attachment::Rigid(joint) if joint >= joints => {
-                refuse!("{place}: it names joint {joint}, and there are {joints}")
+            Attachment::Fixed => {
+                part.bind_rigidly(assembly.bind(joint_count, Affine3A::IDENTITY).map_err(at_place)?)
+            }
+            Attachment::Rigid(joint) if joint >= joint_count => {
+                refuse!("{place}: it names joint {joint}, and there are {joint_count}")
             }
             Attachment::Rigid(joint) => {
-                assembly.bind(joint, Affine3A::IDENTITY).map(|it| part.bind_rigidly(it))
+                part.bind_rigidly(assembly.bind(joint, Affine3A::IDENTITY).map_err(at_place)?)
             }
             Attachment::Skinned { joints, weights } => {
+                let to_affine = |matrix| Affine3A::from_mat4(Mat4::from_cols_array_2d(matrix));
+                let own_binds: Option<Vec<_>> =
+                    inverse_binds.as_ref().map(|list| list.iter().map(to_affine).collect());
                 let binds = own_binds.as_deref().unwrap_or(&rest_binds);
-                skin(assembly, &mut part, &joints, &weights, binds)
-                    .map(|it| it.report(&place, assembly.warnings))
+                let influences = skin(assembly, &mut part, &joints, &weights, binds).map_err(at_place)?;
+                influences.report(&place, assembly.warnings);
             }
         }
-        .map_err(|fault| fault.at(&place))?;
         assembly.add_part(&place, part)?;
     }
     Ok(())
 }
 
+/// Fills in a part's bindings and weights, and returns the record of what had to be repaired.
 fn skin(
     assembly: &mut Assembly,
     part: &mut Part,
@@ -203,12 +211,13 @@ fn skin(
     Ok(influences)
 }
 
+/// Appends `item`, and returns its index.
 fn push<T>(list: &mut Vec<T>, item: T) -> usize {
     list.push(item);
     list.len() - 1
 }
 
-/// An index too large for 32 bits stays out of range.
-fn narrow(index: usize) -> u32 {
+/// Narrows an index to 32 bits. One that is too large stays out of range, and so is refused later.
+fn saturate_index(index: usize) -> u32 {
     u32::try_from(index).unwrap_or(u32::MAX)
 }

@@ -1,6 +1,6 @@
-//! A part from arrays.
+//! Builds a part from arrays of vertices and triangles.
 
-use super::narrow;
+use super::saturate_index;
 use crate::model::{MorphTarget, Part};
 
 /// Triangles that share a material, for [`ModelBuilder::add_part`](super::ModelBuilder::add_part).
@@ -18,13 +18,16 @@ pub struct PartBuilder {
 /// What moves a part.
 #[derive(Clone, Debug)]
 pub(super) enum Attachment {
+    /// Nothing does: it stays where it is in model space.
     Fixed,
+    /// The joint with this index carries all of it.
     Rigid(u32),
+    /// Each vertex follows four joints, with these weights.
     Skinned { joints: Vec<[u16; 4]>, weights: Vec<[f32; 4]> },
 }
 
 impl PartBuilder {
-    /// A flat-shaded, matt white part that stays where it is in model space. Triangles are
+    /// Starts a flat-shaded, matt white part that stays where it is in model space. Triangles are
     /// counter-clockwise from outside.
     pub fn new(name: &str, positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Self {
         let part = Part {
@@ -38,13 +41,13 @@ impl PartBuilder {
 
     /// Sets the material, by index.
     pub fn material(mut self, material: usize) -> Self {
-        self.material = Some(narrow(material));
+        self.material = Some(saturate_index(material));
         self
     }
 
     /// Fixes the part to a joint. Its positions are then in that joint's space.
     pub fn rigid(mut self, joint: usize) -> Self {
-        self.attachment = Attachment::Rigid(narrow(joint));
+        self.attachment = Attachment::Rigid(saturate_index(joint));
         self
     }
 
@@ -85,7 +88,7 @@ impl PartBuilder {
         self
     }
 
-    /// Multiplies the coat's length.
+    /// Sets a factor on the coat's length at each vertex.
     pub fn fur_lengths(mut self, lengths: &[f32]) -> Self {
         self.part.fur_lengths = lengths.to_vec();
         self
@@ -109,10 +112,11 @@ impl PartBuilder {
         self
     }
 
-    /// Adds what a morph adds to the positions and normals at full weight. Either may be empty.
+    /// Adds a morph target: the offsets to the positions and normals when `morph` is at full weight. Either
+    /// list may be empty.
     pub fn morph(mut self, morph: usize, positions: &[[f32; 3]], normals: &[[f32; 3]]) -> Self {
         self.part.targets.push(MorphTarget {
-            morph: narrow(morph),
+            morph: saturate_index(morph),
             positions: vectors(positions),
             normals: vectors(normals),
             tangents: Vec::new(),

@@ -1,3 +1,5 @@
+//! Tests that the builder places parts rightly, and names the piece in every refusal.
+
 use glam::Vec3;
 
 use super::*;
@@ -16,9 +18,9 @@ fn each_kind_of_attachment_lands_where_it_says() {
     let joint = builder.add_joint("hip", None, Transform::at([0.0, 0.0, 5.0]));
     let skinned = triangle().skin(&[[0; 4]; 3], &[[2.0, 0.0, 0.0, 0.0]; 3]);
     let rebound = skinned.clone().inverse_binds(&[Mat4::from_translation(Vec3::Z).to_cols_array_2d()]);
-    [triangle(), triangle().rigid(joint), skinned, rebound]
-        .into_iter()
-        .for_each(|part| builder.add_part(part));
+    for part in [triangle(), triangle().rigid(joint), skinned, rebound] {
+        builder.add_part(part);
+    }
     let model = builder.build().unwrap();
 
     let mut pose = Pose::default();
@@ -53,10 +55,11 @@ fn every_mistake_is_an_error_that_names_its_piece() {
         add(&mut builder);
         builder.build().unwrap_err().to_string()
     }
-    let part = |part| refusal(|it| it.add_part(part));
-    let clip = |clip| refusal(|it| it.add_clip(clip));
-    let (run, eye) = (|| ClipBuilder::new("run"), || MaterialBuilder::new("eye"));
-    for (said, words) in [
+    let part = |part| refusal(|builder| builder.add_part(part));
+    let clip = |clip| refusal(|builder| builder.add_clip(clip));
+    let run = || ClipBuilder::new("run");
+    let eye = || MaterialBuilder::new("eye");
+    for (message, words) in [
         (part(PartBuilder::new("ear", &CORNERS, &[[0, 1, 3]])), "part \"ear\": index 3"),
         (part(PartBuilder::new("ear", &CORNERS, &[])), "no triangles"),
         (part(triangle().normals(&CORNERS[..2])), "2 normals for 3 vertices"),
@@ -69,13 +72,16 @@ fn every_mistake_is_an_error_that_names_its_piece() {
         (clip(run().scale(1, Linear, &[0.0], &[[1.0; 3]])), "clip \"run\", channel 0: it drives joint 1"),
         (clip(run().scale(0, Linear, &[0.0, 1.0], &[[1.0; 3]])), "need 2 values"),
         (clip(run().scale(0, Linear, &[], &[])), "no keys"),
-        (refusal(|it| it.add_joint("loop", Some(1), Transform::IDENTITY)), "parents first"),
-        (refusal(|it| it.add_morph("smile", f32::NAN)), "morph \"smile\""),
-        (refusal(|it| it.add_image(2, 2, &[[0; 4]])), "2x2"),
-        (refusal(|it| it.add_material(eye().normal_map(0, 1.0))), "image 0"),
-        (refusal(|it| it.add_material(eye().coat(Coat { taper: 2.0, ..Coat::default() }))), "`taper`"),
-        (refusal(|it| it.set_limits(Limits { vertices: 2, ..Limits::default() })), "limit of 2"),
+        (refusal(|builder| builder.add_joint("loop", Some(1), Transform::IDENTITY)), "parents first"),
+        (refusal(|builder| builder.add_morph("smile", f32::NAN)), "morph \"smile\""),
+        (refusal(|builder| builder.add_image(2, 2, &[[0; 4]])), "2x2"),
+        (refusal(|builder| builder.add_material(eye().normal_map(0, 1.0))), "image 0"),
+        (
+            refusal(|builder| builder.add_material(eye().coat(Coat { taper: 2.0, ..Coat::default() }))),
+            "`taper`",
+        ),
+        (refusal(|builder| builder.set_limits(Limits { vertices: 2, ..Limits::default() })), "limit of 2"),
     ] {
-        assert!(said.contains(words), "{words:?} is not in {said:?}");
+        assert!(message.contains(words), "{words:?} is not in {message:?}");
     }
 }
