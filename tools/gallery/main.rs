@@ -19,11 +19,13 @@ use support::{FRAME, Picture, Studio, camera, placed};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
+/// The sizes in pixels of a setting's picture, and of a preset's.
 const TILE: [u32; 2] = [256, 256];
 const WIDE: [u32; 2] = [768, 400];
 const PRESETS: [&str; 5] = ["velvet", "short", "fox", "wool", "plush"];
 
-/// Longer and coarser than the default, so that a small picture shows the strands.
+/// Every ball has these settings. They are longer and coarser than the default, so that a small picture shows
+/// the strands.
 const BASE: [&str; 4] =
     ["length = 0.075", "density = 190", "auto_length = false", "comb_direction = [-1, -1, 0]"];
 
@@ -52,25 +54,28 @@ fn main() -> Result<()> {
 }
 
 impl Gallery {
+    /// Adds a picture of the demo animal in each preset.
     fn presets(&mut self) -> Result<()> {
-        let (mut studio, centre) =
-            (Studio::new(Config::default(), WIDE, 4), Vec3::from(DEMO.bounds().centre()));
+        let mut studio = Studio::new(Config::default(), WIDE, 4);
+        let centre = Vec3::from(DEMO.bounds().centre());
         let view = camera(centre + DEMO.size() * Vec3::new(0.85, 0.12, 0.3), centre, WIDE);
         for name in PRESETS {
-            let picture = shoot(&mut studio, &DEMO.with_fur(&Fur::preset(name)?)?, view, Stage::Still)?;
+            let picture = render(&mut studio, &DEMO.with_fur(&Fur::preset(name)?)?, view, Stage::Still)?;
             write!(self.page, "\n`preset = \"{name}\"`\n\n")?;
             self.add_strip(&format!("preset-{name}"), &[picture])?;
         }
         Ok(())
     }
 
+    /// Adds a strip of balls for each setting, with one ball for each of its row's values.
     fn settings(&mut self) -> Result<()> {
         write!(
             self.page,
             "\n## Settings\n\nUnless a row says otherwise, each ball has `{}`.\n",
             BASE.join("`, `")
         )?;
-        let (mut studio, ball) = (Studio::new(Config::default(), TILE, 4), ball().bake()?);
+        let mut studio = Studio::new(Config::default(), TILE, 4);
+        let ball = ball().bake()?;
         let view = camera([0.0, 0.0, 1.95], Vec3::ZERO, TILE);
         let shapes = [(0.22, Vec3::splat(0.28)), (-0.2, Vec3::new(0.02, 0.36, 0.02))];
         let stalked = still(shapes.map(|(height, radii)| {
@@ -80,8 +85,8 @@ impl Gallery {
         let stalked = stalked.bake()?;
         for row in ROWS {
             let ball = if row.stage == Stage::OnAStalk { &stalked } else { &ball };
-            let dressed = row.values.iter().map(|value| Ok(ball.with_fur(&self.fur(row, value)?)?));
-            let pictures = dressed.map(|model: Result<_>| shoot(&mut studio, &model?, view, row.stage));
+            let models = row.values.iter().map(|value| Ok(ball.with_fur(&self.fur(row, value)?)?));
+            let pictures = models.map(|model: Result<_>| render(&mut studio, &model?, view, row.stage));
             let pictures = pictures.collect::<Result<Vec<_>>>()?;
 
             write!(self.page, "\n### `{}`\n\n`{}`", row.key, row.values.join("`, `"))?;
@@ -94,9 +99,11 @@ impl Gallery {
         Ok(())
     }
 
-    /// Goes through a real settings file, so that the page shows what a user would type.
+    /// Returns the fur of one ball. It goes through a real settings file, so that the page shows what a user
+    /// would type.
     fn fur(&self, row: &Row, value: &str) -> Result<Fur> {
-        let (own, mut keys) = (format!("{} = {value}", row.key), std::collections::HashSet::new());
+        let own = format!("{} = {value}", row.key);
+        let mut keys = std::collections::HashSet::new();
         let lines = [own.as_str()].into_iter().chain(row.with.iter().copied()).chain(BASE);
         let lines: Vec<_> = lines.filter(|line| keys.insert(line.split(' ').next())).collect();
         let path = self.scratch.path().join("fur.toml");
@@ -104,8 +111,11 @@ impl Gallery {
         Ok(Fur::open(path)?)
     }
 
+    /// Joins pictures side by side over a dark background, saves them as one JPEG, and links it from the
+    /// page.
     fn add_strip(&mut self, name: &str, pictures: &[Picture]) -> Result<()> {
-        let ([width, height], slate) = (pictures[0].size, Vec4::new(0.035, 0.045, 0.06, 1.0));
+        let [width, height] = pictures[0].size;
+        let slate = Vec4::new(0.035, 0.045, 0.06, 1.0);
         let mut strip = RgbImage::new(width * pictures.len() as u32, height);
         for (picture, column) in pictures.iter().zip(0..) {
             let pixels = picture.pixels.iter().map(|pixel| pixel + slate * (1.0 - pixel.w)).collect();
@@ -120,7 +130,8 @@ impl Gallery {
     }
 }
 
-fn shoot(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> Result<Picture> {
+/// Draws one animal of `model` under the conditions that `stage` names.
+fn render(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> Result<Picture> {
     studio.light.sun =
         Sun::new(if stage == Stage::Backlit { [0.3, 0.35, -1.0] } else { [0.6, 0.6, 0.55] }, [3.0, 2.8, 2.4]);
     studio.wind = Wind::new([if stage == Stage::Windy { 1.0 } else { 0.0 }, 0.0, 0.0]);

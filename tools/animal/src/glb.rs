@@ -78,7 +78,8 @@ fn material(part: &Part) -> Value {
 }
 
 fn primitive(buffer: &mut Buffer, part: &Part, material: usize) -> Value {
-    let (positions, normals) = (&part.mesh.positions, part.mesh.normals());
+    let positions = &part.mesh.positions;
+    let normals = part.mesh.normals();
     let joints = part.influences.iter().flatten().map(|(joint, _)| joint.index() as u8);
     let weights = part.influences.iter().map(|influences| influences.map(|(_, weight)| weight));
     let mut attributes = json!({
@@ -176,7 +177,8 @@ impl Buffer {
         count: usize,
         target: Option<Target>,
     ) -> usize {
-        let (index, offset) = (self.views.len(), self.bytes.len());
+        let index = self.views.len();
+        let offset = self.bytes.len();
         self.bytes.extend(bytes);
         let mut view = json!({ "buffer": 0, "byteOffset": offset, "byteLength": self.bytes.len() - offset });
         if let Some(target) = target {

@@ -65,7 +65,8 @@ fn the_coat_is_one_closed_surface_with_no_holes_through_it() {
 
 #[test]
 fn the_coat_has_no_folds_or_slivers() {
-    let (mesh, normals) = (&coat().mesh, coat().mesh.normals());
+    let mesh = &coat().mesh;
+    let normals = coat().mesh.normals();
     for triangle in &mesh.triangles {
         let [a, b, c] = triangle.map(|corner| mesh.positions[corner]);
         let facing = (b - a).cross(c - a);

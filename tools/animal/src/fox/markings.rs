@@ -113,7 +113,8 @@ fn bib(paint: Paint, Spot { position, .. }: Spot, trunk_or_head: f32, streak: f3
 }
 
 fn ears(paint: Paint, Spot { position, normal, .. }: Spot, ear: f32) -> Paint {
-    let (base, tip) = (Joint::Ear(Side::Left).rest(), Joint::Ear(Side::Left).tip());
+    let base = Joint::Ear(Side::Left).rest();
+    let tip = Joint::Ear(Side::Left).tip();
     let along = along_segment(base, tip, position);
     let off_axis = (position - base.lerp(tip, along)).reject_from(EAR_FACING).length();
     let inside = ear * ramp(-0.1, 0.5, normal.dot(EAR_FACING)) * ramp(0.08, 0.3, along);

@@ -155,7 +155,8 @@ fn foreleg() -> Limb {
 }
 
 fn hind_leg() -> Limb {
-    let (knee, hock) = (Shin(Left).rest(), Hock(Left).rest());
+    let knee = Shin(Left).rest();
+    let hock = Hock(Left).rest();
     let heel = hock + vec3(0.0, 10.0, -9.0);
     let haunch = Shape::cone(vec3(35.0, 296.0, -174.0), 61.0, knee + vec3(-2.0, 14.0, -18.0), 36.0);
     let hamstring = Shape::cone(vec3(38.0, 280.0, -208.0), 28.0, vec3(51.0, 180.0, -194.0), 16.0);

@@ -42,7 +42,8 @@ pub fn influences(body: &Body) -> Vec<Influences> {
             ramp(0.5, -2.5, above_lips(spot.position)) * ramp(15.0, 65.0, head_from_model(spot.position).z);
         hand_over(Head, Jaw, jaw);
         // Soles stay flat on the ground however the leg leans.
-        let (side, sole) = (Side::of(spot.position), ramp(20.0, 2.0, spot.position.y));
+        let side = Side::of(spot.position);
+        let sole = ramp(20.0, 2.0, spot.position.y);
         hand_over(Wrist(side), FrontPaw(side), sole);
         hand_over(Hock(side), HindPaw(side), sole);
         strongest_four(weights)

@@ -149,7 +149,8 @@ impl<F: Field, L: Fn(Vec3) -> f32> Remesher<'_, F, L> {
             };
             // The flip moves a triangle from each end to each apex; this is when squared excess falls.
             let improves = excess(a) + excess(b) - excess(left) - excess(right) > 2;
-            let (old, new) = ([[a, b, left], [b, a, right]], [[a, right, left], [b, left, right]]);
+            let old = [[a, b, left], [b, a, right]];
+            let new = [[a, right, left], [b, left, right]];
             let worst_fit = |[first, second]: [[usize; 3]; 2]| self.fit(first).min(self.fit(second));
             let follows_crease = worst_fit(new) > worst_fit(old) + 0.2;
             if (improves || follows_crease)
@@ -166,7 +167,8 @@ impl<F: Field, L: Fn(Vec3) -> f32> Remesher<'_, F, L> {
     fn relax(&mut self) {
         for index in self.topology.vertices() {
             let vertex = self.vertices[index];
-            let (mut pull, mut total) = (Vec3::ZERO, 0.0);
+            let mut pull = Vec3::ZERO;
+            let mut total = 0.0;
             for other in self.topology.neighbours(index) {
                 let weight = self.stretch(index, other) / self.vertices[other].edge_length;
                 pull += (self.vertices[other].position - vertex.position) * weight;

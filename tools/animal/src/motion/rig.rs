@@ -118,7 +118,8 @@ fn plant(pose: &mut Pose, [upper, lower, ankle, paw]: [Joint; 4], foot: Foot) {
     let to_ankle = ball - lean * paw.offset() - pose.placement(upper).1;
 
     // Two bones: the law of cosines places the knee, on the side of the leg where it rests.
-    let (thigh, shin) = (lower.offset(), ankle.offset());
+    let thigh = lower.offset();
+    let shin = ankle.offset();
     let reach = soft_limit(to_ankle.length(), thigh.length() + shin.length());
     let along = (reach * reach + thigh.length_squared() - shin.length_squared()) / (2.0 * reach);
     let aside = (thigh.length_squared() - along * along).max(0.0).sqrt();
