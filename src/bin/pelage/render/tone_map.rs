@@ -28,6 +28,7 @@ pub enum ToneCurve {
     /// Light is multiplied by [`EXPOSURE`], and highlights roll off. Staged pictures use this.
     Neutral,
     /// Light is shown as it is, over grey where the picture is transparent.
+    #[cfg(feature = "viewer")]
     Linear,
 }
 
