@@ -25,6 +25,6 @@ pub(crate) fn map<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec
         }
         done
     });
-    done.sort_by_key(|pair| pair.0);
-    done.into_iter().map(|pair| pair.1).collect()
+    done.sort_by_key(|&(index, _)| index);
+    done.into_iter().map(|(_, result)| result).collect()
 }

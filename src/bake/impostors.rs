@@ -124,7 +124,7 @@ fn largest_material(lod: &Lod) -> u32 {
     };
     let areas =
         lod.parts.iter().map(|part| (triangles_of(lod, part).iter().map(area).sum::<f32>(), part.material));
-    areas.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |pair| pair.1)
+    areas.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(0, |(_, material)| material)
 }
 
 /// Shares the frames among the clips, and returns each clip's run. Frame 0 is the default pose, which clips

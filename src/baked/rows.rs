@@ -19,7 +19,7 @@ impl<T> Rows<T> {
         if pairs.is_empty() {
             return Self::default();
         }
-        pairs.sort_by_key(|pair| pair.0);
+        pairs.sort_by_key(|&(row, _)| row);
         let mut starts = vec![0; count + 1];
         for (row, _) in &pairs {
             starts[*row as usize + 1] += 1;
@@ -27,7 +27,7 @@ impl<T> Rows<T> {
         for row in 0..count {
             starts[row + 1] += starts[row];
         }
-        Self { starts, items: pairs.into_iter().map(|pair| pair.1).collect() }
+        Self { starts, items: pairs.into_iter().map(|(_, item)| item).collect() }
     }
 
     pub fn row(&self, index: usize) -> &[T] {

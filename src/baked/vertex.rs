@@ -39,7 +39,7 @@ impl Influences {
             }
         }
         // Ties go by binding, so that the order in which a file lists them changes nothing.
-        pairs.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
+        pairs.sort_by(|(a, a_weight), (b, b_weight)| b_weight.total_cmp(a_weight).then(a.cmp(b)));
         // Rounding the running total, and not each weight, keeps the errors from adding up.
         let total: f32 = weights.iter().sum();
         let mut exact_sum = 0.0;
@@ -54,14 +54,14 @@ impl Influences {
         rounded[0].1 += 255 - rounded_sum;
         rounded.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
         Self {
-            weights: rounded.map(|pair| pair.1),
+            weights: rounded.map(|(_, weight)| weight),
             bindings: rounded.map(|(binding, weight)| if weight > 0 { binding } else { rounded[0].0 }),
         }
     }
 
     /// Yields each binding that has weight, with that weight as a share of one.
     pub fn iter(self) -> impl Iterator<Item = (usize, f32)> {
-        let pairs = self.bindings.into_iter().zip(self.weights).filter(|pair| pair.1 > 0);
+        let pairs = self.bindings.into_iter().zip(self.weights).filter(|&(_, weight)| weight > 0);
         pairs.map(|(binding, weight)| (usize::from(binding), f32::from(weight) / 255.0))
     }
 }

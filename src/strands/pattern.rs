@@ -26,6 +26,13 @@ const CLUSTER_OFFSET: f32 = 17.0;
 const CLUSTER_EDGE_SHORTENING: f32 = 0.3;
 /// How many times as thick as the undercoat a guard hair is.
 const GUARD_HAIR_THICKNESS: f32 = 1.15;
+/// Texels within this many of a strand's axis have its full height, so that a thin strand keeps its tip.
+const AXIS_RADIUS: f32 = 0.5;
+/// The least width of a strand's sloping flank, in texels, which is also taken off its radius.
+const LEAST_FLANK: f32 = 0.25;
+/// How many texels past a strand its random number reaches, so that filtering does not change it: just over a
+/// texel's diagonal.
+const ID_MARGIN: f32 = 1.5;
 
 /// A square, tiling image of strands seen from above.
 pub(crate) struct Pattern {
@@ -127,17 +134,15 @@ impl Pattern {
         let scale = (self.side / Self::STRANDS as usize) as f32;
         let centre = strand.root * scale;
         let radius = strand.radius * scale;
-        // The id reaches a texel further than the hair, so that filtering does not change it.
-        let reach = radius as i32 + 2;
+        let reach = radius as i32 + ID_MARGIN.ceil() as i32;
         for offset in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| IVec2::new(x, y))) {
             let at = centre.floor().as_ivec2() + offset;
             let distance = (at.as_vec2() + 0.5).distance(centre);
-            // The texel at the axis keeps the tip, however thin the strand.
-            let inwards = 1.0 - (distance - 0.5).max(0.0) / (radius - 0.25).max(0.25);
+            let inwards = 1.0 - (distance - AXIS_RADIUS).max(0.0) / (radius - LEAST_FLANK).max(LEAST_FLANK);
             let height = (255.0 * strand.height * (inwards / taper.max(1e-3)).clamp(0.0, 1.0)) as u8;
             let wrapped = at.rem_euclid(IVec2::splat(self.side as i32)).as_uvec2();
             let texel = &mut self.texels[wrapped.y as usize * self.side + wrapped.x as usize];
-            if height > texel[0] || (texel[0] == 0 && distance < radius + 1.5) {
+            if height > texel[0] || (texel[0] == 0 && distance < radius + ID_MARGIN) {
                 *texel = [height, id];
             }
         }

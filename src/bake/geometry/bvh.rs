@@ -72,7 +72,7 @@ impl Bvh {
         }
         let axis = (max - min).max_position();
         let key = |[a, b, c]: &[Vec3A; 3]| a[axis] + b[axis] + c[axis];
-        triangles.select_nth_unstable_by(count / 2, |a, b| key(&a.1).total_cmp(&key(&b.1)));
+        triangles.select_nth_unstable_by(count / 2, |(_, a), (_, b)| key(a).total_cmp(&key(b)));
         let children = self.nodes.len();
         self.nodes.extend([Node::default(); 2]);
         self.nodes[node] = Node { min, max, first: children as u32, count: 0 };

@@ -68,7 +68,7 @@ pub(super) fn smoothstep(from: f32, to: f32, value: f32) -> f32 {
 /// zero if there are none.
 pub(super) fn quantile(weighted: impl Iterator<Item = (f32, f32)>, share: f32) -> f32 {
     let mut weighted: Vec<_> = weighted.collect();
-    weighted.sort_by(|a, b| a.0.total_cmp(&b.0));
+    weighted.sort_by(|(a, _), (b, _)| a.total_cmp(b));
     let mut left = f64::from(share) * weighted.iter().map(|&(_, weight)| f64::from(weight)).sum::<f64>();
     for &(value, weight) in &weighted {
         left -= f64::from(weight);

@@ -44,7 +44,7 @@ pub(crate) fn choose_coats(
     let mut overruled = vec![false; materials.len()];
     for index in doubtful {
         if furred + settled < LEAST_FURRED * total {
-            furred = furred + areas[index];
+            furred += areas[index];
             overruled[index] = true;
         }
     }

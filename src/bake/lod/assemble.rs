@@ -1,6 +1,6 @@
 //! Turns a LOD's mesh and its fur into the vertices, indices and parts that the GPU reads.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use glam::{Quat, Vec2, Vec3, Vec4};
 use half::f16;
@@ -233,14 +233,21 @@ fn grown_delta(delta: &PointDelta, skin: &SkinVertex) -> MorphDelta {
 
 /// Returns the morph deltas of a bare vertex: the `moves` of its point merged with its own `turns`.
 fn bare_deltas(moves: &[PointDelta], turns: &[VertexDelta]) -> Vec<MorphDelta> {
-    let moves = moves.iter().filter(|delta| delta.position != Vec3::ZERO);
-    let mut all: Vec<_> =
-        moves.map(|delta| (delta.morph, [delta.position, Vec3::ZERO, Vec3::ZERO])).collect();
-    all.extend(turns.iter().map(|delta| (delta.morph, [Vec3::ZERO, delta.normal, delta.tangent])));
-    all.sort_by_key(|pair| pair.0);
-    let merged = all.chunk_by(|a, b| a.0 == b.0).map(|run| {
-        let sum = |field: usize| run.iter().map(|pair| pair.1[field]).sum();
-        pack(run[0].0, sum(0), sum(1), sum(2))
-    });
-    merged.collect()
+    #[derive(Default)]
+    struct Sum {
+        position: Vec3,
+        normal: Vec3,
+        tangent: Vec3,
+    }
+
+    let mut by_morph = BTreeMap::<u32, Sum>::new();
+    for delta in moves.iter().filter(|delta| delta.position != Vec3::ZERO) {
+        by_morph.entry(delta.morph).or_default().position += delta.position;
+    }
+    for delta in turns {
+        let sum = by_morph.entry(delta.morph).or_default();
+        sum.normal += delta.normal;
+        sum.tangent += delta.tangent;
+    }
+    by_morph.into_iter().map(|(morph, sum)| pack(morph, sum.position, sum.normal, sum.tangent)).collect()
 }

@@ -180,7 +180,8 @@ fn weight_moved(one: Influences, other: Influences) -> f32 {
     if one == other {
         return 0.0;
     }
-    let share_in_other = |binding| other.iter().find(|pair| pair.0 == binding).map_or(0.0, |pair| pair.1);
+    let share_in_other =
+        |wanted| other.iter().find(|&(binding, _)| binding == wanted).map_or(0.0, |(_, share)| share);
     one.iter().map(|(binding, share)| (share - share_in_other(binding)).max(0.0)).sum()
 }
 

@@ -142,6 +142,8 @@ impl<'a> RateChooser<'a> {
 fn probes(mesh: &Mesh, bindings: usize, morphs: usize) -> Vec<usize> {
     const CORNERS: [Vec3; 4] =
         [Vec3::ONE, Vec3::new(1.0, -1.0, -1.0), Vec3::new(-1.0, 1.0, -1.0), Vec3::new(-1.0, -1.0, 1.0)];
+
+    // The best score so far, and its point, for each corner of each binding and then for each morph.
     let mut best = vec![(f32::MIN, None); bindings * CORNERS.len() + morphs];
     let mut offer = |slot: usize, score: f32, point: usize| {
         if score > best[slot].0 {
@@ -157,7 +159,7 @@ fn probes(mesh: &Mesh, bindings: usize, morphs: usize) -> Vec<usize> {
             offer(bindings * CORNERS.len() + delta.morph as usize, delta.position.length_squared(), index);
         }
     }
-    let mut probes: Vec<_> = best.into_iter().filter_map(|pair| pair.1).collect();
+    let mut probes: Vec<_> = best.into_iter().filter_map(|(_, point)| point).collect();
     probes.sort_unstable();
     probes.dedup();
     probes

@@ -91,7 +91,8 @@ impl Region {
             (Region::Head, &["head", "skull", "jaw", "muzzle", "snout", "nose"]),
         ];
         let words = Words::of(name);
-        match RULES.iter().find(|rule| words.any(rule.1))?.0 {
+        let &(region, _) = RULES.iter().find(|(_, names)| words.any(names))?;
+        match region {
             Self::UpperLimb
                 if words.any(&["lower", "low"]) || (words.any(&["fore"]) && words.any(&["arm"])) =>
             {
@@ -148,8 +149,9 @@ impl<'a> Anatomy<'a> {
         anatomy.snout = rest_mesh.positions()[snout];
         let straight = |point: usize| rest_mesh.positions()[point].distance(rest_mesh.positions()[snout]);
         let paths = rest_mesh.graph.nearest([snout as u32].into_iter()).into_iter().enumerate();
-        anatomy.from_snout =
-            paths.map(|(point, path)| path.map_or_else(|| straight(point), |path| path.1)).collect();
+        anatomy.from_snout = paths
+            .map(|(point, path)| path.map_or_else(|| straight(point), |(_, distance)| distance))
+            .collect();
         anatomy.head_length = if head.is_empty() {
             (anatomy.regions.len() >= FEWEST_BINDINGS).then_some(USUAL_HEAD_LENGTH)
         } else {

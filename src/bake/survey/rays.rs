@@ -155,7 +155,7 @@ impl<'a> Rays<'a> {
         let count = self.rest_mesh.triangles.len();
         // For each material, `x` is the area whose rays escape, and `y` the area that was tried.
         let mut tallies = vec![Vec2::ZERO; self.materials.len()];
-        let mut seen = vec![0; self.materials.len()];
+        let mut seen = vec![0usize; self.materials.len()];
         let mut sizes = vec![0usize; self.materials.len()];
         for triangle in 0..count {
             sizes[self.mesh.material_of(triangle)] += 1;
@@ -163,7 +163,8 @@ impl<'a> Rays<'a> {
         for triangle in 0..count {
             let material = self.mesh.material_of(triangle);
             seen[material] += 1;
-            if !self.materials[material].double_sided || seen[material] % sizes[material].div_ceil(BACKS) != 0
+            if !self.materials[material].double_sided
+                || !seen[material].is_multiple_of(sizes[material].div_ceil(BACKS))
             {
                 continue;
             }

@@ -114,8 +114,9 @@ fn a_vertex_table_holds_positions_normals_and_morphs() {
     let baked = model.bake().unwrap().0;
     assert_close(baked.clips[0].morph_error, 0.3 / baked.size, 0.005);
     let error = baked.lods[0].table.as_ref().unwrap().error;
-    let worst =
-        worst(&baked, 0, |share| from_table(&baked, 0, 0, share).into_iter().map(|pair| pair.0).collect());
+    let worst = worst(&baked, 0, |share| {
+        from_table(&baked, 0, 0, share).into_iter().map(|(position, _)| position).collect()
+    });
     assert!(worst <= 1.2 * error && error <= 0.0031, "{worst} against {error}");
 
     let lod = &baked.lods[0];
@@ -227,7 +228,7 @@ proptest! {
             let mut exact = poser(&baked);
             prop_assert!(holds(bounds, posed(lod, exact.seek(0, share))));
             prop_assert!(holds(bounds, posed(lod, &from_bones(&baked, 0, share))));
-            prop_assert!(holds(bounds, from_table(&baked, index, 0, share).into_iter().map(|pair| pair.0)));
+            prop_assert!(holds(bounds, from_table(&baked, index, 0, share).into_iter().map(|(position, _)| position)));
 
             exact.pose.blend(&poser(&baked).seek(1, (7.0 * share).fract()).pose, (3.0 * share).fract());
             prop_assert!(holds(baked.reach, posed(lod, exact.solve())));

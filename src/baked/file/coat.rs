@@ -62,7 +62,7 @@ impl Wire for Coat {
             let mut value = Reader { maps: std::mem::take(&mut from.maps), ..Reader::new(&value) };
             if let Some(setting) = Setting::ALL.iter().find(|setting| setting.key == key) {
                 read_setting(setting.value(&mut coat), &mut value)?;
-            } else if let Some(&(map, _)) = CoatMap::ALL.iter().find(|pair| pair.1 == key) {
+            } else if let Some(&(map, _)) = CoatMap::ALL.iter().find(|&&(_, map_key)| map_key == key) {
                 coat.set_source(map, Wire::read(&mut value)?).map_err(|error| error.to_string())?;
             } else if key == JOINTS {
                 coat.joints = Vec::read(&mut value)?

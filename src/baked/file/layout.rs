@@ -209,8 +209,8 @@ impl Sparse {
         for (eight, mut bits) in texels.chunks_mut(8).zip(self.present.iter().copied()) {
             while bits != 0 {
                 eight[bits.trailing_zeros() as usize] = self.values[next];
-                bits = bits & (bits - 1);
-                next = next + 1;
+                bits &= bits - 1;
+                next += 1;
             }
         }
         Ok(texels)

@@ -156,9 +156,10 @@ impl<'a> Collapser<'a> {
             return None;
         }
         // Pruning drops eyes and claws once they are too small to see, but may take everything.
-        let pruned = self.run(target, SimplifyOptions::Prune);
-        let (mut indices, positions) =
-            if pruned.0.len() > target { pruned } else { self.run(target, SimplifyOptions::None) };
+        let (mut indices, mut positions) = self.run(target, SimplifyOptions::Prune);
+        if indices.len() <= target {
+            (indices, positions) = self.run(target, SimplifyOptions::None);
+        }
         if !self.textured && indices.len() > 4 * target {
             // It is a third over its target, at three indices a triangle.
             // Handles and separate pieces each need some triangles; clustering on a grid merges them.
@@ -267,7 +268,7 @@ pub(super) fn cache_order(triangles: &[[u32; 3]], points: usize) -> Vec<usize> {
     let sorted = |triangles: &[[u32; 3]]| {
         let mut indexed: Vec<_> = triangles.iter().copied().zip(0..).collect();
         indexed.sort_unstable();
-        indexed.into_iter().map(|pair: ([u32; 3], usize)| pair.1)
+        indexed.into_iter().map(|(_, index): ([u32; 3], usize)| index)
     };
     let mut order = vec![0; triangles.len()];
     for (place, index) in sorted(ordered.as_chunks().0).zip(sorted(triangles)) {
