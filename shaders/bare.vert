@@ -15,7 +15,7 @@ layout(location = 5) out vec3 v_gain;
 layout(location = 6) out vec4 v_shadow;
 
 void main() {
-    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
     Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());

@@ -17,7 +17,7 @@ void main() {
     uint shell = gl_InstanceIndex % shells;
     // A batch is sorted nearest first, which suits bodies. Shells blend, so they run through it backwards.
     uint animal = gl_InstanceIndex / shells;
-    Instance instance = instances[IS_BODY ? batch.first + animal : batch.first - animal];
+    Instance instance = instances[IS_BODY ? batch.first_record + animal : batch.first_record - animal];
     Lod lod = lods[batch_lod()];
     Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
     Surface surface = surface_of(instance, lod, gl_VertexIndex);
@@ -25,7 +25,7 @@ void main() {
 
     float count = unpackHalf2x16(instance.fade_and_shells).y;
     float height = body_height(instance, surface);
-    v_layer = vec3(count, 0.0, 0.0);
+    v_layer = vec3((flags_of(instance) & FLAG_THIN_SHELLS) != 0u ? -1.0 : count, 0.0, 0.0);
     if (LAYER == LAYER_SLAB) {
         v_layer.xy = slab_span(shell, count);
         height = mix(height, 1.0, 0.5 * (v_layer.x + v_layer.y));

@@ -17,7 +17,7 @@ vec3 seen_normal(vec3 normal, vec3 eye, Lod lod) {
 }
 
 void main() {
-    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
     Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());

@@ -39,13 +39,13 @@ vec3 ray_across_pattern(vec2 ray, Surface a, Surface b, Surface c) {
 }
 
 void main() {
-    uint blocks = (batch.range.y + QUADS_PER_INSTANCE - 1u) / QUADS_PER_INSTANCE;
-    uint triangle = (gl_InstanceIndex % blocks) * QUADS_PER_INSTANCE + gl_VertexIndex / 4u;
-    Instance instance = instances[batch.first - gl_InstanceIndex / blocks];
+    uint blocks = (batch.count + QUADS_PER_INSTANCE - 1u) / QUADS_PER_INSTANCE;
+    uint triangle = (gl_InstanceIndex % blocks) * QUADS_PER_INSTANCE + gl_VertexIndex / uint(QUAD_VERTICES);
+    Instance instance = instances[batch.first_record - gl_InstanceIndex / blocks];
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
 
-    uint at = lod.indices + batch.range.x + 3u * min(triangle, batch.range.y - 1u);
+    uint at = lod.indices + batch.model_offset + 3u * min(triangle, batch.count - 1u);
     uvec3 corners = uvec3(model_words[at], model_words[at + 1u], model_words[at + 2u]);
     Posed a = pose_vertex(SOURCE, instance, lod, corners.x, batch_influences());
     Posed b = pose_vertex(SOURCE, instance, lod, corners.y, batch_influences());
@@ -55,7 +55,7 @@ void main() {
     // Where the surface is hollow along the ray, its contour lies inside the animal.
     vec2 ray = ray_along_edges(m, a, b, c);
     float curvature = dot(ray, facings.yz - facings.x);
-    if (triangle >= batch.range.y || all(front) || !any(front) || curvature <= 0.0) {
+    if (triangle >= batch.count || all(front) || !any(front) || curvature <= 0.0) {
         gl_Position = vec4(0.0, 0.0, 0.0, 1.0);
         return;
     }

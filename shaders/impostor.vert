@@ -7,25 +7,25 @@
 
 invariant gl_Position;
 
-layout(location = 0) out vec3 v_picture;
+layout(location = 0) out vec3 v_texture;
 layout(location = 1) out vec3 v_tinted;
 layout(location = 2) out vec3 v_white;
 
 void main() {
     uint index;
-    bool used = find_sprite(index);
-    Sprite sprite = sprites[index];
-    Affine m = relative_from_unit(sprite);
-    Corner corner = impostor_corner(sprite);
+    bool used = find_impostor(index);
+    ImpostorInstance impostor = impostors[index];
+    Affine m = relative_from_unit(impostor);
+    Corner corner = impostor_corner(impostor);
 
     // Each corner is lit by the normal that is typical of its quarter of a body of this build.
     vec2 quarter = vec2(gl_VertexIndex & 1, 1 - ((gl_VertexIndex >> 1) & 1)) - 0.5;
     vec3 normal = direction_of(transform_vector(m, material.facing_shares * (corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75))));
-    vec4 tint = unpack_halves(uvec2(sprite.tint_and_gain[0], sprite.tint_and_gain[1]));
-    vec3 gain = vec3(tint.w, unpackHalf2x16(sprite.tint_and_gain[2]));
+    vec4 tint = unpack_halves(uvec2(impostor.tint_and_gain[0], impostor.tint_and_gain[1]));
+    vec3 gain = vec3(tint.w, unpackHalf2x16(impostor.tint_and_gain[2]));
     // The quad lies inside the animal, whose own shadow it must clear.
-    vec3 outside = corner.relative + 0.5 * sprite.size * view.sun_direction;
-    float visibility = hard_shadow(shadow_coordinates(sprite.row_y_and_cascade >> 24, outside, normal));
+    vec3 outside = corner.relative + 0.5 * impostor.size * view.sun_direction;
+    float visibility = hard_shadow(shadow_coordinates(impostor.row_y_and_cascade >> 24, outside, normal));
     Radiance radiance;
     if (FURRED) {
         vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
@@ -43,7 +43,7 @@ void main() {
         radiance = bare_radiance(corner.relative, normal, gain, visibility, material.far_metallic, max(material.roughness, 0.5));
     }
 
-    v_picture = corner.picture;
+    v_texture = corner.uv_and_frame;
     v_tinted = tint.rgb * radiance.tinted;
     v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);

@@ -10,8 +10,8 @@ layout(local_size_x = SKIN_GROUP_SIZE) in;
 
 void main() {
     Lod lod = lods[batch_lod()];
-    uint vertex = batch.range.x + gl_GlobalInvocationID.x;
+    uint vertex = batch.model_offset + gl_GlobalInvocationID.x;
     if (vertex < lod.vertex_count) {
-        skinned[vertex] = pack_skinned(pose_vertex(SOURCE, instances[batch.first], lod, vertex, batch_influences()));
+        skinned[vertex] = pack_skinned(pose_vertex(SOURCE, instances[batch.first_record], lod, vertex, batch_influences()));
     }
 }

@@ -10,9 +10,9 @@ layout(local_size_x = SKIN_GROUP_SIZE) in;
 
 void main() {
     Lod lod = lods[batch_lod()];
-    uint vertex = batch.range.x + gl_GlobalInvocationID.x;
+    uint vertex = batch.model_offset + gl_GlobalInvocationID.x;
     if (vertex < lod.vertex_count) {
-        SkinJob job = job_at(batch.first + gl_WorkGroupID.y);
+        SkinJob job = job_at(batch.first_record + gl_WorkGroupID.y);
         skinned[job.first_vertex + vertex] = pack_skinned(skin_job(job, lod, vertex, KERNEL_INFLUENCES));
     }
 }

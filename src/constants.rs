@@ -1,4 +1,6 @@
-//! Numbers that Rust shares with the shaders, read from their header as the crate compiles.
+//! Numbers and formats that Rust shares with the shaders.
+//!
+//! Most are read from `shaders/include/constants.glsl` as the crate compiles, and are explained there.
 
 macro_rules! shared {
     ($($name:ident)*) => {
@@ -11,14 +13,26 @@ shared! {
     LAYER_BODY LAYER_SLAB LAYER_THIN LAYER_FIN LAYER_UNDER
     ALPHA_OPAQUE ALPHA_CUTOUT ALPHA_COVERAGE ALPHA_BLEND
     DEBUG_OFF DEBUG_TINT DEBUG_NORMALS DEBUG_OVERDRAW
-    FLAG_STORED_POSE FLAG_STORED_MORPHS CASCADE_SHIFT
-    MAX_POINT_LIGHTS MAX_CASCADES SKIN_GROUP_SIZE QUADS_PER_INSTANCE
+    FLAG_STORED_POSE FLAG_STORED_RESIDUALS FLAG_STORED_MORPHS FLAG_THIN_SHELLS SOURCE_SHIFT SOURCE_MASK CASCADE_SHIFT
+    MAX_POINT_LIGHTS MAX_CASCADES SKIN_GROUP_SIZE QUAD_VERTICES QUADS_PER_INSTANCE
     STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP
     IMPOSTOR_GRID
 }
 
+/// A quad is two triangles.
+pub(crate) const QUAD_INDICES: u32 = 6;
+
 /// An offset that points at nothing.
 pub(crate) const NONE: u32 = u32::MAX;
+
+/// One row of a matrix in the buffer of stored poses, or one morph weight there.
+pub(crate) type StoredRow = [half::f16; 4];
+
+/// The largest storage buffer that every device can bind, in bytes.
+pub(crate) const MAX_STORAGE_BYTES: usize = 128 << 20;
+
+/// The most rows that the buffer of stored poses holds.
+pub(crate) const MAX_STORED_ROWS: u32 = (MAX_STORAGE_BYTES / size_of::<StoredRow>()) as u32;
 
 /// The digits that follow `prefix`. A missing name runs off the header's end, and fails the build.
 const fn defined(prefix: &str) -> u32 {

@@ -60,6 +60,7 @@
 extern crate self as pelage;
 
 mod animation;
+mod arena;
 mod bake;
 mod baked;
 mod constants;
@@ -72,18 +73,21 @@ pub mod host;
 mod import;
 mod light;
 mod model;
+mod packing;
 mod parallel;
+mod plan;
+mod ranges;
 mod renderer;
 mod replace;
 mod strands;
 
 pub use animation::{Interpolation, Playback, Transform};
+pub use arena::{AnimalId, ModelId, PassId};
 /// The Vulkan bindings whose types are in this API.
 pub use ash;
 pub use bake::{BakeOptions, BakeProgress};
 pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexTables};
-pub use crowd::{AnimalId, DebugColours, Detail, Event, ModelId, Overrides, PassId, Quality, VertexPath};
-pub use crowd::{Cascade, PointLight, Sun, View, ViewHistory, Wind};
+pub use crowd::{Event, Overrides, VertexPath};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};
@@ -94,4 +98,5 @@ pub use light::Environment;
 pub use light::{ProbeGrid, Sh};
 pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
 pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue};
+pub use plan::{Cascade, DebugColours, Detail, PointLight, Quality, Sun, View, ViewHistory, Wind};
 pub use renderer::{Config, Frame, FrameInput, Light, Renderer, ShadowMap, Stats};

@@ -1,90 +1,124 @@
 // The four storage buffers, which is all that the device floor allows a stage. Each is declared
 // once for every type of record in it, and offsets count records of that type.
-// Mirrors src/crowd/records.rs, src/bake/vertex.rs and src/gpu/geometry.rs.
+// Mirrors src/plan/records.rs, src/baked/vertex.rs and src/gpu/geometry.rs.
+//
+// docs/glossary.md defines unit space, relative space and the bind pose. The device floor has no 8- or
+// 16-bit storage, so small fields share a word, lowest bits first, and the member is named for them all.
 #ifndef BUFFERS_GLSL
 #define BUFFERS_GLSL
 
 #include "constants.glsl"
 #include "packing.glsl"
 
-// One animal in one view. "Relative" space is world space with the eye at its origin.
+// One mesh in one view.
 struct Instance {
     Affine relative_from_unit;
-    // Two adjacent frames of the clip, then two of the clip that is fading out.
-    uvec4 frames;
-    // Two unorm16s: how far between the frames of each pair.
+    // Where its pose is. The meaning goes by its source:
+    //   SOURCE_SKINNED           x: the first vertex of its slot
+    //   SOURCE_BONES, _VERTICES  xy: two adjacent frames of its clip; zw: two of the clip that is fading out
+    //   FLAG_STORED_POSE         x: the first row of its stored pose
+    //   SOURCE_PALETTE           xyz: a SkinJob's palette, lag palette and weights
+    uvec4 pose;
+    // Two unorm16s: the share of the second frame of each pair.
     uint blends;
-    // Two halves: the share of the fading clip, and the shell count.
+    // Two halves: the share of the fading clip, and the number of shells, which may be fractional.
     uint fade_and_shells;
+    // Four halves: the linear RGB that multiplies its base colour, and the factor on its fur's length.
     uvec2 tint_and_fur_scale;
-    // Three halves: the gain on the batch's SH; then 16 bits of flags.
+    // Three halves: the RGB gain on the batch's SH. Then 16 bits of flags, as constants.glsl lists them.
     uvec2 gain_and_flags;
-    // Three snorm16s: how far the coat trails the animal, in unit space; then two unorm8s: how
-    // fully slabs and fins are in use.
+    // Three snorm16s: how far the coat trails the whole animal, in unit space. Then two unorm8s: how far
+    // its slabs, and its fins, have faded in.
     uvec2 lag_and_layers;
 };
 
-// One animal drawn as an impostor. It has no vectors, whose alignment would pad it.
-struct Sprite {
+// One impostor in one view. It has no vectors, whose alignment would pad it.
+struct ImpostorInstance {
+    // The translation of its `relative_from_unit`, and that matrix's largest scale.
     float centre[3];
     float size;
-    // Each three snorm8s, a row of `relative_from_unit` over the size; and then a byte.
+    // Each has three snorm8s: a row of that matrix, over `size`. The top bytes of the first two are the
+    // impostor frame that it shows, and its shadow cascade, counted from one.
     uint row_x_and_frame;
     uint row_y_and_cascade;
     uint row_z;
-    // Six halves.
+    // Six halves: an Instance's tint, and then its gain.
     uint tint_and_gain[3];
 };
 
-// One animal to skin. The last two may be NONE.
+// One animal for the kernel to skin.
 struct SkinJob {
+    // Where its slot starts in `skinned`.
     uint first_vertex;
+    // Where its `unit_from_bind` matrices start in `palettes`.
     uint palette;
+    // Where the matrices start that give each point's lag, also in `palettes`; or NONE.
     uint lag_palette;
+    // Where its weights start in `morph_weights`; or NONE.
     uint weights;
 };
 
+// What skinning reads of a vertex. It is in the bind pose.
 struct SkinVertex {
     vec3 position;
+    // Each is octahedral, in two snorm16s. Under a coat, they are the ways in which it grows and is combed.
     uint normal;
     uint tangent;
+    // Four unorm8s, heaviest first, and the four 16-bit bindings that they weigh.
     uint weights;
     uvec2 bindings;
 };
 
+// What shading reads of a vertex. No pose changes it.
 struct SurfaceVertex {
+    // Its place on the rest surface, in unit space, which fixes its place in the strand pattern.
     vec3 rest;
+    // Four unorm8s: its base colour in sRGB, and its alpha.
     uint colour;
     vec2 uv;
+    // Two halves, in unit space: the length of its strand, and the radius of the limb that it is on.
     uint length_and_radius;
+    // Four unorm8s: the share of strands that grow here; how fully the body may be raised into the coat;
+    // the share of the sky that it sees; and how hard it is combed, or on a bare part its tangent's sign.
     uint density_lift_openness_comb;
 };
 
+// What one morph does to one vertex at full weight, in the bind pose.
 struct MorphDelta {
     vec3 position;
+    // The morph's index.
     uint morph;
+    // Each is three halves, and one unused.
     uvec2 normal;
     uvec2 tangent;
 };
 
-// Where one LOD's arrays are in the model buffer.
+// One LOD of a model, and where its arrays start in the model's buffer. An array that it lacks is at NONE.
 struct Lod {
+    // A baked vertex's position in unit space is `table_origin` plus `table_step` times three 16-bit numbers.
     vec3 table_origin;
     uint vertex_count;
     vec3 table_step;
+    // How many matrices one palette has.
     uint binding_count;
+    // In `skin_vertices`, and in `surface_vertices`.
     uint skin;
     uint surface;
+    // In `model_words`: for each vertex and one more, its first delta. Those are in `morph_deltas`.
     uint morph_starts;
     uint morph_deltas;
+    // In `model_words`: its baked vertices, by frame and then by vertex.
     uint table;
+    // In `bone_rows`: the model's baked bones, by frame and then by binding; and what rounding took from them.
     uint bones;
     uint residuals;
+    // In `model_words`: its indices, as src/plan/index_layout.rs lays them out.
     uint indices;
     // Normals that are interpolated over larger faces are shorter. This is the full mesh's mean length over its.
     float normal_gain;
 };
 
+// A posed vertex, in unit space. All but its position is snorm16s, and `Posed` says what they mean.
 struct SkinnedVertex {
     vec3 position;
     uint normal_xy;
@@ -93,20 +127,23 @@ struct SkinnedVertex {
     uvec2 lag_and_scale;
 };
 
+// The frame's records.
 layout(set = 0, binding = 1, std430) readonly buffer Instances { Instance instances[]; };
-layout(set = 0, binding = 1, std430) readonly buffer Sprites { Sprite sprites[]; };
+layout(set = 0, binding = 1, std430) readonly buffer Impostors { ImpostorInstance impostors[]; };
 layout(set = 0, binding = 1, std430) readonly buffer SkinJobs { SkinJob skin_jobs[]; };
 layout(set = 0, binding = 1, std430) readonly buffer Palettes { Affine palettes[]; };
 layout(set = 0, binding = 1, std430) readonly buffer Weights { float morph_weights[]; };
 
+// The skinned buffer. Only kernels write it.
 #ifndef SKINNED_ACCESS
 #define SKINNED_ACCESS readonly
 #endif
 layout(set = 0, binding = 2, std430) SKINNED_ACCESS buffer Skinned { SkinnedVertex skinned[]; };
 
-// A row of half floats to an item. A pose is its matrices, any residuals, then its morph weights.
+// The stored poses, a row of four halves to an item. A pose is its matrices, any residuals, then its morph weights.
 layout(set = 0, binding = 3, std430) readonly buffer StoredPoses { uvec2 stored_rows[]; };
 
+// The model's buffer.
 layout(set = 1, binding = 0, std430) readonly buffer Lods { Lod lods[]; };
 layout(set = 1, binding = 0, std430) readonly buffer SkinVertices { SkinVertex skin_vertices[]; };
 layout(set = 1, binding = 0, std430) readonly buffer SurfaceVertices { SurfaceVertex surface_vertices[]; };
@@ -119,7 +156,12 @@ uint flags_of(Instance instance) {
     return instance.gain_and_flags.y >> 16;
 }
 
-// A record of the frame before has its source here.
+// One of the SOURCE_ numbers.
+uint source_of(Instance instance) {
+    return (flags_of(instance) >> SOURCE_SHIFT) & SOURCE_MASK;
+}
+
+// The shadow cascade that it takes, counted from one; or zero for none.
 uint cascade_of(Instance instance) {
     return flags_of(instance) >> CASCADE_SHIFT;
 }

@@ -6,12 +6,14 @@
 precision highp float;
 precision highp int;
 
-// Where an animal's vertices come from. The first three are the paths.
+// Where an animal's pose comes from. The first three are the paths. The last is a palette of this frame,
+// from which a motion pass skins the pose of the frame before.
 #define SOURCE_SKINNED 0
 #define SOURCE_BONES 1
 #define SOURCE_VERTICES 2
 #define SOURCE_PALETTE 3
 
+// Which layer of a near coat a pipeline draws.
 #define LAYER_BODY 0
 #define LAYER_SLAB 1
 #define LAYER_THIN 2
@@ -19,25 +21,37 @@ precision highp int;
 // A body that slabs cover fully, so that its own march would hardly show.
 #define LAYER_UNDER 4
 
+// What a pipeline does with alpha: `Alpha` in src/plan/pipeline_keys.rs.
 #define ALPHA_OPAQUE 0
 #define ALPHA_CUTOUT 1
 #define ALPHA_COVERAGE 2
 #define ALPHA_BLEND 3
 
+// What a pipeline shows in place of the animals' own colours. DEBUG_TINT shows each one's tint alone.
 #define DEBUG_OFF 0
 #define DEBUG_TINT 1
 #define DEBUG_NORMALS 2
 #define DEBUG_OVERDRAW 3
 
-// Bits of Instance::flags. The cascade's number, counted from 1, lies above them.
+// An instance's 16 bits of flags. Its bones are a stored pose, and not frames of the model's table:
 #define FLAG_STORED_POSE 1
-#define FLAG_STORED_MORPHS 2
-#define CASCADE_SHIFT 2
+// That pose has a second palette, of what rounding took from the first:
+#define FLAG_STORED_RESIDUALS 2
+// That pose has morph weights:
+#define FLAG_STORED_MORPHS 4
+// It is drawn with thin shells, so its body is not raised into the coat:
+#define FLAG_THIN_SHELLS 8
+// Above those lie its SOURCE_ number, and then the number of its shadow cascade.
+#define SOURCE_SHIFT 4
+#define SOURCE_MASK 3
+#define CASCADE_SHIFT 6
 
 #define MAX_POINT_LIGHTS 4
 #define MAX_CASCADES 4
+// Vertices in one workgroup of a kernel: a whole number of subgroups, on GPUs whose width is up to 64.
 #define SKIN_GROUP_SIZE 64
-// Fins and impostors are quads, drawn this many to an instance: tiny instances leave a GPU idle.
+// Fins and impostors are quads. They are drawn in blocks, one to an instance: tiny instances leave a GPU idle.
+#define QUAD_VERTICES 4
 #define QUADS_PER_INSTANCE 128
 
 // The streak table: its directions over half a turn, a streak's length in texels of its own mip,
@@ -46,6 +60,7 @@ precision highp int;
 #define STREAK_ASPECT 8
 #define STREAK_LONGEST_MIP 2
 
+// Tiles along each side of an impostor's frame. Each shows the model from another direction.
 #define IMPOSTOR_GRID 6
 
 #define PI 3.14159265

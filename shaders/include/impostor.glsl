@@ -1,4 +1,4 @@
-// Choosing an impostor's picture and placing its quad. `Impostors` in src/bake/baked.rs has the layout.
+// Choosing an impostor's tile and placing its quad. `Impostors` in src/baked/data.rs has the layout.
 #ifndef IMPOSTOR_GLSL
 #define IMPOSTOR_GLSL
 
@@ -9,32 +9,31 @@
 struct Corner {
     vec3 unit;
     vec3 relative;
-    // UV and layer.
-    vec3 picture;
-    // Where it is in the picture, from -1 to 1, and the quad's axes in unit space.
+    vec3 uv_and_frame;
+    // Where it is in the tile, from -1 to 1, and the quad's axes in unit space.
     vec2 side;
     mat3 axes;
 };
 
 // False for the unused end of the last instance.
-bool find_sprite(out uint index) {
-    uint number = gl_InstanceIndex * QUADS_PER_INSTANCE + gl_VertexIndex / 4u;
-    index = batch.first + min(number, batch.range.y - 1u);
-    return number < batch.range.y;
+bool find_impostor(out uint index) {
+    uint number = gl_InstanceIndex * QUADS_PER_INSTANCE + gl_VertexIndex / uint(QUAD_VERTICES);
+    index = batch.first_record + min(number, batch.count - 1u);
+    return number < batch.count;
 }
 
-Affine relative_from_unit(Sprite sprite) {
+Affine relative_from_unit(ImpostorInstance impostor) {
     return Affine(
-        sprite.size * unpackSnorm4x8(sprite.row_x_and_frame).xyz, sprite.centre[0],
-        sprite.size * unpackSnorm4x8(sprite.row_y_and_cascade).xyz, sprite.centre[1],
-        sprite.size * unpackSnorm4x8(sprite.row_z).xyz, sprite.centre[2]);
+        impostor.size * unpackSnorm4x8(impostor.row_x_and_frame).xyz, impostor.centre[0],
+        impostor.size * unpackSnorm4x8(impostor.row_y_and_cascade).xyz, impostor.centre[1],
+        impostor.size * unpackSnorm4x8(impostor.row_z).xyz, impostor.centre[2]);
 }
 
-Corner impostor_corner(Sprite sprite) {
-    Affine m = relative_from_unit(sprite);
-    uint frame = sprite.row_x_and_frame >> 24;
-    // Each frame's record is its sphere, and then a rectangle for each picture.
-    uint record = batch.range.x + frame * (1u + IMPOSTOR_GRID * IMPOSTOR_GRID / 4u);
+Corner impostor_corner(ImpostorInstance impostor) {
+    Affine m = relative_from_unit(impostor);
+    uint frame = impostor.row_x_and_frame >> 24;
+    // Each frame's record is its sphere, and then a rectangle for each tile.
+    uint record = batch.model_offset + frame * (1u + IMPOSTOR_GRID * IMPOSTOR_GRID / 4u);
     vec4 sphere = model_vectors[record];
 
     // Impostors are only used for animals of even scale, so the transpose serves as the inverse.
@@ -44,7 +43,7 @@ Corner impostor_corner(Sprite sprite) {
     vec4 rectangle = unpackUnorm4x8(model_words[4u * (record + 1u) + uint(tile.y * IMPOSTOR_GRID + tile.x)]);
     vec2 within = mix(rectangle.xy, rectangle.zw, vec2(gl_VertexIndex & 1, (gl_VertexIndex >> 1) & 1));
 
-    // The quad faces the eye, turned as the picture was taken.
+    // The quad faces the eye, turned as the tile was taken.
     vec2 ab = 2.0 * tile / (IMPOSTOR_GRID - 1) - 1.0;
     vec3 taken_right = vec3(ab.x - ab.y, 0.0, -ab.x - ab.y);
     vec3 top = direction_of(cross(eye, taken_right));
@@ -53,7 +52,7 @@ Corner impostor_corner(Sprite sprite) {
     corner.side = vec2(2.0 * within.x - 1.0, 1.0 - 2.0 * within.y);
     corner.unit = sphere.xyz + sphere.w * (corner.axes * vec3(corner.side, 0.0));
     corner.relative = transform_point(m, corner.unit);
-    corner.picture = vec3((tile + within) / IMPOSTOR_GRID, frame);
+    corner.uv_and_frame = vec3((tile + within) / IMPOSTOR_GRID, frame);
     return corner;
 }
 

@@ -2,7 +2,10 @@
 #ifndef MATERIAL_GLSL
 #define MATERIAL_GLSL
 
+// A *repeat* is the side of the strand pattern, which tiles. Heights run from 0 at a strand's root to 1
+// at its tip. Flags are floats, of 0 or 1, so that they can be mixed by.
 layout(set = 2, binding = 0, std140) uniform Material {
+    // These are glTF's. The cutoff is zero for an opaque material, and the scale for one with no normal map.
     vec3 emissive;
     float alpha_cutoff;
     float metallic;
@@ -10,6 +13,7 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float normal_scale;
     float unlit;
 
+    // These are the fur settings of the same names, which docs/models.md describes.
     vec3 root_colour;
     float root_darkening;
     vec3 tip_colour;
@@ -18,6 +22,7 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float sheen;
     float glint;
     float backlight;
+    // All but this one, which comes of the coat's roughness: how fast a highlight falls off its cone.
     float highlight_sharpness;
     float highlight_shift;
     float comb;
@@ -27,31 +32,32 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float inertia;
     float tip_fade;
 
-    // Pattern repeats for each unit of the rest surface, or of the UVs, and its offset.
+    // Repeats for each unit of the rest surface, or of the UVs; and the pattern's offset, in repeats.
     vec2 pattern_scale;
     vec2 pattern_offset;
-    // The mean of the streak table: the chance that a longest streak meets a strand.
+    // The mean of the streak table: the chance that a longest streak meets a strand, at each of four heights.
     vec4 mean_streak;
+    // A flag: the pattern is laid out by the UVs, and not projected.
     float pattern_by_uv;
-    // Pattern repeats for each unit of the rest surface, on average.
+    // Repeats for each unit of the rest surface, on average.
     float pattern_density;
     // Texels along the streak table's side.
     float streak_texels;
     // The run, in repeats, that meets as many strands as a ray straight down through the coat.
     float vertical_run;
-    // As `Streaks` in src/bake/strands/streaks.rs.
+    // The streak table's calibration, which `Streaks` in src/strands/streaks.rs explains.
     float extinction;
     float tip_falloff;
-    // In repeats, and in radians from root to tip.
+    // The radius of a curl, in repeats; and how far it turns from root to tip, in radians.
     float curl_radius;
     float curl_angle;
-    // One where the body must shade the whole coat, because shells cannot be blended over it.
+    // A flag: the body must shade the whole coat, because shells are cut out and cannot blend over it.
     float hard_edged;
-    // The metalness with its map averaged in.
+    // The metalness with its map averaged in, for surfaces too far away to read that.
     float far_metallic;
-    // Of the whole model, in unit space.
+    // The length that most of the whole model's coat has, in unit space.
     float typical_length;
-    // How much of the whole model's surface faces along each axis.
+    // How much of the whole model's surface faces along each axis of unit space, for lighting impostors.
     vec3 facing_shares;
 } material;
 
@@ -61,7 +67,7 @@ layout(set = 2, binding = 3) uniform sampler2D normal_map;
 layout(set = 2, binding = 4) uniform sampler2D mask_map;
 // A strand's height, and a random number that is the same all over it.
 layout(set = 2, binding = 5) uniform sampler2D pattern_map;
-// The streak table, or an impostor's pictures.
+// The streak table, or an impostor's frames.
 layout(set = 2, binding = 6) uniform sampler2DArray layered_map;
 
 #endif

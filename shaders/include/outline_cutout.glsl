@@ -10,8 +10,8 @@
 void cut_out() {
     if (IMPOSTOR) {
         // The very samples that colour covers, or a depth pre-pass would leave holes round it.
-        cover_samples(texture(layered_map, v_picture).a, 0.382 * v_picture.z);
-    } else if (ALPHA == ALPHA_CUTOUT && v_picture.z * texture(base_colour_map, v_picture.xy).a < material.alpha_cutoff) {
+        cover_samples(texture(layered_map, v_texture).a, 0.382 * v_texture.z);
+    } else if (ALPHA == ALPHA_CUTOUT && v_texture.z * texture(base_colour_map, v_texture.xy).a < material.alpha_cutoff) {
         discard;
     }
 }

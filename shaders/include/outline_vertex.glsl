@@ -17,27 +17,27 @@ void emit_motion(vec3 now, vec3 before) {
 
 void emit_impostor() {
     uint index;
-    bool used = find_sprite(index);
-    Corner corner = impostor_corner(sprites[index]);
-    v_picture = corner.picture;
+    bool used = find_impostor(index);
+    Corner corner = impostor_corner(impostors[index]);
+    v_texture = corner.uv_and_frame;
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
 #ifdef MOTION
-    // The sprites of the frame before follow the batch's own.
-    emit_motion(corner.relative, transform_point(relative_from_unit(sprites[index + batch.range.y]), corner.unit));
+    // The impostors of the frame before follow the batch's own.
+    emit_motion(corner.relative, transform_point(relative_from_unit(impostors[index + batch.count]), corner.unit));
 #endif
 }
 
 void emit_body() {
-    Instance instance = instances[batch.first + gl_InstanceIndex];
+    Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Lod lod = lods[batch_lod()];
     Surface surface = surface_of(instance, lod, gl_VertexIndex);
-    v_picture = vec3(surface.uv, surface.colour.a);
+    v_texture = vec3(surface.uv, surface.colour.a);
     vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences()), surface);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION
     // The pose of the frame before may have come from any source, which its record names.
-    Instance earlier = instances[batch.first + gl_InstanceIndex + batch.range.x];
-    uint source = cascade_of(earlier);
+    Instance earlier = instances[batch.first_record + gl_InstanceIndex + batch.count];
+    uint source = source_of(earlier);
     emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, gl_VertexIndex, batch_influences()), surface));
 #endif
 }

@@ -29,24 +29,24 @@ Posed pose_by_bones(Instance instance, Lod lod, uint vertex, uint influences) {
     Posed bind = bind_pose(v);
     uint flags = flags_of(instance);
     uint frame_rows = 3u * lod.binding_count;
+    uint stored_terms = (flags & FLAG_STORED_RESIDUALS) != 0u ? 2u : 1u;
     if ((flags & FLAG_STORED_MORPHS) != 0u && lod.morph_starts != NONE) {
-        apply_morphs(bind, lod, vertex, instance.frames.x + instance.frames.y * frame_rows, true);
+        apply_morphs(bind, lod, vertex, instance.pose.x + stored_terms * frame_rows, true);
     }
 
     vec4 weights = weights_of(v, influences);
     vec4 shares = frame_shares(instance);
     Affine sum = Affine(0.0);
     if ((flags & FLAG_STORED_POSE) != 0u) {
-        // `frames.y` is 2 where the residuals would show, and 1 elsewhere.
-        for (uint term = 0u; term < instance.frames.y; term++) {
+        for (uint term = 0u; term < stored_terms; term++) {
             for (uint i = 0u; i < influences; i++) {
-                sum += weights[i] * stored_matrix(instance.frames.x + term * frame_rows + 3u * binding_of(v, i));
+                sum += weights[i] * stored_matrix(instance.pose.x + term * frame_rows + 3u * binding_of(v, i));
             }
         }
     } else {
         for (uint term = 0u; term < (lod.residuals == NONE ? 1u : 2u); term++) {
             for (uint f = 0u; f < frame_count(shares); f++) {
-                uint frame = (term == 0u ? lod.bones : lod.residuals) + instance.frames[f] * frame_rows;
+                uint frame = (term == 0u ? lod.bones : lod.residuals) + instance.pose[f] * frame_rows;
                 for (uint i = 0u; i < influences; i++) {
                     sum += shares[f] * weights[i] * table_matrix(frame + 3u * binding_of(v, i));
                 }
@@ -67,7 +67,7 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex) {
     vec3 normal = vec3(0.0);
     for (uint f = 0u; f < frame_count(shares); f++) {
         // Ten bytes start at a word or in the middle of one, and either way lie within three.
-        uint index = instance.frames[f] * lod.vertex_count + vertex;
+        uint index = instance.pose[f] * lod.vertex_count + vertex;
         uint at = lod.table + (5u * index >> 1);
         uvec3 words = uvec3(model_words[at], model_words[at + 1u], model_words[at + 2u]);
         bool odd = (index & 1u) != 0u;
@@ -86,7 +86,7 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex) {
 
 Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, uint influences) {
     if (source == SOURCE_SKINNED) {
-        return unpack_skinned(skinned[instance.frames.x + vertex]);
+        return unpack_skinned(skinned[instance.pose.x + vertex]);
     }
     if (source == SOURCE_BONES) {
         return pose_by_bones(instance, lod, vertex, influences);
@@ -94,7 +94,7 @@ Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, uint inf
     if (source == SOURCE_VERTICES) {
         return pose_by_vertices(instance, lod, vertex);
     }
-    return skin_job(SkinJob(0u, instance.frames.x, instance.frames.z, instance.frames.y), lod, vertex, influences);
+    return skin_job(SkinJob(0u, instance.pose.x, instance.pose.y, instance.pose.z), lod, vertex, influences);
 }
 
 #endif

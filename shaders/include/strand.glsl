@@ -93,7 +93,7 @@ const float UNDER_SHARE = 0.3;
 // The body is raised into its coat: under shells, to where the fur is too dense to see through
 // from the side; alone, to the coat's outline. Under thin shells, the yardsticks, it stays put.
 float body_height(Instance instance, Surface surface) {
-    bool thin = unpackHalf2x16(instance.fade_and_shells).y < 0.0;
+    bool thin = (flags_of(instance) & FLAG_THIN_SHELLS) != 0u;
     float share = surface.density * mix(1.0, UNDER_SHARE, layer_shares(instance).x);
     return thin ? 0.0 : surface.lift * outline_height(surface.radius, surface.fur_length, share);
 }

@@ -1,4 +1,4 @@
-// What a pipeline fixes. Mirrors `Specialisation` in src/gpu/pipelines.rs.
+// The specialisation constants: what a pipeline fixes. Mirrors `Specialisation` in src/gpu/shaders.rs.
 #ifndef VARIANT_GLSL
 #define VARIANT_GLSL
 
@@ -7,15 +7,22 @@
 layout(constant_id = 0) const uint SOURCE = SOURCE_SKINNED;
 layout(constant_id = 1) const uint LAYER = LAYER_BODY;
 layout(constant_id = 2) const uint ALPHA = ALPHA_OPAQUE;
+// The material's maps are read.
 layout(constant_id = 3) const bool TEXTURED = true;
+// The pass receives shadows.
 layout(constant_id = 4) const bool SHADOWED = true;
+// The target is UNORM and shown as it is, so the shader encodes sRGB.
 layout(constant_id = 5) const bool ENCODE_SRGB = false;
 layout(constant_id = 6) const uint DEBUG = DEBUG_OFF;
+// How many joints move each vertex in the skinning kernel. Vertex shaders take that from the batch.
 layout(constant_id = 7) const uint KERNEL_INFLUENCES = 4;
 // The coat has a curl, a mask or a fade, which most do without.
 layout(constant_id = 8) const bool STYLED = true;
+// The material has a coat.
 layout(constant_id = 9) const bool FURRED = true;
+// A depth or motion pipeline draws impostors, and not bodies.
 layout(constant_id = 10) const bool IMPOSTOR = false;
+// The pass's sample count.
 layout(constant_id = 11) const uint SAMPLES = 1;
 // The LOD is so coarse that its faces say more of the true surface than its vertices' normals do.
 layout(constant_id = 12) const bool FACETED = false;

@@ -1,4 +1,5 @@
-// The camera and the light. Mirrors `ViewUniforms` in src/crowd/records.rs.
+// One view's camera, light and weather. Mirrors `ViewUniforms` in src/plan/records.rs.
+// Positions are in relative space. Light is divided by pi, so that it multiplies an albedo.
 #ifndef VIEW_GLSL
 #define VIEW_GLSL
 
@@ -7,7 +8,9 @@
 
 struct PointLight {
     vec3 position;
+    // One over the square of the distance at which it has faded to nothing.
     float inverse_range_squared;
+    // Its light at one unit of distance.
     vec3 intensity;
     float padding;
 };
@@ -15,34 +18,42 @@ struct PointLight {
 struct Cascade {
     // Into the shadow map's UVs and depth.
     Affine shadow_from_relative;
-    // The least and greatest UV of its rectangle.
+    // The least and the greatest UV that may be sampled, which are just inside its rectangle.
     vec4 rectangle;
 };
 
 layout(set = 0, binding = 0, std140) uniform View {
     mat4 clip_from_relative;
+    // For motion vectors: into this frame's clip space, and into that of the frame before, without jitter.
     mat4 unjittered_from_relative;
     mat4 previous_from_relative;
-    // Zero under perspective; otherwise the direction to the eye, and one.
+    // Zero under perspective. Otherwise the direction towards the eye, and then one.
     vec4 orthographic;
-    // Light is divided by pi, so that it multiplies an albedo.
+    // The unit vector towards the sun.
     vec3 sun_direction;
     uint point_light_count;
     vec3 sun_light;
+    // How much gusts add to the wind and take from it, as a share.
     float gustiness;
+    // The way that fur droops. Its length multiplies each coat's gravity.
     vec3 gravity;
     // Plus or minus one: which way depth grows with distance from the sun.
     float shadow_depth_sign;
+    // The steady wind. A length of one bends an upright strand about 45 degrees.
     vec3 wind;
+    // The phase of the ripple that runs over each coat, in radians.
     float ripple_phase;
-    // Two travelling waves: each a wave vector and a phase.
+    // Two travelling waves of wind: each a wave vector and then a phase, in radians.
     vec4 gusts[2];
+    // Half the viewport's width and height, in pixels. The height is negative if it is flipped.
     vec2 half_viewport;
+    // The size of one texel of the shadow map, in UVs.
     vec2 shadow_texel;
     PointLight point_lights[MAX_POINT_LIGHTS];
     Cascade cascades[MAX_CASCADES];
 } view;
 
+// The unit vector from a point towards the eye.
 vec3 towards_eye(vec3 relative) {
     return direction_of(mix(-relative, view.orthographic.xyz, view.orthographic.w));
 }

@@ -69,6 +69,7 @@ impl Sphere {
 
 /// Returns an upper bound on how many times `matrix` lengthens any vector, which is exact if it has no shear.
 /// It is the root of Gershgorin's bound on the eigenvalues of the Gram matrix.
+#[inline]
 pub(crate) fn stretch(matrix: Mat3A) -> f32 {
     let gram = matrix.transpose() * matrix;
     (gram.x_axis.abs() + gram.y_axis.abs() + gram.z_axis.abs()).max_element().sqrt()

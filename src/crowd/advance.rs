@@ -1,12 +1,16 @@
-//! Moving time on. Clocks need no ticking, so this visits only animals with something to attend to.
+//! What happens to animals as time moves on: events, root motion, and the ends of cross-fades.
+//!
+//! A clock is a function of the time, so an animal that only plays a clip is never visited.
 
-use std::time::Duration;
+use std::ops::Range;
 
 use glam::{Vec3, Vec3A};
 
-use super::animal::Traits;
-use super::{AnimalId, Crowd};
+use super::animal::Animal;
+use super::animals::Animals;
+use super::model::CrowdModel;
 use crate::animation::{Clock, Moment, Player};
+use crate::arena::{AnimalId, Arena};
 use crate::baked::Baked;
 
 /// An animal's clip has passed a time that the host asked to hear of.
@@ -19,73 +23,82 @@ pub struct Event {
     pub tag: u32,
 }
 
-/// One long step, as after a pause in the debugger, reports no more laps than this.
-const MOST_REPEATS: u64 = 16;
+/// One long step, as after a pause in the debugger, reports an event no more often than this.
+const MAX_REPEATS: u64 = 16;
 
-impl Crowd {
-    pub(super) fn advance(&mut self, dt: Duration) {
-        let before = self.now;
-        self.now += dt.as_nanos() as Moment;
-        self.events.clear();
-        if !std::mem::take(&mut self.busy) {
-            return;
-        }
-        for index in 0..self.presences.len() as u32 {
-            if self.presences[index as usize].traits.has(Traits::BUSY) {
-                self.busy = true;
-                self.attend(index, before);
-            }
-        }
-    }
-
-    fn attend(&mut self, index: u32, before: Moment) {
-        let (model, now) = (&self.models[self.model_of(index)], self.now);
-        let id = self.animals.key(index).map(AnimalId);
-        let animal = &mut self.animals[index];
+/// Takes the animals through a `step` of time, and replaces `events` with those that they pass.
+pub(super) fn advance(
+    animals: &mut Animals,
+    models: &Arena<CrowdModel>,
+    step: Range<Moment>,
+    events: &mut Vec<Event>,
+) {
+    events.clear();
+    let mut next = animals.next_ticking(0);
+    while let Some(id) = next {
+        let index = id.0.index;
+        let animal = &animals.arena()[index];
         let clock = &animal.player.clock;
-        for mark in model.marks.iter().filter(|mark| mark.clip == clock.clip) {
-            let passes = clock.passes(mark.seconds, before, now).min(MOST_REPEATS);
-            self.events.extend((0..passes).filter_map(|_| Some(Event { animal: id?, tag: mark.tag })));
+        for event in models[animal.model()].events.iter().filter(|event| event.clip == clock.clip) {
+            let repeats = clock.passes(event.seconds, step.start, step.end).min(MAX_REPEATS);
+            events.extend(std::iter::repeat_n(Event { animal: id, tag: event.tag }, repeats as usize));
         }
 
-        if clock.root_motion || animal.player.fading(before).is_some() {
-            let step = mixed(&animal.player, now, |clock| {
-                let (laps_before, offset_before) = travel(&model.baked, clock, before);
-                let (laps, offset) = travel(&model.baked, clock, now);
-                let lap = model.baked.clips[clock.clip as usize].travel.last().copied().unwrap_or_default();
-                offset - offset_before + lap * laps.saturating_sub(laps_before) as f32
+        // A fade needs the edit even with no root motion: its bounds and impostor frames change as it goes.
+        if clock.root_motion || animal.player.fading(step.start).is_some() {
+            animals.edit(index, models, step.end, |animal, model| {
+                apply_root_motion(animal, &model.baked, &step);
+                update_root_offset(animal, &model.baked, step.end);
             });
-            animal.world_from_model.translation += animal.world_from_model.matrix3 * Vec3A::from(step);
-            self.place_root(index);
         }
-    }
-
-    /// Takes the travel so far out of an animal's pose, without moving the animal.
-    pub(super) fn place_root(&mut self, index: u32) {
-        let (baked, now) = (&self.models[self.model_of(index)].baked, self.now);
-        let animal = &mut self.animals[index];
-        if animal.held().is_none() {
-            animal.root_offset = mixed(&animal.player, now, |clock| travel(baked, clock, now).1);
-        }
-        self.refresh(index);
+        next = animals.next_ticking(index + 1);
     }
 }
 
-/// A quantity of each clock that has root motion, mixed as their clips are.
-fn mixed(player: &Player, now: Moment, of: impl Fn(&Clock) -> Vec3) -> Vec3 {
-    let of = |clock: &Clock| if clock.root_motion { of(clock) } else { Vec3::ZERO };
+/// Adds the root's travel during `step` to the animal's transform.
+fn apply_root_motion(animal: &mut Animal, baked: &Baked, step: &Range<Moment>) {
+    let travel = blend_over_clocks(&animal.player, step.end, |clock| {
+        let before = Travel::at(baked, clock, step.start);
+        let after = Travel::at(baked, clock, step.end);
+        let whole_lap = baked.clips[clock.clip as usize].travel.last().copied().unwrap_or_default();
+        after.within_lap - before.within_lap + whole_lap * after.laps.saturating_sub(before.laps) as f32
+    });
+    animal.world_from_model.translation += animal.world_from_model.matrix3 * Vec3A::from(travel);
+}
+
+/// Takes the root's travel in this lap out of the animal's pose, without moving the animal. A held pose
+/// keeps the offset that it was held with.
+pub(super) fn update_root_offset(animal: &mut Animal, baked: &Baked, now: Moment) {
+    if animal.held_pose().is_none() {
+        animal.root_offset =
+            blend_over_clocks(&animal.player, now, |clock| Travel::at(baked, clock, now).within_lap);
+    }
+}
+
+/// Blends a vector of each clock as their clips are blended. A clock with no root motion counts as zero.
+fn blend_over_clocks(player: &Player, now: Moment, vector_of: impl Fn(&Clock) -> Vec3) -> Vec3 {
+    let vector_of = |clock: &Clock| if clock.root_motion { vector_of(clock) } else { Vec3::ZERO };
     match player.fading(now) {
-        Some((fading, share)) => of(&player.clock).lerp(of(fading), share),
-        None => of(&player.clock),
+        Some((fading, share)) => vector_of(&player.clock).lerp(vector_of(fading), share),
+        None => vector_of(&player.clock),
     }
 }
 
-/// Whole laps, and the root's travel since the start of this one.
-fn travel(baked: &Baked, clock: &Clock, at: Moment) -> (i64, Vec3) {
-    let track = &baked.clips[clock.clip as usize].travel;
-    let (laps, phase) = clock.laps_and_phase(at);
-    let Some(last) = track.len().checked_sub(1) else { return (laps, Vec3::ZERO) };
-    let place = phase * last as f32;
-    let key = place as usize;
-    (laps, track[key].lerp(track[last.min(key + 1)], place - key as f32))
+/// How far a clip has carried its root.
+struct Travel {
+    /// Whole laps of the clip.
+    laps: i64,
+    /// The travel since this lap began, in model space.
+    within_lap: Vec3,
+}
+
+impl Travel {
+    fn at(baked: &Baked, clock: &Clock, moment: Moment) -> Self {
+        let track = &baked.clips[clock.clip as usize].travel;
+        let (laps, phase) = clock.laps_and_phase(moment);
+        let Some(last) = track.len().checked_sub(1) else { return Self { laps, within_lap: Vec3::ZERO } };
+        let position = phase * last as f32;
+        let key = position as usize;
+        Self { laps, within_lap: track[key].lerp(track[last.min(key + 1)], position - key as f32) }
+    }
 }

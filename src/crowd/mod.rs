@@ -1,177 +1,248 @@
-//! Animals, and the plan for drawing them. Nothing here touches a device.
+//! The animals, as the host has set them: where they stand, what they play, and how they look.
 //!
-//! A frame is planned in steps, each in a file of its own: [`advance`] moves time on; [`cull`]
-//! finds what each view sees; [`select`] has [`choice`] pick each animal's detail; [`skinning`]
-//! serves the [`queue`]; [`batches`] sorts animals and writes their [`instances`] and
-//! [`sprites`]; and [`draws`] turns batches into draws. No step allocates once its vectors have grown
-//! to the crowd.
+//! A [`Crowd`] changes only through the host's calls and through [`Crowd::advance`], which moves time
+//! on. It knows nothing of views or of Vulkan. Planning a frame reads it through a shared borrow, and
+//! learns from [`Crowd::changes`] which of the things that it remembers are out of date.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | [`animal`], [`model`] | One animal, and one model |
+//! | [`animals`] | The store of animals, which keeps each one's [`summary`] current |
+//! | [`control`] | The host's calls on one animal |
+//! | [`advance`] | Events and root motion, as time moves on |
+//! | [`held_pose`], [`stored_poses`] | Poses that the host supplies or freezes |
+//! | [`pose_solver`] | From an animal to its joints and its palette |
 
 mod advance;
-mod ambient;
 mod animal;
-mod arena;
-mod batches;
-mod choice;
+mod animals;
 mod control;
-mod cull;
-mod debug_colours;
-mod detail;
-mod draws;
-mod history;
-mod inertia;
-mod instances;
-mod lanes;
-mod models;
-mod plan;
-mod population;
-mod programs;
-mod queue;
-mod ranges;
-mod readback;
-mod records;
-mod select;
-mod skinning;
-mod sort;
-mod sprites;
-mod stored;
-mod surroundings;
-#[cfg(all(test, feature = "import"))]
-mod tests;
-mod view;
+mod held_pose;
+mod model;
+mod overrides;
+mod pose_solver;
+mod stored_poses;
+mod summary;
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use glam::Affine3A;
-
 pub use advance::Event;
-pub(crate) use arena::Arena;
-pub use arena::{AnimalId, ModelId, PassId};
-pub use detail::{DebugColours, Detail, Overrides, Quality, VertexPath};
-pub(crate) use draws::lay_out_indices;
-pub(crate) use plan::{Dispatch, Draw, Plan, Readback, Stage, ViewPlan};
-pub(crate) use programs::{Alpha, Program, Shader};
-#[cfg(test)]
-pub(crate) use records::{CascadeUniforms, PointLightUniforms};
-pub(crate) use records::{Instance, Rows, SkinJob, SkinnedVertex, Sprite, ViewUniforms};
-pub(crate) use stored::{MAX_STORED_ROWS, StoredPoses, StoredRow};
-pub use surroundings::{Cascade, PointLight, Sun, Wind};
-pub(crate) use surroundings::{Shadows, Surroundings};
-pub(crate) use view::MAX_VIEWS;
-pub use view::{View, ViewHistory};
+pub(crate) use animal::Animal;
+pub(crate) use animals::Changes;
+pub(crate) use model::CrowdModel;
+pub(crate) use overrides::{MAX_SHELLS, check_shell_count};
+pub use overrides::{Overrides, VertexPath};
+pub(crate) use pose_solver::{PoseSolver, SkinningPose};
+pub(crate) use stored_poses::{StoredPose, StoredPoses};
+pub(crate) use summary::{CullData, Flags, ImpostorData, PackedTransform};
 
-use crate::animation::{Moment, Pose};
-use crate::{Error, Result};
-use animal::{Animal, Presence};
-use models::CrowdModel;
-use view::Camera;
+use self::animals::Animals;
+use self::model::ClipEvent;
+use crate::animation::Moment;
+use crate::arena::{AnimalId, Arena, ModelId};
+use crate::baked::Baked;
+use crate::error::{Error, Result};
+use crate::light::{ProbeGrid, Sh};
 
-/// Every animal of a renderer.
+/// Every model and animal of a renderer, and the time.
+///
+/// Calls that take a handle check it. Those that take a `u32` take the index of a live model or animal.
 #[derive(Debug)]
 pub(crate) struct Crowd {
-    pub detail: Detail,
-    pub models: Arena<CrowdModel>,
-    pub stored: StoredPoses,
-    /// The last frame's.
-    pub plan: Plan,
-    pub events: Vec<Event>,
-
-    animals: Arena<Animal>,
-    /// These three are by the same index as `animals`.
-    presences: Vec<Presence>,
-    stand_ins: Vec<sprites::StandIn>,
-    showings: Vec<sprites::Showing>,
-    /// Some animal may have something to attend to.
-    busy: bool,
+    models: Arena<CrowdModel>,
+    animals: Animals,
+    stored_poses: StoredPoses,
     now: Moment,
-    /// Counts planned frames, whatever numbers the host gives them.
-    frame: u64,
-    poses_held: u64,
-    wanted_mesh: Option<AnimalId>,
-    ambient: ambient::Ambient,
-    skinning: skinning::Skinning,
-    history: history::Memory,
-    trails: inertia::Trails,
-
-    cameras: Vec<Camera>,
-    /// The visible animals that may need a mesh.
-    sightings: Vec<cull::Sighting>,
-    selection: select::Selection,
-    batches: batches::Batches,
-    /// A pose, and room for the one that it is blended with.
-    poses: [Pose; 2],
-    palette: Vec<Affine3A>,
+    /// The events of the latest step in time.
+    events: Vec<Event>,
+    solver: PoseSolver,
 }
 
+/// Adding and removing.
 impl Crowd {
-    /// `skinned_capacity` is the skinned buffer's, in vertices.
-    pub fn new(detail: Detail, skinned_capacity: u32) -> Self {
+    pub fn new() -> Self {
         Self {
-            detail,
             models: Arena::new("model"),
-            stored: StoredPoses::new(),
-            plan: Plan::default(),
-            events: Vec::new(),
-            animals: Arena::new("animal"),
-            presences: Vec::new(),
-            stand_ins: Vec::new(),
-            showings: Vec::new(),
-            busy: false,
+            animals: Animals::new(),
+            stored_poses: StoredPoses::new(),
             now: 0,
-            frame: 0,
-            poses_held: 0,
-            wanted_mesh: None,
-            ambient: ambient::Ambient::default(),
-            skinning: skinning::Skinning::new(skinned_capacity),
-            history: history::Memory::default(),
-            trails: inertia::Trails::default(),
-            cameras: Vec::new(),
-            sightings: Vec::new(),
-            selection: select::Selection::default(),
-            batches: batches::Batches::default(),
-            poses: Default::default(),
-            palette: Vec::new(),
+            events: Vec::new(),
+            solver: PoseSolver::default(),
         }
     }
 
-    /// Checks a frame's input, and keeps its cameras for [`Self::plan_frame`]. Nothing else changes.
-    pub fn aim(&mut self, dt: Duration, views: &[View], surroundings: &Surroundings<'_>) -> Result<()> {
-        if views.len() > MAX_VIEWS {
-            return Err(Error::Argument(format!("{} views is past the limit of {MAX_VIEWS}", views.len())));
+    /// Fails if one more model's index would not fit the 16 bits that each animal has for it.
+    pub fn check_room_for_model(&self) -> Result<()> {
+        if self.models.len() > usize::from(u16::MAX) {
+            return Err(Error::Argument("a renderer holds at most 65,536 models".into()));
         }
+        Ok(())
+    }
+
+    /// [`Self::check_room_for_model`] must have passed.
+    pub fn add_model(&mut self, baked: Arc<Baked>) -> ModelId {
+        let key = self.models.insert(CrowdModel::new(baked));
+        self.animals.note_new_bake(key.index);
+        ModelId(key)
+    }
+
+    /// Removes a model, and despawns its animals.
+    pub fn remove_model(&mut self, model: ModelId) -> Result<()> {
+        for animal in self.animals.of_model(self.models.check(model.0)?) {
+            self.despawn(animal)?;
+        }
+        self.models.remove(model.0).map(drop)
+    }
+
+    /// Returns the index of `model`, if its animals could go on as they are with `baked` in its place.
+    pub fn check_replacement(&self, model: ModelId, baked: &Baked) -> Result<u32> {
+        let old = &self.models.get(model.0)?.baked.rig;
+        let new = &baked.rig;
+        let same_clips =
+            old.clips.iter().map(|clip| clip.seconds).eq(new.clips.iter().map(|clip| clip.seconds));
+        if !same_clips || old.joints.len() != new.joints.len() || old.morphs.len() != new.morphs.len() {
+            let message = "the new model has other joints, morphs or clips: remove the old one and add this";
+            return Err(Error::Argument(message.into()));
+        }
+        Ok(model.0.index)
+    }
+
+    /// Gives a model another bake, which must have passed [`Self::check_replacement`].
+    pub fn replace_model(&mut self, model: u32, baked: Arc<Baked>) {
+        let events = std::mem::take(&mut self.models[model].events);
+        self.models[model] = CrowdModel { events, ..CrowdModel::new(baked) };
+        self.animals.note_new_bake(model);
+
+        let now = self.now;
+        for AnimalId(key) in self.animals.of_model(model) {
+            self.animals.edit(key.index, &self.models, now, |animal, model| {
+                // A stored palette is in the old bake's bind space, so it must be stored again.
+                let Some(kind) = animal.held_pose().map(|held| held.kind) else { return };
+                let pose = self.solver.skinning_pose(animal, model, now);
+                if held_pose::hold(animal, model, pose, kind, &mut self.stored_poses, now).is_err() {
+                    held_pose::release(animal, &mut self.stored_poses, now);
+                }
+            });
+        }
+    }
+
+    /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`.
+    pub fn add_event(&mut self, model: ModelId, clip: usize, seconds: f32, tag: u32) -> Result<()> {
+        let model = self.models.check(model.0)?;
+        let length = self.models[model].clip_seconds(clip)?;
+        if !(0.0..=length).contains(&seconds) {
+            return Err(Error::Argument(format!(
+                "an event at {seconds} s is outside its clip of {length} s"
+            )));
+        }
+        self.models[model].events.push(ClipEvent { clip: clip as u32, seconds, tag });
+        for AnimalId(key) in self.animals.of_model(model) {
+            self.animals.summarise(key.index, &self.models[model], self.now);
+        }
+        Ok(())
+    }
+
+    pub fn spawn(&mut self, model: ModelId, world_from_model: &[[f32; 4]; 4]) -> Result<AnimalId> {
+        let index = self.models.check(model.0)?;
+        let model = &self.models[index];
+        let animal = Animal::new(index, model, animal::checked_transform(world_from_model)?, self.now);
+        self.animals.insert(animal, model, self.now)
+    }
+
+    pub fn despawn(&mut self, animal: AnimalId) -> Result<()> {
+        let mut animal = self.animals.remove(animal)?;
+        held_pose::release(&mut animal, &mut self.stored_poses, self.now);
+        Ok(())
+    }
+
+    pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {
+        self.animals.set_probes(probes);
+    }
+}
+
+/// The crowd's part in a frame.
+impl Crowd {
+    /// Fails if `dt` would take the time past what clocks can subtract as signed nanoseconds.
+    pub fn check_time_step(&self, dt: Duration) -> Result<()> {
         if dt.as_nanos() + u128::from(self.now) > i64::MAX as u128 {
             return Err(Error::Argument(format!("a time step of {dt:?} takes the clock past 292 years")));
         }
-        surroundings.validate()?;
-        self.cameras.clear();
-        views.iter().try_for_each(|view| Camera::new(view).map(|camera| self.cameras.push(camera)))
+        Ok(())
     }
 
-    /// Moves time on, and plans a frame for the input that [`Self::aim`] has just accepted.
-    pub fn plan_frame(&mut self, dt: Duration, surroundings: &Surroundings<'_>, skinning_budget: u32) {
-        self.frame += 1;
-        self.plan.clear();
-        self.advance(dt);
-        self.cull(&surroundings.shadows);
-        self.select();
-        self.plan.tally.impostors = self.selection.impostors.len() as u32;
-        self.plan.tally.visible = self.plan.tally.impostors + self.selection.meshes.len() as u32;
-        self.plan.tally.stale_frames = self.plan.tally.visible.min(1);
-        self.skin(skinning_budget);
-        self.plan.lights.extend(self.ambient.packed(&surroundings.ambient));
-        self.sort_impostors();
-        for view in 0..self.cameras.len() {
-            self.batch_view(view);
-            self.draw_view(view, surroundings);
-        }
-        self.plan_readback();
-        self.remember();
-        self.stored.release_retired();
+    /// Moves time on by `dt`, which must have passed [`Self::check_time_step`]. Gathers the step's
+    /// events, and applies its root motion.
+    pub fn advance(&mut self, dt: Duration) {
+        let step = self.now..self.now + dt.as_nanos() as Moment;
+        self.now = step.end;
+        advance::advance(&mut self.animals, &self.models, step, &mut self.events);
     }
 
-    /// The last plan never reached the GPU, so nothing that it would have written can be drawn.
-    pub fn forget_gpu_state(&mut self) {
-        self.skinning.evict(&mut self.animals, |_| true);
-        self.stored.resend();
-        self.wanted_mesh = self.wanted_mesh.or(self.plan.readback.map(|readback| readback.animal));
+    /// Says that a plan has taken account of [`Self::changes`], and is the last that may read a stored
+    /// pose that has been replaced.
+    pub fn finish_frame(&mut self) {
+        self.animals.clear_changes();
+        self.stored_poses.free_retired();
+    }
+
+    /// For noting which stored poses the GPU has.
+    pub fn stored_poses_mut(&mut self) -> &mut StoredPoses {
+        &mut self.stored_poses
+    }
+}
+
+/// Reading.
+impl Crowd {
+    #[inline]
+    pub fn now(&self) -> Moment {
+        self.now
+    }
+
+    pub fn events(&self) -> &[Event] {
+        &self.events
+    }
+
+    /// What has happened since [`Self::finish_frame`] that outdates what a planner remembers.
+    pub fn changes(&self) -> &Changes {
+        self.animals.changes()
+    }
+
+    #[inline]
+    pub fn models(&self) -> &Arena<CrowdModel> {
+        &self.models
+    }
+
+    #[inline]
+    pub fn animals(&self) -> &Arena<Animal> {
+        self.animals.arena()
+    }
+
+    /// The animal at `index`, and its model.
+    #[inline]
+    pub fn animal_and_model(&self, index: u32) -> (&Animal, &CrowdModel) {
+        let animal = &self.animals()[index];
+        (animal, &self.models[animal.model()])
+    }
+
+    /// What culling reads, by animal index. The length is a multiple of four.
+    #[inline]
+    pub fn cull_data(&self) -> &[CullData] {
+        self.animals.cull_data()
+    }
+
+    /// What drawing an impostor reads, by animal index.
+    #[inline]
+    pub fn impostor_data(&self) -> &[ImpostorData] {
+        self.animals.impostor_data()
+    }
+
+    /// The ambient light at an animal: its own, or the probes'. `None` means the frame's.
+    pub fn ambient_light(&self, animal: u32) -> Option<Sh> {
+        self.animals.ambient_light(animal)
+    }
+
+    pub fn stored_poses(&self) -> &StoredPoses {
+        &self.stored_poses
     }
 }

@@ -23,9 +23,9 @@ pub enum MemoryUse {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct AllocationRequest<'a> {
-    /// For the host's memory reports.
+    /// The name of the buffer or image, for the host's memory reports.
     pub name: &'a str,
-    /// As Vulkan reported them.
+    /// Its size, alignment and memory types, as Vulkan reported them.
     pub requirements: vk::MemoryRequirements,
     /// What it is for.
     pub usage: MemoryUse,
@@ -38,9 +38,9 @@ pub struct AllocationRequest<'a> {
 pub struct Allocation {
     /// The block that it lies in.
     pub memory: vk::DeviceMemory,
-    /// Its start in that block.
+    /// Its start in that block, in bytes.
     pub offset: u64,
-    /// Its own first byte, or null for [`MemoryUse::Device`].
+    /// The address of its own first byte, or null for [`MemoryUse::Device`].
     pub mapped: *mut c_void,
     /// Whatever the allocator needs in order to free it.
     pub tag: u64,
@@ -74,10 +74,12 @@ pub unsafe trait Allocator: Send + Sync {
     unsafe fn free(&self, allocation: Allocation);
 }
 
+/// The allocator of a host that brings none.
 pub(super) struct OwnAllocator(Mutex<State>);
 
 struct State {
     blocks: vulkan::Allocator,
+    /// By tag: gpu-allocator's own record of each allocation, which it needs in order to free it.
     live: HashMap<u64, vulkan::Allocation>,
     last_tag: u64,
 }
@@ -85,14 +87,14 @@ struct State {
 impl OwnAllocator {
     pub fn new(context: &super::DeviceContext<'_>) -> Result<Self, vk::Result> {
         /// The crate's default of 256 MB would dwarf a phone's whole crowd.
-        const BLOCK: u64 = 8 << 20;
+        const BLOCK_BYTES: u64 = 8 << 20;
         let blocks = vulkan::Allocator::new(&vulkan::AllocatorCreateDesc {
             instance: context.instance.clone(),
             device: context.device.clone(),
             physical_device: context.physical_device,
             debug_settings: Default::default(),
             buffer_device_address: false,
-            allocation_sizes: AllocationSizes::new(BLOCK, BLOCK),
+            allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
         });
         Ok(Self(Mutex::new(State { blocks: blocks.map_err(result_of)?, live: HashMap::new(), last_tag: 0 })))
     }
@@ -135,6 +137,7 @@ unsafe impl Allocator for OwnAllocator {
     }
 }
 
+/// The `VkResult` behind one of gpu-allocator's errors.
 fn result_of(error: AllocationError) -> vk::Result {
     match error {
         AllocationError::OutOfMemory => vk::Result::ERROR_OUT_OF_DEVICE_MEMORY,

@@ -7,40 +7,45 @@ use bytemuck::{Pod, Zeroable};
 
 use super::device::{Gpu, failure};
 use super::owned::Owned;
-use crate::Result;
+use crate::error::Result;
+use crate::plan::PackedSh;
 
-/// As `Batch` in the shaders.
+/// `Batch` in `shaders/include/batch.glsl`, which says what each field means.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct PushConstants {
-    pub sh: [[f32; 4]; 7],
-    pub first: u32,
+    pub sh: PackedSh,
+    pub first_record: u32,
     pub lod: u8,
     pub influences: u8,
     pub shells: u16,
-    pub range: [u32; 2],
+    pub model_offset: u32,
+    pub count: u32,
 }
 
 const _: () = assert!(size_of::<PushConstants>() == 128);
 
 const GRAPHICS: Stages = Stages::from_raw(Stages::VERTEX.as_raw() | Stages::FRAGMENT.as_raw());
+/// The stages that pose vertices.
 const POSING: Stages = Stages::from_raw(Stages::VERTEX.as_raw() | Stages::COMPUTE.as_raw());
-const EVERY: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw());
+const ALL_STAGES: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw());
 
 /// The sets, in order of their numbers.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Set {
-    /// The view; the frame's records; the skinned buffer; stored poses; the shadow map; the records as texels.
+    /// By binding: the view's uniforms, the frame's records, the skinned buffer, the stored poses, the shadow
+    /// map, and the records again as texels.
     Frame,
-    /// The model's buffer; the same as texels.
+    /// By binding: the model's buffer, and the same as texels.
     Model,
-    /// The material's uniforms, and six maps.
+    /// By binding: the material's uniforms, and then the six maps of `shaders/include/material.glsl`.
     Material,
 }
 
 impl Set {
     pub const ALL: [Self; 3] = [Self::Frame, Self::Model, Self::Material];
 
+    /// The type of each of the set's bindings, and the stages that may read it.
     pub fn bindings(self) -> &'static [(Type, Stages)] {
         const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
         const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
@@ -56,8 +61,10 @@ impl Set {
     }
 }
 
+/// The layouts that every pipeline shares, so that changing pipeline disturbs no binding.
 pub(super) struct Layouts {
     pub pipeline: Owned<vk::PipelineLayout>,
+    /// In the order of [`Set::ALL`].
     sets: Vec<Owned<vk::DescriptorSetLayout>>,
 }
 
@@ -78,7 +85,7 @@ impl Layouts {
         let sets = Set::ALL.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
         let handles: Vec<_> = sets.iter().map(|set| **set).collect();
         let pushed = [vk::PushConstantRange {
-            stage_flags: EVERY,
+            stage_flags: ALL_STAGES,
             offset: 0,
             size: size_of::<PushConstants>() as u32,
         }];
@@ -110,22 +117,26 @@ impl Layouts {
         }
     }
 
+    /// Pushes all 128 bytes of constants, for every stage.
+    ///
     /// # Safety
     ///
     /// `commands` must be recording.
     pub unsafe fn push(&self, device: &ash::Device, commands: vk::CommandBuffer, constants: &PushConstants) {
         // SAFETY: as the caller promises; the range is the layout's own.
         unsafe {
-            device.cmd_push_constants(commands, *self.pipeline, EVERY, 0, bytemuck::bytes_of(constants))
+            device.cmd_push_constants(commands, *self.pipeline, ALL_STAGES, 0, bytemuck::bytes_of(constants))
         };
     }
 }
 
+/// Descriptor sets, and the pool that frees them.
 pub(super) struct Sets {
     pub sets: Vec<vk::DescriptorSet>,
     _pool: Owned<vk::DescriptorPool>,
 }
 
+/// What one binding points to.
 #[derive(Clone, Copy)]
 pub(super) enum Resource {
     Buffer(vk::DescriptorBufferInfo),
@@ -134,14 +145,17 @@ pub(super) enum Resource {
 }
 
 impl Resource {
+    /// All of a storage buffer.
     pub fn whole(buffer: vk::Buffer) -> Self {
         Self::Buffer(vk::DescriptorBufferInfo { buffer, offset: 0, range: vk::WHOLE_SIZE })
     }
 
+    /// One `T` of uniforms, `offset` bytes into a buffer.
     pub fn uniforms<T>(buffer: vk::Buffer, offset: usize) -> Self {
         Self::Buffer(vk::DescriptorBufferInfo { buffer, offset: offset as u64, range: size_of::<T>() as u64 })
     }
 
+    /// One of the renderer's own images.
     pub fn map(image_view: vk::ImageView, sampler: vk::Sampler) -> Self {
         Self::Image(vk::DescriptorImageInfo {
             sampler,
@@ -151,12 +165,12 @@ impl Resource {
     }
 }
 
-/// Fills every binding of a set, in order.
+/// Points every binding of a set, in order, at `resources`.
 ///
 /// # Safety
 ///
 /// No frame in flight may use `set`, and the resources must be live and suit their bindings.
-pub(super) unsafe fn fill<const N: usize>(
+pub(super) unsafe fn write_set<const N: usize>(
     gpu: &Gpu,
     kind: Set,
     set: vk::DescriptorSet,

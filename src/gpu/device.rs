@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU64;
 use ash::{ext, vk};
 
 use super::allocator::{Allocator, OwnAllocator};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The host's Vulkan device, and what it has enabled. The host keeps owning all of it.
 ///
@@ -15,9 +15,9 @@ use crate::{Error, Result};
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct DeviceContext<'a> {
-    /// Made for Vulkan 1.1 or later.
+    /// The host's instance, which must have been made for Vulkan 1.1 or later.
     pub instance: &'a ash::Instance,
-    /// The one that `device` was made on.
+    /// The physical device that `device` was made on.
     pub physical_device: vk::PhysicalDevice,
     /// The device to draw with.
     pub device: &'a ash::Device,
@@ -25,7 +25,7 @@ pub struct DeviceContext<'a> {
     pub debug_utils: bool,
     /// Every queue that the renderer's commands go to supports timestamps, so phases are timed.
     pub timestamps: bool,
-    /// Used for every pipeline, unless null.
+    /// The host's cache, through which every pipeline is made. It may be null.
     pub pipeline_cache: vk::PipelineCache,
     /// The host's allocator. Without one, the renderer allocates blocks of 8 MiB.
     pub allocator: Option<Arc<dyn Allocator>>,
@@ -60,18 +60,20 @@ impl std::fmt::Debug for DeviceContext<'_> {
     }
 }
 
-/// The host's device outlives this, by the contract of `Renderer::new`.
+/// The host's device and its limits, as every GPU object shares them. The device outlives this, by the contract of `Renderer::new`.
 pub(super) struct Gpu {
     pub device: ash::Device,
     pub allocator: Arc<dyn Allocator>,
     pub pipeline_cache: vk::PipelineCache,
+    /// The most bytes that a storage buffer can have.
     pub max_storage_range: u64,
+    /// The most texels that a texel buffer can have.
     pub max_texels: usize,
     /// Nanoseconds for each tick, if phases are timed.
     pub timestamp_period: Option<f32>,
-    /// Of every live buffer and image.
-    pub bytes: AtomicU64,
-    /// Empty unless there are two.
+    /// The memory of every live buffer and image.
+    pub allocated_bytes: AtomicU64,
+    /// The families that share every buffer and image. Empty unless there are two.
     queue_families: Vec<u32>,
     debug_utils: Option<ext::debug_utils::Device>,
 }
@@ -97,7 +99,7 @@ impl Gpu {
             max_storage_range: u64::from(properties.limits.max_storage_buffer_range),
             max_texels: properties.limits.max_texel_buffer_elements as usize,
             timestamp_period: context.timestamps.then_some(properties.limits.timestamp_period),
-            bytes: AtomicU64::new(0),
+            allocated_bytes: AtomicU64::new(0),
             queue_families: context.queue_families.filter(|[a, b]| a != b).map(Vec::from).unwrap_or_default(),
             debug_utils: context
                 .debug_utils
@@ -105,6 +107,7 @@ impl Gpu {
         }))
     }
 
+    /// The sharing mode and the queue families of a new buffer or image.
     pub fn sharing(&self) -> (vk::SharingMode, &[u32]) {
         let mode = if self.queue_families.is_empty() {
             vk::SharingMode::EXCLUSIVE
@@ -114,6 +117,8 @@ impl Gpu {
         (mode, &self.queue_families)
     }
 
+    /// Names an object for debuggers, if the host has enabled that.
+    ///
     /// # Safety
     ///
     /// `object` must be a live object of this device.
@@ -128,6 +133,8 @@ impl Gpu {
         let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
     }
 
+    /// Labels what `record` records, for debuggers, if the host has enabled that.
+    ///
     /// # Safety
     ///
     /// `commands` must be recording.

@@ -1,41 +1,165 @@
-//! What one frame in flight owns. There are as many of these as the host keeps frames in flight.
+//! What each frame in flight owns: a buffer that holds its plan, descriptor sets, and timestamps.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 use ash::vk::{self, BufferUsageFlags as Usage};
+use bytemuck::{Pod, Zeroable};
 
 use super::allocator::MemoryUse;
-use super::descriptors::{Layouts, Set, Sets};
+use super::descriptors::{Layouts, Resource, Set, Sets, write_set};
 use super::device::Gpu;
-use super::memory::{Buffer, Packer, Texels, UNIFORM_ALIGNMENT};
-use super::readback::PendingMesh;
-use super::timing::Timer;
-use crate::Result;
-use crate::crowd::{
-    Draw, Instance, Plan, Rows, SkinJob, Sprite, Stage, StoredPoses, StoredRow, ViewUniforms,
-};
+use super::memory::{Buffer, Packer, TexelView, UNIFORM_ALIGNMENT};
+use super::models::Models;
+use super::pose_buffer::PoseCopies;
+use super::readback::{PendingMesh, PosedMesh};
+use super::timing::{FrameTiming, Phase, Timer};
+use crate::error::Result;
+use crate::packing::Rows;
+use crate::plan::{DrawKind, ImpostorInstance, Instance, Plan, SkinJob, ViewUniforms};
 
-/// The distance between one view's uniforms and the next's.
-pub(super) const VIEW_STRIDE: usize = size_of::<ViewUniforms>().next_multiple_of(UNIFORM_ALIGNMENT);
+/// The bytes from one view's uniforms to the next's.
+const VIEW_STRIDE: usize = size_of::<ViewUniforms>().next_multiple_of(UNIFORM_ALIGNMENT);
 
-/// A `VkDrawIndexedIndirectCommand`.
-pub(super) type Command = [u32; 5];
+/// The smallest buffer of records. It holds a few thousand animals.
+const MIN_RECORD_BYTES: usize = 256 << 10;
 
-/// Where the plan's arrays are in the frame's buffer, in bytes. Palettes are at its start.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Offsets {
-    pub jobs: usize,
-    pub instances: usize,
-    pub sprites: usize,
-    /// One for each draw, though only shells use theirs.
-    pub commands: usize,
-    pub views: usize,
+/// The resources of every frame that the host keeps in flight. They are made as needed, and used again.
+#[derive(Default)]
+pub(super) struct FramesInFlight {
+    frames: Vec<FrameResources>,
+    /// The index of the latest frame's.
+    latest: usize,
+    /// Of the latest frame that is complete and was timed.
+    pub timing: Option<FrameTiming>,
+    /// The latest mesh that a complete frame posed, until the host takes it.
+    pub posed_mesh: Option<PosedMesh>,
 }
 
-/// What has been recorded of the frame. Threads may record at once.
+impl FramesInFlight {
+    /// Finds resources for frame `number`, which becomes the latest.
+    pub fn begin(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts, number: u64) -> Result<()> {
+        self.latest = match self.frames.iter().position(|frame| frame.number.is_none()) {
+            Some(free) => free,
+            None => {
+                self.frames.push(FrameResources::new(gpu, layouts)?);
+                self.frames.len() - 1
+            }
+        };
+        self.latest_mut().number = Some(number);
+        Ok(())
+    }
+
+    /// Reads the times and meshes of the frames up to `completed`, oldest first, and frees their resources.
+    pub fn collect(&mut self, gpu: &Gpu, completed: u64) -> Result<()> {
+        loop {
+            let in_flight = self.frames.iter_mut().filter_map(|frame| Some((frame.number?, frame)));
+            let oldest = in_flight.min_by_key(|(number, _)| *number);
+            let Some((number, frame)) = oldest.filter(|(number, _)| *number <= completed) else {
+                return Ok(());
+            };
+            if let Some(timer) = &mut frame.timer
+                && let Some(times) = timer.read(&gpu.device, number)?
+            {
+                self.timing = Some(FrameTiming { times, skinned_vertices: frame.skinned_vertices });
+            }
+            if let Some(mesh) = frame.pending_mesh.take() {
+                self.posed_mesh = Some(mesh.read());
+            }
+            frame.release();
+        }
+    }
+
+    /// The latest frame's resources. A frame must have begun.
+    pub fn latest(&self) -> &FrameResources {
+        &self.frames[self.latest]
+    }
+
+    pub fn latest_mut(&mut self) -> &mut FrameResources {
+        &mut self.frames[self.latest]
+    }
+
+    /// The latest frame's resources, if any frame has begun.
+    pub fn try_latest(&self) -> Option<&FrameResources> {
+        self.frames.get(self.latest)
+    }
+
+    /// The latest frame's resources, unless it is complete or was discarded.
+    pub fn latest_in_flight(&self) -> Option<&FrameResources> {
+        self.try_latest().filter(|frame| frame.number.is_some())
+    }
+}
+
+/// A `VkDrawIndexedIndirectCommand`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct IndirectCommand {
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    vertex_offset: i32,
+    first_instance: u32,
+}
+
+/// Where the plan's arrays start in the frame's buffer, in bytes. Palettes are at its very start.
+///
+/// Shaders view the whole buffer as an array of each type of record, so each array starts at a multiple
+/// of its record's size.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct RecordOffsets {
+    jobs: usize,
+    instances: usize,
+    impostors: usize,
+    /// There is room for a command for each draw, though only shells use theirs.
+    commands: usize,
+    views: usize,
+}
+
+impl RecordOffsets {
+    /// Lays out the arrays of `plan`, and returns how many bytes they take too.
+    fn new(plan: &Plan) -> (Self, usize) {
+        let mut packer = Packer::default();
+        packer.reserve(size_of::<Rows>(), plan.skinning.palettes.as_slice().len());
+        let offsets = Self {
+            jobs: packer.reserve(size_of::<SkinJob>(), plan.skinning.jobs.len()),
+            instances: packer.reserve(size_of::<Instance>(), plan.instances.len()),
+            impostors: packer.reserve(size_of::<ImpostorInstance>(), plan.impostors.len()),
+            commands: packer.reserve(size_of::<IndirectCommand>(), plan.draws.len()),
+            views: packer.reserve(VIEW_STRIDE, plan.views.len()),
+        };
+        (offsets, packer.length)
+    }
+
+    /// The index by which shaders know the job at this index of the plan.
+    pub fn job(&self, index: u32) -> u32 {
+        (self.jobs / size_of::<SkinJob>()) as u32 + index
+    }
+
+    /// The index by which shaders know the instance at this index of the plan.
+    pub fn instance(&self, index: u32) -> u32 {
+        (self.instances / size_of::<Instance>()) as u32 + index
+    }
+
+    /// The index by which shaders know the impostor at this index of the plan.
+    pub fn impostor(&self, index: u32) -> u32 {
+        (self.impostors / size_of::<ImpostorInstance>()) as u32 + index
+    }
+
+    /// The byte at which the indirect command of the draw at this index starts.
+    pub fn command_byte(&self, draw: usize) -> usize {
+        self.commands + draw * size_of::<IndirectCommand>()
+    }
+
+    /// The byte at which the uniforms of the view at this index start.
+    pub fn view_byte(&self, view: usize) -> usize {
+        self.views + view * VIEW_STRIDE
+    }
+}
+
+/// What has been recorded of a frame. Threads may record at once.
 #[derive(Debug, Default)]
 pub(super) struct Recorded {
+    /// Its uploads and skinning have been recorded.
     pub updates: AtomicBool,
     pub draws: AtomicU32,
     pub dispatches: AtomicU32,
@@ -43,139 +167,159 @@ pub(super) struct Recorded {
     pub shaded_vertices: AtomicU64,
 }
 
-pub(super) struct FrameSlot {
-    /// The frame that it serves, or `None` once that is complete.
-    pub number: Option<u64>,
-    /// Before its buffer, so that it is dropped first.
-    pub texels: Texels,
-    pub buffer: Buffer,
-    pub offsets: Offsets,
-    /// One for drawing and skinning, and one that has a readback's buffer for the skinned one.
-    pub sets: Sets,
-    pub pose_staging: Option<Buffer>,
-    pub pose_copies: Vec<vk::BufferCopy>,
-    pub mesh: Option<PendingMesh>,
+/// What a frame's descriptor set points to, besides the frame's own buffer.
+pub(super) struct FrameBindings {
+    pub skinned: vk::Buffer,
+    pub stored_poses: vk::Buffer,
+    pub shadow_map: vk::DescriptorImageInfo,
+}
+
+pub(super) struct FrameResources {
+    /// The frame that they serve, or `None` once that is complete.
+    number: Option<u64>,
+    /// A view of `records`. It comes first, so that it is dropped first.
+    texels: TexelView,
+    /// Host-visible, and holds the plan's arrays.
+    pub records: Buffer,
+    pub offsets: RecordOffsets,
+    /// See [`Self::set`] and [`Self::readback_set`].
+    sets: Sets,
+    pub pose_copies: PoseCopies,
+    pub pending_mesh: Option<PendingMesh>,
+    /// `None` unless the host has enabled timestamps.
     pub timer: Option<Timer>,
     pub recorded: Recorded,
-    pub skinned_vertices: u32,
+    /// The bytes of models and stored poses that the frame copies.
+    pub uploaded_bytes: usize,
+    skinned_vertices: u32,
 }
 
-/// The smallest buffer of a frame, and the largest staging buffer that one keeps.
-const SMALL: usize = 256 << 10;
-
-fn records_buffer(gpu: &Arc<Gpu>, length: usize) -> Result<(Texels, Buffer)> {
-    // A quarter to spare, so that a growing crowd seldom needs a new one.
-    let roomy = (length + length / 4).min(gpu.max_storage_range as usize).max(length).max(SMALL);
-    let usage =
-        Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER | Usage::INDIRECT_BUFFER;
-    let buffer = Buffer::new(gpu, "the frame's records", roomy, usage, MemoryUse::Upload)?;
-    Ok((Texels::new(gpu, "the frame's records", &buffer)?, buffer))
-}
-
-impl FrameSlot {
-    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
-        let (texels, buffer) = records_buffer(gpu, 0)?;
+impl FrameResources {
+    fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
+        let (texels, records) = record_buffer(gpu, 0)?;
         Ok(Self {
             number: None,
             texels,
-            buffer,
-            offsets: Offsets::default(),
+            records,
+            offsets: RecordOffsets::default(),
             sets: layouts.allocate(gpu, "the frame's descriptors", &[Set::Frame; 2])?,
-            pose_staging: None,
-            pose_copies: Vec::new(),
-            mesh: None,
+            pose_copies: PoseCopies::default(),
+            pending_mesh: None,
             timer: gpu.timestamp_period.map(|period| Timer::new(gpu, period)).transpose()?,
             recorded: Recorded::default(),
+            uploaded_bytes: 0,
             skinned_vertices: 0,
         })
     }
 
-    /// Whether its palettes and jobs fit in its texels. A phone may have room for only 20,000 matrices.
+    /// The descriptor set for skinning and drawing.
+    pub fn set(&self) -> vk::DescriptorSet {
+        self.sets.sets[0]
+    }
+
+    /// The same, with the pending mesh's buffer in place of the skinned one.
+    pub fn readback_set(&self) -> vk::DescriptorSet {
+        self.sets.sets[1]
+    }
+
+    /// Whether the kernel can read its palettes and jobs as texels. A phone's texel buffers may have room
+    /// for only 20,000 matrices.
     pub fn skins_by_texels(&self) -> bool {
         self.offsets.instances <= self.texels.length
     }
 
-    /// Its frame is complete, or will never run.
+    /// Says that the frame is complete, or will never run.
     pub fn release(&mut self) {
         self.number = None;
-        self.mesh = None;
-        self.pose_staging.take_if(|staging| staging.length > SMALL);
+        self.pending_mesh = None;
+        self.pose_copies.release();
         self.timer.iter_mut().for_each(Timer::clear);
     }
 
-    /// Copies the plan's records in. `first_index` gives a draw's first index in its model's buffer.
-    pub fn write_plan(
-        &mut self,
-        gpu: &Arc<Gpu>,
-        plan: &Plan,
-        first_index: impl Fn(&Draw) -> u32,
-    ) -> Result<()> {
-        let mut packer = Packer::default();
-        packer.reserve(size_of::<Rows>(), plan.palettes.len());
-        self.offsets = Offsets {
-            jobs: packer.reserve(size_of::<SkinJob>(), plan.jobs.len()),
-            instances: packer.reserve(size_of::<Instance>(), plan.instances.len()),
-            sprites: packer.reserve(size_of::<Sprite>(), plan.sprites.len()),
-            commands: packer.reserve(size_of::<Command>(), plan.draws.len()),
-            views: packer.reserve(VIEW_STRIDE, plan.views.len()),
-        };
-        if packer.length > self.buffer.length {
-            (self.texels, self.buffer) = records_buffer(gpu, packer.length)?;
+    /// Copies a plan's arrays into the frame's buffer, which grows if it must.
+    pub fn write_plan(&mut self, gpu: &Arc<Gpu>, plan: &Plan, models: &Models) -> Result<()> {
+        let (offsets, bytes) = RecordOffsets::new(plan);
+        if bytes > self.records.length {
+            (self.texels, self.records) = record_buffer(gpu, bytes)?;
         }
 
-        let (buffer, offsets) = (&mut self.buffer, self.offsets);
-        buffer.write(0, &plan.palettes);
-        buffer.write(offsets.instances, &plan.instances);
-        buffer.write(offsets.sprites, &plan.sprites);
-        buffer.write(offsets.jobs, &plan.jobs);
-        for (index, draw) in plan.draws.iter().enumerate().filter(|(_, draw)| draw.stage == Stage::Shells) {
-            let command: Command = [draw.indices.len() as u32, draw.instances, first_index(draw), 0, 0];
-            buffer.write(offsets.commands + index * size_of::<Command>(), &command);
+        self.records.write(0, plan.skinning.palettes.as_slice());
+        self.records.write(offsets.jobs, &plan.skinning.jobs);
+        self.records.write(offsets.instances, &plan.instances);
+        self.records.write(offsets.impostors, &plan.impostors);
+        for (index, draw) in plan.draws.iter().enumerate() {
+            if matches!(draw.kind, DrawKind::Shells { .. }) {
+                let command = IndirectCommand {
+                    index_count: draw.indices.len() as u32,
+                    instance_count: draw.instance_count,
+                    first_index: models[draw.model].first_index(draw),
+                    ..IndirectCommand::zeroed()
+                };
+                self.records.write(offsets.command_byte(index), &[command]);
+            }
         }
         for (index, view) in plan.views.iter().enumerate() {
-            buffer.write(offsets.views + index * VIEW_STRIDE, &[view.uniforms]);
+            self.records.write(offsets.view_byte(index), &[view.uniforms]);
         }
+
+        self.offsets = offsets;
         self.recorded = Recorded::default();
-        self.skinned_vertices = plan.tally.skinned_vertices;
+        self.skinned_vertices = plan.skinning.vertices;
         Ok(())
     }
 
-    /// Stages the poses that the GPU does not have yet, and returns their size in bytes.
-    pub fn stage_poses(&mut self, gpu: &Arc<Gpu>, stored: &mut StoredPoses) -> Result<usize> {
-        const ROW: usize = size_of::<StoredRow>();
-        self.pose_copies.clear();
-        // The regions of one copy may not overlap.
-        stored.unsent.sort_unstable_by_key(|rows| rows.start);
-        stored.unsent.dedup_by(|next, kept| {
-            let touches = next.start <= kept.end;
-            kept.end = if touches { kept.end.max(next.end) } else { kept.end };
-            touches
-        });
-        let length = stored.unsent.iter().map(|rows| rows.len() * ROW).sum();
-        if length == 0 {
-            return Ok(0);
-        }
-        let staging = match self.pose_staging.take().filter(|staging| staging.length >= length) {
-            Some(staging) => staging,
-            None => Buffer::new(
-                gpu,
-                "stored pose staging",
-                length.max(SMALL),
-                Usage::TRANSFER_SRC,
-                MemoryUse::Upload,
-            )?,
+    /// Points the frame's descriptor sets at its own buffers and at `bindings`.
+    ///
+    /// # Safety
+    ///
+    /// All of `bindings` must live until the frame is complete.
+    pub unsafe fn write_descriptors(&self, gpu: &Gpu, bindings: &FrameBindings) {
+        let write = |set, skinned| {
+            let resources = [
+                Resource::uniforms::<ViewUniforms>(*self.records.raw, 0),
+                Resource::whole(*self.records.raw),
+                Resource::whole(skinned),
+                Resource::whole(bindings.stored_poses),
+                Resource::Image(bindings.shadow_map),
+                Resource::Texels(*self.texels.view),
+            ];
+            // SAFETY: the last frame to use the set is complete, and the caller vouches for `bindings`.
+            unsafe { write_set(gpu, Set::Frame, set, &resources) };
         };
-        let (staging, mut offset) = (self.pose_staging.insert(staging), 0);
-        for rows in stored.unsent.drain(..).map(|rows| rows.start as usize..rows.end as usize) {
-            let (target, size) = (rows.start * ROW, rows.len() * ROW);
-            self.pose_copies.push(vk::BufferCopy {
-                src_offset: offset as u64,
-                dst_offset: target as u64,
-                size: size as u64,
-            });
-            staging.write(offset, &stored.rows[rows]);
-            offset += size;
+        write(self.set(), bindings.skinned);
+        if let Some(mesh) = &self.pending_mesh {
+            write(self.readback_set(), *mesh.buffer.raw);
         }
-        Ok(length)
     }
+
+    /// Labels what `record` records, for debuggers, and times it as `phase`.
+    ///
+    /// # Safety
+    ///
+    /// `commands` must be recording.
+    pub unsafe fn record_phase(
+        &self,
+        gpu: &Gpu,
+        commands: vk::CommandBuffer,
+        phase: Phase,
+        record: impl FnOnce(),
+    ) {
+        // SAFETY: as the caller promises.
+        unsafe {
+            gpu.labelled(commands, phase.label(), || match &self.timer {
+                Some(timer) => timer.time(&gpu.device, commands, phase, record),
+                None => record(),
+            });
+        }
+    }
+}
+
+/// A host-visible buffer for at least `bytes` of records, after a view of it as texels.
+fn record_buffer(gpu: &Arc<Gpu>, bytes: usize) -> Result<(TexelView, Buffer)> {
+    // A quarter to spare, so that a growing crowd seldom needs a new one.
+    let roomy = (bytes + bytes / 4).min(gpu.max_storage_range as usize).max(bytes).max(MIN_RECORD_BYTES);
+    let usage =
+        Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER | Usage::INDIRECT_BUFFER;
+    let buffer = Buffer::new(gpu, "the frame's records", roomy, usage, MemoryUse::Upload)?;
+    Ok((TexelView::new(gpu, "the frame's records", &buffer)?, buffer))
 }

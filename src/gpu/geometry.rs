@@ -1,4 +1,6 @@
-//! One buffer that holds everything of a model but its images.
+//! Lays out the one buffer that holds everything of a model but its images.
+//!
+//! It starts with a header for each LOD, which says where that LOD's arrays are.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
@@ -7,9 +9,9 @@ use super::materials::MaterialUniforms;
 use super::memory::{Packer, UNIFORM_ALIGNMENT};
 use crate::baked::{Baked, Impostors, Lod};
 use crate::constants::{IMPOSTOR_GRID, NONE};
-use crate::crowd::lay_out_indices;
+use crate::plan::lay_out_indices;
 
-/// As `Lod` in the shaders. Offsets count the items that the shaders index by.
+/// `Lod` in `shaders/include/buffers.glsl`, which says what each field means.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct LodHeader {
@@ -29,18 +31,19 @@ pub(super) struct LodHeader {
     pub padding: [u32; 3],
 }
 
-/// Where things are that no header says.
+/// Where the things are in a model's buffer that the CPU must point to.
 pub(super) struct Geometry {
     /// What the skinning kernel reads lies within this many bytes of the start.
     pub skinning_bytes: usize,
-    /// For each LOD, its first index.
+    /// For each LOD, where its indices start, in indices.
     pub first_indices: Vec<u32>,
-    /// The impostors' records, in units of 16 bytes.
-    pub impostors: u32,
-    /// For each material, its uniforms, in bytes.
-    pub materials: Vec<usize>,
+    /// Where the impostors' frames are described, in units of 16 bytes.
+    pub impostor_frames: u32,
+    /// For each material, where its uniforms are, in bytes.
+    pub material_offsets: Vec<usize>,
 }
 
+/// The buffer's bytes, as they are gathered.
 #[derive(Default)]
 struct Contents {
     packer: Packer,
@@ -56,13 +59,18 @@ impl Contents {
         if items.is_empty() { NONE } else { (offset / unit) as u32 }
     }
 
+    /// As [`Self::push`], in units of the items themselves.
     fn push_items<T: Pod>(&mut self, items: &[T]) -> u32 {
         self.push(size_of::<T>(), items)
     }
 }
 
+/// The units, in bytes, by which shaders index baked vertices, and the half-float rows of baked bones.
 const WORD: usize = 4;
 const MATRIX_ROW: usize = 8;
+
+/// The most that a coarse LOD's normals are lengthened. It keeps a LOD that has all but collapsed from glaring.
+const MAX_NORMAL_GAIN: f32 = 1.5;
 
 impl Geometry {
     /// Lays a model out, and returns the buffer's bytes too.
@@ -82,11 +90,11 @@ impl Geometry {
             residuals: contents.push(MATRIX_ROW, &baked.bones.residuals),
             ..LodHeader::zeroed()
         };
-        let full = baked.lods[0].normal_agreement();
+        let full_agreement = baked.lods[0].normal_agreement();
         let header = |(lod, [skin, morph_deltas]): (&Lod, [u32; 2])| LodHeader {
             skin,
             morph_deltas,
-            normal_gain: (full / lod.normal_agreement()).clamp(1.0, 1.5),
+            normal_gain: (full_agreement / lod.normal_agreement()).clamp(1.0, MAX_NORMAL_GAIN),
             ..push_lod(&mut contents, lod, shared)
         };
         let headers: Vec<_> = baked.lods.iter().zip(skinning).map(header).collect();
@@ -95,17 +103,18 @@ impl Geometry {
         let geometry = Self {
             skinning_bytes,
             first_indices: headers.iter().map(|header| header.indices).collect(),
-            impostors: contents
-                .push_items(&baked.impostors.as_ref().map(impostor_records).unwrap_or_default()),
-            materials: materials
+            impostor_frames: contents
+                .push_items(&baked.impostors.as_ref().map(describe_impostor_frames).unwrap_or_default()),
+            material_offsets: materials
                 .iter()
-                .map(|m| contents.push(UNIFORM_ALIGNMENT, &[*m]) as usize * UNIFORM_ALIGNMENT)
+                .map(|&uniforms| contents.push(UNIFORM_ALIGNMENT, &[uniforms]) as usize * UNIFORM_ALIGNMENT)
                 .collect(),
         };
         (geometry, contents.bytes)
     }
 }
 
+/// Appends the arrays of a LOD that skinning does not read, and returns `shared` with their offsets.
 fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader {
     let table = lod.table.as_ref();
     LodHeader {
@@ -120,8 +129,8 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
     }
 }
 
-/// For each frame, its sphere and then its rectangles.
-fn impostor_records(impostors: &Impostors) -> Vec<[u32; 4]> {
+/// For each frame, its sphere, and then the rectangle that each of its tiles covers, four to an item.
+fn describe_impostor_frames(impostors: &Impostors) -> Vec<[u32; 4]> {
     const TILES: usize = (IMPOSTOR_GRID * IMPOSTOR_GRID) as usize;
     const _: () = assert!(TILES.is_multiple_of(4));
     let frames = impostors.spheres.iter().zip(impostors.rectangles.chunks_exact(TILES));

@@ -6,11 +6,24 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::baked::Baked;
+use crate::baked::{Baked, BakedMaterial};
 use crate::model::{AlphaMode, Coat, CoatMode};
 use crate::strands::{Pattern, Strands, Streaks};
 
-/// As `Material` in the shaders, which says what each field means.
+/// The alpha under which a blended part is cut out, where it cannot be blended: under a coat.
+const BLENDED_CUTOFF: f32 = 0.5;
+
+/// A highlight falls as `exp2(-sharpness * x * x)`, where `x` is the cosine between the strand and the
+/// half vector, and its sharpness is this over the roughness squared. So at `x` equal to the roughness,
+/// an eighth of it is left.
+const SHARPNESS_AT_FULL_ROUGHNESS: f32 = 3.0;
+/// A narrower highlight would fall between vertices, where its cosines are found, and flicker.
+const MIN_COAT_ROUGHNESS: f32 = 0.05;
+
+/// Keeps an impostor's normal from vanishing when a flat model is seen edge on.
+const MIN_FACING_SHARE: f32 = 0.02;
+
+/// `Material` in `shaders/include/material.glsl`, which says what each field means.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct MaterialUniforms {
@@ -56,7 +69,7 @@ pub(super) struct MaterialUniforms {
 }
 
 impl MaterialUniforms {
-    /// `strands` are those of each material's coat.
+    /// The uniforms of each of a model's materials. `strands` are those of each one's coat.
     pub fn all(baked: &Baked, strands: &[Option<Arc<Strands>>]) -> Vec<Self> {
         let facing_shares = facing_shares(baked);
         let each =
@@ -65,7 +78,8 @@ impl MaterialUniforms {
     }
 
     fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
-        let (surface, coat) = (&baked.materials[material].surface, &baked.materials[material].coat);
+        let BakedMaterial { surface, coat, .. } = &baked.materials[material];
+        // A map's last mip is its mean, and glTF keeps metalness in blue.
         let coarsest = |image: u32| baked.images[image as usize].mips.last().map(|mip| mip.texels[0]);
         let mean_metal =
             surface.metallic_roughness_map.and_then(|map| coarsest(map.image)).map_or(255, |texel| texel[2]);
@@ -74,7 +88,7 @@ impl MaterialUniforms {
             alpha_cutoff: match surface.alpha {
                 AlphaMode::Opaque => 0.0,
                 AlphaMode::Mask(cutoff) => cutoff,
-                AlphaMode::Blend => 0.5,
+                AlphaMode::Blend => BLENDED_CUTOFF,
             },
             metallic: surface.metallic,
             roughness: surface.roughness,
@@ -108,7 +122,7 @@ impl MaterialUniforms {
             sheen: coat.sheen,
             glint: coat.glint,
             backlight: coat.backlight,
-            highlight_sharpness: 3.0 / coat.roughness.max(0.05).powi(2),
+            highlight_sharpness: SHARPNESS_AT_FULL_ROUGHNESS / coat.roughness.max(MIN_COAT_ROUGHNESS).powi(2),
             highlight_shift: coat.highlight_shift,
             comb: coat.comb,
             gravity: coat.gravity,
@@ -133,7 +147,8 @@ impl MaterialUniforms {
     }
 }
 
-/// The mean square of each part of the normal, by area. A coarse LOD gives it well enough.
+/// How much of a model's surface faces along each axis: the mean square of that part of the normal, by
+/// area. A coarse LOD gives it well enough.
 fn facing_shares(baked: &Baked) -> Vec3 {
     let lod = &baked.lods[baked.lods.len() / 2];
     let shares = lod.indices.as_chunks::<3>().0.iter().map(|triangle| {
@@ -141,7 +156,7 @@ fn facing_shares(baked: &Baked) -> Vec3 {
         let area = (b - a).cross(c - a);
         area * area.normalize_or_zero()
     });
-    shares.sum::<Vec3>().normalize_or_zero() + 0.02
+    shares.sum::<Vec3>().normalize_or_zero() + MIN_FACING_SHARE
 }
 
 /// UV distance for each unit of distance on the material's part of the full mesh, on average.
@@ -152,11 +167,12 @@ fn uv_density(baked: &Baked, material: usize) -> f32 {
         lod.indices[part.indices.start as usize..part.indices.end as usize].as_chunks::<3>().0
     });
     let areas = triangles.map(|triangle| {
-        let [a, b, c] = triangle
-            .map(|index| &lod.surface[index as usize])
-            .map(|v| (Vec2::from(v.uv), Vec3::from(v.rest)));
-        Vec2::new((b.0 - a.0).perp_dot(c.0 - a.0).abs(), (b.1 - a.1).cross(c.1 - a.1).length())
+        let vertices = triangle.map(|index| &lod.surface[index as usize]);
+        let [a, b, c] = vertices.map(|vertex| Vec2::from(vertex.uv));
+        let uv_area = (b - a).perp_dot(c - a).abs();
+        let [a, b, c] = vertices.map(|vertex| Vec3::from(vertex.rest));
+        Vec2::new(uv_area, (b - a).cross(c - a).length())
     });
-    let total: Vec2 = areas.sum();
-    Some((total.x / total.y).sqrt()).filter(|density| density.is_finite()).unwrap_or(0.0)
+    let [uv_area, rest_area] = areas.sum::<Vec2>().to_array();
+    Some((uv_area / rest_area).sqrt()).filter(|density| density.is_finite()).unwrap_or(0.0)
 }

@@ -9,8 +9,9 @@ use bytemuck::Pod;
 use super::allocator::{Allocation, AllocationRequest, MemoryUse};
 use super::device::{Gpu, failure};
 use super::owned::Owned;
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
+/// An allocation, which goes back to its allocator when this is dropped.
 struct Memory {
     allocation: Allocation,
     bytes: u64,
@@ -20,7 +21,7 @@ struct Memory {
 impl Memory {
     fn new(gpu: &Arc<Gpu>, request: &AllocationRequest<'_>) -> Result<Self> {
         let allocation = gpu.allocator.allocate(request).map_err(failure(request.name))?;
-        gpu.bytes.fetch_add(request.requirements.size, Ordering::Relaxed);
+        gpu.allocated_bytes.fetch_add(request.requirements.size, Ordering::Relaxed);
         let memory = Self { allocation, bytes: request.requirements.size, gpu: gpu.clone() };
         if request.usage != MemoryUse::Device && allocation.mapped.is_null() {
             return Err(Error::Argument(format!(
@@ -34,14 +35,16 @@ impl Memory {
 
 impl Drop for Memory {
     fn drop(&mut self) {
-        self.gpu.bytes.fetch_sub(self.bytes, Ordering::Relaxed);
+        self.gpu.allocated_bytes.fetch_sub(self.bytes, Ordering::Relaxed);
         // SAFETY: it came from this allocator, and this is its only owner.
         unsafe { self.gpu.allocator.free(self.allocation) };
     }
 }
 
+/// A buffer with memory of its own. The handle comes first, so that it is destroyed before that is freed.
 pub(super) struct Buffer {
     pub raw: Owned<vk::Buffer>,
+    /// In bytes.
     pub length: usize,
     usage: MemoryUse,
     memory: Memory,
@@ -75,7 +78,8 @@ impl Buffer {
         }
     }
 
-    /// Empty for [`MemoryUse::Device`]. The owner must know that no frame in flight uses the buffer.
+    /// The mapped bytes of the buffer, of which there are none for [`MemoryUse::Device`]. The owner must
+    /// know that no frame in flight uses it.
     pub fn bytes(&mut self) -> &mut [u8] {
         if self.usage == MemoryUse::Device {
             return &mut [];
@@ -85,19 +89,20 @@ impl Buffer {
         unsafe { std::slice::from_raw_parts_mut(self.memory.allocation.mapped.cast(), self.length) }
     }
 
+    /// Copies `items` in, from the byte at `offset`.
     pub fn write<T: Pod>(&mut self, offset: usize, items: &[T]) {
         self.bytes()[offset..][..size_of_val(items)].copy_from_slice(bytemuck::cast_slice(items));
     }
 }
 
 /// As much of a buffer as the device can view as texels of four words.
-pub(super) struct Texels {
+pub(super) struct TexelView {
     pub view: Owned<vk::BufferView>,
-    /// In bytes.
+    /// How many bytes of the buffer it covers.
     pub length: usize,
 }
 
-impl Texels {
+impl TexelView {
     /// `buffer` must be for uniform texels, and outlive the result.
     pub fn new(gpu: &Arc<Gpu>, name: &str, buffer: &Buffer) -> Result<Self> {
         const TEXEL: usize = 16;
@@ -110,9 +115,11 @@ impl Texels {
     }
 }
 
+/// The format and dimensions of a 2D image.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ImageShape {
     pub format: vk::Format,
+    /// The width and height of its first mip, in texels.
     pub size: [u32; 2],
     pub mips: u32,
     /// `None` for an image that is not an array.
@@ -123,6 +130,7 @@ pub(super) struct ImageShape {
 pub(super) struct Image {
     pub view: Owned<vk::ImageView>,
     pub raw: Owned<vk::Image>,
+    /// All its mips and layers.
     pub whole: vk::ImageSubresourceRange,
     _memory: Memory,
 }
@@ -180,6 +188,7 @@ impl Image {
 /// whole buffer as an array of any of them.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Packer {
+    /// The bytes taken so far.
     pub length: usize,
 }
 

@@ -1,39 +1,55 @@
-//! Vulkan: memory, uploads, pipelines and recording. It carries the frame plan out.
+//! Vulkan: carries a [`Plan`](crate::plan::Plan) out, and reports which models have finished uploading.
 //!
-//! Every object is owned by a value that destroys it when dropped, so a failure halfway through
-//! making something leaks nothing. Whatever a frame in flight may read is kept alive by
-//! [`Backend`] until the host says that frame is complete.
+//! [`Backend`] owns everything, and a frame goes through it in this order:
+//!
+//! 1. [`Backend::collect`] frees what complete frames were keeping alive.
+//! 2. [`Backend::begin_frame`] gives the frame its share of the uploads, and says what it may draw.
+//! 3. [`Backend::write_frame`] copies the plan to where the GPU reads it.
+//! 4. [`Backend::record_updates`] records uploads and skinning.
+//! 5. [`Backend::record_draws`] records one view into one pass, as often as the host likes.
+//!
+//! Every Vulkan object is owned by a value that destroys it when dropped, so a failure halfway through
+//! making something leaks nothing.
 
 mod allocator;
 mod backend;
-mod common;
 mod descriptors;
 mod device;
-mod draw;
 mod frame;
 mod geometry;
 #[cfg(test)]
 mod interface_tests;
+mod kernels;
 mod materials;
 mod memory;
 mod model;
+mod models;
 mod owned;
 mod pass;
 mod pipelines;
+mod pose_buffer;
 mod readback;
+mod record_draws;
+mod record_updates;
+mod retired;
+mod samplers;
+mod shaders;
+mod shared;
 mod timing;
-mod update;
 mod upload;
 
 pub use allocator::{Allocation, AllocationRequest, Allocator, MemoryUse};
-pub(crate) use backend::Backend;
+pub(crate) use backend::{Backend, GpuStats, ShadowImage};
 pub use device::DeviceContext;
 #[cfg(feature = "host")]
 pub(crate) use device::failure;
-pub(crate) use draw::Layers;
 #[cfg(feature = "host")]
 pub(crate) use owned::{Destroy, OwnedBy, SharedDevice};
 pub use pass::{Pass, PassKind, PassTarget};
+pub(crate) use pose_buffer::StoredRows;
 pub use readback::PosedMesh;
+pub(crate) use record_draws::Layers;
+pub(crate) use record_updates::Queue;
+pub(crate) use timing::FrameTiming;
 pub use timing::GpuTimes;
-pub(crate) use update::Queue;
+pub(crate) use upload::MIN_UPLOAD_BYTES;

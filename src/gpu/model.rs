@@ -5,25 +5,28 @@ use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, Format};
 
-use super::common::{Common, Samplers, Sampling};
-use super::descriptors::{Layouts, Resource, Set, Sets, fill};
+use super::descriptors::{Layouts, Resource, Set, Sets, write_set};
 use super::device::Gpu;
 use super::geometry::Geometry;
 use super::materials::MaterialUniforms;
-use super::memory::{Buffer, Image, ImageShape, Texels};
+use super::memory::{Buffer, Image, ImageShape, TexelView};
+use super::samplers::Sampling;
+use super::shared::Shared;
 use super::upload::{Upload, UploadBuilder};
-use crate::baked::{Baked, BakedImage, IMPOSTOR_TILE, Impostors};
+use crate::baked::{Baked, BakedImage, BakedModel, IMPOSTOR_TILE, Impostors};
 use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
+use crate::error::Result;
 use crate::model::{self, Texture};
+use crate::plan::Draw;
 use crate::strands::{Strands, Streaks};
-use crate::{BakedModel, Result};
 
 pub(super) struct GpuModel {
     pub baked: Arc<Baked>,
-    /// Before its buffer, so that it is dropped first.
-    texels: Texels,
+    /// A view of `buffer`. It comes first, so that it is dropped first.
+    texels: TexelView,
     pub buffer: Buffer,
     pub geometry: Geometry,
+    /// Fills the buffer and the images. `None` once it is over.
     pub upload: Option<Upload>,
     /// The model's set, each material's, and then the impostors'.
     sets: Sets,
@@ -49,6 +52,7 @@ impl<'a> Images<'a> {
         Ok(view)
     }
 
+    /// An image that is not an array.
     fn flat(&mut self, name: &str, format: Format, mips: &'a [model::Image]) -> Result<vk::ImageView> {
         let shape = ImageShape {
             format,
@@ -67,6 +71,7 @@ impl<'a> Images<'a> {
         )
     }
 
+    /// A square array image. Each of `mips` has all its layers.
     fn layered(
         &mut self,
         name: &str,
@@ -79,7 +84,7 @@ impl<'a> Images<'a> {
         self.add(name, shape, mips.iter().map(|mip| mip.as_flattened()))
     }
 
-    /// The pattern, and the streak table.
+    /// A coat's pattern, and then its streak table.
     fn strands(&mut self, Strands { pattern, streaks }: &'a Strands) -> Result<[vk::ImageView; 2]> {
         let shape =
             ImageShape { format: Format::R8G8_UNORM, size: [pattern.side as u32; 2], mips: 1, layers: None };
@@ -96,13 +101,14 @@ impl<'a> Images<'a> {
     }
 
     fn impostors(&mut self, impostors: &'a Impostors) -> Result<vk::ImageView> {
-        let (side, layers) = (IMPOSTOR_TILE * IMPOSTOR_GRID, impostors.spheres.len() as u32);
+        let side = IMPOSTOR_TILE * IMPOSTOR_GRID;
+        let layers = impostors.spheres.len() as u32;
         self.layered("impostors", Format::R8G8B8A8_SRGB, side, layers, &impostors.mips)
     }
 }
 
 /// What `make` makes of `source`, which is made once however many materials have that source.
-fn shared<'a, T, V: Copy>(
+fn made_once<'a, T, V: Copy>(
     made: &mut HashMap<*const T, V>,
     source: &'a Option<Arc<T>>,
     make: impl FnOnce(&'a T) -> Result<V>,
@@ -114,11 +120,11 @@ fn shared<'a, T, V: Copy>(
 }
 
 impl GpuModel {
+    /// Makes the model's objects, and stages what they are to hold.
     pub fn new(
         gpu: &Arc<Gpu>,
         layouts: &Layouts,
-        common: &Common,
-        samplers: &mut Samplers,
+        shared: &mut Shared,
         BakedModel(baked, coats): &BakedModel,
     ) -> Result<Self> {
         let strands = &coats.strands;
@@ -128,37 +134,43 @@ impl GpuModel {
         let usage =
             Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER;
         let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
-        let texels = Texels::new(gpu, "the model's buffer", &buffer)?;
+        let texels = TexelView::new(gpu, "the model's buffer", &buffer)?;
         let textures = baked.images.iter().map(|image| images.texture(image)).collect::<Result<Vec<_>>>()?;
 
+        let samplers = &mut shared.samplers;
         let tiling = samplers.get(gpu, Sampling::TILING)?;
-        let (mut masks, mut patterns, mut bindings) = (HashMap::new(), HashMap::new(), Vec::new());
+        let mut masks = HashMap::new();
+        let mut patterns = HashMap::new();
+        // For each material, what its descriptor set points to.
+        let mut bindings = Vec::new();
         for (index, material) in baked.materials.iter().enumerate() {
-            let mut map = |texture: Option<Texture>, stand_in: &Image| match texture {
+            let mut map = |texture: Option<Texture>, placeholder: &Image| match texture {
                 Some(Texture { image, wrap, nearest }) => samplers
                     .get(gpu, Sampling::Map { wrap, nearest })
                     .map(|sampler| Resource::map(textures[image as usize], sampler)),
-                None => Ok(Resource::map(*stand_in.view, tiling)),
+                None => Ok(Resource::map(*placeholder.view, tiling)),
             };
-            let mask = shared(&mut masks, &coats.masks[index], |mask| {
+            let mask = made_once(&mut masks, &coats.masks[index], |mask| {
                 images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(mask))
             })?;
             let [pattern, streaks] =
-                shared(&mut patterns, &strands[index], |strands| images.strands(strands))?
-                    .unwrap_or([*common.black.view, *common.no_layers.view]);
+                made_once(&mut patterns, &strands[index], |strands| images.strands(strands))?
+                    .unwrap_or([*shared.black.view, *shared.black_array.view]);
             bindings.push([
-                Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.materials[index]),
-                map(material.surface.base_colour_map, &common.white)?,
-                map(material.surface.metallic_roughness_map, &common.white)?,
-                map(material.surface.normal_map, &common.flat_normal)?,
-                Resource::map(mask.unwrap_or(*common.black.view), tiling),
+                Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.material_offsets[index]),
+                map(material.surface.base_colour_map, &shared.white)?,
+                map(material.surface.metallic_roughness_map, &shared.white)?,
+                map(material.surface.normal_map, &shared.flat_normal)?,
+                Resource::map(mask.unwrap_or(*shared.black.view), tiling),
                 Resource::map(pattern, tiling),
                 Resource::map(streaks, tiling),
             ]);
         }
         if let Some(impostors) = &baked.impostors {
+            // Their set is that of the material which shades them, with their frames for its streak table.
             let mut resources = bindings[impostors.material as usize];
-            resources[6] =
+            let [.., layered_map] = &mut resources;
+            *layered_map =
                 Resource::map(images.impostors(impostors)?, samplers.get(gpu, Sampling::Impostor)?);
             bindings.push(resources);
         }
@@ -168,7 +180,7 @@ impl GpuModel {
         let sets = layouts.allocate(gpu, "the model's descriptors", &kinds)?;
         // SAFETY: the sets are new. This model owns what they point to, or else the backend does.
         unsafe {
-            fill(
+            write_set(
                 gpu,
                 Set::Model,
                 sets.sets[0],
@@ -177,7 +189,7 @@ impl GpuModel {
             bindings
                 .iter()
                 .zip(&sets.sets[1..])
-                .for_each(|(resources, &set)| fill(gpu, Set::Material, set, resources));
+                .for_each(|(resources, &set)| write_set(gpu, Set::Material, set, resources));
         }
         let upload = Some(images.builder.finish("the model's staging buffer")?);
         Ok(Self { baked: baked.clone(), texels, buffer, geometry, upload, sets, _images: images.made })
@@ -188,16 +200,24 @@ impl GpuModel {
         self.geometry.skinning_bytes <= self.texels.length
     }
 
+    /// The descriptor set of the model's buffer.
     pub fn set(&self) -> vk::DescriptorSet {
         self.sets.sets[0]
     }
 
-    /// `None` is the impostors'.
+    /// The descriptor set of a material; or of the impostors, for `None`.
     pub fn material_set(&self, material: Option<u32>) -> vk::DescriptorSet {
         self.sets.sets[material.map_or(self.sets.sets.len() - 1, |material| 1 + material as usize)]
     }
 
-    /// The latest frame may draw it.
+    /// Where a draw's indices start: in the model's buffer, or among the shared indices of quads.
+    pub fn first_index(&self, draw: &Draw) -> u32 {
+        let base =
+            if draw.kind.draws_quads() { 0 } else { self.geometry.first_indices[usize::from(draw.lod)] };
+        base + draw.indices.start
+    }
+
+    /// Whether the latest frame may draw it.
     pub fn is_ready(&self) -> bool {
         self.upload.as_ref().is_none_or(Upload::is_planned)
     }

@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// What a pass draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,9 +49,9 @@ pub struct Pass {
     pub kind: PassKind,
     /// Where it draws.
     pub target: PassTarget,
-    /// Of its attachments: from 1 to 16.
+    /// The sample count of its attachments: from 1 to 16.
     pub samples: vk::SampleCountFlags,
-    /// Nearer is greater. Equal depths pass either way, so a depth pre-pass works.
+    /// Depth is greater nearer the eye. Equal depths pass either way, so a depth pre-pass works.
     pub reversed_depth: bool,
     /// The shaders encode sRGB, for a UNORM target that is shown as it is. Blending is then not linear.
     pub encode_srgb: bool,

@@ -8,23 +8,24 @@ use glam::Vec3;
 use super::allocator::MemoryUse;
 use super::device::Gpu;
 use super::memory::Buffer;
-use crate::Result;
+use crate::arena::AnimalId;
 use crate::baked::Baked;
-use crate::crowd::{AnimalId, Readback, SkinnedVertex};
+use crate::error::Result;
+use crate::plan::{Readback, SkinnedVertex};
 
 /// An animal's bare, full mesh as the GPU posed it, in model space.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PosedMesh {
-    /// Whose it is.
+    /// The animal that was posed.
     pub animal: AnimalId,
-    /// In the model's units.
+    /// Each vertex's position, in the model's units.
     pub positions: Vec<[f32; 3]>,
-    /// Under a coat, the direction in which it grows.
+    /// Each vertex's unit normal. Under a coat, it is the direction in which the fur grows.
     pub normals: Vec<[f32; 3]>,
-    /// Under a coat, the direction in which it is combed.
+    /// Each vertex's unit tangent. Under a coat, it is the direction in which the fur is combed.
     pub tangents: Vec<[f32; 3]>,
-    /// Counter-clockwise from outside.
+    /// Each triangle's vertices, counter-clockwise from outside.
     pub triangles: Vec<[u32; 3]>,
 }
 
@@ -32,7 +33,7 @@ pub struct PosedMesh {
 pub(super) struct PendingMesh {
     pub buffer: Buffer,
     pub request: Readback,
-    pub baked: Arc<Baked>,
+    baked: Arc<Baked>,
 }
 
 impl PendingMesh {
@@ -48,7 +49,11 @@ impl PendingMesh {
         Ok(Self { buffer, request, baked: baked.clone() })
     }
 
-    /// Its frame must be complete.
+    pub fn vertex_count(&self) -> u32 {
+        self.baked.lods[0].skin.len() as u32
+    }
+
+    /// Decodes what the GPU wrote. Its frame must be complete.
     pub fn read(mut self) -> PosedMesh {
         let vertices: Vec<SkinnedVertex> = bytemuck::pod_collect_to_vec(self.buffer.bytes());
         let direction = |packed: [i16; 3]| Vec3::from(packed.map(f32::from)).normalize_or_zero().to_array();

@@ -1,5 +1,6 @@
 //! GPU time for each phase, from timestamps that are read only once their frame is complete.
 
+use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
@@ -8,7 +9,7 @@ use ash::vk;
 
 use super::device::{Gpu, failure};
 use super::owned::Owned;
-use crate::Result;
+use crate::error::Result;
 
 /// How long the GPU spent on each phase of one frame, summed over its views and passes.
 ///
@@ -18,20 +19,28 @@ use crate::Result;
 pub struct GpuTimes {
     /// The frame that was timed: the latest that is complete.
     pub frame: u64,
-    /// Copying models and stored poses.
+    /// The time spent copying models and stored poses.
     pub uploads: Duration,
-    /// Compute skinning.
+    /// The time spent skinning by compute.
     pub skinning: Duration,
-    /// Bodies and impostors in colour passes.
+    /// The time spent on bodies and impostors in colour passes.
     pub bodies: Duration,
-    /// Shells, fins and blended parts.
+    /// The time spent on shells, fins and blended parts.
     pub shells: Duration,
-    /// Depth passes.
+    /// The time spent in depth passes.
     pub depth: Duration,
-    /// Motion passes.
+    /// The time spent in motion passes.
     pub motion: Duration,
 }
 
+/// A frame's times, and how many vertices its skinning took that long over.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct FrameTiming {
+    pub times: GpuTimes,
+    pub skinned_vertices: u32,
+}
+
+/// A kind of work that is labelled and timed. They are in the order of the fields of [`GpuTimes`].
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Phase {
     Uploads,
@@ -42,29 +51,45 @@ pub(super) enum Phase {
     Motion,
 }
 
-/// The most stretches timed in one frame. Any more go untimed.
-const SPANS: usize = 64;
+impl Phase {
+    /// What a debugger shows.
+    pub fn label(self) -> &'static CStr {
+        match self {
+            Self::Uploads => c"pelage: uploads",
+            Self::Skinning => c"pelage: skinning",
+            Self::Bodies => c"pelage: bodies",
+            Self::Shells => c"pelage: shells",
+            Self::Depth => c"pelage: depth",
+            Self::Motion => c"pelage: motion",
+        }
+    }
+}
+
+/// The most spans of commands that are timed in one frame, each by two timestamps. Any more go untimed.
+const MAX_SPANS: usize = 64;
 
 /// One frame's timestamps. Threads may record with it at once.
 pub(super) struct Timer {
     pool: Owned<vk::QueryPool>,
     nanoseconds_per_tick: f32,
+    /// How many spans have been recorded.
     used: AtomicU32,
-    phases: [AtomicU32; SPANS],
+    /// Each span's [`Phase`].
+    phases: [AtomicU32; MAX_SPANS],
 }
 
 impl Timer {
     pub fn new(gpu: &Arc<Gpu>, nanoseconds_per_tick: f32) -> Result<Self> {
         let info = vk::QueryPoolCreateInfo::default()
             .query_type(vk::QueryType::TIMESTAMP)
-            .query_count(2 * SPANS as u32);
+            .query_count(2 * MAX_SPANS as u32);
         // SAFETY: the host said that its queues have timestamps.
         let pool = unsafe { gpu.own("timestamps", gpu.device.create_query_pool(&info, None)) }?;
         Ok(Self {
             pool,
             nanoseconds_per_tick,
             used: AtomicU32::new(0),
-            phases: [const { AtomicU32::new(0) }; SPANS],
+            phases: [const { AtomicU32::new(0) }; MAX_SPANS],
         })
     }
 
@@ -73,14 +98,18 @@ impl Timer {
         *self.used.get_mut() = 0;
     }
 
+    /// Records the reset that the queries need before they are written.
+    ///
     /// # Safety
     ///
     /// `commands` must be recording, outside a render pass, and run before the frame's other commands.
     pub unsafe fn reset(&self, device: &ash::Device, commands: vk::CommandBuffer) {
         // SAFETY: as the caller promises.
-        unsafe { device.cmd_reset_query_pool(commands, *self.pool, 0, 2 * SPANS as u32) };
+        unsafe { device.cmd_reset_query_pool(commands, *self.pool, 0, 2 * MAX_SPANS as u32) };
     }
 
+    /// Records a timestamp either side of what `record` records.
+    ///
     /// # Safety
     ///
     /// `commands` must be recording.
@@ -92,8 +121,8 @@ impl Timer {
         record: impl FnOnce(),
     ) {
         let span = self.used.fetch_add(1, Ordering::Relaxed);
-        let Some(slot) = self.phases.get(span as usize) else { return record() };
-        slot.store(phase as u32, Ordering::Relaxed);
+        let Some(span_phase) = self.phases.get(span as usize) else { return record() };
+        span_phase.store(phase as u32, Ordering::Relaxed);
         // SAFETY: the caller vouches for `commands`, and this span's two queries are its alone.
         let stamp = |query| unsafe {
             device.cmd_write_timestamp(commands, vk::PipelineStageFlags::BOTTOM_OF_PIPE, *self.pool, query)
@@ -105,8 +134,8 @@ impl Timer {
 
     /// The times of `frame`, which must be complete. `None` if the host left some commands unsubmitted.
     pub fn read(&mut self, device: &ash::Device, frame: u64) -> Result<Option<GpuTimes>> {
-        let spans = (*self.used.get_mut() as usize).min(SPANS);
-        let mut ticks = [0u64; 2 * SPANS];
+        let spans = (*self.used.get_mut() as usize).min(MAX_SPANS);
+        let mut ticks = [0u64; 2 * MAX_SPANS];
         if spans > 0 {
             // SAFETY: the frame reset the pool, and with no WAIT flag the call returns at once.
             match unsafe {

@@ -1,4 +1,5 @@
-//! Getting a model onto the GPU, a few pieces in each frame.
+//! Gets a model onto the GPU without a hitch. All its bytes go into one staging buffer at once, and are
+//! cut into small pieces, of which each frame copies as many as its budget allows.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,24 +9,37 @@ use ash::vk;
 use super::allocator::MemoryUse;
 use super::device::Gpu;
 use super::memory::{Buffer, Image, ImageShape};
-use crate::Result;
+use crate::error::Result;
 
-/// The most bytes in one copy, and so the least that a frame uploads while there is anything left.
-pub(crate) const PIECE_BYTES: usize = 64 << 10;
+/// The most bytes in one piece.
+const PIECE_BYTES: usize = 64 << 10;
+
+/// The least that a frame's upload budget may be. With less, a piece might never fit.
+pub(crate) const MIN_UPLOAD_BYTES: usize = PIECE_BYTES;
+
+/// Vulkan needs the source of a copy to an image to be aligned to its texels. This suits every format.
+const STAGING_ALIGNMENT: usize = 16;
+
+/// One copy out of the staging buffer.
+#[derive(Clone, Copy)]
+struct Piece {
+    region: Region,
+    bytes: usize,
+}
 
 #[derive(Clone, Copy)]
-enum Piece {
+enum Region {
     Buffer(vk::Buffer, vk::BufferCopy),
     Image(vk::Image, vk::BufferImageCopy),
 }
 
 /// Makes buffers and images, and gathers what they are to hold.
 pub(super) struct UploadBuilder<'a> {
-    pub gpu: &'a Arc<Gpu>,
-    /// Each with its offset in the staging buffer.
+    gpu: &'a Arc<Gpu>,
+    /// What the staging buffer is to hold: each an offset in it, and the bytes that go there.
     contents: Vec<(usize, &'a [u8])>,
     length: usize,
-    pieces: Vec<(Piece, usize)>,
+    pieces: Vec<Piece>,
     images: Vec<(vk::Image, vk::ImageSubresourceRange)>,
 }
 
@@ -34,13 +48,15 @@ impl<'a> UploadBuilder<'a> {
         Self { gpu, contents: Vec::new(), length: 0, pieces: Vec::new(), images: Vec::new() }
     }
 
+    /// Finds `bytes` a place in the staging buffer, and returns its offset.
     fn stage(&mut self, bytes: &'a [u8]) -> usize {
-        let offset = self.length.next_multiple_of(16);
+        let offset = self.length.next_multiple_of(STAGING_ALIGNMENT);
         self.contents.push((offset, bytes));
         self.length = offset + bytes.len();
         offset
     }
 
+    /// Makes a device buffer that is to hold `bytes`.
     pub fn buffer(&mut self, name: &str, usage: vk::BufferUsageFlags, bytes: &'a [u8]) -> Result<Buffer> {
         let buffer = Buffer::new(
             self.gpu,
@@ -57,12 +73,13 @@ impl<'a> UploadBuilder<'a> {
                 dst_offset: start as u64,
                 size: size as u64,
             };
-            self.pieces.push((Piece::Buffer(*buffer.raw, copy), size));
+            self.pieces.push(Piece { region: Region::Buffer(*buffer.raw, copy), bytes: size });
         }
         Ok(buffer)
     }
 
-    /// Each of `mips` holds all its layers, one after another. With none, the image stays undefined.
+    /// Makes an image that is to hold `mips`, each of which has all its layers, one after another. With
+    /// none, its contents stay undefined.
     pub fn image(
         &mut self,
         name: &str,
@@ -74,39 +91,43 @@ impl<'a> UploadBuilder<'a> {
         for (bytes, mip) in mips.into_iter().zip(0..) {
             let [width, height] = shape.size.map(|side| (side >> mip).max(1));
             let row_bytes = bytes.len() / (height * image.whole.layer_count) as usize;
-            let (source, band) = (self.stage(bytes), (PIECE_BYTES / row_bytes) as u32);
+            let source = self.stage(bytes);
+            let rows_per_piece = (PIECE_BYTES / row_bytes) as u32;
             for layer in 0..image.whole.layer_count {
-                for top in (0..height).step_by(band as usize) {
-                    let rows = band.min(height - top);
+                for top in (0..height).step_by(rows_per_piece as usize) {
+                    let rows = rows_per_piece.min(height - top);
                     let place = vk::ImageSubresourceLayers::default().aspect_mask(image.whole.aspect_mask);
                     let copy = vk::BufferImageCopy::default()
                         .buffer_offset((source + (layer * height + top) as usize * row_bytes) as u64)
                         .image_subresource(place.mip_level(mip).base_array_layer(layer).layer_count(1))
                         .image_offset(vk::Offset3D { x: 0, y: top as i32, z: 0 })
                         .image_extent(vk::Extent3D { width, height: rows, depth: 1 });
-                    self.pieces.push((Piece::Image(*image.raw, copy), rows as usize * row_bytes));
+                    self.pieces.push(Piece {
+                        region: Region::Image(*image.raw, copy),
+                        bytes: rows as usize * row_bytes,
+                    });
                 }
             }
         }
         Ok(image)
     }
 
-    /// What was made must outlive the upload's last frame.
+    /// Makes and fills the staging buffer. The buffers and images must outlive the upload's last frame.
     pub fn finish(self, name: &str) -> Result<Upload> {
         let mut staging =
             Buffer::new(self.gpu, name, self.length, vk::BufferUsageFlags::TRANSFER_SRC, MemoryUse::Upload)?;
         self.contents.into_iter().for_each(|(offset, bytes)| staging.write(offset, bytes));
-        Ok(Upload { staging, pieces: self.pieces, images: self.images, batch: 0..0, last_frame: 0 })
+        Ok(Upload { staging, pieces: self.pieces, images: self.images, latest_pieces: 0..0, last_frame: 0 })
     }
 }
 
+/// The copies that fill some buffers and images, and how far frames have got with them.
 pub(super) struct Upload {
     staging: Buffer,
-    /// Each with its size in bytes.
-    pieces: Vec<(Piece, usize)>,
+    pieces: Vec<Piece>,
     images: Vec<(vk::Image, vk::ImageSubresourceRange)>,
     /// The pieces that the latest frame copies. Earlier frames copied all before them.
-    batch: Range<usize>,
+    latest_pieces: Range<usize>,
     /// The last frame to copy anything.
     last_frame: u64,
 }
@@ -114,33 +135,37 @@ pub(super) struct Upload {
 impl Upload {
     /// Gives `frame` the next pieces that fit in `budget`, and takes their bytes from it.
     pub fn advance(&mut self, frame: u64, budget: &mut usize) {
-        self.batch.start = self.batch.end;
-        while let Some(left) =
-            self.pieces.get(self.batch.end).and_then(|(_, bytes)| budget.checked_sub(*bytes))
+        self.latest_pieces.start = self.latest_pieces.end;
+        while let Some(piece) = self.pieces.get(self.latest_pieces.end).filter(|piece| piece.bytes <= *budget)
         {
-            (*budget, self.batch.end, self.last_frame) = (left, self.batch.end + 1, frame);
+            *budget -= piece.bytes;
+            self.latest_pieces.end += 1;
+            self.last_frame = frame;
         }
     }
 
-    /// The latest frame will never run, so the next must copy its pieces.
+    /// Says that the latest frame will never run, so that the next one copies its pieces.
     pub fn rewind(&mut self) {
-        self.batch.end = self.batch.start;
+        self.latest_pieces.end = self.latest_pieces.start;
     }
 
-    /// Every piece has been given to a frame, so the latest may draw with it.
+    /// Whether every piece has been given to a frame, so that the latest may draw with the result.
     pub fn is_planned(&self) -> bool {
-        self.batch.end == self.pieces.len()
+        self.latest_pieces.end == self.pieces.len()
     }
 
-    pub fn is_done(&self, completed: u64) -> bool {
+    /// Whether the frames up to `completed` have copied it all, so that its staging buffer may go.
+    pub fn is_complete(&self, completed: u64) -> bool {
         self.is_planned() && self.last_frame <= completed
     }
 
+    /// Whether the latest frame copies any of it.
     pub fn has_work(&self) -> bool {
-        !self.batch.is_empty()
+        !self.latest_pieces.is_empty()
     }
 
-    /// `readers` are the stages that sample images, or the nearest that the queue has.
+    /// Records the latest frame's copies. The first frame makes the images writable, and the last makes
+    /// them readable. `readers` are the stages that sample images, or the nearest that the queue has.
     ///
     /// # Safety
     ///
@@ -169,17 +194,17 @@ impl Upload {
             };
         };
         let writable = (Stage::TRANSFER, Access::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL);
-        if self.batch.start == 0 {
+        if self.latest_pieces.start == 0 {
             transition((Stage::TOP_OF_PIPE, Access::empty(), Layout::UNDEFINED), writable);
         }
-        for &(piece, _) in &self.pieces[self.batch.clone()] {
+        for piece in &self.pieces[self.latest_pieces.clone()] {
             // SAFETY: as above, and the builder kept each region inside both its source and its target.
             unsafe {
-                match piece {
-                    Piece::Buffer(buffer, copy) => {
+                match piece.region {
+                    Region::Buffer(buffer, copy) => {
                         device.cmd_copy_buffer(commands, *self.staging.raw, buffer, &[copy])
                     }
-                    Piece::Image(image, copy) => {
+                    Region::Image(image, copy) => {
                         device.cmd_copy_buffer_to_image(
                             commands,
                             *self.staging.raw,

@@ -49,7 +49,7 @@ impl Renderer {
         self.crowd.joint_transform(animal, joint)
     }
 
-    /// Multiplies an animal's base colour. Linear.
+    /// Multiplies an animal's base colour by a linear RGB `tint`.
     pub fn set_tint(&mut self, animal: AnimalId, tint: impl Into<[f32; 3]>) -> Result<()> {
         self.crowd.set_tint(animal, tint.into())
     }
@@ -59,7 +59,7 @@ impl Renderer {
         self.crowd.set_fur_scale(animal, scale)
     }
 
-    /// Lights an animal by SH of its own, in place of the probes or the frame's; or stops.
+    /// Lights an animal by SH of its own, in place of the probes or the frame's. `None` undoes that.
     pub fn set_ambient(&mut self, animal: AnimalId, ambient: Option<Sh>) -> Result<()> {
         self.crowd.set_ambient(animal, ambient)
     }
@@ -107,7 +107,7 @@ impl Renderer {
     /// If the animal is stale, a count is wrong, a number is not finite, or a rotation is zero; or as
     /// [`Self::freeze`].
     pub fn set_pose(&mut self, animal: AnimalId, joints: &[Transform], morph_weights: &[f32]) -> Result<()> {
-        self.crowd.set_pose(animal, joints, morph_weights, false)
+        self.crowd.set_pose(animal, joints, morph_weights)
     }
 
     /// Keeps an animal in its present pose. The pose is uploaded once, and is never skinned by compute.
@@ -125,7 +125,7 @@ impl Renderer {
     ///
     /// As [`Self::set_pose`].
     pub fn freeze_in(&mut self, animal: AnimalId, joints: &[Transform]) -> Result<()> {
-        self.crowd.set_pose(animal, joints, &[], true)
+        self.crowd.freeze_in(animal, joints)
     }
 
     /// Hands a frozen or posed animal back to its clip, where that left off.

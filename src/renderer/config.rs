@@ -1,7 +1,9 @@
 //! What is fixed when a renderer is made.
 
-use crate::gpu::Backend;
-use crate::{Detail, Error, Quality, Result};
+use crate::constants::MAX_STORAGE_BYTES;
+use crate::error::{Error, Result};
+use crate::gpu::MIN_UPLOAD_BYTES;
+use crate::plan::{Detail, Quality};
 
 /// How to make a [`Renderer`](crate::Renderer).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +21,6 @@ pub struct Config {
     pub direct_draws: bool,
 }
 
-const LARGEST_SKINNED: usize = 128 << 20;
-
 impl Config {
     /// The settings and sizes that suit a quality.
     pub fn new(quality: Quality) -> Self {
@@ -28,19 +28,19 @@ impl Config {
             Quality::Low => (8 << 20, 4 << 20),
             Quality::Medium => (16 << 20, 16 << 20),
             Quality::High => (32 << 20, 32 << 20),
-            Quality::Classic | Quality::Reference => (LARGEST_SKINNED, 32 << 20),
+            Quality::Classic | Quality::Reference => (MAX_STORAGE_BYTES, 32 << 20),
         };
         Self { detail: Detail::new(quality), skinned_bytes, upload_bytes_per_frame, direct_draws: false }
     }
 
     pub(super) fn validate(&self) -> Result<()> {
-        if self.skinned_bytes > LARGEST_SKINNED {
+        if self.skinned_bytes > MAX_STORAGE_BYTES {
             return Err(Error::Argument(format!(
                 "skinned_bytes is {}, and may be at most 128 MiB",
                 self.skinned_bytes
             )));
         }
-        if self.upload_bytes_per_frame < Backend::LEAST_UPLOAD {
+        if self.upload_bytes_per_frame < MIN_UPLOAD_BYTES {
             let bytes = self.upload_bytes_per_frame;
             return Err(Error::Argument(format!(
                 "upload_bytes_per_frame is {bytes}, and must be at least 64 KiB"

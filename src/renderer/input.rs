@@ -4,8 +4,10 @@ use std::time::Duration;
 
 use ash::vk;
 
-use crate::crowd::{Shadows, Surroundings};
-use crate::{Cascade, Error, PointLight, Result, Sh, Sun, View, Wind};
+use crate::error::{Error, Result};
+use crate::gpu::ShadowImage;
+use crate::light::Sh;
+use crate::plan::{Cascade, PointLight, Shadows, Sun, Surroundings, View, Wind};
 
 /// What [`Renderer::prepare`](crate::Renderer::prepare) needs.
 #[derive(Clone, Copy, Debug)]
@@ -19,11 +21,11 @@ pub struct FrameInput<'a> {
     pub completed: u64,
     /// The time since the frame before.
     pub dt: Duration,
-    /// Up to 16. An animal is skinned once, at the detail of the view that sees it largest.
+    /// The cameras, up to 16. An animal is skinned once, at the detail of the view that sees it largest.
     pub views: &'a [View],
-    /// The same in every view.
+    /// The light, which is the same in every view.
     pub light: Light<'a>,
-    /// The same all over the world, but for its gusts.
+    /// The wind, which is the same all over the world, but for its gusts.
     pub wind: Wind,
     /// The way that fur droops, in world space. Its length multiplies each coat's gravity.
     pub gravity: [f32; 3],
@@ -36,24 +38,27 @@ impl<'a> FrameInput<'a> {
         Self { number, completed, dt, views, light, wind: Wind::default(), gravity: [0.0, -1.0, 0.0] }
     }
 
+    /// The light and the weather, checked, as planning takes them.
     pub(super) fn surroundings(&self) -> Result<Surroundings<'a>> {
-        let Light { ambient, sun, point_lights: points, shadow_map: shadow } = self.light;
-        if shadow.is_some_and(|map| map.image_view == vk::ImageView::null()) {
-            return Err(Error::Argument("the shadow map's image view is null".into()));
-        }
-        let shadows = shadow.map(|ShadowMap { cascades, size, reversed_depth, .. }| Shadows {
-            cascades,
-            size,
-            reversed_depth,
-        });
-        Ok(Surroundings {
-            ambient,
-            sun,
-            points,
-            shadows: shadows.unwrap_or_default(),
-            wind: self.wind,
-            down: self.gravity,
-        })
+        let Light { ambient, sun, point_lights, shadow_map } = self.light;
+        let shadows = match shadow_map {
+            None => Shadows::default(),
+            Some(map) if map.image_view == vk::ImageView::null() => {
+                return Err(Error::Argument("the shadow map's image view is null".into()));
+            }
+            Some(ShadowMap { cascades, size, reversed_depth, .. }) => {
+                Shadows { cascades, size, reversed_depth }
+            }
+        };
+        let surroundings =
+            Surroundings { ambient, sun, point_lights, shadows, wind: self.wind, gravity: self.gravity };
+        surroundings.validate()?;
+        Ok(surroundings)
+    }
+
+    /// The shadow map, as the GPU takes it.
+    pub(super) fn shadow_image(&self) -> Option<ShadowImage> {
+        self.light.shadow_map.map(|map| ShadowImage { view: map.image_view, layout: map.layout })
     }
 }
 
@@ -61,11 +66,11 @@ impl<'a> FrameInput<'a> {
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Light<'a> {
-    /// For animals that have no probes and no SH of their own.
+    /// The ambient light of animals that have no probes and no SH of their own.
     pub ambient: Sh,
     /// The one light that gives fur its highlights, and casts shadows.
     pub sun: Sun,
-    /// Up to four. Fur is lit by them at each vertex.
+    /// Up to four point lights. Fur is lit by them at each vertex.
     pub point_lights: &'a [PointLight],
     /// The sun's shadows.
     pub shadow_map: Option<ShadowMap<'a>>,
@@ -90,11 +95,11 @@ pub struct ShadowMap<'a> {
     pub image_view: vk::ImageView,
     /// The layout in which it is sampled.
     pub layout: vk::ImageLayout,
-    /// Of the whole image, in texels.
+    /// The width and height of the whole image, in texels.
     pub size: [u32; 2],
-    /// Up to four, finest first. Each animal takes the first that holds it.
+    /// Up to four cascades, finest first. Each animal takes the first that holds it.
     pub cascades: &'a [Cascade],
-    /// Nearer to the sun is greater.
+    /// Depth is greater nearer the sun.
     pub reversed_depth: bool,
 }
 

@@ -1,9 +1,17 @@
-//! What a host calls.
+//! What a host calls. It checks the host's input, and joins the three parts of the run time:
+//!
+//! ```text
+//! Crowd ──(Planner)──> Plan ──(Backend)──> Vulkan commands
+//! ```
+//!
+//! [`Renderer::prepare`] takes a frame as far as the plan, and a [`Frame`] records it.
 
 mod animals;
 mod config;
 mod frame;
 mod input;
+mod numbering;
+mod skinning_pace;
 mod stats;
 
 pub use config::Config;
@@ -11,12 +19,15 @@ pub use frame::Frame;
 pub use input::{FrameInput, Light, ShadowMap};
 pub use stats::Stats;
 
-use crate::crowd::{Crowd, SkinnedVertex};
-use crate::gpu::Backend;
-use crate::{
-    AnimalId, BakedModel, Detail, DeviceContext, Error, Event, ModelId, Pass, PassId, PosedMesh, ProbeGrid,
-    Result,
-};
+use self::numbering::FrameNumbers;
+use self::skinning_pace::SkinningPace;
+use crate::arena::{AnimalId, ModelId, PassId};
+use crate::baked::BakedModel;
+use crate::crowd::{Crowd, Event};
+use crate::error::Result;
+use crate::gpu::{Backend, DeviceContext, Pass, PosedMesh, StoredRows};
+use crate::light::ProbeGrid;
+use crate::plan::{Cameras, Detail, Plan, PlanInput, Planner, SkinnedVertex};
 
 /// Draws a crowd into the host's command buffers.
 ///
@@ -26,18 +37,19 @@ use crate::{
 /// A call that returns an error has changed nothing, unless it says otherwise.
 pub struct Renderer {
     crowd: Crowd,
+    planner: Planner,
     backend: Backend,
-    upload_bytes_per_frame: usize,
-    /// The latest frame that stands, the latest that can no longer be discarded, and the latest known
-    /// to be complete. None is greater than the one before.
-    prepared: u64,
-    committed: u64,
-    completed: u64,
-    /// Whether everything that the latest frame's plan names is still as it was planned.
-    recordable: bool,
-    /// The cap that the latest frame was skinned under.
+    /// The settings in force: as the renderer was made, but for [`Self::set_detail`].
+    config: Config,
+    pace: SkinningPace,
+    numbers: FrameNumbers,
+
+    /// The latest frame's cameras, plan, and cap on skinned vertices.
+    cameras: Cameras,
+    plan: Plan,
     skinning_budget: u32,
-    pace: stats::SkinningPace,
+    /// Whether everything that the plan names is still as it was planned.
+    recordable: bool,
 }
 
 impl Renderer {
@@ -60,21 +72,22 @@ impl Renderer {
         // SAFETY: as the caller promises.
         let backend = unsafe { Backend::new(context, config.skinned_bytes, config.direct_draws) }?;
         Ok(Self {
-            crowd: Crowd::new(config.detail, (config.skinned_bytes / size_of::<SkinnedVertex>()) as u32),
+            crowd: Crowd::new(),
+            planner: Planner::new((config.skinned_bytes / size_of::<SkinnedVertex>()) as u32),
             backend,
-            upload_bytes_per_frame: config.upload_bytes_per_frame,
-            prepared: 0,
-            committed: 0,
-            completed: 0,
-            recordable: false,
+            config,
+            pace: SkinningPace::default(),
+            numbers: FrameNumbers::default(),
+            cameras: Cameras::default(),
+            plan: Plan::default(),
             skinning_budget: config.detail.skinning_budget,
-            pace: stats::SkinningPace::default(),
+            recordable: false,
         })
     }
 
     /// The settings in force.
     pub fn detail(&self) -> Detail {
-        self.crowd.detail
+        self.config.detail
     }
 
     /// Changes the settings. A change of debug colours, of fins, or to or from a yardstick compiles
@@ -85,11 +98,11 @@ impl Renderer {
     /// If a setting is out of range, or Vulkan fails.
     pub fn set_detail(&mut self, detail: Detail) -> Result<()> {
         detail.validate()?;
-        let shaders = |detail: &Detail| (detail.debug, detail.fins, detail.is_yardstick());
-        if shaders(&detail) != shaders(&self.crowd.detail) {
+        let what_pipelines_depend_on = |detail: &Detail| (detail.debug, detail.fins, detail.is_yardstick());
+        if what_pipelines_depend_on(&detail) != what_pipelines_depend_on(&self.config.detail) {
             self.backend.compile_for(&detail)?;
         }
-        self.crowd.detail = detail;
+        self.config.detail = detail;
         self.recordable = false;
         Ok(())
     }
@@ -106,7 +119,7 @@ impl Renderer {
     /// a depth pass, exactly one colour attachment. A render pass must live until this pass is
     /// removed, since models that are added later are compiled against it.
     pub unsafe fn add_pass(&mut self, pass: &Pass) -> Result<PassId> {
-        self.backend.add_pass(pass, &self.crowd.detail)
+        self.backend.add_pass(pass, &self.config.detail)
     }
 
     /// Forgets a pass. Its pipelines are freed once the frames in flight are complete.
@@ -130,7 +143,7 @@ impl Renderer {
     /// If the model is too large for the device's storage buffers, or Vulkan fails.
     pub fn add_model(&mut self, model: &BakedModel) -> Result<ModelId> {
         self.crowd.check_room_for_model()?;
-        let made = self.backend.make_model(model, &self.crowd.detail)?;
+        let made = self.backend.make_model(model, &self.config.detail)?;
         let id = self.crowd.add_model(model.0.clone());
         self.backend.place_model(id.0.index, made);
         Ok(id)
@@ -144,7 +157,7 @@ impl Renderer {
     /// If the handle is stale, the joints, morphs or clips differ, or as [`Self::add_model`].
     pub fn replace_model(&mut self, model: ModelId, with: &BakedModel) -> Result<()> {
         let index = self.crowd.check_replacement(model, &with.0)?;
-        let made = self.backend.make_model(with, &self.crowd.detail)?;
+        let made = self.backend.make_model(with, &self.config.detail)?;
         self.backend.place_model(index, made);
         self.recordable = false;
         Ok(())
@@ -168,7 +181,7 @@ impl Renderer {
     ///
     /// If the handle is stale.
     pub fn is_model_ready(&self, model: ModelId) -> Result<bool> {
-        Ok(self.crowd.models.get(model.0)?.ready)
+        Ok(self.backend.is_model_ready(self.crowd.models().check(model.0)?))
     }
 
     /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`,
@@ -183,10 +196,10 @@ impl Renderer {
 
     /// The events of the latest frame's step in time.
     pub fn events(&self) -> &[Event] {
-        &self.crowd.events
+        self.crowd.events()
     }
 
-    /// Lights each animal by a grid of probes, in place of the frame's ambient light; or stops.
+    /// Lights each animal by a grid of probes, in place of the frame's ambient light. `None` undoes that.
     pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {
         self.crowd.set_probes(probes);
     }
@@ -200,35 +213,48 @@ impl Renderer {
     /// If frame numbers are out of order, or the input is out of range. If memory runs out, time
     /// may have moved on and [`Self::events`] holds the step's events; the host may try again.
     pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
-        let FrameInput { number, completed, dt, views, .. } = *input;
+        // Check all the input, before anything changes.
         self.recordable = false;
-        let latest = if self.backend.is_unrecorded() { self.committed } else { self.prepared };
-        if number <= latest {
-            return Err(Error::Argument(format!(
-                "frame {number} cannot follow frame {latest}: numbers rise from 1"
-            )));
-        }
-        if completed >= number {
-            return Err(Error::Argument(format!(
-                "frame {completed} cannot be complete before frame {number} is prepared"
-            )));
-        }
+        self.numbers.check(input.number, input.completed, self.backend.latest_is_unrecorded())?;
+        self.crowd.check_time_step(input.dt)?;
+        self.cameras.set(input.views)?;
         let surroundings = input.surroundings()?;
-        self.crowd.aim(dt, views, &surroundings)?;
-        let collected = self.complete(completed);
-        self.committed = self.prepared;
-        collected?;
 
-        self.backend.begin_frame(number, self.upload_bytes_per_frame, &mut self.crowd)?;
-        self.prepared = number;
-        self.skinning_budget = self.pace.budget(&self.crowd.detail, self.backend.times);
-        self.crowd.plan_frame(dt, &surroundings, self.skinning_budget);
-        let shadow = input.light.shadow_map.map(|map| (map.image_view, map.layout));
+        // Free what the GPU has finished with. From here on, the frame before cannot be discarded.
+        let collected = self.collect(input.completed);
+        self.numbers.commit();
+        collected?;
+        self.skinning_budget = self.pace.budget(&self.config.detail, self.backend.stats().timing);
+
+        // Learn which models this frame can draw.
+        let uploads = self.backend.begin_frame(input.number, self.config.upload_bytes_per_frame)?;
+        self.numbers.begin(input.number);
+        for (model, baked) in uploads.replaced {
+            self.crowd.replace_model(*model, baked.clone());
+        }
+
+        // Move time on, and plan.
+        self.crowd.advance(input.dt);
+        let plan_input = PlanInput {
+            cameras: &self.cameras,
+            surroundings: &surroundings,
+            detail: &self.config.detail,
+            skinning_budget: self.skinning_budget,
+            model_is_ready: uploads.model_is_ready,
+        };
+        self.planner.plan_frame(&self.crowd, &plan_input, &mut self.plan);
+        self.crowd.finish_frame();
+
+        // Hand the plan to the GPU.
+        let stored_poses = self.crowd.stored_poses();
+        let stored_rows = StoredRows { all: stored_poses.rows(), unsent: stored_poses.unsent() };
         // SAFETY: the caller of `new` vouched for every shadow map.
-        if let Err(error) = unsafe { self.backend.write_frame(&mut self.crowd, shadow) } {
+        if let Err(error) = unsafe { self.backend.write_frame(&self.plan, stored_rows, input.shadow_image()) }
+        {
             self.discard_frame();
             return Err(error);
         }
+        self.crowd.stored_poses_mut().mark_sent();
         self.recordable = true;
         Ok(Frame::new(self))
     }
@@ -243,15 +269,16 @@ impl Renderer {
     }
 
     /// Says that the latest frame was recorded but will never be submitted, so that the next one does
-    /// its uploads and skinning. A frame whose updates were never recorded needs no such word.
+    /// its uploads and skinning. A frame whose updates were never recorded is discarded without this call.
     ///
     /// Either way its number may be used again. Its step in time stands, and the next frame's motion
     /// vectors start from it.
     pub fn discard_frame(&mut self) {
         self.recordable = false;
-        if self.prepared > self.committed {
-            self.prepared = self.committed;
-            self.backend.discard_frame(&mut self.crowd);
+        if self.numbers.discard() {
+            self.backend.discard_frame();
+            self.planner.discard(&self.plan);
+            self.crowd.stored_poses_mut().mark_all_unsent();
         }
     }
 
@@ -265,38 +292,36 @@ impl Renderer {
     /// or Vulkan fails.
     pub fn request_mesh(&mut self, animal: AnimalId) -> Result<()> {
         self.backend.compile_readback()?;
-        self.crowd.request_mesh(animal)
+        self.planner.request_mesh(&self.crowd, &self.config.detail, animal)
     }
 
     /// The mesh that was last asked for, if the frame that posed it is at or before `completed`, which
-    /// is trusted as [`FrameInput::completed`] is. A lost device gives `None`, and an error from the next [`Self::prepare`].
+    /// is trusted as [`FrameInput::completed`] is. A lost device gives `None`, and an error from the next
+    /// [`Self::prepare`].
     pub fn take_mesh(&mut self, completed: u64) -> Option<PosedMesh> {
-        self.complete(completed).ok()?;
-        self.backend.mesh.take()
+        self.collect(completed).ok()?;
+        self.backend.take_mesh()
     }
 
     /// The latest frame's statistics, with its draws as recorded so far.
     pub fn stats(&self) -> Stats {
-        let mut stats = Stats::of(&self.crowd, self.skinning_budget);
-        self.backend.report(&mut stats);
-        stats
+        Stats::new(self.crowd.animals().len(), &self.plan, self.skinning_budget, &self.backend.stats())
     }
 
-    fn complete(&mut self, completed: u64) -> Result<()> {
+    /// Frees what the frames up to `completed` used. A latest frame that was never recorded is discarded.
+    fn collect(&mut self, completed: u64) -> Result<()> {
         self.recordable = false;
-        if self.backend.is_unrecorded() {
+        if self.backend.latest_is_unrecorded() {
             self.discard_frame();
         }
-        self.completed = self.completed.max(completed.min(self.prepared));
-        self.committed = self.committed.max(self.completed);
-        self.backend.collect(self.completed)
+        self.backend.collect(self.numbers.complete(completed))
     }
 }
 
 impl std::fmt::Debug for Renderer {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Renderer")
-            .field("frame", &self.prepared)
+            .field("frame", &self.numbers.latest())
             .field("stats", &self.stats())
             .finish_non_exhaustive()
     }

@@ -17,6 +17,7 @@ mod light;
 #[cfg(feature = "import")]
 mod manual;
 #[cfg(all(feature = "host", feature = "import"))]
+mod modules;
 mod phones;
 #[cfg(all(feature = "host", feature = "import"))]
 mod settings;

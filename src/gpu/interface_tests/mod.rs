@@ -13,10 +13,10 @@ use spirv::Shader;
 use super::descriptors::{PushConstants, Set};
 use super::geometry::LodHeader;
 use super::materials::MaterialUniforms;
-use super::pipelines::Specialisation;
+use super::shaders::Specialisation;
 use crate::baked::{MorphDelta, SkinVertex, SurfaceVertex};
-use crate::crowd::{
-    CascadeUniforms, Instance, PointLightUniforms, SkinJob, SkinnedVertex, Sprite, ViewUniforms,
+use crate::plan::{
+    CascadeUniforms, ImpostorInstance, Instance, PointLightUniforms, SkinJob, SkinnedVertex, ViewUniforms,
 };
 
 /// Every include file, without its comments.
@@ -80,7 +80,7 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<CascadeUniforms>(&glsl, "Cascade"),
         Record::new::<MaterialUniforms>(&glsl, "Material"),
         Record::new::<Instance>(&glsl, "Instance"),
-        Record::new::<Sprite>(&glsl, "Sprite"),
+        Record::new::<ImpostorInstance>(&glsl, "ImpostorInstance"),
         Record::new::<SkinJob>(&glsl, "SkinJob"),
         Record::new::<SkinnedVertex>(&glsl, "SkinnedVertex"),
         Record::new::<LodHeader>(&glsl, "Lod"),

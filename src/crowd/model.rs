@@ -1,0 +1,68 @@
+//! A model, as the crowd holds it: its bake, and the events that the host has added to its clips.
+
+use std::sync::Arc;
+
+use glam::{Affine3A, Vec3};
+
+use crate::baked::{Baked, Sphere, stretch};
+use crate::error::{Error, Result};
+
+/// A stored palette is rounded to half floats, whose steps are a thousandth of their value. Bounds grow
+/// by twice that share of their radius, and by three such steps at one unit for the translations.
+const ROUNDING_SCALE: f32 = 1.002;
+const ROUNDING_MARGIN: f32 = 0.003;
+
+/// A time in a clip at which the host wants an [`Event`](super::Event).
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ClipEvent {
+    pub clip: u32,
+    pub seconds: f32,
+    pub tag: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct CrowdModel {
+    pub baked: Arc<Baked>,
+    /// [`Baked::model_from_unit`], which every move of an animal needs.
+    pub model_from_unit: Affine3A,
+    pub(super) events: Vec<ClipEvent>,
+}
+
+impl CrowdModel {
+    pub(super) fn new(baked: Arc<Baked>) -> Self {
+        Self { model_from_unit: baked.model_from_unit(), events: Vec::new(), baked }
+    }
+
+    /// The length of a clip, or an error if the model has no such clip.
+    pub(super) fn clip_seconds(&self, clip: usize) -> Result<f32> {
+        let clips = &self.baked.rig.clips;
+        let missing = || Error::Argument(format!("there is no clip {clip}: the model has {}", clips.len()));
+        clips.get(clip).map(|clip| clip.seconds).ok_or_else(missing)
+    }
+
+    /// The furthest that these morph weights can move a vertex, in the bind pose.
+    pub fn morph_reach(&self, weights: &[f32]) -> f32 {
+        weights.iter().zip(&self.baked.morph_reach).map(|(weight, reach)| weight.abs() * reach).sum()
+    }
+
+    /// A sphere in unit space that holds the bare mesh under any `palette` and morph `weights`.
+    ///
+    /// Each binding has a sphere round the vertices that it moves. A skinned vertex is a weighted mean of
+    /// points in those spheres, once they are posed, so it lies within whatever holds them all.
+    pub(super) fn pose_bounds(&self, palette: &[Affine3A], weights: &[f32]) -> Sphere {
+        let morph_reach = self.morph_reach(weights);
+        let posed_spheres = palette.iter().zip(&self.baked.binding_bounds).filter_map(|(matrix, sphere)| {
+            sphere.map(|sphere| Sphere {
+                centre: matrix.transform_point3(sphere.centre),
+                radius: stretch(matrix.matrix3) * (sphere.radius + morph_reach),
+            })
+        });
+
+        // The middle of the spheres' box is a good centre, and costs one pass.
+        let boxes = posed_spheres.clone().map(|it| [it.centre - it.radius, it.centre + it.radius]);
+        let [low, high] = boxes.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]).unwrap_or([Vec3::ZERO; 2]);
+        let centre = 0.5 * (low + high);
+        let radius = posed_spheres.map(|it| it.centre.distance(centre) + it.radius).fold(0.0, f32::max);
+        Sphere { centre, radius: ROUNDING_SCALE * radius + ROUNDING_MARGIN }
+    }
+}

@@ -1,0 +1,73 @@
+//! Makes the record that the shaders read for one mesh in one view.
+
+use bytemuck::Zeroable;
+use glam::Vec3A;
+use half::f16;
+
+use super::debug_colours::DebugColours;
+use super::history::PreviousFrame;
+use super::inertia::TravelLags;
+use super::light_groups::LightGroups;
+use super::mesh_detail::Shading;
+use super::pose_source::PoseSource;
+use super::records::Instance;
+use super::skinning::DrawnMesh;
+use crate::crowd::Crowd;
+use crate::packing::rows_of;
+
+/// All that the records of meshes and impostors are made from, besides their camera.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RecordInputs<'a> {
+    pub crowd: &'a Crowd,
+    pub light_groups: &'a LightGroups,
+    pub travel_lags: &'a TravelLags,
+    pub previous: PreviousFrame<'a>,
+    pub debug: DebugColours,
+}
+
+/// The record of a mesh, for a view whose eye is at `eye`.
+#[inline]
+pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) -> Instance {
+    let (animal, model) = inputs.crowd.animal_and_model(mesh.visible.animal);
+    let relative_from_unit = animal.relative_from_unit(model, eye);
+    let mut instance = Instance {
+        relative_from_unit: rows_of(relative_from_unit),
+        tint: animal.tint,
+        fur_scale: animal.fur_scale,
+        gain: inputs.light_groups.light_of(mesh.visible.animal).gain,
+        slab_share: mesh.detail.slab_share,
+        fin_share: mesh.detail.fin_share,
+        ..Instance::zeroed()
+    };
+    instance.set_cascade(mesh.visible.cascade);
+    PoseSource::of_mesh(mesh, animal, inputs.crowd.now()).write(&model.baked, mesh.detail.lod, &mut instance);
+
+    if mesh.detail.shading != Shading::Far {
+        instance.shells = f16::from_f32(mesh.detail.shells);
+        instance.set_flag(crate::constants::FLAG_THIN_SHELLS, mesh.detail.shading == Shading::ThinShells);
+        let lag = relative_from_unit.matrix3.inverse() * inputs.travel_lags.lag_of(mesh.visible.animal);
+        instance.lag = (lag.clamp_length_max(1.0) * f32::from(i16::MAX)).to_array().map(|snorm| snorm as i16);
+    }
+    if inputs.debug != DebugColours::Off {
+        let tint = inputs.debug.tint(Some(&mesh.detail), mesh.pose_age, animal.is_frozen());
+        instance.tint = tint.unwrap_or(animal.tint);
+    }
+    instance
+}
+
+/// The record of the same mesh a frame ago, for motion vectors: its `current` one, with the place and the
+/// pose that it had then. Whichever of those is unknown stays as it is now, and so shows no motion.
+pub(super) fn previous_instance(
+    mesh: &DrawnMesh,
+    current: Instance,
+    eye: Vec3A,
+    inputs: &RecordInputs<'_>,
+) -> Instance {
+    let Some(shown) = inputs.previous.shown(mesh.visible.animal) else { return current };
+    let mut instance = Instance { relative_from_unit: rows_of(shown.relative_from_unit(eye)), ..current };
+    if let Some(source) = shown.pose {
+        instance.clear_pose();
+        source.write(&inputs.crowd.models()[mesh.visible.model.into()].baked, mesh.detail.lod, &mut instance);
+    }
+    instance
+}

@@ -1,0 +1,219 @@
+//! The plan: all that the GPU is to do in one frame, as plain data.
+
+use std::ops::Range;
+
+use glam::Affine3A;
+
+use super::camera::Camera;
+use super::debug_colours::DebugColours;
+use super::pipeline_keys::PipelineKey;
+use super::records::{ImpostorInstance, Instance, PackedSh, SkinJob, ViewUniforms};
+use crate::arena::AnimalId;
+use crate::constants::NONE;
+use crate::crowd::VertexPath;
+use crate::packing::{Rows, rows_of};
+
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub skinning: SkinningPlan,
+    /// A record for each mesh in each view, in order of batch.
+    pub instances: Vec<Instance>,
+    /// A record for each impostor in each view, in order of batch.
+    pub impostors: Vec<ImpostorInstance>,
+    /// The ambient light of each light group.
+    pub ambient: Vec<PackedSh>,
+    /// In the order that the host gave them.
+    pub views: Vec<ViewPlan>,
+    /// The draws of every view.
+    pub draws: Vec<Draw>,
+    pub readback: Option<Readback>,
+    /// What the draws show in place of the animals' own colours.
+    pub debug: DebugColours,
+    pub stats: PlanStats,
+}
+
+impl Plan {
+    /// Empties the plan, and keeps its memory.
+    pub(super) fn clear(&mut self) {
+        self.skinning.clear();
+        self.instances.clear();
+        self.impostors.clear();
+        self.ambient.clear();
+        self.views.clear();
+        self.draws.clear();
+        self.readback = None;
+        self.stats = PlanStats::default();
+    }
+}
+
+/// What compute is to skin.
+#[derive(Debug, Default)]
+pub(crate) struct SkinningPlan {
+    pub palettes: Palettes,
+    /// One for each animal that is skinned, in order of dispatch.
+    pub jobs: Vec<SkinJob>,
+    pub dispatches: Vec<Dispatch>,
+    /// How many vertices the dispatches skin.
+    pub vertices: u32,
+    /// How many animals were due, and did not fit in the budget.
+    pub waiting: u32,
+    /// The most frames for which one of those has been due.
+    pub longest_wait_frames: u32,
+}
+
+impl SkinningPlan {
+    fn clear(&mut self) {
+        self.palettes.0.clear();
+        self.jobs.clear();
+        self.dispatches.clear();
+        self.vertices = 0;
+        self.waiting = 0;
+        self.longest_wait_frames = 0;
+    }
+}
+
+/// The frame's palettes and morph weights, in one array. Weights are packed twelve to a matrix.
+#[derive(Debug, Default)]
+pub(crate) struct Palettes(Vec<Rows>);
+
+impl Palettes {
+    pub fn as_slice(&self) -> &[Rows] {
+        &self.0
+    }
+
+    /// Appends a palette, and returns its offset in matrices; or [`NONE`] if it is empty.
+    pub(super) fn push_palette(&mut self, palette: &[Affine3A]) -> u32 {
+        let first = self.0.len() as u32;
+        self.0.extend(palette.iter().map(|&matrix| rows_of(matrix)));
+        if palette.is_empty() { NONE } else { first }
+    }
+
+    /// Appends morph weights, and returns their offset in floats; or [`NONE`] if all are zero.
+    pub(super) fn push_weights(&mut self, weights: &[f32]) -> u32 {
+        const PER_MATRIX: usize = size_of::<Rows>() / size_of::<f32>();
+        if weights.iter().all(|&weight| weight == 0.0) {
+            return NONE;
+        }
+        let first = self.0.len();
+        self.0.resize(first + weights.len().div_ceil(PER_MATRIX), Rows::default());
+        bytemuck::cast_slice_mut(&mut self.0[first..])[..weights.len()].copy_from_slice(weights);
+        (first * PER_MATRIX) as u32
+    }
+}
+
+/// Skins one LOD of one model, for many animals.
+#[derive(Clone, Debug)]
+pub(crate) struct Dispatch {
+    pub model: u32,
+    pub lod: u8,
+    pub influences: u8,
+    /// How many vertices the LOD has.
+    pub vertices: u32,
+    /// Among [`SkinningPlan::jobs`].
+    pub jobs: Range<u32>,
+}
+
+/// All that is particular to one view.
+#[derive(Clone, Debug)]
+pub(crate) struct ViewPlan {
+    pub uniforms: ViewUniforms,
+    /// As [`View::viewport`](super::View::viewport).
+    pub viewport: [f32; 4],
+    /// Each batch's records are followed by those of the frame before, which a motion pass needs.
+    pub has_motion: bool,
+    pub draws: ViewDraws,
+}
+
+impl ViewPlan {
+    pub(super) fn new(camera: &Camera, uniforms: ViewUniforms, draws: ViewDraws) -> Self {
+        Self { uniforms, viewport: camera.viewport, has_motion: camera.motion.is_some(), draws }
+    }
+}
+
+/// Where one view's draws are among [`Plan::draws`].
+#[derive(Clone, Debug)]
+pub(crate) struct ViewDraws {
+    /// What is opaque: bodies, nearest first, and then impostors.
+    pub bodies: Range<usize>,
+    /// What goes over that, furthest first: shells, blended parts and then fins.
+    pub shells: Range<usize>,
+}
+
+/// One instanced draw: one layer of one part of a batch.
+#[derive(Clone, Debug)]
+pub(crate) struct Draw {
+    pub kind: DrawKind,
+    pub pipeline: PipelineKey,
+    pub model: u32,
+    /// The index of one of the model's materials; or `None`, for its impostors.
+    pub material: Option<u32>,
+    /// Among [`Plan::ambient`].
+    pub light_group: u8,
+    /// Zero for impostors.
+    pub lod: u8,
+    /// Zero for impostors.
+    pub influences: u8,
+    /// The batch's animals: among [`Plan::impostors`] for impostors, and otherwise [`Plan::instances`].
+    pub records: Range<u32>,
+    /// Among the LOD's indices as [`lay_out_indices`](super::lay_out_indices) has them, for bodies and
+    /// shells. Among the indices of quads, for fins and impostors.
+    pub indices: Range<u32>,
+    /// Vulkan's instance count. Each [`DrawKind`] says what an instance is.
+    pub instance_count: u32,
+    /// The distinct vertices that it shades, for statistics.
+    pub shaded_vertices: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum DrawKind {
+    /// An instance is an animal.
+    Body,
+    /// An instance is one of an animal's `count` shells. This is the one indirect draw.
+    Shells { count: u16 },
+    /// An instance is a block of one animal's quads, a quad for each of `triangle_count` triangles.
+    /// Their indices start at `first_index` among the LOD's.
+    Fins { first_index: u32, triangle_count: u32 },
+    /// An instance is a block of quads, a quad for each animal.
+    Impostors,
+}
+
+impl DrawKind {
+    /// Whether it draws quads that its vertex shader builds, and not a LOD's own triangles.
+    pub fn draws_quads(self) -> bool {
+        matches!(self, Self::Fins { .. } | Self::Impostors)
+    }
+}
+
+/// Poses one animal's full mesh for the host to read.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Readback {
+    pub animal: AnimalId,
+    pub model: u32,
+    pub path: VertexPath,
+    pub influences: u8,
+    /// Among [`SkinningPlan::jobs`] on the skinned path, and among [`Plan::instances`] on the others.
+    pub record: u32,
+    /// Takes the posed vertices to model space, less any root motion.
+    pub model_from_unit: Affine3A,
+}
+
+/// The fields of [`Stats`](crate::Stats) that planning knows, beyond those of skinning.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct PlanStats {
+    pub visible: u32,
+    pub impostors: u32,
+    pub stale_frames: u32,
+}
+
+impl PlanStats {
+    /// `oldest_pose` is the most frames for which a playing animal is known to have shown one pose.
+    pub(super) fn new(meshes: usize, impostors: usize, oldest_pose: u16) -> Self {
+        let visible = (meshes + impostors) as u32;
+        // Whatever is visible has shown its pose for this frame at least.
+        Self {
+            visible,
+            impostors: impostors as u32,
+            stale_frames: u32::from(oldest_pose).max(visible.min(1)),
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! How many vertices it takes to draw each LOD of each model, for statistics and for the host's cap.
+
+use super::mesh_detail::MeshDetail;
+use crate::baked::{Baked, Lod};
+use crate::constants::{QUAD_VERTICES, QUADS_PER_INSTANCE};
+use crate::crowd::Crowd;
+
+/// The distinct vertices that one animal's body shades, and that each of its shells does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct LayerVertices {
+    pub body: u32,
+    pub shell: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct LodVertices {
+    /// For each of the LOD's parts.
+    pub parts: Vec<LayerVertices>,
+    all_parts: LayerVertices,
+    fins: u32,
+}
+
+/// By model index, and then by LOD.
+#[derive(Debug, Default)]
+pub(super) struct VertexCounts(Vec<Vec<LodVertices>>);
+
+impl VertexCounts {
+    /// Counts the vertices of the model at this index afresh, if there is still one there.
+    pub fn recount(&mut self, crowd: &Crowd, model: u32) {
+        let Some(baked) = crowd.models().at(model).map(|model| &*model.baked) else { return };
+        if self.0.len() <= model as usize {
+            self.0.resize_with(model as usize + 1, Vec::new);
+        }
+        self.0[model as usize] = baked.lods.iter().map(|lod| LodVertices::count(baked, lod)).collect();
+    }
+
+    pub fn of_lod(&self, model: u32, lod: u8) -> &LodVertices {
+        &self.0[model as usize][usize::from(lod)]
+    }
+
+    /// The vertices that one view shades in drawing one animal: its body, its shells and its fins.
+    pub fn of_mesh(&self, model: u32, detail: &MeshDetail) -> u64 {
+        let LodVertices { all_parts, fins, .. } = self.of_lod(model, detail.lod);
+        let shells = u64::from(all_parts.shell) * u64::from(detail.shell_count());
+        u64::from(all_parts.body) + shells + if detail.has_fins() { u64::from(*fins) } else { 0 }
+    }
+}
+
+impl LodVertices {
+    fn count(baked: &Baked, lod: &Lod) -> Self {
+        let mut counts = Self::default();
+        for part in &lod.parts {
+            let coat = baked.materials[part.material as usize].coat.as_ref();
+            let indices = &lod.indices[part.indices.start as usize..part.indices.end as usize];
+            let furred = &indices[..if coat.is_some() { part.furred as usize } else { 0 }];
+
+            // A second face is a second trip through the indices, long after the cache has moved on.
+            let faces = |both: bool| 1 + u32::from(both);
+            let body = count_distinct(indices, lod) * faces(part.two_sided);
+            let shell = count_distinct(furred, lod) * faces(coat.is_some_and(|coat| coat.both_faces));
+
+            counts.parts.push(LayerVertices { body, shell });
+            counts.all_parts.body += body;
+            counts.all_parts.shell += shell;
+            counts.fins += QUAD_VERTICES * (furred.len() as u32 / 3).next_multiple_of(QUADS_PER_INSTANCE);
+        }
+        counts
+    }
+}
+
+/// How many different vertices of `lod` these indices name.
+fn count_distinct(indices: &[u32], lod: &Lod) -> u32 {
+    let mut used = vec![false; lod.skin.len()];
+    for &index in indices {
+        used[index as usize] = true;
+    }
+    used.iter().filter(|&&used| used).count() as u32
+}
