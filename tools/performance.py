@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Measures Pelage on this machine, and rewrites docs/performance.md and its pictures.
 
-It builds what it times, and needs `pip install numpy pillow flip-evaluator`. Run it on an idle machine.
+Every time and ratio comes from interleaved turns, and is given with its range. It builds what it times, and
+needs `pip install numpy pillow flip-evaluator`. Run it on an idle machine.
 """
 
 import argparse
@@ -13,8 +14,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -25,13 +27,26 @@ from PIL import Image
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs/images"
-CLOSE = ("--distance", "0.8")
+COUNTS = [10**power for power in range(1, 7)]
+PATHS = ("skinned", "bones", "vertices")
+# Frames in one turn, whose median is that turn's time. A frame of `classic` takes long enough to need no median.
+FRAMES = 7
+CLASSIC_FRAMES = 1
+
+Flags = tuple[str, ...]
 Stats = dict[str, Any]
+# What one case measured in each of its turns.
+Turns = list[Stats]
 Point = tuple[float, float, str]
 
 
-def herd(count: int, scene: str = "herd") -> tuple[str, ...]:
+def herd(count: int, scene: str = "herd") -> Flags:
     return ("--scene", scene, "--count", str(count))
+
+
+CLOSE: Flags = ("--distance", "0.8")
+CLASSIC: Flags = ("--quality", "classic")
+SCENES = {"Close up": CLOSE, "1,000 fallen": herd(1000, "fallen"), "1,000 playing": herd(1000)}
 
 
 def run(*words: str | Path) -> str:
@@ -47,9 +62,38 @@ def table(heading: str, rows: Iterable[Iterable[object]]) -> str:
     return "\n".join(lines + ["| " + " | ".join(map(str, row)) + " |" for row in rows])
 
 
-def work(stats: Stats) -> list[str]:
-    """What a real GPU would pay for too."""
-    return [f"{stats[key]:,}" for key in ("draws", "shaded_vertices", "triangles")]
+def in_turns(cases: Mapping[Flags, Callable[[], Stats]], turns: int) -> dict[Flags, Turns]:
+    """Runs every case once, in order, and then all again, so that a slow spell of the machine falls on no one alone."""
+    rounds = [{key: measure() for key, measure in cases.items()} for _ in range(turns)]
+    return {key: [results[key] for results in rounds] for key in cases}
+
+
+def spread(values: Iterable[float], digits: int, unit: str = "") -> str:
+    """The median of some values, and their range."""
+    ordered = sorted(values)
+    return f"{statistics.median(ordered):,.{digits}f}{unit} ({ordered[0]:,.{digits}f} to {ordered[-1]:,.{digits}f})"
+
+
+def median(turns: Turns, key: str = "frame_ms") -> float:
+    return statistics.median(float(stats[key]) for stats in turns)
+
+
+def milliseconds(turns: Turns, key: str = "frame_ms", digits: int = 0) -> str:
+    return spread((stats[key] for stats in turns), digits)
+
+
+def ratio(over: Turns, under: Turns, digits: int = 1) -> str:
+    """Divides the times of the same turn, which were measured moments apart."""
+    return spread((a["frame_ms"] / b["frame_ms"] for a, b in zip(over, under)), digits, "x")
+
+
+def work(turns: Turns) -> list[str]:
+    """What a real GPU would pay for too. It is the same in every turn."""
+    return [f"{turns[0][key]:,}" for key in ("draws", "shaded_vertices", "triangles")]
+
+
+def mebibytes(count: int, digits: int = 0) -> str:
+    return f"{count / 2**20:.{digits}f}"
 
 
 def plot(name: str, x_label: str, y_label: str, series: dict[str, list[Point]]) -> str:
@@ -86,55 +130,85 @@ class Subject:
     """One model, and the command that draws it."""
 
     command: Path
+    # Empty for the demo animal.
     model: Sequence[Path]
+    credit: str
     scratch: Path
+    turns: int
 
-    def bench(self, *words: str, frames: int = 9) -> Stats:
-        output = run(self.command, "bench", *self.model, *words, "--transparent", "--frames", str(frames), "--json")
+    def bench(self, flags: Flags) -> Stats:
+        frames = CLASSIC_FRAMES if "classic" in flags and "--count" in flags else FRAMES
+        output = run(self.command, "bench", *self.model, *flags, "--transparent", "--frames", str(frames), "--json")
         return dict(json.loads(output))
 
-    def in_turns(self, cases: Sequence[Sequence[str]], frames: int) -> list[Stats]:
-        """Each case's fastest of three turns, so that a slow spell of the machine does not fall on one alone."""
-        rounds = [[self.bench(*words, frames=frames) for words in cases] for _ in range(3)]
-        return [min(turns, key=lambda stats: float(stats["frame_ms"])) for turns in zip(*rounds)]
+    def measure(self, cases: Iterable[Flags]) -> dict[Flags, Turns]:
+        """A case that is listed twice is measured once, so that no scene has two times."""
+        return in_turns({flags: partial(self.bench, flags) for flags in cases}, self.turns)
 
     def inspect(self) -> Stats:
         return dict(json.loads(run(self.command, "inspect", *self.model, "--json")))
 
-    def render(self, *words: str) -> Path:
+    def render(self, flags: Flags) -> Path:
         path = self.scratch / "picture.png"
-        run(self.command, "render", *self.model, *words, "--transparent", "-o", path)
+        run(self.command, "render", *self.model, *flags, "--transparent", "-o", path)
         return path
 
-    def picture(self, *words: str) -> NDArray[np.float32]:
-        return np.asarray(Image.open(self.render(*words)).convert("RGBA"), np.float32) / np.float32(255)
+    def picture(self, flags: Flags) -> NDArray[np.float32]:
+        return np.asarray(Image.open(self.render(flags)).convert("RGBA"), np.float32) / np.float32(255)
 
 
-def against_classic(subject: Subject) -> str:
-    rows = []
-    for name, scene in (("Close up", CLOSE), ("1,000 playing", herd(1000)), ("1,000 fallen", herd(1000, "fallen"))):
-        pairs = [(subject.bench(*scene, "--quality", "classic", frames=3), subject.bench(*scene)) for _ in range(3)]
-        classic, high = sorted(pairs, key=lambda pair: pair[0]["frame_ms"] / pair[1]["frame_ms"])[1]
-        ratio = classic["frame_ms"] / high["frame_ms"]
-        rows.append([name, "`classic`", f"{classic['frame_ms']:,.0f}", "", *work(classic)])
-        rows.append(["", "`high`", f"{high['frame_ms']:,.0f}", f"**{ratio:.1f}x**", *work(high)])
-    heading = "Scene | Quality | ms | Faster | Draws | Shaded vertices | Triangles"
-    return f"## Against the classic shell method\n\nThe two take three turns each, and the middle pair is shown.\n\n{table(heading, rows)}"
+# The cases of each table. Those that are compared lie side by side in the order of turns.
+CLASSIC_CASES = [flags for scene in SCENES.values() for flags in (scene + CLASSIC, scene)]
+COUNT_CASES = [herd(count) for count in sorted(COUNTS, key=lambda count: count != 100_000)]
+PATH_CASES = [(*herd(1000), "--path", path) for path in PATHS]
 
 
-def head_count(subject: Subject) -> str:
-    counts = [10**power for power in range(1, 7)]
-    runs = dict(zip(counts, subject.in_turns([herd(count) for count in counts], frames=5)))
+def against_classic(measured: Mapping[str, Mapping[Flags, Turns]]) -> str:
+    """`measured` has the `CLASSIC_CASES` of each model, by its credit."""
+    parts = [
+        "## Against the classic shell method",
+        "`classic` has shaders of its own, which filter the strands and do none of the slabs' work: see "
+        "[the yardsticks](coat.md#the-yardsticks). It draws the full mesh, where `high` uses LODs.",
+    ]
+    for credit, results in measured.items():
+        rows = []
+        for name, scene in SCENES.items():
+            classic, high = results[scene + CLASSIC], results[scene]
+            rows.append([name, "`classic`", milliseconds(classic), "", *work(classic)])
+            rows.append(["", "`high`", milliseconds(high), f"**{ratio(classic, high)}**", *work(high)])
+        parts += [f"With {credit}:", table("Scene | Quality | ms | Faster | Draws | Shaded vertices | Triangles", rows)]
+    return "\n\n".join(parts)
+
+
+def head_count(results: Mapping[Flags, Turns]) -> str:
+    by_count = {count: results[herd(count)] for count in COUNTS}
     rows = [
-        [f"{count:,}", f"{s['visible']:,}", f"{s['frame_ms']:,.0f}", f"{s['frame_ms'] / runs[1000]['frame_ms']:.2f}"]
-        + [f"{s['cpu_ms']:.1f}", *work(s), f"{s['gpu_bytes'] / 2**20:.0f}"]
-        for count, s in runs.items()
+        [f"{count:,}", f"{turns[0]['visible']:,}", milliseconds(turns), ratio(turns, by_count[1000], 2) if count != 1000 else ""]
+        + [milliseconds(turns, "cpu_ms", 1), *work(turns), mebibytes(turns[0]["gpu_bytes"])]
+        for count, turns in by_count.items()
     ]
     heading = "Animals | Visible | ms | Over 1,000 | CPU ms | Draws | Shaded vertices | Triangles | MiB"
     series: dict[str, list[Point]] = {
-        title: [(count, s[key], "") for count, s in runs.items()] for title, key in (("frame", "frame_ms"), ("CPU", "cpu_ms"))
+        title: [(count, median(turns, key), "") for count, turns in by_count.items()]
+        for title, key in (("frame", "frame_ms"), ("CPU", "cpu_ms"))
     }
     return f"## Time against head count\n\n{plot('head-count', 'animals', 'milliseconds', series)}\n\n{table(heading, rows)}"
+
+
+def paths(subject: Subject, results: Mapping[Flags, Turns]) -> str:
+    auto = results[herd(1000)]
+    rows = [
+        [f"`{name}`", milliseconds(turns), "" if turns is auto else ratio(turns, auto, 2), milliseconds(turns, "cpu_ms", 1)]
+        + [f"{turns[0]['skinned_vertices_max']:,}", mebibytes(turns[0]["gpu_bytes"])]
+        for name, turns in [("auto", auto), *((flags[-1], results[flags]) for flags in PATH_CASES)]
+    ]
+    memory = subject.inspect()["memory"]
+    method = (
+        f"1,000 playing animals, with `--path`. The bone table takes {mebibytes(memory['bone_table_bytes'], 1)} MiB, and the usual "
+        f"vertex tables {mebibytes(memory['vertex_table_bytes'], 1)} MiB; `vertices` bakes them for every LOD. "
+        "Each total includes a skinned buffer of 32 MiB."
+    )
+    return f"## The three paths\n\n{method}\n\n{table('Path | ms | Over `auto` | CPU ms | Skinned vertices | MiB', rows)}"
 
 
 def flip(truth: NDArray[np.float32], other: NDArray[np.float32]) -> float:
@@ -145,99 +219,131 @@ def flip(truth: NDArray[np.float32], other: NDArray[np.float32]) -> float:
 
 def qualities(subject: Subject) -> str:
     series: dict[str, list[Point]] = {}
-    for name, words in (("close up", CLOSE), ("herd of 100", herd(100))):
-        scene = (*words, "--size", "640x360")
-        truth = subject.picture(*scene, "--quality", "reference")
-        cases = [(*scene, "--quality", quality) for quality in ("low", "medium", "high", "classic")]
-        runs = zip(cases, subject.in_turns(cases, frames=5))
-        series[name] = [(s["frame_ms"], flip(truth, subject.picture(*case)), case[-1]) for case, s in runs]
-    rows = [[name, f"`{quality}`", f"{time:,.0f}", f"{error:.3f}"] for name, line in series.items() for time, error, quality in line]
-    method = "At 640x360. The error is mean FLIP against `reference`, over mid grey, on the pixels that either covers."
-    method += " It counts against fins, whose hairs are not the reference's own, so `low` can score best close up with a harder outline."
+    rows = []
+    for name, flags in (("close up", CLOSE), ("herd of 100", herd(100))):
+        scene = (*flags, "--size", "640x360")
+        truth = subject.picture((*scene, "--quality", "reference"))
+        results = subject.measure((*scene, "--quality", quality) for quality in ("low", "medium", "high", "classic"))
+        errors = {case: flip(truth, subject.picture(case)) for case in results}
+        series[name] = [(median(turns), errors[case], case[-1]) for case, turns in results.items()]
+        rows += [[name, f"`{case[-1]}`", milliseconds(turns), f"{errors[case]:.3f}"] for case, turns in results.items()]
+    method = (
+        "At 640x360. The error is mean FLIP against `reference`, over mid grey, on the pixels that either covers. "
+        "FLIP rewards blur, and counts against fins, whose hairs are not the reference's own. So a harder or smoother coat can score best."
+    )
     picture = plot("qualities", "milliseconds", "FLIP error", series)
     return f"## Error against time\n\n{method}\n\n{picture}\n\n{table('Scene | Quality | ms | Error', rows)}"
 
 
-def paths(subject: Subject) -> str:
-    rows = []
-    names = ("skinned", "bones", "vertices", "auto")
-    for path, s in zip(names, subject.in_turns([(*herd(1000), "--path", path) for path in names], frames=9)):
-        rows.append([f"`{path}`", f"{s['frame_ms']:,.0f}", f"{s['cpu_ms']:.1f}", f"{s['skinned_vertices_max']:,}", f"{s['gpu_bytes'] / 2**20:.0f}"])
-    memory = subject.inspect()["memory"]
+def kernels(turns: int) -> str:
     method = (
-        f"1,000 animals. The bone table takes {memory['bone_table_bytes'] / 2**20:.1f} MiB and the usual vertex tables "
-        f"{memory['vertex_table_bytes'] / 2**20:.1f} MiB; `vertices` bakes them for every LOD. Each total has a skinned buffer of 32 MiB."
+        "`cargo bench --bench skinning` skins 100 demo animals at full detail. It takes turns with a compute shader that "
+        "only copies their bytes from one storage buffer to another."
     )
-    return f"## The three paths\n\n{method}\n\n{table('Path | ms | CPU ms | Skinned vertices | MiB', rows)}"
+    kernel = run("cargo", "bench", "--locked", "--bench", "skinning").strip()
 
+    def nanoseconds() -> list[float]:
+        """For each animal: to prepare a frame, and to move every animal and then prepare it."""
+        times = ("--warm-up-time", "1", "--measurement-time", "2")
+        criterion = run("cargo", "bench", "--locked", "--bench", "prepare", "--", "/100000", "--color", "never", *times)
+        rates = re.findall(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)
+        if len(rates) != 2:
+            sys.exit(f"not two throughputs in:\n{criterion}")
+        return [1000 / float(rate) for rate in rates]
 
-def kernels() -> str:
-    method = "`cargo bench --bench skinning`: 100 demo animals at full detail, "
-    method += "against a compute shader that only copies their bytes from one storage buffer to another."
-    kernel = run("cargo", "bench", "--bench", "skinning").strip()
-    criterion = run("cargo", "bench", "--bench", "prepare", "--", "/100000", "--color", "never")
-    rates = re.findall(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)
-    if len(rates) != 2:
-        sys.exit(f"not two throughputs in:\n{criterion}")
-    still, moved = (1000 / float(rate) for rate in rates)
+    still, moved = zip(*(nanoseconds() for _ in range(turns)))
     prepare = (
-        f"`cargo bench --bench prepare`: preparing a frame of 100,000 demo animals, 61% of them in view, takes {still:.0f} ns "
-        f"for each. Giving every one a new transform first makes that {moved:.0f} ns."
+        "`cargo bench --bench prepare` prepares a frame of 100,000 demo animals, of which 61% are in view. That takes "
+        f"{spread(still, 0, ' ns')} for each. Giving every one a new transform first makes it {spread(moved, 0, ' ns')}."
     )
     return f"## Skinning and preparing\n\n{method}\n\n{kernel}\n\n{prepare}"
 
 
-def against_bevy(subject: Subject, credit: str) -> str:
+def against_bevy(subject: Subject) -> str:
     target = Path(os.environ.get("PEER_TARGET_DIR", ROOT / "benches/bevy/target"))
     run("cargo", "build", "--release", "--locked", "--manifest-path", "benches/bevy/Cargo.toml", "--target-dir", target)
     facts = subject.inspect()
     low, high = facts["bounds"]["min"], facts["bounds"]["max"]
-    place = [str(number) for number in (facts["size"], (low[0] + high[0]) / 2, low[1], (low[2] + high[2]) / 2)]
-    rows, theirs = [], subject.scratch / "bevy.png"
-    for count in (10_000, 1000):
-        peer: list[str | Path] = [target / "release/pelage-bevy-peer", *subject.model, theirs, str(count), "7", *place]
-        turns = [(float(run(*peer).split()[-1]), subject.bench(*herd(count), "--samples", "1")) for _ in range(3)]
-        bevy, ours = statistics.median(t[0] for t in turns), statistics.median(t[1]["frame_ms"] for t in turns)
-        rows.append([f"{count:,}", f"{bevy:,.0f}", f"{ours:,.0f}", f"**{bevy / ours:.1f}x**", *work(turns[0][1])])
+    placement = [str(number) for number in (facts["size"], (low[0] + high[0]) / 2, low[1], (low[2] + high[2]) / 2)]
 
-    mine = Image.open(subject.render(*herd(1000), "--samples", "1", "--time", "0.2")).convert("RGBA")
-    both = Image.new("RGB", (1280, 2 * 560), Image.open(theirs).convert("RGB").getpixel((0, 0)))
-    both.paste(mine, (0, 560 - 160), mine)
-    both.paste(Image.open(theirs).crop((0, 160, 1280, 720)), (0, 0))
+    def their_picture(count: int) -> Path:
+        return subject.scratch / f"bevy-{count}.png"
+
+    def bench_bevy(count: int) -> Stats:
+        output = run(target / "release/pelage-bevy-peer", *subject.model, their_picture(count), str(count), str(FRAMES), *placement)
+        return {"frame_ms": float(output.split()[-1])}
+
+    rows = []
+    for count in (1000, 10_000):
+        furred = (*herd(count), "--samples", "1")
+        ours = {"The full mesh, bare": (*furred, "--no-fur", "--lod", "0"), "LODs and impostors, with fur": furred}
+        cases: dict[Flags, Callable[[], Stats]] = {("bevy",): partial(bench_bevy, count)}
+        results = in_turns(cases | {flags: partial(subject.bench, flags) for flags in ours.values()}, subject.turns)
+        bevy = results["bevy",]
+        rows.append([f"{count:,}", "Bevy", "The full mesh, bare", milliseconds(bevy), "", "", "", ""])
+        for drawn, flags in ours.items():
+            rows.append(["", "Pelage", drawn, milliseconds(results[flags]), f"**{ratio(bevy, results[flags])}**", *work(results[flags])])
+
+    # The two pictures go one above the other, each without its empty sky.
+    width, height, sky = 1280, 720, 160
+    theirs = Image.open(their_picture(1000)).convert("RGB")
+    mine = Image.open(subject.render((*herd(1000), "--samples", "1", "--time", "0.2"))).convert("RGBA")
+    both = Image.new("RGB", (width, 2 * (height - sky)), theirs.getpixel((0, 0)))
+    both.paste(mine, (0, height - 2 * sky), mine)
+    both.paste(theirs.crop((0, sky, width, height)), (0, 0))
     both.save(IMAGES / "bevy.jpg", quality=85)
+
     method = (
-        f"`benches/bevy` draws the same herd of {credit} in Bevy 0.19.1, with no fur, shadows or ground; ours has its fur. "
-        "Both have one sample, and each shows the median of its three turns. Bevy draws the full mesh of every animal, as it does unless given LODs, "
-        "and its pipelined rendering is off, so that each frame is timed whole."
+        f"`benches/bevy` draws the same herd of {subject.credit} in Bevy 0.19.1, with no fur, shadows or ground. Both have one "
+        "sample. Bevy's pipelined rendering is off, so that each frame is timed whole.\n\n"
+        "Bevy draws the full mesh of every animal, as it does unless it is given LODs. Pelage is timed both ways: with that same "
+        "mesh and no fur (`--no-fur --lod 0`), and as it is meant to be used. Even with the same mesh the work differs: Bevy "
+        "poses every skeleton on the CPU and lights every pixel, whereas Pelage plays baked clips and lights vertices for all "
+        "but the nearest animals."
     )
-    heading = "Animals | Bevy ms | Pelage ms | Faster | Our draws | Shaded vertices | Triangles"
-    return f"## Against Bevy\n\n{method}\n\n{table(heading, rows[::-1])}\n\n![Bevy above, and Pelage below](images/bevy.jpg)"
+    heading = "Animals | Renderer | What it draws | ms | Faster than Bevy | Draws | Shaded vertices | Triangles"
+    return f"## Against Bevy\n\n{method}\n\n{table(heading, rows)}\n\n![Bevy above, and Pelage with fur below](images/bevy.jpg)"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", nargs=2, metavar=("FILE", "CREDIT"), help="in place of the demo animal")
+    parser.add_argument("--model", nargs=2, metavar=("FILE", "CREDIT"), help="the main subject, in place of the demo animal")
     parser.add_argument("--peer", nargs=2, metavar=("FILE", "CREDIT"), help="also race Bevy on this model; it builds for 15 minutes")
+    parser.add_argument("--turns", type=int, default=5, help="how many times each case is run (default: 5)")
     options = parser.parse_args()
 
-    run("cargo", "build", "--release", "--bin", "pelage")
+    run("cargo", "build", "--release", "--locked", "--bin", "pelage")
     command = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/pelage"
     with tempfile.TemporaryDirectory() as scratch:
-        subject = Subject(command, [Path(options.model[0]).resolve()] if options.model else [], Path(scratch))
+
+        def subject_of(file_and_credit: Sequence[str]) -> Subject:
+            return Subject(command, [Path(file_and_credit[0]).resolve()], file_and_credit[1], Path(scratch), options.turns)
+
+        demo = Subject(command, [], "the demo fox, whose long fur takes more slabs", Path(scratch), options.turns)
+        subject = subject_of(options.model) if options.model else demo
+        results = subject.measure(CLASSIC_CASES + COUNT_CASES + PATH_CASES)
+        by_model = {subject.credit: results}
+        if subject is not demo:
+            by_model[demo.credit] = demo.measure(CLASSIC_CASES)
+
         sections = [
             "# Performance",
-            f"`tools/performance.py` writes this page. The device is {subject.bench(frames=1)['device']}, on "
+            f"`tools/performance.py` writes this page. The device is {results[CLOSE][0]['device']}, on "
             f"{os.cpu_count()} cores. Ratios from a software driver say little about a GPU, so the tables also give "
             "the draws, vertices and triangles that any device pays for.",
-            "Unless a section says otherwise, a time is the median `frame_ms` of `pelage bench --transparent` at 1280x720, "
-            f"with four samples, at `high`, and the model is {options.model[1] if options.model else 'the demo animal'}. "
-            "A table's rows take three turns each, and the fastest is shown. "
-            "Times drift by tens of percent between runs, so compare them only within a table.",
-            *(section(subject) for section in (against_classic, head_count, qualities, paths)),
-            kernels(),
+            "Unless a section says otherwise, a time is the `frame_ms` of `pelage bench --transparent` at 1280x720, "
+            f"with four samples, at `high`, and the model is {subject.credit}.",
+            f"Times drift by tens of percent, so the cases take {options.turns} turns each, interleaved. A time is the median of "
+            "its turns, with their range in brackets. A ratio is taken within each turn, and is given in the same way. "
+            "A scene that appears in several tables was measured once.",
+            against_classic(by_model),
+            head_count(results),
+            paths(subject, results),
+            qualities(subject),
+            kernels(options.turns),
         ]
         if options.peer:
-            sections.append(against_bevy(Subject(command, [Path(options.peer[0]).resolve()], Path(scratch)), options.peer[1]))
+            sections.append(against_bevy(subject_of(options.peer)))
     (ROOT / "docs/performance.md").write_text("\n\n".join(sections) + "\n")
 
 
