@@ -1,5 +1,5 @@
 #version 450
-// A near animal's furred body, or its shells. An instance is one shell of one animal, innermost first.
+// A near animal's furred body, or its slabs. An instance is one slab of one animal, innermost first.
 
 #include "include/coat_vertex.glsl"
 
@@ -25,13 +25,10 @@ void main() {
 
     float count = unpackHalf2x16(instance.fade_and_shells).y;
     float height = body_height(instance, surface);
-    v_layer = vec3((flags_of(instance) & FLAG_THIN_SHELLS) != 0u ? -1.0 : count, 0.0, 0.0);
+    v_layer = vec3(0.0);
     if (LAYER == LAYER_SLAB) {
         v_layer.xy = slab_span(shell, count);
         height = mix(height, 1.0, 0.5 * (v_layer.x + v_layer.y));
-    } else if (LAYER == LAYER_THIN) {
-        v_layer.x = float(shells);
-        height = (float(shell) + 0.5) / float(shells);
     }
     vec3 relative = IS_BODY ? body_point(instance, posed, surface)
                                         : transform_point(instance.relative_from_unit, strand_point(strand, height));

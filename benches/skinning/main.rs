@@ -116,6 +116,13 @@ fn time_skinning(renderer: &mut Renderer, frames: &mut Frames) -> Result<Duratio
     frames.wait().map(|_| start.elapsed())
 }
 
+/// The median of some values, and their range.
+fn spread(values: impl Iterator<Item = f64>, unit: &str) -> String {
+    let mut sorted: Vec<_> = values.collect();
+    sorted.sort_by(f64::total_cmp);
+    format!("{:.1}{unit} ({:.1} to {:.1})", sorted[sorted.len() / 2], sorted[0], sorted[sorted.len() - 1])
+}
+
 fn main() -> Result<()> {
     let device = Device::new(&DeviceOptions::default())?;
     let baked = Model::open(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/demo.glb"))?.bake()?;
@@ -150,11 +157,10 @@ fn main() -> Result<()> {
         let copier = Copier::new(&device, vertices / ANIMALS)?;
         let pair = |_| Ok([time_skinning(&mut renderer, &mut frames)?, copier.time(&device)?]);
         let pairs = (0..ROUNDS).map(pair).collect::<Result<Vec<_>>>()?;
-        let [skinning, copying] = [0, 1].map(|which| {
-            let mut times: Vec<_> = pairs.iter().map(|pair| pair[which]).collect();
-            times.select_nth_unstable(ROUNDS / 2).1.as_secs_f64()
-        });
-        println!("| {name} | {:.1} | {:.1}x |", 1e9 * skinning / f64::from(vertices), skinning / copying);
+        let nanoseconds =
+            pairs.iter().map(|[skinning, _]| 1e9 * skinning.as_secs_f64() / f64::from(vertices));
+        let ratios = pairs.iter().map(|[skinning, copying]| skinning.div_duration_f64(*copying));
+        println!("| {name} | {} | {} |", spread(nanoseconds, ""), spread(ratios, "x"));
     }
     Ok(())
 }

@@ -1,5 +1,5 @@
-// A near animal's coat. A thin shell tests the pattern at one height. Bodies, slabs and fins follow
-// the view ray through the strands by way of the streak table, which docs/coat.md explains.
+// A near animal's coat. Bodies, slabs and fins follow the view ray through the strands by way of the
+// streak table, which docs/coat.md explains.
 
 #include "coat_light.glsl"
 #include "march.glsl"
@@ -53,11 +53,8 @@ Ray pixel_ray() {
     return ray;
 }
 
-// Curls wind about the strand's axis, out of step from place to place.
 vec2 curl_offset(float height) {
-    vec3 wave = sin(material.pattern_density * v_rest_and_height.xyz * 17.0);
-    float angle = material.curl_angle * height + 2.0 * (wave.x + wave.y + wave.z);
-    return material.curl_radius * min(3.0 * height, 1.0) * vec2(sin(angle), cos(angle));
+    return curl_offset(v_rest_and_height.xyz, height);
 }
 
 // The table's directions are evenly spaced round a diamond, which needs no arc tangent.
@@ -142,17 +139,6 @@ March march_along(Ray ray) {
     return march;
 }
 
-// The classic test. Shells beyond 32 are thinned, so that more of them converge on one picture.
-March thin_shell(Ray ray) {
-    float height = ray.height;
-    vec2 strand = textureLod(pattern_map, STYLED ? ray.at - curl_offset(height) : ray.at, 0.0).rg;
-    float alpha = float(strand.r > height + ray.mask && strand.g <= ray.density);
-    if (STYLED) {
-        alpha *= 1.0 - pow(material.tip_fade * height, min(32.0 / v_layer.x, 1.0));
-    }
-    return March(1.0 - alpha, alpha * vec2(height, height * height));
-}
-
 // The colour at the root of the strand that is seen, which frays the edges of markings.
 vec4 albedo_at(Ray ray, float height) {
     const float FURTHEST = 0.2;
@@ -174,10 +160,8 @@ void main() {
     March march = MARCH_START;
     float opacity = 1.0;
     if (LAYER == LAYER_BODY) {
-        if (v_layer.x >= 0.0) {
-            share *= 1.0 - material.hard_edged;
-            march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), floor_height, 1.0 - share);
-        }
+        share *= 1.0 - material.hard_edged;
+        march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), floor_height, 1.0 - share);
     } else if (LAYER != LAYER_UNDER) {
         if (LAYER == LAYER_SLAB) {
             vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
@@ -187,12 +171,10 @@ void main() {
             mat2 f = ray.footprint;
             float roundness = 2.0 * abs(determinant(f)) / (dot(f[0], f[0]) + dot(f[1], f[1]) + 1e-30);
             share *= mix(1.0, smoothstep(0.35, 0.85, roundness), smoothstep(0.1, 0.55, v_layer.x) * (1.0 - material.pattern_by_uv));
-        } else if (LAYER == LAYER_FIN) {
+        } else {
             march = march_along(ray);
             // Low down, the slabs in front of a fin show the same strands better.
             share *= smoothstep(-0.1, 0.25, ray.height - floor_height);
-        } else {
-            march = thin_shell(ray);
         }
         opacity = 1.0 - march.transmittance;
     }
@@ -203,6 +185,6 @@ void main() {
     vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
 
     float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);
-    cover_samples(alpha, LAYER == LAYER_THIN ? 12.2 * ray.height : 0.9 * v_layer.y);
-    write_colour(colour, alpha, LAYER == LAYER_THIN ? 1e-3 : 0.5, v_soft_light_and_density.rgb);
+    cover_samples(alpha, 0.9 * v_layer.y);
+    write_colour(colour, alpha, 0.5, v_soft_light_and_density.rgb);
 }

@@ -78,14 +78,14 @@ vec4 depth_filter(float height, float depth, float sun_path) {
     return vec4(shade * colour, sun);
 }
 
-// `heights` is the mean and the deviation of the heights that a pixel sees. Shading the two heights
-// a deviation either side of the mean is exact for anything quadratic, so a slab needs lighting
-// once however many strands it holds.
-Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, float depth) {
-    float sun_path = 2.0 * material.self_shadow / (0.4 + max(c.normal_light, 0.0));
-    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), depth, sun_path);
-    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), depth, sun_path);
-    vec2 response = direct_response(c, 0.5 * (heights.x - 0.6));
+// How fast the sun dims with depth in the coat: the lower it stands, the more strands it passes.
+float sun_path_of(Cosines c) {
+    return 2.0 * material.self_shadow / (0.4 + max(c.normal_light, 0.0));
+}
+
+// The mean light of two heights, whose `depth_filter`s are `low` and `high`.
+Radiance mean_radiance(Cosines c, vec3 soft, float visibility, float mean_height, vec4 low, vec4 high) {
+    vec2 response = direct_response(c, 0.5 * (mean_height - 0.6));
     // Only hairs that stand clear of the rest gleam, and they mirror a little of the sky too.
     vec2 clear = vec2(low.a, high.a) * vec2(low.a, high.a);
     vec3 sun = 0.5 * visibility * view.sun_light;
@@ -94,6 +94,22 @@ Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, flo
         0.5 * soft * (low.rgb + high.rgb) + response.x * filtered_sun,
         (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y),
         vec4(filtered_sun, 0.5 * visibility * (clear.x + clear.y)));
+}
+
+// `heights` is the mean and the deviation of the heights that a pixel sees. Shading the two heights
+// a deviation either side of the mean is exact for anything quadratic, so a slab needs lighting
+// once however many strands it holds.
+Radiance coat_radiance(Cosines c, vec3 soft, float visibility, vec2 heights, float depth) {
+    float sun_path = sun_path_of(c);
+    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), depth, sun_path);
+    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), depth, sun_path);
+    return mean_radiance(c, soft, visibility, heights.x, low, high);
+}
+
+// The same for a pixel that sees just one height, as a thin shell's does.
+Radiance coat_radiance_at(Cosines c, vec3 soft, float visibility, float height, float depth) {
+    vec4 filtered = depth_filter(height, depth, sun_path_of(c));
+    return mean_radiance(c, soft, visibility, height, filtered, filtered);
 }
 
 #endif

@@ -16,6 +16,5 @@ layout(location = 5) VARYING vec4 v_shadow;
 // the coat's depth.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;
 // Slabs: their share of the way from that height to the tips, at the bottom and the top.
-// Thin shells: the shell count. Bodies: the shell count, negative under thin shells.
 // Fins: the ray's direction across the pattern, and then the axis of the pattern's projection.
 layout(location = 7) flat VARYING vec3 v_layer;

@@ -13,13 +13,16 @@ precision highp int;
 #define SOURCE_VERTICES 2
 #define SOURCE_PALETTE 3
 
-// Which layer of a near coat a pipeline draws.
+// Which layer of a near coat a pipeline draws. LAYER_UNDER is a body that slabs cover fully, so that its own
+// march would hardly show.
 #define LAYER_BODY 0
-#define LAYER_SLAB 1
-#define LAYER_THIN 2
+#define LAYER_UNDER 1
+#define LAYER_SLAB 2
 #define LAYER_FIN 3
-// A body that slabs cover fully, so that its own march would hardly show.
-#define LAYER_UNDER 4
+// The yardsticks' layers: the skin, and thin shells whose strands are tested at a point, or filtered.
+#define LAYER_SKIN 4
+#define LAYER_THIN 5
+#define LAYER_FILTERED 6
 
 // What a pipeline does with alpha: `Alpha` in src/plan/pipeline_keys.rs.
 #define ALPHA_OPAQUE 0
@@ -39,8 +42,6 @@ precision highp int;
 #define FLAG_STORED_RESIDUALS 2
 // That pose has morph weights:
 #define FLAG_STORED_MORPHS 4
-// It is drawn with thin shells, so its body is not raised into the coat:
-#define FLAG_THIN_SHELLS 8
 // Above those lie its SOURCE_ number, and then the number of its shadow cascade.
 #define SOURCE_SHIFT 4
 #define SOURCE_MASK 3
@@ -59,6 +60,8 @@ precision highp int;
 #define STREAK_DIRECTIONS 12
 #define STREAK_ASPECT 8
 #define STREAK_LONGEST_MIP 2
+// The layer after the directions, whose streaks have no length: the share of each texel that strands cover.
+#define COVERAGE_LAYER 12
 
 // Tiles along each side of an impostor's frame. Each shows the model from another direction.
 #define IMPOSTOR_GRID 6

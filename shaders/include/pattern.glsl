@@ -21,4 +21,12 @@ vec2 to_pattern(float axis, vec3 rest, vec2 uv) {
     return material.pattern_scale * mix(projected, uv, material.pattern_by_uv);
 }
 
+// How far a curl carries the strand that is rooted at `rest` across the pattern, at this height. Curls wind
+// about the strand's axis, out of step from place to place.
+vec2 curl_offset(vec3 rest, float height) {
+    vec3 wave = sin(material.pattern_density * rest * 17.0);
+    float angle = material.curl_angle * height + 2.0 * (wave.x + wave.y + wave.z);
+    return material.curl_radius * min(3.0 * height, 1.0) * vec2(sin(angle), cos(angle));
+}
+
 #endif

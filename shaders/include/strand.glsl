@@ -90,12 +90,11 @@ vec2 layer_shares(Instance instance) {
 
 const float UNDER_SHARE = 0.3;
 
-// The body is raised into its coat: under shells, to where the fur is too dense to see through
-// from the side; alone, to the coat's outline. Under thin shells, the yardsticks, it stays put.
+// The body is raised into its coat: under slabs, to where the fur is too dense to see through
+// from the side; alone, to the coat's outline.
 float body_height(Instance instance, Surface surface) {
-    bool thin = (flags_of(instance) & FLAG_THIN_SHELLS) != 0u;
     float share = surface.density * mix(1.0, UNDER_SHARE, layer_shares(instance).x);
-    return thin ? 0.0 : surface.lift * outline_height(surface.radius, surface.fur_length, share);
+    return surface.lift * outline_height(surface.radius, surface.fur_length, share);
 }
 
 // Where the opaque body is, in relative space. Every pass uses this, so that their depths agree.

@@ -14,7 +14,7 @@ use super::samplers::Sampling;
 use super::shared::Shared;
 use super::upload::{Upload, UploadBuilder};
 use crate::baked::{Baked, BakedImage, BakedModel, IMPOSTOR_TILE, Impostors};
-use crate::constants::{IMPOSTOR_GRID, STREAK_DIRECTIONS};
+use crate::constants::IMPOSTOR_GRID;
 use crate::error::Result;
 use crate::model::{self, Texture};
 use crate::plan::Draw;
@@ -94,7 +94,7 @@ impl<'a> Images<'a> {
                 "streak table",
                 Format::R8G8B8A8_UNORM,
                 Streaks::SIDE as u32,
-                STREAK_DIRECTIONS,
+                Streaks::LAYERS,
                 &streaks.mips,
             )?,
         ])

@@ -87,6 +87,11 @@ impl Variant {
                 {
                     Some(Self { shader: Shader::Body, constants: unlit })
                 }
+                // The skin is not raised, so its depth is that of a body with no fur.
+                Shader::Skin => Some(Self {
+                    shader: Shader::Body,
+                    constants: Specialisation { furred: vk::FALSE, ..unlit },
+                }),
                 Shader::Impostor => Some(Self { shader, constants: unlit }),
                 _ => None,
             };
@@ -95,7 +100,9 @@ impl Variant {
         let constants = Specialisation {
             layer: match shader {
                 Shader::Slab => LAYER_SLAB,
+                Shader::Skin => LAYER_SKIN,
                 Shader::ThinShell => LAYER_THIN,
+                Shader::FilteredShell => LAYER_FILTERED,
                 Shader::Fin => LAYER_FIN,
                 Shader::BodyUnderSlabs => LAYER_UNDER,
                 _ => LAYER_BODY,
@@ -121,9 +128,8 @@ impl Variant {
             (PassKind::Depth, _) => spirv!("depth.vert"),
             (PassKind::Motion, _) => spirv!("motion.vert"),
             (_, Shader::Bare) => spirv!("bare.vert"),
-            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::ThinShell) => {
-                spirv!("coat.vert")
-            }
+            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab) => spirv!("coat.vert"),
+            (_, Shader::Skin | Shader::ThinShell | Shader::FilteredShell) => spirv!("thin.vert"),
             (_, Shader::Fin) => spirv!("fin.vert"),
             (_, Shader::Far) => spirv!("far.vert"),
             (_, Shader::Impostor) => spirv!("impostor.vert"),
@@ -141,8 +147,11 @@ impl Variant {
             (PassKind::Depth, _) => either(spirv!("depth.frag"), spirv!("depth_samples.frag")),
             (PassKind::Motion, _) => either(spirv!("motion.frag"), spirv!("motion_samples.frag")),
             (_, Shader::Bare) => spirv!("bare.frag"),
-            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::ThinShell | Shader::Fin) => {
+            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::Fin) => {
                 either(spirv!("coat.frag"), spirv!("coat_samples.frag"))
+            }
+            (_, Shader::Skin | Shader::ThinShell | Shader::FilteredShell) => {
+                either(spirv!("thin.frag"), spirv!("thin_samples.frag"))
             }
             (_, Shader::Far) => spirv!("far.frag"),
             (_, Shader::Impostor) => either(spirv!("impostor.frag"), spirv!("impostor_samples.frag")),

@@ -110,7 +110,7 @@ fn detail_key(detail: &MeshDetail, mirrored: bool) -> u64 {
     let influences = if detail.path == VertexPath::Vertices { 0 } else { detail.influences };
     let values_and_bits = [
         (u32::from(detail.lod), 4),
-        (detail.shading as u32, 2),
+        (detail.shading as u32, 3),
         (detail.path as u32, 2),
         (detail.shell_count(), 9),
         (u32::from(influences), 3),

@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::batches::MeshBatch;
 use super::impostors::ImpostorBatch;
 use super::index_layout::{Winding, body_indices, furred_indices};
-use super::mesh_detail::Shading;
 use super::output::{Draw, DrawKind, ViewDraws};
-use super::pipeline_keys::{Alpha, PipelineKey, Shader};
+use super::pipeline_keys::{Alpha, PipelineKey};
 use super::vertex_counts::{LayerVertices, VertexCounts};
 use crate::baked::{Baked, BakedMaterial, LodPart};
 use crate::constants::{QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
@@ -140,12 +139,11 @@ impl<'a> BatchPart<'a> {
         if count == 0 || self.part.furred == 0 {
             return None;
         }
-        let shader = if detail.shading == Shading::ThinShells { Shader::ThinShell } else { Shader::Slab };
         let both_faces = self.material().coat.as_ref()?.both_faces;
         let instance_count = self.animal_count() * count;
         Some(Draw {
             kind: DrawKind::Shells { count: count as u16 },
-            pipeline: PipelineKey::coat_layer(self.material(), shader, detail.path)?,
+            pipeline: PipelineKey::shells(self.material(), detail.shading, detail.path)?,
             indices: furred_indices(self.part, Winding::new(self.batch.mirrored, both_faces)),
             instance_count,
             shaded_vertices: u64::from(self.vertices.shell) * u64::from(instance_count),
@@ -165,7 +163,7 @@ impl<'a> BatchPart<'a> {
                 first_index: furred_indices(self.part, Winding::AsBaked).start,
                 triangle_count,
             },
-            pipeline: PipelineKey::coat_layer(self.material(), Shader::Fin, self.batch.detail.path)?,
+            pipeline: PipelineKey::fins(self.material(), self.batch.detail.path)?,
             indices: quads.indices(),
             instance_count,
             shaded_vertices: u64::from(QUAD_VERTICES * quads.quads_per_block) * u64::from(instance_count),

@@ -44,7 +44,6 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
 
     if mesh.detail.shading != Shading::Far {
         instance.shells = f16::from_f32(mesh.detail.shells);
-        instance.set_flag(crate::constants::FLAG_THIN_SHELLS, mesh.detail.shading == Shading::ThinShells);
         let lag = relative_from_unit.matrix3.inverse() * inputs.travel_lags.lag_of(mesh.visible.animal);
         instance.lag = (lag.clamp_length_max(1.0) * f32::from(i16::MAX)).to_array().map(|snorm| snorm as i16);
     }

@@ -56,8 +56,10 @@ pub(super) enum Shading {
     Near,
     /// As `Near`, once slabs have faded in fully, so that the body beneath them can be shaded cheaply.
     UnderSlabs,
-    /// The yardsticks' thin shells.
+    /// Thin shells whose strands are tested at a point: [`Quality::Reference`].
     ThinShells,
+    /// Thin shells whose strands are filtered: [`Quality::Classic`].
+    FilteredShells,
     /// One surface, lit mostly for each vertex.
     Far,
 }
@@ -245,6 +247,7 @@ impl MeshDetail {
         let halvings = CLASSIC_BANDS.iter().filter(|&&band| distance_in_sizes >= band).count();
         let shells = max_shells * (1.0 - distance_in_sizes / CLASSIC_NO_SHELLS_DISTANCE);
         Self {
+            shading: Shading::FilteredShells,
             influences: 4 >> halvings,
             interval_frames: 1 << halvings,
             shells: shells.round().max(1.0).min(max_shells),

@@ -3,7 +3,7 @@
 //! The GPU makes a pipeline of each key for each pass, ahead of any frame, from [`PipelineKey::all`].
 
 use super::debug_colours::DebugColours;
-use super::detail::Detail;
+use super::detail::{Detail, Quality};
 use super::mesh_detail::Shading;
 use crate::baked::{Baked, BakedMaterial};
 use crate::crowd::VertexPath;
@@ -22,8 +22,13 @@ pub(crate) enum Shader {
     Far,
     Impostor,
     Slab,
-    ThinShell,
     Fin,
+    /// A yardstick's furred body, which is not raised into its coat.
+    Skin,
+    /// A yardstick's shell, which tests for a strand at one point.
+    ThinShell,
+    /// A yardstick's shell, which shows the share of each pixel that strands cover.
+    FilteredShell,
     /// The debug view's rings.
     Bounds,
 }
@@ -86,6 +91,7 @@ impl PipelineKey {
             (Shading::Far, _) => Shader::Far,
             // Cut-out slabs cannot stand for the finest hair, so their body must always march.
             (Shading::UnderSlabs, Some(coat)) if coat.mode != CoatMode::Cutout => Shader::BodyUnderSlabs,
+            (Shading::ThinShells | Shading::FilteredShells, Some(_)) => Shader::Skin,
             (_, Some(_)) => Shader::Body,
             (_, None) => Shader::Bare,
         };
@@ -108,8 +114,25 @@ impl PipelineKey {
         }
     }
 
-    /// The key of a part's slabs, thin shells or fins, as `shader` says; or `None` if `material` is bare.
-    pub(super) fn coat_layer(material: &BakedMaterial, shader: Shader, path: VertexPath) -> Option<Self> {
+    /// The key of a part's slabs or thin shells, or `None` if `material` is bare.
+    pub(super) fn shells(material: &BakedMaterial, shading: Shading, path: VertexPath) -> Option<Self> {
+        let shader = match shading {
+            // A cut-out has no use for partial coverage.
+            Shading::FilteredShells if material.coat.as_ref()?.mode != CoatMode::Cutout => {
+                Shader::FilteredShell
+            }
+            Shading::FilteredShells | Shading::ThinShells => Shader::ThinShell,
+            Shading::Near | Shading::UnderSlabs | Shading::Far => Shader::Slab,
+        };
+        Self::coat_layer(material, shader, path)
+    }
+
+    /// The key of a part's fins, or `None` if `material` is bare.
+    pub(super) fn fins(material: &BakedMaterial, path: VertexPath) -> Option<Self> {
+        Self::coat_layer(material, Shader::Fin, path)
+    }
+
+    fn coat_layer(material: &BakedMaterial, shader: Shader, path: VertexPath) -> Option<Self> {
         let alpha = match material.coat.as_ref()?.mode {
             CoatMode::Blended => Alpha::Blend,
             CoatMode::Cutout => Alpha::Cutout,
@@ -120,16 +143,12 @@ impl PipelineKey {
 
     /// Every key that a frame could draw a model with, under `detail`. Some come more than once.
     pub fn all(baked: &Baked, detail: &Detail) -> Vec<Self> {
-        let near_shadings: &[Shading] = if detail.is_yardstick() {
-            &[Shading::ThinShells]
-        } else {
-            &[Shading::Near, Shading::UnderSlabs]
+        let near_shadings: &[Shading] = match detail.quality {
+            Quality::Classic => &[Shading::FilteredShells],
+            Quality::Reference => &[Shading::ThinShells],
+            Quality::Low | Quality::Medium | Quality::High => &[Shading::Near, Shading::UnderSlabs],
         };
-        let layers: &[Shader] = match (detail.is_yardstick(), detail.fins) {
-            (true, _) => &[Shader::ThinShell],
-            (false, true) => &[Shader::Slab, Shader::Fin],
-            (false, false) => &[Shader::Slab],
-        };
+        let has_fins = detail.fins && !detail.is_yardstick();
 
         let mut keys = Vec::new();
         for lod in &baked.lods {
@@ -138,12 +157,11 @@ impl PipelineKey {
                 for path in [VertexPath::Skinned, VertexPath::Bones].into_iter().chain(table_path) {
                     keys.push(Self::body(material, Shading::Far, path, lod.textured));
                     if lod.textured {
-                        keys.extend(
-                            near_shadings.iter().map(|&shading| Self::body(material, shading, path, true)),
-                        );
-                        keys.extend(
-                            layers.iter().filter_map(|&layer| Self::coat_layer(material, layer, path)),
-                        );
+                        for &shading in near_shadings {
+                            keys.push(Self::body(material, shading, path, true));
+                            keys.extend(Self::shells(material, shading, path));
+                        }
+                        keys.extend(Self::fins(material, path).filter(|_| has_fins));
                     }
                 }
             }

@@ -15,7 +15,7 @@ pub(crate) use streaks::Streaks;
 use crate::error::{Error, Result};
 use crate::model::Coat;
 
-/// The most different patterns that one model's coats may have. Each takes 4.5 MiB, and is made whenever the
+/// The most different patterns that one model's coats may have. Each takes 4.8 MiB, and is made whenever the
 /// model is loaded.
 pub(crate) const MOST_KINDS: usize = 32;
 

@@ -4,7 +4,7 @@
 //! a strand, at each of four heights. There is a layer for each direction, and each mip's streaks are eight
 //! of its texels long and one wide. So one fetch stands for eight steps of a march, and a strand comes out as
 //! an unbroken line. A chance is a mean, so unlike a height it survives filtering: strands thinner than a
-//! pixel keep their opacity.
+//! pixel keep their opacity. One more layer has streaks of no length, for the `classic` quality's shells.
 //!
 //! A ray's *run* is how far it crosses the pattern on its way from the tips to the skin, in repeats of the
 //! pattern.
@@ -12,7 +12,7 @@
 use glam::{Vec2, Vec4};
 
 use super::Pattern;
-use crate::constants::{STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
+use crate::constants::{COVERAGE_LAYER, STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
 use crate::parallel;
 
 /// The heights of the four channels, as shares of the coat's length. `chance_at` in the shaders has the same.
@@ -33,10 +33,12 @@ const EXTINCTION_LIMITS: [f32; 2] = [0.4, 2.0];
 /// Scales a chance to just under one, so that a streak of no length hides nothing even in a solid coat.
 const MOST_CHANCE: f32 = 0.99;
 
+const _: () = assert!(COVERAGE_LAYER == STREAK_DIRECTIONS, "coverage follows the last direction");
+
 /// The streak table of one pattern, and the numbers that calibrate a march through it.
 pub(crate) struct Streaks {
-    /// For each mip, every direction's layer in turn. A texel is the chance at each of [`HEIGHTS`], out of
-    /// 255.
+    /// For each mip, every direction's layer in turn, and then the layer of coverage. A texel is the chance
+    /// at each of [`HEIGHTS`], out of 255.
     pub mips: Vec<Vec<[u8; 4]>>,
     /// The mean chance that the longest streaks meet a strand, at each of [`HEIGHTS`].
     pub mean: Vec4,
@@ -58,6 +60,8 @@ impl std::fmt::Debug for Streaks {
 impl Streaks {
     /// How many texels lie along the side of the first mip.
     pub const SIDE: usize = 256;
+    /// How many layers each mip has.
+    pub const LAYERS: u32 = COVERAGE_LAYER + 1;
 
     /// Builds the table, and calibrates it against rays cast through `pattern`.
     pub fn new(pattern: &Pattern) -> Self {
@@ -69,11 +73,16 @@ impl Streaks {
             parallel::map(STREAK_DIRECTIONS as usize, |direction| Layer::new(&heights, side, direction));
         let of_mip =
             |mip: usize| layers.iter().map(|layer| &layer.mips[mip][..]).collect::<Vec<_>>().concat();
-        let mips: Vec<_> = (0..layers[0].mips.len()).map(of_mip).collect();
+        let mut mips: Vec<_> = (0..layers[0].mips.len()).map(of_mip).collect();
         let near_tips = layers.iter().map(|layer| layer.near_tips).sum::<f32>() / STREAK_DIRECTIONS as f32;
 
         let coarsest = mips.last().into_iter().flatten().map(|texel| Vec4::from(texel.map(f32::from)));
         let mean = coarsest.sum::<Vec4>() / (255 * STREAK_DIRECTIONS) as f32;
+        for (mip, coverage) in
+            mips.iter_mut().zip(with_coarser_mips(vec![chances(&heights, side, Self::SIDE)]))
+        {
+            mip.extend(coverage);
+        }
 
         // Halfway to the tips, a linear fall leaves a half of the last channel and a square a quarter.
         let tip_falloff = (2.0 - 4.0 * near_tips / mean.w.max(1e-3)).clamp(-1.0, 1.0);
@@ -138,11 +147,8 @@ impl Layer {
             mips.push(chances(&highest, side, Streaks::SIDE >> mip));
             streak *= 2.0;
         }
-        while let Some(finer) = mips.last().filter(|mip| mip.len() > 1) {
-            mips.push(halve(finer));
-        }
         Self {
-            mips,
+            mips: with_coarser_mips(mips),
             near_tips: highest.iter().filter(|&&height| height > NEAR_TIPS).count() as f32
                 / highest.len() as f32,
         }
@@ -204,6 +210,14 @@ fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
             .map(|count| (((510 * u32::from(count)) >> halving).div_ceil(2)) as u8)
     };
     counts.into_iter().map(share).collect()
+}
+
+/// Continues a layer's chain of mips down to one texel.
+fn with_coarser_mips(mut mips: Vec<Vec<[u8; 4]>>) -> Vec<Vec<[u8; 4]>> {
+    while let Some(finer) = mips.last().filter(|mip| mip.len() > 1) {
+        mips.push(halve(finer));
+    }
+    mips
 }
 
 /// Makes the next mip of a square layer, by a box filter.

@@ -89,26 +89,48 @@ fn a_far_animals_backlit_rim_does_not_spread_over_it() {
 }
 
 #[test]
-fn an_orbiting_camera_sees_less_flicker_than_with_classic() {
-    let model = bake(&ball(), with(shaggy(), |coat| coat.density = 400.0));
-    let [high, classic, reference] = [Quality::High, Quality::Classic, Quality::Reference].map(|quality| {
-        let mut take = Take::new(quality, &model);
-        [0, 1, 2, 3, 4].map(|frame| {
-            take.shoot(Quat::from_rotation_y(0.004 * frame as f32) * Vec3::new(1.2, 0.3, 1.6), Vec3::ZERO)
-        })
-    });
-    // Flicker is the change from frame to frame that the truth does not have.
-    let flicker = |frames: &[Picture; 5]| {
-        let error = |frame: usize| {
-            frames[frame].pixels.iter().zip(&reference[frame].pixels).map(|(ours, truth)| ours - truth)
-        };
-        (0..4)
-            .flat_map(|frame| error(frame).zip(error(frame + 1)))
-            .map(|(a, b)| (a - b).length_squared())
-            .sum::<f32>()
-            .sqrt()
+fn each_quality_draws_the_same_after_any_other() {
+    let model = bake(&ball(), shaggy());
+    let eye = Vec3::new(1.2, 0.3, 1.6);
+    let mut changing = Take::new(Quality::Low, &model);
+    for quality in [Quality::Classic, Quality::Reference, Quality::High] {
+        changing.studio.renderer.set_detail(Detail::new(quality)).unwrap();
+        let mut fresh = Take::new(Quality::High, &model);
+        fresh.studio.renderer.set_detail(Detail::new(quality)).unwrap();
+        assert!(changing.shoot(eye, Vec3::ZERO) == fresh.shoot(eye, Vec3::ZERO), "{quality:?}");
+    }
+}
+
+/// Five frames from a camera that creeps round the origin.
+fn orbit(mut take: Take) -> [Picture; 5] {
+    [0, 1, 2, 3, 4].map(|frame| {
+        take.shoot(Quat::from_rotation_y(0.004 * frame as f32) * Vec3::new(1.2, 0.3, 1.6), Vec3::ZERO)
+    })
+}
+
+/// The change from frame to frame that the truth does not have.
+fn flicker(frames: &[Picture; 5], truth: &[Picture; 5]) -> f32 {
+    let error = |frame: usize| {
+        frames[frame].pixels.iter().zip(&truth[frame].pixels).map(|(ours, truth)| ours - truth)
     };
-    assert!(flicker(&high) < 0.7 * flicker(&classic), "{} against {}", flicker(&high), flicker(&classic));
+    let changes = (0..4).flat_map(|frame| error(frame).zip(error(frame + 1)));
+    changes.map(|(before, after)| (before - after).length_squared()).sum::<f32>().sqrt()
+}
+
+#[test]
+fn an_orbiting_camera_sees_less_flicker_than_with_unfiltered_shells() {
+    let model = bake(&ball(), with(shaggy(), |coat| coat.density = 400.0));
+    let [high, classic, reference] = [Quality::High, Quality::Classic, Quality::Reference]
+        .map(|quality| orbit(Take::new(quality, &model)));
+    // These are `classic`'s shells, with the strands tested at a point.
+    let mut unfiltered = Take::supersampled(Quality::Reference, &model, 1);
+    unfiltered.studio.change_detail(|detail| detail.max_shells = Detail::new(Quality::Classic).max_shells);
+    let unfiltered = orbit(unfiltered);
+
+    let flickers = [&high, &classic, &unfiltered].map(|frames| flicker(frames, &reference));
+    let [of_high, of_classic, of_unfiltered] = flickers;
+    assert!(of_high < 0.7 * of_unfiltered && of_classic < 0.7 * of_unfiltered, "{flickers:?}");
+    assert!(of_high < 1.1 * of_classic, "{flickers:?}");
     assert!(high[0].flip(&reference[0]) < classic[0].flip(&reference[0]));
 }
 

@@ -170,7 +170,7 @@ fn the_demo_animal_looks_as_it_did() {
     let close = camera(centre + DEMO.size() * Vec3::new(0.62, 0.1, 0.55), centre, SIZE);
     assert_snapshot("close", &studio.shoot(close));
     studio.renderer.set_detail(Detail::new(Quality::Classic)).unwrap();
-    // Thin shells sparkle, and each driver sparkles in its own way.
+    // Each driver snaps the thin triangles of so many shells in its own way.
     assert_snapshot("classic", &studio.shoot(close).shrink(4));
 
     studio.renderer.set_detail(Detail::default()).unwrap();

@@ -170,3 +170,15 @@ fn bench_reports_every_figure_and_keeps_its_budget() {
     assert!((50.0..100.0).contains(&figure("visible")));
     assert!((1.0..=3000.0).contains(&figure("skinned_vertices_max")) && figure("stale_frames_max") > 0.0);
 }
+
+#[test]
+fn a_forced_lod_is_drawn_for_every_animal() {
+    let dir = Workdir::new();
+    let lods = dir.json("inspect fox.pelage")["lods"].as_array().unwrap().clone();
+    let flags = "--transparent --size 64x36 --scene herd --count 30 --frames 1";
+    for (index, lod) in [(0, &lods[0]), (2, &lods[2]), (99, lods.last().unwrap())] {
+        let report = dir.json(&format!("bench fox.pelage --lod {index} {flags}"));
+        let expected = report["visible"].as_u64().unwrap() * lod["triangles"].as_u64().unwrap();
+        assert!(expected > 0 && report["triangles"] == expected, "LOD {index}: {report} and {lod}");
+    }
+}

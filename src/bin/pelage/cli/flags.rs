@@ -129,6 +129,9 @@ pub struct DrawFlags {
     /// Where vertices come from
     #[arg(long, default_value = "auto", value_parser = one_of(PATHS))]
     pub path: PathChoice,
+    /// Draw every animal with this LOD, from 0 for the full mesh, and none as an impostor [default: by size]
+    #[arg(long, value_name = "INDEX")]
+    pub lod: Option<u32>,
     /// The most vertices skinned by compute in a frame [default: the quality's]
     #[arg(long, value_name = "N")]
     pub budget: Option<u32>,

@@ -7,7 +7,9 @@ use anyhow::Result;
 use ash::vk;
 use glam::Vec3;
 use pelage::host::{Device, Offscreen, Recording};
-use pelage::{BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, ShadowMap, Sun, View, Wind};
+use pelage::{
+    BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun, View, Wind,
+};
 
 use super::owned_renderer::OwnedRenderer;
 use super::stage::cascades::{self, SunView};
@@ -101,14 +103,14 @@ impl SceneRenderer {
         }
 
         let model = renderer.add_model(baked)?;
-        let animals = Animals::spawn(&mut renderer, model, baked, scene, herd_motion(drawing))?;
+        let animals = spawn_animals(&mut renderer, model, baked, scene, drawing)?;
         Ok(Self { renderer, model, animals, target, colour_pass, staging, prepare_time: Duration::ZERO })
     }
 
     /// Replaces the animals with those of another scene. On a failure, the old ones stay.
     #[cfg(feature = "viewer")]
     pub fn respawn(&mut self, baked: &BakedModel, scene: &SceneFlags, drawing: &DrawFlags) -> Result<()> {
-        let animals = Animals::spawn(&mut self.renderer, self.model, baked, scene, herd_motion(drawing))?;
+        let animals = spawn_animals(&mut self.renderer, self.model, baked, scene, drawing)?;
         std::mem::replace(&mut self.animals, animals).despawn(&mut self.renderer)
     }
 
@@ -202,9 +204,21 @@ impl SceneRenderer {
     }
 }
 
-/// A herd walks only on a stage. Transparent herds stay on their grid, where benchmarks expect them.
-fn herd_motion(drawing: &DrawFlags) -> HerdMotion {
-    if drawing.transparent { HerdMotion::InPlace } else { HerdMotion::Walking }
+/// Spawns the scene's animals, to be drawn as `drawing` says.
+fn spawn_animals(
+    renderer: &mut Renderer,
+    model: ModelId,
+    baked: &BakedModel,
+    scene: &SceneFlags,
+    drawing: &DrawFlags,
+) -> Result<Animals> {
+    // A herd walks only on a stage. Transparent herds stay on their grid, where benchmarks expect them.
+    let motion = if drawing.transparent { HerdMotion::InPlace } else { HerdMotion::Walking };
+    let animals = Animals::spawn(renderer, model, baked, scene, motion)?;
+    if let Some(lod) = drawing.lod {
+        animals.force_lod(renderer, lod)?;
+    }
+    Ok(animals)
 }
 
 /// Returns the view that draws one cascade into its rectangle of the shadow map.

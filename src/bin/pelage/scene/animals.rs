@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use glam::{Affine3A, Mat4, Vec3};
-use pelage::{AnimalId, BakedModel, ModelId, Playback, Renderer};
+use pelage::{AnimalId, BakedModel, ModelId, Overrides, Playback, Renderer};
 
 use super::clips;
 use super::fallen::Ragdolls;
@@ -35,10 +35,10 @@ pub struct Animals {
 }
 
 /// An animal that loops a clip.
-#[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer seeks and despawns"))]
 struct Playing {
     animal: AnimalId,
     /// The clip's time, in seconds, when the scene's time is zero.
+    #[cfg_attr(not(feature = "viewer"), expect(dead_code, reason = "only the viewer seeks"))]
     phase: f32,
 }
 
@@ -154,6 +154,17 @@ impl Animals {
         Ok(())
     }
 
+    /// Draws every animal with the LOD at this index.
+    pub fn force_lod(&self, renderer: &mut Renderer, lod: u32) -> Result<()> {
+        let mut overrides = Overrides::default();
+        overrides.lod = Some(lod);
+        Ok(self.all().try_for_each(|animal| renderer.set_overrides(animal, overrides))?)
+    }
+
+    fn all(&self) -> impl Iterator<Item = AnimalId> {
+        self.playing.iter().map(|playing| playing.animal).chain(self.still.iter().copied())
+    }
+
     /// Returns the time that the scene has reached.
     pub fn seconds(&self) -> f64 {
         self.seconds
@@ -184,10 +195,7 @@ impl Animals {
 
     #[cfg(feature = "viewer")]
     pub fn despawn(self, renderer: &mut Renderer) -> Result<()> {
-        for animal in self.playing.into_iter().map(|playing| playing.animal).chain(self.still) {
-            renderer.despawn(animal)?;
-        }
-        Ok(())
+        Ok(self.all().try_for_each(|animal| renderer.despawn(animal))?)
     }
 }
 

@@ -55,7 +55,8 @@ pub struct Screen {
 
 /// Returns the flags that each pane draws with, from left to right.
 fn drawings(settings: &Settings) -> impl Iterator<Item = DrawFlags> {
-    let classic = DrawFlags { quality: Quality::Classic, path: None, budget: None, ..settings.drawing };
+    let classic =
+        DrawFlags { quality: Quality::Classic, path: None, lod: None, budget: None, ..settings.drawing };
     [settings.drawing].into_iter().chain(settings.split.then_some(classic))
 }
 

@@ -1,0 +1,72 @@
+// The yardsticks' skin and thin shells, after Lengyel et al., "Real-Time Fur over Arbitrary Surfaces", 2001.
+// A shell shows the strands at one height, with one fetch, in the same light as slabs do.
+
+#include "coat_light.glsl"
+#include "march.glsl"
+#include "output.glsl"
+#include "pattern.glsl"
+
+#define VARYING in
+#include "thin_varyings.glsl"
+
+// An alpha under this changes no 8-bit colour by more than a rounding.
+const float INVISIBLE = 1e-3;
+// `tip_fade` is defined for this many shells. More are each faded less, so that they converge on one picture.
+const float FADED_SHELLS = 32.0;
+// Turns a height into a phase of the dither. Over FADED_SHELLS it is 0.38, the golden section, which keeps the
+// samples of successive shells furthest apart.
+const float DITHER_TURNS = 12.2;
+
+// One where a strand passes through this point of the pattern at `height`, and zero elsewhere.
+float strand_at(vec2 at, float height, float density) {
+    vec2 strand = textureLod(pattern_map, at, 0.0).rg;
+    return float(strand.r > height && strand.g <= density);
+}
+
+// The share of the pixel that strands cover at `height`. `footprint` is the pattern's change for a pixel's step
+// in x and in y. Slabs read whole mips, so this does too.
+float filtered_strands_at(vec2 at, mat2 footprint, float height, float density) {
+    float squared_width = max(dot(footprint[0], footprint[0]), dot(footprint[1], footprint[1]));
+    float mip = max(round(0.5 * log2(squared_width * material.streak_texels * material.streak_texels)), 0.0);
+    return density * chance_at(textureLod(layered_map, vec3(at, COVERAGE_LAYER), mip), height);
+}
+
+float shell_alpha() {
+    vec3 rest_dx = dFdx(v_rest);
+    vec3 rest_dy = dFdy(v_rest);
+    float axis = projection_axis(cross(rest_dx, rest_dy));
+    vec2 at = to_pattern(axis, v_rest, v_uv) + material.pattern_offset;
+    float height = v_height;
+    float fade = 1.0;
+    if (STYLED) {
+        at -= curl_offset(v_rest, v_height);
+        height += texture(mask_map, v_uv).r;
+        fade -= pow(material.tip_fade * v_height, min(FADED_SHELLS / float(batch_shells()), 1.0));
+    }
+
+    float density = saturate(v_soft_light_and_density.w);
+    if (LAYER == LAYER_FILTERED) {
+        mat2 footprint = mat2(to_pattern(axis, rest_dx, dFdx(v_uv)), to_pattern(axis, rest_dy, dFdy(v_uv)));
+        return fade * filtered_strands_at(at, footprint, height, density);
+    }
+    return fade * strand_at(at, height, density);
+}
+
+void main() {
+    // Whatever needs derivatives comes before the discard, after which they are undefined.
+    float alpha = LAYER == LAYER_SKIN ? 1.0 : shell_alpha();
+    vec4 albedo = v_colour;
+    if (TEXTURED && DEBUG != DEBUG_TINT) {
+        albedo *= texture(base_colour_map, v_uv);
+    }
+    alpha *= float(albedo.a >= material.alpha_cutoff);
+    // Most of an outer shell is empty, and need not be lit. The overdraw colours count it all the same.
+    if (LAYER != LAYER_SKIN && DEBUG != DEBUG_OVERDRAW && alpha < INVISIBLE) {
+        discard;
+    }
+
+    vec3 soft = v_soft_light_and_density.rgb;
+    Radiance radiance = coat_radiance_at(clamp(v_cosines, -1.0, 1.0), soft, soft_shadow(v_shadow), v_height, saturate(v_coat_depth));
+    cover_samples(alpha, DITHER_TURNS * v_height);
+    write_colour(albedo.rgb * radiance.tinted + radiance.white + material.emissive, alpha, INVISIBLE, soft);
+}

@@ -1,0 +1,3 @@
+#version 450
+
+#include "include/thin_fragment.glsl"

@@ -1,0 +1,37 @@
+#version 450
+// The yardsticks' furred skin, or their thin shells. An instance is one shell of one animal, innermost first.
+
+#include "include/strand_light.glsl"
+
+invariant gl_Position;
+
+#define VARYING out
+#include "include/thin_varyings.glsl"
+
+const bool IS_SKIN = LAYER == LAYER_SKIN;
+
+void main() {
+    uint shells = IS_SKIN ? 1u : batch_shells();
+    uint shell = gl_InstanceIndex % shells;
+    // A batch is sorted nearest first, which suits the skin. Shells blend, so they run through it backwards.
+    uint animal = gl_InstanceIndex / shells;
+    Instance instance = instances[IS_SKIN ? batch.first_record + animal : batch.first_record - animal];
+    Lod lod = lods[batch_lod()];
+    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
+    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    Strand strand = strand_of(instance, posed, surface);
+
+    float height = IS_SKIN ? 0.0 : (float(shell) + 0.5) / float(shells);
+    vec3 relative = transform_point(instance.relative_from_unit, IS_SKIN ? posed.position : strand_point(strand, height));
+    gl_Position = view.clip_from_relative * vec4(relative, 1.0);
+
+    StrandLight light = light_strand(instance, strand, surface, relative, strand.normal);
+    v_rest = surface.rest;
+    v_uv = surface.uv;
+    v_colour = surface.colour;
+    v_cosines = light.cosines;
+    v_soft_light_and_density = vec4(light.soft, surface.density);
+    v_shadow = light.shadow;
+    v_coat_depth = coat_depth(strand.fur_length);
+    v_height = height;
+}
