@@ -6,8 +6,8 @@
 layout(location = 0) in vec3 v_relative;
 layout(location = 1) in vec3 v_normal;
 layout(location = 2) in vec4 v_tangent;
-layout(location = 3) in vec2 v_uv;
-layout(location = 4) in vec4 v_colour;
+layout(location = 3) centroid in vec2 v_uv;
+layout(location = 4) centroid in vec4 v_colour;
 layout(location = 5) in vec3 v_gain;
 layout(location = 6) in vec4 v_shadow;
 

@@ -9,8 +9,8 @@ invariant gl_Position;
 layout(location = 0) out vec3 v_relative;
 layout(location = 1) out vec3 v_normal;
 layout(location = 2) out vec4 v_tangent;
-layout(location = 3) out vec2 v_uv;
-layout(location = 4) out vec4 v_colour;
+layout(location = 3) centroid out vec2 v_uv;
+layout(location = 4) centroid out vec4 v_colour;
 layout(location = 5) out vec3 v_gain;
 layout(location = 6) out vec4 v_shadow;
 

@@ -1,4 +1,4 @@
-#include "material.glsl"
+#include "impostor_texel.glsl"
 #include "output.glsl"
 
 layout(location = 0) in vec3 v_texture;
@@ -6,8 +6,7 @@ layout(location = 1) in vec3 v_tinted;
 layout(location = 2) in vec3 v_white;
 
 void main() {
-    vec4 texel = texture(layered_map, v_texture, -0.4);
+    vec4 texel = cover_impostor(v_texture);
     vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : texel.rgb / max(texel.a, 1e-3);
-    cover_samples(texel.a, 0.382 * v_texture.z);
     write_colour(max(albedo * v_tinted + v_white, 0.0), texel.a, 0.0, v_white);
 }

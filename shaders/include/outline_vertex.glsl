@@ -19,7 +19,7 @@ void emit_impostor() {
     uint index;
     bool used = find_impostor(index);
     Corner corner = impostor_corner(impostors[index]);
-    v_texture = corner.uv_and_frame;
+    v_uv_and_frame = corner.uv_and_frame;
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
 #ifdef MOTION
     // The impostors of the frame before follow the batch's own.
@@ -31,7 +31,7 @@ void emit_body() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Lod lod = lods[batch_lod()];
     Surface surface = surface_of(instance, lod, gl_VertexIndex);
-    v_texture = vec3(surface.uv, surface.colour.a);
+    v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
     vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences()), surface);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION

@@ -98,7 +98,8 @@ impl Renderer {
     /// If a setting is out of range, or Vulkan fails.
     pub fn set_detail(&mut self, detail: Detail) -> Result<()> {
         detail.validate()?;
-        let what_pipelines_depend_on = |detail: &Detail| (detail.debug, detail.fins, detail.is_yardstick().then_some(detail.quality()));
+        let what_pipelines_depend_on =
+            |detail: &Detail| (detail.debug, detail.fins, detail.is_yardstick().then_some(detail.quality()));
         if what_pipelines_depend_on(&detail) != what_pipelines_depend_on(&self.config.detail) {
             self.backend.compile_for(&detail)?;
         }

@@ -210,3 +210,58 @@ fn four_samples_a_depth_pre_pass_and_secondary_buffers_from_threads_change_nothi
     });
     assert!(canvas.picture() == pre_passed && stats.draws == draws);
 }
+
+/// A ball with holes a few pixels wide.
+fn perforated_ball(fur: Fur) -> BakedModel {
+    const SIDE: u32 = 32;
+    let texel =
+        |index: u32| [200, 120, 60, if (index % SIDE / 2 + index / SIDE / 2) % 2 == 0 { 0 } else { 255 }];
+    let mut builder = ModelBuilder::new();
+    let image = builder.add_image(SIDE, SIDE, &(0..SIDE * SIDE).map(texel).collect::<Vec<_>>());
+    let material = MaterialBuilder::new("lace").colour_map(image).alpha_mode(AlphaMode::Mask(0.5));
+    let material = builder.add_material(material);
+    builder.add_part(models::Shape::ball().part("ball").material(material));
+    models::bake(&builder.build().unwrap(), fur)
+}
+
+#[test]
+fn a_depth_pre_pass_leaves_no_holes_in_impostors_or_cut_outs_of_any_size() {
+    let mut engine = Setup::new(trio::config()).start();
+    let canvas = engine.canvas(PassKind::Colour, SIZE);
+    // A canvas can be read only once its own pass has run. It needs no pipelines after that.
+    engine.shoot(&canvas, trio::view());
+    engine.renderer.remove_pass(canvas.pass).unwrap();
+    let host = TwoSubpasses::new(&engine.device, &canvas.target);
+    let described = [host.describe(PassKind::Depth, 0), host.describe(PassKind::Colour, 1)];
+    let [depth, colour] = described.map(|pass| engine.add_pass(&pass).unwrap());
+    let sky = Walls::new(&engine.device, &described[1], SIZE);
+    // With no shells, nothing blends over a hole.
+    engine.change_detail(|detail| (detail.error_pixels, detail.max_shells) = (0.0, 0));
+
+    let [furred, bare] = [Fur::default(), Fur::none()].map(perforated_ball);
+    for (what, model, near_pixels, impostor_pixels) in [
+        ("an impostor", &*models::WORM, 1e6, 1e6),
+        ("a near, furred cut-out", &furred, 1.0, 0.0),
+        ("a far cut-out", &furred, 1e6, 0.0),
+        ("a bare cut-out", &bare, 1.0, 0.0),
+    ] {
+        engine.change_detail(|detail| {
+            (detail.near_pixels, detail.impostor_pixels) = (near_pixels, impostor_pixels)
+        });
+        let model = engine.renderer.add_model(model).unwrap();
+        engine.renderer.spawn(model, placed([0.0; 3])).unwrap();
+        for distance in (0..20).map(|step| 2.0 * 1.15f32.powi(step)) {
+            let view = camera([0.0, 0.3, distance], [0.0, 0.3, 0.0], SIZE);
+            let stats = engine.frame(Duration::ZERO, &[view], |shot| {
+                host.run(shot.commands, vk::SubpassContents::INLINE, |subpass| {
+                    shot.bodies(0, [depth, colour][subpass as usize]);
+                    (subpass == 1).then(|| sky.draw(shot.commands, EVERYWHERE, 1e-6));
+                });
+            });
+            assert_eq!((stats.visible, stats.impostors), (1, u32::from(impostor_pixels > 0.0)), "{what}");
+            let holes = canvas.picture().pixels.iter().filter(|pixel| pixel.w < 0.99).count();
+            assert_eq!(holes, 0, "{what}, {distance} away");
+        }
+        engine.renderer.remove_model(model).unwrap();
+    }
+}
