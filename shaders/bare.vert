@@ -18,8 +18,9 @@ void main() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
-    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    uint vertex = own_vertex(lod);
+    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
+    Surface surface = surface_of(instance, lod, vertex);
 
     v_relative = body_point(instance, posed, surface);
     v_normal = transform_normal(m, posed.normal);

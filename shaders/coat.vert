@@ -19,8 +19,9 @@ void main() {
     uint animal = gl_InstanceIndex / shells;
     Instance instance = instances[IS_BODY ? batch.first_record + animal : batch.first_record - animal];
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
-    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    uint vertex = own_vertex(lod);
+    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
+    Surface surface = surface_of(instance, lod, vertex);
     Strand strand = strand_of(instance, posed, surface);
 
     float count = unpackHalf2x16(instance.fade_and_shells).y;

@@ -20,8 +20,9 @@ void main() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
-    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    uint vertex = own_vertex(lod);
+    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
+    Surface surface = surface_of(instance, lod, vertex);
 
     vec3 relative = body_point(instance, posed, surface);
     vec3 eye = towards_eye(relative);

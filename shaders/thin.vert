@@ -17,8 +17,9 @@ void main() {
     uint animal = gl_InstanceIndex / shells;
     Instance instance = instances[IS_SKIN ? batch.first_record + animal : batch.first_record - animal];
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences());
-    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    uint vertex = own_vertex(lod);
+    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
+    Surface surface = surface_of(instance, lod, vertex);
     Strand strand = strand_of(instance, posed, surface);
 
     float height = IS_SKIN ? 0.0 : (float(shell) + 0.5) / float(shells);

@@ -30,15 +30,16 @@ void emit_impostor() {
 void emit_body() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
     Lod lod = lods[batch_lod()];
-    Surface surface = surface_of(instance, lod, gl_VertexIndex);
+    uint vertex = own_vertex(lod);
+    Surface surface = surface_of(instance, lod, vertex);
     v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
-    vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, gl_VertexIndex, batch_influences()), surface);
+    vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, vertex, batch_influences()), surface);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION
     // The pose of the frame before may have come from any source, which its record names.
     Instance earlier = instances[batch.first_record + gl_InstanceIndex + batch.count];
     uint source = source_of(earlier);
-    emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, gl_VertexIndex, batch_influences()), surface));
+    emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, vertex, batch_influences()), surface));
 #endif
 }
 

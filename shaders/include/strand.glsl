@@ -21,6 +21,12 @@ struct Surface {
     float comb;
 };
 
+// The LOD's vertex that this invocation shades. Mali shades indices in aligned groups of four, and so up to
+// three past the last. What lies there would be taken for bindings and offsets, which may point anywhere.
+uint own_vertex(Lod lod) {
+    return min(uint(gl_VertexIndex), lod.vertex_count - 1u);
+}
+
 Surface surface_of(Instance instance, Lod lod, uint vertex) {
     SurfaceVertex v = surface_vertices[lod.surface + vertex];
     vec4 tint = unpack_halves(instance.tint_and_fur_scale);

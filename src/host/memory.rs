@@ -173,8 +173,13 @@ impl Image {
         unsafe {
             let raw = device.own(name, device.raw().create_image(&info, None))?;
             let requirements = device.raw().get_image_memory_requirements(*raw);
-            // Only transient attachments may be lazy. On a tiled GPU they then take no memory at all.
-            let lazy = vk::MemoryPropertyFlags::LAZILY_ALLOCATED;
+            // Only transient attachments may be lazy. On a tiled GPU they then take no memory at all. But Metal,
+            // which is what lies under a portability driver, then aborts any pass with as much geometry as a crowd.
+            let lazy = if device.0.chosen.portability_subset {
+                vk::MemoryPropertyFlags::empty()
+            } else {
+                vk::MemoryPropertyFlags::LAZILY_ALLOCATED
+            };
             let memory = allocate(device, name, requirements, vk::MemoryPropertyFlags::DEVICE_LOCAL, lazy)?;
             device.raw().bind_image_memory(*raw, *memory, 0).map_err(failure(name))?;
             Ok(Self { view: create_view(device, name, *raw, format)?, raw, _memory: memory, size, format })
