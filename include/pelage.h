@@ -447,7 +447,7 @@ typedef struct {
     // A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
     VkImageView image_view;
     // The image's layout when a colour pass runs. By then the host's barrier must have made its writes
-    // visible to vertex and fragment shaders.
+    // visible to fragment shaders.
     VkImageLayout layout;
     // The width and height of the whole image, in texels.
     uint32_t size[2];

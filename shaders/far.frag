@@ -14,8 +14,13 @@ Cosines face_cosines() {
 
 void main() {
     vec2 response = pixel_response(FACETED ? face_cosines() : v_cosines);
-    vec4 tinted = v_tinted + vec4(response.x * v_sun.rgb, 0.0);
-    vec3 white = v_white + response.y * v_sun.a * view.sun_light;
+    // What the sun adds to the vertices' light; or takes from it, in shadow.
+    vec4 sun = response.xxxy * v_sun;
+    if (SHADOWED) {
+        sun = mix(-v_sunlit, sun, hard_shadow(v_shadow));
+    }
+    vec4 tinted = v_tinted + vec4(sun.rgb, 0.0);
+    vec3 white = v_white + sun.a * view.sun_light;
     if (TEXTURED && DEBUG != DEBUG_TINT) {
         tinted *= texture(base_colour_map, v_uv);
     }

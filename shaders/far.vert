@@ -29,7 +29,6 @@ void main() {
     vec3 own_normal = transform_normal(m, posed.normal);
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
-    float visibility = hard_shadow(shadow_coordinates(cascade_of(instance), relative, own_normal));
     Cosines cosines;
     Radiance radiance;
     if (FURRED) {
@@ -38,12 +37,12 @@ void main() {
         vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
         vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
         cosines = cosines_of(normal, direction, eye, view.sun_direction);
-        radiance = coat_radiance(cosines, soft, visibility, heights, coat_depth(strand.fur_length));
+        radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, coat_depth(strand.fur_length));
     } else {
         cosines = cosines_of(normal, normal, eye, view.sun_direction);
         // A highlight narrower than a triangle would flash as it crossed the vertices.
         float roughness = max(material.roughness, 0.5);
-        radiance = bare_radiance(relative, normal, gain * surface.openness, visibility, material.far_metallic, roughness);
+        radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);
     }
 
     vec2 deferred = pixel_response(cosines);
@@ -51,6 +50,10 @@ void main() {
     vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + material.emissive;
     v_white = DEBUG == DEBUG_NORMALS ? own_normal : white;
     v_sun = radiance.sun * vec4(surface.colour.rgb, 1.0);
+    if (SHADOWED) {
+        v_sunlit = (radiance.sunlit - deferred.xxxy * radiance.sun) * vec4(surface.colour.rgb, 1.0);
+        v_shadow = shadow_coordinates(cascade_of(instance), relative, own_normal);
+    }
     v_uv = surface.uv;
     v_relative = relative;
     v_cosines = cosines;

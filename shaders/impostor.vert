@@ -7,9 +7,8 @@
 
 invariant gl_Position;
 
-layout(location = 0) out vec3 v_texture;
-layout(location = 1) out vec3 v_tinted;
-layout(location = 2) out vec3 v_white;
+#define VARYING out
+#include "include/impostor_varyings.glsl"
 
 void main() {
     uint index;
@@ -23,9 +22,6 @@ void main() {
     vec3 normal = direction_of(transform_vector(m, material.facing_shares * (corner.axes * vec3(vec2(1.0, 1.2) * quarter, 0.75))));
     vec4 tint = unpack_halves(uvec2(impostor.tint_and_gain[0], impostor.tint_and_gain[1]));
     vec3 gain = vec3(tint.w, unpackHalf2x16(impostor.tint_and_gain[2]));
-    // The quad lies inside the animal, whose own shadow it must clear.
-    vec3 outside = corner.relative + 0.5 * impostor.size * view.sun_direction;
-    float visibility = hard_shadow(shadow_coordinates(impostor.row_y_and_cascade >> 24, outside, normal));
     Radiance radiance;
     if (FURRED) {
         vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
@@ -38,13 +34,19 @@ void main() {
         // where one normal could light the whole quad with either.
         cosines.strand_half = -material.highlight_shift - sqrt(2.0 / material.highlight_sharpness + 0.15 * cosines.strand_half * cosines.strand_half);
         cosines.normal_eye = 0.52;
-        radiance = coat_radiance(cosines, soft, visibility, heights, 0.9);
+        radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, 0.9);
     } else {
-        radiance = bare_radiance(corner.relative, normal, gain, visibility, material.far_metallic, max(material.roughness, 0.5));
+        radiance = bare_radiance(corner.relative, normal, gain, UNSHADOWED, material.far_metallic, max(material.roughness, 0.5));
     }
 
-    v_texture = corner.uv_and_frame;
+    v_uv_and_frame = corner.uv_and_frame;
     v_tinted = tint.rgb * radiance.tinted;
     v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
+    if (SHADOWED) {
+        // The quad lies inside the animal, whose own shadow it must clear.
+        vec3 outside = corner.relative + 0.5 * impostor.size * view.sun_direction;
+        v_sunlit = radiance.sunlit * vec4(tint.rgb, 1.0);
+        v_shadow = shadow_coordinates(impostor.row_y_and_cascade >> 24, outside, normal);
+    }
     gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
 }

@@ -120,7 +120,7 @@ pub struct PelageShadowMap {
     /// A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
     pub image_view: vk::ImageView,
     /// The image's layout when a colour pass runs. By then the host's barrier must have made its writes
-    /// visible to vertex and fragment shaders.
+    /// visible to fragment shaders.
     pub layout: vk::ImageLayout,
     /// The width and height of the whole image, in texels.
     pub size: [u32; 2],

@@ -20,16 +20,23 @@ vec3 microfacet_response(vec3 normal, vec3 eye, vec3 light, float roughness) {
 }
 
 // Schlick's Fresnel is linear in the reflectance, so a metal's albedo can be factored out too.
-void add_light(inout Radiance sum, vec3 light, vec3 response, float metallic) {
+vec2 tinted_and_white(vec3 response, float metallic) {
     const float DIELECTRIC = 0.04;
-    sum.tinted += light * mix((1.0 - DIELECTRIC) * response.x, response.y, metallic);
-    sum.white += light * ((1.0 - metallic) * DIELECTRIC * response.y + response.z);
+    return vec2(mix((1.0 - DIELECTRIC) * response.x, response.y, metallic), (1.0 - metallic) * DIELECTRIC * response.y + response.z);
+}
+
+void add_light(inout Radiance sum, vec3 light, vec3 response, float metallic) {
+    vec2 shares = tinted_and_white(response, metallic);
+    sum.tinted += light * shares.x;
+    sum.white += light * shares.y;
 }
 
 Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, float metallic, float roughness) {
     vec3 eye = towards_eye(relative);
-    Radiance sum = Radiance(vec3(0.0), vec3(0.0), vec4((1.0 - metallic) * visibility * view.sun_light, 0.0));
-    add_light(sum, visibility * view.sun_light, microfacet_response(normal, eye, view.sun_direction, roughness), metallic);
+    vec3 sun = visibility * view.sun_light;
+    vec2 response = tinted_and_white(microfacet_response(normal, eye, view.sun_direction, roughness), metallic);
+    Radiance sum = Radiance(
+        sun * response.x, sun * response.y, vec4((1.0 - metallic) * sun, 0.0), vec4(sun * response.x, visibility * response.y));
     for (uint i = 0u; i < view.point_light_count; i++) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
@@ -42,7 +49,7 @@ Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, 
     add_light(sum, gain * ambient_light(normal), vec3(1.0 - fresnel, 0.0, 0.0), metallic);
     add_light(sum, gain * ambient_light(reflected), vec3(0.0, 1.0 - fresnel, fresnel), metallic);
     float lit = 1.0 - material.unlit;
-    return Radiance(lit * sum.tinted + material.unlit, lit * sum.white, lit * sum.sun);
+    return Radiance(lit * sum.tinted + material.unlit, lit * sum.white, lit * sum.sun, lit * sum.sunlit);
 }
 
 #endif

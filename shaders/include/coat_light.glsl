@@ -11,6 +11,8 @@ struct Radiance {
     vec3 white;
     // What the response to the sun was multiplied by: within `tinted`; and, over `view.sun_light`, within `white`.
     vec4 sun;
+    // All that the sun adds: to `tinted`; and, over `view.sun_light`, to `white`. A shadow takes this away.
+    vec4 sunlit;
 };
 
 // The four cosines that lighting needs. They vary slowly, so they are found per vertex.
@@ -90,10 +92,12 @@ Radiance mean_radiance(Cosines c, vec3 soft, float visibility, float mean_height
     vec2 clear = vec2(low.a, high.a) * vec2(low.a, high.a);
     vec3 sun = 0.5 * visibility * view.sun_light;
     vec3 filtered_sun = sun * (low.rgb * low.a + high.rgb * high.a);
+    vec4 sun_factors = vec4(filtered_sun, 0.5 * visibility * (clear.x + clear.y));
     return Radiance(
         0.5 * soft * (low.rgb + high.rgb) + response.x * filtered_sun,
         (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y),
-        vec4(filtered_sun, 0.5 * visibility * (clear.x + clear.y)));
+        sun_factors,
+        sun_factors * response.xxxy);
 }
 
 // `heights` is the mean and the deviation of the heights that a pixel sees. Shading the two heights

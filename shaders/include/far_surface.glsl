@@ -2,7 +2,7 @@
 
 #include "coat_light.glsl"
 
-// A `Radiance`, times the vertex's colour, less the `pixel_response` to the sun.
+// An unshadowed `Radiance`, times the vertex's colour, less the `pixel_response` to the sun.
 layout(location = 0) centroid VARYING vec4 v_tinted;
 layout(location = 1) centroid VARYING vec3 v_white;
 layout(location = 2) centroid VARYING vec4 v_sun;
@@ -10,6 +10,9 @@ layout(location = 3) centroid VARYING vec2 v_uv;
 // A faceted LOD reads the first, and any other the second. Neither does harm outside its range.
 layout(location = 4) VARYING vec3 v_relative;
 layout(location = 5) VARYING mediump vec4 v_cosines;
+// Only in a pass with shadows: the same `Radiance`'s `sunlit`, and where the vertex is in the shadow map.
+layout(location = 6) centroid VARYING vec4 v_sunlit;
+layout(location = 7) VARYING vec4 v_shadow;
 
 // The part of `direct_response` that vertices cannot carry. Those on the outline would spread a backlit
 // rim over all their faces; and a faceted LOD's lie on its ridges, so a sunlit flank would be a tenth too dark.

@@ -1,12 +1,16 @@
 #include "impostor_texel.glsl"
+#include "lights.glsl"
 #include "output.glsl"
 
-layout(location = 0) in vec3 v_texture;
-layout(location = 1) in vec3 v_tinted;
-layout(location = 2) in vec3 v_white;
+#define VARYING in
+#include "impostor_varyings.glsl"
 
 void main() {
-    vec4 texel = cover_impostor(v_texture);
+    vec4 texel = cover_impostor(v_uv_and_frame);
     vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : texel.rgb / max(texel.a, 1e-3);
-    write_colour(max(albedo * v_tinted + v_white, 0.0), texel.a, 0.0, v_white);
+    vec3 colour = albedo * v_tinted + v_white;
+    if (SHADOWED) {
+        colour -= (1.0 - hard_shadow(v_shadow)) * (albedo * v_sunlit.rgb + v_sunlit.a * view.sun_light);
+    }
+    write_colour(max(colour, 0.0), texel.a, 0.0, v_white);
 }

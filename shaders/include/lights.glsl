@@ -6,7 +6,12 @@
 #include "variant.glsl"
 #include "view.glsl"
 
+// Only fragment shaders may read it. A tiled GPU shades a pass's vertices while it still fills the pixels of the
+// pass before, and could not if they needed that pass's result.
 layout(set = 0, binding = 4) uniform sampler2DShadow shadow_map;
+
+// The sun's visibility, for light that is found in a vertex shader.
+const float UNSHADOWED = 1.0;
 
 // Sloan, "Stupid Spherical Harmonics Tricks", 2008, appendix A10.
 vec3 ambient_light(vec3 n) {

@@ -49,11 +49,10 @@ impl Set {
     pub fn bindings(self) -> &'static [(Type, Stages)] {
         const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
         const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
-        const SHADOW: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, GRAPHICS);
         const TEXELS: (Type, Stages) = (Type::UNIFORM_TEXEL_BUFFER, Stages::COMPUTE);
         match self {
             Self::Frame => {
-                &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, SHADOW, TEXELS]
+                &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, MAP, TEXELS]
             }
             Self::Model => &[STORAGE, TEXELS],
             Self::Material => &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP],

@@ -225,11 +225,21 @@ impl Image {
     ///
     /// # Safety
     /// `commands` must be recording outside a render pass, and the image must be in `from`.
-    pub(super) unsafe fn transition(
+    unsafe fn transition(&self, commands: vk::CommandBuffer, from: vk::ImageLayout, to: vk::ImageLayout) {
+        let all = vk::PipelineStageFlags::ALL_COMMANDS;
+        // SAFETY: as the caller promises.
+        unsafe { self.transition_between(commands, (all, from), (all, to)) };
+    }
+
+    /// Records a change of the image's layout, after some stages of earlier commands and before some of later ones.
+    ///
+    /// # Safety
+    /// As [`Self::transition`], and no other stages may use the image.
+    pub(super) unsafe fn transition_between(
         &self,
         commands: vk::CommandBuffer,
-        from: vk::ImageLayout,
-        to: vk::ImageLayout,
+        (after, from): (vk::PipelineStageFlags, vk::ImageLayout),
+        (before, to): (vk::PipelineStageFlags, vk::ImageLayout),
     ) {
         let barrier = vk::ImageMemoryBarrier::default()
             .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
@@ -241,10 +251,17 @@ impl Image {
             .image(*self.raw)
             .subresource_range(whole_range(self.format));
         let raw = self.raw.device().raw();
-        let all = vk::PipelineStageFlags::ALL_COMMANDS;
         // SAFETY: the caller vouches for `commands` and the layout.
         unsafe {
-            raw.cmd_pipeline_barrier(commands, all, all, vk::DependencyFlags::empty(), &[], &[], &[barrier])
+            raw.cmd_pipeline_barrier(
+                commands,
+                after,
+                before,
+                vk::DependencyFlags::empty(),
+                &[],
+                &[],
+                &[barrier],
+            )
         };
     }
 

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use ash::vk::{self, ImageLayout as Layout, ImageUsageFlags as Usage};
+use ash::vk::{self, ImageLayout as Layout, ImageUsageFlags as Usage, PipelineStageFlags as Stage};
 
-use super::render_pass::{Formats, area, framebuffer, store_op};
+use super::render_pass::{DRAWING, Formats, area, framebuffer, store_op};
 use super::{Device, Image, Owned};
 use crate::{Error, Pass, PassKind, PassTarget, Result};
 
@@ -17,6 +17,8 @@ pub struct Offscreen {
     attachments: Attachments,
     render_pass: Owned<vk::RenderPass>,
     formats: Formats,
+    /// The stages that may sample the result.
+    sampling: Stage,
     name: String,
 }
 
@@ -70,9 +72,33 @@ impl Offscreen {
         let formats = Formats { colour, depth: Some(choose_depth_format(device)), samples };
         // The images come first, because making them checks what the device supports.
         let images = Images::new(device, name, size, formats)?;
-        let render_pass = formats.render_pass(device, name, Self::LAYOUT)?;
+        let sampling = Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER;
+        Self::of_images(device, name, size, formats, images, sampling)
+    }
+
+    fn of_images(
+        device: &Device,
+        name: &str,
+        size: [u32; 2],
+        formats: Formats,
+        images: Images,
+        sampling: Stage,
+    ) -> Result<Self> {
+        let render_pass = formats.render_pass(device, name, Self::LAYOUT, sampling)?;
         let attachments = Attachments::new(&render_pass, name, size, images)?;
-        Ok(Self { attachments, render_pass, formats, name: name.into() })
+        Ok(Self { attachments, render_pass, formats, sampling, name: name.into() })
+    }
+
+    /// Promises that no vertex or compute shader samples the result, so that those need not wait for a pass.
+    /// A tiled GPU can then start one pass while it finishes another. The renderer's shadow map qualifies.
+    ///
+    /// Call this on a new target: it replaces the [render pass](Offscreen::render_pass).
+    ///
+    /// # Errors
+    /// If Vulkan fails.
+    pub fn sampled_only_by_fragments(self) -> Result<Self> {
+        let Self { attachments: Attachments { images, size, .. }, render_pass, formats, name, .. } = self;
+        Self::of_images(render_pass.device(), &name, size, formats, images, Stage::FRAGMENT_SHADER)
     }
 
     /// Replaces the target's images, and so its [view](Offscreen::view). The render pass stays.
@@ -155,7 +181,13 @@ impl Offscreen {
         // Dynamic rendering needs a barrier for each image.
         let attach = |image: &Image, layout, clear| {
             // SAFETY: the caller vouches for `commands`, and any image may be taken as undefined.
-            unsafe { image.transition(commands, Layout::UNDEFINED, layout) };
+            unsafe {
+                image.transition_between(
+                    commands,
+                    (DRAWING | self.sampling, Layout::UNDEFINED),
+                    (DRAWING, layout),
+                )
+            };
             vk::RenderingAttachmentInfo::default()
                 .image_view(image.view())
                 .image_layout(layout)
@@ -197,7 +229,11 @@ impl Offscreen {
                 return device.raw().cmd_end_render_pass(commands);
             };
             dynamic.cmd_end_rendering(commands);
-            self.attachments.images.result().transition(commands, drawing_layout, Self::LAYOUT);
+            self.attachments.images.result().transition_between(
+                commands,
+                (DRAWING, drawing_layout),
+                (self.sampling, Self::LAYOUT),
+            );
         }
     }
 

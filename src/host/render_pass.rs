@@ -1,9 +1,16 @@
 //! Creates the single-subpass render passes, and the framebuffers, of offscreen targets and swapchains.
 
-use ash::vk;
+use ash::vk::{self, PipelineStageFlags as Stage};
 
 use super::{Device, Owned};
 use crate::Result;
+
+/// The stages that write attachments.
+pub(super) const DRAWING: Stage = Stage::from_raw(
+    Stage::EARLY_FRAGMENT_TESTS.as_raw()
+        | Stage::LATE_FRAGMENT_TESTS.as_raw()
+        | Stage::COLOR_ATTACHMENT_OUTPUT.as_raw(),
+);
 
 /// The attachments that a pass draws into. Their order is colour, depth, and resolved colour.
 #[derive(Clone, Copy, Debug)]
@@ -20,17 +27,15 @@ impl Formats {
     }
 
     /// Creates a pass that clears its attachments, and keeps one result in `result_layout`: its colour if it
-    /// has any, or else its depth.
+    /// has any, or else its depth. `sampling` has the stages that may sample that result.
     pub fn render_pass(
         &self,
         device: &Device,
         name: &str,
         result_layout: vk::ImageLayout,
+        sampling: Stage,
     ) -> Result<Owned<vk::RenderPass>> {
-        use vk::{
-            AccessFlags as Access, AttachmentLoadOp as Load, ImageLayout as Layout,
-            PipelineStageFlags as Stage,
-        };
+        use vk::{AccessFlags as Access, AttachmentLoadOp as Load, ImageLayout as Layout};
 
         // The attachments. Only the result is stored, and only it leaves in `result_layout`.
         let mut attachments = Vec::new();
@@ -67,22 +72,19 @@ impl Formats {
         }
 
         // Every frame in flight shares the attachments, so a pass waits for the last one and its readers.
-        let drawing =
-            Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS | Stage::COLOR_ATTACHMENT_OUTPUT;
-        let sampling = Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER | Stage::COMPUTE_SHADER;
         let writes = Access::COLOR_ATTACHMENT_WRITE | Access::DEPTH_STENCIL_ATTACHMENT_WRITE;
         let dependencies = [
             vk::SubpassDependency::default()
                 .src_subpass(vk::SUBPASS_EXTERNAL)
-                .src_stage_mask(drawing | sampling)
+                .src_stage_mask(DRAWING | sampling)
                 .src_access_mask(writes)
-                .dst_stage_mask(drawing)
+                .dst_stage_mask(DRAWING)
                 .dst_access_mask(
                     writes | Access::COLOR_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_READ,
                 ),
             vk::SubpassDependency::default()
                 .dst_subpass(vk::SUBPASS_EXTERNAL)
-                .src_stage_mask(drawing)
+                .src_stage_mask(DRAWING)
                 .src_access_mask(writes)
                 .dst_stage_mask(sampling)
                 .dst_access_mask(Access::SHADER_READ),
@@ -91,7 +93,7 @@ impl Formats {
         let info = vk::RenderPassCreateInfo::default()
             .attachments(&attachments)
             .subpasses(&subpasses)
-            .dependencies(&dependencies);
+            .dependencies(&dependencies[..if sampling.is_empty() { 1 } else { 2 }]);
         // SAFETY: every reference indexes `attachments`.
         unsafe { device.own(name, device.raw().create_render_pass(&info, None)) }
     }

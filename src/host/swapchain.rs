@@ -151,7 +151,10 @@ impl Swapchain {
         let format =
             FORMATS.into_iter().find(is_offered).ok_or_else(|| unsupported("it has no UNORM format"))?;
         let formats = Formats { colour: Some(format), depth: None, samples: vk::SampleCountFlags::TYPE_1 };
-        let render_pass = formats.render_pass(device, "window", vk::ImageLayout::PRESENT_SRC_KHR)?;
+        // Nothing samples the image, and the semaphore that presenting waits for orders all the rest.
+        let sampling = vk::PipelineStageFlags::empty();
+        let render_pass =
+            formats.render_pass(device, "window", vk::ImageLayout::PRESENT_SRC_KHR, sampling)?;
         Ok(Self { chain: None, surface, render_pass, format, acquired: Vec::new(), out_of_date: false })
     }
 

@@ -86,8 +86,8 @@ impl Light<'_> {
 /// The host's shadow map: one depth image, with its cascades side by side.
 ///
 /// The view must be a 2D view of the depth aspect of a single-sampled image, and live until the frame
-/// is complete. When a colour pass runs, the image must be in `layout`, with its writes visible to the
-/// vertex and fragment shaders.
+/// is complete. When a colour pass runs, the image must be in `layout`, with its writes visible to
+/// fragment shaders.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct ShadowMap<'a> {

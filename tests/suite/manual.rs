@@ -135,7 +135,7 @@ fn shadows(host: Host, shadow_pass: vk::RenderPass, shadow_view: vk::ImageView, 
     unsafe {
         frame.record_updates(commands);
         frame.record_draws(commands, 1, depth)?; // inside your shadow pass
-        // Your barrier: to `layout`, for vertex and fragment shaders to read.
+        // Your barrier: to `layout`, for fragment shaders to read.
         frame.record_draws(commands, 0, colour)?; // inside your colour pass
     }
     Ok(())

@@ -111,6 +111,8 @@ impl Engine {
             PassKind::Depth => (Offscreen::depth(&self.device, "canvas", size).unwrap(), Format::UNDEFINED),
             _ => (Offscreen::colour(&self.device, "canvas", size, format, samples).unwrap(), format),
         };
+        // So the validation layer faults any earlier stage that reads a shadow map.
+        let target = target.sampled_only_by_fragments().unwrap();
         let place = match self.dynamic {
             true => PassTarget::Dynamic {
                 colour: format,

@@ -78,7 +78,8 @@ impl HeadlessRenderer {
         // Eight bits would round away much of what each of the reference's 256 faint shells adds.
         let format =
             if drawing.transparent && !is_reference { vk::Format::R8G8B8A8_SRGB } else { HDR_FORMAT };
-        let target = Offscreen::colour(device, "scene", flags.camera.size, format, samples)?;
+        let target = Offscreen::colour(device, "scene", flags.camera.size, format, samples)?
+            .sampled_only_by_fragments()?;
         let mut scene = SceneRenderer::new(device, target, &model, &flags.scene, drawing, &sky)?;
         let tone_mapped =
             (!drawing.transparent).then(|| ToneMapTarget::new(device, &scene.target)).transpose()?;

@@ -103,7 +103,8 @@ pub struct ToneMapTarget {
 impl ToneMapTarget {
     /// Creates a target of the same size as `picture`, which it reads.
     pub fn new(device: &Device, picture: &Offscreen) -> Result<Self> {
-        let target = Offscreen::colour(device, "tone mapped", picture.size(), vk::Format::R8G8B8A8_UNORM, 1)?;
+        let target = Offscreen::colour(device, "tone mapped", picture.size(), vk::Format::R8G8B8A8_UNORM, 1)?
+            .sampled_only_by_fragments()?;
         // SAFETY: the target has one sample, and `record` asks that the picture be still alive.
         unsafe {
             let tone_map = ToneMap::new(device, target.render_pass())?;

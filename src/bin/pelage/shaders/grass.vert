@@ -11,7 +11,10 @@ layout(push_constant) uniform Grass {
     int side; // The number of blades along each side of a grid.
 } grass;
 
-layout(location = 0) centroid out vec3 colour;
+// The blade's colour in shadow and in the sun; and what grass.frag looks the shadow up with.
+layout(location = 0) centroid out vec3 shaded;
+layout(location = 1) centroid out vec3 sunlit;
+layout(location = 2) centroid out vec4 place_and_jitter;
 
 // The distance between blades in the finest grid, and the height of a tall blade.
 const float FINEST_SPACING = 0.009;
@@ -77,7 +80,6 @@ void main() {
     bool is_outside = any(greaterThan(abs(middle.xy) - middle.w, clip_per_unit.xy * HEIGHT * CULL_MARGIN));
     if (presence == 0.0 || stage.eye.y <= 0.0 || is_outside) {
         gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
-        colour = vec3(0.0);
         return;
     }
 
@@ -100,7 +102,9 @@ void main() {
     const float BRIGHTNESS_RANGE = 0.4;
     vec3 ray = normalize(at - stage.eye);
     vec3 tint = (corner == 2 ? TIP_TINT : ROOT_TINT) * (DARKEST + BRIGHTNESS_RANGE * shape.z);
-    vec3 lit = meadow(root, 0.0) * tint * grass_light(ray, sun_visibility(at, shape.w));
-    colour = through_haze(lit, ray, distance);
+    vec3 albedo = meadow(root, 0.0) * tint;
+    shaded = through_haze(albedo * grass_light(ray, 0.0), ray, distance);
+    sunlit = through_haze(albedo * grass_light(ray, 1.0), ray, distance);
+    place_and_jitter = vec4(at, shape.w);
     gl_Position = stage.clip_from_stage * vec4(at, 1.0);
 }

@@ -84,7 +84,8 @@ impl Screen {
         drawing: DrawFlags,
         sky: &Sky,
     ) -> Result<Pane> {
-        let target = Offscreen::colour(&self.device, "scene", [1, 1], HDR_FORMAT, drawing.samples)?;
+        let target = Offscreen::colour(&self.device, "scene", [1, 1], HDR_FORMAT, drawing.samples)?
+            .sampled_only_by_fragments()?;
         let mut scene = SceneRenderer::new(&self.device, target, model, &settings.scene, &drawing, sky)?;
         scene.renderer.upload(&mut self.frames, scene.model)?;
         scene.animals.seek(&mut scene.renderer, settings.seconds, settings.rate())?;

@@ -96,7 +96,8 @@ impl Stage {
         let bindings = Bindings::new(device, "stage", &[vk::DescriptorType::UNIFORM_BUFFER, image, image])?;
         let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
         let uniforms = Buffer::new(device, "stage uniforms", size_of::<Uniforms>(), usage)?;
-        let shadow_map = Offscreen::depth(device, "shadow map", [2 * cascades::SIDE; 2])?;
+        let shadow_map =
+            Offscreen::depth(device, "shadow map", [2 * cascades::SIDE; 2])?.sampled_only_by_fragments()?;
         let sky_sampler =
             sampler(device, "sky", |info| info.address_mode_u = vk::SamplerAddressMode::REPEAT)?;
         let shadow_sampler = sampler(device, "shadow map", |info| {
