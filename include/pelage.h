@@ -250,7 +250,8 @@ typedef struct {
     PelageVertexPath path;
     // The most vertices that compute skins in a frame.
     uint32_t skinning_budget;
-    // The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
+    // The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit. A vertex
+    // counts as one for every 64 bytes that it hands to the fragment shader: between once and twice.
     uint32_t max_shaded_vertices;
     // A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
     // takes this long. It needs `timestamps` in the device context.

@@ -100,7 +100,8 @@ pub struct PelageDetail {
     pub path: MaybeUninit<PelageVertexPath>,
     /// The most vertices that compute skins in a frame.
     pub skinning_budget: u32,
-    /// The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
+    /// The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit. A vertex
+    /// counts as one for every 64 bytes that it hands to the fragment shader: between once and twice.
     pub max_shaded_vertices: u32,
     /// A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
     /// takes this long. It needs `timestamps` in the device context.

@@ -53,6 +53,9 @@ pub struct Detail {
     /// Lowers the budget until skinning takes this long on the GPU. It needs timestamps.
     pub skinning_time: Option<Duration>,
     /// The most vertices shaded in one view. Detail drops to fit, and then the smallest animals.
+    ///
+    /// What overflows a tiled GPU is bytes, so a vertex counts as one for every 64 bytes that it hands to the
+    /// fragment shader: between once and twice.
     pub max_shaded_vertices: Option<u32>,
     /// What to show in place of the animals' own colours.
     pub debug: DebugColours,

@@ -33,6 +33,19 @@ pub(crate) enum Shader {
     Bounds,
 }
 
+impl Shader {
+    /// The bytes that its vertex shader hands on for each vertex, at most. A test holds this against the SPIR-V.
+    pub const fn varying_bytes(self) -> u32 {
+        match self {
+            Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 124,
+            Self::Far => 112,
+            Self::Bare | Self::Skin | Self::ThinShell | Self::FilteredShell => 92,
+            Self::Impostor => 68,
+            Self::Bounds => 8,
+        }
+    }
+}
+
 /// What a pipeline does with alpha.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Alpha {

@@ -7,8 +7,7 @@ use super::camera::{Cameras, MAX_VIEWS};
 use super::cull::VisibleAnimal;
 use super::detail::Detail;
 use super::mesh_detail::{Appearance, MeshDetail};
-use super::vertex_counts::VertexCounts;
-use crate::constants::QUAD_VERTICES;
+use super::vertex_counts::{CAPPED_VERTEX_BYTES, IMPOSTOR_BYTES, VertexCounts};
 use crate::crowd::Crowd;
 
 /// Over the cap, each try treats animals as this much smaller on screen. Smaller steps would lose less
@@ -57,15 +56,15 @@ impl Selection {
         }
     }
 
-    /// The vertices that are shaded by the view that shades most.
-    fn busiest_view_vertices(&self, cameras: &Cameras, counts: &VertexCounts) -> u64 {
-        let vertices_in = |camera| {
+    /// The bytes of varyings of the view that has most.
+    fn busiest_view_bytes(&self, cameras: &Cameras, counts: &VertexCounts) -> u64 {
+        let bytes_in = |camera| {
             let meshes = self.meshes.iter().filter(|mesh| mesh.visible.is_seen_by(camera));
             let impostors = self.impostors.iter().filter(|visible| visible.is_seen_by(camera));
-            meshes.map(|mesh| counts.of_mesh(mesh.visible.model.into(), &mesh.detail)).sum::<u64>()
-                + u64::from(QUAD_VERTICES) * impostors.count() as u64
+            meshes.map(|mesh| counts.varying_bytes(mesh.visible.model.into(), &mesh.detail)).sum::<u64>()
+                + IMPOSTOR_BYTES * impostors.count() as u64
         };
-        cameras.iter().map(vertices_in).max().unwrap_or(0)
+        cameras.iter().map(bytes_in).max().unwrap_or(0)
     }
 }
 
@@ -96,22 +95,22 @@ impl Selector {
         counts: &VertexCounts,
     ) -> &Selection {
         let at_scale = |scale| Chooser { crowd, cameras, detail, scale };
-        let Some(cap) = detail.max_shaded_vertices.map(u64::from) else {
+        let Some(cap) = detail.max_shaded_vertices.map(|most| CAPPED_VERTEX_BYTES * u64::from(most)) else {
             self.scale = 1.0;
             self.selection.refill(visible, &at_scale(self.scale));
             return &self.selection;
         };
 
-        let vertices = loop {
+        let bytes = loop {
             self.selection.refill(visible, &at_scale(self.scale));
-            let vertices = self.selection.busiest_view_vertices(cameras, counts);
-            if vertices <= cap || self.scale <= SMALLEST_SCALE {
-                break vertices;
+            let bytes = self.selection.busiest_view_bytes(cameras, counts);
+            if bytes <= cap || self.scale <= SMALLEST_SCALE {
+                break bytes;
             }
             self.scale *= SHRINK_STEP;
         };
 
-        if vertices > cap {
+        if bytes > cap {
             let chooser = at_scale(self.scale);
             self.largest_first.clear();
             self.largest_first.extend_from_slice(visible);
@@ -119,8 +118,8 @@ impl Selector {
                 .sort_unstable_by(|a, b| b.pixels.total_cmp(&a.pixels).then(a.animal.cmp(&b.animal)));
             let kept = count_that_fit(&self.largest_first, &chooser, counts, cap);
             self.selection.refill(&self.largest_first[..kept], &chooser);
-        } else if (vertices as f32) < CREEP_UNDER_SHARE * cap as f32 {
-            let growth = if vertices < cap / LEAP_UNDER_PARTS { 1.0 / SHRINK_STEP } else { CREEP_STEP };
+        } else if (bytes as f32) < CREEP_UNDER_SHARE * cap as f32 {
+            let growth = if bytes < cap / LEAP_UNDER_PARTS { 1.0 / SHRINK_STEP } else { CREEP_STEP };
             self.scale = (self.scale * growth).min(1.0);
         }
         &self.selection
@@ -132,23 +131,23 @@ impl Selector {
     }
 }
 
-/// How many of `animals`, from the first, can be drawn before any view passes `cap` shaded vertices.
+/// How many of `animals`, from the first, can be drawn before any view passes `cap` bytes of varyings.
 fn count_that_fit(
     animals: &[VisibleAnimal],
     chooser: &Chooser<'_>,
     counts: &VertexCounts,
     cap: u64,
 ) -> usize {
-    let mut vertices_by_view = [0; MAX_VIEWS];
+    let mut bytes_by_view = [0; MAX_VIEWS];
     for (count, animal) in animals.iter().enumerate() {
-        let vertices = if chooser.is_impostor(animal) {
-            QUAD_VERTICES.into()
+        let bytes = if chooser.is_impostor(animal) {
+            IMPOSTOR_BYTES
         } else {
-            counts.of_mesh(animal.model.into(), &chooser.mesh(animal).detail)
+            counts.varying_bytes(animal.model.into(), &chooser.mesh(animal).detail)
         };
         for camera in chooser.cameras.iter().filter(|camera| animal.is_seen_by(camera)) {
-            vertices_by_view[camera.index] += vertices;
-            if vertices_by_view[camera.index] > cap {
+            bytes_by_view[camera.index] += bytes;
+            if bytes_by_view[camera.index] > cap {
                 return count;
             }
         }

@@ -1,9 +1,17 @@
 //! How many vertices it takes to draw each LOD of each model, for statistics and for the host's cap.
 
-use super::mesh_detail::MeshDetail;
+use super::mesh_detail::{MeshDetail, Shading};
+use super::pipeline_keys::Shader;
 use crate::baked::{Baked, Lod};
 use crate::constants::{QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::crowd::Crowd;
+
+/// [`Detail::max_shaded_vertices`](super::Detail::max_shaded_vertices) counts vertices of this many bytes of
+/// varyings. It is the size for which Arm gives the limit of Mali's geometry memory.
+pub(super) const CAPPED_VERTEX_BYTES: u64 = 64;
+
+/// The bytes of varyings that one impostor takes.
+pub(super) const IMPOSTOR_BYTES: u64 = (QUAD_VERTICES * Shader::Impostor.varying_bytes()) as u64;
 
 /// The distinct vertices that one animal's body shades, and that each of its shells does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,11 +46,19 @@ impl VertexCounts {
         &self.0[model as usize][usize::from(lod)]
     }
 
-    /// The vertices that one view shades in drawing one animal: its body, its shells and its fins.
-    pub fn of_mesh(&self, model: u32, detail: &MeshDetail) -> u64 {
+    /// The bytes of varyings that one view writes in drawing one animal: its body, its shells and its fins.
+    /// Bare parts are counted as if they were furred, which errs on the safe side.
+    pub fn varying_bytes(&self, model: u32, detail: &MeshDetail) -> u64 {
         let LodVertices { all_parts, fins, .. } = self.of_lod(model, detail.lod);
         let shells = u64::from(all_parts.shell) * u64::from(detail.shell_count());
-        u64::from(all_parts.body) + shells + if detail.has_fins() { u64::from(*fins) } else { 0 }
+        let vertices =
+            u64::from(all_parts.body) + shells + if detail.has_fins() { u64::from(*fins) } else { 0 };
+        let shader = match detail.shading {
+            Shading::Near | Shading::UnderSlabs => Shader::Slab,
+            Shading::ThinShells | Shading::FilteredShells => Shader::ThinShell,
+            Shading::Far => Shader::Far,
+        };
+        vertices * u64::from(shader.varying_bytes())
     }
 }
 

@@ -218,3 +218,25 @@ fn shaders_keep_to_the_android_baseline_2022() {
         }
     }
 }
+
+#[test]
+fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
+    use crate::plan::Shader as Drawn;
+    for shader in Shader::all().iter().filter(|shader| stage_of(shader) == ShaderStageFlags::VERTEX) {
+        let drawn = match shader.name.as_str() {
+            "bare.vert" => Drawn::Bare,
+            "bounds.vert" => Drawn::Bounds,
+            "coat.vert" => Drawn::Slab,
+            "far.vert" => Drawn::Far,
+            "fin.vert" => Drawn::Fin,
+            "impostor.vert" => Drawn::Impostor,
+            "thin.vert" => Drawn::ThinShell,
+            // The cap goes by colour, so any other pass must hand on less than the leanest of those.
+            name => {
+                assert!(shader.varying_bytes() <= Drawn::Impostor.varying_bytes(), "{name}");
+                continue;
+            }
+        };
+        assert_eq!(shader.varying_bytes(), drawn.varying_bytes(), "{}", shader.name);
+    }
+}

@@ -110,6 +110,21 @@ impl Shader {
         }
     }
 
+    /// Returns the bytes that a vertex shader hands on, besides its position. All are vectors of 32-bit numbers.
+    pub fn varying_bytes(&self) -> u32 {
+        let outputs = self.variables().filter(|variable| variable.storage == StorageClass::Output);
+        let varyings = outputs.filter(|output| self.decoration(output.id, Decoration::Location).is_some());
+        let components = varyings.map(|varying| {
+            let declared = self.declaration_of(varying.pointee);
+            match declared.class.opcode {
+                Op::TypeVector => declared.operands[1].unwrap_literal_bit32(),
+                Op::TypeInt | Op::TypeFloat => 1,
+                other => panic!("{} has an output of {other:?}", self.name),
+            }
+        });
+        4 * components.sum::<u32>()
+    }
+
     /// Returns a compute shader's workgroup size along X, Y and Z.
     pub fn workgroup_size(&self) -> Vec<u32> {
         let local_size = Operand::ExecutionMode(ExecutionMode::LocalSize);
