@@ -121,6 +121,11 @@ typedef struct {
     PelageMemoryUse usage;
     // True if the memory is for a buffer, and false if it is for an optimally tiled image.
     bool linear;
+    // Zeros. Fields from here on are there only if `struct_size` reaches past them.
+    uint8_t reserved[3];
+    // True for an upload that is only ever copied from, and so belongs in system memory. Shaders read any
+    // other for every vertex, so that should be device-local, where such memory can be mapped.
+    bool staging;
 } PelageAllocationRequest;
 
 // A range of device memory that the host's allocator has handed to the renderer.

@@ -35,7 +35,16 @@ pub struct PelageAllocationRequest {
     pub usage: PelageMemoryUse,
     /// True if the memory is for a buffer, and false if it is for an optimally tiled image.
     pub linear: bool,
+    /// Zeros. Fields from here on are there only if `struct_size` reaches past them.
+    pub reserved: [u8; 3],
+    /// True for an upload that is only ever copied from, and so belongs in system memory. Shaders read any
+    /// other for every vertex, so that should be device-local, where such memory can be mapped.
+    pub staging: bool,
 }
+
+// The first release's struct had 48 bytes, whose tail was padding.
+#[cfg(target_pointer_width = "64")]
+const _: () = assert!(std::mem::offset_of!(PelageAllocationRequest, staging) == 48);
 
 /// A range of device memory that the host's allocator has handed to the renderer.
 #[repr(C)]
@@ -181,6 +190,8 @@ unsafe impl Allocator for HostAllocator {
             requirements: request.requirements,
             usage: PelageMemoryUse::variant_of(request.usage),
             linear: request.linear,
+            reserved: [0; 3],
+            staging: request.staging,
         };
         let mut made = PelageAllocation::default();
         // SAFETY: the host gave this function for this use, and both structs outlive the call.

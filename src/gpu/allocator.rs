@@ -31,6 +31,9 @@ pub struct AllocationRequest<'a> {
     pub usage: MemoryUse,
     /// It is for a buffer, and not for an optimally tiled image.
     pub linear: bool,
+    /// Among [`MemoryUse::Upload`]s, it is only ever copied from, and so belongs in system memory. Shaders
+    /// read any other for every vertex, so that should be device-local, where such memory can be mapped.
+    pub staging: bool,
 }
 
 /// Memory that an [`Allocator`] has handed out.
@@ -79,6 +82,7 @@ pub(super) struct OwnAllocator(Mutex<State>);
 
 struct State {
     blocks: vulkan::Allocator,
+    memory_types: vk::PhysicalDeviceMemoryProperties,
     /// By tag: gpu-allocator's own record of each allocation, which it needs in order to free it.
     live: HashMap<u64, vulkan::Allocation>,
     last_tag: u64,
@@ -96,7 +100,15 @@ impl OwnAllocator {
             buffer_device_address: false,
             allocation_sizes: AllocationSizes::new(BLOCK_BYTES, BLOCK_BYTES),
         });
-        Ok(Self(Mutex::new(State { blocks: blocks.map_err(result_of)?, live: HashMap::new(), last_tag: 0 })))
+        // SAFETY: the host vouched for the physical device, in making the renderer.
+        let memory_types =
+            unsafe { context.instance.get_physical_device_memory_properties(context.physical_device) };
+        Ok(Self(Mutex::new(State {
+            blocks: blocks.map_err(result_of)?,
+            memory_types,
+            live: HashMap::new(),
+            last_tag: 0,
+        })))
     }
 }
 
@@ -105,9 +117,13 @@ impl OwnAllocator {
 unsafe impl Allocator for OwnAllocator {
     fn allocate(&self, request: &AllocationRequest<'_>) -> Result<Allocation, vk::Result> {
         let mut state = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut requirements = request.requirements;
+        if request.staging {
+            requirements.memory_type_bits = staging_types(&state.memory_types, requirements.memory_type_bits);
+        }
         let description = vulkan::AllocationCreateDesc {
             name: request.name,
-            requirements: request.requirements,
+            requirements,
             location: match request.usage {
                 MemoryUse::Device => MemoryLocation::GpuOnly,
                 MemoryUse::Upload => MemoryLocation::CpuToGpu,
@@ -137,6 +153,20 @@ unsafe impl Allocator for OwnAllocator {
     }
 }
 
+/// Narrows the `allowed` memory types to those of system memory, if there are any. gpu-allocator would put all
+/// uploads in the mappable part of a discrete GPU's own memory, of which there may be only 256 MB.
+fn staging_types(memory: &vk::PhysicalDeviceMemoryProperties, allowed: u32) -> u32 {
+    use vk::MemoryPropertyFlags as Flags;
+    let types = memory.memory_types_as_slice().iter().map(|kind| kind.property_flags).zip(0..u32::BITS);
+    let of_system = types.filter(|(flags, _)| {
+        flags.contains(Flags::HOST_VISIBLE | Flags::HOST_COHERENT) && !flags.contains(Flags::DEVICE_LOCAL)
+    });
+    match allowed & of_system.fold(0, |bits, (_, index)| bits | 1 << index) {
+        0 => allowed,
+        narrowed => narrowed,
+    }
+}
+
 /// The `VkResult` behind one of gpu-allocator's errors.
 fn result_of(error: AllocationError) -> vk::Result {
     match error {
@@ -151,5 +181,28 @@ fn result_of(error: AllocationError) -> vk::Result {
             log::error!("device memory could not be allocated: {other}");
             vk::Result::ERROR_UNKNOWN
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use vk::MemoryPropertyFlags as Flags;
+
+    use super::*;
+
+    #[test]
+    fn staging_keeps_out_of_a_discrete_gpus_memory_unless_there_is_no_other() {
+        let device_with = |flags: &[Flags]| {
+            let types: Vec<_> =
+                flags.iter().map(|&flags| vk::MemoryType::default().property_flags(flags)).collect();
+            vk::PhysicalDeviceMemoryProperties::default().memory_types(&types)
+        };
+        let mapped = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
+        let discrete =
+            device_with(&[Flags::DEVICE_LOCAL, mapped | Flags::DEVICE_LOCAL, mapped, Flags::HOST_VISIBLE]);
+        assert_eq!(staging_types(&discrete, 0b1111), 0b0100);
+        assert_eq!(staging_types(&discrete, 0b0011), 0b0011);
+        let unified = device_with(&[Flags::DEVICE_LOCAL, mapped | Flags::DEVICE_LOCAL]);
+        assert_eq!(staging_types(&unified, 0b11), 0b11);
     }
 }

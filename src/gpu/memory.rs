@@ -71,7 +71,9 @@ impl Buffer {
         unsafe {
             let raw = gpu.own(name, gpu.device.create_buffer(&info, None))?;
             let requirements = gpu.device.get_buffer_memory_requirements(*raw);
-            let memory = Memory::new(gpu, &AllocationRequest { name, requirements, usage, linear: true })?;
+            let staging = usage == MemoryUse::Upload && flags == vk::BufferUsageFlags::TRANSFER_SRC;
+            let memory =
+                Memory::new(gpu, &AllocationRequest { name, requirements, usage, linear: true, staging })?;
             let Allocation { memory: block, offset, .. } = memory.allocation;
             gpu.device.bind_buffer_memory(*raw, block, offset).map_err(failure(name))?;
             Ok(Self { raw, length, usage, memory })
@@ -160,7 +162,13 @@ impl Image {
             let requirements = gpu.device.get_image_memory_requirements(*raw);
             let memory = Memory::new(
                 gpu,
-                &AllocationRequest { name, requirements, usage: MemoryUse::Device, linear: false },
+                &AllocationRequest {
+                    name,
+                    requirements,
+                    usage: MemoryUse::Device,
+                    linear: false,
+                    staging: false,
+                },
             )?;
             let Allocation { memory: block, offset, .. } = memory.allocation;
             gpu.device.bind_image_memory(*raw, block, offset).map_err(failure(name))?;

@@ -230,6 +230,7 @@ TEST(the_hosts_allocator_gives_all_memory) {
             from.reentry = pelage_discard_frame(from.renderer);
             return VK_ERROR_OUT_OF_DEVICE_MEMORY;
         }
+        EXPECT(request->staging == (std::string(request->name).find("staging") != std::string::npos));
         const bool mapped = request->usage != PELAGE_MEMORY_USE_DEVICE;
         const VkMemoryPropertyFlags visible =
             VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;

@@ -36,6 +36,7 @@ impl HostAllocator {
 unsafe impl Allocator for HostAllocator {
     fn allocate(&self, request: &AllocationRequest<'_>) -> Result<Allocation, vk::Result> {
         let vk::MemoryRequirements { size, alignment, memory_type_bits } = request.requirements;
+        assert_eq!(request.staging, request.name.contains("staging"), "{}", request.name);
         let flags = |index: u32| self.types.memory_types[index as usize].property_flags;
         let mappable = Flags::HOST_VISIBLE | Flags::HOST_COHERENT;
         let wanted = if request.usage == MemoryUse::Device { Flags::DEVICE_LOCAL } else { mappable };
