@@ -225,7 +225,8 @@ impl Renderer {
         let collected = self.collect(input.completed);
         self.numbers.commit();
         collected?;
-        self.skinning_budget = self.pace.budget(&self.config.detail, self.backend.stats().timing);
+        self.skinning_budget =
+            self.pace.budget(&self.config.detail, self.backend.stats().timing, self.crowd.largest_mesh());
 
         // Learn which models this frame can draw.
         let uploads = self.backend.begin_frame(input.number, self.config.upload_bytes_per_frame)?;

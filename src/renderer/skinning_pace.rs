@@ -4,7 +4,7 @@ use crate::gpu::FrameTiming;
 use crate::plan::Detail;
 
 /// A cap below this many vertices would skin too little to measure, and so could never rise again.
-const MIN_BUDGET: f64 = 4096.0;
+const MIN_BUDGET: u32 = 4096;
 /// The weight of the newest measurement. One odd frame then moves the cap by a quarter of its error.
 const SMOOTHING: f64 = 0.25;
 
@@ -19,7 +19,10 @@ pub(super) struct SkinningPace {
 
 impl SkinningPace {
     /// The most vertices that the next frame may skin, given the latest `timing` that is known.
-    pub fn budget(&mut self, detail: &Detail, timing: Option<FrameTiming>) -> u32 {
+    ///
+    /// A time target always leaves room for the `largest_mesh`, in vertices. A mesh is skinned whole or not at
+    /// all, so under that one slow frame could stop all skinning, and with it all measuring.
+    pub fn budget(&mut self, detail: &Detail, timing: Option<FrameTiming>, largest_mesh: u32) -> u32 {
         if let Some(FrameTiming { times, skinned_vertices }) = timing
             && times.frame > self.last_timed_frame
             && skinned_vertices > 0
@@ -32,7 +35,8 @@ impl SkinningPace {
         }
         match (detail.skinning_time, self.vertices_per_second) {
             (Some(target), Some(pace)) => {
-                ((target.as_secs_f64() * pace).max(MIN_BUDGET) as u32).min(detail.skinning_budget)
+                let in_time = (target.as_secs_f64() * pace) as u32;
+                in_time.max(MIN_BUDGET).max(largest_mesh).min(detail.skinning_budget)
             }
             _ => detail.skinning_budget,
         }
@@ -55,11 +59,28 @@ mod tests {
             for frame in frames {
                 let skinning = Duration::from_nanos(100_000 + nanoseconds_each * u64::from(cap));
                 let times = GpuTimes { frame, skinning, ..GpuTimes::default() };
-                cap = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices: cap }));
+                cap = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices: cap }), 1000);
             }
             cap
         };
         assert!(run(1..60, 10).abs_diff(40_000) < 400);
         assert_eq!(run(60..120, 0), detail.skinning_budget);
+    }
+
+    #[test]
+    fn one_slow_dispatch_does_not_stop_a_large_mesh_from_being_skinned() {
+        const MESH: u32 = 30_000;
+        let detail = Detail { skinning_time: Some(Duration::from_micros(500)), ..Detail::default() };
+        let mut pace = SkinningPace::default();
+        let mut cap = detail.skinning_budget;
+        for frame in 1..60 {
+            let skinned_vertices = cap / MESH * MESH;
+            assert!(skinned_vertices > 0, "in frame {frame}, the cap is {cap}");
+            let nanoseconds = if frame == 1 { 1_000_000_000 } else { 2 * u64::from(skinned_vertices) };
+            let times =
+                GpuTimes { frame, skinning: Duration::from_nanos(nanoseconds), ..GpuTimes::default() };
+            cap = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices }), MESH);
+        }
+        assert!(cap.abs_diff(250_000) < 2500, "{cap}");
     }
 }
