@@ -15,8 +15,11 @@ use crate::error::Result;
 const ROW_BYTES: usize = size_of::<StoredRow>();
 /// The buffer starts with this many rows, and doubles as it needs.
 const MIN_ROWS: usize = 1024;
-/// The smallest staging buffer, and the largest that is kept once its frame is complete.
-const KEPT_STAGING_BYTES: usize = 256 << 10;
+/// The smallest staging buffer, which is always kept.
+const SMALL_STAGING_BYTES: usize = 256 << 10;
+/// A larger one is kept while it is needed again within this many frames of those that share it. A host that
+/// poses many animals in every frame then allocates nothing, and a field that is frozen once leaves nothing behind.
+const RECURRING_FRAMES: u32 = 60;
 
 /// What the buffer of stored poses should hold.
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +40,9 @@ pub(super) fn pose_buffer(gpu: &Arc<Gpu>, rows: usize) -> Result<Buffer> {
 pub(super) struct PoseCopies {
     staging: Option<Buffer>,
     regions: Vec<vk::BufferCopy>,
+    /// The frames since one needed a large staging buffer, if any did within [`RECURRING_FRAMES`].
+    frames_since_large: Option<u32>,
+    keeps_large: bool,
 }
 
 impl PoseCopies {
@@ -64,6 +70,7 @@ impl PoseCopies {
         }));
         merge_touching(&mut self.regions);
         let bytes = self.regions.iter().map(|region| region.size as usize).sum();
+        self.note_need(bytes);
         if bytes == 0 {
             self.regions.clear();
             return Ok(0);
@@ -72,7 +79,9 @@ impl PoseCopies {
         let staging = match self.staging.take().filter(|staging| staging.length >= bytes) {
             Some(staging) => staging,
             None => {
-                let length = bytes.max(KEPT_STAGING_BYTES);
+                // One that is kept has room to grow.
+                let length = if self.keeps_large { bytes.next_power_of_two() } else { bytes };
+                let length = length.max(SMALL_STAGING_BYTES);
                 Buffer::new(gpu, "stored pose staging", length, Usage::TRANSFER_SRC, MemoryUse::Upload)?
             }
         };
@@ -95,7 +104,19 @@ impl PoseCopies {
 
     /// Says that the frame is complete, or will never run.
     pub fn release(&mut self) {
-        self.staging.take_if(|staging| staging.length > KEPT_STAGING_BYTES);
+        self.staging.take_if(|staging| staging.length > SMALL_STAGING_BYTES && !self.keeps_large);
+    }
+
+    /// Decides whether a large staging buffer is worth keeping, given that this frame stages so many `bytes`.
+    fn note_need(&mut self, bytes: usize) {
+        let recent = self.frames_since_large.filter(|&frames| frames < RECURRING_FRAMES);
+        if bytes > SMALL_STAGING_BYTES {
+            self.keeps_large = recent.is_some();
+            self.frames_since_large = Some(0);
+        } else {
+            self.keeps_large &= recent.is_some();
+            self.frames_since_large = recent.map(|frames| frames + 1);
+        }
     }
 }
 

@@ -67,6 +67,37 @@ fn frames_compile_nothing_wait_for_nothing_and_soon_make_nothing() {
 }
 
 #[test]
+fn posing_many_animals_soon_makes_nothing_and_its_staging_goes_when_it_stops() {
+    let mut engine = Setup::spied(trio::config()).start();
+    let model = engine.renderer.add_model(&WORM).unwrap();
+    let animals: Vec<_> =
+        (0..6000).map(|_| engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap()).collect();
+    let pose = WORM.sample_pose(Some(WRIGGLE), 0.3).unwrap();
+    let mut step = |posed: &[AnimalId]| {
+        posed.iter().for_each(|&animal| engine.renderer.set_pose(animal, &pose, &[]).unwrap());
+        // With one frame in flight, each uses the resources of the one before.
+        engine.frames.wait().unwrap();
+        spy::take();
+        (engine.frame(FRAME, &[], |_| {}), spy::take().made)
+    };
+
+    let (once, _) = step(&animals);
+    assert!(once.uploaded_bytes > 512 << 10, "{once:?}");
+    let idle_bytes = (0..70).map(|_| step(&[]).0.gpu_bytes).collect::<Vec<_>>();
+    assert!(
+        idle_bytes[0] + (512 << 10) < once.gpu_bytes && idle_bytes[69] == idle_bytes[0],
+        "{idle_bytes:?}"
+    );
+
+    for frame in 0..12 {
+        let (_, made) = step(if frame % 3 == 2 { &[] } else { &animals });
+        assert!(frame < 2 || made.is_empty(), "frame {frame} made {made:?}");
+    }
+    let idle_bytes = (0..70).map(|_| step(&[]).0.gpu_bytes).collect::<Vec<_>>();
+    assert!(idle_bytes[69] + (512 << 10) < idle_bytes[0], "{idle_bytes:?}");
+}
+
+#[test]
 fn a_model_from_another_thread_arrives_whole_under_the_byte_budget() {
     const BUDGET: u64 = 100_000;
     let loading = std::thread::spawn(|| models::bake(&models::worm(), Fur::default()));
