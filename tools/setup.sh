@@ -44,11 +44,16 @@ need_x11() {
     need_packages libx11-xcb1 libxcursor1 libxi6 libxkbcommon-x11-0
 }
 
-# Tests want lavapipe even beside a GPU's driver, because it alone can present under Xvfb.
 need_test_tools() {
     need_compilers
+    need_packages libvulkan1 mesa-vulkan-drivers vulkan-validationlayers
+}
+
+# These tests want Mesa's lavapipe even beside a GPU's driver, because it alone can present under Xvfb.
+need_window_test_tools() {
+    need_test_tools
     need_x11
-    need_packages libvulkan1 mesa-vulkan-drivers vulkan-validationlayers xvfb xdotool
+    need_packages xvfb xdotool
 }
 
 need_c_tools() {

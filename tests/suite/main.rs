@@ -16,8 +16,8 @@ mod host;
 mod light;
 #[cfg(feature = "import")]
 mod manual;
-#[cfg(all(feature = "host", feature = "import"))]
 mod modules;
+#[cfg(all(feature = "host", feature = "import"))]
 mod phones;
 #[cfg(all(feature = "host", feature = "import"))]
 mod settings;
