@@ -5,10 +5,11 @@ mod morphs;
 mod rebase;
 mod rest_mesh;
 mod tangents;
+mod uv_axes;
 mod weld;
 
 pub(super) use gather::build_mesh;
 
 pub(super) use rebase::Rebased;
 pub(super) use rest_mesh::RestMesh;
-pub(super) use tangents::uv_axes;
+pub(super) use uv_axes::uv_axes;

@@ -169,7 +169,7 @@ pub(super) fn set_growth_normals(mesh: &mut Mesh, rest: &Poser) {
 }
 
 /// Returns the rows at these indices.
-fn pick<T: Copy>(rows: &Rows<T>, kept: &[usize]) -> Rows<T> {
+pub(super) fn pick<T: Copy>(rows: &Rows<T>, kept: &[usize]) -> Rows<T> {
     let pairs =
         kept.iter().zip(0..).flat_map(|(&old, new)| rows.row(old).iter().map(move |&item| (new, item)));
     Rows::group(kept.len(), pairs.collect())

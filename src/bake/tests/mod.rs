@@ -7,6 +7,7 @@ mod lods;
 mod mesh;
 mod motion;
 pub(crate) mod specimens;
+mod tangents;
 mod whole;
 
 use glam::Vec3;
