@@ -16,7 +16,9 @@ impl<T: Destroy> Object for T {}
 
 /// A named Vulkan object. Dropping it waits for the device to be idle, and destroys it.
 #[derive(Debug)]
-pub struct Owned<T: Object>(OwnedBy<T, Device>);
+pub struct Owned<T: Object> {
+    object: OwnedBy<T, Device>,
+}
 
 impl SharedDevice for Device {
     fn functions(&self) -> &ash::Device {
@@ -39,14 +41,14 @@ impl Device {
     /// The object must be this device's, and nothing else may destroy it.
     pub unsafe fn own<T: Object>(&self, name: &str, made: VkResult<T>) -> Result<Owned<T>> {
         // SAFETY: the caller hands the object over, and `Owned` waits for the GPU before it is destroyed.
-        unsafe { OwnedBy::new(self, name, made) }.map(Owned)
+        unsafe { OwnedBy::new(self, name, made) }.map(|object| Owned { object })
     }
 }
 
 impl<T: Object> Owned<T> {
     /// Returns the device that the object belongs to.
     pub fn device(&self) -> &Device {
-        &self.0.device
+        &self.object.device
     }
 }
 
@@ -54,7 +56,7 @@ impl<T: Object> Deref for Owned<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.0
+        &self.object
     }
 }
 
