@@ -6,10 +6,11 @@
 layout(location = 0) in vec3 v_relative;
 layout(location = 1) in vec3 v_normal;
 layout(location = 2) in vec4 v_tangent;
-layout(location = 3) centroid in vec2 v_uv;
-layout(location = 4) centroid in vec4 v_colour;
+layout(location = 3) in vec2 v_uv;
+layout(location = 4) in vec4 v_colour;
 layout(location = 5) in vec3 v_gain;
 layout(location = 6) in vec4 v_shadow;
+layout(location = 7) centroid in vec3 v_cutout_uv_and_alpha;
 
 void main() {
     vec3 normal = direction_of(v_normal);
@@ -29,6 +30,10 @@ void main() {
         normal = direction_of(material.normal_scale * across + bump.z * normal);
     }
     normal *= side;
+    if (ALPHA == ALPHA_CUTOUT) {
+        // Holes are cut at the centroid, as in the depth pass. Maps that were read there would show each triangle's edges.
+        albedo.a = v_cutout_uv_and_alpha.z * (TEXTURED ? texture(base_colour_map, v_cutout_uv_and_alpha.xy).a : 1.0);
+    }
 
     Radiance radiance = bare_radiance(
         v_relative, normal, v_gain, soft_shadow(v_shadow), roughness_and_metallic.y, roughness_and_metallic.x);

@@ -9,10 +9,11 @@ invariant gl_Position;
 layout(location = 0) out vec3 v_relative;
 layout(location = 1) out vec3 v_normal;
 layout(location = 2) out vec4 v_tangent;
-layout(location = 3) centroid out vec2 v_uv;
-layout(location = 4) centroid out vec4 v_colour;
+layout(location = 3) out vec2 v_uv;
+layout(location = 4) out vec4 v_colour;
 layout(location = 5) out vec3 v_gain;
 layout(location = 6) out vec4 v_shadow;
+layout(location = 7) centroid out vec3 v_cutout_uv_and_alpha;
 
 void main() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
@@ -28,6 +29,9 @@ void main() {
     v_tangent = vec4(direction_of(transform_vector(m, posed.tangent)), handedness);
     v_uv = surface.uv;
     v_colour = surface.colour;
+    if (ALPHA == ALPHA_CUTOUT) {
+        v_cutout_uv_and_alpha = vec3(surface.uv, surface.colour.a);
+    }
     v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
     v_shadow = shadow_coordinates(cascade_of(instance), v_relative, v_normal);
     gl_Position = view.clip_from_relative * vec4(v_relative, 1.0);

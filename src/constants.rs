@@ -15,7 +15,7 @@ shared! {
     DEBUG_OFF DEBUG_TINT DEBUG_NORMALS DEBUG_OVERDRAW
     FLAG_STORED_POSE FLAG_STORED_RESIDUALS FLAG_STORED_MORPHS SOURCE_SHIFT SOURCE_MASK CASCADE_SHIFT
     MAX_POINT_LIGHTS MAX_CASCADES SKIN_GROUP_SIZE QUAD_VERTICES QUADS_PER_INSTANCE
-    STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP COVERAGE_LAYER
+    STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP COVERAGE_LAYER MOST_CHANCE_PERCENT
     IMPOSTOR_GRID
 }
 
@@ -36,8 +36,10 @@ pub(crate) const MAX_STORED_ROWS: u32 = (MAX_STORAGE_BYTES / size_of::<StoredRow
 
 /// The digits that follow `prefix`. A missing name runs off the header's end, and fails the build.
 const fn defined(prefix: &str) -> u32 {
-    let (header, prefix) = (include_bytes!("../shaders/include/constants.glsl"), prefix.as_bytes());
-    let (mut at, mut matched) = (0, 0);
+    let header = include_bytes!("../shaders/include/constants.glsl");
+    let prefix = prefix.as_bytes();
+    let mut at = 0;
+    let mut matched = 0;
     while matched < prefix.len() {
         matched = if header[at] == prefix[matched] { matched + 1 } else { (header[at] == b'\n') as usize };
         at += 1;

@@ -62,6 +62,8 @@ precision highp int;
 #define STREAK_LONGEST_MIP 2
 // The layer after the directions, whose streaks have no length: the share of each texel that strands cover.
 #define COVERAGE_LAYER 12
+// The greatest chance that a march gives any one streak of meeting a strand.
+#define MOST_CHANCE_PERCENT 99
 
 // Tiles along each side of an impostor's frame. Each shows the model from another direction.
 #define IMPOSTOR_GRID 6

@@ -12,7 +12,7 @@ layout(location = 4) VARYING vec3 v_relative;
 layout(location = 5) VARYING mediump vec4 v_cosines;
 // Only in a pass with shadows: the same `Radiance`'s `sunlit`, and where the vertex is in the shadow map.
 layout(location = 6) centroid VARYING vec4 v_sunlit;
-layout(location = 7) VARYING vec4 v_shadow;
+layout(location = 7) centroid VARYING vec4 v_shadow;
 
 // The part of `direct_response` that vertices cannot carry. Those on the outline would spread a backlit
 // rim over all their faces; and a faceted LOD's lie on its ridges, so a sunlit flank would be a tenth too dark.

@@ -6,6 +6,9 @@
 #include "material.glsl"
 #include "packing.glsl"
 
+// Scales a chance to just under one, so that a streak of no length hides nothing even in a solid coat.
+const float MOST_CHANCE = MOST_CHANCE_PERCENT / 100.0;
+
 struct March {
     mediump float transmittance;
     // Of the height of the first strand met: its sum and its sum of squares, weighted by chance.
@@ -24,7 +27,7 @@ mediump float chance_at(mediump vec4 streak, mediump float height) {
 // A ray that runs `streaks` streak lengths has that many chances to be stopped. The likelier that
 // is, the nearer to the top of the step it happens.
 void march_through(inout March march, float middle, float thickness, mediump float chance, float streaks) {
-    mediump float opacity = 1.0 - exp2(material.extinction * streaks * log2(1.0 - 0.99 * chance));
+    mediump float opacity = 1.0 - exp2(material.extinction * streaks * log2(1.0 - MOST_CHANCE * chance));
     mediump float height = middle + 0.2 * thickness * opacity * opacity;
     mediump float stopped = march.transmittance * opacity;
     march.transmittance -= stopped;
@@ -70,7 +73,7 @@ float skimming_run(float radius, float fur_length) {
 // Only `share` of the strands are counted.
 float outline_height(float radius, float fur_length, float share) {
     float streaks = share * material.extinction * skimming_run(radius, fur_length) / streak_length(STREAK_LONGEST_MIP);
-    return dot(1.0 - exp2(streaks * log2(1.0 - 0.99 * material.mean_streak)), vec4(0.3, 0.2, 0.2, 0.2));
+    return dot(1.0 - exp2(streaks * log2(1.0 - MOST_CHANCE * material.mean_streak)), vec4(0.3, 0.2, 0.2, 0.2));
 }
 
 // What a pixel sees when it is wider than any lock: the same march, through the table's mean.

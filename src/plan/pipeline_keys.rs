@@ -39,7 +39,8 @@ impl Shader {
         match self {
             Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 124,
             Self::Far => 112,
-            Self::Bare | Self::Skin | Self::ThinShell | Self::FilteredShell => 92,
+            Self::Bare => 104,
+            Self::Skin | Self::ThinShell | Self::FilteredShell => 92,
             Self::Impostor => 68,
             Self::Bounds => 8,
         }

@@ -12,7 +12,9 @@
 use glam::{Vec2, Vec4};
 
 use super::Pattern;
-use crate::constants::{COVERAGE_LAYER, STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP};
+use crate::constants::{
+    COVERAGE_LAYER, MOST_CHANCE_PERCENT, STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP,
+};
 use crate::parallel;
 
 /// The heights of the four channels, as shares of the coat's length. `chance_at` in the shaders has the same.
@@ -23,7 +25,8 @@ const HEIGHTS: [f32; 4] = [0.2, 0.4, 0.6, 0.8];
 const TYPICAL_RUN: f32 = 0.35;
 
 /// A factor on the extinction, which is calibrated on a flat coat. It was set by comparing whole animals with
-/// the `reference` quality, which they match when their coat is this much thinner.
+/// the `reference` quality, which they match when their coat is this much thinner. The test
+/// `the_coat_keeps_its_colour_and_bulk_at_every_distance_and_shell_count` makes that comparison.
 const CURVED_BODY_EXTINCTION: f32 = 0.95;
 /// The height, out of 255, that is halfway from the last channel to the tips: 0.9.
 const NEAR_TIPS: u8 = 229;
@@ -31,7 +34,7 @@ const NEAR_TIPS: u8 = 229;
 /// brightness hardly depends on the run.
 const EXTINCTION_LIMITS: [f32; 2] = [0.4, 2.0];
 /// Scales a chance to just under one, so that a streak of no length hides nothing even in a solid coat.
-const MOST_CHANCE: f32 = 0.99;
+const MOST_CHANCE: f32 = MOST_CHANCE_PERCENT as f32 / 100.0;
 
 const _: () = assert!(COVERAGE_LAYER == STREAK_DIRECTIONS, "coverage follows the last direction");
 
