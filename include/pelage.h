@@ -255,13 +255,15 @@ typedef struct {
     PelageVertexPath path;
     // The most vertices that compute skins in a frame.
     uint32_t skinning_budget;
-    // The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit. A vertex
-    // counts as one for every 64 bytes that it hands to the fragment shader: between once and twice.
+    // The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
     uint32_t max_shaded_vertices;
     // A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
     // takes this long. It needs `timestamps` in the device context.
     double skinning_seconds;
     PelageDebugColours debug;
+    // The most bytes that one view's vertices hand to fragment shaders, which a tiled GPU must store. Detail
+    // drops to fit. `UINT64_MAX` is no limit, and zero is the limit of `quality`.
+    uint64_t max_varying_bytes;
 } PelageDetail;
 
 // The choices with which a renderer is created. Only the detail settings can be changed afterwards.

@@ -100,13 +100,15 @@ pub struct PelageDetail {
     pub path: MaybeUninit<PelageVertexPath>,
     /// The most vertices that compute skins in a frame.
     pub skinning_budget: u32,
-    /// The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit. A vertex
-    /// counts as one for every 64 bytes that it hands to the fragment shader: between once and twice.
+    /// The most vertices shaded in one view, or `PELAGE_NONE` for no limit. Detail drops to fit.
     pub max_shaded_vertices: u32,
     /// A target for skinning's GPU time in each frame, or zero for none. The budget is lowered until skinning
     /// takes this long. It needs `timestamps` in the device context.
     pub skinning_seconds: f64,
     pub debug: MaybeUninit<PelageDebugColours>,
+    /// The most bytes that one view's vertices hand to fragment shaders, which a tiled GPU must store. Detail
+    /// drops to fit. `UINT64_MAX` is no limit, and zero is the limit of `quality`.
+    pub max_varying_bytes: u64,
 }
 growable!(PelageDetail);
 
@@ -126,13 +128,15 @@ impl From<Detail> for PelageDetail {
             max_shaded_vertices: detail.max_shaded_vertices.unwrap_or(PELAGE_NONE),
             skinning_seconds: detail.skinning_time.as_ref().map_or(0.0, Duration::as_secs_f64),
             debug: PelageDebugColours::encode(detail.debug),
+            max_varying_bytes: detail.max_varying_bytes.unwrap_or(u64::MAX),
         }
     }
 }
 
 impl Default for PelageDetail {
     fn default() -> Self {
-        Detail::default().into()
+        // A caller that is too old to have this field gets the limit of its own quality.
+        Self { max_varying_bytes: 0, ..Detail::default().into() }
     }
 }
 
@@ -157,6 +161,11 @@ impl PelageDetail {
             Some(duration(self.skinning_seconds, "skinning_seconds")?).filter(|time| !time.is_zero());
         // SAFETY: as the caller promises.
         detail.debug = unsafe { CEnum::decode(self.debug) }?;
+        detail.max_varying_bytes = match self.max_varying_bytes {
+            0 => detail.max_varying_bytes,
+            u64::MAX => None,
+            bytes => Some(bytes),
+        };
         Ok(detail)
     }
 }

@@ -14,7 +14,7 @@ const WORST_OVER_MEAN_ERROR: f32 = 5.0;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Quality {
-    /// For phones: few slabs, no fins, and at most two million shaded vertices in a view.
+    /// For phones: few slabs, no fins, and at most two million shaded vertices, or 128 MB of them, in a view.
     Low,
     /// Between `Low` and `High`: for laptops and handhelds.
     Medium,
@@ -54,10 +54,10 @@ pub struct Detail {
     /// largest model. It needs timestamps.
     pub skinning_time: Option<Duration>,
     /// The most vertices shaded in one view. Detail drops to fit, and then the smallest animals.
-    ///
-    /// What overflows a tiled GPU is bytes, so a vertex counts as one for every 64 bytes that it hands to the
-    /// fragment shader: between once and twice.
     pub max_shaded_vertices: Option<u32>,
+    /// The most bytes that those vertices hand to fragment shaders, which a tiled GPU must store. Detail drops
+    /// in the same way.
+    pub max_varying_bytes: Option<u64>,
     /// What to show in place of the animals' own colours.
     pub debug: DebugColours,
 }
@@ -77,6 +77,7 @@ impl Detail {
             skinning_budget: 400_000,
             skinning_time: None,
             max_shaded_vertices: None,
+            max_varying_bytes: None,
             debug: DebugColours::Off,
         };
         let yardstick = Self { impostor_pixels: 0.0, fins: false, skinning_budget: u32::MAX, ..high };
@@ -90,6 +91,8 @@ impl Detail {
                 fins: false,
                 skinning_budget: 50_000,
                 max_shaded_vertices: Some(2_000_000),
+                // Older Mali devices are lost at 180 MB, in which positions must fit too.
+                max_varying_bytes: Some(128_000_000),
                 ..high
             },
             Quality::Medium => Self {
@@ -125,6 +128,11 @@ impl Detail {
     /// Whether this is `Classic` or `Reference`, which draw thin shells on the full mesh.
     pub(crate) fn is_yardstick(&self) -> bool {
         matches!(self.quality, Quality::Classic | Quality::Reference)
+    }
+
+    /// Whether there is a cap on what one view may shade.
+    pub(crate) fn is_capped(&self) -> bool {
+        self.max_shaded_vertices.is_some() || self.max_varying_bytes.is_some()
     }
 
     /// Whether each animal gets dispatches and draws of its own, as in the published method.

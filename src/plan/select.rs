@@ -1,13 +1,15 @@
 //! Decides whether each visible animal is an impostor or a mesh, and in how much detail, within the
 //! host's cap on shaded vertices.
 
+use std::ops::Add;
+
 use glam::{Vec3A, Vec4Swizzles};
 
 use super::camera::{Cameras, MAX_VIEWS};
 use super::cull::VisibleAnimal;
 use super::detail::Detail;
 use super::mesh_detail::{Appearance, MeshDetail};
-use super::vertex_counts::{CAPPED_VERTEX_BYTES, IMPOSTOR_BYTES, VertexCounts};
+use super::vertex_counts::{VertexCounts, VertexLoad};
 use crate::crowd::Crowd;
 
 /// Over the cap, each try treats animals as this much smaller on screen. Smaller steps would lose less
@@ -16,10 +18,10 @@ const SHRINK_STEP: f32 = 0.8;
 /// Past this scale nearly everything is an impostor or its coarsest LOD, so animals are dropped instead.
 const SMALLEST_SCALE: f32 = 1.0 / 64.0;
 /// Under this share of the cap, the scale creeps back up. The gap keeps it from swinging to and fro.
-const CREEP_UNDER_SHARE: f32 = 0.8;
+const CREEP_UNDER_SHARE: f64 = 0.8;
 const CREEP_STEP: f32 = 1.02;
-/// Under one part in this many of the cap, as after a cut, creeping would take seconds: it takes whole steps.
-const LEAP_UNDER_PARTS: u64 = 4;
+/// Under this share of the cap, as after a camera's cut, creeping would take seconds. So it rises by whole steps.
+const LEAP_UNDER_SHARE: f64 = 0.25;
 
 /// An animal that is to be drawn as a mesh, with the detail that its size calls for.
 #[derive(Clone, Copy, Debug)]
@@ -56,15 +58,15 @@ impl Selection {
         }
     }
 
-    /// The bytes of varyings of the view that has most.
-    fn busiest_view_bytes(&self, cameras: &Cameras, counts: &VertexCounts) -> u64 {
-        let bytes_in = |camera| {
-            let meshes = self.meshes.iter().filter(|mesh| mesh.visible.is_seen_by(camera));
+    /// The share of `detail`'s cap that is taken by the view that takes most.
+    fn share_of_cap(&self, cameras: &Cameras, detail: &Detail, counts: &VertexCounts) -> f64 {
+        let share_in = |camera| {
             let impostors = self.impostors.iter().filter(|visible| visible.is_seen_by(camera));
-            meshes.map(|mesh| counts.varying_bytes(mesh.visible.model.into(), &mesh.detail)).sum::<u64>()
-                + IMPOSTOR_BYTES * impostors.count() as u64
+            let meshes = self.meshes.iter().filter(|mesh| mesh.visible.is_seen_by(camera));
+            let loads = meshes.map(|mesh| counts.of_mesh(mesh.visible.model.into(), &mesh.detail));
+            loads.fold(VertexLoad::of_impostors(impostors.count()), Add::add).share_of_cap(detail)
         };
-        cameras.iter().map(bytes_in).max().unwrap_or(0)
+        cameras.iter().map(share_in).fold(0.0, f64::max)
     }
 }
 
@@ -84,7 +86,7 @@ impl Default for Selector {
 }
 
 impl Selector {
-    /// Chooses how each visible animal is drawn. If a view would pass [`Detail::max_shaded_vertices`],
+    /// Chooses how each visible animal is drawn. If a view would pass one of `detail`'s caps,
     /// all detail falls until it fits; and if that is not enough, the smallest animals are left out.
     pub fn select(
         &mut self,
@@ -95,31 +97,31 @@ impl Selector {
         counts: &VertexCounts,
     ) -> &Selection {
         let at_scale = |scale| Chooser { crowd, cameras, detail, scale };
-        let Some(cap) = detail.max_shaded_vertices.map(|most| CAPPED_VERTEX_BYTES * u64::from(most)) else {
+        if !detail.is_capped() {
             self.scale = 1.0;
             self.selection.refill(visible, &at_scale(self.scale));
             return &self.selection;
-        };
+        }
 
-        let bytes = loop {
+        let share = loop {
             self.selection.refill(visible, &at_scale(self.scale));
-            let bytes = self.selection.busiest_view_bytes(cameras, counts);
-            if bytes <= cap || self.scale <= SMALLEST_SCALE {
-                break bytes;
+            let share = self.selection.share_of_cap(cameras, detail, counts);
+            if share <= 1.0 || self.scale <= SMALLEST_SCALE {
+                break share;
             }
             self.scale *= SHRINK_STEP;
         };
 
-        if bytes > cap {
+        if share > 1.0 {
             let chooser = at_scale(self.scale);
             self.largest_first.clear();
             self.largest_first.extend_from_slice(visible);
             self.largest_first
                 .sort_unstable_by(|a, b| b.pixels.total_cmp(&a.pixels).then(a.animal.cmp(&b.animal)));
-            let kept = count_that_fit(&self.largest_first, &chooser, counts, cap);
+            let kept = count_that_fit(&self.largest_first, &chooser, counts);
             self.selection.refill(&self.largest_first[..kept], &chooser);
-        } else if (bytes as f32) < CREEP_UNDER_SHARE * cap as f32 {
-            let growth = if bytes < cap / LEAP_UNDER_PARTS { 1.0 / SHRINK_STEP } else { CREEP_STEP };
+        } else if share < CREEP_UNDER_SHARE {
+            let growth = if share < LEAP_UNDER_SHARE { 1.0 / SHRINK_STEP } else { CREEP_STEP };
             self.scale = (self.scale * growth).min(1.0);
         }
         &self.selection
@@ -131,23 +133,19 @@ impl Selector {
     }
 }
 
-/// How many of `animals`, from the first, can be drawn before any view passes `cap` bytes of varyings.
-fn count_that_fit(
-    animals: &[VisibleAnimal],
-    chooser: &Chooser<'_>,
-    counts: &VertexCounts,
-    cap: u64,
-) -> usize {
-    let mut bytes_by_view = [0; MAX_VIEWS];
+/// How many of `animals`, from the first, can be drawn before any view passes the cap.
+fn count_that_fit(animals: &[VisibleAnimal], chooser: &Chooser<'_>, counts: &VertexCounts) -> usize {
+    let mut load_by_view = [VertexLoad::default(); MAX_VIEWS];
     for (count, animal) in animals.iter().enumerate() {
-        let bytes = if chooser.is_impostor(animal) {
-            IMPOSTOR_BYTES
+        let load = if chooser.is_impostor(animal) {
+            VertexLoad::of_impostors(1)
         } else {
-            counts.varying_bytes(animal.model.into(), &chooser.mesh(animal).detail)
+            counts.of_mesh(animal.model.into(), &chooser.mesh(animal).detail)
         };
         for camera in chooser.cameras.iter().filter(|camera| animal.is_seen_by(camera)) {
-            bytes_by_view[camera.index] += bytes;
-            if bytes_by_view[camera.index] > cap {
+            let total = &mut load_by_view[camera.index];
+            *total = *total + load;
+            if total.share_of_cap(chooser.detail) > 1.0 {
                 return count;
             }
         }

@@ -1,17 +1,51 @@
 //! How many vertices it takes to draw each LOD of each model, for statistics and for the host's cap.
 
+use std::ops::Add;
+
+use super::detail::Detail;
 use super::mesh_detail::{MeshDetail, Shading};
 use super::pipeline_keys::Shader;
 use crate::baked::{Baked, Lod};
 use crate::constants::{QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::crowd::Crowd;
 
-/// [`Detail::max_shaded_vertices`](super::Detail::max_shaded_vertices) counts vertices of this many bytes of
-/// varyings. It is the size for which Arm gives the limit of Mali's geometry memory.
-pub(super) const CAPPED_VERTEX_BYTES: u64 = 64;
+/// What it takes to shade some vertices, by both of the measures that a host may cap.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct VertexLoad {
+    vertices: u64,
+    varying_bytes: u64,
+}
 
-/// The bytes of varyings that one impostor takes.
-pub(super) const IMPOSTOR_BYTES: u64 = (QUAD_VERTICES * Shader::Impostor.varying_bytes()) as u64;
+impl VertexLoad {
+    fn new(vertices: u64, shader: Shader) -> Self {
+        Self { vertices, varying_bytes: vertices * u64::from(shader.varying_bytes()) }
+    }
+
+    pub fn of_impostors(count: usize) -> Self {
+        Self::new(u64::from(QUAD_VERTICES) * count as u64, Shader::Impostor)
+    }
+
+    /// The larger of its shares of `detail`'s two caps. It is over one just when either is passed.
+    pub fn share_of_cap(self, detail: &Detail) -> f64 {
+        let share = |used: u64, cap: Option<u64>| match cap {
+            Some(cap) if used > 0 => used as f64 / cap as f64,
+            _ => 0.0,
+        };
+        share(self.vertices, detail.max_shaded_vertices.map(u64::from))
+            .max(share(self.varying_bytes, detail.max_varying_bytes))
+    }
+}
+
+impl Add for VertexLoad {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices + other.vertices,
+            varying_bytes: self.varying_bytes + other.varying_bytes,
+        }
+    }
+}
 
 /// The distinct vertices that one animal's body shades, and that each of its shells does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -46,19 +80,19 @@ impl VertexCounts {
         &self.0[model as usize][usize::from(lod)]
     }
 
-    /// The bytes of varyings that one view writes in drawing one animal: its body, its shells and its fins.
-    /// Bare parts are counted as if they were furred, which errs on the safe side.
-    pub fn varying_bytes(&self, model: u32, detail: &MeshDetail) -> u64 {
+    /// What one view shades in drawing one animal: its body, its shells and its fins.
+    /// Every part is counted by the widest shader that it could have.
+    pub fn of_mesh(&self, model: u32, detail: &MeshDetail) -> VertexLoad {
         let LodVertices { all_parts, fins, .. } = self.of_lod(model, detail.lod);
         let shells = u64::from(all_parts.shell) * u64::from(detail.shell_count());
         let vertices =
             u64::from(all_parts.body) + shells + if detail.has_fins() { u64::from(*fins) } else { 0 };
         let shader = match detail.shading {
             Shading::Near | Shading::UnderSlabs => Shader::Slab,
-            Shading::ThinShells | Shading::FilteredShells => Shader::ThinShell,
+            Shading::ThinShells | Shading::FilteredShells => Shader::Bare,
             Shading::Far => Shader::Far,
         };
-        vertices * u64::from(shader.varying_bytes())
+        VertexLoad::new(vertices, shader)
     }
 }
 

@@ -124,6 +124,12 @@ TEST(settings_arrive_and_statistics_come_back) {
     PelageDetail detail, kept;
     OK(pelage_get_detail(renderer, &detail, sizeof detail));
     EXPECT(detail.quality == PELAGE_QUALITY_LOW && detail.max_shaded_vertices != PELAGE_NONE);
+    // A program that was built before there was a cap on bytes gets that of its quality.
+    OK(pelage_detail_init(&detail, offsetof(PelageDetail, max_varying_bytes), PELAGE_QUALITY_LOW));
+    detail.max_varying_bytes = 1;
+    OK(pelage_set_detail(renderer, &detail));
+    OK(pelage_get_detail(renderer, &kept, sizeof kept));
+    EXPECT(kept.max_varying_bytes == 128000000);
     OK(pelage_detail_init(&detail, sizeof detail, PELAGE_QUALITY_MEDIUM));
     detail.path = PELAGE_VERTEX_PATH_SKINNED;
     detail.skinning_budget = 1234;
@@ -131,7 +137,7 @@ TEST(settings_arrive_and_statistics_come_back) {
     OK(pelage_set_detail(renderer, &detail));
     OK(pelage_get_detail(renderer, &kept, sizeof kept));
     EXPECT(kept.path == detail.path && kept.skinning_seconds == 0.5 &&
-           kept.max_shaded_vertices == PELAGE_NONE);
+           kept.max_shaded_vertices == PELAGE_NONE && kept.max_varying_bytes == UINT64_MAX);
 
     bool ready;
     OK(pelage_is_model_ready(renderer, scene.model, &ready));

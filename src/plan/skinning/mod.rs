@@ -242,7 +242,7 @@ fn draw_from_slot(
     let is_within_bounds =
         slot.pose.is_some_and(|old| old.is_of_same_clip(pose)) && !animal.player.clock.root_motion;
     // Another LOD would upset the count of shaded vertices.
-    let lod_will_do = slot.lod == mesh.detail.lod || detail.max_shaded_vertices.is_none();
+    let lod_will_do = slot.lod == mesh.detail.lod || !detail.is_capped();
     let may_wait = mesh.detail.skinning_is_forced || waited <= MAX_WAIT_FRAMES;
     if !((is_fresh || is_within_bounds) && lod_will_do && may_wait) {
         return None;

@@ -35,20 +35,29 @@ fn low_keeps_a_herd_of_a_thousand_under_its_cap_and_under_any_other() {
             },
         )
     };
+    let low_detail = Detail::new(Quality::Low);
     let mut heaviest = |cap: Option<u32>, rows: f32| {
-        engine.change_detail(|detail| detail.max_shaded_vertices = cap);
+        engine.change_detail(|detail| {
+            detail.max_shaded_vertices = cap;
+            // Only `Low`'s own cap on vertices comes with its cap on bytes.
+            detail.max_varying_bytes =
+                low_detail.max_varying_bytes.filter(|_| cap == low_detail.max_shaded_vertices);
+        });
         let walk = (0..12).map(|step| engine.rehearse(FRAME, &canvas, view(rows, 14.0 - 1.5 * step as f32)));
         walk.max_by_key(|stats| stats.shaded_vertices).unwrap()
     };
 
-    let low = Detail::new(Quality::Low).max_shaded_vertices;
+    let low = low_detail.max_shaded_vertices;
     assert!(heaviest(None, 40_000.0).shaded_vertices > 2_000_000, "the cap would have nothing to do");
     for rows in [1080.0, 40_000.0] {
         let stats = heaviest(low, rows);
         // A mesh's vertex hands on at least 112 bytes, and an impostor's 68.
         let corners = 4 * u64::from(stats.impostors);
         let bytes = 112 * (stats.shaded_vertices - corners) + 68 * corners;
-        assert!(bytes <= 128_000_000 && stats.visible > 200, "{stats:?}");
+        assert!(
+            stats.shaded_vertices <= 2_000_000 && bytes <= 128_000_000 && stats.visible > 200,
+            "{stats:?}"
+        );
     }
     let free = heaviest(None, 1080.0).shaded_vertices;
     for cap in [100_000, 10_000, 1_030, 3, 0] {
