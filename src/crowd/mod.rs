@@ -213,12 +213,6 @@ impl Crowd {
         &self.models
     }
 
-    /// The most vertices that any model's full mesh has.
-    pub fn largest_mesh(&self) -> u32 {
-        let vertices = self.models.keys().map(|key| self.models[key.index].baked.lods[0].skin.len());
-        vertices.max().unwrap_or(0) as u32
-    }
-
     #[inline]
     pub fn animals(&self) -> &Arena<Animal> {
         self.animals.arena()

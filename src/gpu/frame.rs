@@ -47,6 +47,11 @@ impl FramesInFlight {
             }
         };
         self.latest_mut().number = Some(number);
+        // Resources that were needed only while more frames were in flight give up their staging too.
+        self.frames
+            .iter_mut()
+            .filter(|frame| frame.number.is_none())
+            .for_each(|idle| idle.pose_copies.release());
         Ok(())
     }
 
@@ -314,7 +319,7 @@ impl FrameResources {
     }
 }
 
-/// A host-visible buffer for at least `bytes` of records, after a view of it as texels.
+/// A host-visible buffer for at least `bytes` of records, as a pair: a view of it as texels, and the buffer.
 fn record_buffer(gpu: &Arc<Gpu>, bytes: usize) -> Result<(TexelView, Buffer)> {
     // A quarter to spare, so that a growing crowd seldom needs a new one.
     let roomy = (bytes + bytes / 4).min(gpu.max_storage_range as usize).max(bytes).max(MIN_RECORD_BYTES);

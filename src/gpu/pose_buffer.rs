@@ -17,9 +17,12 @@ const ROW_BYTES: usize = size_of::<StoredRow>();
 const MIN_ROWS: usize = 1024;
 /// The smallest staging buffer, which is always kept.
 const SMALL_STAGING_BYTES: usize = 256 << 10;
-/// A larger one is kept while it is needed again within this many frames of those that share it. A host that
-/// poses many animals in every frame then allocates nothing, and a field that is frozen once leaves nothing behind.
-const RECURRING_FRAMES: u32 = 60;
+/// A larger one is kept only if an earlier frame needed a good share of it, in the last two windows of this many
+/// frames. So a host that poses many animals in every frame allocates nothing, and a field that is frozen once
+/// leaves nothing behind.
+const WINDOW_FRAMES: u32 = 30;
+/// That share is one part in this many. It allows for rounding up to a power of two, and for a need that halves.
+const KEPT_PARTS: usize = 4;
 
 /// What the buffer of stored poses should hold.
 #[derive(Clone, Copy, Debug)]
@@ -40,9 +43,12 @@ pub(super) fn pose_buffer(gpu: &Arc<Gpu>, rows: usize) -> Result<Buffer> {
 pub(super) struct PoseCopies {
     staging: Option<Buffer>,
     regions: Vec<vk::BufferCopy>,
-    /// The frames since one needed a large staging buffer, if any did within [`RECURRING_FRAMES`].
-    frames_since_large: Option<u32>,
-    keeps_large: bool,
+    /// How many bytes the frame in flight stages.
+    staged_bytes: usize,
+    /// The most that any earlier frame staged: in the present window, and in the one before.
+    peak_bytes: [usize; 2],
+    /// How many frames the present window has had.
+    window_frames: u32,
 }
 
 impl PoseCopies {
@@ -70,7 +76,7 @@ impl PoseCopies {
         }));
         merge_touching(&mut self.regions);
         let bytes = self.regions.iter().map(|region| region.size as usize).sum();
-        self.note_need(bytes);
+        self.staged_bytes = bytes;
         if bytes == 0 {
             self.regions.clear();
             return Ok(0);
@@ -79,9 +85,10 @@ impl PoseCopies {
         let staging = match self.staging.take().filter(|staging| staging.length >= bytes) {
             Some(staging) => staging,
             None => {
-                // One that is kept has room to grow.
-                let length = if self.keeps_large { bytes.next_power_of_two() } else { bytes };
-                let length = length.max(SMALL_STAGING_BYTES);
+                // One that will be kept has room to grow.
+                let roomy = bytes.next_power_of_two();
+                let length =
+                    if self.is_worth_keeping(roomy) { roomy } else { bytes }.max(SMALL_STAGING_BYTES);
                 Buffer::new(gpu, "stored pose staging", length, Usage::TRANSFER_SRC, MemoryUse::Upload)?
             }
         };
@@ -102,21 +109,20 @@ impl PoseCopies {
         Some((*staging.raw, &self.regions))
     }
 
-    /// Says that the frame is complete, or will never run.
+    /// Says that the frame is complete, or will never run; or that a frame has passed with no use for these.
     pub fn release(&mut self) {
-        self.staging.take_if(|staging| staging.length > SMALL_STAGING_BYTES && !self.keeps_large);
+        self.staging = self.staging.take().filter(|staging| self.is_worth_keeping(staging.length));
+
+        self.peak_bytes[0] = self.peak_bytes[0].max(std::mem::take(&mut self.staged_bytes));
+        self.window_frames += 1;
+        if self.window_frames == WINDOW_FRAMES {
+            self.peak_bytes = [0, self.peak_bytes[0]];
+            self.window_frames = 0;
+        }
     }
 
-    /// Decides whether a large staging buffer is worth keeping, given that this frame stages so many `bytes`.
-    fn note_need(&mut self, bytes: usize) {
-        let recent = self.frames_since_large.filter(|&frames| frames < RECURRING_FRAMES);
-        if bytes > SMALL_STAGING_BYTES {
-            self.keeps_large = recent.is_some();
-            self.frames_since_large = Some(0);
-        } else {
-            self.keeps_large &= recent.is_some();
-            self.frames_since_large = recent.map(|frames| frames + 1);
-        }
+    fn is_worth_keeping(&self, length: usize) -> bool {
+        length <= SMALL_STAGING_BYTES || self.peak_bytes.iter().any(|&peak| length / KEPT_PARTS <= peak)
     }
 }
 

@@ -50,8 +50,7 @@ pub struct Detail {
     pub path: Option<VertexPath>,
     /// The most vertices that compute skins in a frame. It is never passed.
     pub skinning_budget: u32,
-    /// Lowers the budget until skinning takes this long on the GPU, but never below the vertices of the
-    /// largest model. It needs timestamps.
+    /// Lowers the budget until skinning takes this long on the GPU. It needs timestamps.
     pub skinning_time: Option<Duration>,
     /// The most vertices shaded in one view. Detail drops to fit, and then the smallest animals.
     pub max_shaded_vertices: Option<u32>,

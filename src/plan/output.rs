@@ -59,9 +59,16 @@ pub(crate) struct SkinningPlan {
     pub waiting: u32,
     /// The most frames for which one of those has been due.
     pub longest_wait_frames: u32,
+    /// The vertices of the smallest mesh that wanted to be skinned, and was larger than the whole budget.
+    pub(super) smallest_too_large: Option<u32>,
 }
 
 impl SkinningPlan {
+    /// If nothing is skinned, the vertices of the smallest mesh that the budget shut out.
+    pub fn shut_out_vertices(&self) -> Option<u32> {
+        self.smallest_too_large.filter(|_| self.vertices == 0)
+    }
+
     fn clear(&mut self) {
         self.palettes.0.clear();
         self.jobs.clear();
@@ -69,6 +76,7 @@ impl SkinningPlan {
         self.vertices = 0;
         self.waiting = 0;
         self.longest_wait_frames = 0;
+        self.smallest_too_large = None;
     }
 }
 

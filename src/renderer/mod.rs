@@ -44,7 +44,7 @@ pub struct Renderer {
     pace: SkinningPace,
     numbers: FrameNumbers,
 
-    /// The latest frame's cameras, plan, and cap on skinned vertices.
+    /// The latest frame's cameras, plan, and skinning budget.
     cameras: Cameras,
     plan: Plan,
     skinning_budget: u32,
@@ -225,8 +225,11 @@ impl Renderer {
         let collected = self.collect(input.completed);
         self.numbers.commit();
         collected?;
-        self.skinning_budget =
-            self.pace.budget(&self.config.detail, self.backend.stats().timing, self.crowd.largest_mesh());
+        self.skinning_budget = self.pace.budget(
+            &self.config.detail,
+            self.backend.stats().timing,
+            self.plan.skinning.shut_out_vertices(),
+        );
 
         // Learn which models this frame can draw.
         let uploads = self.backend.begin_frame(input.number, self.config.upload_bytes_per_frame)?;

@@ -1,11 +1,11 @@
-//! Turns a target for skinning's GPU time into a cap on vertices.
+//! Turns a target for skinning's GPU time into a budget of vertices.
 
 use crate::gpu::FrameTiming;
 use crate::plan::Detail;
 
-/// A cap below this many vertices would skin too little to measure, and so could never rise again.
+/// A budget below this many vertices would skin too little to measure, and so could never rise again.
 const MIN_BUDGET: u32 = 4096;
-/// The weight of the newest measurement. One odd frame then moves the cap by a quarter of its error.
+/// The weight of the newest measurement. One odd frame then moves the budget by a quarter of its error.
 const SMOOTHING: f64 = 0.25;
 
 /// How fast the GPU has been skinning.
@@ -20,9 +20,10 @@ pub(super) struct SkinningPace {
 impl SkinningPace {
     /// The most vertices that the next frame may skin, given the latest `timing` that is known.
     ///
-    /// A time target always leaves room for the `largest_mesh`, in vertices. A mesh is skinned whole or not at
-    /// all, so under that one slow frame could stop all skinning, and with it all measuring.
-    pub fn budget(&mut self, detail: &Detail, timing: Option<FrameTiming>, largest_mesh: u32) -> u32 {
+    /// A mesh is skinned whole or not at all, so one slow frame could put the budget under every mesh, and stop all
+    /// measuring. So if the last frame skinned nothing, there is room in this one for the `shut_out` vertices of
+    /// its smallest mesh.
+    pub fn budget(&mut self, detail: &Detail, timing: Option<FrameTiming>, shut_out: Option<u32>) -> u32 {
         if let Some(FrameTiming { times, skinned_vertices }) = timing
             && times.frame > self.last_timed_frame
             && skinned_vertices > 0
@@ -36,7 +37,8 @@ impl SkinningPace {
         match (detail.skinning_time, self.vertices_per_second) {
             (Some(target), Some(pace)) => {
                 let in_time = (target.as_secs_f64() * pace) as u32;
-                in_time.max(MIN_BUDGET).max(largest_mesh).min(detail.skinning_budget)
+                let probe = shut_out.filter(|&vertices| vertices <= detail.skinning_budget);
+                in_time.max(MIN_BUDGET).max(probe.unwrap_or(0)).min(detail.skinning_budget)
             }
             _ => detail.skinning_budget,
         }
@@ -51,17 +53,17 @@ mod tests {
     use crate::gpu::GpuTimes;
 
     #[test]
-    fn the_cap_settles_on_the_time_target_and_stays_under_the_budget() {
+    fn the_budget_settles_on_the_time_target_and_stays_under_the_hosts() {
         let detail = Detail { skinning_time: Some(Duration::from_micros(500)), ..Detail::default() };
         let mut pace = SkinningPace::default();
-        let mut cap = detail.skinning_budget;
+        let mut budget = detail.skinning_budget;
         let mut run = |frames: std::ops::Range<u64>, nanoseconds_each: u64| {
             for frame in frames {
-                let skinning = Duration::from_nanos(100_000 + nanoseconds_each * u64::from(cap));
+                let skinning = Duration::from_nanos(100_000 + nanoseconds_each * u64::from(budget));
                 let times = GpuTimes { frame, skinning, ..GpuTimes::default() };
-                cap = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices: cap }), 1000);
+                budget = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices: budget }), None);
             }
-            cap
+            budget
         };
         assert!(run(1..60, 10).abs_diff(40_000) < 400);
         assert_eq!(run(60..120, 0), detail.skinning_budget);
@@ -72,15 +74,18 @@ mod tests {
         const MESH: u32 = 30_000;
         let detail = Detail { skinning_time: Some(Duration::from_micros(500)), ..Detail::default() };
         let mut pace = SkinningPace::default();
-        let mut cap = detail.skinning_budget;
+        let mut budget = detail.skinning_budget;
         for frame in 1..60 {
-            let skinned_vertices = cap / MESH * MESH;
-            assert!(skinned_vertices > 0, "in frame {frame}, the cap is {cap}");
+            let skinned_vertices = budget / MESH * MESH;
             let nanoseconds = if frame == 1 { 1_000_000_000 } else { 2 * u64::from(skinned_vertices) };
             let times =
                 GpuTimes { frame, skinning: Duration::from_nanos(nanoseconds), ..GpuTimes::default() };
-            cap = pace.budget(&detail, Some(FrameTiming { times, skinned_vertices }), MESH);
+            budget = pace.budget(
+                &detail,
+                Some(FrameTiming { times, skinned_vertices }),
+                (skinned_vertices == 0).then_some(MESH),
+            );
         }
-        assert!(cap.abs_diff(250_000) < 2500, "{cap}");
+        assert!(budget.abs_diff(250_000) < 2500, "{budget}");
     }
 }

@@ -81,7 +81,7 @@ impl Skinner {
 
         // Free the slots of all but the largest animals that want one.
         self.slots.fit_crowd(crowd.cull_data().len());
-        admit(crowd, selected, budget, self.slots.capacity(), &mut self.admitted);
+        plan.smallest_too_large = admit(crowd, selected, budget, self.slots.capacity(), &mut self.admitted);
         let admitted = self.admitted.iter().map(|&index| (index, &selected[index as usize]));
         self.slots.keep_only(admitted.clone().map(|(_, mesh)| mesh.visible.animal), frame);
 
@@ -182,7 +182,16 @@ fn vertex_count(crowd: &Crowd, mesh: &SelectedMesh) -> u32 {
 
 /// Replaces `admitted` with the indices of the meshes that want the skinned path and could be skinned
 /// within `budget`. If they pass the buffer's `capacity` in vertices, only the largest on screen are kept.
-fn admit(crowd: &Crowd, selected: &[SelectedMesh], budget: u32, capacity: u32, admitted: &mut Vec<u32>) {
+///
+/// Returns the vertices of the smallest mesh that only the budget shut out.
+fn admit(
+    crowd: &Crowd,
+    selected: &[SelectedMesh],
+    budget: u32,
+    capacity: u32,
+    admitted: &mut Vec<u32>,
+) -> Option<u32> {
+    let mut smallest_too_large = None;
     let mut wanted_vertices = 0;
     admitted.clear();
     for (mesh, index) in selected.iter().zip(0..).filter(|(mesh, _)| mesh.detail.path == VertexPath::Skinned)
@@ -191,6 +200,8 @@ fn admit(crowd: &Crowd, selected: &[SelectedMesh], budget: u32, capacity: u32, a
         if vertices <= budget.min(capacity) {
             wanted_vertices += u64::from(vertices);
             admitted.push(index);
+        } else if vertices <= capacity && smallest_too_large.is_none_or(|smallest| vertices < smallest) {
+            smallest_too_large = Some(vertices);
         }
     }
 
@@ -205,6 +216,7 @@ fn admit(crowd: &Crowd, selected: &[SelectedMesh], budget: u32, capacity: u32, a
             fits
         });
     }
+    smallest_too_large
 }
 
 /// Whether an animal that holds `slot` should be skinned again in this frame.

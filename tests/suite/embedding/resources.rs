@@ -93,8 +93,9 @@ fn posing_many_animals_soon_makes_nothing_and_its_staging_goes_when_it_stops() {
         let (_, made) = step(if frame % 3 == 2 { &[] } else { &animals });
         assert!(frame < 2 || made.is_empty(), "frame {frame} made {made:?}");
     }
-    let idle_bytes = (0..70).map(|_| step(&[]).0.gpu_bytes).collect::<Vec<_>>();
-    assert!(idle_bytes[69] + (512 << 10) < idle_bytes[0], "{idle_bytes:?}");
+    // A smaller need that recurs does not keep the large buffer.
+    let few = (0..70).map(|_| step(&animals[..1000]).0.gpu_bytes).collect::<Vec<_>>();
+    assert!(few[69] + (512 << 10) < few[0], "{few:?}");
 }
 
 #[test]
@@ -162,6 +163,22 @@ fn stats_count_what_was_recorded_and_times_come_from_the_latest_complete_frame()
             assert_eq!(times.uploads.is_zero(), times.frame > 1);
         }
     }
+}
+
+#[test]
+fn a_mesh_that_a_time_target_shut_out_is_tried_again() {
+    let mut engine = Setup::new(trio::config()).start_with(|_, context| context.timestamps = true);
+    let model = engine.renderer.add_model(&models::DEMO).unwrap();
+    let animal = engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
+    engine.renderer.play(animal, Playback::looping(models::WALK)).unwrap();
+    let full =
+        with(Overrides::default(), |full| (full.lod, full.path) = (Some(0), Some(VertexPath::Skinned)));
+    engine.renderer.set_overrides(animal, full).unwrap();
+    engine.change_detail(|detail| detail.skinning_time = Some(Duration::from_nanos(1)));
+
+    let frames = (0..16).map(|_| engine.frame(FRAME, &[trio::view()], |_| {}).skinned_vertices);
+    let skinned: Vec<_> = frames.skip(8).collect();
+    assert!(skinned.contains(&0) && skinned.iter().any(|&vertices| vertices > 4096), "{skinned:?}");
 }
 
 #[test]
