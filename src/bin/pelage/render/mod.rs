@@ -11,3 +11,6 @@ mod resolve;
 pub mod scene_renderer;
 mod stage;
 pub mod tone_map;
+
+/// The most frames that may be in flight while a scene is drawn.
+pub const MAX_FRAMES_IN_FLIGHT: usize = 2;

@@ -178,13 +178,14 @@ impl Bindings {
         unsafe { self.write(write.dst_binding(binding).image_info(&image)) }
     }
 
-    /// Points a binding at a uniform buffer, after waiting for the frames that read the old one.
+    /// Points a dynamic binding at `bytes` of a uniform buffer, after waiting for the frames that read the old one.
     ///
     /// # Safety
     /// The buffer must outlive every draw that reads it.
-    pub unsafe fn set_uniforms(&self, binding: u32, buffer: &Buffer) -> Result<()> {
-        let buffer = [vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: 0, range: vk::WHOLE_SIZE }];
-        let write = vk::WriteDescriptorSet::default().descriptor_type(vk::DescriptorType::UNIFORM_BUFFER);
+    pub unsafe fn set_uniforms(&self, binding: u32, buffer: &Buffer, bytes: usize) -> Result<()> {
+        let buffer = [vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: 0, range: bytes as u64 }];
+        let write =
+            vk::WriteDescriptorSet::default().descriptor_type(vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC);
         // SAFETY: the caller vouches for the buffer.
         unsafe { self.write(write.dst_binding(binding).buffer_info(&buffer)) }
     }
@@ -211,6 +212,22 @@ impl Bindings {
         area: Area,
         constants: &[u8],
     ) {
+        // SAFETY: as the caller promises.
+        unsafe { self.bind_at(commands, pipeline, area, constants, &[]) }
+    }
+
+    /// As [`Self::bind`], with an offset in bytes for each dynamic binding.
+    ///
+    /// # Safety
+    /// As [`Self::bind`], and each offset must be aligned, and leave its binding inside its buffer.
+    pub unsafe fn bind_at(
+        &self,
+        commands: vk::CommandBuffer,
+        pipeline: vk::Pipeline,
+        area: Area,
+        constants: &[u8],
+        offsets: &[u32],
+    ) {
         let raw = self.device().raw();
         let graphics = vk::PipelineBindPoint::GRAPHICS;
         let [x, y] = area.corner.map(|pixels| pixels as f32);
@@ -218,7 +235,7 @@ impl Bindings {
         // SAFETY: the caller vouches for `commands` and the pipeline.
         unsafe {
             raw.cmd_bind_pipeline(commands, graphics, pipeline);
-            raw.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[self.set], &[]);
+            raw.cmd_bind_descriptor_sets(commands, graphics, *self.layout, 0, &[self.set], offsets);
             raw.cmd_set_viewport(
                 commands,
                 0,

@@ -165,7 +165,7 @@ impl SceneRenderer {
         }
 
         // Update the stage, and draw the shadow map.
-        if let Some(Staging { stage, shadow_pass }) = &self.staging {
+        if let Some(Staging { stage, shadow_pass }) = &mut self.staging {
             let stage_view = StageView {
                 camera,
                 clip_from_view,
@@ -176,9 +176,9 @@ impl SceneRenderer {
                 wind,
                 seconds: self.animals.seconds(),
             };
+            stage.update(recording, &stage_view);
             // SAFETY: the recording is outside a pass, and the shadow pass is the one that was added.
             unsafe {
-                stage.record_update(commands, &stage_view);
                 if draws_shadow_map {
                     stage.shadow_map.begin(commands, [0.0; 4], 1.0);
                     for view in CAMERA_VIEW + 1..views.len() {
@@ -195,7 +195,7 @@ impl SceneRenderer {
             self.target.begin(commands, [0.0; 4], 0.0);
             frame.record_bodies(commands, CAMERA_VIEW, self.colour_pass)?;
             if let Some(staging) = &self.staging {
-                staging.stage.record_draws(commands, size);
+                staging.stage.record_draws(recording, size);
             }
             frame.record_shells(commands, CAMERA_VIEW, self.colour_pass)?;
             self.target.end(commands);

@@ -22,7 +22,7 @@ use crate::render::tone_map::{ToneCurve, ToneMap, ToneMapTarget};
 use crate::scene::sky::Sky;
 
 /// With two frames in flight, the CPU records one while the GPU draws the other.
-const FRAMES_IN_FLIGHT: usize = 2;
+const FRAMES_IN_FLIGHT: usize = crate::render::MAX_FRAMES_IN_FLIGHT;
 
 /// One picture in the window. A split view has two, each with a renderer of its own.
 struct Pane {

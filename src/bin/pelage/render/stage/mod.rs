@@ -12,9 +12,10 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
 use half::f16;
-use pelage::host::{Buffer, Device, Image, Offscreen, Owned};
+use pelage::host::{Buffer, Device, Image, Offscreen, Owned, Recording};
 
 use self::cascades::SunView;
+use crate::render::MAX_FRAMES_IN_FLIGHT;
 use crate::render::pipeline::{Area, Bindings, PipelineDesc, sampler, shader};
 use crate::scene::camera::{Camera, FIELD_OF_VIEW};
 use crate::scene::layout::Ground;
@@ -62,6 +63,9 @@ struct Uniforms {
     padding: [f32; 3],
 }
 
+/// The bytes from one frame's uniforms to the next's. No device needs them aligned to more than 256.
+const UNIFORMS_STRIDE: usize = size_of::<Uniforms>().next_multiple_of(256);
+
 /// Everything about the stage that may change from frame to frame.
 pub struct StageView<'a> {
     pub camera: &'a Camera,
@@ -93,9 +97,10 @@ impl Stage {
     /// Creates a stage that draws into `target`.
     pub fn new(device: &Device, target: &Offscreen, sky: &Sky) -> Result<Self> {
         let image = vk::DescriptorType::COMBINED_IMAGE_SAMPLER;
-        let bindings = Bindings::new(device, "stage", &[vk::DescriptorType::UNIFORM_BUFFER, image, image])?;
-        let usage = vk::BufferUsageFlags::UNIFORM_BUFFER | vk::BufferUsageFlags::TRANSFER_DST;
-        let uniforms = Buffer::new(device, "stage uniforms", size_of::<Uniforms>(), usage)?;
+        let bindings =
+            Bindings::new(device, "stage", &[vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC, image, image])?;
+        let usage = vk::BufferUsageFlags::UNIFORM_BUFFER;
+        let uniforms = Buffer::new(device, "stage uniforms", MAX_FRAMES_IN_FLIGHT * UNIFORMS_STRIDE, usage)?;
         let shadow_map =
             Offscreen::depth(device, "shadow map", [2 * cascades::SIDE; 2])?.sampled_only_by_fragments()?;
         let sky_sampler =
@@ -113,7 +118,7 @@ impl Stage {
         };
         // SAFETY: the shaders have these bindings, and the stage owns all that they point to.
         let mut stage = unsafe {
-            bindings.set_uniforms(UNIFORMS_BINDING, &uniforms)?;
+            bindings.set_uniforms(UNIFORMS_BINDING, &uniforms, size_of::<Uniforms>())?;
             bindings.set_image(SHADOW_BINDING, shadow_map.view(), *shadow_sampler)?;
             Self {
                 backdrop: bindings
@@ -150,38 +155,33 @@ impl Stage {
         Ok(())
     }
 
-    /// Records the update of the stage's uniforms for one frame.
-    ///
-    /// # Safety
-    /// `commands` must be recording, outside a render pass.
-    pub unsafe fn record_update(&self, commands: vk::CommandBuffer, view: &StageView) {
-        use vk::{AccessFlags as Access, PipelineStageFlags as Stages};
-        let raw = self.bindings.device().raw();
-        let none = vk::DependencyFlags::empty();
-        let shading = Stages::VERTEX_SHADER | Stages::FRAGMENT_SHADER;
-        let written = vk::MemoryBarrier::default()
-            .src_access_mask(Access::TRANSFER_WRITE)
-            .dst_access_mask(Access::UNIFORM_READ);
-        // SAFETY: the caller vouches for `commands`, and the buffer is the size of the uniforms.
-        unsafe {
-            raw.cmd_pipeline_barrier(commands, shading, Stages::TRANSFER, none, &[], &[], &[]);
-            raw.cmd_update_buffer(commands, self.uniforms.raw(), 0, bytemuck::bytes_of(&view.uniforms()));
-            raw.cmd_pipeline_barrier(commands, Stages::TRANSFER, shading, none, &[written], &[], &[]);
-        }
+    /// Writes the stage's uniforms for a frame. Each frame in flight has its own, so that none waits for another.
+    pub fn update(&mut self, frame: &Recording, view: &StageView) {
+        let place = &mut self.uniforms.bytes()[frame.slot() * UNIFORMS_STRIDE..][..size_of::<Uniforms>()];
+        place.copy_from_slice(bytemuck::bytes_of(&view.uniforms()));
     }
 
     /// Draws the sky, the ground and the grass into a target of `size` pixels.
     ///
     /// # Safety
-    /// `commands` must be in the target's pass, after an update and after the shadow map was drawn.
-    pub unsafe fn record_draws(&self, commands: vk::CommandBuffer, size: [u32; 2]) {
+    /// `frame` must be in the target's pass, after its update and after the shadow map was drawn.
+    pub unsafe fn record_draws(&self, frame: &Recording, size: [u32; 2]) {
         let device = self.bindings.device();
-        // SAFETY: the caller vouches for `commands`, and neither pipeline reads a vertex buffer.
+        let commands = frame.commands();
+        let offsets = [(frame.slot() * UNIFORMS_STRIDE) as u32];
+        // SAFETY: the caller vouches for the frame, whose update found its uniforms inside the buffer. Neither
+        // pipeline reads a vertex buffer.
         unsafe {
             device.labelled(commands, c"stage", || {
-                self.bindings.bind(commands, *self.backdrop, Area::whole(size), &[]);
+                self.bindings.bind_at(commands, *self.backdrop, Area::whole(size), &[], &offsets);
                 device.raw().cmd_draw(commands, 3, 1, 0, 0);
-                self.bindings.bind(commands, *self.grass, Area::whole(size), bytemuck::bytes_of(&GRASS_SIDE));
+                self.bindings.bind_at(
+                    commands,
+                    *self.grass,
+                    Area::whole(size),
+                    bytemuck::bytes_of(&GRASS_SIDE),
+                    &offsets,
+                );
                 device.raw().cmd_draw(commands, 3 * GRASS_SIDE * GRASS_SIDE, GRASS_GRIDS, 0, 0);
             });
         }
