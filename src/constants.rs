@@ -1,4 +1,4 @@
-//! Numbers and formats that Rust shares with the shaders.
+//! Numbers and formats that several modules share, or that Rust shares with the shaders.
 //!
 //! Most are read from `shaders/include/constants.glsl` as the crate compiles, and are explained there.
 
@@ -18,6 +18,9 @@ shared! {
     STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP COVERAGE_LAYER MOST_CHANCE_PERCENT
     IMPOSTOR_GRID
 }
+
+/// The golden ratio's fractional part. Its multiples, modulo one, spread any number of samples evenly.
+pub(crate) const GOLDEN_SECTION: f32 = 0.618_034;
 
 /// A quad is two triangles.
 pub(crate) const QUAD_INDICES: u32 = 6;

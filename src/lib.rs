@@ -86,8 +86,8 @@ pub use arena::{AnimalId, ModelId, PassId};
 /// The Vulkan bindings whose types are in this API.
 pub use ash;
 pub use bake::{BakeOptions, BakeProgress};
-pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexTables};
-pub use crowd::{Event, Overrides, VertexPath};
+pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexPath, VertexTables};
+pub use crowd::{Event, Overrides};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};

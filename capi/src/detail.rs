@@ -136,7 +136,8 @@ impl From<Detail> for PelageDetail {
 impl Default for PelageDetail {
     fn default() -> Self {
         // A caller that is too old to have this field gets the limit of its own quality.
-        Self { max_varying_bytes: 0, ..Detail::default().into() }
+        let defaults = Self::from(Detail::default());
+        Self { max_varying_bytes: 0, ..defaults }
     }
 }
 

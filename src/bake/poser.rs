@@ -4,6 +4,7 @@ use glam::{Affine3A, Mat3A, Vec3, Vec3A};
 
 use crate::animation::{Pose, Rig};
 use crate::baked::{Influences, Lod, SkinVertex};
+use crate::constants::GOLDEN_SECTION;
 
 /// A rig in one pose, with the palette that skins the bind pose into unit space.
 #[derive(Clone)]
@@ -52,7 +53,7 @@ impl<'a> Poser<'a> {
     pub fn spread_pose(&mut self, index: usize, count: usize) -> &Self {
         let clips = self.clip_count();
         let clip = if count < clips { index * clips / count } else { index % clips };
-        self.seek(clips - 1 - clip, (index as f32 * 0.618_034).fract())
+        self.seek(clips - 1 - clip, (index as f32 * GOLDEN_SECTION).fract())
     }
 
     /// Brings the palette up to date with the pose.

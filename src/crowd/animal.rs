@@ -10,8 +10,8 @@ use crate::animation::{Moment, Player};
 use crate::error::{Error, Result};
 use crate::light::Sh;
 
-/// An animal's whole state. A frame reads it only for animals that it draws as meshes, and reads the
-/// [`summary`](super::summary) of the rest.
+/// An animal's whole state. Culling and impostors read only its [`summary`](super::summary), unless its
+/// light has changed or a view wants motion vectors.
 #[derive(Debug)]
 pub(crate) struct Animal {
     pub world_from_model: Affine3A,

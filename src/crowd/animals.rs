@@ -14,7 +14,7 @@ use crate::light::{ProbeGrid, Sh};
 const MAX_ANIMALS: usize = 1 << 24;
 
 /// Culling takes animals this many at a time, so the summaries grow by as many.
-const CULLED_TOGETHER: usize = 4;
+pub(crate) const CULLED_TOGETHER: usize = 4;
 
 /// What has happened to a crowd since the last frame, as far as it outdates what a planner remembers.
 #[derive(Debug, Default)]

@@ -29,10 +29,11 @@ use std::time::Duration;
 
 pub use advance::Event;
 pub(crate) use animal::Animal;
+pub(crate) use animals::CULLED_TOGETHER;
 pub(crate) use animals::Changes;
 pub(crate) use model::CrowdModel;
+pub use overrides::Overrides;
 pub(crate) use overrides::{MAX_SHELLS, check_shell_count};
-pub use overrides::{Overrides, VertexPath};
 pub(crate) use pose_solver::{PoseSolver, SkinningPose};
 pub(crate) use stored_poses::{StoredPose, StoredPoses};
 pub(crate) use summary::{CullData, Flags, ImpostorData, PackedTransform};
@@ -181,7 +182,7 @@ impl Crowd {
 
     /// Says that a plan has taken account of [`Self::changes`], and is the last that may read a stored
     /// pose that has been replaced.
-    pub fn finish_frame(&mut self) {
+    pub fn acknowledge_plan(&mut self) {
         self.animals.clear_changes();
         self.stored_poses.free_retired();
     }
@@ -203,7 +204,7 @@ impl Crowd {
         &self.events
     }
 
-    /// What has happened since [`Self::finish_frame`] that outdates what a planner remembers.
+    /// What has happened since [`Self::acknowledge_plan`] that outdates what a planner remembers.
     pub fn changes(&self) -> &Changes {
         self.animals.changes()
     }

@@ -1,21 +1,10 @@
 //! Choices of detail that the host takes out of the renderer's hands, for one animal.
 
+use crate::baked::VertexPath;
 use crate::error::{Error, Result};
 
 /// The most shells on one animal.
 pub(crate) const MAX_SHELLS: u32 = 256;
-
-/// Where an animal's vertices come from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum VertexPath {
-    /// Skinned once by a compute shader, however many shells, views and passes draw it.
-    Skinned,
-    /// Skinned in the vertex shader, from baked or stored matrices.
-    Bones,
-    /// Read from baked vertices.
-    Vertices,
-}
 
 /// Choices that the host makes for one animal. `None` leaves each to the renderer.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

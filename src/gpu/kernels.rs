@@ -8,8 +8,8 @@ use super::descriptors::Layouts;
 use super::device::Gpu;
 use super::owned::Owned;
 use super::shaders::{Specialisation, Spirv, make_pipeline, source_of, spirv};
+use crate::baked::VertexPath;
 use crate::error::Result;
-use crate::plan::VertexPath;
 
 type Kernel = Owned<vk::Pipeline>;
 

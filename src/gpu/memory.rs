@@ -59,7 +59,8 @@ impl Buffer {
         usage: MemoryUse,
     ) -> Result<Self> {
         if flags.contains(vk::BufferUsageFlags::STORAGE_BUFFER) && length as u64 > gpu.max_storage_range {
-            let (wanted, most) = (length.div_ceil(1 << 20), gpu.max_storage_range >> 20);
+            let wanted = length.div_ceil(1 << 20);
+            let most = gpu.max_storage_range >> 20;
             return Err(Error::Unsupported(format!(
                 "{name} needs {wanted} MiB, and this device's storage buffers hold {most}"
             )));

@@ -16,7 +16,7 @@ use super::upload::{Upload, UploadBuilder};
 use crate::baked::{Baked, BakedImage, BakedModel, IMPOSTOR_TILE, Impostors};
 use crate::constants::IMPOSTOR_GRID;
 use crate::error::Result;
-use crate::model::{self, Texture};
+use crate::model::{Image as ModelImage, Texture};
 use crate::plan::Draw;
 use crate::strands::{Strands, Streaks};
 
@@ -53,7 +53,7 @@ impl<'a> Images<'a> {
     }
 
     /// An image that is not an array.
-    fn flat(&mut self, name: &str, format: Format, mips: &'a [model::Image]) -> Result<vk::ImageView> {
+    fn flat(&mut self, name: &str, format: Format, mips: &'a [ModelImage]) -> Result<vk::ImageView> {
         let shape = ImageShape {
             format,
             size: [mips[0].width, mips[0].height],

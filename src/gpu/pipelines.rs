@@ -87,8 +87,8 @@ impl Variant {
                 {
                     Some(Self { shader: Shader::Body, constants: unlit })
                 }
-                // The skin is not raised, so its depth is that of a body with no fur.
-                Shader::Skin => Some(Self {
+                // This body is not raised, so its depth is that of a body with no fur.
+                Shader::YardstickBody => Some(Self {
                     shader: Shader::Body,
                     constants: Specialisation { furred: vk::FALSE, ..unlit },
                 }),
@@ -100,7 +100,7 @@ impl Variant {
         let constants = Specialisation {
             layer: match shader {
                 Shader::Slab => LAYER_SLAB,
-                Shader::Skin => LAYER_SKIN,
+                Shader::YardstickBody => LAYER_SKIN,
                 Shader::ThinShell => LAYER_THIN,
                 Shader::FilteredShell => LAYER_FILTERED,
                 Shader::Fin => LAYER_FIN,
@@ -129,7 +129,7 @@ impl Variant {
             (PassKind::Motion, _) => spirv!("motion.vert"),
             (_, Shader::Bare) => spirv!("bare.vert"),
             (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab) => spirv!("coat.vert"),
-            (_, Shader::Skin | Shader::ThinShell | Shader::FilteredShell) => spirv!("thin.vert"),
+            (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => spirv!("thin.vert"),
             (_, Shader::Fin) => spirv!("fin.vert"),
             (_, Shader::Far) => spirv!("far.vert"),
             (_, Shader::Impostor) => spirv!("impostor.vert"),
@@ -150,7 +150,7 @@ impl Variant {
             (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::Fin) => {
                 either(spirv!("coat.frag"), spirv!("coat_samples.frag"))
             }
-            (_, Shader::Skin | Shader::ThinShell | Shader::FilteredShell) => {
+            (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => {
                 either(spirv!("thin.frag"), spirv!("thin_samples.frag"))
             }
             (_, Shader::Far) => spirv!("far.frag"),

@@ -18,7 +18,7 @@ use crate::plan::{Draw, DrawKind, Plan};
 
 /// The two halves of a view's draws, between which the host may draw things of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Layers {
+pub(crate) enum DrawHalf {
     /// What is opaque.
     Bodies,
     /// Shells, blended parts and fins. Only a colour pass draws them.
@@ -38,23 +38,23 @@ impl Backend {
         plan: &Plan,
         view: usize,
         pass: PassId,
-        layers: Layers,
+        half: DrawHalf,
     ) -> Result<()> {
         let pass = self.passes.get(pass.0)?;
         let view_plan = plan.views.get(view).ok_or_else(|| {
             Error::Argument(format!("there is no view {view}: the frame has {}", plan.views.len()))
         })?;
-        let (phase, draws) = match (pass.kind(), layers) {
+        let (phase, draws) = match (pass.kind(), half) {
             (PassKind::Motion, _) if !view_plan.has_motion => {
                 return Err(Error::Argument(format!(
                     "view {view} has no history, which a motion pass needs"
                 )));
             }
-            (PassKind::Colour, Layers::Bodies) => (Phase::Bodies, &view_plan.draws.bodies),
-            (PassKind::Colour, Layers::Shells) => (Phase::Shells, &view_plan.draws.shells),
-            (PassKind::Depth, Layers::Bodies) => (Phase::Depth, &view_plan.draws.bodies),
-            (PassKind::Motion, Layers::Bodies) => (Phase::Motion, &view_plan.draws.bodies),
-            (_, Layers::Shells) => return Ok(()),
+            (PassKind::Colour, DrawHalf::Bodies) => (Phase::Bodies, &view_plan.draws.bodies),
+            (PassKind::Colour, DrawHalf::Shells) => (Phase::Shells, &view_plan.draws.shells),
+            (PassKind::Depth, DrawHalf::Bodies) => (Phase::Depth, &view_plan.draws.bodies),
+            (PassKind::Motion, DrawHalf::Bodies) => (Phase::Motion, &view_plan.draws.bodies),
+            (_, DrawHalf::Shells) => return Ok(()),
         };
         if !draws.is_empty() {
             let frame = self.frames.latest();

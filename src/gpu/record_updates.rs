@@ -10,8 +10,9 @@ use super::descriptors::{PushConstants, Set};
 use super::frame::FrameResources;
 use super::readback::PendingMesh;
 use super::timing::Phase;
+use crate::baked::VertexPath;
 use crate::constants::SKIN_GROUP_SIZE;
-use crate::plan::{Dispatch, Plan, VertexPath};
+use crate::plan::{Dispatch, Plan};
 
 /// The most workgroups along one axis of a dispatch, on every device.
 const MAX_GROUPS: u32 = 65_535;
@@ -19,7 +20,7 @@ const MAX_GROUPS: u32 = 65_535;
 /// The kind of queue that updates go to. A compute queue's barriers cannot name graphics stages,
 /// so there the host's semaphores do that part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Queue {
+pub(crate) enum QueueKind {
     Graphics,
     Compute,
 }
@@ -31,7 +32,7 @@ impl Backend {
     ///
     /// As [`Frame::record_updates`](crate::Frame::record_updates); and the latest frame must have been
     /// written from `plan`.
-    pub unsafe fn record_updates(&self, commands: vk::CommandBuffer, queue: Queue, plan: &Plan) {
+    pub unsafe fn record_updates(&self, commands: vk::CommandBuffer, queue: QueueKind, plan: &Plan) {
         let frame = self.frames.latest();
         if frame.recorded.updates.swap(true, Ordering::Relaxed) {
             return;
@@ -75,7 +76,7 @@ struct UpdateRecorder<'a> {
     backend: &'a Backend,
     frame: &'a FrameResources,
     commands: vk::CommandBuffer,
-    queue: Queue,
+    queue: QueueKind,
 }
 
 impl UpdateRecorder<'_> {
@@ -116,7 +117,7 @@ impl UpdateRecorder<'_> {
             let jobs = self.frame.offsets.job(dispatch.jobs.start)..self.frame.offsets.job(dispatch.jobs.end);
             self.dispatch(PushConstants { lod: dispatch.lod, ..Default::default() }, dispatch.vertices, jobs);
         }
-        if self.queue == Queue::Graphics {
+        if self.queue == QueueKind::Graphics {
             self.barrier(KERNEL_WRITES, Scope(Stage::VERTEX_SHADER, Access::SHADER_READ));
         }
     }
@@ -185,7 +186,7 @@ impl UpdateRecorder<'_> {
 
     /// These stages or accesses on a graphics queue, and none on a compute queue.
     fn on_graphics<Flags: Default>(&self, flags: Flags) -> Flags {
-        if self.queue == Queue::Graphics { flags } else { Flags::default() }
+        if self.queue == QueueKind::Graphics { flags } else { Flags::default() }
     }
 
     fn barrier(&self, Scope(from_stages, from_access): Scope, Scope(to_stages, to_access): Scope) {

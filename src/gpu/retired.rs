@@ -5,7 +5,7 @@
 pub(super) struct Retired {
     /// The number of the latest frame to have begun, which is the last that could use anything retired now.
     pub latest_frame: u64,
-    /// Each after the number of the frame that must be complete before it is dropped.
+    /// Pairs of a frame's number, and an object that may be dropped once that frame is complete.
     objects: Vec<(u64, Box<dyn Send + Sync>)>,
 }
 

@@ -7,9 +7,9 @@ use bytemuck::{Pod, Zeroable};
 
 use super::device::Gpu;
 use super::owned::Owned;
+use crate::baked::VertexPath;
 use crate::constants::{SOURCE_BONES, SOURCE_SKINNED, SOURCE_VERTICES};
 use crate::error::Result;
-use crate::plan::VertexPath;
 
 /// One compiled shader.
 #[derive(Clone, Copy)]

@@ -11,7 +11,7 @@ use super::mesh_detail::MeshDetail;
 use super::records::Instance;
 use super::skinning::DrawnMesh;
 use super::sort::RadixSorter;
-use crate::crowd::VertexPath;
+use crate::baked::VertexPath;
 
 /// A sort key is, from its top: the light group and the model, the detail, and then the depth. Meshes
 /// whose keys differ only in depth can share their draws.

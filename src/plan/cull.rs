@@ -8,7 +8,7 @@ use glam::{BVec4A, Vec4};
 use super::camera::{Camera, Cameras};
 use super::lanes::Vec3x4;
 use super::shadows::{CascadeFinder, Shadows};
-use crate::crowd::{Crowd, CullData, Flags};
+use crate::crowd::{CULLED_TOGETHER, CullData, Flags};
 use crate::packing::SNORM8_ONE;
 
 /// An animal's size on screen may fall by this factor before its detail follows, so that one which
@@ -64,13 +64,13 @@ impl Culler {
     /// Returns the animals that any camera sees, in order of index. Those whose model is not ready are left out.
     pub fn cull(
         &mut self,
-        crowd: &Crowd,
+        animals: &[CullData],
         model_is_ready: &[bool],
         cameras: &Cameras,
         shadows: &Shadows<'_>,
     ) -> &[VisibleAnimal] {
         let cascades = CascadeFinder::new(shadows);
-        let (quartets, _) = crowd.cull_data().as_chunks::<4>();
+        let (quartets, _) = animals.as_chunks::<CULLED_TOGETHER>();
         self.last_pixels.resize(quartets.len(), Vec4::ZERO);
         self.visible.clear();
 
@@ -95,7 +95,7 @@ impl Culler {
                     continue;
                 }
                 self.visible.push(VisibleAnimal {
-                    animal: (4 * number + lane) as u32,
+                    animal: (CULLED_TOGETHER * number + lane) as u32,
                     pixels: pixels[lane],
                     model: data.model,
                     views: views[lane] as u16,
@@ -111,8 +111,8 @@ impl Culler {
     }
 
     pub fn forget_animal(&mut self, animal: u32) {
-        if let Some(last_pixels) = self.last_pixels.get_mut(animal as usize / 4) {
-            last_pixels[animal as usize % 4] = 0.0;
+        if let Some(last_pixels) = self.last_pixels.get_mut(animal as usize / CULLED_TOGETHER) {
+            last_pixels[animal as usize % CULLED_TOGETHER] = 0.0;
         }
     }
 }

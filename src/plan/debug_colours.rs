@@ -9,7 +9,8 @@ use super::camera::Camera;
 use super::mesh_detail::MeshDetail;
 use super::records::ImpostorInstance;
 use super::select::Selection;
-use crate::crowd::{Crowd, VertexPath};
+use crate::baked::VertexPath;
+use crate::crowd::Crowd;
 use crate::packing::halves_of;
 
 /// What to show in place of the animals' own colours.

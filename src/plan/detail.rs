@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::debug_colours::DebugColours;
-use crate::crowd::{MAX_SHELLS, VertexPath, check_shell_count};
+use crate::baked::VertexPath;
+use crate::crowd::{MAX_SHELLS, check_shell_count};
 use crate::error::{Error, Result};
 
 /// A LOD's error is a mean over its outline. The errors of dropped influences and of baked animation are

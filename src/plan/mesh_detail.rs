@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use super::detail::{Detail, Quality};
 use crate::animation::Moment;
-use crate::baked::{Baked, Lod};
-use crate::crowd::{Animal, CrowdModel, Overrides, VertexPath};
+use crate::baked::{Baked, Lod, VertexPath};
+use crate::crowd::{Animal, CrowdModel, Overrides};
 
 /// Slabs fade in as the coat's usual strand grows over this length on screen, in pixels. Shorter fur
 /// stands too little off the body for them to show.

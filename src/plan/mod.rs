@@ -63,7 +63,6 @@ use self::skinning::Skinner;
 use self::vertex_counts::VertexCounts;
 use crate::arena::AnimalId;
 use crate::crowd::Crowd;
-pub(crate) use crate::crowd::VertexPath;
 use crate::error::Result;
 
 /// All that a frame is planned from, besides the crowd. It has been checked already.
@@ -115,7 +114,7 @@ impl Planner {
         }
     }
 
-    /// Replaces `plan` with that of the crowd's present frame. Call [`Crowd::finish_frame`] afterwards.
+    /// Replaces `plan` with that of the crowd's present frame. Call [`Crowd::acknowledge_plan`] afterwards.
     pub fn plan_frame(&mut self, crowd: &Crowd, input: &PlanInput<'_>, plan: &mut Plan) {
         let PlanInput { cameras, surroundings, detail, skinning_budget, model_is_ready } = *input;
         self.frame += 1;
@@ -124,7 +123,7 @@ impl Planner {
         plan.clear();
 
         // Decide which animals are drawn, in what light, and in how much detail.
-        let visible = self.culler.cull(crowd, model_is_ready, cameras, &surroundings.shadows);
+        let visible = self.culler.cull(crowd.cull_data(), model_is_ready, cameras, &surroundings.shadows);
         self.light_groups.assign(crowd, visible);
         let selection = self.selector.select(crowd, visible, cameras, detail, &self.vertex_counts);
 

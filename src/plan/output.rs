@@ -9,8 +9,8 @@ use super::debug_colours::DebugColours;
 use super::pipeline_keys::PipelineKey;
 use super::records::{ImpostorInstance, Instance, PackedSh, SkinJob, ViewUniforms};
 use crate::arena::AnimalId;
+use crate::baked::VertexPath;
 use crate::constants::NONE;
-use crate::crowd::VertexPath;
 use crate::packing::{Rows, rows_of};
 
 #[derive(Debug, Default)]

@@ -5,8 +5,7 @@
 use super::debug_colours::DebugColours;
 use super::detail::{Detail, Quality};
 use super::mesh_detail::Shading;
-use crate::baked::{Baked, BakedMaterial};
-use crate::crowd::VertexPath;
+use crate::baked::{Baked, BakedMaterial, VertexPath};
 use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
 
 /// What a pipeline draws.
@@ -24,7 +23,7 @@ pub(crate) enum Shader {
     Slab,
     Fin,
     /// A yardstick's furred body, which is not raised into its coat.
-    Skin,
+    YardstickBody,
     /// A yardstick's shell, which tests for a strand at one point.
     ThinShell,
     /// A yardstick's shell, which shows the share of each pixel that strands cover.
@@ -40,7 +39,7 @@ impl Shader {
             Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 124,
             Self::Far => 112,
             Self::Bare => 104,
-            Self::Skin | Self::ThinShell | Self::FilteredShell => 92,
+            Self::YardstickBody | Self::ThinShell | Self::FilteredShell => 92,
             Self::Impostor => 68,
             Self::Bounds => 8,
         }
@@ -105,7 +104,7 @@ impl PipelineKey {
             (Shading::Far, _) => Shader::Far,
             // Cut-out slabs cannot stand for the finest hair, so their body must always march.
             (Shading::UnderSlabs, Some(coat)) if coat.mode != CoatMode::Cutout => Shader::BodyUnderSlabs,
-            (Shading::ThinShells | Shading::FilteredShells, Some(_)) => Shader::Skin,
+            (Shading::ThinShells | Shading::FilteredShells, Some(_)) => Shader::YardstickBody,
             (_, Some(_)) => Shader::Body,
             (_, None) => Shader::Bare,
         };

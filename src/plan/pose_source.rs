@@ -5,12 +5,12 @@ use half::f16;
 use super::records::{Instance, SkinJob};
 use super::skinning::DrawnMesh;
 use crate::animation::{Cursor, Moment, Sample};
-use crate::baked::{Baked, Frames};
+use crate::baked::{Baked, Frames, VertexPath};
 use crate::constants::{
     FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, SOURCE_BONES, SOURCE_PALETTE,
     SOURCE_SKINNED, SOURCE_VERTICES,
 };
-use crate::crowd::{Animal, StoredPose, VertexPath};
+use crate::crowd::{Animal, StoredPose};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum PoseSource {

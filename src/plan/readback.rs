@@ -8,8 +8,9 @@ use super::output::{Readback, SkinningPlan};
 use super::pose_source::PoseSource;
 use super::records::{Instance, SkinJob};
 use crate::arena::AnimalId;
+use crate::baked::VertexPath;
 use crate::constants::NONE;
-use crate::crowd::{Crowd, PoseSolver, SkinningPose, VertexPath};
+use crate::crowd::{Crowd, PoseSolver, SkinningPose};
 use crate::error::{Error, Result};
 
 /// The host's standing request for a mesh, if it has one.

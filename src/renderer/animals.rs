@@ -114,7 +114,7 @@ impl Renderer {
     ///
     /// # Errors
     ///
-    /// If the animal is stale, or the renderer's 128 MiB of stored poses, at 24 bytes a joint, are full.
+    /// If the animal is stale, or the renderer's 128 MiB of stored poses, at 24 bytes a binding, are full.
     pub fn freeze(&mut self, animal: AnimalId) -> Result<()> {
         self.crowd.freeze(animal)
     }

@@ -6,7 +6,7 @@ use super::{Renderer, Stats};
 use crate::arena::PassId;
 use crate::crowd::Event;
 use crate::error::Result;
-use crate::gpu::{Layers, Queue};
+use crate::gpu::{DrawHalf, QueueKind};
 
 /// A planned frame. Its calls take `&self`, so threads may record its passes at once, into primary or
 /// secondary command buffers.
@@ -32,7 +32,7 @@ impl<'a> Frame<'a> {
     ///   [`Renderer::discard_frame`] must be called before the next frame is prepared.
     pub unsafe fn record_updates(&self, commands: vk::CommandBuffer) {
         // SAFETY: as the caller promises; and the borrow has kept the plan as it was written.
-        unsafe { self.0.backend.record_updates(commands, Queue::Graphics, &self.0.plan) };
+        unsafe { self.0.backend.record_updates(commands, QueueKind::Graphics, &self.0.plan) };
     }
 
     /// As [`Self::record_updates`], for another queue, which may have only compute.
@@ -45,7 +45,7 @@ impl<'a> Frame<'a> {
     /// [`DeviceContext::queue_families`](crate::DeviceContext::queue_families).
     pub unsafe fn record_updates_for_compute_queue(&self, commands: vk::CommandBuffer) {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_updates(commands, Queue::Compute, &self.0.plan) };
+        unsafe { self.0.backend.record_updates(commands, QueueKind::Compute, &self.0.plan) };
     }
 
     /// Records [`Self::record_bodies`] and then [`Self::record_shells`], for the view with this index.
@@ -77,7 +77,7 @@ impl<'a> Frame<'a> {
     /// As [`Self::record_draws`].
     pub unsafe fn record_bodies(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, Layers::Bodies) }
+        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, DrawHalf::Bodies) }
     }
 
     /// Records shells, fins and blended parts, furthest first. It belongs after everything opaque, the
@@ -92,7 +92,7 @@ impl<'a> Frame<'a> {
     /// As [`Self::record_draws`].
     pub unsafe fn record_shells(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, Layers::Shells) }
+        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, DrawHalf::Shells) }
     }
 
     /// As [`Renderer::events`].

@@ -214,7 +214,7 @@ impl Renderer {
     /// If frame numbers are out of order, or the input is out of range. If memory runs out, time
     /// may have moved on and [`Self::events`] holds the step's events; the host may try again.
     pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
-        // Check all the input, before anything changes.
+        // The last plan is outdated whatever happens. Check all the input before anything else changes.
         self.recordable = false;
         self.numbers.check(input.number, input.completed, self.backend.latest_is_unrecorded())?;
         self.crowd.check_time_step(input.dt)?;
@@ -248,7 +248,7 @@ impl Renderer {
             model_is_ready: uploads.model_is_ready,
         };
         self.planner.plan_frame(&self.crowd, &plan_input, &mut self.plan);
-        self.crowd.finish_frame();
+        self.crowd.acknowledge_plan();
 
         // Hand the plan to the GPU.
         let stored_poses = self.crowd.stored_poses();

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 
-/// Three frame numbers, of which none is greater than the one before. Zero means no frame.
+/// Three frame numbers, with `completed <= committed <= prepared`. Zero means no frame.
 #[derive(Debug, Default)]
 pub(super) struct FrameNumbers {
     /// The latest frame that was prepared, and not discarded.

@@ -27,8 +27,7 @@ const LAYERS: &[(&str, &[&str])] = &[
 const KNOW_VULKAN: &[&str] = &["error", "gpu", "renderer", "host"];
 
 /// All that the run time may name of `model`: plain data, which a baked model carries as it is.
-const PLAIN_DATA: &[&str] =
-    &["AlphaMode", "Coat", "CoatMode", "Image", "MapSource", "Texture", "Wrap", "self"];
+const PLAIN_DATA: &[&str] = &["AlphaMode", "Coat", "CoatMode", "Image", "MapSource", "Texture", "Wrap"];
 
 type ModulePath = Vec<String>;
 
@@ -194,4 +193,12 @@ fn only_the_last_steps_know_of_vulkan() {
         modules.into_iter().map(String::as_str).collect::<BTreeSet<_>>(),
         KNOW_VULKAN.iter().copied().collect()
     );
+}
+
+/// A module that passed on another's items would hide an import from the tests above.
+#[test]
+fn no_module_passes_on_the_items_of_another() {
+    for Source { module, code } in sources() {
+        assert!(!code.contains("pub(crate) use crate::") && !code.contains("pub use crate::"), "{module:?}");
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use glam::Vec3;
 
-use crate::baked::Rows;
+use crate::baked::Lists;
 
 /// Disjoint sets of indices, by union-find with path halving.
 pub(crate) struct DisjointSets(Vec<u32>);
@@ -35,7 +35,7 @@ impl DisjointSets {
 /// Points and the edges between them.
 pub(crate) struct Graph {
     pub positions: Vec<Vec3>,
-    neighbours: Rows<u32>,
+    neighbours: Lists<u32>,
 }
 
 impl Graph {
@@ -45,7 +45,7 @@ impl Graph {
         edges.sort_unstable();
         edges.dedup();
         let both_ways = edges.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).collect();
-        Self { neighbours: Rows::group(positions.len(), both_ways), positions }
+        Self { neighbours: Lists::group(positions.len(), both_ways), positions }
     }
 
     pub fn of_triangles(positions: Vec<Vec3>, triangles: &[[u32; 3]]) -> Self {

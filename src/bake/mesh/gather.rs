@@ -11,7 +11,7 @@ use crate::bake::geometry::area_normal;
 use crate::bake::options::megabytes;
 use crate::bake::poser::{Poser, transform_normal};
 use crate::baked::regroom::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
-use crate::baked::{Influences, Rows};
+use crate::baked::{Influences, Lists};
 use crate::error::{Error, Result};
 use crate::model::{Model, MorphTarget, Part};
 
@@ -71,8 +71,8 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
     }
     point_deltas.sort_by_key(|(_, delta)| delta.morph);
     vertex_deltas.sort_by_key(|(_, delta)| delta.morph);
-    mesh.point_deltas = Rows::group(mesh.points.len(), point_deltas);
-    mesh.vertex_deltas = Rows::group(mesh.vertices.len(), vertex_deltas);
+    mesh.point_deltas = Lists::group(mesh.points.len(), point_deltas);
+    mesh.vertex_deltas = Lists::group(mesh.vertices.len(), vertex_deltas);
 
     weld(&mut mesh);
     split_sheets(&mut mesh);

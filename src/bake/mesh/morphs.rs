@@ -4,7 +4,7 @@
 use glam::Vec3;
 
 use crate::bake::geometry::corner_normals;
-use crate::baked::Rows;
+use crate::baked::Lists;
 use crate::baked::regroom::{Mesh, PointDelta};
 
 /// A unit normal that changes by less than this, which is a tenth of a degree, needs no delta.
@@ -18,10 +18,10 @@ pub(super) fn morph_normals(mesh: &mut Mesh, triangles: &[[u32; 3]], sums: &[Vec
     let moves = (0..count).flat_map(|point| {
         mesh.point_deltas.row(point).iter().map(move |delta| (delta.morph, (point, delta.position)))
     });
-    let by_morph = Rows::group(last as usize + 1, moves.collect());
+    let by_morph = Lists::group(last as usize + 1, moves.collect());
     let uses =
         triangles.iter().zip(0u32..).flat_map(|(triangle, index)| triangle.map(|point| (point, index)));
-    let fans = Rows::group(count, uses.collect());
+    let fans = Lists::group(count, uses.collect());
 
     let mut offsets = vec![Vec3::ZERO; count];
     let mut changes = vec![Vec3::ZERO; count];
@@ -55,7 +55,7 @@ pub(super) fn morph_normals(mesh: &mut Mesh, triangles: &[[u32; 3]], sums: &[Vec
             }
         }
     }
-    mesh.point_deltas = Rows::group(count, deltas);
+    mesh.point_deltas = Lists::group(count, deltas);
 }
 
 /// Sorts indices, and drops repeats.

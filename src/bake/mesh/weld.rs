@@ -8,7 +8,7 @@ use super::morphs::morph_normals;
 use crate::bake::geometry::{corner_normals, corners, normal_sums};
 use crate::bake::poser::Poser;
 use crate::baked::regroom::{Mesh, Point, PointDelta, Vertex};
-use crate::baked::{Influences, Rows};
+use crate::baked::{Influences, Lists};
 
 /// Vertices this close are in one place. It is about one step of a position that was quantised to 16 bits.
 pub(super) const TOLERANCE: f32 = 2e-5;
@@ -169,10 +169,10 @@ pub(super) fn set_growth_normals(mesh: &mut Mesh, rest: &Poser) {
 }
 
 /// Returns the rows at these indices.
-pub(super) fn pick<T: Copy>(rows: &Rows<T>, kept: &[usize]) -> Rows<T> {
+pub(super) fn pick<T: Copy>(rows: &Lists<T>, kept: &[usize]) -> Lists<T> {
     let pairs =
         kept.iter().zip(0..).flat_map(|(&old, new)| rows.row(old).iter().map(move |&item| (new, item)));
-    Rows::group(kept.len(), pairs.collect())
+    Lists::group(kept.len(), pairs.collect())
 }
 
 /// Returns the share of weight that two points have on different bindings.

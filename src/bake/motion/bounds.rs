@@ -10,7 +10,7 @@ use super::drift::{PathLength, control_points};
 use crate::animation::{Joint, Rig, Target};
 use crate::bake::poser::Poser;
 use crate::baked::regroom::{LodMesh, Mesh};
-use crate::baked::{Aabb, Rows, Sphere, stretch};
+use crate::baked::{Aabb, Lists, Sphere, stretch};
 use crate::error::{Error, Result};
 
 /// How many samples are taken in each second of a clip. More would only tighten the bounds.
@@ -58,7 +58,7 @@ impl BindBounds {
             let influences = mesh.points[point.source as usize].influences.iter();
             influences.map(|(binding, _)| (binding as u32, point.position))
         });
-        let moved = Rows::group(rig.bindings.len(), moved.collect());
+        let moved = Lists::group(rig.bindings.len(), moved.collect());
         let round = |binding: usize| {
             let points = moved.row(binding);
             (!points.is_empty()).then(|| Sphere::enclosing(points.iter().copied().map(Sphere::point)))

@@ -9,6 +9,7 @@ use crate::bake::geometry::{Bvh, Smoother, area_normal, quantile};
 use crate::bake::mesh::RestMesh;
 use crate::baked::Aabb;
 use crate::baked::regroom::Mesh;
+use crate::constants::GOLDEN_SECTION;
 use crate::model::{AlphaMode, Material};
 use crate::parallel;
 
@@ -191,7 +192,7 @@ fn cone(axis: Vec3, sine: f32, count: usize, seed: usize) -> impl Iterator<Item 
     let start = (seed as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32;
     (0..count).map(move |ray| {
         let radius = sine * ((ray as f32 + 0.5) / count as f32).sqrt();
-        let (sin, cos) = ((start + ray as f32 * 0.618_034) * TAU).sin_cos();
+        let (sin, cos) = ((start + ray as f32 * GOLDEN_SECTION) * TAU).sin_cos();
         (across * cos + along * sin) * radius + axis * (1.0 - radius * radius).sqrt()
     })
 }

@@ -12,8 +12,8 @@ use crate::baked::regroom::{
 };
 use crate::baked::{
     Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors,
-    Influences, LONGEST_SIDE, Lod, LodPart, MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS, MorphDelta,
-    PackedVertex, Rows, SkinVertex, Sphere, SurfaceVertex, TablePlan, VertexTable, VertexTables,
+    Influences, LONGEST_SIDE, Lists, Lod, LodPart, MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS,
+    MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, TablePlan, VertexTable, VertexTables,
 };
 use crate::constants::IMPOSTOR_GRID;
 use crate::model::{AlphaMode, Image, Material, Texture, Wrap};
@@ -67,8 +67,8 @@ records! {
     Sphere { centre, radius }
 
     Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas }
-    Rows<PointDelta> { starts, items }
-    Rows<VertexDelta> { starts, items }
+    Lists<PointDelta> { starts, items }
+    Lists<VertexDelta> { starts, items }
     Survey { points, exposed_backs, upright }
     LodMesh { error, influence_errors, textured, points, faces, colours }
     TablePlan { lods, bytes }

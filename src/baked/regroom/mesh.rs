@@ -6,7 +6,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3};
 
-use crate::baked::{Influences, Rows};
+use crate::baked::{Influences, Lists};
 
 /// The full mesh, welded.
 #[derive(Clone, Debug, Default)]
@@ -18,9 +18,9 @@ pub(crate) struct Mesh {
     /// The fur painted on each vertex, or empty if none is painted.
     pub paints: Vec<Paint>,
     /// What morphs add to each point, in order of morph.
-    pub point_deltas: Rows<PointDelta>,
+    pub point_deltas: Lists<PointDelta>,
     /// What morphs add to each vertex, in order of morph.
-    pub vertex_deltas: Rows<VertexDelta>,
+    pub vertex_deltas: Lists<VertexDelta>,
 }
 
 /// A place on the surface, which the vertices on both sides of a seam or a hard edge share. All

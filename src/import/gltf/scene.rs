@@ -22,13 +22,13 @@ impl Hierarchy {
         // Give each node its parent.
         let mut parents = vec![None; count];
         let mut children = vec![Vec::new(); count];
-        for parent in 0..count {
+        for (parent, own_children) in children.iter_mut().enumerate() {
             let node = document.node(parent);
             for reference in objects(node.children.as_deref().unwrap_or_default(), node.json.get("children"))
             {
                 let child = document.check(*reference.data, &reference.json)?.value();
                 match parents[child].replace(parent) {
-                    None => children[parent].push(child),
+                    None => own_children.push(child),
                     Some(other) if other == parent => {
                         document.warn(&reference.json, "a child is listed twice")
                     }

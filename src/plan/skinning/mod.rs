@@ -17,7 +17,8 @@ use super::output::{Dispatch, SkinningPlan};
 use super::records::SkinJob;
 use super::select::SelectedMesh;
 use crate::animation::Moment;
-use crate::crowd::{Animal, Crowd, PoseSolver, VertexPath};
+use crate::baked::VertexPath;
+use crate::crowd::{Animal, Crowd, PoseSolver};
 
 /// An animal that could take a baked path shows a pose for at most this many frames past its turn. More
 /// would stutter; fewer would send it to and fro between paths whenever the budget is tight.

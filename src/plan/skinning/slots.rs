@@ -44,7 +44,7 @@ pub(in crate::plan) struct Slot {
     owner: Option<u32>,
     pub(super) model: u32,
     pub vertices: Range<u32>,
-    /// The last frame in which its owner was let keep it.
+    /// The last frame in which its owner was admitted to skinning, and so kept it.
     kept_frame: u64,
 
     /// The pose that it holds. `None` until it is first written.
@@ -162,7 +162,7 @@ impl Slots {
         self.capacity
     }
 
-    /// Each slot that an animal holds, after that animal's index.
+    /// Pairs of an animal's index and the slot that it holds.
     pub fn held(&self) -> impl Iterator<Item = (u32, &Slot)> {
         self.slots.iter().filter_map(|slot| Some((slot.owner?, slot)))
     }

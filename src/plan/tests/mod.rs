@@ -17,6 +17,7 @@ use glam::{Mat4, Vec3};
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
+use crate::baked::VertexPath;
 use crate::{BakedModel, ModelId, Overrides, Playback};
 
 const FRAME: Duration = Duration::from_nanos(16_666_667);
@@ -83,7 +84,7 @@ impl Bench {
         };
         self.crowd.advance(dt);
         self.planner.plan_frame(&self.crowd, &input, &mut self.plan);
-        self.crowd.finish_frame();
+        self.crowd.acknowledge_plan();
         &self.plan
     }
 

@@ -214,8 +214,9 @@ fn four_samples_a_depth_pre_pass_and_secondary_buffers_from_threads_change_nothi
 /// A ball with holes a few pixels wide.
 fn perforated_ball(fur: Fur) -> BakedModel {
     const SIDE: u32 = 32;
-    let texel =
-        |index: u32| [200, 120, 60, if (index % SIDE / 2 + index / SIDE / 2) % 2 == 0 { 0 } else { 255 }];
+    let texel = |index: u32| {
+        [200, 120, 60, if (index % SIDE / 2 + index / SIDE / 2).is_multiple_of(2) { 0 } else { 255 }]
+    };
     let mut builder = ModelBuilder::new();
     let image = builder.add_image(SIDE, SIDE, &(0..SIDE * SIDE).map(texel).collect::<Vec<_>>());
     let material = MaterialBuilder::new("lace").colour_map(image).alpha_mode(AlphaMode::Mask(0.5));

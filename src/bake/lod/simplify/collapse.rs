@@ -11,7 +11,7 @@ use meshopt::{SimplifyOptions, SimplifyVertex, VertexDataAdapter};
 
 use super::colours::Colours;
 use crate::bake::geometry::{area_normal, corners, normal_sums};
-use crate::baked::Rows;
+use crate::baked::Lists;
 use crate::baked::regroom::{Face, LodMesh, LodPoint, Mesh};
 
 /// A LOD with more triangles than this is the start of the next collapse, so that the time taken is linear.
@@ -57,7 +57,7 @@ pub(super) struct Collapser<'a> {
     mesh: &'a Mesh,
     textured: bool,
     /// For each wedge, the mesh's vertices that it stands for.
-    vertices: Rows<u32>,
+    vertices: Lists<u32>,
     positions: Vec<[f32; 3]>,
     attributes: Vec<Attributes>,
     flags: Vec<SimplifyVertex>,
@@ -114,7 +114,7 @@ impl<'a> Collapser<'a> {
     ) -> Self {
         let mesh = colours.mesh;
         let count = wedge_of.iter().max().map_or(0, |&last| last as usize + 1);
-        let vertices = Rows::group(count, wedge_of.iter().copied().zip(0..).collect());
+        let vertices = Lists::group(count, wedge_of.iter().copied().zip(0..).collect());
         let describe = |wedge: usize| {
             let own = vertices.row(wedge);
             let vertex = &mesh.vertices[own[0] as usize];

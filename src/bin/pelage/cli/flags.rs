@@ -129,8 +129,9 @@ pub struct DrawFlags {
     /// Where vertices come from
     #[arg(long, default_value = "auto", value_parser = one_of(PATHS))]
     pub path: PathChoice,
-    /// Draw every animal with this LOD, from 0 for the full mesh, and none as an impostor [default: by size]
-    #[arg(long, value_name = "INDEX")]
+    /// Draw every animal with this LOD, from 0 for the full mesh up to the coarsest, and none as an impostor.
+    /// LODs too coarse for textures show no strands [default: by size]
+    #[arg(long, value_name = "INDEX", allow_hyphen_values = true)]
     pub lod: Option<u32>,
     /// The most vertices skinned by compute in a frame [default: the quality's]
     #[arg(long, value_name = "N")]

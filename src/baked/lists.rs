@@ -1,19 +1,19 @@
 //! Many short lists in two allocations, as in a compressed sparse row matrix.
 
-/// Row `i` is `items[starts[i]..starts[i + 1]]`. With no items there are no starts either.
+/// List `i`, which is the matrix's row `i`, is `items[starts[i]..starts[i + 1]]`. With no items there are no starts either.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Rows<T> {
+pub(crate) struct Lists<T> {
     pub starts: Vec<u32>,
     pub items: Vec<T>,
 }
 
-impl<T> Default for Rows<T> {
+impl<T> Default for Lists<T> {
     fn default() -> Self {
         Self { starts: Vec::new(), items: Vec::new() }
     }
 }
 
-impl<T> Rows<T> {
+impl<T> Lists<T> {
     /// Sorts `(row, item)` pairs into `count` rows, keeping the order of the items within each row.
     pub fn group(count: usize, mut pairs: Vec<(u32, T)>) -> Self {
         if pairs.is_empty() {
