@@ -40,6 +40,12 @@ impl Words {
         wanted.iter().copied().find(|wanted| self.0.iter().any(|word| is(word, wanted)))
     }
 
+    /// Whether the letters of `other` stand here from the start of a word on.
+    pub fn has_at_word_start(&self, other: &Self) -> bool {
+        let letters = other.0.concat();
+        letters.is_empty() || (0..self.0.len()).any(|first| self.0[first..].concat().starts_with(&letters))
+    }
+
     pub fn any(&self, wanted: &[&'static str]) -> bool {
         self.find(wanted).is_some()
     }

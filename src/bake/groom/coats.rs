@@ -60,7 +60,7 @@ pub(crate) fn choose_coats(
         };
         material.guesses = reason.map(words).into_iter().collect();
         material.coat = (!bare).then_some(coat);
-        for warning in material.coat.iter().flat_map(|coat| unknown_joints(groomer, coat)) {
+        for warning in material.coat.iter().flat_map(|coat| doubtful_joints(groomer, coat)) {
             if !warnings.contains(&warning) {
                 warnings.push(warning);
             }
@@ -116,15 +116,33 @@ fn unknown_materials(fur: &Fur, materials: &[BakedMaterial]) -> Vec<String> {
     unknown.map(warn).collect()
 }
 
-/// Warns of each joint that a coat names and the model lacks.
-fn unknown_joints(groomer: &Groomer, coat: &Coat) -> Vec<String> {
+/// The entries of `joints` that presets have. A preset suits any animal, so one that lacks such a joint is no mistake.
+const PRESET_JOINTS: [(&str, f32); 1] = [("tail", 1.2)];
+
+/// Warns of each entry of a coat's `joints` that matches no joint, or matches some by the inside of a word.
+fn doubtful_joints(groomer: &Groomer, coat: &Coat) -> Vec<String> {
     let known = || groomer.rig.joints.iter().map(|joint| joint.name.as_str());
-    let unknown = coat.joints.iter().filter(|(text, _)| !known().any(|name| names_joint(text, name)));
-    let warn = |(text, _): &(String, f32)| {
-        format!(
-            "the fur names a joint, {text:?}, that the model lacks; its joints are {}",
-            list_names(known())
-        )
-    };
-    unknown.map(warn).collect()
+    let mut warnings = Vec::new();
+    for (text, factor) in coat.joints.iter() {
+        if PRESET_JOINTS.contains(&(text, *factor)) {
+            continue;
+        }
+        let mut matched: Vec<_> = known().filter(|name| names_joint(text, name)).collect();
+        if matched.is_empty() {
+            warnings.push(format!(
+                "the fur names a joint, {text:?}, that the model lacks; its joints are {}",
+                list_names(known())
+            ));
+        }
+        let words = Words::of(text);
+        matched.retain(|name| !Words::of(name).has_at_word_start(&words));
+        if !matched.is_empty() {
+            warnings.push(format!(
+                "the fur's joint {text:?} is found inside a word of {}, and applies there; to mean others, give \
+                 more of their names",
+                list_names(matched.into_iter())
+            ));
+        }
+    }
+    warnings
 }

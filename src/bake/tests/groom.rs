@@ -257,3 +257,22 @@ fn names_that_the_model_lacks_are_warnings_that_list_those_it_has() {
     assert!(warned("\"Mane\"", "\"Coat\"") && warned("\"wing\"", "\"Tail_1\""), "{:?}", baked.warnings());
     assert_eq!(baked.with_fur(&Fur::default()).unwrap().warnings().len(), baked.warnings().len() - 2);
 }
+
+#[test]
+fn a_joint_that_is_matched_inside_a_word_gets_a_warning_and_a_presets_missing_one_does_not() {
+    let mut model = ModelBuilder::new();
+    let joints = ["LeftEar", "ForeArm"].map(|name| model.add_joint(name, None, Transform::IDENTITY));
+    model.add_part(Solid::ball(8).between(joints, |at| f32::from(at.y > 0.0)));
+    let model = model.build().unwrap();
+    let warnings_of = |joints| bake_in(&model, Coat { joints, ..even() }).warnings().to_vec();
+
+    let warnings = warnings_of(vec![("ear".into(), 0.5), ("forearm".into(), 2.0)]);
+    assert!(
+        warnings.len() == 1 && warnings[0].contains("\"ear\" is found inside a word of \"ForeArm\","),
+        "{warnings:?}"
+    );
+    #[cfg(feature = "import-core")]
+    for name in crate::Fur::PRESETS {
+        assert_eq!(warnings_of(crate::Fur::preset(name).unwrap().coat.joints), [""; 0], "{name}");
+    }
+}

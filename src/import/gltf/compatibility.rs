@@ -23,6 +23,21 @@ const SUPPORTED: &[&str] = &[
 /// An extension whose name holds one of these changes no geometry, so a model is whole without it.
 const DISPENSABLE: &[&str] = &["_materials_", "_texture_", "_lights_", "_technique", "_xmp", "VRM"];
 
+/// An extension whose name starts with one of these only refines highlights, or describes what is not a mesh. An
+/// artist has nothing to do about it, so it gets no warning unless the file requires it.
+const HARMLESS: &[&str] = &[
+    "EXT_lights_",
+    "KHR_lights_",
+    "KHR_materials_anisotropy",
+    "KHR_materials_clearcoat",
+    "KHR_materials_dispersion",
+    "KHR_materials_ior",
+    "KHR_materials_iridescence",
+    "KHR_materials_sheen",
+    "KHR_materials_specular",
+    "KHR_xmp",
+];
+
 /// Accepts glTF 2, and a file with no version that is laid out as glTF 2 is.
 pub(super) fn check_version(root: &Json, warnings: &Warnings) -> Result<(), Fault> {
     let version = root.get("asset").get("version");
@@ -41,7 +56,7 @@ pub(super) fn check_version(root: &Json, warnings: &Warnings) -> Result<(), Faul
     Ok(())
 }
 
-/// Refuses a file whose geometry needs an unsupported extension, and warns of any other unsupported one.
+/// Refuses a file whose geometry needs an unsupported extension, and warns of any other that may be missed.
 pub(super) fn check_extensions(root: &Json, warnings: &Warnings) -> Result<(), Fault> {
     for (list, is_required) in [("extensionsRequired", true), ("extensionsUsed", false)] {
         let list = root.get(list);
@@ -52,7 +67,9 @@ pub(super) fn check_extensions(root: &Json, warnings: &Warnings) -> Result<(), F
                     list.place
                 );
             }
-            warnings.add("extensions", format_args!("{name} is not supported, and is ignored"));
+            if is_required || !HARMLESS.iter().any(|start| name.starts_with(start)) {
+                warnings.add("extensions", format_args!("{name} is not supported, and is ignored"));
+            }
         }
     }
     Ok(())

@@ -132,6 +132,11 @@ fn scene_roots(document: &Document, hierarchy: &Hierarchy) -> Result<Option<Vec<
         (0..document.node_count()).map(|node| document.node(node).mesh.is_some()).collect();
     hierarchy.flag_ancestors(&mut holds_mesh);
 
+    // A file of clips has no mesh to look for.
+    if !holds_mesh.contains(&true) {
+        return Ok(None);
+    }
+
     let reference = document.root.get("scene");
     let default = document.check_optional::<Scene>(deserialize::read(&reference)?, &reference)?;
     let default = default.map(|index| document.json(index));

@@ -111,6 +111,7 @@ fn clips_from_a_meshless_z_up_file_in_centimetres_play_upright() {
     model.add_clips_from(&path, &ImportOptions::default()).unwrap();
     assert_near(&posed(&model, Some((0, 0.0))), &CORNERS);
     assert_near(&posed(&model, Some((1, 0.0))), &lifted(3.0));
+    assert_eq!(model.warnings(), [""; 0]);
 }
 
 #[test]

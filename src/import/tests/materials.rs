@@ -127,3 +127,13 @@ fn extensions_that_change_no_geometry_are_a_warning_even_if_required() {
         assert_warns(&red().with("/extensionsRequired", json!([name])).model(), name);
     }
 }
+
+#[test]
+fn only_an_extension_that_would_be_missed_gets_a_warning() {
+    let refinements = json!(["KHR_materials_clearcoat", "KHR_materials_ior", "KHR_lights_punctual"]);
+    assert_eq!(File::square().with("/extensionsUsed", refinements.clone()).model().warnings(), [""; 0]);
+    assert_warns(&File::square().with("/extensionsRequired", refinements).model(), "KHR_materials_ior");
+    for name in ["KHR_materials_transmission", "EXT_mesh_gpu_instancing", "ACME_unheard_of"] {
+        assert_warns(&File::square().with("/extensionsUsed", json!([name])).model(), name);
+    }
+}
