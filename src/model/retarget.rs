@@ -215,7 +215,10 @@ impl<'a> Retarget<'a> {
 fn match_names(source: &[&str], target: &[&str]) -> Vec<Option<usize>> {
     let loose = |name: &str| {
         let last = name.rsplit([':', '|']).next().unwrap_or(name).to_lowercase();
-        last.trim_start_matches("mixamorig").chars().filter(|c| c.is_alphanumeric()).collect()
+        // Mixamo numbers its prefix when a scene has held several rigs.
+        let is_digit = |c: char| c.is_ascii_digit();
+        let bare = last.strip_prefix("mixamorig").map_or(&*last, |rest| rest.trim_start_matches(is_digit));
+        bare.chars().filter(|c| c.is_alphanumeric()).collect()
     };
     let mut matches = vec![None; source.len()];
     let mut is_free = vec![true; target.len()];

@@ -20,6 +20,8 @@ use crate::model::{Assembly, Fault, PlacedChannel};
 struct NodeProperty {
     node: usize,
     property: Property,
+    /// Which one of the node's morph weights, if it is not all of them.
+    weight: Option<usize>,
 }
 
 /// Reads the description of every animation. No key is decoded yet.
@@ -36,7 +38,7 @@ pub(super) fn animated_nodes(
     let mut nodes = HashSet::new();
     for animation in animations {
         for channel in objects(&animation.channels, animation.json.get("channels")) {
-            if let Some(NodeProperty { node, property }) = driven_property(document, &channel)?
+            if let Some(NodeProperty { node, property, .. }) = driven_property(document, &channel)?
                 && property != Property::MorphTargetWeights
             {
                 nodes.insert(node);
@@ -102,16 +104,20 @@ fn driven_property(
     }
     let node = document.check_optional(Some(channel.target.node), &target.get("node"))?;
     Ok(match (node, channel.target.path) {
-        (Some(node), Valid(property)) => Some(NodeProperty { node: node.value(), property }),
+        (Some(node), Valid(property)) => Some(NodeProperty { node: node.value(), property, weight: None }),
         _ => None,
     })
 }
 
-/// Parses a `KHR_animation_pointer` of the form `/nodes/3/rotation`.
+/// Parses a `KHR_animation_pointer` of the form `/nodes/3/rotation` or `/nodes/3/weights/1`.
 fn parse_pointer(pointer: &str) -> Option<NodeProperty> {
     let (node, path) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
+    if let Some(weight) = path.strip_prefix("weights/") {
+        let property = Property::MorphTargetWeights;
+        return Some(NodeProperty { node: node.parse().ok()?, property, weight: Some(weight.parse().ok()?) });
+    }
     match Checked::<Property>::deserialize(StrDeserializer::<Error>::new(path)) {
-        Ok(Valid(property)) => Some(NodeProperty { node: node.parse().ok()?, property }),
+        Ok(Valid(property)) => Some(NodeProperty { node: node.parse().ok()?, property, weight: None }),
         _ => None,
     }
 }
@@ -134,7 +140,13 @@ fn rig_targets(driven: &NodeProperty, skeleton: &Skeleton) -> Vec<Target> {
         Property::Translation => joint.map(Target::Translation).collect(),
         Property::Rotation => joint.map(Target::Rotation).collect(),
         Property::Scale => joint.map(Target::Scale).collect(),
-        Property::MorphTargetWeights => skeleton.morphs[driven.node].clone().map(Target::Morph).collect(),
+        Property::MorphTargetWeights => {
+            let mut morphs = skeleton.morphs[driven.node].clone().map(Target::Morph);
+            match driven.weight {
+                Some(weight) => morphs.nth(weight).into_iter().collect(),
+                None => morphs.collect(),
+            }
+        }
     }
 }
 

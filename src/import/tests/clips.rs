@@ -79,6 +79,32 @@ fn each_instance_has_its_own_morphs() {
 }
 
 #[test]
+fn a_pointer_drives_one_weight_and_leaves_the_others() {
+    let mut file = File::square();
+    let targets = [1.0, 10.0].map(|z| json!({"POSITION": file.accessor(&along_z([z; 4]))}));
+    file.primitive()["targets"] = json!(targets);
+    file.json["meshes"][0]["weights"] = json!([0.5, 0]);
+    for to in ["/nodes/0/weights/1", "/nodes/0/weights/2"] {
+        file.animate(0, "", &[0.0, 1.0], &[[0.0_f32], [0.4]])["channels"][0]["target"] =
+            json!({"path": "pointer", "extensions": {"KHR_animation_pointer": {"pointer": to}}});
+    }
+    let model = file.model();
+    assert_near(&posed(&model, Some((0, 0.5))), &lifted(2.5));
+    assert_near(&posed(&model, Some((1, 0.5))), &lifted(0.5));
+}
+
+#[test]
+fn every_form_of_mixamos_prefix_is_dropped() {
+    for name in ["mixamorigBase", "mixamorig1Base", "mixamorig12:Base", "Armature|mixamorig3_base"] {
+        let mut source = File::skinned().with("/nodes/1/name", json!(name));
+        source.animate(1, "translation", &[0.0], &along_z([0.5]));
+        let mut model = File::skinned().model();
+        model.add_clips(&source.model()).unwrap();
+        assert_near(&posed(&model, Some((0, 0.0))), &lifted(0.5));
+    }
+}
+
+#[test]
 fn borrowed_clips_keep_the_models_bone_lengths_and_scale_its_travel() {
     let mut small = File::skinned().with("/nodes/2/translation", json!([0, 0.25, 0]));
     small.json["nodes"][1]["name"] = json!("mixamorig:Base");
