@@ -1291,6 +1291,10 @@ typedef struct {
     PelageFileFn on_read;
     // Passed to `on_read` as `user`.
     void *on_read_user;
+    // The names, in any letter case, of nodes, meshes and materials to leave out of a model. A node's takes the
+    // meshes under it too. A name that nothing drawn has fails with `PELAGE_ERROR_DATA`. Optional.
+    const char *const *exclude;
+    size_t exclude_count;
 } PelageImportOptions;
 
 // Initialises import options with no root, no callbacks and the default limits.

@@ -60,6 +60,10 @@ pub struct PelageImportOptions {
     pub on_read: PelageFileFn,
     /// Passed to `on_read` as `user`.
     pub on_read_user: *mut c_void,
+    /// The names, in any letter case, of nodes, meshes and materials to leave out of a model. A node's takes the
+    /// meshes under it too. A name that nothing drawn has fails with `PELAGE_ERROR_DATA`. Optional.
+    pub exclude: *const *const c_char,
+    pub exclude_count: usize,
 }
 
 /// An environment map: an equirectangular panorama of linear radiance.
@@ -96,6 +100,11 @@ unsafe fn read_options(options: *const PelageImportOptions) -> Result<ImportOpti
     }
     // SAFETY: as the caller promises.
     converted.limits = unsafe { read_optional_struct(options.limits) }?.unwrap_or_default().into();
+    // SAFETY: as the caller promises.
+    for &name in unsafe { array::<_, *const c_char>(options.exclude, options.exclude_count, "exclude") }? {
+        // SAFETY: as the caller promises.
+        converted.exclude.push(unsafe { text(name, "a name to exclude") }?.to_owned());
+    }
     if let Some(resolve) = options.resolve {
         let user = UserData(options.resolve_user);
         converted.resolver = Some(Arc::new(move |uri| {

@@ -25,7 +25,7 @@ pub(super) enum Reach {
 pub(super) struct Files<'a> {
     /// The folder that relative URIs start from. Input from memory may have none.
     folder: Option<&'a Path>,
-    options: &'a ImportOptions,
+    pub options: &'a ImportOptions,
     pub budget: &'a Budget<'a>,
 }
 

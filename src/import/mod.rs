@@ -32,7 +32,7 @@ pub type Resolver = Arc<dyn Fn(&str) -> std::io::Result<Vec<u8>> + Send + Sync>;
 /// Is called with the path of each file that is about to be read.
 pub type FileListener = Arc<dyn Fn(&Path) + Send + Sync>;
 
-/// Where a model's other files may come from, and how large it may be.
+/// Where a model's other files may come from, how large it may be, and what of it is left out.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct ImportOptions {
@@ -45,6 +45,10 @@ pub struct ImportOptions {
     pub on_read: Option<FileListener>,
     /// How much the model may hold.
     pub limits: Limits,
+    /// The names, in any letter case, of nodes, meshes and materials to leave out, such as a floor or a prop. A
+    /// node's takes the meshes under it too. A name that nothing drawn has is an error. Only a model's import
+    /// heeds these: that of clips or fur settings does not.
+    pub exclude: Vec<String>,
 }
 
 impl std::fmt::Debug for ImportOptions {
@@ -53,6 +57,7 @@ impl std::fmt::Debug for ImportOptions {
             .field("root", &self.root)
             .field("resolver", &self.resolver.as_ref().map(|_| ".."))
             .field("limits", &self.limits)
+            .field("exclude", &self.exclude)
             .finish_non_exhaustive()
     }
 }

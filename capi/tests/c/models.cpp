@@ -255,6 +255,12 @@ TEST(an_import_asks_the_resolver_and_keeps_to_its_limits) {
     OK(pelage_model_from_bytes(gltf.data(), gltf.size(), &options, model.out()));
     EXPECT(asked == "mesh.bin");
 
+    PelageImportOptions excluding = options;
+    const char *const names[] = {"floor"};
+    excluding.exclude = names;
+    excluding.exclude_count = 1;
+    FAILS(pelage_model_from_bytes(gltf.data(), gltf.size(), &excluding, refused.out()), DATA, "\"floor\"");
+
     std::ofstream("slide.gltf") << gltf;
     build_ball(ball);
     PelageRange clips;

@@ -15,6 +15,7 @@ mod draco;
 #[cfg(not(feature = "draco"))]
 #[path = "no_draco.rs"]
 mod draco;
+mod exclude;
 mod materials;
 mod matrix;
 mod meshopt;
@@ -41,7 +42,8 @@ pub(super) fn read_model(bytes: &[u8], files: &Files) -> Result<Model, Fault> {
 
     // Find the meshes that the scene shows.
     let hierarchy = Hierarchy::read(&document)?;
-    let instances = scene::mesh_instances(&document, &hierarchy)?;
+    let mut instances = scene::mesh_instances(&document, &hierarchy)?;
+    exclude::leave_out(&files.options.exclude, &document, &hierarchy, &mut instances)?;
     parts::check_declared_triangles(&document, &instances)?;
 
     // Build the rig from the nodes that move those meshes.

@@ -33,8 +33,8 @@ pub(super) fn joint_nodes(document: &Document, instances: &[MeshInstance]) -> Re
     let mut nodes = Vec::new();
     let mut seen_skins = HashSet::new();
     for instance in instances {
-        for primitive in &instance.mesh.primitives {
-            match skin_of(instance, primitive) {
+        for &number in &instance.kept {
+            match skin_of(instance, &instance.mesh.primitives[number]) {
                 None => nodes.push(instance.node_index),
                 Some(skin) if seen_skins.insert(skin) => {
                     nodes.extend(skin_nodes(document, &document.get(skin)?)?)
@@ -58,7 +58,7 @@ pub(super) fn add_parts(
     let mut materials = Materials::new(document)?;
     let mut skins = HashMap::new();
     for instance in instances {
-        for (number, source) in instance.primitives().enumerate() {
+        for (number, source) in instance.kept.iter().zip(instance.primitives()) {
             let json = &source.json;
             let Some(mut primitive) = Primitive::open(document, source.clone())? else { continue };
             assembly.check_room(primitive.used_vertices.len(), primitive.indices.len() / 3).at(json)?;

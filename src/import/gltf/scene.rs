@@ -81,6 +81,8 @@ pub(super) struct MeshInstance<'a> {
     pub mesh: Object<'a, &'a Mesh>,
     /// The node's skin, whose index has been checked.
     pub skin: Option<Index<Skin>>,
+    /// The indices of those of the mesh's primitives that are imported.
+    pub kept: Vec<usize>,
 }
 
 impl<'a> MeshInstance<'a> {
@@ -90,8 +92,11 @@ impl<'a> MeshInstance<'a> {
         written.map_or_else(|| format!("node {}", self.node_index), clean_name)
     }
 
-    pub fn primitives(&self) -> impl Iterator<Item = Object<'a, &'a mesh::Primitive>> + use<'a> {
-        objects(&self.mesh.data.primitives, self.mesh.json.get("primitives"))
+    /// Returns the primitives that are kept, in the order of [`Self::kept`].
+    pub fn primitives(&self) -> impl Iterator<Item = Object<'a, &'a mesh::Primitive>> {
+        let list = self.mesh.json.get("primitives");
+        let all = &self.mesh.data.primitives;
+        self.kept.iter().map(move |&number| Object { data: &all[number], json: list.at(number) })
     }
 }
 
@@ -120,7 +125,10 @@ pub(super) fn mesh_instances<'a>(
             && let Some(mesh) = document.check_optional(node.mesh, &node.json.get("mesh"))?
         {
             let skin = document.check_optional(node.skin, &node.json.get("skin"))?;
-            instances.push(MeshInstance { node_index, node, mesh: document.mesh(mesh)?, skin });
+            let mesh = document.mesh(mesh)?;
+            document.budget.charge_for(mesh.primitives.len(), size_of::<usize>())?;
+            let kept = (0..mesh.primitives.len()).collect();
+            instances.push(MeshInstance { node_index, node, mesh, skin, kept });
         }
     }
     Ok(instances)

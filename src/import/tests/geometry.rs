@@ -150,3 +150,30 @@ fn names_and_messages_hold_no_control_characters() {
         assert!(text.contains('\u{fffd}') && !text.contains(char::is_control), "{text:?}");
     }
 }
+
+#[test]
+fn nodes_meshes_and_materials_are_left_out_by_name() {
+    // Beside the square, a group holds a floor, which has one primitive of wood and one of stone.
+    let mut file = File::square().with("/scenes/0/nodes", json!([0, 1]));
+    let of_material = |material| json!({"attributes": {"POSITION": 0}, "indices": 1, "material": material});
+    file.json["materials"] = json!([{"name": "Wood"}, {"name": "Stone"}]);
+    file.push("meshes", json!({"name": "Plane", "primitives": [of_material(0), of_material(1)]}));
+    file.push("nodes", json!({"name": "Props", "children": [2]}));
+    file.push("nodes", json!({"name": "Floor", "mesh": 1}));
+    let without = |names: &[&str]| {
+        let exclude = names.iter().map(|&name| name.to_owned()).collect();
+        Model::from_bytes_with(&file.glb(), &crate::ImportOptions { exclude, ..Default::default() })
+    };
+    let parts_without = |names: &[&str]| -> Vec<_> {
+        without(names).unwrap().parts.into_iter().map(|part| part.name).collect()
+    };
+
+    assert_eq!(parts_without(&[]), ["square", "Floor.0", "Floor.1"]);
+    assert_eq!(parts_without(&["wood"]), ["square", "Floor.1"]);
+    for names in [&["Props"][..], &["FLOOR"], &["Plane"], &["Wood", "Stone"], &["Props", "Wood"]] {
+        assert_eq!(parts_without(names), ["square"], "{names:?}");
+        assert_eq!(without(names).unwrap().rig.joints.len(), 1, "{names:?}");
+    }
+    assert_refused(without(&["Flor"]), &["\"Flor\"", "\"Floor\"", "\"Stone\""]);
+    assert_refused(without(&["square", "Props"]), &["every mesh is excluded"]);
+}

@@ -43,6 +43,9 @@ pub struct ModelSource {
     /// Add another file's clips, bound by joint name. May be repeated
     #[arg(long, value_name = "FILE")]
     pub clips: Vec<PathBuf>,
+    /// Leave out a node, a mesh or a material, such as a floor. May be repeated
+    #[arg(long, value_name = "NAME")]
+    pub exclude: Vec<String>,
     /// The folder under which a .gltf's buffers must lie [default: the model's own]
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub root: Option<PathBuf>,

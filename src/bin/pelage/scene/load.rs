@@ -79,6 +79,11 @@ pub fn bake(
             "--clips cannot add to {}, which is baked already; bake it again from its source",
             path.display()
         );
+        ensure!(
+            source.exclude.is_empty(),
+            "--exclude cannot take from {}, which is baked already; bake it again from its source",
+            path.display()
+        );
         return open_baked(path, fur, tables);
     }
 
@@ -109,13 +114,14 @@ fn open_baked(path: &Path, fur: Option<Fur>, tables: VertexTables) -> Result<Bak
 /// Imports a glTF model, or the demo animal, and adds the clips of each `--clips` file.
 fn import(source: &ModelSource) -> Result<Model> {
     let mut importing = protecting_inputs();
+    importing.exclude.clone_from(&source.exclude);
     if let Some(root) = &source.root {
         ensure!(root.is_dir(), "--root must be a folder, and {} is not one", root.display());
         importing.root = Some(root.clone());
     }
     let mut model = match &source.model {
         Some(path) => Model::open_with(path, &importing)?,
-        None => Model::from_bytes(DEMO_GLB)?,
+        None => Model::from_bytes_with(DEMO_GLB, &importing)?,
     };
     for path in &source.clips {
         if is_baked(path) {

@@ -129,7 +129,7 @@ impl Document {
     pub fn open_model(&mut self, path: Option<PathBuf>) {
         let source = self.source.clone();
         self.to_open = Some(match path {
-            Some(path) => ModelSource { model: Some(path), clips: Vec::new(), ..source },
+            Some(path) => ModelSource { model: Some(path), clips: Vec::new(), exclude: Vec::new(), ..source },
             None => source,
         });
     }
@@ -311,6 +311,7 @@ mod tests {
             fur: None,
             no_fur: false,
             clips: Vec::new(),
+            exclude: Vec::new(),
             root: None,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
@@ -346,7 +347,14 @@ mod tests {
     fn fur_that_is_opened_while_a_model_is_read_is_applied_to_it() {
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, "length = 0.1").unwrap();
-        let source = ModelSource { model: None, fur: None, no_fur: false, clips: Vec::new(), root: None };
+        let source = ModelSource {
+            model: None,
+            fur: None,
+            no_fur: false,
+            clips: Vec::new(),
+            exclude: Vec::new(),
+            root: None,
+        };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
         document.open_model(None);
         assert!(document.poll().is_none() && document.is_busy());
