@@ -32,6 +32,8 @@ PATHS = ("skinned", "bones", "vertices")
 # Frames in one turn, whose median is that turn's time. A frame of `classic` takes long enough to need no median.
 FRAMES = 7
 CLASSIC_FRAMES = 1
+# Nothing that is timed needs the viewer, which takes minutes to build.
+BUILD = ("--locked", "--no-default-features", "--features", "cli")
 
 Flags = tuple[str, ...]
 Stats = dict[str, Any]
@@ -240,12 +242,12 @@ def kernels(turns: int) -> str:
         "`cargo bench --bench skinning` skins 100 demo animals at full detail. It takes turns with a compute shader that "
         "only copies their bytes from one storage buffer to another."
     )
-    kernel = run("cargo", "bench", "--locked", "--bench", "skinning").strip()
+    kernel = run("cargo", "bench", *BUILD, "--bench", "skinning").strip()
 
     def nanoseconds() -> list[float]:
         """For each animal: to prepare a frame, and to move every animal and then prepare it."""
         times = ("--warm-up-time", "1", "--measurement-time", "2")
-        criterion = run("cargo", "bench", "--locked", "--bench", "prepare", "--", "/100000", "--color", "never", *times)
+        criterion = run("cargo", "bench", *BUILD, "--bench", "prepare", "--", "/100000", "--color", "never", *times)
         rates = re.findall(r"thrpt: +\[\S+ \S+ (\S+) Melem/s", criterion)
         if len(rates) != 2:
             sys.exit(f"not two throughputs in:\n{criterion}")
@@ -312,7 +314,7 @@ def main() -> None:
     parser.add_argument("--turns", type=int, default=5, help="how many times each case is run (default: 5)")
     options = parser.parse_args()
 
-    run("cargo", "build", "--release", "--locked", "--bin", "pelage")
+    run("cargo", "build", "--release", *BUILD, "--bin", "pelage")
     command = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/pelage"
     with tempfile.TemporaryDirectory() as scratch:
 
