@@ -29,7 +29,7 @@ fn wrap_as_glb(bytes: &[u8]) -> Vec<u8> {
         return bytes.to_vec();
     };
     let json = &bytes[..end];
-let binary = &bytes[end + 1..];
+    let binary = &bytes[end + 1..];
     let word = |number: usize| (number as u32).to_le_bytes();
     let header = [*b"glTF", word(2), word(28 + json.len() + binary.len()), word(json.len()), *b"JSON"];
     [header.as_flattened(), json, &word(binary.len()), b"BIN\0", binary].concat()
