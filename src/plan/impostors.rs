@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use glam::{Vec3, Vec3A};
+use half::f16;
 
 use super::camera::Camera;
 use super::cull::VisibleAnimal;
@@ -15,7 +16,7 @@ use super::light_groups::LightGroups;
 use super::records::ImpostorInstance;
 use super::sort::RadixSorter;
 use crate::baked::stretch;
-use crate::crowd::{ImpostorData, PackedTransform};
+use crate::crowd::{Crowd, ImpostorData, PackedTransform};
 
 /// Impostors in runs that each have one model and one light group, and so can share a draw.
 #[derive(Clone, Copy, Debug)]
@@ -38,9 +39,15 @@ impl ImpostorSorter {
     pub fn sort<'a>(
         &'a mut self,
         impostors: &'a [VisibleAnimal],
+        model_count: usize,
         lights: &LightGroups,
     ) -> SortedImpostors<'a> {
-        let animals = self.sorter.sort(impostors, |visible| lights.batch_key(visible));
+        // One kind of animal in one light is sorted already, and need not even be read.
+        let animals = if model_count == 1 && lights.light_of_all().is_some() {
+            impostors
+        } else {
+            self.sorter.sort(impostors, |visible| lights.batch_key(visible))
+        };
         self.runs.clear();
         let mut start = 0;
         while let Some(key) = animals.get(start).map(|visible| lights.batch_key(visible)) {
@@ -108,7 +115,18 @@ impl ImpostorBatcher {
         for run in impostors.runs.iter().map(|run| &impostors.animals[run.clone()]) {
             let members = run.iter().filter(|visible| visible.is_seen_by(camera));
             let first = records.len();
-            let oldest = write_records(members.clone(), camera, inputs, &mut self.ages, records);
+            // The loop is compiled twice, so that a crowd in the frame's own light looks nothing up.
+            let lights = inputs.light_groups;
+            let ages = &mut self.ages;
+            let oldest = match lights.light_of_all() {
+                Some(light) => {
+                    write_records(members.clone(), camera, inputs.crowd, |_| light.gain, ages, records)
+                }
+                None => {
+                    let gain_of = |animal| lights.light_of(animal).gain;
+                    write_records(members.clone(), camera, inputs.crowd, gain_of, ages, records)
+                }
+            };
             oldest_frame_age = oldest_frame_age.max(oldest);
             let end = records.len();
 
@@ -143,22 +161,24 @@ impl ImpostorBatcher {
 
 /// Appends a record for each of `members`, and ages the frames that they show. Returns the greatest age
 /// of one whose clip is running.
+#[inline(never)]
 fn write_records<'a>(
     members: impl Iterator<Item = &'a VisibleAnimal>,
     camera: &Camera,
-    inputs: &RecordInputs<'_>,
+    crowd: &Crowd,
+    gain_of: impl Fn(u32) -> [f16; 3],
     ages: &mut [FrameAge],
     records: &mut Vec<ImpostorInstance>,
 ) -> u8 {
-    let data = inputs.crowd.impostor_data();
-    let now = inputs.crowd.now();
+    let data = crowd.impostor_data();
+    let now = crowd.now();
     let eye = Vec3::from(camera.eye);
     let mut oldest = 0;
     for visible in members {
         let ImpostorData { world_from_unit, tint, first_frame, clock } = &data[visible.animal as usize];
         let (frame_in_clip, is_running) = clock.nearest_frame(now);
         let frame = first_frame + frame_in_clip;
-        let gain = inputs.light_groups.light_of(visible.animal).gain;
+        let gain = gain_of(visible.animal);
         records.push(ImpostorInstance::new(world_from_unit, eye, frame, visible.cascade, *tint, gain));
 
         // A frame ages once, however many views show it.

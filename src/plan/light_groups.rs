@@ -91,6 +91,11 @@ impl LightGroups {
         self.by_animal.get(animal as usize).copied().unwrap_or(AnimalLight::OF_THE_FRAME)
     }
 
+    /// The light of every animal, unless any has ever had a light of its own.
+    pub fn light_of_all(&self) -> Option<AnimalLight> {
+        self.by_animal.is_empty().then_some(AnimalLight::OF_THE_FRAME)
+    }
+
     /// The part of a sort key that brings together the animals of one model and one light group: 24 bits.
     #[inline]
     pub fn batch_key(&self, visible: &VisibleAnimal) -> u64 {

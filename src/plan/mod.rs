@@ -136,7 +136,8 @@ impl Planner {
         self.travel_lags.update(crowd, meshes, frame);
 
         // For each view, sort what it sees into batches, write their records, and list their draws.
-        let impostors = self.impostor_sorter.sort(&selection.impostors, &self.light_groups);
+        let impostors =
+            self.impostor_sorter.sort(&selection.impostors, crowd.models().len(), &self.light_groups);
         let inputs = RecordInputs {
             crowd,
             light_groups: &self.light_groups,

@@ -49,13 +49,14 @@ impl Selection {
     fn refill(&mut self, visible: &[VisibleAnimal], chooser: &Chooser<'_>) {
         self.meshes.clear();
         self.impostors.clear();
-        for animal in visible {
-            if chooser.is_impostor(animal) {
-                self.impostors.push(*animal);
-            } else {
-                self.meshes.push(chooser.mesh(animal));
-            }
+        // In a large crowd impostors come in long runs, which are copied whole.
+        let mut rest = visible;
+        while let Some(mesh) = rest.iter().position(|animal| !chooser.is_impostor(animal)) {
+            self.impostors.extend_from_slice(&rest[..mesh]);
+            self.meshes.push(chooser.mesh(&rest[mesh]));
+            rest = &rest[mesh + 1..];
         }
+        self.impostors.extend_from_slice(rest);
     }
 
     /// The share of `detail`'s cap that is taken by the view that takes most.
