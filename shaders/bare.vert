@@ -13,7 +13,10 @@ layout(location = 3) out vec2 v_uv;
 layout(location = 4) out vec4 v_colour;
 layout(location = 5) out vec3 v_gain;
 layout(location = 6) out vec4 v_shadow;
-layout(location = 7) centroid out vec3 v_cutout_uv_and_alpha;
+layout(location = 7) centroid out vec3 v_sheer_uv_and_alpha;
+
+#define VARYING out
+#include "include/optional_vertex.glsl"
 
 void main() {
     Instance instance = instances[batch.first_record + gl_InstanceIndex];
@@ -29,9 +32,10 @@ void main() {
     v_tangent = vec4(direction_of(transform_vector(m, posed.tangent)), handedness);
     v_uv = surface.uv;
     v_colour = surface.colour;
-    if (ALPHA == ALPHA_CUTOUT) {
-        v_cutout_uv_and_alpha = vec3(surface.uv, surface.colour.a);
+    if (SHEER) {
+        v_sheer_uv_and_alpha = vec3(surface.uv, surface.colour.a);
     }
+    emit_optional(surface);
     v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
     v_shadow = shadow_coordinates(cascade_of(instance), v_relative, v_normal);
     gl_Position = view.clip_from_relative * vec4(v_relative, 1.0);

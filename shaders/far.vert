@@ -6,7 +6,7 @@
 #include "include/bare_light.glsl"
 #include "include/far_surface.glsl"
 #include "include/march.glsl"
-#include "include/strand.glsl"
+#include "include/optional_vertex.glsl"
 
 invariant gl_Position;
 
@@ -26,9 +26,9 @@ void main() {
 
     vec3 relative = body_point(instance, posed, surface);
     vec3 eye = towards_eye(relative);
-    vec3 own_normal = transform_normal(m, posed.normal);
+    vec3 own_normal = transform_normal(m, BACK_FACES ? -posed.normal : posed.normal);
     vec3 normal = seen_normal(own_normal, eye, lod);
-    vec3 gain = unpack_halves(instance.gain_and_flags).rgb;
+    vec3 gain = surface.occlusion * unpack_halves(instance.gain_and_flags).rgb;
     Cosines cosines;
     Radiance radiance;
     if (FURRED) {
@@ -47,7 +47,7 @@ void main() {
 
     vec2 deferred = pixel_response(cosines);
     v_tinted = surface.colour * vec4(radiance.tinted - deferred.x * radiance.sun.rgb, 1.0);
-    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + material.emissive;
+    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + (LIGHT_MAPPED ? vec3(0.0) : material.emissive);
     v_white = DEBUG == DEBUG_NORMALS ? own_normal : white;
     v_sun = radiance.sun * vec4(surface.colour.rgb, 1.0);
     if (SHADOWED) {
@@ -55,6 +55,7 @@ void main() {
         v_shadow = shadow_coordinates(cascade_of(instance), relative, own_normal);
     }
     v_uv = surface.uv;
+    emit_optional(surface);
     v_relative = relative;
     v_cosines = cosines;
     // The rim follows the untilted normal, lengthened by what interpolation will take from it.

@@ -14,7 +14,7 @@ Posed mix_posed(Posed a, Posed b, float t) {
 Surface mix_surface(Surface a, Surface b, float t) {
     return Surface(mix(a.rest, b.rest, t), mix(a.uv, b.uv, t), mix(a.colour, b.colour, t), mix(a.fur_length, b.fur_length, t),
         mix(a.radius, b.radius, t), mix(a.density, b.density, t), mix(a.lift, b.lift, t),
-        mix(a.openness, b.openness, t), mix(a.comb, b.comb, t));
+        mix(a.openness, b.openness, t), mix(a.comb, b.comb, t), mix(a.light_maps, b.light_maps, t), a.occlusion);
 }
 
 float facing(Affine m, Posed p) {

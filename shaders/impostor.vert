@@ -24,7 +24,7 @@ void main() {
     vec3 gain = vec3(tint.w, unpackHalf2x16(impostor.tint_and_gain[2]));
     Radiance radiance;
     if (FURRED) {
-        vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, -1.0)));
+        vec3 backwards = direction_of(transform_vector(m, vec3(0.0, -0.5, 0.0) - material.forward));
         vec3 direction = direction_of(normal + 2.4 * material.comb * (backwards - normal * dot(backwards, normal)));
         vec3 eye = towards_eye(corner.relative);
         vec2 heights = mean_heights_seen(normal, direction, eye, material.typical_length, 0.06, 1.0, 1.0);
@@ -34,14 +34,14 @@ void main() {
         // where one normal could light the whole quad with either.
         cosines.strand_half = -material.highlight_shift - sqrt(2.0 / material.highlight_sharpness + 0.15 * cosines.strand_half * cosines.strand_half);
         cosines.normal_eye = 0.52;
-        radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, 0.9);
+        radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, material.mean_coat_depth);
     } else {
         radiance = bare_radiance(corner.relative, normal, gain, UNSHADOWED, material.far_metallic, max(material.roughness, 0.5));
     }
 
     v_uv_and_frame = corner.uv_and_frame;
     v_tinted = tint.rgb * radiance.tinted;
-    v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + material.emissive;
+    v_white = DEBUG == DEBUG_NORMALS ? normal : radiance.white + (LIGHT_MAPPED ? vec3(0.0) : material.emissive);
     if (SHADOWED) {
         // The quad lies inside the animal, whose own shadow it must clear.
         vec3 outside = corner.relative + 0.5 * impostor.size * view.sun_direction;

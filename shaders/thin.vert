@@ -7,6 +7,7 @@ invariant gl_Position;
 
 #define VARYING out
 #include "include/thin_varyings.glsl"
+#include "include/optional_vertex.glsl"
 
 const bool IS_SKIN = LAYER == LAYER_SKIN;
 
@@ -35,4 +36,5 @@ void main() {
     v_shadow = light.shadow;
     v_coat_depth = coat_depth(strand.fur_length);
     v_height = height;
+    emit_optional(surface);
 }

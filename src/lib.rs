@@ -52,9 +52,10 @@
 //! | `lods` | Coarser LODs when baking, by meshoptimizer |
 //! | `import` | glTF, images, environments and fur settings files |
 //! | `import-core`, `draco`, `basis` | `import` in pieces: the core, and its decoders of Draco and of Basis Universal |
+//! | `ship` | Compressing textures, in [`BakedModel::for_shipping`]. Reading them needs no feature |
 //! | `host` | A device and offscreen targets, for programs with no engine |
 //! | `window` | A swapchain for those |
-//! | `cli`, `viewer` | The `pelage` command, and its window |
+//! | `cli`, `viewer` | The `pelage` command, and its window. `cli-core` is `cli` without `ship` |
 
 #[cfg(test)]
 extern crate self as pelage;

@@ -70,6 +70,9 @@ pub struct PelageBakeOptions {
     pub progress: PelageProgressFn,
     /// Passed to `progress` as `user`.
     pub progress_user: *mut c_void,
+    /// The direction in model space in which the animal faces, of which only the horizontal part counts. Zeros find it
+    /// from the model.
+    pub facing: [f32; 3],
 }
 growable!(PelageBakeOptions);
 
@@ -86,6 +89,7 @@ impl Default for PelageBakeOptions {
             max_bytes,
             progress: None,
             progress_user: null_mut(),
+            facing: [0.0; 3],
         }
     }
 }
@@ -115,6 +119,7 @@ unsafe fn read_options(options: *const PelageBakeOptions) -> Result<BakeOptions>
     };
     options.vertex_table_bytes = from.vertex_table_bytes;
     options.max_bytes = from.max_bytes;
+    options.facing = Some(from.facing).filter(|facing| *facing != [0.0; 3]);
     if let Some(progress) = from.progress {
         let user = UserData(from.progress_user);
         options.progress = Some(Arc::new(move |BakeProgress { stage, done, .. }| {
@@ -157,7 +162,8 @@ pub extern "C" fn pelage_baked_destroy(baked: Option<Box<PelageBakedModel>>) {
 }
 
 /// Creates a copy of a baked model in other fur, quickly enough to follow a slider. Destroy it with
-/// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`.
+/// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`. Fails with
+/// `PELAGE_ERROR_ARGUMENT` if the model was made for shipping.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_baked_with_fur(
     original: Option<&PelageBakedModel>,
@@ -180,6 +186,28 @@ pub unsafe extern "C" fn pelage_baked_with_vertex_tables(
         let BakeOptions { vertex_tables, vertex_table_bytes, .. } = unsafe { read_options(options) }?;
         Ok(non_null!(original).model.with_vertex_tables(vertex_tables, vertex_table_bytes)?.into())
     })
+}
+
+/// Creates a copy of a baked model as a game should ship it: with compressed textures, and without what only changing its
+/// fur needs. Destroy it with `pelage_baked_destroy`. Compressing takes some seconds for each million texels. Fails with
+/// `PELAGE_ERROR_UNSUPPORTED` if there are textures to compress, and the library was built without `ship`.
+#[unsafe(no_mangle)]
+pub extern "C" fn pelage_baked_for_shipping(
+    original: Option<&PelageBakedModel>,
+    baked: Option<&mut *mut PelageBakedModel>,
+) -> PelageResult {
+    create(baked, || Ok(non_null!(original).model.for_shipping()?.into()))
+}
+
+/// Creates a copy of a baked model with each of its materials' textures halved until no side has more than `texels`, which
+/// must not be zero. Destroy it with `pelage_baked_destroy`.
+#[unsafe(no_mangle)]
+pub extern "C" fn pelage_baked_with_max_texture_size(
+    original: Option<&PelageBakedModel>,
+    texels: u32,
+    baked: Option<&mut *mut PelageBakedModel>,
+) -> PelageResult {
+    create(baked, || Ok(non_null!(original).model.with_max_texture_size(texels)?.into()))
 }
 
 /// Gives whether `data` is the start of a `.pelage` file. The first eight bytes are enough to tell.

@@ -79,7 +79,16 @@ pub struct PelageMaterial {
     pub nearest: bool,
     pub double_sided: bool,
     pub unlit: bool,
+    /// An sRGB image that multiplies `emissive`.
+    pub emissive_map: u32,
+    /// An image whose red multiplies the ambient light, and how much of its darkening applies, from 0 to 1.
+    pub occlusion_map: u32,
+    pub occlusion_strength: f32,
 }
+
+// A program that knows the struct only as far as `unlit` gives a size of 96, which must not reach what follows.
+#[cfg(target_pointer_width = "64")]
+const _: () = assert!(std::mem::offset_of!(PelageMaterial, emissive_map) == 96);
 
 impl Default for PelageMaterial {
     fn default() -> Self {
@@ -102,6 +111,9 @@ impl Default for PelageMaterial {
             nearest: false,
             double_sided: false,
             unlit: false,
+            emissive_map: PELAGE_NONE,
+            occlusion_map: PELAGE_NONE,
+            occlusion_strength: 1.0,
         }
     }
 }
@@ -137,6 +149,12 @@ impl PelageMaterial {
         }
         if let Some(image) = optional_index(self.normal_map) {
             material = material.normal_map(image, self.normal_scale);
+        }
+        if let Some(image) = optional_index(self.emissive_map) {
+            material = material.emissive_map(image);
+        }
+        if let Some(image) = optional_index(self.occlusion_map) {
+            material = material.occlusion_map(image, self.occlusion_strength);
         }
         if self.double_sided {
             material = material.double_sided();

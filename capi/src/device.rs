@@ -105,6 +105,12 @@ pub struct PelageDeviceContext {
     pub free_memory: PelageFreeFn,
     /// Passed to both allocator functions as `user`.
     pub allocator_user: *mut c_void,
+    /// Set each of these if `textureCompressionBC`, `textureCompressionASTC_LDR` or `textureCompressionETC2` is enabled.
+    /// The textures of a model that was made for shipping reach the GPU in the first of those formats that is, at a byte
+    /// for each texel; or, with none, as RGBA at four.
+    pub texture_compression_bc: bool,
+    pub texture_compression_astc: bool,
+    pub texture_compression_etc2: bool,
 }
 growable!(PelageDeviceContext);
 
@@ -157,6 +163,9 @@ impl PelageDeviceContext {
         let mut context = DeviceContext::new(&instance, physical_device, &device);
         context.debug_utils = self.debug_utils;
         context.timestamps = self.timestamps;
+        context.texture_compression_bc = self.texture_compression_bc;
+        context.texture_compression_astc = self.texture_compression_astc;
+        context.texture_compression_etc2 = self.texture_compression_etc2;
         context.pipeline_cache = self.pipeline_cache;
         context.queue_families = Some(self.queue_families).filter(|[graphics, compute]| graphics != compute);
         let allocate = self.allocate_memory;

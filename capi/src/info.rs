@@ -8,7 +8,7 @@ use pelage::{ClipInfo, Transform};
 
 use crate::animals::PelageTransform;
 use crate::baked::PelageBakedModel;
-use crate::boundary::{Failure, guard, nth, optional_index, text, write_out, write_struct};
+use crate::boundary::{Failure, StringPool, guard, nth, optional_index, text, write_out, write_struct};
 use crate::result::{PELAGE_NONE, PelageResult};
 
 /// The figures of a baked model as a whole. Errors and fur lengths, here and for its parts and LODs, are
@@ -17,7 +17,7 @@ use crate::result::{PELAGE_NONE, PelageResult};
 #[derive(Clone, Copy)]
 pub struct PelageBakedInfo {
     pub struct_size: usize,
-    /// The two corners of the box round the mesh in the default pose, without its fur, in model space.
+    /// The two corners of the box round the mesh in the default pose, without its fur or any floor or prop, in model space.
     pub bounds_min: [f32; 3],
     pub bounds_max: [f32; 3],
     /// The length of that box's diagonal, in model units.
@@ -30,7 +30,7 @@ pub struct PelageBakedInfo {
     /// The worst error measured in the bone table, which holds the joints' matrices for every frame of every
     /// clip.
     pub bone_table_error: f32,
-    /// Roughly the size of the model's file. The four counts below are the shares of it that go to the GPU.
+    /// All that the model takes in memory. The four counts below are the shares of it that go to the GPU.
     pub total_bytes: u64,
     /// The vertices, indices and morphs of every LOD.
     pub mesh_bytes: u64,
@@ -38,6 +38,11 @@ pub struct PelageBakedInfo {
     pub image_bytes: u64,
     pub bone_table_bytes: u64,
     pub vertex_table_bytes: u64,
+    /// How `facing` is known: "given" in the bake's options, from "vrm" data, from its "joints", its clips' "travel" or its
+    /// "shape", or "assumed" to be +Z. The string is static.
+    pub facing_clue: *const c_char,
+    /// The horizontal unit vector, in model space, along which the animal faces.
+    pub facing: [f32; 3],
 }
 
 /// One part of a baked model: the triangles of the full mesh that have one material.
@@ -77,6 +82,9 @@ pub struct PelageClipInfo {
     pub seconds: f32,
     /// How far the clip carries the root over the ground, in model space. Zero if it stays in place.
     pub travel: [f32; 3],
+    /// The furthest that the clip's morph weights take a vertex from the default shape, as a share of the model's size.
+    /// Baked bones carry no morphs, so they err by this much more than `bone_table_error`.
+    pub morph_error: f32,
 }
 
 /// One LOD of a baked model. LOD 0 is the full mesh, and each that follows is coarser.
@@ -123,6 +131,8 @@ pub unsafe extern "C" fn pelage_baked_get_info(
             image_bytes: memory.image_bytes,
             bone_table_bytes: memory.bone_table_bytes,
             vertex_table_bytes: memory.vertex_table_bytes,
+            facing_clue: StringPool::intern_static(model.facing_clue()),
+            facing: model.facing(),
         })
     };
     // SAFETY: the caller vouches for the struct.
@@ -181,8 +191,14 @@ pub unsafe extern "C" fn pelage_baked_get_clip(
 ) -> PelageResult {
     let answer = || {
         let baked = non_null!(baked);
-        let ClipInfo { name, seconds, travel, .. } = nth(baked.model.clips(), index, "clip")?;
-        Ok(PelageClipInfo { struct_size: size, name: baked.strings.intern(name), seconds, travel })
+        let ClipInfo { name, seconds, travel, morph_error, .. } = nth(baked.model.clips(), index, "clip")?;
+        Ok(PelageClipInfo {
+            struct_size: size,
+            name: baked.strings.intern(name),
+            seconds,
+            travel,
+            morph_error,
+        })
     };
     // SAFETY: the caller vouches for the struct.
     unsafe { write_struct(info, size, answer) }

@@ -116,6 +116,8 @@ struct Lod {
     uint indices;
     // Normals that are interpolated over larger faces are shorter. This is the full mesh's mean length over its.
     float normal_gain;
+    // In `model_words`: its LightVertex for each vertex, of five floats. src/baked/vertex.rs has their meanings.
+    uint light;
 };
 
 // A posed vertex, in unit space. All but its position is snorm16s, and `Posed` says what they mean.

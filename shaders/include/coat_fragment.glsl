@@ -8,6 +8,7 @@
 
 #define VARYING in
 #include "coat_varyings.glsl"
+#include "optional_fragment.glsl"
 
 // A plain slab is thin enough for three taps, which are fetched together, with no loop.
 const bool EVEN_STEPS = LAYER == LAYER_SLAB && !STYLED;
@@ -181,10 +182,15 @@ void main() {
 
     vec2 heights = LAYER == LAYER_UNDER ? clamp(v_uv_and_lean.zw, 0.0, 1.0) : heights_seen(march, opacity);
     vec4 albedo = albedo_at(ray, heights.x);
-    Radiance radiance = coat_radiance(clamp(v_cosines, -1.0, 1.0), v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
-    vec3 colour = albedo.rgb * radiance.tinted + radiance.white + material.emissive;
+    Radiance radiance = coat_radiance(clamp(v_cosines, -1.0, 1.0), occlusion() * v_soft_light_and_density.rgb, soft_shadow(v_shadow), heights, saturate(v_run_share_floor.w));
+    vec3 colour = albedo.rgb * radiance.tinted + radiance.white + emission();
 
-    float alpha = float(albedo.a >= material.alpha_cutoff) * (LAYER == LAYER_SLAB || LAYER == LAYER_FIN ? share * opacity : opacity);
-    cover_samples(alpha, 0.9 * v_layer.y);
+    float alpha = surface_coverage(v_uv_and_lean.xy, v_colour.a);
+    if (LAYER == LAYER_SLAB || LAYER == LAYER_FIN) {
+        alpha *= share * opacity;
+        cover_samples(alpha, 0.9 * v_layer.y);
+    } else {
+        cover_body(alpha);
+    }
     write_colour(colour, alpha, 0.5, v_soft_light_and_density.rgb);
 }

@@ -9,6 +9,7 @@ invariant gl_Position;
 
 #define VARYING out
 #include "coat_varyings.glsl"
+#include "optional_vertex.glsl"
 
 void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 relative, float height, vec3 lit_normal) {
     Affine m = instance.relative_from_unit;
@@ -29,6 +30,7 @@ void emit_coat_vertex(Instance instance, Strand strand, Surface surface, vec3 re
     v_run_share_floor.x = longest_run(light.normal, light.direction, surface.radius, strand.fur_length);
     v_run_share_floor.w = coat_depth(strand.fur_length);
     v_run_share_floor.z = body_height(instance, surface);
+    emit_optional(surface);
 }
 
 #endif

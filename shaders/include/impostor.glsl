@@ -4,6 +4,7 @@
 
 #include "batch.glsl"
 #include "buffers.glsl"
+#include "material.glsl"
 #include "view.glsl"
 
 struct Corner {
@@ -43,14 +44,22 @@ Corner impostor_corner(ImpostorInstance impostor) {
     vec4 rectangle = unpackUnorm4x8(model_words[4u * (record + 1u) + uint(tile.y * IMPOSTOR_GRID + tile.x)]);
     vec2 within = mix(rectangle.xy, rectangle.zw, vec2(gl_VertexIndex & 1, (gl_VertexIndex >> 1) & 1));
 
-    // The quad faces the eye, turned as the tile was taken.
+    // The axes of the camera that took the tile.
     vec2 ab = 2.0 * tile / (IMPOSTOR_GRID - 1) - 1.0;
-    vec3 taken_right = vec3(ab.x - ab.y, 0.0, -ab.x - ab.y);
-    vec3 top = direction_of(cross(eye, taken_right));
+    vec2 xz = 0.5 * vec2(ab.x + ab.y, ab.x - ab.y);
+    vec3 taken_from = normalize(vec3(xz.x, 1.0 - abs(xz.x) - abs(xz.y), xz.y));
+    vec3 taken_right = normalize(vec3(xz.y, 0.0, -xz.x));
     Corner corner;
-    corner.axes = mat3(cross(top, eye), top, eye);
     corner.side = vec2(2.0 * within.x - 1.0, 1.0 - 2.0 * within.y);
-    corner.unit = sphere.xyz + sphere.w * (corner.axes * vec3(corner.side, 0.0));
+    vec3 offset = taken_right * corner.side.x + cross(taken_from, taken_right) * corner.side.y;
+
+    // The eye may be a dozen degrees from that camera, which changes a long body's width by a fifth. So the corner is
+    // put at the depth that the surface most likely has there, and is then flattened to face the eye.
+    vec3 likeliest_plane = material.narrowness * taken_from;
+    offset -= taken_from * dot(offset, likeliest_plane) / dot(taken_from, likeliest_plane);
+    corner.unit = sphere.xyz + sphere.w * (offset - eye * dot(offset, eye));
+    vec3 top = direction_of(cross(eye, taken_right));
+    corner.axes = mat3(cross(top, eye), top, eye);
     corner.relative = transform_point(m, corner.unit);
     corner.uv_and_frame = vec3((tile + within) / IMPOSTOR_GRID, frame);
     return corner;

@@ -5,7 +5,7 @@
 // A *repeat* is the side of the strand pattern, which tiles. Heights run from 0 at a strand's root to 1
 // at its tip. Flags are floats, of 0 or 1, so that they can be mixed by.
 layout(set = 2, binding = 0, std140) uniform Material {
-    // These are glTF's. The cutoff is zero for an opaque material, and the scale for one with no normal map.
+    // These are glTF's. The cutoff is only a cut-out's, and the scale is zero for a material with no normal map.
     vec3 emissive;
     float alpha_cutoff;
     float metallic;
@@ -57,8 +57,20 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float far_metallic;
     // The length that most of the whole model's coat has, in unit space.
     float typical_length;
+    // A flag: alpha is blended, and not tested against the cutoff.
+    float blended;
     // How much of the whole model's surface faces along each axis of unit space, for lighting impostors.
     vec3 facing_shares;
+    // glTF's, for the occlusion map.
+    float occlusion_strength;
+    // The horizontal direction in which the whole model faces, in unit space.
+    vec3 forward;
+    // What the impostors' frames of emission are multiplied by.
+    float glow_scale;
+    // One over the variance of the whole model's surface along each axis of unit space, up to a common factor.
+    vec3 narrowness;
+    // The mean of `coat_depth` over that surface, bare parts included.
+    float mean_coat_depth;
 } material;
 
 layout(set = 2, binding = 1) uniform sampler2D base_colour_map;
@@ -69,5 +81,9 @@ layout(set = 2, binding = 4) uniform sampler2D mask_map;
 layout(set = 2, binding = 5) uniform sampler2D pattern_map;
 // The streak table, or an impostor's frames.
 layout(set = 2, binding = 6) uniform sampler2DArray layered_map;
+layout(set = 2, binding = 7) uniform sampler2D emissive_map;
+layout(set = 2, binding = 8) uniform sampler2D occlusion_map;
+// An impostor's frames of emission.
+layout(set = 2, binding = 9) uniform sampler2DArray glow_frames;
 
 #endif

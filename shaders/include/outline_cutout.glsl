@@ -4,12 +4,14 @@
 #include "variant.glsl"
 
 #define VARYING in
+#define COVERAGE_ONLY
+#include "optional_fragment.glsl"
 #include "outline_varyings.glsl"
 
 void cut_out() {
     if (IMPOSTOR) {
         cover_impostor(v_uv_and_frame);
-    } else if (ALPHA == ALPHA_CUTOUT && v_uv_and_alpha.z * texture(base_colour_map, v_uv_and_alpha.xy).a < material.alpha_cutoff) {
-        discard;
+    } else if (SHEER) {
+        cover_body(surface_coverage(v_uv_and_alpha.xy, v_uv_and_alpha.z));
     }
 }

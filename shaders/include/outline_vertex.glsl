@@ -6,6 +6,8 @@
 invariant gl_Position;
 
 #define VARYING out
+#define COVERAGE_ONLY
+#include "optional_vertex.glsl"
 #include "outline_varyings.glsl"
 
 #ifdef MOTION
@@ -33,6 +35,7 @@ void emit_body() {
     uint vertex = own_vertex(lod);
     Surface surface = surface_of(instance, lod, vertex);
     v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
+    emit_optional(surface);
     vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, vertex, batch_influences()), surface);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION

@@ -19,6 +19,9 @@ struct Surface {
     float lift;
     float openness;
     float comb;
+    // Its `LightVertex`, if the pipeline is LIGHT_MAPPED.
+    vec4 light_maps;
+    float occlusion;
 };
 
 // The LOD's vertex that this invocation shades. Mali shades indices in aligned groups of four, and so up to
@@ -34,7 +37,13 @@ Surface surface_of(Instance instance, Lod lod, uint vertex) {
     vec2 sizes = unpackHalf2x16(v.length_and_radius);
     vec4 groom = unpackUnorm4x8(v.density_lift_openness_comb);
     colour.rgb = DEBUG == DEBUG_TINT ? tint.rgb : tint.rgb * linear_from_srgb(colour.rgb);
-    return Surface(v.rest, v.uv, colour, sizes.x * tint.w, sizes.y, groom.x, groom.y, groom.z, groom.w);
+    Surface surface = Surface(v.rest, v.uv, colour, sizes.x * tint.w, sizes.y, groom.x, groom.y, groom.z, groom.w, vec4(0.0), 1.0);
+    if (LIGHT_MAPPED) {
+        uint at = lod.light + 5u * vertex;
+        surface.light_maps = uintBitsToFloat(uvec4(model_words[at], model_words[at + 1u], model_words[at + 2u], model_words[at + 3u]));
+        surface.occlusion = uintBitsToFloat(model_words[at + 4u]);
+    }
+    return surface;
 }
 
 // In unit space, so that fur scales and mirrors with its animal.

@@ -8,6 +8,7 @@
 
 #define VARYING in
 #include "thin_varyings.glsl"
+#include "optional_fragment.glsl"
 
 // An alpha under this changes no 8-bit colour by more than a rounding.
 const float INVISIBLE = 1e-3;
@@ -59,14 +60,19 @@ void main() {
     if (TEXTURED && DEBUG != DEBUG_TINT) {
         albedo *= texture(base_colour_map, v_uv);
     }
-    alpha *= float(albedo.a >= material.alpha_cutoff);
+    alpha *= surface_coverage(v_uv, v_colour.a);
+    vec3 emitted = emission();
+    vec3 soft = occlusion() * v_soft_light_and_density.rgb;
     // Most of an outer shell is empty, and need not be lit. The overdraw colours count it all the same.
     if (LAYER != LAYER_SKIN && DEBUG != DEBUG_OVERDRAW && alpha < INVISIBLE) {
         discard;
     }
 
-    vec3 soft = v_soft_light_and_density.rgb;
     Radiance radiance = coat_radiance_at(clamp(v_cosines, -1.0, 1.0), soft, soft_shadow(v_shadow), v_height, saturate(v_coat_depth));
-    cover_samples(alpha, DITHER_TURNS * v_height);
-    write_colour(albedo.rgb * radiance.tinted + radiance.white + material.emissive, alpha, INVISIBLE, soft);
+    if (LAYER == LAYER_SKIN) {
+        cover_body(alpha);
+    } else {
+        cover_samples(alpha, DITHER_TURNS * v_height);
+    }
+    write_colour(albedo.rgb * radiance.tinted + radiance.white + emitted, alpha, INVISIBLE, soft);
 }

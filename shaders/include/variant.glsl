@@ -24,9 +24,16 @@ layout(constant_id = 9) const bool FURRED = true;
 layout(constant_id = 10) const bool IMPOSTOR = false;
 // The pass's sample count.
 layout(constant_id = 11) const uint SAMPLES = 1;
-// The LOD is so coarse that its faces say more of the true surface than its vertices' normals do.
+// The LOD is so coarse that its faces say more of the true surface than its vertices' normals do. Its
+// maps are averaged into its vertices.
 layout(constant_id = 12) const bool FACETED = false;
 // All that the kernel reads, of the frame and of the model, fits in their texel buffers.
 layout(constant_id = 13) const bool BY_TEXELS = false;
+// The part has holes, or lets light through.
+layout(constant_id = 14) const bool SHEER = false;
+// The part's vertices each have a LightVertex. For impostors, the model has frames of its emission.
+layout(constant_id = 15) const bool LIGHT_MAPPED = false;
+// The draw has only the backs of a far part's faces.
+layout(constant_id = 16) const bool BACK_FACES = false;
 
 #endif

@@ -3,7 +3,7 @@
 use glam::{Affine3A, Quat, Vec3};
 
 use super::sample::sample;
-use super::{Clip, Rig, Target, Transform};
+use super::{Clip, Morph, Rig, Target, Transform};
 
 /// One pose of a rig. Reuse it: once it has held the largest rig, nothing here allocates.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +14,10 @@ pub(crate) struct Pose {
     pub weights: Vec<f32>,
     /// Each joint's matrix, as of the last [`Self::solve`].
     pub model_from_joint: Vec<Affine3A>,
+    /// How much of each morph must be added to the bind pose, as of the last [`Self::solve`].
+    pub added_weights: Vec<f32>,
+    /// Whether each morph, taken as a switch, is on along with all that are outside it.
+    switched_on: Vec<bool>,
 }
 
 impl Pose {
@@ -57,8 +61,24 @@ impl Pose {
         self
     }
 
-    /// Brings `model_from_joint` up to date with `locals`.
+    /// Turns every switch on.
+    pub fn show_all(&mut self, rig: &Rig) -> &mut Self {
+        for (weight, _) in self.weights.iter_mut().zip(rig.switches()).filter(|&(_, is_switch)| is_switch) {
+            *weight = 1.0;
+        }
+        self
+    }
+
+    /// Brings all else up to date with `locals` and `weights`.
     pub fn solve(&mut self, rig: &Rig) -> &mut Self {
+        self.added_weights.clear();
+        self.switched_on.clear();
+        for (morph, &weight) in rig.morphs.iter().zip(&self.weights) {
+            let outer_is_on = morph.outer_switch.is_none_or(|outer| self.switched_on[outer as usize]);
+            self.switched_on.push(outer_is_on && weight >= Morph::SHOWN_FROM);
+            self.added_weights.push(weight - morph.in_bind_pose);
+        }
+
         self.model_from_joint.clear();
         for (joint, local) in rig.joints.iter().zip(&self.locals) {
             let parent_from_joint = local.to_affine();
@@ -70,10 +90,12 @@ impl Pose {
         self
     }
 
-    /// Returns `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`].
+    /// Returns `model_from_mesh` for each of the rig's bindings, as of the last [`Self::solve`]. That of a hidden
+    /// one is zero, which takes all its triangles to one point.
     pub fn palette(&self, rig: &Rig) -> impl ExactSizeIterator<Item = Affine3A> {
-        rig.bindings
-            .iter()
-            .map(|binding| self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh)
+        rig.bindings.iter().map(|binding| match binding.switch {
+            Some(switch) if !self.switched_on[switch as usize] => Affine3A::ZERO,
+            _ => self.model_from_joint[binding.joint as usize] * binding.joint_from_mesh,
+        })
     }
 }

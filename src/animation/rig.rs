@@ -55,14 +55,27 @@ pub(crate) struct Binding {
     pub joint: u32,
     /// The inverse bind matrix.
     pub joint_from_mesh: Affine3A,
+    /// The morph that is its *switch*, if clips show and hide what it carries.
+    pub switch: Option<u32>,
 }
 
-/// One morph weight, which any number of morph targets may follow.
-#[derive(Clone, Debug, PartialEq)]
+/// One morph weight, which any number of morph targets may follow. As a switch, it shows what it controls while
+/// it is at least [`Morph::SHOWN_FROM`].
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Morph {
     pub name: String,
     /// The weight in the default pose.
     pub rest: f32,
+    /// The weight that the vertices include already. Baking adds the default one to them, so that paths with no
+    /// morphs still show the default shape.
+    pub in_bind_pose: f32,
+    /// The switch that must be on too, for this one to show anything. Its index is less than this morph's.
+    pub outer_switch: Option<u32>,
+}
+
+impl Morph {
+    /// Halfway, so that a cross-fade shows what the stronger clip does.
+    pub const SHOWN_FROM: f32 = 0.5;
 }
 
 /// Everything that a pose is computed from.
@@ -73,4 +86,16 @@ pub(crate) struct Rig {
     pub bindings: Vec<Binding>,
     pub morphs: Vec<Morph>,
     pub clips: Vec<Clip>,
+}
+
+impl Rig {
+    /// Returns, for each morph, whether it is a switch.
+    pub fn switches(&self) -> Vec<bool> {
+        let mut is_switch = vec![false; self.morphs.len()];
+        let inner = self.bindings.iter().map(|binding| binding.switch);
+        for switch in inner.chain(self.morphs.iter().map(|morph| morph.outer_switch)).flatten() {
+            is_switch[switch as usize] = true;
+        }
+        is_switch
+    }
 }

@@ -2,17 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{Vec2, Vec4};
+use glam::{Vec2, Vec3, Vec4};
 
 use super::srgb;
-use crate::baked::images::{self, mean_of_data};
-use crate::baked::{BakedImage, LONGEST_SIDE, unorm};
-use crate::model::{AlphaMode, Image, Material, Wrap};
+use crate::baked::images::{self, map_cutoff, mean_of_data, store_coverage};
+use crate::baked::{BakedImage, LONGEST_SIDE, Mips};
+use crate::model::{AlphaMode, Image, Material, Texture, Wrap};
 use crate::parallel;
-
-/// Where a surface with holes must be drawn opaque, a triangle is kept if its mean alpha is at least this. It
-/// is under a half, so that a doubtful triangle is kept.
-pub(super) const SOLID_ALPHA: f32 = 0.4;
 
 /// What an image's texels mean, which decides how they are averaged.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,8 +28,11 @@ impl ImagePlan {
     pub fn new(materials: &mut [Material]) -> Self {
         let mut uses = Vec::new();
         for material in materials {
+            let alpha = map_cutoff(material).map_or(material.alpha, AlphaMode::Mask);
             let textures = [
-                (&mut material.base_colour_map, Meaning::Colour(material.alpha)),
+                (&mut material.base_colour_map, Meaning::Colour(alpha)),
+                (&mut material.emissive_map, Meaning::Colour(AlphaMode::Opaque)),
+                (&mut material.occlusion_map, Meaning::Data),
                 (&mut material.metallic_roughness_map, Meaning::Data),
                 (&mut material.normal_map, Meaning::Data),
             ];
@@ -79,9 +78,9 @@ fn with_mips(image: &Image, meaning: Meaning) -> BakedImage {
     let first = if fits(image) { Some(image.clone()) } else { next(image) };
     let mut mips: Vec<_> = std::iter::successors(first, next).filter(fits).collect();
     if let Meaning::Colour(AlphaMode::Mask(cutoff)) = meaning {
-        keep_coverage(&mut mips, unorm(cutoff));
+        store_coverage(&mut mips, cutoff);
     }
-    BakedImage { srgb: meaning != Meaning::Data, mips }
+    BakedImage { srgb: meaning != Meaning::Data, mips: Mips::Plain(mips) }
 }
 
 fn decode(texel: [u8; 4], is_srgb: bool) -> Vec4 {
@@ -112,26 +111,6 @@ fn mean_colour(texels: &[[u8; 4]], alpha: AlphaMode) -> [u8; 4] {
     srgb::encode(if has_holes && sum.w > 0.0 { (weighted_sum / sum.w).with_w(mean.w) } else { mean })
 }
 
-/// Scales each mip's alpha so that as much of it passes the cutoff as of the first. Otherwise thin
-/// cards fade away with distance (Castaño, "Computing Alpha Mipmaps", 2010).
-fn keep_coverage(mips: &mut [Image], cutoff: u8) {
-    let Some((first, rest)) = mips.split_first_mut() else { return };
-    let share =
-        first.texels.iter().filter(|texel| texel[3] >= cutoff).count() as f64 / first.texels.len() as f64;
-    for mip in rest.iter_mut().filter(|_| 0.0 < share && share < 1.0) {
-        let mut alphas: Vec<u8> = mip.texels.iter().map(|texel| texel[3]).collect();
-        let failing = (((1.0 - share) * alphas.len() as f64) as usize).min(alphas.len() - 1);
-        let weakest = *alphas.select_nth_unstable(failing).1;
-        if 0 < weakest && weakest < cutoff {
-            let scaled =
-                |alpha: u8| (u32::from(alpha) * u32::from(cutoff) / u32::from(weakest)).min(255) as u8;
-            for texel in mip.texels.iter_mut() {
-                texel[3] = scaled(texel[3]);
-            }
-        }
-    }
-}
-
 /// Samples an image bilinearly, as the GPU does, and returns linear values.
 pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) -> Vec4 {
     let sides = Vec2::new(image.width as f32, image.height as f32);
@@ -155,27 +134,56 @@ pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) ->
     top.lerp(bottom, share.y)
 }
 
-/// Returns a material's base colour map at `uv`, averaged over about `footprint` of UV area, or white if it
-/// has none.
-pub(super) fn base_texel(
-    material: &Material,
-    images: &[Arc<BakedImage>],
-    mut uv: Vec2,
-    footprint: f32,
-) -> Vec4 {
-    let Some(texture) = material.base_colour_map else { return Vec4::ONE };
-    let mips = &images[texture.image as usize].mips;
-    let mip = ((footprint * mips[0].texels.len() as f32).log2() / 2.0) as usize;
+/// Returns a map at `uv`, averaged over about `footprint` of UV area, and whether that came from a coarser mip than the
+/// first. It is white if there is no map.
+fn texel(map: Option<Texture>, images: &[Arc<BakedImage>], mut uv: Vec2, footprint: f32) -> (Vec4, bool) {
+    let Some(texture) = map else { return (Vec4::ONE, false) };
+    let image = &images[texture.image as usize];
+    let mips = image.plain_mips();
+    let mip = (((footprint * mips[0].texels.len() as f32).log2() / 2.0) as usize).min(mips.len() - 1);
     if texture.nearest && mip == 0 {
         let sides = Vec2::new(mips[0].width as f32, mips[0].height as f32);
         uv = ((uv * sides).floor() + 0.5) / sides;
     }
-    sample(&mips[mip.min(mips.len() - 1)], texture.wrap, uv, true)
+    (sample(&mips[mip], texture.wrap, uv, image.srgb), mip > 0)
+}
+
+/// Returns a material's base colour map at `uv`, averaged over about `footprint` of UV area. So do the next three, for
+/// what their names say.
+pub(super) fn base_texel(material: &Material, images: &[Arc<BakedImage>], uv: Vec2, footprint: f32) -> Vec4 {
+    texel(material.base_colour_map, images, uv, footprint).0
+}
+
+/// `alpha` is that of the base colour factor and the vertices. `surface_coverage` in the shaders does the same.
+pub(super) fn coverage_at(
+    material: &Material,
+    images: &[Arc<BakedImage>],
+    uv: Vec2,
+    footprint: f32,
+    alpha: f32,
+) -> f32 {
+    // Only a mean is wanted, and a filter twice as wide as the samples are apart keeps fine strands from aliasing.
+    let (texel, is_filtered) = texel(material.base_colour_map, images, uv, 4.0 * footprint);
+    match material.alpha {
+        AlphaMode::Opaque => 1.0,
+        AlphaMode::Blend => alpha * texel.w,
+        AlphaMode::Mask(cutoff) if is_filtered => f32::from(alpha >= cutoff) * texel.w,
+        AlphaMode::Mask(cutoff) => f32::from(alpha * texel.w >= cutoff),
+    }
+}
+
+pub(super) fn emission_at(material: &Material, images: &[Arc<BakedImage>], uv: Vec2, footprint: f32) -> Vec3 {
+    Vec3::from(material.emissive) * texel(material.emissive_map, images, uv, footprint).0.truncate()
+}
+
+pub(super) fn occlusion_at(material: &Material, images: &[Arc<BakedImage>], uv: Vec2, footprint: f32) -> f32 {
+    1.0 - material.occlusion_strength * (1.0 - texel(material.occlusion_map, images, uv, footprint).0.x)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::baked::unorm;
 
     fn row(texels: &[[u8; 4]]) -> Image {
         Image { width: texels.len() as u32, height: 1, texels: texels.to_vec() }
@@ -183,8 +191,9 @@ mod tests {
 
     #[test]
     fn colour_is_averaged_in_linear_light_and_holes_do_not_bleed() {
-        let last =
-            |texels: &[[u8; 4]], meaning| with_mips(&row(texels), meaning).mips.last().unwrap().texels[0];
+        let last = |texels: &[[u8; 4]], meaning| {
+            with_mips(&row(texels), meaning).plain_mips().last().unwrap().texels[0]
+        };
         let black = [0, 0, 0, 255];
         let white = [255; 4];
         assert_eq!(last(&[black, white], Meaning::Colour(AlphaMode::Opaque)), [188, 188, 188, 255]);
@@ -193,17 +202,23 @@ mod tests {
     }
 
     #[test]
-    fn a_thin_card_does_not_fade_away() {
+    fn a_thin_card_keeps_its_coverage_in_every_mip() {
         let texels: Vec<_> =
-            (0..16).map(|x| [255, 255, 255, if x == 0 || x == 5 { 255 } else { 0 }]).collect();
-        let baked = with_mips(&row(&texels), Meaning::Colour(AlphaMode::Mask(0.5)));
-        assert!(baked.mips.iter().all(|mip| mip.texels.iter().any(|texel| texel[3] >= 128)));
+            (0..16).map(|x| [255, 255, 255, if x == 0 || x == 5 { 140 } else { 110 }]).collect();
+        for mip in &with_mips(&row(&texels), Meaning::Colour(AlphaMode::Mask(0.5))).plain_mips()[1..] {
+            let mean =
+                mip.texels.iter().map(|texel| f32::from(texel[3]) / 255.0).sum::<f32>() / mip.width as f32;
+            assert!((mean - 2.0 / 16.0).abs() < 0.005, "{mean} at a width of {}", mip.width);
+        }
     }
 
     #[test]
     fn a_large_image_is_halved_until_it_fits() {
-        let widths: Vec<_> =
-            with_mips(&row(&[[9; 4]; 9000]), Meaning::Data).mips.iter().map(|mip| mip.width).collect();
+        let widths: Vec<_> = with_mips(&row(&[[9; 4]; 9000]), Meaning::Data)
+            .plain_mips()
+            .iter()
+            .map(|mip| mip.width)
+            .collect();
         assert_eq!(widths, [2250, 1125, 562, 281, 140, 70, 35, 17, 8, 4, 2, 1]);
     }
 

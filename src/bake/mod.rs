@@ -2,10 +2,12 @@
 //! which [`baked`](crate::baked) defines, unless they say otherwise.
 //!
 //! A bake has two stages:
-//! - [`shape_stage`] does all that the fur cannot change. It welds the [`mesh`], makes a [`survey`] of it,
+//! - [`shape_stage`] does all that the fur cannot change. It [`prepare`]s the model, welds the [`mesh`], makes a [`survey`] of it,
 //!   simplifies it into each [`lod`], and measures its [`motion`].
 //! - [`fur_stage`] applies a [`groom`], and makes the vertices, vertex tables and [`impostors`]. Changing the
 //!   fur repeats only this stage.
+//!
+//! [`shipping`] then makes the result smaller, for a game that will only draw it.
 //!
 //! Unless its comment gives a derivation or a source, a constant in these modules is a judgement: no tool
 //! fits it, and its comment says what it trades against what. Literals such as `1e-20` only keep a divisor
@@ -19,10 +21,10 @@ mod impostors;
 mod lod;
 mod mesh;
 mod motion;
-mod names;
 mod options;
-mod poser;
+mod prepare;
 mod shape_stage;
+mod shipping;
 mod srgb;
 mod survey;
 #[cfg(test)]

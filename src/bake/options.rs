@@ -3,7 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::baked::VertexTables;
+use glam::Vec3;
+
+use crate::baked::{Clue, Facing, VertexTables};
 use crate::error::{Error, Result};
 use crate::model::Fur;
 
@@ -13,6 +15,9 @@ use crate::model::Fur;
 pub struct BakeOptions {
     /// The fur. `None` takes each material's from the model's file, or else the default coat.
     pub fur: Option<Fur>,
+    /// The direction in model space in which the animal faces, of which only the horizontal part counts. `None`
+    /// finds it from the model.
+    pub facing: Option<[f32; 3]>,
     /// Which LODs have every vertex of every frame baked.
     pub vertex_tables: VertexTables,
     /// The most that all vertex tables may take together: 120 MiB unless changed. Up to 128 MiB, they
@@ -39,6 +44,7 @@ impl Default for BakeOptions {
     fn default() -> Self {
         Self {
             fur: None,
+            facing: None,
             vertex_tables: VertexTables::Auto,
             vertex_table_bytes: 120 << 20,
             max_bytes: 1 << 30,
@@ -51,6 +57,7 @@ impl fmt::Debug for BakeOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("BakeOptions")
             .field("fur", &self.fur)
+            .field("facing", &self.facing)
             .field("vertex_tables", &self.vertex_tables)
             .field("vertex_table_bytes", &self.vertex_table_bytes)
             .field("max_bytes", &self.max_bytes)
@@ -64,6 +71,14 @@ impl BakeOptions {
         if let Some(progress) = &self.progress {
             progress(BakeProgress { stage, done });
         }
+    }
+
+    pub(super) fn given_facing(&self) -> Result<Option<Facing>> {
+        let Some(given) = self.facing else { return Ok(None) };
+        let forward = Vec3::from(given).with_y(0.0).try_normalize().ok_or_else(|| {
+            Error::Argument(format!("the facing must be finite and not vertical, and it is {given:?}"))
+        })?;
+        Ok(Some(Facing { forward, clue: Clue::Given }))
     }
 
     /// Returns what is left of `max_bytes` once `bytes` are taken, or an error if they do not fit.

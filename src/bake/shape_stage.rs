@@ -8,11 +8,12 @@ use super::lod::full_lod;
 use super::mesh::{Rebased, RestMesh, build_mesh};
 use super::motion::{self, BindBounds, RateChooser, Travel};
 use super::options::BakeOptions;
-use super::poser::Poser;
-use super::survey::survey_mesh;
+use super::prepare::Prepared;
+use super::survey::{find_facing, survey_mesh};
 use crate::animation::Rig;
-use crate::baked::regroom::{LodMesh, Mesh, RegroomData};
-use crate::baked::{Baked, BakedClip, BakedMaterial, BakedModel, Sphere, TablePlan};
+use crate::baked::poser::Poser;
+use crate::baked::regroom::{KeptSurvey, LodMesh, Mesh, RegroomData};
+use crate::baked::{Baked, BakedClip, BakedMaterial, BakedModel, Clue, Facing, Sphere, TablePlan};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::parallel;
@@ -39,22 +40,24 @@ impl Model {
     /// # Errors
     ///
     /// [`Error::Data`](crate::Error::Data) if a pose overflows, the clips would take hours, or the result would be past
-    /// [`BakeOptions::max_bytes`]. [`Error::Argument`](crate::Error::Argument) if a fur setting is
-    /// out of range, or if the vertex tables that were asked for are past their limit.
+    /// [`BakeOptions::max_bytes`]. [`Error::Argument`](crate::Error::Argument) if a fur setting or the
+    /// facing is out of range, or if the vertex tables that were asked for are past their limit.
     pub fn bake_with(&self, options: &BakeOptions) -> Result<BakedModel> {
         check_posing(&self.rig)?;
-        let mut surfaces = self.materials.clone();
-        let images = ImagePlan::new(&mut surfaces);
+        let given_facing = options.given_facing()?;
+        let Prepared { mut model, own_rig, played_pose } = Prepared::new(self);
+        let images = ImagePlan::new(&mut model.materials);
+        let surfaces = &model.materials;
         let triangles = self.parts.iter().map(|part| part.indices.len() as u64 / 3).sum::<u64>();
         let room = options.room_after(images.bytes(&self.images) + triangles * BYTES_PER_TRIANGLE)?;
 
         options.report("welding", 0.0);
-        let rebased = Rebased::new(self)?;
+        let rebased = Rebased::new(&model)?;
         let mut baked = Baked {
             centre: rebased.extent.centre(),
             size: rebased.size,
             sides: rebased.extent.sides(),
-            warnings: self.warnings.clone(),
+            warnings: model.warnings.clone(),
             table_plan: TablePlan::new(
                 options.vertex_tables.clone(),
                 options.vertex_table_bytes.min(options.max_bytes),
@@ -62,36 +65,43 @@ impl Model {
             ..Baked::default()
         };
         let rest = Poser::new(&rebased.rig, baked.unit_from_model());
-        let mesh = build_mesh(self, &rebased, &rest, room)?;
+        let mesh = build_mesh(&model, &rebased, &rest, room)?;
         #[cfg(feature = "lods")]
         let mesh = super::lod::order_triangles(mesh);
-        let rest_mesh = RestMesh::new(&mesh, &rest);
+        let rest_mesh = RestMesh::new(&mesh, surfaces, &rest);
 
         options.report("making mips", 0.05);
         baked.images = images.bake(&self.images, &mut baked.warnings);
 
         options.report("studying the shape", 0.1);
-        let survey = survey_mesh(&mesh, &surfaces, &baked.images, &rest_mesh, &rest);
+        let stated_facing = self.stated_facing.map(|forward| Facing { forward, clue: Clue::Vrm });
+        baked.facing =
+            given_facing.or(stated_facing).unwrap_or_else(|| find_facing(&mesh, &rest_mesh, &rest));
+        let survey = survey_mesh(&mesh, surfaces, &baked.images, &rest_mesh, &rest, baked.facing.forward);
 
         options.report("simplifying", 0.3);
         let mut lod_meshes = vec![full_lod(&mesh)];
         #[cfg(feature = "lods")]
-        super::lod::simplify(&mut lod_meshes, &mesh, &survey, &surfaces, &baked.images, &rest);
+        super::lod::simplify(&mut lod_meshes, &mesh, &survey, surfaces, &baked.images, &rest);
         #[cfg(not(feature = "lods"))]
         baked.warnings.push("it has no coarser LODs, because the `lods` feature is off".into());
 
         options.report("baking clips", 0.55);
         motion::influence_errors(&mut rest.clone(), &mesh, &mut lod_meshes);
-        bake_motion(&mut baked, &rest, &mesh, &rest_mesh, &lod_meshes, room)?;
+        let own_rig = Rig { bindings: rebased.rig.bindings.clone(), ..own_rig };
+        let own_rest = Poser::new(&own_rig, baked.unit_from_model());
+        bake_motion(&mut baked, &own_rest, &mesh, &rest_mesh, &lod_meshes, room)?;
 
         // Hand over to the fur stage, with every material bare.
         let bare = |surface| BakedMaterial { surface, coat: None, guesses: Vec::new() };
-        baked.materials = surfaces.into_iter().map(bare).collect();
-        baked.rig = rebased.rig;
+        baked.materials = model.materials.into_iter().map(bare).collect();
+        baked.rig = own_rig;
         let lasting_warnings = baked.warnings.len() as u32;
-        baked.regroom = Arc::new(RegroomData { mesh, survey, lod_meshes, lasting_warnings });
+        let survey = KeptSurvey(survey.into());
+        baked.regroom =
+            Some(Arc::new(RegroomData { mesh, survey, played_pose, lod_meshes, lasting_warnings }));
         options.room_after(baked.memory().total_bytes)?;
-        apply_fur(&mut baked, &rest_mesh, options)?;
+        apply_fur(&mut baked, &rebased.rig, &rest_mesh, options)?;
         options.room_after(baked.memory().total_bytes)?;
         options.report("done", 1.0);
         finish(baked, None)

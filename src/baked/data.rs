@@ -6,7 +6,10 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec2, Vec3};
 
 use super::regroom::RegroomData;
-use super::{HalfMatrix, MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, TablePlan, octahedral};
+use super::{
+    BlockImage, Facing, HalfMatrix, LightVertex, MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex,
+    TablePlan, octahedral,
+};
 use crate::animation::Rig;
 use crate::model::{Coat, Image, Material};
 
@@ -17,12 +20,13 @@ pub(crate) struct Baked {
     /// The joints and clips, in model space. Its bindings take a [`SkinVertex`] to model space, so the GPU's
     /// palette is `unit_from_model` times the rig's.
     pub rig: Rig,
-    /// The centre of the default pose's bounds, in model space.
+    /// The centre of the animal's bounds, in model space. They leave out fur and scenery.
     pub centre: Vec3,
     /// The diagonal of those bounds, in model units. It is positive.
     pub size: f32,
     /// The sides of those bounds, in model units.
     pub sides: Vec3,
+    pub facing: Facing,
     /// The full mesh first, then ever coarser ones. There is at least one, and at most [`MAX_LODS`].
     pub lods: Vec<Lod>,
     pub materials: Vec<BakedMaterial>,
@@ -45,8 +49,9 @@ pub(crate) struct Baked {
     pub impostors: Option<Impostors>,
     /// What importing and baking had to skip, repair or doubt. Warnings about the fur come last.
     pub warnings: Vec<String>,
-    /// What `lods` were assembled from, kept so that the fur can be changed. The GPU never sees it.
-    pub regroom: Arc<RegroomData>,
+    /// What `lods` were assembled from, kept so that the fur can be changed. The GPU never sees it, and a model
+    /// that was made for shipping has none.
+    pub regroom: Option<Arc<RegroomData>>,
     /// Which vertex tables were asked for, kept so that changing the fur can make them again.
     pub table_plan: TablePlan,
 }
@@ -85,12 +90,14 @@ pub(crate) struct Lod {
     /// and then only one, are kept and renormalised.
     pub influence_errors: [f32; 2],
     /// Whether it is drawn with its materials' maps. If not, they have been averaged into the vertex colours,
-    /// so that UV seams do not hold simplification back, and it is drawn opaque.
+    /// so that UV seams do not hold simplification back, and a vertex's alpha is its coverage.
     pub textured: bool,
     /// The half of each vertex that skinning reads.
     pub skin: Vec<SkinVertex>,
     /// The half of each vertex that shading reads.
     pub surface: Vec<SurfaceVertex>,
+    /// What each vertex has of emission and occlusion, or empty if no part needs more than its material says.
+    pub light: Vec<LightVertex>,
     /// The corners of its triangles, which are counter-clockwise.
     pub indices: Vec<u32>,
     /// Its triangles by material, with at most one part for each.
@@ -103,6 +110,11 @@ pub(crate) struct Lod {
 }
 
 impl Lod {
+    /// Whether a part with this material reads [`Self::light`].
+    pub fn lights_by_vertex(&self, material: &Material) -> bool {
+        !self.light.is_empty() && (!self.textured || material.has_light_maps())
+    }
+
     /// Whether every pose gives both LODs the same positions and normals.
     pub(crate) fn moves_like(&self, other: &Self) -> bool {
         let moving = |vertex: &SkinVertex| (vertex.position, vertex.normal, vertex.weights, vertex.bindings);
@@ -140,6 +152,10 @@ pub(crate) struct LodPart {
     pub furred: u32,
     /// Whether back faces must be drawn: the material is double-sided, and the surface is open.
     pub two_sided: bool,
+    /// Whether a clip mirrors some of it, which turns those triangles' winding round. Both windings are then drawn.
+    pub mirrors: bool,
+    /// Whether any of it has holes, or lets light through.
+    pub sheer: bool,
 }
 
 /// A material, and the coat that it was groomed with.
@@ -159,8 +175,43 @@ pub(crate) struct BakedMaterial {
 pub(crate) struct BakedImage {
     /// Whether its red, green and blue are sRGB colour, and not linear data.
     pub srgb: bool,
-    /// The largest mip first. Each side is half that of the last, rounded down.
-    pub mips: Vec<Image>,
+    pub mips: Mips,
+}
+
+/// The mips of a texture, the largest first. Each side is half that of the last, rounded down.
+///
+/// In all but the first mip of a cut-out's base colour, alpha is the share of the surface that passes the cutoff.
+#[derive(Clone, Debug)]
+pub(crate) enum Mips {
+    Plain(Vec<Image>),
+    /// Only a model that was made for shipping has these.
+    Blocks(Vec<BlockImage>),
+}
+
+impl BakedImage {
+    /// Returns its mips if they are plain, and otherwise none.
+    pub fn plain_mips(&self) -> &[Image] {
+        match &self.mips {
+            Mips::Plain(mips) => mips,
+            Mips::Blocks(_) => &[],
+        }
+    }
+
+    /// Returns the width and height of each mip.
+    pub fn sizes(&self) -> Vec<[u32; 2]> {
+        match &self.mips {
+            Mips::Plain(mips) => mips.iter().map(|mip| [mip.width, mip.height]).collect(),
+            Mips::Blocks(mips) => mips.iter().map(|mip| [mip.width, mip.height]).collect(),
+        }
+    }
+
+    /// Returns the one texel of its last mip, which is its mean.
+    pub fn mean(&self) -> [u8; 4] {
+        match &self.mips {
+            Mips::Plain(mips) => mips[mips.len() - 1].texels[0],
+            Mips::Blocks(mips) => mips[mips.len() - 1].decode().texels[0],
+        }
+    }
 }
 
 /// A run of frames in a table, at even steps from a clip's start to its end, both included.
@@ -178,10 +229,10 @@ impl Frames {
     /// Lays runs of these lengths end to end, from frame 0.
     pub(crate) fn in_turn(counts: impl IntoIterator<Item = u32>) -> Vec<Self> {
         let mut runs = Vec::new();
-        let mut first = 0;
+        let mut first = 0u32;
         for count in counts {
             runs.push(Self { first, count });
-            first += count;
+            first = first.saturating_add(count);
         }
         runs
     }
@@ -257,4 +308,14 @@ pub(crate) struct Impostors {
     pub mips: Vec<Vec<[u8; 4]>>,
     /// The material that covers most of the model, whose coat shades the impostors.
     pub material: u32,
+    /// The light that the model gives off. With none, the impostors glow evenly as `material` does.
+    pub glow: Option<Glow>,
+}
+
+/// The emission of a model's impostors.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Glow {
+    /// As [`Impostors::mips`], with emission over `scale` for colour. Alpha is unused.
+    pub mips: Vec<Vec<[u8; 4]>>,
+    pub scale: f32,
 }

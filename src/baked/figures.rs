@@ -2,7 +2,7 @@
 //! size.
 
 use super::regroom::RegroomData;
-use super::{Baked, BakedModel, BoneTable, Lod, LodPart};
+use super::{Baked, BakedImage, BakedModel, BoneTable, Lod, LodPart, Mips};
 
 /// The triangles of one material, in the full mesh.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,8 +40,7 @@ pub struct LodInfo {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct MemoryInfo {
-    /// The sum of the other fields, the clips' keys and what regrooming needs. It is about the size of the
-    /// model's file.
+    /// The sum of the other fields, the clips' keys and what regrooming needs. The model's file is smaller.
     pub total_bytes: u64,
     /// The vertices, indices and morphs of every LOD.
     pub mesh_bytes: u64,
@@ -84,7 +83,8 @@ impl BakedModel {
         lods.collect()
     }
 
-    /// The worst error measured in the bone table, morphs aside, as a share of the size.
+    /// The worst error measured in the bone table, as a share of the size. It leaves out the clips' morphs, which
+    /// [`ClipInfo::morph_error`](crate::ClipInfo::morph_error) gives.
     pub fn bone_table_error(&self) -> f32 {
         self.0.bones.error
     }
@@ -109,39 +109,52 @@ impl BoneTable {
     }
 }
 
+impl BakedImage {
+    fn bytes(&self) -> u64 {
+        match &self.mips {
+            Mips::Plain(mips) => mips.iter().map(|mip| bytes(&mip.texels)).sum(),
+            Mips::Blocks(mips) => mips.iter().map(|mip| bytes(&mip.blocks)).sum(),
+        }
+    }
+}
+
 impl Lod {
     pub(crate) fn mesh_bytes(&self) -> u64 {
         let morphs = bytes(&self.morph_starts) + bytes(&self.morph_deltas);
-        bytes(&self.skin) + bytes(&self.surface) + bytes(&self.indices) + morphs
+        bytes(&self.skin) + bytes(&self.surface) + bytes(&self.light) + bytes(&self.indices) + morphs
     }
 }
 
 impl Baked {
     pub(crate) fn memory(&self) -> MemoryInfo {
         let maps = super::coat_images::maps(&self.materials);
-        let flat = self.images.iter().flat_map(|image| &image.mips).chain(maps.iter().map(|map| &**map));
-        let layered = self.impostors.iter().flat_map(|all| all.mips.iter().chain([&all.rectangles]));
+        let layered = self.impostors.iter().flat_map(|all| {
+            all.mips.iter().chain([&all.rectangles]).chain(all.glow.iter().flat_map(|glow| &glow.mips))
+        });
         let channels = self.rig.clips.iter().flat_map(|clip| &clip.channels);
         let keys: u64 = channels.map(|channel| bytes(&channel.times) + bytes(&channel.values)).sum();
 
         let mesh_bytes = self.lods.iter().map(Lod::mesh_bytes).sum();
-        let image_bytes = flat.map(|image| &image.texels).chain(layered).map(|texels| bytes(texels)).sum();
+        let image_bytes =
+            maps.iter().map(|image| &image.texels).chain(layered).map(|texels| bytes(texels)).sum::<u64>()
+                + self.images.iter().map(|image| image.bytes()).sum::<u64>();
+        let regroom_bytes = self.regroom.as_ref().map_or(0, |regroom| regroom.bytes());
         let bone_table_bytes = self.bones.bytes();
         let vertex_table_bytes = self.lods.iter().map(table_bytes).sum();
         let total_bytes =
-            mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + self.regroom.bytes();
+            mesh_bytes + image_bytes + bone_table_bytes + vertex_table_bytes + keys + regroom_bytes;
         MemoryInfo { total_bytes, mesh_bytes, image_bytes, bone_table_bytes, vertex_table_bytes }
     }
 }
 
 impl RegroomData {
     fn bytes(&self) -> u64 {
-        let Self { mesh, survey, lod_meshes, .. } = self;
+        let Self { mesh, lod_meshes, .. } = self;
         let lod_meshes =
             lod_meshes.iter().map(|lod| bytes(&lod.points) + bytes(&lod.faces) + bytes(&lod.colours));
         let deltas = bytes(&mesh.point_deltas.items) + bytes(&mesh.vertex_deltas.items);
         let surface =
             bytes(&mesh.points) + bytes(&mesh.vertices) + bytes(&mesh.triangles) + bytes(&mesh.paints);
-        surface + deltas + bytes(&survey.points) + lod_meshes.sum::<u64>()
+        surface + deltas + bytes(&mesh.light_map_uvs) + lod_meshes.sum::<u64>()
     }
 }

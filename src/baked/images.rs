@@ -1,9 +1,9 @@
-//! Halving an image, which both baking and loading need.
+//! The steps of making mips that both baking and loading need.
 
 use glam::Vec4;
 
 use super::unorm;
-use crate::model::Image;
+use crate::model::{AlphaMode, Image, Material};
 
 /// Returns `image` at half its size, rounded down. Each new texel is the `mean` of a box of two by two;
 /// along an odd side, the last box takes three.
@@ -35,4 +35,24 @@ pub(crate) fn halve(image: &Image, mean: impl Fn(&[[u8; 4]]) -> [u8; 4]) -> Imag
 pub(crate) fn mean_of_data(texels: &[[u8; 4]]) -> [u8; 4] {
     let sum: Vec4 = texels.iter().map(|texel| Vec4::from(texel.map(f32::from)) / 255.0).sum();
     (sum / texels.len() as f32).to_array().map(unorm)
+}
+
+/// Sets the alpha of each mip after the first to the share of the first's texels under it that reach `cutoff`. A
+/// cut-out then keeps its coverage at every size, which no test of averaged alpha could.
+pub(crate) fn store_coverage(mips: &mut [Image], cutoff: f32) {
+    let Some((first, coarser)) = mips.split_first_mut() else { return };
+    let passes = |texel: &[u8; 4]| if f32::from(texel[3]) / 255.0 >= cutoff { [u8::MAX; 4] } else { [0; 4] };
+    let mut coverage = Image { texels: first.texels.iter().map(passes).collect(), ..*first };
+    for mip in coarser {
+        coverage = halve(&coverage, mean_of_data);
+        for (texel, share) in mip.texels.iter_mut().zip(&coverage.texels) {
+            texel[3] = share[3];
+        }
+    }
+}
+
+/// Returns the alpha that a material's base colour map must reach, if the material is a cut-out.
+pub(crate) fn map_cutoff(material: &Material) -> Option<f32> {
+    let AlphaMode::Mask(cutoff) = material.alpha else { return None };
+    Some(cutoff / material.base_colour[3].max(f32::EPSILON))
 }

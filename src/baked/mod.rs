@@ -4,29 +4,36 @@
 //! Three spaces appear:
 //!
 //! - *Model space* is that of the source file. Joints and clips are in it.
-//! - *Unit space* is model space, moved and scaled so that the default pose's bounds are centred on the
+//! - *Unit space* is model space, moved and scaled so that the animal's bounds are centred on the
 //!   origin and have a diagonal of one. Half floats are then precise enough in any file's units, and an
 //!   error in unit space times the animal's size in pixels is an error in pixels.
 //! - The *bind pose* is where vertices are stored, before skinning. It has the proportions of unit space.
 
+mod blocks;
 mod coat_images;
 mod data;
+mod facing;
 mod figures;
 mod file;
 pub(crate) mod images;
 mod lists;
 mod model;
 pub(crate) mod octahedral;
+pub(crate) mod physique;
+pub(crate) mod poser;
 mod queries;
 pub(crate) mod regroom;
 mod sphere;
 mod table_plan;
+pub(crate) mod tables;
 mod validate;
 mod vertex;
 mod vertex_path;
 
+pub(crate) use blocks::{BlockFormat, BlockImage};
 pub(crate) use coat_images::CoatImages;
 pub(crate) use data::*;
+pub(crate) use facing::{Clue, Facing};
 pub use figures::{LodInfo, MemoryInfo, PartInfo};
 pub(crate) use lists::Lists;
 pub use model::BakedModel;

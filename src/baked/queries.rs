@@ -31,6 +31,9 @@ pub struct ClipInfo<'a> {
     pub seconds: f32,
     /// How far it carries the root over the ground, in model space. Zero if it stays in place.
     pub travel: [f32; 3],
+    /// The furthest that its morph weights take a vertex from the default shape, as a share of the model's size. Baked
+    /// bones carry no morphs, so they err by this much more than [`BakedModel::bone_table_error`].
+    pub morph_error: f32,
 }
 
 impl BakedModel {
@@ -40,6 +43,7 @@ impl BakedModel {
             name: &clip.name,
             seconds: clip.seconds,
             travel: baked.travel.last().copied().unwrap_or_default().into(),
+            morph_error: baked.morph_error,
         })
     }
 
@@ -77,7 +81,19 @@ impl BakedModel {
         self.0.rig.morphs.iter().map(|morph| morph.name.as_str())
     }
 
-    /// The bounds of the bare mesh in the default pose.
+    /// The horizontal unit vector, in model space, along which the animal faces.
+    pub fn facing(&self) -> [f32; 3] {
+        self.0.facing.forward.into()
+    }
+
+    /// How [`Self::facing`] is known: `"given"` in the bake's options, from `"vrm"` data, from its `"joints"`, its
+    /// clips' `"travel"` or its `"shape"`, or `"assumed"` to be +Z.
+    pub fn facing_clue(&self) -> &'static str {
+        self.0.facing.clue.word()
+    }
+
+    /// The bounds of the bare mesh in the default pose, less any floor or prop. If that pose is crumpled, or in other
+    /// units than the clips, a pose of theirs stands in for it.
     pub fn bounds(&self) -> Bounds {
         let centre = self.0.centre;
         let half = self.0.sides / 2.0;

@@ -91,6 +91,18 @@ pub(crate) struct SurfaceVertex {
     pub comb: u8,
 }
 
+/// What shading reads of a vertex whose material has an emissive or an occlusion map, or whose LOD is untextured and
+/// glows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct LightVertex {
+    /// In a textured LOD, the UVs of the emissive map and then of the occlusion map. In any other, the mean light that
+    /// the surface round the vertex gives off, and a zero.
+    pub uvs_or_emission: [f32; 4],
+    /// The mean of the occlusion map round the vertex, with its strength applied, for shaders that do not read it.
+    pub occlusion: f32,
+}
+
 /// What one morph adds to one vertex at full weight, in the bind pose.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -116,6 +128,7 @@ pub(crate) struct PackedVertex {
 pub(crate) type HalfMatrix = [[f16; 4]; 3];
 
 const _: () = assert!(size_of::<SkinVertex>() == 32 && size_of::<SurfaceVertex>() == 32);
+const _: () = assert!(size_of::<LightVertex>() == 20);
 const _: () = assert!(size_of::<MorphDelta>() == 32 && size_of::<PackedVertex>() == 10);
 
 /// Rounds a value from 0 to 1 to eight bits, clamping what is outside that range.

@@ -50,7 +50,7 @@ pub(super) fn hold(
     stored_poses: &mut StoredPoses,
     now: Moment,
 ) -> Result<()> {
-    let stored = stored_poses.store(palette, &pose.weights)?;
+    let stored = stored_poses.store(palette, &pose.added_weights)?;
 
     let mut resumes_playback = !animal.player.clock.paused;
     let mut locals = Vec::new();

@@ -42,7 +42,9 @@ impl CrowdModel {
 
     /// The furthest that these morph weights can move a vertex, in the bind pose.
     pub fn morph_reach(&self, weights: &[f32]) -> f32 {
-        weights.iter().zip(&self.baked.morph_reach).map(|(weight, reach)| weight.abs() * reach).sum()
+        let added =
+            weights.iter().zip(&self.baked.rig.morphs).map(|(weight, morph)| weight - morph.in_bind_pose);
+        added.zip(&self.baked.morph_reach).map(|(weight, reach)| weight.abs() * reach).sum()
     }
 
     /// A sphere in unit space that holds the bare mesh under any `palette` and morph `weights`.

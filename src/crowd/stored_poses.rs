@@ -50,7 +50,8 @@ impl StoredPoses {
         }
     }
 
-    /// Stores a palette, which is `unit_from_bind` for each binding, and its morph weights.
+    /// Stores a palette, which is `unit_from_bind` for each binding, and the morph weights to add to the bind
+    /// pose.
     pub(super) fn store(&mut self, palette: &[Affine3A], weights: &[f32]) -> Result<StoredPose> {
         let exact_rows = || palette.iter().flat_map(|&matrix| rows_of(matrix));
         let largest = exact_rows().map(|row| row.abs().max_element()).fold(0.0, f32::max);

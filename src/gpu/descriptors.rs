@@ -38,7 +38,7 @@ pub(super) enum Set {
     Frame,
     /// By binding: the model's buffer, and the same as texels.
     Model,
-    /// By binding: the material's uniforms, and then the six maps of `shaders/include/material.glsl`.
+    /// By binding: the material's uniforms, and then the nine maps of `shaders/include/material.glsl`.
     Material,
 }
 
@@ -55,7 +55,9 @@ impl Set {
                 &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, MAP, TEXELS]
             }
             Self::Model => &[STORAGE, TEXELS],
-            Self::Material => &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP],
+            Self::Material => {
+                &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP]
+            }
         }
     }
 }

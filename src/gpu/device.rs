@@ -7,6 +7,7 @@ use std::sync::atomic::AtomicU64;
 use ash::{ext, vk};
 
 use super::allocator::{Allocator, OwnAllocator};
+use crate::baked::BlockFormat;
 use crate::error::{Error, Result};
 
 /// The host's Vulkan device, and what it has enabled. The host keeps owning all of it.
@@ -32,6 +33,13 @@ pub struct DeviceContext<'a> {
     /// The graphics family and the compute family, if updates go to a queue of another family than
     /// draws. Everything is then shared between the two, and no ownership is ever transferred.
     pub queue_families: Option<[u32; 2]>,
+    /// The feature `textureCompressionBC` is enabled. The textures of a model that was made for shipping reach the GPU in
+    /// the first of these three formats that is, at a byte for each texel; or, with none, as RGBA at four.
+    pub texture_compression_bc: bool,
+    /// The feature `textureCompressionASTC_LDR` is enabled.
+    pub texture_compression_astc: bool,
+    /// The feature `textureCompressionETC2` is enabled.
+    pub texture_compression_etc2: bool,
 }
 
 impl<'a> DeviceContext<'a> {
@@ -50,6 +58,9 @@ impl<'a> DeviceContext<'a> {
             pipeline_cache: vk::PipelineCache::null(),
             allocator: None,
             queue_families: None,
+            texture_compression_bc: false,
+            texture_compression_astc: false,
+            texture_compression_etc2: false,
         }
     }
 }
@@ -71,6 +82,8 @@ pub(super) struct Gpu {
     pub max_texels: usize,
     /// Nanoseconds for each tick, if phases are timed.
     pub timestamp_period: Option<f32>,
+    /// The format in which compressed textures are sampled, if the host has enabled any.
+    pub block_format: Option<BlockFormat>,
     /// The memory of every live buffer and image.
     pub allocated_bytes: AtomicU64,
     /// The families that share every buffer and image. Empty unless there are two.
@@ -92,7 +105,13 @@ impl Gpu {
             Some(allocator) => allocator.clone(),
             None => Arc::new(OwnAllocator::new(context).map_err(failure("the allocator"))?),
         };
+        let formats = [
+            (context.texture_compression_bc, BlockFormat::Bc7),
+            (context.texture_compression_astc, BlockFormat::Astc),
+            (context.texture_compression_etc2, BlockFormat::Etc2),
+        ];
         Ok(Arc::new(Self {
+            block_format: formats.into_iter().find_map(|(is_enabled, format)| is_enabled.then_some(format)),
             device: context.device.clone(),
             allocator,
             pipeline_cache: context.pipeline_cache,

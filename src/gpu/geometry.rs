@@ -28,7 +28,8 @@ pub(super) struct LodHeader {
     pub residuals: u32,
     pub indices: u32,
     pub normal_gain: f32,
-    pub padding: [u32; 3],
+    pub light: u32,
+    pub padding: [u32; 2],
 }
 
 /// Where the things are in a model's buffer that the CPU must point to.
@@ -123,6 +124,7 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
         table: table.map_or(NONE, |table| contents.push(WORD, &table.vertices)),
         vertex_count: lod.skin.len() as u32,
         surface: contents.push_items(&lod.surface),
+        light: contents.push(WORD, &lod.light),
         morph_starts: contents.push_items(&lod.morph_starts),
         indices: contents.push_items(&lay_out_indices(lod)),
         ..shared

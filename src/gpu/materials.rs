@@ -6,12 +6,10 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
+use crate::baked::physique::Physique;
 use crate::baked::{Baked, BakedMaterial};
 use crate::model::{AlphaMode, Coat, CoatMode};
 use crate::strands::{Pattern, Strands, Streaks};
-
-/// The alpha under which a blended part is cut out, where it cannot be blended: under a coat.
-const BLENDED_CUTOFF: f32 = 0.5;
 
 /// A highlight falls as `exp2(-sharpness * x * x)`, where `x` is the cosine between the strand and the
 /// half vector, and its sharpness is this over the roughness squared. So at `x` equal to the roughness,
@@ -19,9 +17,6 @@ const BLENDED_CUTOFF: f32 = 0.5;
 const SHARPNESS_AT_FULL_ROUGHNESS: f32 = 3.0;
 /// A narrower highlight would fall between vertices, where its cosines are found, and flicker.
 const MIN_COAT_ROUGHNESS: f32 = 0.05;
-
-/// Keeps an impostor's normal from vanishing when a flat model is seen edge on.
-const MIN_FACING_SHARE: f32 = 0.02;
 
 /// `Material` in `shaders/include/material.glsl`, which says what each field means.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -63,33 +58,40 @@ pub(super) struct MaterialUniforms {
     pub hard_edged: f32,
     pub far_metallic: f32,
     pub typical_length: f32,
-    pub padding: f32,
+    pub blended: f32,
     pub facing_shares: Vec3,
-    pub end_padding: f32,
+    pub occlusion_strength: f32,
+    pub forward: Vec3,
+    pub glow_scale: f32,
+    pub narrowness: Vec3,
+    pub mean_coat_depth: f32,
 }
 
 impl MaterialUniforms {
     /// The uniforms of each of a model's materials. `strands` are those of each one's coat.
     pub fn all(baked: &Baked, strands: &[Option<Arc<Strands>>]) -> Vec<Self> {
-        let facing_shares = facing_shares(baked);
+        let Physique { facing_shares, narrowness, mean_coat_depth } = Physique::of(baked);
         let each =
             strands.iter().enumerate().map(|(index, strands)| Self::new(baked, index, strands.as_deref()));
-        each.map(|uniforms| Self { facing_shares, ..uniforms }).collect()
+        each.map(|uniforms| Self { facing_shares, narrowness, mean_coat_depth, ..uniforms }).collect()
     }
 
     fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
         let BakedMaterial { surface, coat, .. } = &baked.materials[material];
-        // A map's last mip is its mean, and glTF keeps metalness in blue.
-        let coarsest = |image: u32| baked.images[image as usize].mips.last().map(|mip| mip.texels[0]);
+        // glTF keeps metalness in blue.
         let mean_metal =
-            surface.metallic_roughness_map.and_then(|map| coarsest(map.image)).map_or(255, |texel| texel[2]);
+            surface.metallic_roughness_map.map_or(255, |map| baked.images[map.image as usize].mean()[2]);
         let bare = Self {
             emissive: surface.emissive.into(),
-            alpha_cutoff: match surface.alpha {
-                AlphaMode::Opaque => 0.0,
-                AlphaMode::Mask(cutoff) => cutoff,
-                AlphaMode::Blend => BLENDED_CUTOFF,
-            },
+            alpha_cutoff: if let AlphaMode::Mask(cutoff) = surface.alpha { cutoff } else { 0.0 },
+            blended: f32::from(surface.alpha == AlphaMode::Blend),
+            occlusion_strength: surface.occlusion_strength,
+            forward: baked.facing.forward,
+            glow_scale: baked
+                .impostors
+                .as_ref()
+                .and_then(|all| all.glow.as_ref())
+                .map_or(0.0, |glow| glow.scale),
             metallic: surface.metallic,
             roughness: surface.roughness,
             normal_scale: if surface.normal_map.is_some() { surface.normal_scale } else { 0.0 },
@@ -145,18 +147,6 @@ impl MaterialUniforms {
             ..self
         }
     }
-}
-
-/// How much of a model's surface faces along each axis: the mean square of that part of the normal, by
-/// area. A coarse LOD gives it well enough.
-fn facing_shares(baked: &Baked) -> Vec3 {
-    let lod = &baked.lods[baked.lods.len() / 2];
-    let shares = lod.indices.as_chunks::<3>().0.iter().map(|triangle| {
-        let [a, b, c] = triangle.map(|index| Vec3::from(lod.skin[index as usize].position));
-        let area = (b - a).cross(c - a);
-        area * area.normalize_or_zero()
-    });
-    shares.sum::<Vec3>().normalize_or_zero() + MIN_FACING_SHARE
 }
 
 /// UV distance for each unit of distance on the material's part of the full mesh, on average.

@@ -157,7 +157,7 @@ impl Image {
             .sharing_mode(mode)
             .queue_family_indices(families);
         // SAFETY: baking keeps sizes and layers within what every device has, in formats that all can
-        // sample. The new image is bound once, to memory that fits it, before its view is made.
+        // sample or that the host has enabled. The new image is bound once, to memory that fits it, before its view is made.
         unsafe {
             let raw = gpu.own(name, gpu.device.create_image(&info, None))?;
             let requirements = gpu.device.get_image_memory_requirements(*raw);

@@ -35,6 +35,7 @@ mod retired;
 mod samplers;
 mod shaders;
 mod shared;
+mod textures;
 mod timing;
 mod upload;
 

@@ -12,8 +12,9 @@ use super::materials::MaterialUniforms;
 use super::memory::{Buffer, Image, ImageShape, TexelView};
 use super::samplers::Sampling;
 use super::shared::Shared;
+use super::textures::DeviceTexture;
 use super::upload::{Upload, UploadBuilder};
-use crate::baked::{Baked, BakedImage, BakedModel, IMPOSTOR_TILE, Impostors};
+use crate::baked::{Baked, BakedModel, IMPOSTOR_TILE, Impostors};
 use crate::constants::IMPOSTOR_GRID;
 use crate::error::Result;
 use crate::model::{Image as ModelImage, Texture};
@@ -63,12 +64,8 @@ impl<'a> Images<'a> {
         self.add(name, shape, mips.iter().map(|mip| mip.texels.as_flattened()))
     }
 
-    fn texture(&mut self, image: &'a BakedImage) -> Result<vk::ImageView> {
-        self.flat(
-            "texture",
-            if image.srgb { Format::R8G8B8A8_SRGB } else { Format::R8G8B8A8_UNORM },
-            &image.mips,
-        )
+    fn texture(&mut self, texture: &'a DeviceTexture) -> Result<vk::ImageView> {
+        self.add("texture", texture.shape, texture.mips.iter().map(|mip| &**mip))
     }
 
     /// A square array image. Each of `mips` has all its layers.
@@ -100,10 +97,11 @@ impl<'a> Images<'a> {
         ])
     }
 
-    fn impostors(&mut self, impostors: &'a Impostors) -> Result<vk::ImageView> {
+    /// The impostors' frames, of colour or of emission.
+    fn impostors(&mut self, impostors: &Impostors, mips: &'a [Vec<[u8; 4]>]) -> Result<vk::ImageView> {
         let side = IMPOSTOR_TILE * IMPOSTOR_GRID;
         let layers = impostors.spheres.len() as u32;
-        self.layered("impostors", Format::R8G8B8A8_SRGB, side, layers, &impostors.mips)
+        self.layered("impostors", Format::R8G8B8A8_SRGB, side, layers, mips)
     }
 }
 
@@ -129,13 +127,15 @@ impl GpuModel {
     ) -> Result<Self> {
         let strands = &coats.strands;
         let (geometry, bytes) = Geometry::new(baked, &MaterialUniforms::all(baked, strands));
+        let textures: Vec<_> =
+            baked.images.iter().map(|image| DeviceTexture::new(image, gpu.block_format)).collect();
 
         let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
         let usage =
             Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER;
         let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
         let texels = TexelView::new(gpu, "the model's buffer", &buffer)?;
-        let textures = baked.images.iter().map(|image| images.texture(image)).collect::<Result<Vec<_>>>()?;
+        let textures = textures.iter().map(|texture| images.texture(texture)).collect::<Result<Vec<_>>>()?;
 
         let samplers = &mut shared.samplers;
         let tiling = samplers.get(gpu, Sampling::TILING)?;
@@ -164,14 +164,20 @@ impl GpuModel {
                 Resource::map(mask.unwrap_or(*shared.black.view), tiling),
                 Resource::map(pattern, tiling),
                 Resource::map(streaks, tiling),
+                map(material.surface.emissive_map, &shared.white)?,
+                map(material.surface.occlusion_map, &shared.white)?,
+                Resource::map(*shared.black_array.view, tiling),
             ]);
         }
         if let Some(impostors) = &baked.impostors {
             // Their set is that of the material which shades them, with their frames for its streak table.
             let mut resources = bindings[impostors.material as usize];
-            let [.., layered_map] = &mut resources;
-            *layered_map =
-                Resource::map(images.impostors(impostors)?, samplers.get(gpu, Sampling::Impostor)?);
+            let [.., layered_map, _, _, glow_frames] = &mut resources;
+            let sampler = samplers.get(gpu, Sampling::Impostor)?;
+            *layered_map = Resource::map(images.impostors(impostors, &impostors.mips)?, sampler);
+            if let Some(glow) = &impostors.glow {
+                *glow_frames = Resource::map(images.impostors(impostors, &glow.mips)?, sampler);
+            }
             bindings.push(resources);
         }
 

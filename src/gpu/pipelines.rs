@@ -65,7 +65,18 @@ struct Variant {
 impl Variant {
     /// `None` for what `pass` does not draw.
     fn new(pass: &Pass, key: PipelineKey, debug: DebugColours) -> Option<Self> {
-        let PipelineKey { shader, path, alpha, textured, furred, styled, faceted } = key;
+        let PipelineKey {
+            shader,
+            path,
+            alpha,
+            textured,
+            furred,
+            styled,
+            faceted,
+            sheer,
+            light_mapped,
+            back_faces,
+        } = key;
         let unlit = Specialisation {
             source: source_of(path),
             alpha: match alpha {
@@ -76,6 +87,8 @@ impl Variant {
             },
             furred: furred.into(),
             impostor: (shader == Shader::Impostor).into(),
+            sheer: sheer.into(),
+            faceted: (sheer && faceted).into(),
             samples: pass.samples.as_raw(),
             ..Default::default()
         };
@@ -116,6 +129,8 @@ impl Variant {
             textured: textured.into(),
             styled: styled.into(),
             faceted: faceted.into(),
+            light_mapped: light_mapped.into(),
+            back_faces: back_faces.into(),
             shadowed: pass.receives_shadows.into(),
             encode_srgb: pass.encode_srgb.into(),
             ..unlit
@@ -146,14 +161,14 @@ impl Variant {
             (PassKind::Depth, _) if self.constants.alpha == ALPHA_OPAQUE => return None,
             (PassKind::Depth, _) => either(spirv!("depth.frag"), spirv!("depth_samples.frag")),
             (PassKind::Motion, _) => either(spirv!("motion.frag"), spirv!("motion_samples.frag")),
-            (_, Shader::Bare) => spirv!("bare.frag"),
+            (_, Shader::Bare) => either(spirv!("bare.frag"), spirv!("bare_samples.frag")),
             (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::Fin) => {
                 either(spirv!("coat.frag"), spirv!("coat_samples.frag"))
             }
             (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => {
                 either(spirv!("thin.frag"), spirv!("thin_samples.frag"))
             }
-            (_, Shader::Far) => spirv!("far.frag"),
+            (_, Shader::Far) => either(spirv!("far.frag"), spirv!("far_samples.frag")),
             (_, Shader::Impostor) => either(spirv!("impostor.frag"), spirv!("impostor_samples.frag")),
             (_, Shader::Bounds) => spirv!("bounds.frag"),
         })

@@ -49,6 +49,9 @@ pub(super) struct Specialisation {
     pub samples: u32,
     pub faceted: vk::Bool32,
     pub by_texels: vk::Bool32,
+    pub sheer: vk::Bool32,
+    pub light_mapped: vk::Bool32,
+    pub back_faces: vk::Bool32,
 }
 
 /// The shaders' number for a path.

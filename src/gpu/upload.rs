@@ -9,6 +9,7 @@ use ash::vk;
 use super::allocator::MemoryUse;
 use super::device::Gpu;
 use super::memory::{Buffer, Image, ImageShape};
+use super::textures::block_height;
 use crate::error::Result;
 
 /// The most bytes in one piece.
@@ -17,7 +18,7 @@ const PIECE_BYTES: usize = 64 << 10;
 /// The least that a frame's upload budget may be. With less, a piece might never fit.
 pub(crate) const MIN_UPLOAD_BYTES: usize = PIECE_BYTES;
 
-/// Vulkan needs the source of a copy to an image to be aligned to its texels. This suits every format.
+/// Vulkan needs the source of a copy to an image to be aligned to its texels or blocks. This suits every format.
 const STAGING_ALIGNMENT: usize = 16;
 
 /// One copy out of the staging buffer.
@@ -90,18 +91,26 @@ impl<'a> UploadBuilder<'a> {
         self.images.push((*image.raw, image.whole));
         for (bytes, mip) in mips.into_iter().zip(0..) {
             let [width, height] = shape.size.map(|side| (side >> mip).max(1));
-            let row_bytes = bytes.len() / (height * image.whole.layer_count) as usize;
+            // Rows are of blocks, which in a plain format are single texels.
+            let row_height = block_height(shape.format);
+            let row_count = height.div_ceil(row_height);
+            let row_bytes = bytes.len() / (row_count * image.whole.layer_count) as usize;
             let source = self.stage(bytes);
             let rows_per_piece = (PIECE_BYTES / row_bytes) as u32;
             for layer in 0..image.whole.layer_count {
-                for top in (0..height).step_by(rows_per_piece as usize) {
-                    let rows = rows_per_piece.min(height - top);
+                for row in (0..row_count).step_by(rows_per_piece as usize) {
+                    let rows = rows_per_piece.min(row_count - row);
+                    let top = row * row_height;
                     let place = vk::ImageSubresourceLayers::default().aspect_mask(image.whole.aspect_mask);
                     let copy = vk::BufferImageCopy::default()
-                        .buffer_offset((source + (layer * height + top) as usize * row_bytes) as u64)
+                        .buffer_offset((source + (layer * row_count + row) as usize * row_bytes) as u64)
                         .image_subresource(place.mip_level(mip).base_array_layer(layer).layer_count(1))
                         .image_offset(vk::Offset3D { x: 0, y: top as i32, z: 0 })
-                        .image_extent(vk::Extent3D { width, height: rows, depth: 1 });
+                        .image_extent(vk::Extent3D {
+                            width,
+                            height: (rows * row_height).min(height - top),
+                            depth: 1,
+                        });
                     self.pieces.push(Piece {
                         region: Region::Image(*image.raw, copy),
                         bytes: rows as usize * row_bytes,

@@ -43,6 +43,8 @@ pub struct Device(pub(super) Arc<Shared>);
 
 /// The state that all clones of a [`Device`] share.
 pub(super) struct Shared {
+    /// The core features that are enabled.
+    features: vk::PhysicalDeviceFeatures,
     raw: ash::Device,
     queue: Mutex<vk::Queue>,
     debug_utils: Option<ext::debug_utils::Device>,
@@ -102,8 +104,18 @@ impl Device {
         let mut dynamic = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
         // A portability driver leaves off whatever is not asked for, comparison samplers included.
         let mut portable = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
-        let mut info =
-            vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_extension_names(&extensions);
+        // SAFETY: the physical device is this instance's.
+        let offered = unsafe { instance.raw.get_physical_device_features(chosen.physical) };
+        let features = vk::PhysicalDeviceFeatures {
+            texture_compression_bc: offered.texture_compression_bc,
+            texture_compression_astc_ldr: offered.texture_compression_astc_ldr,
+            texture_compression_etc2: offered.texture_compression_etc2,
+            ..Default::default()
+        };
+        let mut info = vk::DeviceCreateInfo::default()
+            .queue_create_infos(&queues)
+            .enabled_extension_names(&extensions)
+            .enabled_features(&features);
         if options.dynamic_rendering {
             info = info.push_next(&mut dynamic);
         }
@@ -127,6 +139,7 @@ impl Device {
             queue: Mutex::new(queue),
             #[cfg(feature = "window")]
             presents: presents.is_some(),
+            features,
             raw,
             chosen,
             instance,
@@ -161,6 +174,9 @@ impl Device {
         let mut context = DeviceContext::new(self.instance(), self.physical(), self.raw());
         context.debug_utils = self.0.debug_utils.is_some();
         context.timestamps = self.0.chosen.timestamps;
+        context.texture_compression_bc = self.0.features.texture_compression_bc == vk::TRUE;
+        context.texture_compression_astc = self.0.features.texture_compression_astc_ldr == vk::TRUE;
+        context.texture_compression_etc2 = self.0.features.texture_compression_etc2 == vk::TRUE;
         context
     }
 

@@ -27,6 +27,7 @@ pub(crate) struct PlacedChannel {
 struct BindingKey {
     joint: u32,
     matrix_bits: [u32; 12],
+    switch: Option<u32>,
 }
 
 /// A model in the making. Each piece is checked as it is added, and may refer to earlier ones only.
@@ -102,10 +103,13 @@ impl<'a> Assembly<'a> {
     }
 
     /// Returns the index of this binding, which is added unless the rig has an identical one.
-    pub fn bind(&mut self, joint: u32, joint_from_mesh: Affine3A) -> Result<u16, Fault> {
+    pub fn bind(&mut self, joint: u32, joint_from_mesh: Affine3A, switch: Option<u32>) -> Result<u16, Fault> {
         // Adding zero turns -0.0 into 0.0, so that equal matrices have equal bits.
-        let key =
-            BindingKey { joint, matrix_bits: joint_from_mesh.to_cols_array().map(|x| (x + 0.0).to_bits()) };
+        let key = BindingKey {
+            joint,
+            matrix_bits: joint_from_mesh.to_cols_array().map(|x| (x + 0.0).to_bits()),
+            switch,
+        };
         if let Some(&index) = self.known_bindings.get(&key) {
             return Ok(index);
         }
@@ -121,7 +125,7 @@ impl<'a> Assembly<'a> {
             )));
         }
         let index = self.rig.bindings.len() as u16;
-        self.rig.bindings.push(Binding { joint, joint_from_mesh });
+        self.rig.bindings.push(Binding { joint, joint_from_mesh, switch });
         self.known_bindings.insert(key, index);
         Ok(index)
     }
@@ -132,8 +136,22 @@ impl<'a> Assembly<'a> {
         if !rest.is_finite() {
             refuse!("{place}: the default morph weight is not finite");
         }
-        self.rig.morphs.push(Morph { name: clean_name(name), rest });
+        self.rig.morphs.push(Morph { name: clean_name(name), rest, ..Morph::default() });
         Ok(self.rig.morphs.len() as u32 - 1)
+    }
+
+    /// Adds a morph that is a switch, inside the earlier switch `outer` if there is one, and returns its index.
+    #[cfg(feature = "import-core")]
+    pub fn add_switch(
+        &mut self,
+        place: &str,
+        name: &str,
+        is_on: bool,
+        outer: Option<u32>,
+    ) -> Result<u32, Fault> {
+        let index = self.add_morph(place, name, f32::from(is_on))?;
+        self.rig.morphs[index as usize].outer_switch = outer;
+        Ok(index)
     }
 
     pub fn add_image(&mut self, place: &str, image: Image) -> Result<u32, Fault> {
@@ -194,15 +212,17 @@ impl<'a> Assembly<'a> {
             refuse!("the model has no triangles; export a mesh with it");
         }
         let mut pose = Pose::default();
-        pose.rest(&self.rig).solve(&self.rig);
+        pose.rest(&self.rig).show_all(&self.rig).solve(&self.rig);
         let palette: Vec<_> = pose.palette(&self.rig).collect();
         if !pose.model_from_joint.iter().chain(&palette).all(Affine3A::is_finite) {
             refuse!("the default pose is not finite; check the scales of the joints");
         }
         check_extent(&self.parts, &palette, &self.rig)?;
-        flip_mirrored_triangles(&mut self.parts, &palette);
+        // Triangles are to be counter-clockwise once they are posed.
+        let mirrored: Vec<bool> = palette.iter().map(|matrix| matrix.matrix3.determinant() < 0.0).collect();
+        self.parts.iter_mut().for_each(|part| part.flip_mirrored_triangles(&mirrored));
         let Self { rig, parts, materials, images, warnings, .. } = self;
-        Ok(Model { rig, parts, materials, images, warnings: warnings.lines() })
+        Ok(Model { rig, parts, materials, images, stated_facing: None, warnings: warnings.lines() })
     }
 }
 
@@ -224,18 +244,4 @@ fn check_extent(parts: &[Part], palette: &[Affine3A], rig: &Rig) -> Result<(), F
         refuse!("the model has no measurable size in its default pose; check its positions and scales");
     }
     Ok(())
-}
-
-/// Reverses the winding of each triangle that the default pose mirrors, so that it is counter-clockwise once
-/// posed. A triangle counts as mirrored if the heaviest bindings of two of its corners are.
-fn flip_mirrored_triangles(parts: &mut [Part], palette: &[Affine3A]) {
-    let mirrors: Vec<bool> = palette.iter().map(|matrix| matrix.matrix3.determinant() < 0.0).collect();
-    for Part { indices, bindings, .. } in parts {
-        for triangle in indices.as_chunks_mut::<3>().0 {
-            let mirrored = |&&corner: &&u32| mirrors[usize::from(bindings[corner as usize][0])];
-            if triangle.iter().filter(mirrored).count() >= 2 {
-                triangle.swap(1, 2);
-            }
-        }
-    }
 }

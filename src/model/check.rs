@@ -21,6 +21,9 @@ pub(super) fn check_part(part: &mut Part, morphs: usize, warn: &dyn Fn(&str)) ->
     check_attribute("normals", &part.normals, count)?;
     check_attribute("tangents", &part.tangents, count)?;
     check_attribute("UVs", &part.uvs, count)?;
+    for uvs in &part.light_map_uvs {
+        check_attribute("UVs", uvs, count)?;
+    }
     check_attribute("colours", &part.colours, count)?;
     check_attribute("fur lengths", &part.fur_lengths, count)?;
     check_attribute("fur densities", &part.fur_densities, count)?;
@@ -119,12 +122,14 @@ fn drop_empty_targets(part: &mut Part) {
 
 /// Checks a material, in a model that has `images` images, and clamps its factors to their ranges.
 pub(super) fn check_material(material: &mut Material, images: usize) -> Result<(), Fault> {
-    let maps = [material.base_colour_map, material.metallic_roughness_map, material.normal_map];
-    if let Some(map) = maps.iter().flatten().find(|map| map.image as usize >= images) {
+    if let Some(map) =
+        material.maps().into_iter().filter_map(|(map, _)| map).find(|map| map.image as usize >= images)
+    {
         refuse!("it names image {}, and there are {images}", map.image);
     }
     let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { cutoff } else { 0.0 };
-    let scalars = [material.metallic, material.roughness, material.normal_scale, cutoff];
+    let scalars =
+        [material.metallic, material.roughness, material.normal_scale, material.occlusion_strength, cutoff];
     if !scalars.iter().chain(&material.base_colour).chain(&material.emissive).all(|x| x.is_finite()) {
         refuse!("one of its factors is not finite");
     }
@@ -132,7 +137,8 @@ pub(super) fn check_material(material: &mut Material, images: usize) -> Result<(
         coat.validate().map_err(Fault::new)?;
     }
     material.name = clean_name(&material.name);
-    for share in material.base_colour.iter_mut().chain([&mut material.metallic, &mut material.roughness]) {
+    let shares = [&mut material.metallic, &mut material.roughness, &mut material.occlusion_strength];
+    for share in material.base_colour.iter_mut().chain(shares) {
         *share = share.clamp(0.0, 1.0);
     }
     material.emissive = material.emissive.map(|light| light.max(0.0));

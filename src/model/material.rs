@@ -20,12 +20,58 @@ pub(crate) struct Material {
     pub normal_scale: f32,
     /// The light that the surface gives off, as a linear colour.
     pub emissive: [f32; 3],
+    /// An sRGB image that multiplies that light.
+    pub emissive_map: Option<Texture>,
+    /// An image whose red is the share of the ambient light that reaches the surface.
+    pub occlusion_map: Option<Texture>,
+    /// How much of that map's darkening applies, from 0 to 1.
+    pub occlusion_strength: f32,
     pub alpha: AlphaMode,
     pub double_sided: bool,
     /// Whether a bare part shows its base colour whatever the light. A coat is always lit.
     pub unlit: bool,
     /// The coat that the material's or the file's `extras` ask for.
     pub coat: Option<Coat>,
+    pub role: Role,
+}
+
+/// What baking takes a material's parts for. Where the parts of one differ in this, each kind gets a copy of it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    #[default]
+    Body,
+    /// A floor or a prop, which is drawn but is no part of the animal.
+    Scenery,
+    /// Parts whose own names have this word for something bare.
+    Named(String),
+}
+
+impl Material {
+    /// Returns each of its maps, with whether that holds sRGB colour.
+    pub fn maps(&self) -> [(Option<Texture>, bool); 5] {
+        [
+            (self.base_colour_map, true),
+            (self.metallic_roughness_map, false),
+            (self.normal_map, false),
+            (self.emissive_map, true),
+            (self.occlusion_map, false),
+        ]
+    }
+
+    pub fn maps_mut(&mut self) -> [&mut Option<Texture>; 5] {
+        let Self { base_colour_map, metallic_roughness_map, normal_map, emissive_map, occlusion_map, .. } =
+            self;
+        [base_colour_map, metallic_roughness_map, normal_map, emissive_map, occlusion_map]
+    }
+
+    /// Whether it has a *light map*, which is an emissive or an occlusion map. Each of those has UVs of its own.
+    pub fn has_light_maps(&self) -> bool {
+        self.emissive_map.is_some() || self.occlusion_map.is_some()
+    }
+
+    pub fn glows(&self) -> bool {
+        self.emissive != [0.0; 3]
+    }
 }
 
 impl Default for Material {
@@ -41,10 +87,14 @@ impl Default for Material {
             normal_map: None,
             normal_scale: 1.0,
             emissive: [0.0; 3],
+            emissive_map: None,
+            occlusion_map: None,
+            occlusion_strength: 1.0,
             alpha: AlphaMode::Opaque,
             double_sided: false,
             unlit: false,
             coat: None,
+            role: Role::Body,
         }
     }
 }

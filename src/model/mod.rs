@@ -11,6 +11,7 @@ mod influences;
 mod limits;
 mod maps;
 mod material;
+mod names;
 mod part;
 mod report;
 mod retarget;
@@ -24,10 +25,13 @@ pub(crate) use influences::Influences;
 pub use limits::Limits;
 pub use maps::CoatMap;
 pub use material::{AlphaMode, Wrap};
-pub(crate) use material::{Image, Material, Texture};
+pub(crate) use material::{Image, Material, Role, Texture};
+pub(crate) use names::Words;
 pub(crate) use part::{MorphTarget, Part};
 pub(crate) use report::{Fault, Warnings, clean_name, refuse};
 pub use setting::{Setting, SettingValue};
+
+use glam::Vec3;
 
 use crate::animation::Rig;
 
@@ -41,6 +45,8 @@ pub struct Model {
     pub(crate) parts: Vec<Part>,
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
+    /// The direction in which its file says that it faces, if that says.
+    pub(crate) stated_facing: Option<Vec3>,
     pub(crate) warnings: Vec<String>,
 }
 

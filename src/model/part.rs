@@ -26,6 +26,8 @@ pub(crate) struct Part {
     pub tangents: Vec<Vec4>,
     /// The UV set that the material's maps read, with its texture transform applied. May be empty.
     pub uvs: Vec<Vec2>,
+    /// The UVs of the emissive map, and those of the occlusion map. Each is empty if they are `uvs`.
+    pub light_map_uvs: [Vec<Vec2>; 2],
     /// Vertex colours: linear, with straight alpha. May be empty.
     pub colours: Vec<Vec4>,
     /// `_FUR_LENGTH`: multiplies the coat's length. May be empty.
@@ -37,6 +39,8 @@ pub(crate) struct Part {
     /// `_FUR_FLOW`: the direction in which strands lie. May be empty.
     pub fur_flows: Vec<Vec3>,
     pub targets: Vec<MorphTarget>,
+    /// Whether it is rigid, and neither hangs from a skin's joint nor carries one.
+    pub is_off_the_skeleton: bool,
 }
 
 /// What one morph adds to a part at full weight. Each array may be empty.
@@ -50,12 +54,23 @@ pub(crate) struct MorphTarget {
 }
 
 impl Part {
+    /// Reverses the winding of each triangle that has two corners whose heaviest bindings are `mirrored`.
+    pub fn flip_mirrored_triangles(&mut self, mirrored: &[bool]) {
+        for triangle in self.indices.as_chunks_mut::<3>().0 {
+            let is_mirrored = |&&corner: &&u32| mirrored[usize::from(self.bindings[corner as usize][0])];
+            if triangle.iter().filter(is_mirrored).count() >= 2 {
+                triangle.swap(1, 2);
+            }
+        }
+    }
+
     /// Returns a function from a vertex's index to its position in model space, morphed and skinned into the
     /// default pose. `palette` is the rig's in that pose.
     pub fn default_pose(&self, rig: &Rig, palette: &[Affine3A]) -> impl Fn(usize) -> Vec3 {
         let mut morphs = Vec::new();
         for target in &self.targets {
-            let weight = rig.morphs[target.morph as usize].rest;
+            let morph = &rig.morphs[target.morph as usize];
+            let weight = morph.rest - morph.in_bind_pose;
             if weight != 0.0 && !target.positions.is_empty() {
                 morphs.push((&target.positions, weight));
             }

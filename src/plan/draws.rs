@@ -6,9 +6,8 @@ use super::batches::MeshBatch;
 use super::impostors::ImpostorBatch;
 use super::index_layout::{Winding, body_indices, furred_indices};
 use super::output::{Draw, DrawKind, ViewDraws};
-use super::pipeline_keys::{Alpha, PipelineKey};
+use super::pipeline_keys::{Alpha, DrawnPart, PipelineKey};
 use super::vertex_counts::{LayerVertices, VertexCounts};
-use crate::baked::{Baked, BakedMaterial, LodPart};
 use crate::constants::{QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::crowd::Crowd;
 
@@ -23,13 +22,14 @@ pub(super) fn list_draws(
     draws: &mut Vec<Draw>,
 ) -> ViewDraws {
     let parts = || meshes.iter().flat_map(|batch| BatchPart::all(crowd, counts, batch));
-    let bodies =
-        |alpha: Alpha| parts().map(|part| part.body()).filter(move |draw| draw.pipeline.alpha == alpha);
+    let bodies = |alpha: Alpha| {
+        parts().flat_map(|part| part.bodies()).filter(move |draw| draw.pipeline.alpha == alpha)
+    };
 
     // What discards goes after what does not, since it makes a tiled GPU write depth late.
     let start = draws.len();
     draws.extend(bodies(Alpha::Opaque));
-    draws.extend(bodies(Alpha::Cutout));
+    draws.extend(bodies(Alpha::Coverage));
     for batch in impostors {
         let pipeline = PipelineKey::impostor(&crowd.models()[batch.model].baked);
         draws.extend(pipeline.map(|pipeline| quad_for_each(pipeline, batch)));
@@ -90,8 +90,7 @@ fn quad_for_each(pipeline: PipelineKey, batch: &ImpostorBatch) -> Draw {
 /// One part of a batch of meshes. It makes a draw for each layer that it has.
 struct BatchPart<'a> {
     batch: &'a MeshBatch,
-    baked: &'a Baked,
-    part: &'a LodPart,
+    drawn: DrawnPart<'a>,
     vertices: LayerVertices,
 }
 
@@ -102,32 +101,49 @@ impl<'a> BatchPart<'a> {
         batch: &'a MeshBatch,
     ) -> impl DoubleEndedIterator<Item = Self> {
         let baked = &*crowd.models()[batch.model].baked;
-        let parts = &baked.lods[usize::from(batch.detail.lod)].parts;
+        let lod = &baked.lods[usize::from(batch.detail.lod)];
         let vertices = &counts.of_lod(batch.model, batch.detail.lod).parts;
-        parts.iter().zip(vertices).map(move |(part, &vertices)| Self { batch, baked, part, vertices })
-    }
-
-    fn material(&self) -> &BakedMaterial {
-        &self.baked.materials[self.part.material as usize]
+        lod.parts.iter().zip(vertices).map(move |(part, &vertices)| Self {
+            batch,
+            drawn: DrawnPart::new(baked, lod, part),
+            vertices,
+        })
     }
 
     fn animal_count(&self) -> u32 {
         self.batch.records.len() as u32
     }
 
+    /// The draw of its body; or those of its fronts and then its backs, where they are lit apart.
+    fn bodies(&self) -> impl DoubleEndedIterator<Item = Draw> + use<> {
+        let MeshBatch { detail, mirrored, .. } = *self.batch;
+        let whole = self.body();
+        let one_side = |pipeline, is_reversed| Draw {
+            pipeline,
+            indices: body_indices(self.drawn.part, Winding::new(is_reversed, false)),
+            shaded_vertices: whole.shaded_vertices / 2,
+            ..self.body()
+        };
+        let draws = match PipelineKey::backs(self.drawn, detail.shading, detail.path) {
+            Some(backs) => [Some(one_side(whole.pipeline, mirrored)), Some(one_side(backs, !mirrored))],
+            None => [Some(whole), None],
+        };
+        draws.into_iter().flatten()
+    }
+
     fn body(&self) -> Draw {
         let MeshBatch { model, light_group, detail, mirrored, .. } = *self.batch;
-        let lod_is_textured = self.baked.lods[usize::from(detail.lod)].textured;
+        let part = self.drawn.part;
         Draw {
             kind: DrawKind::Body,
-            pipeline: PipelineKey::body(self.material(), detail.shading, detail.path, lod_is_textured),
+            pipeline: PipelineKey::body(self.drawn, detail.shading, detail.path),
             model,
-            material: Some(self.part.material),
+            material: Some(part.material),
             light_group,
             lod: detail.lod,
             influences: detail.influences,
             records: self.batch.records.clone(),
-            indices: body_indices(self.part, Winding::new(mirrored, self.part.two_sided)),
+            indices: body_indices(part, Winding::new(mirrored, part.two_sided || part.mirrors)),
             instance_count: self.animal_count(),
             shaded_vertices: u64::from(self.vertices.body) * u64::from(self.animal_count()),
         }
@@ -136,15 +152,15 @@ impl<'a> BatchPart<'a> {
     fn shells(&self) -> Option<Draw> {
         let detail = &self.batch.detail;
         let count = detail.shell_count();
-        if count == 0 || self.part.furred == 0 {
+        if count == 0 || self.drawn.part.furred == 0 {
             return None;
         }
-        let both_faces = self.material().coat.as_ref()?.both_faces;
+        let both_faces = self.drawn.has_two_sided_shells();
         let instance_count = self.animal_count() * count;
         Some(Draw {
             kind: DrawKind::Shells { count: count as u16 },
-            pipeline: PipelineKey::shells(self.material(), detail.shading, detail.path)?,
-            indices: furred_indices(self.part, Winding::new(self.batch.mirrored, both_faces)),
+            pipeline: PipelineKey::shells(self.drawn, detail.shading, detail.path)?,
+            indices: furred_indices(self.drawn.part, Winding::new(self.batch.mirrored, both_faces)),
             instance_count,
             shaded_vertices: u64::from(self.vertices.shell) * u64::from(instance_count),
             ..self.body()
@@ -152,18 +168,18 @@ impl<'a> BatchPart<'a> {
     }
 
     fn fins(&self) -> Option<Draw> {
-        if !self.batch.detail.has_fins() || self.part.furred == 0 {
+        if !self.batch.detail.has_fins() || self.drawn.part.furred == 0 {
             return None;
         }
-        let triangle_count = self.part.furred / 3;
+        let triangle_count = self.drawn.part.furred / 3;
         let quads = QuadBlocks::new(triangle_count);
         let instance_count = self.animal_count() * quads.blocks;
         Some(Draw {
             kind: DrawKind::Fins {
-                first_index: furred_indices(self.part, Winding::AsBaked).start,
+                first_index: furred_indices(self.drawn.part, Winding::AsBaked).start,
                 triangle_count,
             },
-            pipeline: PipelineKey::fins(self.material(), self.batch.detail.path)?,
+            pipeline: PipelineKey::fins(self.drawn, self.batch.detail.path)?,
             indices: quads.indices(),
             instance_count,
             shaded_vertices: u64::from(QUAD_VERTICES * quads.quads_per_block) * u64::from(instance_count),

@@ -5,7 +5,7 @@
 use super::debug_colours::DebugColours;
 use super::detail::{Detail, Quality};
 use super::mesh_detail::Shading;
-use crate::baked::{Baked, BakedMaterial, VertexPath};
+use crate::baked::{Baked, BakedMaterial, Lod, LodPart, VertexPath};
 use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
 
 /// What a pipeline draws.
@@ -33,6 +33,9 @@ pub(crate) enum Shader {
 }
 
 impl Shader {
+    /// The bytes that a mesh's vertex shader hands on beside its own, if the part is sheer or has light maps.
+    pub const OPTIONAL_VARYING_BYTES: u32 = 20;
+
     /// The bytes that its vertex shader hands on for each vertex, at most. A test holds this against the SPIR-V.
     pub const fn varying_bytes(self) -> u32 {
         match self {
@@ -71,6 +74,31 @@ pub(crate) struct PipelineKey {
     pub styled: bool,
     /// The LOD is so coarse that the sun falls on its faces, and not on its vertices' normals.
     pub faceted: bool,
+    /// The part has holes, or lets light through.
+    pub sheer: bool,
+    /// It reads emission and occlusion from maps, or from the vertices.
+    pub light_mapped: bool,
+    /// It draws the backs of a far part's faces.
+    pub back_faces: bool,
+}
+
+/// One part of one LOD, with its material.
+#[derive(Clone, Copy)]
+pub(super) struct DrawnPart<'a> {
+    pub lod: &'a Lod,
+    pub part: &'a LodPart,
+    pub material: &'a BakedMaterial,
+}
+
+impl<'a> DrawnPart<'a> {
+    pub fn new(baked: &'a Baked, lod: &'a Lod, part: &'a LodPart) -> Self {
+        Self { lod, part, material: &baked.materials[part.material as usize] }
+    }
+
+    /// Whether its shells are drawn with both windings.
+    pub fn has_two_sided_shells(self) -> bool {
+        self.part.mirrors || self.material.coat.as_ref().is_some_and(|coat| coat.both_faces)
+    }
 }
 
 impl PipelineKey {
@@ -84,20 +112,24 @@ impl PipelineKey {
         furred: false,
         styled: false,
         faceted: false,
+        sheer: false,
+        light_mapped: false,
+        back_faces: false,
     };
 
     /// The key of a model's impostors, if it has any.
     pub(super) fn impostor(baked: &Baked) -> Option<Self> {
-        let furred = baked.materials[baked.impostors.as_ref()?.material as usize].coat.is_some();
-        Some(Self { shader: Shader::Impostor, alpha: Alpha::Coverage, furred, ..Self::BOUNDS })
+        let impostors = baked.impostors.as_ref()?;
+        let furred = baked.materials[impostors.material as usize].coat.is_some();
+        let light_mapped = impostors.glow.is_some();
+        Some(Self { shader: Shader::Impostor, alpha: Alpha::Coverage, furred, light_mapped, ..Self::BOUNDS })
     }
 
-    /// The key of the body of a part with `material`.
+    /// The key of a part's body.
     pub(super) fn body(
-        material: &BakedMaterial,
+        DrawnPart { lod, part, material }: DrawnPart,
         shading: Shading,
         path: VertexPath,
-        lod_is_textured: bool,
     ) -> Self {
         let BakedMaterial { surface, coat, .. } = material;
         let shader = match (shading, coat) {
@@ -109,49 +141,63 @@ impl PipelineKey {
             (_, None) => Shader::Bare,
         };
         let alpha = match surface.alpha {
-            AlphaMode::Blend if lod_is_textured && coat.is_none() => Alpha::Blend,
-            AlphaMode::Blend | AlphaMode::Mask(_) if lod_is_textured => Alpha::Cutout,
-            _ => Alpha::Opaque,
+            _ if !part.sheer => Alpha::Opaque,
+            // Shells need the depth of the body under them.
+            AlphaMode::Blend if coat.is_none() => Alpha::Blend,
+            _ => Alpha::Coverage,
         };
-        // Only a bare part reads any map but the base colour's.
+        // Only a bare part reads any of these maps but the base colour's.
         let has_other_maps = surface.normal_map.is_some() || surface.metallic_roughness_map.is_some();
         let has_maps = surface.base_colour_map.is_some() || (shader == Shader::Bare && has_other_maps);
         Self {
             shader,
             path,
             alpha,
-            textured: lod_is_textured && has_maps,
+            textured: lod.textured && has_maps,
             furred: coat.is_some(),
             styled: shader == Shader::Body && coat.as_ref().is_some_and(is_styled),
-            faceted: !lod_is_textured,
+            faceted: !lod.textured,
+            sheer: part.sheer,
+            light_mapped: lod.lights_by_vertex(surface),
+            back_faces: false,
         }
     }
 
-    /// The key of a part's slabs or thin shells, or `None` if `material` is bare.
-    pub(super) fn shells(material: &BakedMaterial, shading: Shading, path: VertexPath) -> Option<Self> {
+    /// The key of the backs of a part's faces, if they need a draw of their own. A near part tells them from the fronts at
+    /// each pixel, and a far one is lit at its vertices, which cannot. A coat is lit by the side that it grows on.
+    pub(super) fn backs(drawn: DrawnPart, shading: Shading, path: VertexPath) -> Option<Self> {
+        let is_needed = shading == Shading::Far
+            && drawn.part.two_sided
+            && !drawn.part.mirrors
+            && drawn.material.coat.is_none();
+        is_needed.then(|| Self { back_faces: true, ..Self::body(drawn, shading, path) })
+    }
+
+    /// The key of a part's slabs or thin shells, or `None` if it is bare.
+    pub(super) fn shells(drawn: DrawnPart, shading: Shading, path: VertexPath) -> Option<Self> {
         let shader = match shading {
             // A cut-out has no use for partial coverage.
-            Shading::FilteredShells if material.coat.as_ref()?.mode != CoatMode::Cutout => {
+            Shading::FilteredShells if drawn.material.coat.as_ref()?.mode != CoatMode::Cutout => {
                 Shader::FilteredShell
             }
             Shading::FilteredShells | Shading::ThinShells => Shader::ThinShell,
             Shading::Near | Shading::UnderSlabs | Shading::Far => Shader::Slab,
         };
-        Self::coat_layer(material, shader, path)
+        Self::coat_layer(drawn, shader, path)
     }
 
-    /// The key of a part's fins, or `None` if `material` is bare.
-    pub(super) fn fins(material: &BakedMaterial, path: VertexPath) -> Option<Self> {
-        Self::coat_layer(material, Shader::Fin, path)
+    /// The key of a part's fins, or `None` if it is bare.
+    pub(super) fn fins(drawn: DrawnPart, path: VertexPath) -> Option<Self> {
+        Self::coat_layer(drawn, Shader::Fin, path)
     }
 
-    fn coat_layer(material: &BakedMaterial, shader: Shader, path: VertexPath) -> Option<Self> {
-        let alpha = match material.coat.as_ref()?.mode {
+    fn coat_layer(drawn: DrawnPart, shader: Shader, path: VertexPath) -> Option<Self> {
+        let alpha = match drawn.material.coat.as_ref()?.mode {
             CoatMode::Blended => Alpha::Blend,
             CoatMode::Cutout => Alpha::Cutout,
             CoatMode::AlphaToCoverage => Alpha::Coverage,
         };
-        Some(Self { shader, alpha, ..Self::body(material, Shading::Near, path, true) })
+        Some(Self { shader, alpha, ..Self::body(drawn, Shading::Near, path) })
     }
 
     /// Every key that a frame could draw a model with, under `detail`. Some come more than once.
@@ -166,15 +212,16 @@ impl PipelineKey {
         let mut keys = Vec::new();
         for lod in &baked.lods {
             let table_path = lod.table.as_ref().map(|_| VertexPath::Vertices);
-            for material in lod.parts.iter().map(|part| &baked.materials[part.material as usize]) {
+            for drawn in lod.parts.iter().map(|part| DrawnPart::new(baked, lod, part)) {
                 for path in [VertexPath::Skinned, VertexPath::Bones].into_iter().chain(table_path) {
-                    keys.push(Self::body(material, Shading::Far, path, lod.textured));
+                    keys.push(Self::body(drawn, Shading::Far, path));
+                    keys.extend(Self::backs(drawn, Shading::Far, path));
                     if lod.textured {
                         for &shading in near_shadings {
-                            keys.push(Self::body(material, shading, path, true));
-                            keys.extend(Self::shells(material, shading, path));
+                            keys.push(Self::body(drawn, shading, path));
+                            keys.extend(Self::shells(drawn, shading, path));
                         }
-                        keys.extend(Self::fins(material, path).filter(|_| has_fins));
+                        keys.extend(Self::fins(drawn, path).filter(|_| has_fins));
                     }
                 }
             }

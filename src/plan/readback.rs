@@ -57,7 +57,7 @@ impl ReadbackRequest {
                 first_vertex: 0,
                 palette: skinning.palettes.push_palette(palette),
                 lag_palette: NONE,
-                weights: skinning.palettes.push_weights(&pose.weights),
+                weights: skinning.palettes.push_weights(&pose.added_weights),
             });
             skinning.jobs.len() - 1
         } else {

@@ -4,7 +4,7 @@ use std::ops::Add;
 
 use super::detail::Detail;
 use super::mesh_detail::{MeshDetail, Shading};
-use super::pipeline_keys::Shader;
+use super::pipeline_keys::{DrawnPart, Shader};
 use crate::baked::{Baked, Lod};
 use crate::constants::{QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::crowd::Crowd;
@@ -17,12 +17,12 @@ pub(super) struct VertexLoad {
 }
 
 impl VertexLoad {
-    fn new(vertices: u64, shader: Shader) -> Self {
-        Self { vertices, varying_bytes: vertices * u64::from(shader.varying_bytes()) }
+    fn new(vertices: u64, bytes_each: u32) -> Self {
+        Self { vertices, varying_bytes: vertices * u64::from(bytes_each) }
     }
 
     pub fn of_impostors(count: usize) -> Self {
-        Self::new(u64::from(QUAD_VERTICES) * count as u64, Shader::Impostor)
+        Self::new(u64::from(QUAD_VERTICES) * count as u64, Shader::Impostor.varying_bytes())
     }
 
     /// The larger of its shares of `detail`'s two caps. It is over one just when either is passed.
@@ -60,6 +60,8 @@ pub(super) struct LodVertices {
     pub parts: Vec<LayerVertices>,
     all_parts: LayerVertices,
     fins: u32,
+    /// What each vertex hands on beside its shader's own bytes, if any part does.
+    optional_varying_bytes: u32,
 }
 
 /// By model index, and then by LOD.
@@ -83,7 +85,7 @@ impl VertexCounts {
     /// What one view shades in drawing one animal: its body, its shells and its fins.
     /// Every part is counted by the widest shader that it could have.
     pub fn of_mesh(&self, model: u32, detail: &MeshDetail) -> VertexLoad {
-        let LodVertices { all_parts, fins, .. } = self.of_lod(model, detail.lod);
+        let LodVertices { all_parts, fins, optional_varying_bytes, .. } = self.of_lod(model, detail.lod);
         let shells = u64::from(all_parts.shell) * u64::from(detail.shell_count());
         let vertices =
             u64::from(all_parts.body) + shells + if detail.has_fins() { u64::from(*fins) } else { 0 };
@@ -92,7 +94,7 @@ impl VertexCounts {
             Shading::ThinShells | Shading::FilteredShells => Shader::Bare,
             Shading::Far => Shader::Far,
         };
-        VertexLoad::new(vertices, shader)
+        VertexLoad::new(vertices, shader.varying_bytes() + optional_varying_bytes)
     }
 }
 
@@ -100,14 +102,17 @@ impl LodVertices {
     fn count(baked: &Baked, lod: &Lod) -> Self {
         let mut counts = Self::default();
         for part in &lod.parts {
-            let coat = baked.materials[part.material as usize].coat.as_ref();
+            let drawn = DrawnPart::new(baked, lod, part);
             let indices = &lod.indices[part.indices.start as usize..part.indices.end as usize];
-            let furred = &indices[..if coat.is_some() { part.furred as usize } else { 0 }];
+            let furred = &indices[..if drawn.material.coat.is_some() { part.furred as usize } else { 0 }];
 
             // A second face is a second trip through the indices, long after the cache has moved on.
             let faces = |both: bool| 1 + u32::from(both);
-            let body = count_distinct(indices, lod) * faces(part.two_sided);
-            let shell = count_distinct(furred, lod) * faces(coat.is_some_and(|coat| coat.both_faces));
+            let body = count_distinct(indices, lod) * faces(part.two_sided || part.mirrors);
+            let shell = count_distinct(furred, lod) * faces(drawn.has_two_sided_shells());
+            if part.sheer || lod.lights_by_vertex(&drawn.material.surface) {
+                counts.optional_varying_bytes = Shader::OPTIONAL_VARYING_BYTES;
+            }
 
             counts.parts.push(LayerVertices { body, shell });
             counts.all_parts.body += body;

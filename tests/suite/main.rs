@@ -21,7 +21,11 @@ mod modules;
 mod phones;
 #[cfg(all(feature = "host", feature = "import"))]
 mod settings;
+#[cfg(all(feature = "host", feature = "import", feature = "ship"))]
+mod shipping;
 #[cfg(all(feature = "host", feature = "import"))]
 mod skinning;
 #[cfg(all(feature = "host", feature = "import"))]
 mod support;
+#[cfg(all(feature = "host", feature = "import"))]
+mod surfaces;

@@ -27,7 +27,8 @@ const LAYERS: &[(&str, &[&str])] = &[
 const KNOW_VULKAN: &[&str] = &["error", "gpu", "renderer", "host"];
 
 /// All that the run time may name of `model`: plain data, which a baked model carries as it is.
-const PLAIN_DATA: &[&str] = &["AlphaMode", "Coat", "CoatMode", "Image", "MapSource", "Texture", "Wrap"];
+const PLAIN_DATA: &[&str] =
+    &["AlphaMode", "Coat", "CoatMode", "Image", "MapSource", "Role", "Texture", "Wrap"];
 
 type ModulePath = Vec<String>;
 

@@ -6,12 +6,16 @@ mod graph;
 mod raster;
 mod smooth;
 
-use glam::Vec3;
+use std::f32::consts::TAU;
 
-pub(super) use bvh::Bvh;
+use glam::{Vec2, Vec3};
+
+pub(super) use bvh::{Bvh, Hit};
 pub(super) use graph::{DisjointSets, Graph};
 pub(super) use raster::Raster;
 pub(super) use smooth::Smoother;
+
+use crate::constants::GOLDEN_SECTION;
 
 /// A triangle is a sliver if its height is under this share of its length, which is about a hundred steps of
 /// a float.
@@ -77,4 +81,39 @@ pub(super) fn quantile(weighted: impl Iterator<Item = (f32, f32)>, share: f32) -
         }
     }
     weighted.last().map_or(0.0, |&(value, _)| value)
+}
+
+/// Yields cosine-weighted directions round `axis`, out to an angle whose sine is `sine`. They form a golden
+/// spiral, turned by `seed` so that neighbours' errors differ and blur away.
+pub(super) fn cone(axis: Vec3, sine: f32, count: usize, seed: usize) -> impl Iterator<Item = Vec3> {
+    let (across, along) = axis.any_orthonormal_pair();
+    let start = (seed as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32;
+    (0..count).map(move |ray| {
+        let radius = sine * ((ray as f32 + 0.5) / count as f32).sqrt();
+        let (sin, cos) = ((start + ray as f32 * GOLDEN_SECTION) * TAU).sin_cos();
+        (across * cos + along * sin) * radius + axis * (1.0 - radius * radius).sqrt()
+    })
+}
+
+/// Yields `count` barycentric points that are spread evenly over a triangle, but in no rows that could fall in step with
+/// the strands of a hair card. They are the R2 sequence, folded along a square's diagonal.
+pub(super) fn scatter(count: usize) -> impl Iterator<Item = Vec3> {
+    const STEP: Vec2 = Vec2::new(0.754_877_7, 0.569_840_3);
+    (0..count).map(|index| {
+        let point = (0.5 + STEP * (index + 1) as f32).fract();
+        let point = if point.element_sum() > 1.0 { 1.0 - point } else { point };
+        point.extend(1.0 - point.element_sum())
+    })
+}
+
+/// Yields the barycentric centres of the equal triangles into which `steps` cuts along each side divide one.
+pub(super) fn lattice(steps: usize) -> impl Iterator<Item = Vec3> {
+    (0..steps).flat_map(move |row| {
+        (0..2 * (steps - row) - 1).map(move |index| {
+            let inset = if index % 2 == 0 { 1.0 / 3.0 } else { 2.0 / 3.0 };
+            let u = ((index / 2) as f32 + inset) / steps as f32;
+            let v = (row as f32 + inset) / steps as f32;
+            Vec3::new(u, v, 1.0 - u - v)
+        })
+    })
 }

@@ -61,13 +61,19 @@ impl Raster {
         self.columns = self.span(min.x, max.x);
         self.rows = self.span(min.y, max.y);
         for (index, &triangle) in triangles.iter().enumerate() {
-            let [a, b, c] = corners(&self.projected, triangle);
-            // With y down, a front face runs clockwise.
-            let area = (b - a).truncate().perp_dot((c - a).truncate());
-            if area < 0.0 || (area > 0.0 && two_sided(index)) {
-                self.fill(index as u32, [a, b, c], area);
-            }
+            self.scan(triangle, two_sided(index), |_, _, sample, depth| *sample = (index as u32, depth));
         }
+    }
+
+    /// Calls `visit` with the column and row of each sample at which a triangle, of the positions that were last drawn, is
+    /// in front of all that was. It changes nothing.
+    pub fn for_each_in_front(
+        &mut self,
+        triangle: [u32; 3],
+        two_sided: bool,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        self.scan(triangle, two_sided, |column, row, _, _| visit(column, row));
     }
 
     /// Returns the samples whose centres lie between two coordinates.
@@ -76,9 +82,20 @@ impl Raster {
         ((from + 0.5) as usize).min(end)..end
     }
 
-    /// Draws one projected triangle, stepping its barycentric weights from sample to sample. `area` is twice
-    /// its signed area.
-    fn fill(&mut self, index: u32, [a, b, c]: [Vec3; 3], area: f32) {
+    /// Steps a triangle's barycentric weights from sample to sample. Wherever it is the nearest, `visit` gets the column,
+    /// the row, the sample and the triangle's depth.
+    fn scan(
+        &mut self,
+        triangle: [u32; 3],
+        two_sided: bool,
+        mut visit: impl FnMut(usize, usize, &mut (u32, f32), f32),
+    ) {
+        let [a, b, c] = corners(&self.projected, triangle);
+        // Twice its signed area. With y down, a front face runs clockwise.
+        let area = (b - a).truncate().perp_dot((c - a).truncate());
+        if !(area < 0.0 || (area > 0.0 && two_sided)) {
+            return;
+        }
         let min = a.min(b).min(c);
         let max = a.max(b).max(c);
         let columns = self.span(min.x, max.x);
@@ -94,11 +111,12 @@ impl Raster {
         let mut first = (xs - (columns.start as f32 + 0.5)).cross(ys - (rows.start as f32 + 0.5)) / area;
         for row in rows {
             let mut weights = first;
-            for sample in &mut self.samples[row * self.side..][columns.clone()] {
+            for (column, sample) in columns.clone().zip(&mut self.samples[row * self.side..][columns.clone()])
+            {
                 if weights.cmpge(glam::Vec3A::splat(-1e-5)).all() {
                     let depth = weights.dot(zs);
                     if depth > sample.1 {
-                        *sample = (index, depth);
+                        visit(column, row, sample, depth);
                     }
                 }
                 weights += across;
@@ -128,7 +146,6 @@ impl Raster {
 
     /// Returns the barycentric weights of a triangle's corners at a sample, and the triangle's area in
     /// samples.
-    #[cfg(feature = "lods")]
     pub fn weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3, f32) {
         let [a, b, c] = corners(&self.projected, triangle);
         let xs = Vec3::new(a.x, b.x, c.x) - (column as f32 + 0.5);

@@ -2,9 +2,9 @@
 
 use super::Groomer;
 use super::paint::names_joint;
-use crate::bake::names::Words;
 use crate::baked::{BakedMaterial, list_names};
-use crate::model::{AlphaMode, Coat, Fur, MapSource, Material};
+use crate::model::Words;
+use crate::model::{AlphaMode, Coat, Fur, MapSource, Material, Role};
 
 /// Things on which no fur grows, beside the parts of a body.
 const THINGS: &[&str] = &[
@@ -33,7 +33,9 @@ pub(crate) fn choose_coats(
     let mut reasons: Vec<_> = materials.iter().zip(&coats).map(guess).collect();
 
     // Overrule the guesses that would leave too little fur.
-    let mut doubtful: Vec<_> = (0..materials.len()).filter(|&index| reasons[index].is_some()).collect();
+    let mut doubtful: Vec<_> = (0..materials.len())
+        .filter(|&index| reasons[index].is_some() && materials[index].surface.role != Role::Scenery)
+        .collect();
     doubtful.sort_by(|&a, &b| areas[b].total_cmp(&areas[a]));
     let allowed = |index: &usize| coats[*index].bare != Some(true);
     let furred = (0..materials.len()).filter(allowed).filter(|&index| reasons[index].is_none());
@@ -88,6 +90,11 @@ fn asked_for(material: &Material, fur: Option<&Fur>) -> Coat {
 
 /// Returns the reason to guess that a material is bare, if there is one.
 fn why_bare(material: &Material) -> Option<String> {
+    match &material.role {
+        Role::Scenery => return Some("it is taken for a floor or a prop".into()),
+        Role::Named(word) => return Some(format!("its mesh's name has the word \"{word}\"")),
+        Role::Body => {}
+    }
     if let Some(word) = Words::of(&material.name).bare(THINGS) {
         return Some(format!("its name has the word \"{word}\""));
     }

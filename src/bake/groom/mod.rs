@@ -10,7 +10,7 @@ pub(super) use coats::{choose_coats, tinted_by_vertices};
 
 use self::paint::{Painted, Painter};
 use super::geometry::Bvh;
-use super::mesh::RestMesh;
+use super::mesh::{Presence, RestMesh};
 use crate::animation::Rig;
 use crate::baked::regroom::{Mesh, PointSurvey, Survey};
 use crate::baked::{BakedMaterial, list_names};
@@ -55,6 +55,8 @@ struct Guessed {
     comb: bool,
     islands: bool,
     features: bool,
+    skin: bool,
+    horns: bool,
     /// The joints whose names made it bald.
     joints: Vec<u32>,
 }
@@ -115,14 +117,15 @@ impl Groomer<'_> {
         guessed: &mut Guessed,
     ) -> Option<PointFur> {
         let surveyed = &self.survey.points[point];
-        if coat.bare.is_none()
-            && !painted.has_length
-            && surveyed.has(PointSurvey::SMALL_ISLAND | PointSurvey::BARE_JOINT | PointSurvey::DARK_FEATURE)
-        {
+        if coat.bare.is_none() && !painted.has_length && surveyed.has(PointSurvey::BALD) {
             if surveyed.has(PointSurvey::SMALL_ISLAND) {
                 guessed.islands = true;
             } else if surveyed.has(PointSurvey::DARK_FEATURE) {
                 guessed.features = true;
+            } else if surveyed.has(PointSurvey::BARE_SKIN) {
+                guessed.skin = true;
+            } else if surveyed.has(PointSurvey::HORN) {
+                guessed.horns = true;
             } else {
                 let joint =
                     self.rig.bindings[usize::from(self.mesh.points[point].influences.bindings[0])].joint;
@@ -160,6 +163,7 @@ impl Groomer<'_> {
         let shows_bare = |&triangle: &usize| {
             let points = rest_mesh.triangles[triangle].map(|point| point as usize);
             points.iter().all(|&point| bare[point])
+                && rest_mesh.presence_of(triangle) != Presence::Scenery
                 && !points.iter().all(|&point| survey.points[point].has(PointSurvey::BURIED))
         };
         let shown = (0..rest_mesh.triangles.len()).filter(shows_bare);
@@ -196,6 +200,8 @@ impl Groomer<'_> {
             (guessed.comb, format!("combed {comb}")),
             (guessed.islands, "bald on small, separate pieces, taken for eyes, teeth or claws".into()),
             (guessed.features, "bald on small, dark patches of the face, taken for eyes or a nose".into()),
+            (guessed.skin, "bald on small, pink patches, taken for a nose or an udder".into()),
+            (guessed.horns, "bald on thin pieces of another colour on the head, taken for horns".into()),
             (joints.len() > 0, format!("bald on the joints {}", list_names(joints))),
         ];
         said.into_iter().filter_map(|(holds, words)| holds.then_some(words))

@@ -6,12 +6,15 @@ use glam::{Quat, Vec2, Vec3, Vec4};
 use half::f16;
 
 use super::LodFur;
+use crate::animation::{Rig, Target};
 use crate::bake::geometry::tangent_towards;
 use crate::bake::groom::{Groomer, tinted_by_vertices};
 use crate::bake::srgb;
 use crate::baked::regroom::{Face, LodMesh, Mesh, PointDelta, Vertex, VertexDelta};
-use crate::baked::{BakedMaterial, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex, octahedral, unorm};
-use crate::model::MapSource;
+use crate::baked::{
+    BakedMaterial, LightVertex, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex, octahedral, unorm,
+};
+use crate::model::{AlphaMode, MapSource};
 
 /// Fur shorter than this is under a pixel on an animal that fills a screen, and gets no shells.
 const SHORTEST: f32 = 1e-4;
@@ -21,7 +24,7 @@ const VISIBLE_BACK: f32 = 2e-4;
 /// What each unit of a LOD's error adds to that share: the coarser the LOD, the larger a gap must be to show.
 const VISIBLE_BACK_PER_ERROR: f32 = 5.0;
 /// A part that shows this share of its back is two-sided in every LOD.
-const ALWAYS_VISIBLE_BACK: f32 = 0.1;
+pub(super) const ALWAYS_VISIBLE_BACK: f32 = 0.1;
 
 /// Assembles one LOD. Vertices are numbered as they are first used, which suits the vertex fetch, and equal
 /// ones are merged: under a coat, a flat-shaded mesh needs only one at each point.
@@ -31,7 +34,13 @@ pub(crate) fn assemble(
     groomer: &Groomer,
     materials: &[BakedMaterial],
 ) -> Lod {
+    let is_mirrored = mirrored_bindings(groomer.rig);
     let mut assembler = Assembler {
+        has_light: if lod_mesh.textured {
+            !groomer.mesh.light_map_uvs.is_empty()
+        } else {
+            !lod_mesh.emissions.is_empty()
+        },
         lod_mesh,
         lod_fur,
         mesh: groomer.mesh,
@@ -57,7 +66,15 @@ pub(crate) fn assemble(
                 assembler.lod.indices.push(index);
             }
         }
+        let Lod { indices, skin, surface, .. } = &assembler.lod;
+        let vertices = || indices[start as usize..].iter().map(|&index| index as usize);
+        let has_alpha = materials[material as usize].surface.alpha != AlphaMode::Opaque;
+        let sheer =
+            has_alpha && (lod_mesh.textured || vertices().any(|vertex| surface[vertex].colour[3] < u8::MAX));
+        let mirrors = vertices().any(|vertex| is_mirrored[usize::from(skin[vertex].bindings[0])]);
         assembler.lod.parts.push(LodPart {
+            sheer,
+            mirrors,
             material,
             indices: start..assembler.lod.indices.len() as u32,
             furred: 3 * run.partition_point(|(key, _)| !key.bald) as u32,
@@ -70,6 +87,26 @@ pub(crate) fn assemble(
         lod.morph_starts.clear();
     }
     lod
+}
+
+/// Returns, for each binding, whether a clip mirrors its joint, or one above that, which the default pose does not; or the
+/// other way about.
+fn mirrored_bindings(rig: &Rig) -> Vec<bool> {
+    let mirrors =
+        |scale: &[f32]| Vec3::from_slice(scale).signum().element_product() < 0.0 && !scale.contains(&0.0);
+    let mut changes = vec![false; rig.joints.len()];
+    for channel in rig.clips.iter().flat_map(|clip| &clip.channels) {
+        if let Target::Scale(joint) = channel.target {
+            let at_rest = mirrors(&rig.joints[joint as usize].rest.scale);
+            let per_key = channel.values_per_key();
+            let mut keys = channel.values.chunks_exact(3).skip(per_key / 2).step_by(per_key);
+            changes[joint as usize] |= keys.any(|scale| mirrors(scale) != at_rest && !scale.contains(&0.0));
+        }
+    }
+    for (index, joint) in rig.joints.iter().enumerate() {
+        changes[index] |= joint.parent.is_some_and(|parent| changes[parent as usize]);
+    }
+    rig.bindings.iter().map(|binding| changes[binding.joint as usize]).collect()
 }
 
 /// The order in which faces are drawn: by material, and within that those with fur first.
@@ -88,6 +125,8 @@ struct VertexKey {
     morphed_vertex: Option<u32>,
     /// The bits of its [`SkinVertex`] and [`SurfaceVertex`].
     content: [u32; 16],
+    /// The bits of its [`LightVertex`].
+    light: [u32; 5],
 }
 
 /// The last corner that was seen at a point, and the index that it got.
@@ -104,6 +143,8 @@ struct Assembler<'a> {
     lod_fur: &'a LodFur,
     mesh: &'a Mesh,
     materials: &'a [BakedMaterial],
+    /// Whether the LOD has [`Lod::light`].
+    has_light: bool,
     lod: Lod,
     /// The index of each vertex that has been made.
     known: HashMap<VertexKey, u32>,
@@ -138,10 +179,16 @@ impl Assembler<'_> {
         let own_deltas = if authored.is_some() { self.mesh.vertex_deltas.row(vertex as usize) } else { &[] };
         let skin = self.skin(point as usize, authored);
         let surface = self.surface(face, corner, material);
+        let light = self.light(face, corner, material);
 
         let content = bytemuck::cast::<[[u32; 8]; 2], _>([bytemuck::cast(skin), bytemuck::cast(surface)]);
         let next = self.lod.skin.len() as u32;
-        let key = VertexKey { point, morphed_vertex: (!own_deltas.is_empty()).then_some(vertex), content };
+        let key = VertexKey {
+            point,
+            morphed_vertex: (!own_deltas.is_empty()).then_some(vertex),
+            content,
+            light: bytemuck::cast(light),
+        };
         let index = *self.known.entry(key).or_insert(next);
         if index == next {
             let moves = self.mesh.point_deltas.row(self.lod_mesh.points[point as usize].source as usize);
@@ -152,6 +199,7 @@ impl Assembler<'_> {
             self.lod.morph_starts.push(self.lod.morph_deltas.len() as u32);
             self.lod.skin.push(skin);
             self.lod.surface.push(surface);
+            self.lod.light.extend(self.has_light.then_some(light));
         }
         self.last_at_point[point as usize] = Some(LastCorner { vertex, material: face.material, index });
         index
@@ -175,6 +223,20 @@ impl Assembler<'_> {
         }
     }
 
+    /// Makes what a corner's vertex has of emission and occlusion.
+    fn light(&self, face: &Face, corner: usize, material: &BakedMaterial) -> LightVertex {
+        let point = face.points[corner] as usize;
+        match self.lod_mesh.emissions.get(point) {
+            // Occlusion is in the openness of such a LOD.
+            Some(emission) => LightVertex { uvs_or_emission: emission.extend(0.0).into(), occlusion: 1.0 },
+            None if self.lod_mesh.textured && material.surface.has_light_maps() => LightVertex {
+                uvs_or_emission: bytemuck::cast(self.mesh.light_map_uvs[face.vertices[corner] as usize]),
+                occlusion: self.lod_fur.samples[point].occlusion.clamp(0.0, 1.0),
+            },
+            None => LightVertex::default(),
+        }
+    }
+
     /// Makes the shading half of a corner's vertex.
     fn surface(&self, face: &Face, corner: usize, material: &BakedMaterial) -> SurfaceVertex {
         let index = face.points[corner] as usize;
@@ -183,7 +245,10 @@ impl Assembler<'_> {
         let vertex = &self.mesh.vertices[face.vertices[corner] as usize];
         let tinted = tinted_by_vertices(material.coat.as_ref());
         let colour = match self.lod_mesh.colours.get(index) {
-            Some(colours) => colours[if tinted { LodMesh::TINTED } else { LodMesh::UNTINTED }].extend(1.0),
+            Some(colours) => {
+                let coverage = self.lod_mesh.coverages.get(index).copied().unwrap_or(1.0);
+                colours[if tinted { LodMesh::TINTED } else { LodMesh::UNTINTED }].extend(coverage)
+            }
             None => {
                 Vec4::from(material.surface.base_colour)
                     * if tinted { vertex.colour.into() } else { Vec4::ONE }
@@ -202,7 +267,7 @@ impl Assembler<'_> {
             radius: f16::from_f32(sample.radius.clamp(1e-4, 1.0)),
             density: unorm(sample.fur.density),
             lift: unorm(sample.fur.lift),
-            openness: unorm(sample.openness),
+            openness: unorm(sample.openness * if self.lod_mesh.textured { 1.0 } else { sample.occlusion }),
             comb: unorm(comb),
         }
     }

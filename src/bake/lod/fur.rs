@@ -1,8 +1,10 @@
 //! Carries the groom of the full mesh over to one LOD.
 
+use super::assemble::ALWAYS_VISIBLE_BACK;
 use crate::bake::groom::{Groomer, PointFur};
 use crate::baked::BakedMaterial;
 use crate::baked::regroom::{LodMesh, PointSurvey};
+use crate::model::{AlphaMode, Role};
 
 /// An untextured LOD draws a material as its largest one if the material's share of the surface is under this
 /// many times the LOD's error. Eyes then cost a far animal no draw of their own. More saves draws sooner, and
@@ -25,6 +27,7 @@ pub(crate) struct FurSample {
     pub fur: PointFur,
     pub radius: f32,
     pub openness: f32,
+    pub occlusion: f32,
     /// Whether every triangle round the point is inside the body.
     pub buried: bool,
 }
@@ -49,6 +52,7 @@ impl LodFur {
                 fur: point_furs[source],
                 radius: surveyed.radius,
                 openness: surveyed.openness,
+                occlusion: surveyed.occlusion,
                 buried,
             }
         };
@@ -96,6 +100,7 @@ fn average(lod: &LodMesh, groomer: &Groomer, point_furs: &[PointFur], samples: &
         sum.fur = sum.fur.plus(point_furs[point], weight);
         sum.radius += surveyed.radius * weight;
         sum.openness += surveyed.openness * weight;
+        sum.occlusion += surveyed.occlusion * weight;
         totals[owner as usize] += weight;
     }
     for ((sample, sum), total) in samples.iter_mut().zip(sums).zip(totals).filter(|&(_, total)| total > 1e-20)
@@ -112,27 +117,35 @@ fn average(lod: &LodMesh, groomer: &Groomer, point_furs: &[PointFur], samples: &
         sample.fur = mean;
         sample.radius = sum.radius / total;
         sample.openness = sum.openness / total;
+        sample.occlusion = sum.occlusion / total;
     }
 }
 
-/// Returns, for each material, the one that draws it. Once colour is in the vertices, materials that differ
+/// Returns, for each material, the one that draws it. Once colour and emission are in the vertices, materials that differ
 /// in nothing else need only one draw.
 fn merge_materials(lod: &LodMesh, groomer: &Groomer, materials: &[BakedMaterial]) -> Vec<u32> {
     let areas = groomer.material_areas(materials.len());
     let total: f32 = areas.iter().sum();
     let mut largest_first: Vec<_> = (0..materials.len()).collect();
     largest_first.sort_by(|&a, &b| areas[b].total_cmp(&areas[a]));
-    let alike = |a: &BakedMaterial, b: &BakedMaterial| {
+    let is_sheet = |material: usize| groomer.survey.exposed_backs[material] > ALWAYS_VISIBLE_BACK;
+    let stands_alone = |material: usize| {
+        let surface = &materials[material].surface;
+        surface.role == Role::Scenery || (surface.alpha != AlphaMode::Opaque && !lod.coverages.is_empty())
+    };
+    let alike = |one: usize, other: usize| {
+        let [a, b] = [&materials[one], &materials[other]];
         let shading = |one: &BakedMaterial| (one.surface.metallic, one.surface.roughness, one.surface.unlit);
         a.coat == b.coat
-            && a.surface.emissive == b.surface.emissive
+            && is_sheet(one) == is_sheet(other)
+            && (a.surface.emissive == b.surface.emissive || !lod.emissions.is_empty())
             && (a.coat.is_some() || shading(a) == shading(b))
     };
     let mut kept = Vec::<usize>::new();
-    let mut drawn_with = vec![0; materials.len()];
-    for material in largest_first {
+    let mut drawn_with: Vec<_> = (0..materials.len() as u32).collect();
+    for material in largest_first.into_iter().filter(|&material| !stands_alone(material)) {
         let slight = areas[material] < SHARE_PER_ERROR * lod.error * total;
-        let twin = kept.iter().find(|&&known| alike(&materials[known], &materials[material]));
+        let twin = kept.iter().find(|&&known| alike(known, material));
         let host = twin.or(kept.first().filter(|_| slight)).copied();
         drawn_with[material] = host.unwrap_or(material) as u32;
         kept.extend(host.is_none().then_some(material));

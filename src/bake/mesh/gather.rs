@@ -1,19 +1,20 @@
 //! Gathers the parts' vertices into one list in the bind pose, each with a point of its own, and then welds
 //! them.
 
-use glam::{Affine3A, Vec3, Vec4};
+use glam::{Affine3A, Vec2, Vec3, Vec4};
 
 use super::Rebased;
+use super::orient::turn_outwards;
 use super::rebase::used_vertices;
 use super::tangents::fill_tangents;
 use super::weld::{set_growth_normals, split_sheets, weld};
 use crate::bake::geometry::area_normal;
 use crate::bake::options::megabytes;
-use crate::bake::poser::{Poser, transform_normal};
+use crate::baked::poser::{Poser, transform_normal};
 use crate::baked::regroom::{Mesh, Paint, Point, PointDelta, Vertex, VertexDelta};
 use crate::baked::{Influences, Lists};
 use crate::error::{Error, Result};
-use crate::model::{Model, MorphTarget, Part};
+use crate::model::{Material, Model, MorphTarget, Part};
 
 /// A morph that moves a vertex less than this is taken for an exporter's rounding noise.
 const STILL_POSITION: f32 = 1e-6;
@@ -29,6 +30,7 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
     let painted = model.parts.iter().any(|part| {
         part.fur_lengths.len() + part.fur_densities.len() + part.fur_masks.len() + part.fur_flows.len() > 0
     });
+    let has_light_maps = model.materials.iter().any(Material::has_light_maps);
     let mut mesh = Mesh::default();
     let mut point_deltas = Vec::new();
     let mut vertex_deltas = Vec::new();
@@ -43,6 +45,8 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
             mesh.points.push(Point { position: bound.position(source), normal: Vec3::Y, influences });
             mesh.vertices.push(Vertex { point: first + index as u32, ..bound.vertex(index, normal_mapped) });
             mesh.paints.extend(painted.then(|| bound.paint(source)));
+            let uv = |own: &Vec<Vec2>| own.get(source).or(part.uvs.get(source)).copied().unwrap_or_default();
+            mesh.light_map_uvs.extend(has_light_maps.then(|| part.light_map_uvs.each_ref().map(uv)));
         }
         for target in &part.targets {
             for index in 0..bound.sources.len() {
@@ -75,6 +79,7 @@ pub(crate) fn build_mesh(model: &Model, rebased: &Rebased, rest: &Poser, room: u
     mesh.vertex_deltas = Lists::group(mesh.vertices.len(), vertex_deltas);
 
     weld(&mut mesh);
+    turn_outwards(&mut mesh, &model.materials, rest);
     split_sheets(&mut mesh);
     set_growth_normals(&mut mesh, rest);
     fill_tangents(&mut mesh, &model.materials);

@@ -2,6 +2,7 @@
 
 mod gather;
 mod morphs;
+mod orient;
 mod rebase;
 mod rest_mesh;
 mod tangents;
@@ -11,5 +12,5 @@ mod weld;
 pub(super) use gather::build_mesh;
 
 pub(super) use rebase::Rebased;
-pub(super) use rest_mesh::RestMesh;
+pub(super) use rest_mesh::{Presence, RestMesh};
 pub(super) use uv_axes::uv_axes;

@@ -10,7 +10,7 @@ use crate::animation::{Binding, Pose, Rig};
 use crate::bake::geometry::DisjointSets;
 use crate::baked::Aabb;
 use crate::error::{Error, Result};
-use crate::model::{Model, Part};
+use crate::model::{Model, Part, Role};
 
 /// Each clip is sampled at this many steps, in search of a part that the default pose hides. More would catch
 /// a briefer appearance.
@@ -84,15 +84,17 @@ impl Rebased {
             let bind_from_mesh = shared.unwrap_or_else(|| skin.bind_from_mesh(unit_from_model));
             let mesh_from_bind = bind_from_mesh.inverse();
             for &index in &skin.bindings {
-                let Binding { joint, joint_from_mesh } = model.rig.bindings[index];
+                let Binding { joint, joint_from_mesh, switch } = model.rig.bindings[index];
                 let joint_from_mesh = (joint_from_mesh.as_daffine3() * mesh_from_bind).as_affine3a();
                 let first = &mut first_of_joint[joint as usize];
-                let same =
-                    first.filter(|&known| alike(&rig.bindings[known].joint_from_mesh, &joint_from_mesh));
+                let same = first.filter(|&known| {
+                    rig.bindings[known].switch == switch
+                        && alike(&rig.bindings[known].joint_from_mesh, &joint_from_mesh)
+                });
                 let next = rig.bindings.len();
                 first.get_or_insert(next);
                 if same.is_none() {
-                    rig.bindings.push(Binding { joint, joint_from_mesh });
+                    rig.bindings.push(Binding { joint, joint_from_mesh, switch });
                 }
                 renumbered[index] = same.unwrap_or(next) as u16;
             }
@@ -159,7 +161,7 @@ pub(super) fn used_vertices(part: &Part) -> impl Iterator<Item = usize> + use<> 
     (0..used.len()).filter(move |&vertex| used[vertex])
 }
 
-/// Returns the model's bounds in the default pose, whose `palette` is given.
+/// Returns the animal's bounds in the default pose, whose `palette` is given.
 fn default_extent(model: &Model, palette: &[Affine3A]) -> Result<Aabb> {
     let mut extent = Aabb::EMPTY;
     for part in &model.parts {
@@ -167,7 +169,9 @@ fn default_extent(model: &Model, palette: &[Affine3A]) -> Result<Aabb> {
             if !posed.is_finite() || posed.abs().max_element() > 1e18 {
                 return Err(overflow());
             }
-            extent = extent.with(posed);
+            if model.materials[part.material as usize].role != Role::Scenery {
+                extent = extent.with(posed);
+            }
         }
     }
     Ok(extent)
@@ -226,7 +230,7 @@ fn find_largest(rig: &Rig, skins: &mut [Skin]) {
         for step in 0..=CLIP_STEPS {
             pose.sample(rig, clip, clip.seconds * step as f32 / CLIP_STEPS as f32).solve(rig);
             for skin in skins.iter_mut() {
-                let Binding { joint, joint_from_mesh } = rig.bindings[skin.heaviest];
+                let Binding { joint, joint_from_mesh, .. } = rig.bindings[skin.heaviest];
                 let matrix = (pose.model_from_joint[joint as usize] * joint_from_mesh).as_daffine3();
                 if volume(&matrix) > volume(&skin.largest) {
                     skin.largest = matrix;

@@ -60,7 +60,8 @@ pub(super) fn fill_tangents(mesh: &mut Mesh, materials: &[Material]) {
     let mut versions = vec![Vec::<(Basis, u32)>::new(); mesh.vertices.len()];
     let mut old_indices: Vec<usize> = (0..mesh.vertices.len()).collect();
     for (&triangle, bases) in triangles.iter().zip(bases) {
-        for (index, basis) in mesh.triangles[triangle].iter_mut().zip(bases) {
+        let mut indices = mesh.triangles[triangle];
+        for (index, basis) in indices.iter_mut().zip(bases) {
             let old = *index as usize;
             let Some(basis) = basis.filter(|_| lacking[old]) else { continue };
             let versions = &mut versions[old];
@@ -70,13 +71,12 @@ pub(super) fn fill_tangents(mesh: &mut Mesh, materials: &[Material]) {
                 mesh.vertices[old] = basis.applied_to(mesh.vertices[old]);
                 versions.push((basis, *index));
             } else if versions.len() < MOST_SPLITS {
-                *index = mesh.vertices.len() as u32;
-                mesh.vertices.push(basis.applied_to(mesh.vertices[old]));
-                mesh.paints.extend(mesh.paints.get(old).copied());
+                *index = mesh.push_vertex(basis.applied_to(mesh.vertices[old]), old);
                 old_indices.push(old);
                 versions.push((basis, *index));
             }
         }
+        mesh.triangles[triangle] = indices;
     }
     mesh.vertex_deltas = pick(&mesh.vertex_deltas, &old_indices);
 

@@ -6,7 +6,7 @@ use glam::{IVec3, Vec3};
 
 use super::morphs::morph_normals;
 use crate::bake::geometry::{corner_normals, corners, normal_sums};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::{Mesh, Point, PointDelta, Vertex};
 use crate::baked::{Influences, Lists};
 
@@ -123,9 +123,7 @@ pub(super) fn split_sheets(mesh: &mut Mesh) {
             let vertex = mesh.triangles[index][corner] as usize;
             mesh.triangles[index][corner] = *back_vertices.entry(vertex).or_insert_with(|| {
                 vertices.push(vertex);
-                mesh.vertices.push(Vertex { point, ..mesh.vertices[vertex] });
-                mesh.paints.extend(mesh.paints.get(vertex).copied());
-                vertices.len() as u32 - 1
+                mesh.push_vertex(Vertex { point, ..mesh.vertices[vertex] }, vertex)
             });
         }
     }
@@ -137,7 +135,7 @@ pub(super) fn split_sheets(mesh: &mut Mesh) {
 }
 
 /// Drops the vertices that no triangle uses, and numbers the rest in order of use.
-fn drop_unused_vertices(mesh: &mut Mesh) {
+pub(super) fn drop_unused_vertices(mesh: &mut Mesh) {
     let mut places = vec![None; mesh.vertices.len()];
     let mut kept = Vec::new();
     for index in mesh.triangles.as_flattened_mut() {
@@ -148,6 +146,7 @@ fn drop_unused_vertices(mesh: &mut Mesh) {
     }
     mesh.vertices = kept.iter().map(|&vertex| mesh.vertices[vertex]).collect();
     mesh.paints = kept.iter().filter_map(|&vertex| mesh.paints.get(vertex).copied()).collect();
+    mesh.light_map_uvs = kept.iter().filter_map(|&vertex| mesh.light_map_uvs.get(vertex).copied()).collect();
     mesh.vertex_deltas = pick(&mesh.vertex_deltas, &kept);
 }
 

@@ -1,11 +1,10 @@
 //! Bakes the bone table: the palette of every frame of every clip, in half floats.
 
-use glam::{Affine3A, Mat3A, Mat4, Vec3A, Vec4};
-use half::f16;
-use half::slice::HalfFloatSliceExt;
+use glam::Affine3A;
 
 use super::frame_rate::{FASTEST, Morphs, RATES, RateChooser, Sampling, USUAL};
 use crate::bake::options::megabytes;
+use crate::baked::tables::round;
 use crate::baked::{BoneTable, Frames, HalfMatrix, MAX_BONE_TABLE_BYTES, MIN_BONE_TABLE_RATE, Sphere};
 use crate::error::{Error, Result};
 
@@ -92,17 +91,4 @@ fn choose_frames(rates: &RateChooser, room: u64, warnings: &mut Vec<String>) -> 
             .then_some(samplings)
     };
     Ok((slowest..=FASTEST).rev().find_map(fitting).unwrap_or_default())
-}
-
-/// Returns a matrix in half floats, and what that loses.
-fn round(exact: &Affine3A) -> (HalfMatrix, Affine3A) {
-    let rows = Mat4::from(*exact).transpose();
-    let limit = Vec4::splat(f16::MAX.to_f32());
-    let mut floats = [rows.x_axis, rows.y_axis, rows.z_axis].map(|row| row.clamp(-limit, limit).to_array());
-    let mut halves = HalfMatrix::default();
-    halves.as_flattened_mut().convert_from_f32_slice(floats.as_flattened());
-    halves.as_flattened().convert_to_f32_slice(floats.as_flattened_mut());
-    let column = |axis: usize| Vec3A::new(floats[0][axis], floats[1][axis], floats[2][axis]);
-    let matrix3 = exact.matrix3 - Mat3A::from_cols(column(0), column(1), column(2));
-    (halves, Affine3A { matrix3, translation: exact.translation - column(3) })
 }

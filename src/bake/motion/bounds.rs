@@ -8,7 +8,7 @@ use glam::{Affine3A, Vec3, Vec4};
 
 use super::drift::{PathLength, control_points};
 use crate::animation::{Joint, Rig, Target};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::{LodMesh, Mesh};
 use crate::baked::{Aabb, Lists, Sphere, stretch};
 use crate::error::{Error, Result};
@@ -95,7 +95,7 @@ impl BindBounds {
 
             // Bound how far each joint and morph weight drifts near this sample.
             let mut drifts = vec![Drift::default(); rig.joints.len()];
-            let mut weights: Vec<f32> = poser.weights().iter().map(|weight| weight.abs()).collect();
+            let mut weights: Vec<f32> = poser.added_weights().iter().map(|weight| weight.abs()).collect();
             for (target, path) in &paths {
                 let drift = path.drift(seconds * share, window);
                 match *target {
@@ -212,11 +212,16 @@ pub(crate) fn reach(poser: &Poser, bind_bounds: &BindBounds) -> Result<Sphere> {
         scale: Vec3::from(joint.rest.scale).abs().max_element(),
     };
     let mut ranges: Vec<_> = rig.joints.iter().map(at_rest).collect();
-    let mut weights: Vec<f32> = rig.morphs.iter().map(|morph| morph.rest.abs()).collect();
+    let mut weights: Vec<f32> =
+        rig.morphs.iter().map(|morph| (morph.rest - morph.in_bind_pose).abs()).collect();
     for channel in rig.clips.iter().flat_map(|clip| &clip.channels) {
         let largest = || control_points(channel).map(|value| value.abs().max_element()).fold(0.0, f32::max);
         match channel.target {
-            Target::Morph(morph) => weights[morph as usize] = weights[morph as usize].max(largest()),
+            Target::Morph(morph) => {
+                let added = control_points(channel)
+                    .map(|value| (value.x - rig.morphs[morph as usize].in_bind_pose).abs());
+                weights[morph as usize] = added.fold(weights[morph as usize], f32::max);
+            }
             Target::Rotation(joint) => ranges[joint as usize].moves = true,
             Target::Translation(joint) => {
                 let range = &mut ranges[joint as usize];

@@ -7,7 +7,8 @@ use std::sync::OnceLock;
 
 use glam::Vec3;
 
-use crate::bake::poser::Poser;
+use crate::animation::{Clip, Interpolation};
+use crate::baked::poser::Poser;
 use crate::baked::regroom::Mesh;
 use crate::parallel;
 
@@ -23,6 +24,8 @@ const STILL: f32 = 1e-5;
 /// The share of a frame by which a clip may overrun, so that one which is keyed at a rate gets frames on its
 /// keys despite rounding.
 const FRAME_SLACK: f32 = 0.02;
+/// The most instants of a clip's own that are measured between two frames. More find briefer twitches, and take longer.
+const MOST_TURNS: usize = 7;
 
 /// How many frames one clip gets, and the worst error measured between them.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,12 +49,15 @@ pub(crate) struct RateChooser<'a> {
     probes: Vec<usize>,
     /// What has been measured, indexed by clip, by [`Morphs`] and by rate.
     known: Vec<[[OnceLock<Sampling>; RATES.len()]; 2]>,
+    /// For each clip, what [`turning_points`] gives.
+    turning_points: Vec<OnceLock<Vec<f32>>>,
 }
 
 impl<'a> RateChooser<'a> {
     pub fn new(poser: Poser<'a>, mesh: &'a Mesh) -> Self {
         let probes = probes(mesh, poser.rig.bindings.len(), poser.rig.morphs.len());
-        Self { known: vec![Default::default(); poser.clip_count()], poser, mesh, probes }
+        let turning_points = vec![OnceLock::new(); poser.clip_count()];
+        Self { known: vec![Default::default(); poser.clip_count()], turning_points, poser, mesh, probes }
     }
 
     /// Returns how many frames a clip has at an index into [`RATES`], unless it is still.
@@ -88,46 +94,60 @@ impl<'a> RateChooser<'a> {
         })
     }
 
-    /// Compares the true pose halfway between frames with their blend.
+    /// Compares the true pose with the blend of two frames: halfway between them, and wherever the clip may change its
+    /// course. A shiver at the table's own rate is the same at every frame, and halfway between them too.
     fn measure(&self, clip: usize, morphs: Morphs, rate: usize) -> Sampling {
         let frames = self.frames(clip, rate);
+        let steps = (frames - 1) as f32;
         let mut poser = self.poser.clone();
-        let mut pose = |half_frame: u32, positions: &mut Vec<Vec3>| {
-            let poser = poser.frame(clip, half_frame, 2 * frames - 1);
+        let mut pose = |frame: f32, positions: &mut Vec<Vec3>| {
+            let poser = poser.seek(clip, frame / steps);
             positions.clear();
             positions.extend(self.probes.iter().map(|&index| {
                 let point = &self.mesh.points[index];
                 let morphed = if morphs == Morphs::Applied {
-                    self.mesh.morphed(index, poser.weights())
+                    self.mesh.morphed(index, poser.added_weights())
                 } else {
                     Vec3::ZERO
                 };
                 poser.matrix(point.influences).transform_point3(point.position + morphed)
             }));
         };
+        let turns = self.turning_points[clip].get_or_init(|| turning_points(self.poser.rig.clips.get(clip)));
         let mut before = Vec::new();
-        let mut middle = Vec::new();
+        let mut between = Vec::new();
         let mut after = Vec::new();
         let mut worst = 0.0f32;
         let mut travelled = 0.0;
-        pose(0, &mut after);
+        pose(0.0, &mut after);
         for frame in 1..frames {
             std::mem::swap(&mut before, &mut after);
-            pose(2 * frame - 1, &mut middle);
-            pose(2 * frame, &mut after);
+            pose(frame as f32, &mut after);
 
-            // How far the true pose is from the blend, in `x`, and from the frames either side.
-            let gaps = before.iter().zip(&middle).zip(&after).map(|((&a, &truth), &b)| {
-                Vec3::new(
-                    truth.distance_squared(a.midpoint(b)),
-                    truth.distance_squared(a),
-                    truth.distance_squared(b),
-                )
-            });
-            let gaps = gaps.fold(Vec3::ZERO, Vec3::max).map(f32::sqrt);
-            // No rate follows a jump. At the fastest, it is a pose that is right but 2 ms late.
-            worst = worst.max(if rate == FASTEST { gaps.min_element() } else { gaps.x });
-            travelled += gaps.y + gaps.z;
+            let start = (frame - 1) as f32;
+            let first_from = |frame: f32| turns.partition_point(|&turn| turn * steps < frame);
+            let within = &turns[first_from(start)..first_from(start + 1.0)];
+            let shares = within
+                .iter()
+                .step_by(within.len().div_ceil(MOST_TURNS).max(1))
+                .map(|turn| turn * steps - start);
+            let is_new = |share: &f32| (2.0 * share - (2.0 * share).round()).abs() > 2.0 * FRAME_SLACK;
+            for share in shares.filter(is_new).chain([0.5]) {
+                pose(start + share, &mut between);
+
+                // How far the true pose is from the blend, in `x`, and from the frames either side.
+                let gaps = before.iter().zip(&between).zip(&after).map(|((&a, &truth), &b)| {
+                    Vec3::new(
+                        truth.distance_squared(a.lerp(b, share)),
+                        truth.distance_squared(a),
+                        truth.distance_squared(b),
+                    )
+                });
+                let gaps = gaps.fold(Vec3::ZERO, Vec3::max).map(f32::sqrt);
+                // No rate follows a jump. At the fastest, it is a pose that is right but 2 ms late.
+                worst = worst.max(if rate == FASTEST { gaps.min_element() } else { gaps.x });
+                travelled += gaps.y + gaps.z;
+            }
         }
         if travelled < STILL && rate >= USUAL {
             Sampling { frames: 1, error: travelled }
@@ -135,6 +155,27 @@ impl<'a> RateChooser<'a> {
             Sampling { frames, error: worst.min(1e12) }
         }
     }
+}
+
+/// Returns the instants at which a clip may be furthest from a straight course, in order, as shares of its length: its
+/// keys, and the places at which a spline's two tangents bend it most.
+fn turning_points(clip: Option<&Clip>) -> Vec<f32> {
+    let Some(clip) = clip.filter(|clip| clip.seconds > 0.0) else { return Vec::new() };
+    let mut times = Vec::new();
+    for channel in &clip.channels {
+        times.extend(&channel.times);
+        if channel.interpolation == Interpolation::CubicSpline {
+            times.extend(
+                channel
+                    .times
+                    .array_windows()
+                    .flat_map(|&[from, to]| [0.25, 0.75].map(|share| from + (to - from) * share)),
+            );
+        }
+    }
+    times.sort_unstable_by(f32::total_cmp);
+    times.dedup();
+    times.into_iter().map(|time| time / clip.seconds).collect()
 }
 
 /// Picks the points to measure: the outermost that each binding carries, which it moves furthest, and the one

@@ -2,7 +2,7 @@
 
 use glam::{Quat, Vec3, Vec4};
 
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::{LodMesh, Mesh};
 
 /// How many poses are tried. More are likelier to find the worst, and take longer.

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::bake::mesh::RestMesh;
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::Mesh;
 
 /// A root that ends nearer than this to where it started has only shifted its weight. Less would catch a

@@ -4,12 +4,12 @@ use glam::Vec3;
 
 use super::frame_rate::{FASTEST, Morphs, RateChooser, Sampling};
 use crate::bake::options::megabytes;
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
+use crate::baked::tables::{POSITION_STEPS, posed_vertices};
 use crate::baked::{
-    Aabb, BakedClip, BoneTable, Frames, Lod, PackedVertex, TablePlan, VertexTable, VertexTables, octahedral,
+    Aabb, BakedClip, BoneTable, Frames, Lod, PackedVertex, TablePlan, VertexTable, VertexTables,
 };
 use crate::error::{Error, Result};
-use crate::parallel;
 
 /// A LOD with at most this many vertices gets a table unasked. More spares more skinning, and takes more
 /// memory.
@@ -22,8 +22,6 @@ const TOLERANCES: [f32; 6] = [0.003, 0.005, 0.0075, 0.01, 0.012, 0.014];
 /// The share of a LOD's error that blending its table's frames may add, which leaves the rest for rounding
 /// positions.
 const BLEND_SHARE: f32 = 0.98;
-/// How many steps a packed position has across the table's box.
-const POSITION_STEPS: f32 = 65535.0;
 
 /// Gives tables to the LODs that should have them. `old` are the LODs that these replace, whose
 /// tables are taken over wherever they would come out the same.
@@ -131,29 +129,15 @@ fn table(poser: &Poser, clips: &[BakedClip], lod: &Lod, samplings: &[Sampling]) 
         Aabb::of(bounds.flat_map(|sphere| [sphere.centre - sphere.radius, sphere.centre + sphere.radius]));
     let origin = space.min;
     let extent = space.sides().max(Vec3::splat(1e-6));
-    let normals: Vec<_> = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
-    let of_clips = parallel::map(samplings.len(), |clip| {
-        let mut poser = poser.clone();
-        let frames = samplings[clip].frames;
-        let mut vertices = Vec::with_capacity(frames as usize * normals.len());
-        for frame in 0..frames {
-            let poser = poser.frame(clip, frame, frames);
-            vertices.extend(normals.iter().enumerate().map(|(index, &normal)| {
-                let (position, normal) = poser.vertex(lod, index, normal);
-                let position = ((position - origin) / extent * POSITION_STEPS + 0.5).as_u16vec3().to_array();
-                PackedVertex { position, normal: octahedral::encode(normal) }
-            }));
-        }
-        vertices
-    });
-    VertexTable {
+    let table = VertexTable {
         clips: Frames::in_turn(samplings.iter().map(|sampling| sampling.frames)),
         origin,
         extent,
-        vertices: of_clips.concat(),
+        vertices: Vec::new(),
         error: samplings.iter().map(|sampling| sampling.error).fold(0.0, f32::max)
             + extent.length() / POSITION_STEPS / 2.0,
-    }
+    };
+    VertexTable { vertices: posed_vertices(poser, lod, &table), ..table }
 }
 
 #[test]

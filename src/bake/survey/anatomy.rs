@@ -5,20 +5,15 @@ use glam::{Vec3, Vec4};
 use crate::animation::Rig;
 use crate::bake::geometry::{quantile, smoothstep};
 use crate::bake::mesh::RestMesh;
-use crate::bake::names::Words;
-use crate::bake::poser::Poser;
 use crate::baked::Aabb;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::Mesh;
+use crate::model::Words;
 
 /// With fewer bindings than this a model is a prop, and has no face or feet to look for.
 const FEWEST_BINDINGS: usize = 6;
-/// A head shows which way an animal faces only if it is this far out from the body's centre. A biped's head
-/// is nearer, and its offset says nothing.
-const LEAST_HEAD_OFFSET: f32 = 0.12;
-/// A head within this cosine of +Z, which is 26 degrees, is taken for one that is merely turned.
-const FACING_COSINE: f32 = 0.9;
 /// An animal whose height is under this many times its length stands on four legs.
-const FOUR_LEGGED_ASPECT: f32 = 1.1;
+pub(super) const FOUR_LEGGED_ASPECT: f32 = 1.1;
 /// One whose height is over this many times its length is fully upright.
 const UPRIGHT_ASPECT: f32 = 1.8;
 /// Where no joint is named as a head, the snout is the furthest point in a direction this share of the way
@@ -108,32 +103,31 @@ impl Region {
 }
 
 impl<'a> Anatomy<'a> {
-    pub fn new(mesh: &'a Mesh, rest_mesh: &'a RestMesh, islands: &[u32], rest: &Poser) -> Self {
-        let extent = Aabb::of(rest_mesh.positions().iter().copied());
+    pub fn new(
+        mesh: &'a Mesh,
+        rest_mesh: &'a RestMesh,
+        islands: &[u32],
+        rest: &Poser,
+        forward: Vec3,
+    ) -> Self {
+        let points = rest_mesh.animal_points();
+        let extent = Aabb::of(points.clone().map(|point| rest_mesh.positions()[point]));
         let mut anatomy = Self {
             mesh,
             rest_mesh,
             extent,
             regions: regions(rest.rig),
             bones: bones(mesh, rest_mesh, rest),
-            forward: Vec3::Z,
+            forward,
             upright: 0.0,
             snout: Vec3::ZERO,
             head_length: None,
             from_snout: Vec::new(),
         };
-        let points = 0..mesh.points.len();
         let head: Vec<_> = points.clone().filter(|&point| anatomy.share(point, Region::Head) > 0.5).collect();
 
-        // glTF says that a model faces +Z, but a head far off to one side says otherwise.
-        if !head.is_empty() {
-            let towards_head =
-                (anatomy.centroid(head.iter().copied()) - anatomy.centroid(points.clone())).with_y(0.0);
-            if towards_head.length() > LEAST_HEAD_OFFSET && towards_head.normalize().z < FACING_COSINE {
-                anatomy.forward = towards_head.normalize();
-            }
-        }
-        let depth = extent.sides().dot(anatomy.forward.abs());
+        let along = |point: usize| Vec3::splat(rest_mesh.positions()[point].dot(forward));
+        let depth = Aabb::of(points.clone().map(along)).sides().x;
         anatomy.upright = smoothstep(FOUR_LEGGED_ASPECT * depth, UPRIGHT_ASPECT * depth, extent.sides().y);
 
         // Find the snout, and measure from it.
@@ -170,14 +164,6 @@ impl<'a> Anatomy<'a> {
     pub fn share(&self, point: usize, region: Region) -> f32 {
         self.mix(point, |own| f32::from(own == region))
     }
-
-    fn centroid(&self, points: impl Iterator<Item = usize>) -> Vec3 {
-        mean(
-            points
-                .map(|point| self.rest_mesh.positions()[point].extend(1.0) * self.rest_mesh.areas[point])
-                .sum(),
-        )
-    }
 }
 
 /// Returns the mean of positions that were summed with their weights, which are in `w`.
@@ -200,7 +186,7 @@ fn foremost(rest_mesh: &RestMesh, islands: &[u32], candidates: &[usize], ahead: 
 }
 
 /// Returns each binding's region. A joint whose name says nothing takes its parent's.
-fn regions(rig: &Rig) -> Vec<Region> {
+pub(super) fn regions(rig: &Rig) -> Vec<Region> {
     let mut of_joint = Vec::<Region>::new();
     for joint in &rig.joints {
         let inherited = joint.parent.map_or(Region::Unknown, |parent| of_joint[parent as usize]);

@@ -1,15 +1,12 @@
 //! Casts rays from the surface, to find the body's thickness, how much sky it sees, and what is inside it.
 //! More rays of any kind give less noise and a slower bake.
 
-use std::f32::consts::TAU;
-
 use glam::{Vec2, Vec3};
 
-use crate::bake::geometry::{Bvh, Smoother, area_normal, quantile};
-use crate::bake::mesh::RestMesh;
+use crate::bake::geometry::{Bvh, Hit, Smoother, area_normal, cone, quantile};
+use crate::bake::mesh::{Presence, RestMesh};
 use crate::baked::Aabb;
 use crate::baked::regroom::Mesh;
-use crate::constants::GOLDEN_SECTION;
 use crate::model::{AlphaMode, Material};
 use crate::parallel;
 
@@ -65,6 +62,13 @@ impl<'a> Rays<'a> {
         Self { mesh, materials, rest_mesh, islands, bvh }
     }
 
+    /// Returns the first surface along a ray that counts as shading surface of this `presence`.
+    fn cast(&self, presence: Presence, origin: Vec3, direction: Vec3) -> Option<Hit> {
+        self.bvh.cast(origin, direction, |triangle, _| {
+            self.rest_mesh.presence_of(triangle as usize).shades(presence)
+        })
+    }
+
     /// Returns each point's radius, and the share of the sky that it sees.
     pub fn radii_and_openness(&self, smoother: &Smoother) -> (Vec<f32>, Vec<f32>) {
         let mut extents = vec![Aabb::EMPTY; self.islands.len()];
@@ -106,7 +110,7 @@ impl<'a> Rays<'a> {
         let mut open = 0.0;
         let mut inside = 0.0;
         for direction in cone(normal, 1.0, rays, point) {
-            match self.bvh.cast(origin, direction, |_, _| true) {
+            match self.cast(self.rest_mesh.presences[point], origin, direction) {
                 None => open += 1.0,
                 Some(hit) if hit.from_behind => inside += 1.0,
                 Some(_) => {}
@@ -117,19 +121,19 @@ impl<'a> Rays<'a> {
     }
 
     /// Whether a place on the surface is enclosed by the body.
-    fn is_inside(&self, position: Vec3, normal: Vec3, seed: usize) -> bool {
+    fn is_inside(&self, presence: Presence, position: Vec3, normal: Vec3, seed: usize) -> bool {
         let enclosed = |direction| {
-            self.bvh
-                .cast(position + normal * CLEARANCE, direction, |_, _| true)
-                .is_some_and(|hit| hit.from_behind)
+            self.cast(presence, position + normal * CLEARANCE, direction).is_some_and(|hit| hit.from_behind)
         };
         cone(normal, 1.0, INSIDE_RAYS, seed).all(enclosed)
     }
 
     /// Returns, for each point, whether every triangle round it is inside the body.
     pub fn buried(&self) -> Vec<bool> {
-        let RestMesh { normals, triangles, .. } = self.rest_mesh;
-        let inside = |point: usize| self.is_inside(self.rest_mesh.positions()[point], normals[point], point);
+        let RestMesh { normals, presences, triangles, .. } = self.rest_mesh;
+        let inside = |point: usize| {
+            self.is_inside(presences[point], self.rest_mesh.positions()[point], normals[point], point)
+        };
         let inside: Vec<bool> = (0..normals.len()).map(inside).collect();
         let mut buried = inside.clone();
         for (index, triangle) in triangles.iter().enumerate() {
@@ -138,7 +142,12 @@ impl<'a> Rays<'a> {
                 let corners = self.rest_mesh.corners(index);
                 let normal = area_normal(corners).try_normalize();
                 normal.is_none_or(|normal| {
-                    self.is_inside(corners.into_iter().sum::<Vec3>() / 3.0, normal, index)
+                    self.is_inside(
+                        self.rest_mesh.presence_of(index),
+                        corners.into_iter().sum::<Vec3>() / 3.0,
+                        normal,
+                        index,
+                    )
                 })
             };
             if !(triangle.iter().all(|&point| inside[point as usize]) && middle()) {
@@ -173,8 +182,8 @@ impl<'a> Rays<'a> {
             let Some(back) = (-area_normal(corners)).try_normalize() else { continue };
             let origin = corners.into_iter().sum::<Vec3>() / 3.0 + back * CLEARANCE / 10.0;
             for direction in cone(back, 1.0, BACK_RAYS, triangle) {
-                let escapes = self.bvh.cast(origin, direction, |_, _| true).is_none();
-                tallies[material] += Vec2::new(f32::from(escapes), 1.0) * self.rest_mesh.area_of(triangle);
+                let escapes = self.cast(self.rest_mesh.presence_of(triangle), origin, direction).is_none();
+                tallies[material] += Vec2::new(f32::from(escapes), 1.0) * area_normal(corners).length();
             }
         }
         let share = |(material, tally): (&Material, Vec2)| match material.alpha {
@@ -183,16 +192,4 @@ impl<'a> Rays<'a> {
         };
         self.materials.iter().zip(tallies).map(share).collect()
     }
-}
-
-/// Yields cosine-weighted directions round `axis`, out to an angle whose sine is `sine`. They form a golden
-/// spiral, turned by `seed` so that neighbours' errors differ and blur away.
-fn cone(axis: Vec3, sine: f32, count: usize, seed: usize) -> impl Iterator<Item = Vec3> {
-    let (across, along) = axis.any_orthonormal_pair();
-    let start = (seed as u32).wrapping_mul(0x9e37_79b9) as f32 / u32::MAX as f32;
-    (0..count).map(move |ray| {
-        let radius = sine * ((ray as f32 + 0.5) / count as f32).sqrt();
-        let (sin, cos) = ((start + ray as f32 * GOLDEN_SECTION) * TAU).sin_cos();
-        (across * cos + along * sin) * radius + axis * (1.0 - radius * radius).sqrt()
-    })
 }

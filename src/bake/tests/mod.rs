@@ -1,5 +1,6 @@
 //! Tests of whole bakes, on models that are built here.
 
+mod exports;
 mod groom;
 mod impostors;
 #[cfg(feature = "lods")]
@@ -13,7 +14,7 @@ mod whole;
 use glam::Vec3;
 
 use super::BakeOptions;
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::{Baked, BakedModel, Influences, Lod, SkinVertex, SurfaceVertex, octahedral};
 use crate::model::{Fur, Model};
 

@@ -7,7 +7,7 @@ use super::specimens::{about_x, limb, quadruped};
 use super::{assert_close, posed, poser};
 use crate::animation::Interpolation;
 use crate::bake::BakeOptions;
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::{Baked, Frames, HalfMatrix, Sphere, VertexTables, octahedral};
 use crate::model::{ClipBuilder, Model};
 

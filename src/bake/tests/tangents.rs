@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use super::specimens::Solid;
 use crate::bake::mesh::{Rebased, build_mesh};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::{Mesh, Vertex};
 use crate::model::{MaterialBuilder, ModelBuilder};
 

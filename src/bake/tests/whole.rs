@@ -145,7 +145,6 @@ fn the_figures_tell_parts_travel_guesses_and_memory() {
     assert_eq!((part.triangles, baked.lods()[0].triangles), (triangles, triangles));
     assert!(part.material == "Coat" && part.guesses.iter().any(|guess| guess.starts_with("combed")));
     assert_close(Vec3::from(baked.clips().last().unwrap().travel).length(), 4.03, 0.01);
-    // The file leaves out the empty texels of impostors.
-    let stored = memory.total_bytes - memory.image_bytes..memory.total_bytes;
-    assert!(stored.contains(&(baked.to_bytes().len() as u64)));
+    assert!(memory.total_bytes > memory.image_bytes + memory.mesh_bytes + memory.vertex_table_bytes);
+    assert!((baked.to_bytes().len() as u64) < memory.total_bytes / 2, "the file is compressed");
 }

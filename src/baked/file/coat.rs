@@ -38,7 +38,7 @@ impl Wire for Coat {
     fn write(&self, to: &mut Writer) {
         let mut entries = Vec::new();
         let mut coat = self.clone();
-        let mut value = Writer { bytes: Vec::new(), maps: to.maps.clone() };
+        let mut value = Writer { bytes: Vec::new(), maps: to.maps.clone(), cost: 0 };
         let mut finish = |key: &str, value: &mut Writer| {
             entries.push(Entry { key: key.into(), value: std::mem::take(&mut value.bytes) });
         };

@@ -1,22 +1,20 @@
-//! The order of everything in a file. Changing any of it makes a new version of the format.
+//! The order of the fields of each record in a file. Changing any of it makes a new version of the format.
 
-use std::sync::Arc;
-
-use glam::{Affine3A, Vec3};
+use glam::Affine3A;
 
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
 use crate::animation::{Binding, Channel, Clip, Interpolation, Joint, Morph, Rig, Target, Transform};
 use crate::baked::regroom::{
-    Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, PointSurvey, RegroomData, Survey, Vertex,
-    VertexDelta,
+    ClipTime, Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, Vertex, VertexDelta,
 };
 use crate::baked::{
-    Baked, BakedClip, BakedImage, BakedMaterial, BoneTable, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors,
-    Influences, LONGEST_SIDE, Lists, Lod, LodPart, MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS,
-    MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex, TablePlan, VertexTable, VertexTables,
+    BakedClip, BakedImage, BakedMaterial, BlockImage, Clue, Facing, Frames, Glow, IMPOSTOR_MIPS,
+    IMPOSTOR_TILE, Impostors, Influences, LONGEST_SIDE, LightVertex, Lists, Lod, LodPart,
+    MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS, Mips, MorphDelta, PackedVertex, SkinVertex, Sphere,
+    SurfaceVertex, TablePlan, VertexTables,
 };
 use crate::constants::IMPOSTOR_GRID;
-use crate::model::{AlphaMode, Image, Material, Texture, Wrap};
+use crate::model::{AlphaMode, Image, Material, Role, Texture, Wrap};
 use crate::strands::MOST_KINDS;
 
 plain! {
@@ -30,7 +28,7 @@ plain! {
     Paint = 24 { length, density, flow, given },
     PointDelta = 28 { morph, position, normal },
     VertexDelta = 28 { morph, normal, tangent },
-    PointSurvey = 28 { radius, openness, length, comb, flags },
+    LightVertex = 20 { uvs_or_emission, occlusion },
     LodPoint = 28 { source, position, normal },
     Face = 28 { points, vertices, material },
 }
@@ -45,32 +43,30 @@ records! {
     Rig { joints, bindings, morphs, clips }
     Joint { name, parent, rest }
     Transform { translation, rotation, scale }
-    Binding { joint, joint_from_mesh }
-    Morph { name, rest }
+    Binding { joint, joint_from_mesh; switch = None }
+    Morph { name, rest; in_bind_pose = 0.0, outer_switch = None }
     Clip { name, seconds, channels }
-    Channel { target, interpolation, times, values }
 
     BakedMaterial { surface, coat, guesses }
     Material {
         name, base_colour, base_colour_map, metallic, roughness, metallic_roughness_map, normal_map,
-        normal_scale, emissive, alpha, double_sided, unlit, coat,
+        normal_scale, emissive, alpha, double_sided, unlit, coat;
+        emissive_map = None, occlusion_map = None, occlusion_strength = 1.0, role = Role::Body,
     }
     BakedImage { srgb, mips }
     Image { width, height, texels }
 
-    Lod { error, influence_errors, textured, skin, surface, indices, parts, morph_starts, morph_deltas, table }
-    LodPart { material, indices, furred, two_sided }
-    VertexTable { clips, origin, extent, vertices, error }
-    BoneTable { clips, matrices, residuals, error }
+    LodPart { material, indices, furred, two_sided; mirrors = false, sheer = false }
+    Facing { forward, clue }
     BakedClip { bounds, travel, morph_error }
     Frames { first, count }
     Sphere { centre, radius }
 
-    Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas }
+    Mesh { points, vertices, triangles, paints, point_deltas, vertex_deltas; light_map_uvs = Vec::new() }
     Lists<PointDelta> { starts, items }
     Lists<VertexDelta> { starts, items }
-    Survey { points, exposed_backs, upright }
-    LodMesh { error, influence_errors, textured, points, faces, colours }
+    ClipTime { clip, seconds }
+    LodMesh { error, influence_errors, textured, points, faces, colours; coverages = Vec::new(), emissions = Vec::new() }
     TablePlan { lods, bytes }
 }
 
@@ -78,53 +74,101 @@ variants! {
     Target { 0 => Translation(joint), 1 => Rotation(joint), 2 => Scale(joint), 3 => Morph(morph) }
     Interpolation { 0 => Step, 1 => Linear, 2 => CubicSpline }
     AlphaMode { 0 => Opaque, 1 => Mask(cutoff), 2 => Blend }
+    Role { 0 => Body, 1 => Scenery, 2 => Named(word) }
+    Mips { 0 => Plain(mips), 1 => Blocks(mips) }
+    Clue { 0 => Assumed, 1 => Given, 2 => Vrm, 3 => Joints, 4 => Travel, 5 => Shape }
     Wrap { 0 => Repeat, 1 => Mirror, 2 => Clamp }
     VertexTables { 0 => Auto, 1 => Also(lods), 2 => All, 3 => None }
 }
 
-/// Stores a model as the coats' images, then the fields in the order given, then what regrooming reads.
-macro_rules! body {
-    ($($field:ident),* $(,)?) => {
-        impl Wire for Baked {
-            fn write(&self, to: &mut Writer) {
-                to.maps.clone().write(to);
-                $(self.$field.write(to);)*
-                write_regroom_data(&self.regroom, self.sides, to);
-            }
+/// Stores all of a LOD but its vertex table, which each version stores in its own way.
+impl Wire for Lod {
+    fn write(&self, to: &mut Writer) {
+        self.error.write(to);
+        self.influence_errors.write(to);
+        self.textured.write(to);
+        self.skin.write(to);
+        self.surface.write(to);
+        self.indices.write(to);
+        self.parts.write(to);
+        self.morph_starts.write(to);
+        self.morph_deltas.write(to);
+        self.light.write(to);
+    }
 
-            fn read(from: &mut Reader) -> Read<Self> {
-                from.maps = Wire::read(from)?;
-                let within = |field: &str, cause: String| format!("in its {}, {cause}", field.replace('_', " "));
-                $(let $field = Wire::read(from).map_err(|cause| within(stringify!($field), cause))?;)*
-                let (shape, sides) = read_regroom_data(from).map_err(|cause| within("shape", cause))?;
-                Ok(Self { $($field,)* sides, regroom: Arc::new(shape) })
-            }
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self {
+            error: Wire::read(from)?,
+            influence_errors: Wire::read(from)?,
+            textured: Wire::read(from)?,
+            skin: Wire::read(from)?,
+            surface: Wire::read(from)?,
+            indices: Wire::read(from)?,
+            parts: Wire::read(from)?,
+            morph_starts: Wire::read(from)?,
+            morph_deltas: Wire::read(from)?,
+            light: if from.version == 1 { Vec::new() } else { Wire::read(from)? },
+            table: None,
+        })
+    }
+}
+
+/// Stores a channel's values by component, all the first and then all the second, since those are alike.
+impl Wire for Channel {
+    fn write(&self, to: &mut Writer) {
+        self.target.write(to);
+        self.interpolation.write(to);
+        self.times.write(to);
+        let width = self.target.width() * self.values_per_key();
+        let by_component = (0..width).flat_map(|component| self.values.iter().skip(component).step_by(width));
+        by_component.copied().collect::<Vec<_>>().write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        let mut channel = Self {
+            target: Wire::read(from)?,
+            interpolation: Wire::read(from)?,
+            times: Wire::read(from)?,
+            values: Wire::read(from)?,
+        };
+        // Validation refuses any other number of values.
+        let keys = channel.times.len();
+        let width = channel.target.width() * channel.values_per_key();
+        if from.version > 1 && channel.values.len() == keys * width {
+            channel.values =
+                (0..keys * width).map(|at| channel.values[at % width * keys + at / width]).collect();
         }
-    };
+        Ok(channel)
+    }
 }
 
-body! {
-    centre, size, rig, materials, images, lods, clips, bones, binding_bounds, morph_reach, reach,
-    fur_length, typical_fur_length, impostors, warnings, table_plan,
+/// Stores blocks as plain bytes. Their fields do not lie on bytes, so planes would not help.
+impl Wire for BlockImage {
+    fn write(&self, to: &mut Writer) {
+        self.width.write(to);
+        self.height.write(to);
+        self.blocks.as_flattened().to_vec().write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        let width = Wire::read(from)?;
+        let height = Wire::read(from)?;
+        match Vec::<u8>::read(from)?.as_chunks() {
+            (blocks, []) => Ok(Self { width, height, blocks: blocks.to_vec() }),
+            _ => Err("an image ends within a block".into()),
+        }
+    }
 }
 
-/// Writes the last section of the body. The format puts [`Baked::sides`] in the middle of it.
-fn write_regroom_data(shape: &RegroomData, sides: Vec3, to: &mut Writer) {
-    shape.mesh.write(to);
-    shape.survey.write(to);
-    shape.lod_meshes.write(to);
-    sides.write(to);
-    shape.lasting_warnings.write(to);
-}
+impl Wire for Glow {
+    fn write(&self, to: &mut Writer) {
+        write_impostor_mips(&self.mips, to);
+        self.scale.write(to);
+    }
 
-/// Reads what [`write_regroom_data`] writes.
-fn read_regroom_data(from: &mut Reader) -> Read<(RegroomData, Vec3)> {
-    let mesh = Wire::read(from)?;
-    let survey = Wire::read(from)?;
-    let lod_meshes = Wire::read(from)?;
-    let sides = Wire::read(from)?;
-    let lasting_warnings = Wire::read(from)?;
-    Ok((RegroomData { mesh, survey, lod_meshes, lasting_warnings }, sides))
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self { mips: read_impostor_mips(from)?, scale: Wire::read(from)? })
+    }
 }
 
 impl Wire for Affine3A {
@@ -158,8 +202,9 @@ impl Wire for Impostors {
         self.clips.write(to);
         self.spheres.write(to);
         self.rectangles.write(to);
-        self.mips.iter().map(|texels| Sparse::of(texels)).collect::<Vec<_>>().write(to);
+        write_impostor_mips(&self.mips, to);
         self.material.write(to);
+        self.glow.write(to);
     }
 
     fn read(from: &mut Reader) -> Read<Self> {
@@ -167,14 +212,25 @@ impl Wire for Impostors {
             clips: Wire::read(from)?,
             spheres: Wire::read(from)?,
             rectangles: Wire::read(from)?,
-            mips: Vec::<Sparse>::read(from)?
-                .iter()
-                .take(IMPOSTOR_MIPS + 1)
-                .map(Sparse::texels)
-                .collect::<Read<_>>()?,
+            mips: read_impostor_mips(from)?,
             material: Wire::read(from)?,
+            glow: if from.version == 1 { None } else { Wire::read(from)? },
         })
     }
+}
+
+fn write_impostor_mips(mips: &[Vec<[u8; 4]>], to: &mut Writer) {
+    to.cost += mips.iter().map(|texels| size_of_val(&texels[..]) as u64).sum::<u64>();
+    mips.iter().map(|texels| Sparse::of(texels)).collect::<Vec<_>>().write(to);
+}
+
+fn read_impostor_mips(from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>>> {
+    let mips = Vec::<Sparse>::read(from)?;
+    let expand = |mip: &Sparse| {
+        from.charge((8 * mip.present.len() * size_of::<[u8; 4]>()) as u64)?;
+        mip.texels()
+    };
+    mips.iter().take(IMPOSTOR_MIPS + 1).map(expand).collect()
 }
 
 /// The most texels that an impostor's largest mip has.

@@ -1,24 +1,29 @@
 //! Reads and writes the `.pelage` file, which `docs/format.md` specifies.
 //!
-//! This module handles the header. `wire` stores each basic type, `layout` fixes the order of fields, and
-//! `coat` stores fur settings by key.
+//! This module handles the header, and `version_1` and `version_2` the body. `chunks` frames and compresses that,
+//! `wire` stores each basic type, `planes` each list, `layout` each record, and `coat` the fur settings.
 
+mod chunks;
 mod coat;
 mod layout;
+mod planes;
+mod version_1;
+mod version_2;
 mod wire;
 
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use self::wire::{Reader, Wire, Writer};
+use self::wire::{Reader, Wire};
 use crate::baked::{Baked, BakedModel};
 use crate::error::{Error, Result};
 
 /// The first bytes of a file. As in PNG, they have a byte that is not text, and a line ending that a transfer
 /// in text mode would change.
 const MAGIC: [u8; 8] = *b"\x89PELAGE\n";
-const VERSION: u32 = 1;
+/// The version that is written. Every one up to it is read.
+const VERSION: u32 = 2;
 /// The size of the header in bytes: the magic, the version, the checksum and the length.
 const HEADER: usize = 24;
 
@@ -52,8 +57,8 @@ impl BakedModel {
         Self::from_bytes(&bytes).map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
     }
 
-    /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, so
-    /// it may come from anywhere.
+    /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, and
+    /// what it unpacks to is limited by its size, so it may come from anywhere. It uses up to eight threads.
     ///
     /// # Errors
     ///
@@ -65,12 +70,10 @@ impl BakedModel {
 
     /// The contents of a `.pelage` file. The same model always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let mut writer = Writer::new(&self.0);
-        writer.bytes.reserve(self.0.memory().total_bytes as usize);
-        writer.bytes.resize(HEADER, 0);
-        self.0.write(&mut writer);
-        seal(&mut writer.bytes);
-        writer.bytes
+        let mut bytes = vec![0; HEADER];
+        version_2::write(&self.0, &mut bytes);
+        seal(&mut bytes, VERSION);
+        bytes
     }
 
     /// Writes a `.pelage` file beside `path` and then renames it, so that a failure leaves any old
@@ -87,15 +90,16 @@ impl BakedModel {
 }
 
 /// Fills in the first [`HEADER`] bytes, to match the body that follows them.
-fn seal(bytes: &mut [u8]) {
+fn seal(bytes: &mut [u8], version: u32) {
     let (header, body) = bytes.split_at_mut(HEADER);
     let checksum = crc32fast::hash(body).to_le_bytes();
     let length = (body.len() as u64).to_le_bytes();
-    header.copy_from_slice(&[&MAGIC[..], &VERSION.to_le_bytes(), &checksum, &length].concat());
+    header.copy_from_slice(&[&MAGIC[..], &version.to_le_bytes(), &checksum, &length].concat());
 }
 
 /// What a header says of the body that follows it.
 struct Header {
+    version: u32,
     checksum: u32,
     /// In bytes.
     length: u64,
@@ -120,7 +124,7 @@ fn header(bytes: &[u8]) -> Result<Header, String> {
     let checksum = u32::read(from)?;
     let length = u64::read(from)?;
     match version {
-        VERSION => Ok(Header { checksum, length }),
+        1..=VERSION => Ok(Header { version, checksum, length }),
         0 => Err(damaged("its version is 0")),
         _ => Err(format!(
             "the .pelage file is version {version}, which is newer than the {VERSION} that this release reads; \
@@ -135,7 +139,7 @@ fn damaged(cause: impl std::fmt::Display) -> String {
 
 /// Reads and validates a whole file.
 fn read(bytes: &[u8]) -> Result<Baked, String> {
-    let Header { checksum, length } = header(bytes)?;
+    let Header { version, checksum, length } = header(bytes)?;
     let body = &bytes[HEADER..];
     if (body.len() as u64) < length {
         let has = bytes.len();
@@ -150,12 +154,9 @@ fn read(bytes: &[u8]) -> Result<Baked, String> {
     if crc32fast::hash(body) != checksum {
         return Err(damaged("its checksum does not match"));
     }
-    let mut reader = Reader::new(body);
-    let mut baked = Baked::read(&mut reader).map_err(damaged)?;
-    if !reader.rest.is_empty() {
-        return Err(damaged("there are bytes after the model"));
-    }
-    baked.validate().map_err(damaged)?;
+    let mut reader = Reader { version, ..Reader::new(body) };
+    let read_body = if version == 1 { version_1::read } else { version_2::read };
+    let mut baked = read_body(&mut reader).map_err(damaged)?;
     let unknown = reader.unknown_keys.iter();
     baked.warnings.extend(
         unknown.map(|key| format!("the fur setting {key:?} is from a later release, and is ignored")),

@@ -15,6 +15,8 @@ use crate::{
 
 /// [`specimen`], as the first release wrote it. Never write it again.
 const VERSION_1: &[u8] = include_bytes!("version-1.pelage");
+/// [`VERSION_1`], as the second release saved it. Never write it again.
+const VERSION_2: &[u8] = include_bytes!("version-2.pelage");
 
 /// Bakes a model with a little of everything that a file can hold. What it is made from must never change.
 fn specimen() -> BakedModel {
@@ -79,8 +81,42 @@ fn refusal(bytes: &[u8]) -> String {
 
 /// Gives `bytes` a header that matches their body, so that damage gets past the checksum.
 fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
-    seal(&mut bytes);
+    let version = u32::from(bytes[MAGIC.len()]);
+    seal(&mut bytes, version);
     bytes
+}
+
+/// Returns a version 2 file's chunks, unpacked, each with its tag.
+fn chunks_of(file: &[u8]) -> Vec<([u8; 4], Vec<u8>)> {
+    let tags = [b"INFO", b"RIGS", b"MATS", b"IMAG", b"LODS", b"MOTN", b"IMPO", b"GROM"].map(|tag| *tag);
+    let chunks = chunks::unpack(&mut Reader::new(&file[HEADER..]), &tags).unwrap();
+    chunks.into_iter().map(|chunk| (chunk.tag, chunk.bytes)).collect()
+}
+
+/// Frames a chunk as docs/format.md says.
+fn framed(tag: [u8; 4], codec: u32, length: usize, stored: &[u8]) -> Vec<u8> {
+    [
+        &tag[..],
+        &codec.to_le_bytes(),
+        &(length as u64).to_le_bytes(),
+        &(stored.len() as u64).to_le_bytes(),
+        stored,
+    ]
+    .concat()
+}
+
+/// Makes a version 2 file of chunks that are not compressed, and then any `more` bytes.
+fn file_of(chunks: &[([u8; 4], Vec<u8>)], more: &[u8]) -> Vec<u8> {
+    let body = chunks.iter().flat_map(|(tag, bytes)| framed(*tag, 0, bytes.len(), bytes));
+    sealed(VERSION_2[..HEADER].iter().copied().chain(body).chain(more.iter().copied()).collect())
+}
+
+fn assert_same(one: &BakedModel, other: &BakedModel) {
+    assert!(format!("{one:?}") == format!("{other:?}"));
+}
+
+fn regroom(baked: &mut Baked) -> &mut crate::baked::regroom::RegroomData {
+    Arc::make_mut(baked.regroom.as_mut().unwrap())
 }
 
 #[test]
@@ -93,8 +129,12 @@ fn a_file_holds_the_whole_model_and_the_same_input_gives_the_same_bytes() {
 }
 
 #[test]
-fn version_1_still_opens() {
-    let baked = BakedModel::from_bytes(VERSION_1).unwrap();
+fn every_version_still_opens() {
+    [VERSION_1, VERSION_2].into_iter().for_each(opens_whole);
+}
+
+fn opens_whole(file: &[u8]) {
+    let baked = BakedModel::from_bytes(file).unwrap();
     assert!(baked.joint_names().eq(["root", "tip"]) && baked.morph_names().eq(["swell"]));
     assert!(baked.clips().map(|clip| (clip.name, clip.seconds)).eq([("nod", 0.03)]));
     assert!(
@@ -107,9 +147,88 @@ fn version_1_still_opens() {
     };
     assert_eq!(authored(&baked), authored(&specimen()));
     assert_eq!(baked.warnings(), [""; 0]);
-    assert!(baked.to_bytes() == VERSION_1 && baked.clips().all(|clip| clip.travel[2] > 0.09));
-    assert_eq!(baked.0.images[0].mips[1].texels, [[200, 100, 50, 255]]);
+    assert!(baked.clips().all(|clip| clip.travel[2] > 0.09));
+    assert_eq!(baked.0.images[0].plain_mips()[1].texels, [[200, 100, 50, 255]]);
     assert_eq!(baked.with_fur(&Fur::none()).unwrap().parts()[0].furred_triangles, 0);
+}
+
+#[test]
+fn version_1_is_saved_as_version_2_with_nothing_lost() {
+    let old = BakedModel::from_bytes(VERSION_1).unwrap();
+    let saved = old.to_bytes();
+    assert!(saved[MAGIC.len()] == 2 && saved.len() < VERSION_1.len() / 2);
+    // The tables that version 1 stores are those that version 2 works out.
+    assert_same(&BakedModel::from_bytes(&saved).unwrap(), &old);
+    assert_same(&BakedModel::from_bytes(VERSION_2).unwrap(), &old);
+    assert!(old.0.lods[0].parts.iter().map(|part| part.sheer).eq([false, true]));
+}
+
+#[test]
+fn an_unknown_chunk_is_skipped_unread_and_a_missing_or_repeated_one_is_refused() {
+    let chunks = chunks_of(VERSION_2);
+    let later = framed(*b"NEW!", 77, usize::MAX, b"of a later release");
+    assert_same(
+        &BakedModel::from_bytes(&file_of(&chunks, &later)).unwrap(),
+        &BakedModel::from_bytes(VERSION_2).unwrap(),
+    );
+    assert!(refusal(&file_of(&chunks[1..], &[])).contains("INFO chunk is missing"));
+    assert!(
+        refusal(&file_of(&[&chunks[..], &chunks[1..2]].concat(), &[]))
+            .contains("RIGS chunk is missing, or comes twice")
+    );
+    assert!(
+        refusal(&file_of(&chunks, &framed(*b"IMAG", 77, 1, &[0]))).contains("IMAG chunk does not unpack")
+    );
+}
+
+#[test]
+fn a_small_file_cannot_unpack_to_much() {
+    let chunks = chunks_of(VERSION_2);
+    let zeros = miniz_oxide::deflate::compress_to_vec(&vec![0; 40 << 20], 6);
+    assert!(
+        refusal(&file_of(&chunks, &framed(*b"IMAG", 1, 40 << 20, &zeros))).contains("more than the limit")
+    );
+    assert!(refusal(&file_of(&chunks, &framed(*b"IMAG", 1, 1000, &zeros))).contains("does not unpack"));
+
+    // Tables cost a file nothing but their counts of frames.
+    let sound = BakedModel::from_bytes(VERSION_2).unwrap();
+    let mut baked = Baked::clone(&sound.0);
+    baked.bones.clips[0].count = 1_000_000;
+    let padded = BakedModel(Arc::new(baked), sound.1).to_bytes();
+    assert!(refusal(&file_of(&chunks_of(&padded), &[])).contains("more than the limit"));
+    // The writer pads what would be past the limit, so that all that it writes can be read.
+    assert_eq!(BakedModel::from_bytes(&padded).unwrap().0.bones.clips[0].count, 1_000_000);
+}
+
+#[test]
+fn any_changed_byte_of_a_chunk_is_refused_or_harmless_and_so_is_any_truncation() {
+    let chunks = chunks_of(VERSION_2);
+    let plain = file_of(&chunks, &[]);
+    let mut opened = 0;
+    for index in HEADER..plain.len() {
+        let mut bytes = plain.clone();
+        bytes[index] ^= [0x01, 0x40, 0x80, 0xff, 0x7f][index % 5];
+        opened += usize::from(read(&sealed(bytes)).is_ok());
+    }
+    assert!((100..plain.len() - 100).contains(&opened), "{opened}");
+    for length in 0..VERSION_2.len() {
+        assert!(refusal(&VERSION_2[..length]).contains("truncated"));
+    }
+}
+
+#[test]
+fn a_shipped_model_has_no_data_for_regrooming_and_says_so() {
+    let whole = specimen();
+    let shipped = BakedModel::from_bytes(&whole.for_shipping().unwrap().to_bytes()).unwrap();
+    assert!(chunks_of(&shipped.to_bytes()).iter().all(|(tag, _)| tag != b"GROM"));
+    assert_eq!((shipped.parts(), shipped.lods()), (whole.parts(), whole.lods()));
+    for refused in [shipped.with_fur(&Fur::none()), shipped.with_vertex_tables(VertexTables::All, 1 << 20)] {
+        assert!(
+            matches!(refused, Err(Error::Argument(said)) if said.contains("for shipping") && said.contains("bake it again"))
+        );
+    }
+    assert_eq!(whole.with_max_texture_size(1).unwrap().0.images[0].sizes(), [[1, 1]]);
+    assert!(whole.with_max_texture_size(0).is_err());
 }
 
 #[test]
@@ -159,7 +278,7 @@ fn each_broken_promise_is_named() {
         ("number of values", |baked| baked.rig.clips[0].channels[0].values.truncate(7)),
         ("too long", |baked| baked.rig.clips[0].seconds = 1e9),
         ("texture's image", |baked| baked.images.clear()),
-        ("mips", |baked| Arc::make_mut(&mut baked.images[0]).mips.truncate(1)),
+        ("mips", |baked| Arc::make_mut(&mut baked.images[0]).mips = crate::baked::Mips::Plain(Vec::new())),
         ("fur setting", |baked| baked.materials[0].coat.as_mut().unwrap().density = 0.0),
         ("bare part", |baked| baked.materials[0].coat = None),
         ("no LODs", |baked| baked.lods.clear()),
@@ -173,16 +292,18 @@ fn each_broken_promise_is_named() {
         ("part's material", |baked| baked.lods[0].parts[1].material = 2),
         ("vertex's morphs", |baked| baked.lods[0].morph_starts[1] = 9999),
         ("delta's morph", |baked| baked.lods[0].morph_deltas[0].morph = 1),
-        ("outside a vertex table", |baked| baked.lods[0].table.as_mut().unwrap().clips[0].first = u32::MAX),
+        ("outside a vertex table", |baked| baked.lods[0].table.as_mut().unwrap().clips[0].count = 0),
+        ("binding's switch", |baked| baked.rig.bindings[0].switch = Some(1)),
+        ("outer one", |baked| baked.rig.morphs[0].outer_switch = Some(0)),
+        ("facing", |baked| baked.facing.forward = Vec3::Y),
+        ("emission or occlusion", |baked| baked.lods[0].light.push(Default::default())),
         ("outside the bone table", |baked| baked.bones.clips[0].count = 0),
-        ("bone table is not finite", |baked| baked.bones.matrices[0][0][0] = f16::INFINITY),
+        ("bone table is not finite", |baked| baked.bones.error = f32::INFINITY),
         ("binding's bounds", |baked| baked.binding_bounds[0] = None),
         ("outside the impostors", |baked| baked.impostors.as_mut().unwrap().clips[0].count = 300),
         ("wrong size", |baked| baked.impostors.as_mut().unwrap().rectangles.truncate(1)),
-        ("index in its mesh", |baked| Arc::make_mut(&mut baked.regroom).mesh.vertices[0].point = 999),
-        ("index in a LOD's mesh", |baked| {
-            Arc::make_mut(&mut baked.regroom).lod_meshes[0].faces[0].points[0] = 999
-        }),
+        ("index in its mesh", |baked| regroom(baked).mesh.vertices[0].point = 999),
+        ("index in a LOD's mesh", |baked| regroom(baked).lod_meshes[0].faces[0].points[0] = 999),
     ];
     let sound = specimen();
     for (cause, breach) in breaches {
@@ -191,13 +312,24 @@ fn each_broken_promise_is_named() {
         let said = refusal(&BakedModel(Arc::new(baked), Arc::clone(&sound.1)).to_bytes());
         assert!(said.contains(cause), "{cause}: {said}");
     }
+
+    // Only a version 1 file holds the tables' contents, and where their runs start.
+    let stored: &[(&str, Breach)] = &[
+        ("outside a vertex table", |baked| baked.lods[0].table.as_mut().unwrap().clips[0].first = u32::MAX),
+        ("bone table is not finite", |baked| baked.bones.matrices[0][0][0] = f16::INFINITY),
+    ];
+    for (cause, breach) in stored {
+        let mut baked = Baked::clone(&sound.0);
+        breach(&mut baked);
+        assert!(baked.validate().unwrap_err().contains(cause), "{cause}");
+    }
 }
 
 #[test]
 fn newer_versions_and_other_kinds_of_file_are_told_apart() {
     let mut newer = VERSION_1.to_vec();
-    newer[8] = 2;
-    assert!(refusal(&newer).contains("version 2, which is newer"));
+    newer[8] = 3;
+    assert!(refusal(&newer).contains("version 3, which is newer"));
     assert!(refusal(b"version https://git-lfs.github.com/spec/v1").contains("Git LFS"));
     assert!(
         refusal(b"glTF\x02\0\0\0").contains("not a .pelage file")

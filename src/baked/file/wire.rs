@@ -9,17 +9,22 @@ use std::sync::Arc;
 
 use bytemuck::Pod;
 
+use super::{VERSION, planes};
 use crate::baked::Baked;
 use crate::model::Image;
 
 /// The result of reading. An error is its cause, in words that follow "the file is damaged".
 pub(super) type Read<T> = Result<T, String>;
 
+const PAST_THE_END: &str = "a list runs past its end";
+
 /// A file that is being written.
 pub(super) struct Writer {
     pub bytes: Vec<u8>,
     /// The coats' images, each stored once however many coats share it.
     pub maps: Vec<Arc<Image>>,
+    /// What a reader will take from its [`Reader::allowance`] for all that has been written.
+    pub cost: u64,
 }
 
 /// A file that is being read.
@@ -30,26 +35,35 @@ pub(super) struct Reader<'a> {
     pub maps: Vec<Arc<Image>>,
     /// The keys of fur settings that this release does not know.
     pub unknown_keys: BTreeSet<String>,
+    /// The version of the format.
+    pub version: u32,
+    /// How many more bytes of memory the file may ask for.
+    pub allowance: u64,
 }
 
 impl Writer {
     pub fn new(baked: &Baked) -> Self {
-        Self { bytes: Vec::new(), maps: crate::baked::coat_images::maps(&baked.materials) }
+        Self { bytes: Vec::new(), maps: crate::baked::coat_images::maps(&baked.materials), cost: 0 }
     }
 }
 
 impl<'a> Reader<'a> {
     pub fn new(rest: &'a [u8]) -> Self {
-        Self { rest, maps: Vec::new(), unknown_keys: BTreeSet::new() }
+        Self { rest, maps: Vec::new(), unknown_keys: BTreeSet::new(), version: VERSION, allowance: u64::MAX }
+    }
+
+    /// Takes `bytes` from the allowance, before they are allocated.
+    pub fn charge(&mut self, bytes: u64) -> Read<()> {
+        let left = self.allowance.checked_sub(bytes);
+        self.allowance = left.ok_or("it unpacks to more than the limit for a file of its size")?;
+        Ok(())
     }
 
     /// Takes the bytes of `count` items of `size` bytes each. Nothing is allocated for a count until its
     /// bytes are known to be there.
     pub fn take(&mut self, count: u64, size: usize) -> Read<&'a [u8]> {
         let length = usize::try_from(count).ok().and_then(|count| count.checked_mul(size));
-        length
-            .and_then(|length| self.rest.split_off(..length))
-            .ok_or_else(|| "a list runs past its end".into())
+        length.and_then(|length| self.rest.split_off(..length)).ok_or_else(|| PAST_THE_END.into())
     }
 }
 
@@ -65,14 +79,12 @@ pub(super) trait Wire: Sized {
         }
     }
 
-    /// Reads `count` items. Each takes at least a byte, so a false count runs out of file before it runs out
-    /// of memory.
     fn read_all(count: u64, from: &mut Reader) -> Read<Vec<Self>> {
         (0..count).map(|_| Self::read(from)).collect()
     }
 }
 
-/// A type that is stored as it lies in memory, so that a list of it is one copy.
+/// A type that is stored as it lies in memory. A list of it is stored in [`planes`].
 pub(super) trait Plain: Pod {}
 
 impl<T: Plain> Wire for T {
@@ -85,11 +97,17 @@ impl<T: Plain> Wire for T {
     }
 
     fn write_all(items: &[Self], to: &mut Writer) {
-        to.bytes.extend_from_slice(bytemuck::cast_slice(items));
+        planes::write(bytemuck::cast_slice(items), size_of::<T>(), &mut to.bytes);
     }
 
     fn read_all(count: u64, from: &mut Reader) -> Read<Vec<Self>> {
-        from.take(count, size_of::<T>()).map(bytemuck::pod_collect_to_vec)
+        let stored = from.take(count, size_of::<T>())?;
+        if from.version == 1 {
+            return Ok(bytemuck::pod_collect_to_vec(stored));
+        }
+        let mut items = bytemuck::zeroed_vec(count as usize);
+        planes::read(stored, size_of::<T>(), bytemuck::cast_slice_mut(&mut items));
+        Ok(items)
     }
 }
 
@@ -110,16 +128,21 @@ pub(super) const fn rises(offsets: &[usize]) -> bool {
     }
 }
 
-/// Stores structs as their fields, in the order given.
+/// Stores structs as their fields, in the order given. Version 1 lacks those after a semicolon, which then have the
+/// values given.
 macro_rules! records {
-    ($($type:ty { $($field:ident),* $(,)? })*) => {$(
+    ($($type:ty { $($field:ident),* $(,)? $(; $($newer:ident = $old:expr),* $(,)?)? })*) => {$(
         impl Wire for $type {
             fn write(&self, to: &mut Writer) {
                 $(self.$field.write(to);)*
+                $($(self.$newer.write(to);)*)?
             }
 
             fn read(from: &mut Reader) -> Read<Self> {
-                Ok(Self { $($field: Wire::read(from)?),* })
+                Ok(Self {
+                    $($field: Wire::read(from)?,)*
+                    $($($newer: if from.version == 1 { $old } else { Wire::read(from)? },)*)?
+                })
             }
         }
     )*};
@@ -153,7 +176,7 @@ macro_rules! variants {
 
 pub(super) use {plain, records, variants};
 
-plain!(u8 = 1, u32 = 4, u64 = 8, f32 = 4, half::f16 = 2, glam::Vec3 = 12);
+plain!(u8 = 1, u32 = 4, u64 = 8, f32 = 4, half::f16 = 2, glam::Vec2 = 8, glam::Vec3 = 12);
 
 impl<T: Plain, const N: usize> Plain for [T; N] where [T; N]: Pod {}
 
@@ -183,18 +206,24 @@ impl Wire for usize {
 impl<T: Wire> Wire for Vec<T> {
     fn write(&self, to: &mut Writer) {
         self.len().write(to);
+        to.cost += size_of_val(&self[..]) as u64;
         T::write_all(self, to);
     }
 
     fn read(from: &mut Reader) -> Read<Self> {
-        T::read_all(u64::read(from)?, from)
+        let count = u64::read(from)?;
+        // Each item takes at least a byte.
+        if count > from.rest.len() as u64 {
+            return Err(PAST_THE_END.into());
+        }
+        from.charge(count.saturating_mul(size_of::<T>() as u64))?;
+        T::read_all(count, from)
     }
 }
 
 impl Wire for String {
     fn write(&self, to: &mut Writer) {
-        self.len().write(to);
-        to.bytes.extend_from_slice(self.as_bytes());
+        self.as_bytes().to_vec().write(to);
     }
 
     fn read(from: &mut Reader) -> Read<Self> {

@@ -17,6 +17,8 @@ pub(crate) struct Mesh {
     pub triangles: Vec<[u32; 3]>,
     /// The fur painted on each vertex, or empty if none is painted.
     pub paints: Vec<Paint>,
+    /// Each vertex's UVs for the emissive map and the occlusion map, or empty if no material has either.
+    pub light_map_uvs: Vec<[Vec2; 2]>,
     /// What morphs add to each point, in order of morph.
     pub point_deltas: Lists<PointDelta>,
     /// What morphs add to each vertex, in order of morph.
@@ -95,6 +97,14 @@ impl Mesh {
     pub fn welded_triangles(&self) -> Vec<[u32; 3]> {
         let point = |vertex: u32| self.vertices[vertex as usize].point;
         self.triangles.iter().map(|triangle| triangle.map(point)).collect()
+    }
+
+    /// Appends `vertex` with all that is kept beside vertex `like`, but for its morph deltas, and returns its index.
+    pub fn push_vertex(&mut self, vertex: Vertex, like: usize) -> u32 {
+        self.vertices.push(vertex);
+        self.paints.extend(self.paints.get(like).copied());
+        self.light_map_uvs.extend(self.light_map_uvs.get(like).copied());
+        self.vertices.len() as u32 - 1
     }
 
     pub fn material_of(&self, triangle: usize) -> usize {

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::{Checked, are_rows, finite, finite_halves, is_length, is_place, require};
+use super::{Checked, are_rows, finite, finite_halves, is_length, is_place, is_share, require};
 use crate::baked::{Baked, Influences, Lod, MAX_LODS, VertexTable};
 
 /// The factor by which a length may pass its stated bound, which leaves room for rounding.
@@ -45,6 +45,11 @@ fn check_vertices(baked: &Baked, lod: &Lod) -> Checked {
     require(
         !lod.skin.is_empty() && lod.skin.len() == lod.surface.len(),
         "a LOD's two lists of vertices differ in length",
+    )?;
+    require(
+        [0, lod.skin.len()].contains(&lod.light.len())
+            && lod.light.iter().all(|light| finite(&light.uvs_or_emission) && is_share(light.occlusion)),
+        "a vertex's emission or occlusion is out of range",
     )?;
     for (skin, surface) in lod.skin.iter().zip(&lod.surface) {
         let position = Vec3::from(skin.position);

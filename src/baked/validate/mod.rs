@@ -14,7 +14,9 @@ mod rig;
 use glam::Vec3;
 use half::f16;
 
-use crate::baked::{Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, MAX_IMPOSTOR_FRAMES, Sphere};
+use crate::baked::{
+    Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, MAX_IMPOSTOR_FRAMES, Sphere, TablePlan,
+};
 use crate::constants::IMPOSTOR_GRID;
 use crate::model::clean_name;
 
@@ -83,13 +85,22 @@ impl Baked {
             "its size is not positive",
         )?;
         require(self.sides.is_finite() && self.sides.min_element() >= 0.0, "its bounds are out of range")?;
+        let forward = self.facing.forward;
+        require(
+            forward.y == 0.0 && (forward.length() - 1.0).abs() < UNIT_TOLERANCE,
+            "its facing is out of range",
+        )?;
         rig::check(&self.rig)?;
         materials::check(self)?;
         self.check_motion()?;
         lods::check(self)?;
         self.impostors.iter().try_for_each(|impostors| self.check_impostors(impostors))?;
         require(self.warnings.iter().all(|warning| is_text(warning)), "a warning holds control characters")?;
-        regroom::check(self)
+        require(
+            self.table_plan.bytes <= TablePlan::MOST_BYTES,
+            "its limit on vertex tables is out of range",
+        )?;
+        self.regroom.iter().try_for_each(|regroom| regroom::check(self, regroom))
     }
 
     /// Whether `clips` has a valid run for each clip, in a table of `items` that has `each` of them in a
@@ -103,6 +114,16 @@ impl Baked {
             && items.is_multiple_of(each)
             && clips.iter().all(within)
             && clips.last().is_some_and(|default_pose| default_pose.count == 1)
+    }
+
+    pub(super) fn check_bones_are_finite(&self) -> Checked {
+        let bones = &self.bones;
+        let halves =
+            [&bones.matrices, &bones.residuals].map(|matrices| matrices.as_flattened().as_flattened());
+        require(
+            halves.into_iter().all(finite_halves) && is_length(bones.error),
+            "the bone table is not finite",
+        )
     }
 
     fn check_motion(&self) -> Checked {
@@ -123,12 +144,7 @@ impl Baked {
                 && [0, bones.matrices.len()].contains(&bones.residuals.len()),
             "a clip's frames are outside the bone table",
         )?;
-        let halves =
-            [&bones.matrices, &bones.residuals].map(|matrices| matrices.as_flattened().as_flattened());
-        require(
-            halves.into_iter().all(finite_halves) && is_length(bones.error),
-            "the bone table is not finite",
-        )?;
+        self.check_bones_are_finite()?;
         require(
             self.binding_bounds.len() == rig.bindings.len() && self.morph_reach.len() == rig.morphs.len(),
             "its bindings or morphs and their bounds differ in number",
@@ -153,7 +169,12 @@ impl Baked {
         )?;
         let sizes = (0..IMPOSTOR_MIPS).map(|mip| frames * tiles * (IMPOSTOR_TILE as usize >> mip).pow(2));
         require(
-            impostors.mips.iter().map(Vec::len).eq(sizes) && impostors.rectangles.len() == frames * tiles,
+            impostors
+                .glow
+                .iter()
+                .all(|glow| glow.mips.iter().map(Vec::len).eq(sizes.clone()) && is_length(glow.scale))
+                && impostors.mips.iter().map(Vec::len).eq(sizes)
+                && impostors.rectangles.len() == frames * tiles,
             "the impostors have the wrong size",
         )?;
         require(

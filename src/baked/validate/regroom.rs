@@ -4,8 +4,8 @@ use glam::Vec3;
 
 use super::lods::check_influences;
 use super::{Checked, UNIT_TOLERANCE, are_rows, finite, is_length, is_place, is_share, require};
-use crate::baked::regroom::{LodMesh, Mesh};
-use crate::baked::{Baked, TablePlan};
+use crate::baked::Baked;
+use crate::baked::regroom::{LodMesh, Mesh, RegroomData};
 
 fn is_unit(direction: Vec3) -> bool {
     (direction.length() - 1.0).abs() < UNIT_TOLERANCE
@@ -16,32 +16,23 @@ fn is_short(vector: Vec3) -> bool {
     vector.length() <= 2.0 + UNIT_TOLERANCE
 }
 
-pub(super) fn check(baked: &Baked) -> Checked {
-    let regroom = &*baked.regroom;
-
+pub(super) fn check(baked: &Baked, regroom: &RegroomData) -> Checked {
     require(
         regroom.lasting_warnings as usize <= baked.warnings.len(),
         "it counts more warnings than it has",
     )?;
-    require(baked.table_plan.bytes <= TablePlan::MOST_BYTES, "its limit on vertex tables is out of range")?;
+    require(
+        baked.images.iter().all(|image| !image.plain_mips().is_empty()),
+        "it can be regroomed, and yet its textures are compressed",
+    )?;
+    require(
+        regroom
+            .played_pose
+            .is_none_or(|at| (at.clip as usize) < baked.rig.clips.len() && at.seconds.is_finite()),
+        "the pose that it was groomed in is out of range",
+    )?;
     check_mesh(baked, &regroom.mesh)?;
     check_deltas(baked, &regroom.mesh)?;
-
-    let points = &regroom.survey.points;
-    let backs = &regroom.survey.exposed_backs;
-    require(
-        points.len() == regroom.mesh.points.len() && backs.len() == baked.materials.len(),
-        "its survey has the wrong size",
-    )?;
-    require(
-        points.iter().all(|surveyed| {
-            is_length(surveyed.radius)
-                && is_share(surveyed.openness)
-                && is_share(surveyed.length)
-                && is_short(surveyed.comb)
-        }) && backs.iter().all(|&share| is_share(share)),
-        "its survey is out of range",
-    )?;
 
     require(regroom.lod_meshes.len() == baked.lods.len(), "its LODs and their meshes differ in number")?;
     for (lod_mesh, lod) in regroom.lod_meshes.iter().zip(&baked.lods) {
@@ -51,7 +42,7 @@ pub(super) fn check(baked: &Baked) -> Checked {
                 && 3 * lod_mesh.faces.len() == lod.indices.len(),
             "a LOD differs from its mesh",
         )?;
-        check_lod_mesh(baked, lod_mesh)?;
+        check_lod_mesh(baked, &regroom.mesh, lod_mesh)?;
     }
     Ok(())
 }
@@ -78,6 +69,12 @@ fn check_mesh(baked: &Baked, mesh: &Mesh) -> Checked {
         !mesh.triangles.is_empty()
             && mesh.triangles.as_flattened().iter().all(|&index| (index as usize) < mesh.vertices.len()),
         "an index in its mesh is out of range",
+    )?;
+    let has_light_maps = baked.materials.iter().any(|material| material.surface.has_light_maps());
+    require(
+        mesh.light_map_uvs.len() == if has_light_maps { mesh.vertices.len() } else { 0 }
+            && mesh.light_map_uvs.as_flattened().iter().all(|uv| uv.is_finite()),
+        "a vertex of its mesh is out of range",
     )?;
     require(
         [0, mesh.vertices.len()].contains(&mesh.paints.len())
@@ -106,8 +103,15 @@ fn check_deltas(baked: &Baked, Mesh { points, vertices, point_deltas, vertex_del
     )
 }
 
-fn check_lod_mesh(baked: &Baked, lod_mesh: &LodMesh) -> Checked {
-    let mesh = &baked.regroom.mesh;
+fn check_lod_mesh(baked: &Baked, mesh: &Mesh, lod_mesh: &LodMesh) -> Checked {
+    let counts = [0, if lod_mesh.textured { 0 } else { lod_mesh.points.len() }];
+    require(
+        counts.contains(&lod_mesh.coverages.len())
+            && counts.contains(&lod_mesh.emissions.len())
+            && lod_mesh.coverages.iter().all(|&coverage| is_share(coverage))
+            && lod_mesh.emissions.iter().all(|emission| emission.to_array().into_iter().all(is_length)),
+        "a LOD's coverage or emission is out of range",
+    )?;
     for point in &lod_mesh.points {
         require(
             (point.source as usize) < mesh.points.len() && is_place(point.position) && is_unit(point.normal),

@@ -23,8 +23,18 @@ pub(super) fn check(rig: &Rig) -> Checked {
     for binding in &rig.bindings {
         require((binding.joint as usize) < rig.joints.len(), "a binding's joint is out of range")?;
         require(binding.joint_from_mesh.is_finite(), "a binding's matrix is not finite")?;
+        require(
+            binding.switch.is_none_or(|switch| (switch as usize) < rig.morphs.len()),
+            "a binding's switch is out of range",
+        )?;
     }
-    require(finite(rig.morphs.iter().map(|morph| &morph.rest)), "a morph's weight is not finite")?;
+    for (index, morph) in rig.morphs.iter().enumerate() {
+        require(finite([&morph.rest, &morph.in_bind_pose]), "a morph's weight is not finite")?;
+        require(
+            morph.outer_switch.is_none_or(|outer| (outer as usize) < index),
+            "a switch comes before its outer one",
+        )?;
+    }
 
     for clip in &rig.clips {
         require(clip.seconds >= 0.0, "a clip's length is negative")?;

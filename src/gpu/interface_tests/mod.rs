@@ -237,6 +237,8 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
                 continue;
             }
         };
-        assert_eq!(shader.varying_bytes(), drawn.varying_bytes(), "{}", shader.name);
+        let optional =
+            if matches!(drawn, Drawn::Bounds | Drawn::Impostor) { 0 } else { Drawn::OPTIONAL_VARYING_BYTES };
+        assert_eq!(shader.varying_bytes(), drawn.varying_bytes() + optional, "{}", shader.name);
     }
 }

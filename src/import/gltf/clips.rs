@@ -12,6 +12,7 @@ use serde::de::value::{Error, StrDeserializer};
 use super::accessor::Accessor;
 use super::document::{Document, Object, STEP_BYTES, non_empty, objects};
 use super::skeleton::Skeleton;
+use super::visibility;
 use crate::animation::{Channel, Interpolation, Target};
 use crate::import::json::At;
 use crate::model::{Assembly, Fault, PlacedChannel};
@@ -19,9 +20,24 @@ use crate::model::{Assembly, Fault, PlacedChannel};
 /// What a channel drives, in the file's terms.
 struct NodeProperty {
     node: usize,
-    property: Property,
-    /// Which one of the node's morph weights, if it is not all of them.
-    weight: Option<usize>,
+    property: Driven,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Driven {
+    Whole(Property),
+    /// Just this one of its morph weights.
+    Weight(usize),
+    Visibility,
+}
+
+/// The nodes that any animation drives.
+#[derive(Default)]
+pub(super) struct DrivenNodes {
+    /// Those whose transforms it drives.
+    pub moved: HashSet<usize>,
+    /// Those that it shows or hides.
+    pub switched: HashSet<usize>,
 }
 
 /// Reads the description of every animation. No key is decoded yet.
@@ -30,19 +46,21 @@ pub(super) fn read_animations<'a>(document: &Document<'a>) -> Result<Vec<Object<
     list.items()?.map(|json| Object::read(json, &["name", "channels", "samplers"])).collect()
 }
 
-/// Returns the nodes whose transforms any animation drives.
-pub(super) fn animated_nodes(
+pub(super) fn driven_nodes(
     document: &Document,
     animations: &[Object<Animation>],
-) -> Result<HashSet<usize>, Fault> {
-    let mut nodes = HashSet::new();
+) -> Result<DrivenNodes, Fault> {
+    let mut nodes = DrivenNodes::default();
     for animation in animations {
         for channel in objects(&animation.channels, animation.json.get("channels")) {
-            if let Some(NodeProperty { node, property, .. }) = driven_property(document, &channel)?
-                && property != Property::MorphTargetWeights
-            {
-                nodes.insert(node);
-            }
+            let Some(NodeProperty { node, property }) = driven_property(document, &channel)? else {
+                continue;
+            };
+            match property {
+                Driven::Whole(Property::MorphTargetWeights) | Driven::Weight(_) => continue,
+                Driven::Whole(_) => nodes.moved.insert(node),
+                Driven::Visibility => nodes.switched.insert(node),
+            };
         }
     }
     Ok(nodes)
@@ -62,7 +80,7 @@ pub(super) fn add_clips(
             let Some(driven) = driven_property(document, &source)? else {
                 document.warn(
                     &source.json,
-                    "it drives neither a node's transform nor its morphs, and is not played",
+                    "it drives no node's transform, morphs or visibility, and is not played",
                 );
                 continue;
             };
@@ -82,6 +100,8 @@ pub(super) fn add_clips(
             let targets = rig_targets(&driven, skeleton);
             if !targets.is_empty() {
                 for channel in read_channels(document, &sampler, &times, &targets)? {
+                    let channel =
+                        if driven.property == Driven::Visibility { as_switch(channel) } else { channel };
                     channels.push(PlacedChannel { place: source.json.place.clone(), channel });
                 }
             }
@@ -104,22 +124,25 @@ fn driven_property(
     }
     let node = document.check_optional(Some(channel.target.node), &target.get("node"))?;
     Ok(match (node, channel.target.path) {
-        (Some(node), Valid(property)) => Some(NodeProperty { node: node.value(), property, weight: None }),
+        (Some(node), Valid(property)) => {
+            Some(NodeProperty { node: node.value(), property: Driven::Whole(property) })
+        }
         _ => None,
     })
 }
 
-/// Parses a `KHR_animation_pointer` of the form `/nodes/3/rotation` or `/nodes/3/weights/1`.
+/// Parses a `KHR_animation_pointer` such as `/nodes/3/rotation` or `/nodes/3/weights/1`.
 fn parse_pointer(pointer: &str) -> Option<NodeProperty> {
     let (node, path) = pointer.strip_prefix("/nodes/")?.split_once('/')?;
-    if let Some(weight) = path.strip_prefix("weights/") {
-        let property = Property::MorphTargetWeights;
-        return Some(NodeProperty { node: node.parse().ok()?, property, weight: Some(weight.parse().ok()?) });
-    }
-    match Checked::<Property>::deserialize(StrDeserializer::<Error>::new(path)) {
-        Ok(Valid(property)) => Some(NodeProperty { node: node.parse().ok()?, property, weight: None }),
-        _ => None,
-    }
+    let property = match path.strip_prefix("weights/") {
+        Some(weight) => Driven::Weight(weight.parse().ok()?),
+        None if path == visibility::POINTER_PATH => Driven::Visibility,
+        None => match Checked::<Property>::deserialize(StrDeserializer::<Error>::new(path)) {
+            Ok(Valid(property)) => Driven::Whole(property),
+            _ => return None,
+        },
+    };
+    Some(NodeProperty { node: node.parse().ok()?, property })
 }
 
 fn sampler_of<'a>(
@@ -136,18 +159,23 @@ fn sampler_of<'a>(
 /// Returns what stands for a node's property in the rig: one joint's transform, several morphs, or nothing.
 fn rig_targets(driven: &NodeProperty, skeleton: &Skeleton) -> Vec<Target> {
     let joint = skeleton.joints[driven.node].into_iter();
+    let mut morphs = skeleton.morphs[driven.node].clone().map(Target::Morph);
     match driven.property {
-        Property::Translation => joint.map(Target::Translation).collect(),
-        Property::Rotation => joint.map(Target::Rotation).collect(),
-        Property::Scale => joint.map(Target::Scale).collect(),
-        Property::MorphTargetWeights => {
-            let mut morphs = skeleton.morphs[driven.node].clone().map(Target::Morph);
-            match driven.weight {
-                Some(weight) => morphs.nth(weight).into_iter().collect(),
-                None => morphs.collect(),
-            }
-        }
+        Driven::Whole(Property::Translation) => joint.map(Target::Translation).collect(),
+        Driven::Whole(Property::Rotation) => joint.map(Target::Rotation).collect(),
+        Driven::Whole(Property::Scale) => joint.map(Target::Scale).collect(),
+        Driven::Whole(Property::MorphTargetWeights) => morphs.collect(),
+        Driven::Weight(weight) => morphs.nth(weight).into_iter().collect(),
+        Driven::Visibility => skeleton.switches.own[driven.node].into_iter().map(Target::Morph).collect(),
     }
+}
+
+/// Returns a channel of visibility as steps between 0 and 1. The file stores bytes, and any but zero means visible.
+fn as_switch(channel: Channel) -> Channel {
+    let per_key = channel.values_per_key();
+    let values =
+        channel.values.iter().skip(per_key / 2).step_by(per_key).map(|&value| f32::from(value != 0.0));
+    Channel { interpolation: Interpolation::Step, values: values.collect(), ..channel }
 }
 
 /// Returns one channel for each of `targets`, whose values the sampler's output interleaves.

@@ -4,13 +4,13 @@ use std::collections::HashMap;
 
 use glam::Vec3;
 use gltf::json::extensions::material::{EmissiveStrength, PbrSpecularGlossiness};
-use gltf::json::material::{self, NormalTexture, PbrMetallicRoughness};
+use gltf::json::material::{self, NormalTexture, OcclusionTexture, PbrMetallicRoughness};
 use gltf::json::validation::Checked::{Invalid, Valid};
 use gltf::json::{self, Index};
 
 use super::deserialize;
 use super::document::{Document, Object, STEP_BYTES};
-use super::textures::{Conversion, Textures, UvSet};
+use super::textures::{Conversion, Textures, UvSet, UvSets};
 use crate::import::fur;
 use crate::import::json::{At, Json};
 use crate::model::{AlphaMode, Assembly, Fault, Fur, Material, Texture, clean_name};
@@ -26,8 +26,7 @@ const MIN_METAL_REFLECTANCE: f32 = 0.5;
 pub(super) struct AddedMaterial {
     /// Its index in the model.
     pub index: u32,
-    /// The UV set that its maps read, if it has any maps.
-    pub uv_set: Option<UvSet>,
+    pub uv_sets: UvSets,
 }
 
 /// The materials that parts have asked for so far.
@@ -65,13 +64,16 @@ impl<'a> Materials<'a> {
 
         // Read the surface.
         let source = index.map(|index| document.get(index)).transpose()?;
-        let mut uv_set = None;
+        let mut uv_sets = UvSets::default();
         let mut read_map =
-            |info: Json, conversion| self.textures.read(&info, conversion, &mut uv_set, assembly);
+            |info: Json, conversion| self.textures.read(&info, conversion, &mut uv_sets.surface, assembly);
         let mut material = match &source {
             Some(source) => read_material(document, source, &mut read_map)?,
             None => Material::default(),
         };
+        if let Some(source) = &source {
+            self.read_light_maps(&source.json, &mut material, &mut uv_sets, assembly);
+        }
 
         // Give it its coat: the file's settings, with its own on top.
         let json = source.as_ref().map_or(reference, |source| &source.json);
@@ -85,9 +87,46 @@ impl<'a> Materials<'a> {
             material.coat = Some(fur::coat_from_extras(&settings, base, document.files)?);
         }
 
-        let added = AddedMaterial { index: assembly.add_material(&json.place, material)?, uv_set };
+        let added = AddedMaterial { index: assembly.add_material(&json.place, material)?, uv_sets };
         self.added.insert(index, added);
         Ok(added)
+    }
+
+    /// Reads a material's emissive and occlusion maps, where they would show.
+    fn read_light_maps(
+        &mut self,
+        json: &Json,
+        material: &mut Material,
+        uv_sets: &mut UvSets,
+        assembly: &mut Assembly,
+    ) {
+        if material.glows() && json.has("emissiveTexture") {
+            let info = json.get("emissiveTexture");
+            material.emissive_map = self.read_optional(&info, &mut uv_sets.emissive, assembly);
+            // The factor alone would light up all that the map keeps dark.
+            if material.emissive_map.is_none() {
+                material.emissive = [0.0; 3];
+            }
+        }
+        let info = json.get("occlusionTexture");
+        let strength = deserialize::read_members::<OcclusionTexture>(&info, &["strength"]);
+        material.occlusion_strength = strength.map_or(1.0, |texture| texture.strength.0);
+        if material.occlusion_strength > 0.0 {
+            material.occlusion_map = self.read_optional(&info, &mut uv_sets.occlusion, assembly);
+        }
+    }
+
+    /// Reads a map without which the model is still whole, so that a fault in it is only a warning.
+    fn read_optional(
+        &mut self,
+        info: &Json,
+        uv_set: &mut Option<UvSet>,
+        assembly: &mut Assembly,
+    ) -> Option<Texture> {
+        self.textures.read(info, Conversion::None, uv_set, assembly).unwrap_or_else(|fault| {
+            self.document.warn(info, format_args!("{fault}; the map is left out"));
+            None
+        })
     }
 }
 
@@ -100,7 +139,7 @@ fn fur_settings_of<'a>(owner: &Json<'a>) -> Option<Json<'a>> {
 /// Reads one map of a material from its texture info, as [`Textures::read`] does.
 type ReadMap<'a> = dyn FnMut(Json, Conversion) -> Result<Option<Texture>, Fault> + 'a;
 
-/// Reads all of a material but its coat.
+/// Reads all of a material but its light maps and its coat.
 fn read_material(
     document: &Document,
     source: &Object<json::Material>,
@@ -111,7 +150,7 @@ fn read_material(
     let mut material = Material {
         name: clean_name(source.name.as_deref().unwrap_or_default()),
         normal_scale: normal_texture.scale,
-        emissive: emissive(document, source)?,
+        emissive: emissive(source)?,
         alpha: alpha_mode(document, source)?,
         double_sided: source.double_sided,
         unlit: json.extension("KHR_materials_unlit").is_some(),
@@ -180,14 +219,8 @@ fn read_specular_glossiness(
 }
 
 /// Returns the linear light that a material gives off.
-fn emissive(document: &Document, source: &Object<json::Material>) -> Result<[f32; 3], Fault> {
+fn emissive(source: &Object<json::Material>) -> Result<[f32; 3], Fault> {
     let factor = Vec3::from(source.emissive_factor.0);
-    // The factor alone would light up all that the map keeps dark.
-    if source.json.has("emissiveTexture") && factor != Vec3::ZERO {
-        let map = source.json.get("emissiveTexture");
-        document.warn(&map, "emissive maps are not shaded, so the material does not glow");
-        return Ok([0.0; 3]);
-    }
     let strength = match source.json.extension("KHR_materials_emissive_strength") {
         Some(extension) => deserialize::read(&extension)?,
         None => EmissiveStrength::default(),

@@ -11,7 +11,7 @@ use gltf::json::{self, Index};
 use super::document::{Document, STEP_BYTES};
 use super::materials::Materials;
 use super::primitive::{Primitive, declared_triangles};
-use super::scene::MeshInstance;
+use super::scene::{Hierarchy, MeshInstance};
 use super::skeleton::Skeleton;
 use super::skin::{Skin, skin_nodes};
 use crate::import::json::At;
@@ -49,6 +49,7 @@ pub(super) fn joint_nodes(document: &Document, instances: &[MeshInstance]) -> Re
 /// Adds a part for each primitive that has triangles. `skeleton` must have been built from [`joint_nodes`].
 pub(super) fn add_parts(
     document: &Document,
+    hierarchy: &Hierarchy,
     instances: &[MeshInstance],
     skeleton: &Skeleton,
     assembly: &mut Assembly,
@@ -57,16 +58,18 @@ pub(super) fn add_parts(
         |node: usize| skeleton.joints[node].expect("`joint_nodes` lists every node that parts follow");
     let mut materials = Materials::new(document)?;
     let mut skins = HashMap::new();
+    let on_skeleton = nodes_on_a_skeleton(document, hierarchy, instances)?;
     for instance in instances {
+        let switch = skeleton.switches.nearest[instance.node_index];
         for (number, source) in instance.kept.iter().zip(instance.primitives()) {
             let json = &source.json;
             let Some(mut primitive) = Primitive::open(document, source.clone())? else { continue };
             assembly.check_room(primitive.used_vertices.len(), primitive.indices.len() / 3).at(json)?;
 
-            // The material comes first, because it says which UV set to read.
+            // The material comes first, because it says which UV sets to read.
             let material = materials.add(source.material, &json.get("material"), assembly)?;
             let mut part =
-                primitive.read_part(material.uv_set, skeleton.morphs[instance.node_index].clone())?;
+                primitive.read_part(material.uv_sets, skeleton.morphs[instance.node_index].clone())?;
             part.material = material.index;
             part.name = match instance.mesh.primitives.len() {
                 1 => instance.name(),
@@ -75,9 +78,9 @@ pub(super) fn add_parts(
 
             // Bind the vertices to the skin's joints, or else all of them to the node's own joint.
             if let Some(index) = skin_of(instance, &source) {
-                let skin = match skins.entry(index) {
+                let skin = match skins.entry((index, switch)) {
                     Entry::Occupied(known) => known.into_mut(),
-                    Entry::Vacant(new) => new.insert(Skin::open(document, index, joint_of)?),
+                    Entry::Vacant(new) => new.insert(Skin::open(document, index, joint_of, switch)?),
                 };
                 skin.bind(&primitive, &mut part, assembly)?;
             } else {
@@ -86,12 +89,37 @@ pub(super) fn add_parts(
                 } else if has_weights(&source) {
                     document.warn(json, "it has joint weights and no skin, so it follows its node");
                 }
-                part.bind_rigidly(assembly.bind(joint_of(instance.node_index), Affine3A::IDENTITY).at(json)?);
+                part.is_off_the_skeleton = !on_skeleton[instance.node_index];
+                part.bind_rigidly(
+                    assembly.bind(joint_of(instance.node_index), Affine3A::IDENTITY, switch).at(json)?,
+                );
             }
             assembly.add_part(&json.place, part)?;
         }
     }
     Ok(())
+}
+
+/// Returns, for each node, whether it is a skin's joint, hangs from one, or carries one.
+fn nodes_on_a_skeleton(
+    document: &Document,
+    hierarchy: &Hierarchy,
+    instances: &[MeshInstance],
+) -> Result<Vec<bool>, Fault> {
+    let mut flags = vec![false; document.node_count()];
+    let mut seen_skins = HashSet::new();
+    for instance in instances {
+        let mut skins =
+            instance.kept.iter().filter_map(|&number| skin_of(instance, &instance.mesh.primitives[number]));
+        if let Some(skin) = skins.next().filter(|&skin| seen_skins.insert(skin)) {
+            skin_nodes(document, &document.get(skin)?)?.into_iter().for_each(|node| flags[node] = true);
+        }
+    }
+    for &node in &hierarchy.order {
+        flags[node] |= hierarchy.parents[node].is_some_and(|parent| flags[parent]);
+    }
+    hierarchy.flag_ancestors(&mut flags);
+    Ok(flags)
 }
 
 /// Returns the skin that deforms a primitive. It takes both a skin on the node and weights on the vertices.

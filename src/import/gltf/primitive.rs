@@ -10,7 +10,7 @@ use gltf::json::validation::Checked::{Invalid, Valid};
 use super::accessor::{Accessor, Layout};
 use super::document::{Document, Object, STEP_BYTES, objects};
 use super::draco::Draco;
-use super::textures::UvSet;
+use super::textures::{UvSet, UvSets};
 use crate::import::json::{At, Json};
 use crate::model::{Fault, MorphTarget, Part};
 
@@ -147,8 +147,8 @@ impl<'a> Primitive<'a> {
 
     /// Moves the triangles into a part, and reads all of it but its name, material, bindings and weights.
     ///
-    /// `uv_set` is the one that the material's maps read, and `morphs` are the rig's for the primitive's targets.
-    pub fn read_part(&mut self, uv_set: Option<UvSet>, morphs: Range<u32>) -> Result<Part, Fault> {
+    /// `uv_sets` are those that the material's maps read, and `morphs` are the rig's for the primitive's targets.
+    pub fn read_part(&mut self, uv_sets: UvSets, morphs: Range<u32>) -> Result<Part, Fault> {
         let bindings_and_weights = size_of::<[u16; 4]>() + size_of::<[f32; 4]>();
         self.charge_for(self.used_vertices.len(), bindings_and_weights)?;
 
@@ -157,12 +157,17 @@ impl<'a> Primitive<'a> {
             Ok(self.custom_attribute(name, SCALAR_OR_VECTOR)?.map(Accessor::into_normalised))
         };
         let colours = self.attribute(&Semantic::Colors(0), VEC3_OR_VEC4)?.map(Accessor::into_normalised);
+        let own_uvs = |set: Option<UvSet>| match set {
+            Some(own) if own != uv_sets.surface.unwrap_or_default() => self.uvs(set),
+            _ => Ok(Vec::new()),
+        };
         Ok(Part {
             positions: self.gather(self.attribute(&Semantic::Positions, &[Type::Vec3])?, [0.0; 3])?,
             normals: self.gather(self.attribute(&Semantic::Normals, VEC3_OR_VEC4)?, [0.0; 3])?,
             tangents: self
                 .gather(self.attribute(&Semantic::Tangents, &[Type::Vec4, Type::Vec3])?, [1.0; 4])?,
-            uvs: self.uvs(uv_set)?,
+            uvs: self.uvs(uv_sets.surface)?,
+            light_map_uvs: [own_uvs(uv_sets.emissive)?, own_uvs(uv_sets.occlusion)?],
             colours: self.gather(colours, [1.0; 4])?,
             fur_lengths: scalars(self.custom_attribute("FUR_LENGTH", SCALAR_OR_VECTOR)?)?,
             fur_densities: scalars(fraction("FUR_DENSITY")?)?,

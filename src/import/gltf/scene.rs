@@ -1,9 +1,12 @@
 //! Reads the hierarchy of nodes, and finds the meshes that the file's scene shows.
 
+use std::collections::HashSet;
+
 use gltf::json::{Index, Mesh, Node, Scene, Skin, mesh};
 
 use super::deserialize;
 use super::document::{Document, Listed, Object, non_empty, objects};
+use super::visibility::is_visible;
 use crate::import::json::At;
 use crate::model::{Fault, clean_name};
 
@@ -100,10 +103,12 @@ impl<'a> MeshInstance<'a> {
     }
 }
 
-/// Returns the visible meshes of the scene that [`scene_roots`] chooses, or of every node if it chooses none.
+/// Returns the meshes of the scene that [`scene_roots`] chooses, or of every node if it chooses none. Hidden ones
+/// are left out, unless what hides them is among the nodes that clips have `switched`.
 pub(super) fn mesh_instances<'a>(
     document: &'a Document,
     hierarchy: &Hierarchy,
+    switched: &HashSet<usize>,
 ) -> Result<Vec<MeshInstance<'a>>, Fault> {
     let roots = scene_roots(document, hierarchy)?;
     let mut is_in_scene = vec![roots.is_none(); document.node_count()];
@@ -115,7 +120,7 @@ pub(super) fn mesh_instances<'a>(
     let mut is_hidden = vec![false; document.node_count()];
     for &node_index in &hierarchy.order {
         let node = document.node(node_index);
-        is_hidden[node_index] = node.json.value["extensions"]["KHR_node_visibility"]["visible"] == false;
+        is_hidden[node_index] = !is_visible(document, node_index) && !switched.contains(&node_index);
         if let Some(parent) = hierarchy.parents[node_index] {
             is_in_scene[node_index] |= is_in_scene[parent];
             is_hidden[node_index] |= is_hidden[parent];

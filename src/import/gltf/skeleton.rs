@@ -10,15 +10,17 @@ use super::deserialize;
 use super::document::{Document, STEP_BYTES, non_empty};
 use super::matrix::{Decomposition, decompose};
 use super::scene::{Hierarchy, MeshInstance};
+use super::visibility::Switches;
 use crate::animation::{Joint, Transform};
 use crate::model::{Assembly, Fault, clean_name};
 
-/// What each of the file's nodes became in the rig. Both lists are indexed by node.
+/// What each of the file's nodes became in the rig. The lists are indexed by node.
 pub(super) struct Skeleton {
     /// The node's joint. It is `None` for a node that moves no vertex and is in no skin.
     pub joints: Vec<Option<u32>>,
     /// The rig's morphs that are the weights of the node's mesh.
     pub morphs: Vec<Range<u32>>,
+    pub switches: Switches,
 }
 
 impl Skeleton {
@@ -42,7 +44,7 @@ impl Skeleton {
             let parent = hierarchy.parents[node].and_then(|parent| joints[parent]);
             joints[node] = Some(add_joint(document, node, parent, animated, assembly)?);
         }
-        Ok(Self { joints, morphs: vec![0..0; count] })
+        Ok(Self { joints, morphs: vec![0..0; count], switches: Switches::default() })
     }
 
     /// Gives each instance of a mesh morphs of its own, since clips drive them node by node.

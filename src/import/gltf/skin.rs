@@ -23,14 +23,17 @@ pub(super) struct Skin<'a> {
     inverse_binds: Option<Accessor<'a>>,
     /// A joint gets its binding when a vertex first names it, so that palettes stay small.
     bindings: Vec<Option<u16>>,
+    /// The switch of those bindings.
+    switch: Option<u32>,
 }
 
 impl<'a> Skin<'a> {
-    /// Reads the skin at `index`. `joint_of` gives the rig's joint for a node.
+    /// Reads the skin at `index`. `joint_of` gives the rig's joint for a node, and `switch` shows what it binds.
     pub fn open(
         document: &'a Document,
         index: Index<json::Skin>,
         joint_of: impl Fn(usize) -> u32,
+        switch: Option<u32>,
     ) -> Result<Self, Fault> {
         let skin = document.get(index)?;
         let joints: Vec<_> = skin_nodes(document, &skin)?.into_iter().map(joint_of).collect();
@@ -46,7 +49,7 @@ impl<'a> Skin<'a> {
                 format_args!("there are {} inverse bind matrices for {} joints", layout.count, joints.len());
             return Err(reference.fault(cause));
         }
-        Ok(Self { place: skin.json.place, bindings: vec![None; joints.len()], joints, inverse_binds })
+        Ok(Self { place: skin.json.place, bindings: vec![None; joints.len()], joints, inverse_binds, switch })
     }
 
     /// Fills in the bindings and weights of `part`, which was read from `primitive`.
@@ -80,7 +83,11 @@ impl<'a> Skin<'a> {
                 let stored = self.inverse_binds.as_ref().map(|matrices| matrices.floats(joint, [0.0; 16]));
                 let joint_from_mesh =
                     stored.map_or(Mat4::IDENTITY, |numbers| Mat4::from_cols_array(&numbers));
-                Ok(*unbound.insert(assembly.bind(self.joints[joint], Affine3A::from_mat4(joint_from_mesh))?))
+                Ok(*unbound.insert(assembly.bind(
+                    self.joints[joint],
+                    Affine3A::from_mat4(joint_from_mesh),
+                    self.switch,
+                )?))
             }
             None => refuse!(
                 "it names joint {joint}, and {} has {}; bind the skin again",

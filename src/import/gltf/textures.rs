@@ -24,6 +24,15 @@ pub(super) struct UvSet {
     pub transform: Affine2,
 }
 
+/// The UV sets of a material's maps. Each is `None` if it has no such map.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct UvSets {
+    /// That of the base colour, metallic-roughness and normal maps.
+    pub surface: Option<UvSet>,
+    pub emissive: Option<UvSet>,
+    pub occlusion: Option<UvSet>,
+}
+
 /// What is done to an image's texels once they are decoded.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Conversion {
@@ -47,8 +56,8 @@ impl<'a> Textures<'a> {
 
     /// Reads the map that the texture info `info` describes. Returns `None` if it is absent or is left out.
     ///
-    /// A part has one UV set. A material's first map stores its own in `material_uvs`, and a later map
-    /// that reads another is left out.
+    /// Of maps that share a UV set, the first stores its own in `material_uvs`, and a later one that reads
+    /// another is left out.
     pub fn read(
         &mut self,
         info: &Json,

@@ -157,3 +157,36 @@ fn what_does_not_bind_is_told_and_nothing_binding_is_an_error() {
         assert_warns(&model, words);
     }
 }
+
+#[test]
+fn a_clip_shows_and_hides_a_node_and_all_under_it() {
+    let hidden = json!({"KHR_node_visibility": {"visible": false}});
+    let mut file = File::square().with("/scenes/0/nodes", json!([0, 1, 3]));
+    file.push("nodes", json!({"name": "pack", "children": [2], "extensions": hidden}));
+    file.push("nodes", json!({"name": "flap", "mesh": 0, "translation": [0, 0, 1]}));
+    file.push("nodes", json!({"name": "never shown", "mesh": 0, "extensions": hidden}));
+    for node in [1, 2] {
+        let to = format!("/nodes/{node}/extensions/KHR_node_visibility/visible");
+        file.animate(0, "", &[0.0, 1.0], &[[0_u8], [1]])["channels"][0]["target"] =
+            json!({"path": "pointer", "extensions": {"KHR_animation_pointer": {"pointer": to}}});
+    }
+    let model = file.model();
+    assert!(model.rig.morphs.iter().map(|morph| &morph.name).eq(["pack (visible)", "flap (visible)"]));
+    assert_eq!(model.warnings(), [""; 0]);
+    let gone = [CORNERS, [[0.0; 3]; 4]].concat();
+    assert_near(&posed(&model, None), &gone);
+    assert_near(&posed(&model, Some((0, 0.9))), &gone);
+    assert_near(&posed(&model, Some((0, 1.0))), &[CORNERS, lifted(1.0)].concat());
+    // Showing the flap is not enough while the pack is hidden.
+    assert_near(&posed(&model, Some((1, 1.0))), &gone);
+}
+
+#[test]
+fn each_version_of_vrm_says_which_way_its_avatar_faces() {
+    let facing =
+        |extension: &str| File::square().with("/extensionsUsed", json!([extension])).model().stated_facing;
+    assert_eq!(
+        [facing("VRM"), facing("VRMC_vrm"), facing("KHR_xmp")],
+        [Some(Vec3::NEG_Z), Some(Vec3::Z), None]
+    );
+}

@@ -67,9 +67,10 @@ fn only_images_in_use_are_decoded_and_each_once() {
     file.push("images", json!({"uri": "missing.png"}));
     file.push("textures", json!({"source": 1}));
     file.push("materials", json!({"normalTexture": {"index": 1}}));
-    let model = file.with("/materials/0/occlusionTexture/index", json!(1)).model();
+    let model = file.with("/materials/0/occlusionTexture/index", json!(0)).model();
     assert_eq!((model.images.len(), model.materials.len(), model.warnings().len()), (1, 1, 0));
     assert_eq!(model.materials[0].normal_map, model.materials[0].base_colour_map);
+    assert_eq!(model.materials[0].occlusion_map, model.materials[0].base_colour_map);
 }
 
 #[test]
@@ -104,6 +105,31 @@ fn the_colour_maps_uv_set_is_kept_with_its_transform() {
     assert_eq!(model.materials[0].normal_map, None);
     assert_warns(&model, "other UVs");
     assert_warns(&red().with(&format!("{COLOUR_MAP}/texCoord"), json!(3)).model(), "TEXCOORD_3");
+}
+
+#[test]
+fn the_emissive_and_occlusion_maps_each_have_their_own_uvs() {
+    let shifted = json!({"KHR_texture_transform": {"offset": [10, 20]}});
+    let mut file = red()
+        .with("/materials/0/emissiveFactor", json!([1, 1, 0]))
+        .with("/materials/0/emissiveTexture", json!({"index": 0, "texCoord": 1, "extensions": shifted}))
+        .with("/materials/0/occlusionTexture", json!({"index": 0, "texCoord": 1, "strength": 0.5}));
+    file.attribute("TEXCOORD_1", &[[1.0_f32, 2.0]; 4]);
+    let model = file.model();
+    let material = &model.materials[0];
+    assert!(
+        material.emissive_map.is_some() && material.occlusion_map.is_some() && model.warnings().is_empty()
+    );
+    assert_eq!((material.emissive, material.occlusion_strength), ([1.0, 1.0, 0.0], 0.5));
+    assert_eq!(
+        model.parts[0].light_map_uvs.each_ref().map(|uvs| uvs[0].to_array()),
+        [[11.0, 22.0], [1.0, 2.0]]
+    );
+
+    // A map that is lost must not leave the whole part glowing, or stop the import.
+    let model = file.with("/materials/0/emissiveTexture/index", json!(9)).model();
+    assert_eq!(model.materials[0].emissive, [0.0; 3]);
+    assert_warns(&model, "textures[9]");
 }
 
 #[test]

@@ -67,6 +67,19 @@ impl MaterialBuilder {
         self
     }
 
+    /// Multiplies the light that it gives off by an sRGB image.
+    pub fn emissive_map(mut self, image: usize) -> Self {
+        self.material.emissive_map = Some(texture(image));
+        self
+    }
+
+    /// Multiplies the ambient light by an image's red, with a strength from 0, for none, to 1.
+    pub fn occlusion_map(mut self, image: usize, strength: f32) -> Self {
+        self.material.occlusion_map = Some(texture(image));
+        self.material.occlusion_strength = strength;
+        self
+    }
+
     /// Sets what its alpha means.
     pub fn alpha_mode(mut self, alpha: AlphaMode) -> Self {
         self.material.alpha = alpha;
@@ -94,8 +107,7 @@ impl MaterialBuilder {
     /// Returns the material, with the sampling applied to each of its maps.
     pub(super) fn finish(self) -> Material {
         let Self { mut material, wrap, nearest } = self;
-        let Material { base_colour_map, metallic_roughness_map, normal_map, .. } = &mut material;
-        for map in [base_colour_map, metallic_roughness_map, normal_map].into_iter().flatten() {
+        for map in material.maps_mut().into_iter().flatten() {
             map.wrap = wrap;
             map.nearest = nearest;
         }

@@ -69,7 +69,7 @@ impl ModelBuilder {
 
     /// Adds a morph weight, which is `rest` in the default pose, and returns its index.
     pub fn add_morph(&mut self, name: &str, rest: f32) -> usize {
-        push(&mut self.morphs, Morph { name: name.to_owned(), rest })
+        push(&mut self.morphs, Morph { name: name.to_owned(), rest, ..Morph::default() })
     }
 
     /// Adds RGBA texels with straight alpha, the top row first, and returns the image's index.
@@ -108,7 +108,7 @@ impl ModelBuilder {
         for joint in self.joints {
             assembly.add_joint(&format!("joint \"{}\"", joint.name), joint)?;
         }
-        for Morph { name, rest } in self.morphs {
+        for Morph { name, rest, .. } in self.morphs {
             assembly.add_morph(&format!("morph \"{name}\""), &name, rest)?;
         }
         for (index, image) in self.images.into_iter().enumerate() {
@@ -159,13 +159,14 @@ fn add_parts(assembly: &mut Assembly, parts: Vec<PartBuilder>) -> Result<(), Fau
         let at_place = |fault: Fault| fault.at(&place);
         match attachment {
             Attachment::Fixed => {
-                part.bind_rigidly(assembly.bind(joint_count, Affine3A::IDENTITY).map_err(at_place)?)
+                part.is_off_the_skeleton = true;
+                part.bind_rigidly(assembly.bind(joint_count, Affine3A::IDENTITY, None).map_err(at_place)?)
             }
             Attachment::Rigid(joint) if joint >= joint_count => {
                 refuse!("{place}: it names joint {joint}, and there are {joint_count}")
             }
             Attachment::Rigid(joint) => {
-                part.bind_rigidly(assembly.bind(joint, Affine3A::IDENTITY).map_err(at_place)?)
+                part.bind_rigidly(assembly.bind(joint, Affine3A::IDENTITY, None).map_err(at_place)?)
             }
             Attachment::Skinned { joints, weights } => {
                 let to_affine = |matrix| Affine3A::from_mat4(Mat4::from_cols_array_2d(matrix));
@@ -203,7 +204,7 @@ fn skin(
             part,
             joints.map(u32::from).into_iter().zip(*weights),
             |joint| match inverse_binds.get(joint as usize) {
-                Some(&joint_from_mesh) => assembly.bind(joint, joint_from_mesh),
+                Some(&joint_from_mesh) => assembly.bind(joint, joint_from_mesh, None),
                 None => refuse!("it names joint {joint}, and its skin has {}", inverse_binds.len()),
             },
         )?;

@@ -109,7 +109,7 @@ impl Slot {
         self.palette.extend_from_slice(palette);
         self.weights.clear();
         if detail.morphs {
-            self.weights.extend_from_slice(&pose.weights);
+            self.weights.extend_from_slice(&pose.added_weights);
         }
         // Room is made for what is left out too, so that coming nearer allocates nothing.
         self.lag_palette.reserve(palette.len() - self.lag_palette.len());

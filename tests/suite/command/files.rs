@@ -145,3 +145,38 @@ fn devices_and_completions_are_listed() {
         assert!(dir.run(&format!("completions {shell}")).contains("reference"), "{shell}");
     }
 }
+
+#[test]
+fn a_shipped_file_is_smaller_draws_the_same_and_cannot_be_regroomed_or_replace_its_source() {
+    let dir = Workdir::new();
+    dir.run("bake fox.pelage --ship --max-texture-size 512 -o small.pelage");
+    let [whole, small] = ["fox.pelage", "small.pelage"].map(|name| dir.path(name).metadata().unwrap().len());
+    assert!(small < whole * 3 / 4, "{small} bytes of {whole}");
+    dir.run("render small.pelage --validate --size 128x72 -o small.png");
+    assert!(super::difference(&dir.picture("small.png"), &dir.render("")) < 0.5);
+
+    for (words, cause) in [
+        ("inspect small.pelage --fur wool", "baked for shipping"),
+        ("bake fox.pelage --ship -o fox.pelage", "would be lost"),
+    ] {
+        let output = dir.command(words).output().unwrap();
+        assert!(
+            output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains(cause),
+            "{words}"
+        );
+    }
+}
+
+#[test]
+fn the_facing_is_reported_and_can_be_overruled_and_the_camera_follows_it() {
+    let dir = Workdir::new();
+    assert!(dir.run("inspect fox.pelage").contains("Faces +z, by its joints"));
+    dir.run("bake --facing -z -o turned.pelage");
+    let report = dir.json("inspect turned.pelage");
+    assert_eq!(
+        (&report["facing"], &report["facing_clue"]),
+        (&serde_json::json!([0.0, 0.0, -1.0]), &"given".into())
+    );
+    dir.run("render turned.pelage --transparent --size 128x72 -o turned.png");
+    assert!(super::difference(&dir.picture("turned.png"), &dir.render("--transparent")) > 3.0);
+}

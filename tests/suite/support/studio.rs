@@ -63,12 +63,23 @@ impl Drop for Studio {
 
 impl Studio {
     pub fn new(config: Config, size: [u32; 2], samples: u32) -> Self {
+        Self::with_features(config, size, samples, |_, _| {})
+    }
+
+    /// `enable` is given the renderer's context, which has no features, and then the device's own.
+    pub fn with_features(
+        config: Config,
+        size: [u32; 2],
+        samples: u32,
+        enable: impl FnOnce(&mut DeviceContext, DeviceContext),
+    ) -> Self {
         let device = Device::new(&DeviceOptions::validated()).unwrap_or_else(|error| panic!("{error}"));
         let target =
             Offscreen::colour(&device, "studio", size, vk::Format::R16G16B16A16_SFLOAT, samples).unwrap();
         let context =
             with(DeviceContext::new(device.instance(), device.physical(), device.raw()), |context| {
                 (context.debug_utils, context.timestamps) = (true, true);
+                enable(context, device.context());
             });
         let pass = with(
             Pass::new(

@@ -12,7 +12,7 @@ use meshopt::{SimplifyOptions, SimplifyVertex, VertexDataAdapter};
 use super::colours::Colours;
 use crate::bake::geometry::{area_normal, corners, normal_sums};
 use crate::baked::Lists;
-use crate::baked::regroom::{Face, LodMesh, LodPoint, Mesh};
+use crate::baked::regroom::{Face, LodMesh, LodPoint, Mesh, Vertex};
 
 /// A LOD with more triangles than this is the start of the next collapse, so that the time taken is linear.
 /// Smaller ones share a start, so that their errors do not add up.
@@ -56,6 +56,7 @@ struct Attributes {
 pub(super) struct Collapser<'a> {
     mesh: &'a Mesh,
     textured: bool,
+    may_merge: bool,
     /// For each wedge, the mesh's vertices that it stands for.
     vertices: Lists<u32>,
     positions: Vec<[f32; 3]>,
@@ -74,14 +75,18 @@ impl<'a> Collapser<'a> {
         let mut first_sides = vec![None; mesh.points.len()];
         let mut seams = vec![false; mesh.points.len()];
         let mut wedge_of = Vec::with_capacity(mesh.vertices.len());
-        for vertex in &mesh.vertices {
+        for (index, vertex) in mesh.vertices.iter().enumerate() {
             let point = vertex.point as usize;
-            let side = (vertex.material, vertex.uv.to_array().map(f32::to_bits));
+            let light_map_uvs = mesh.light_map_uvs.get(index).copied().unwrap_or_default();
+            let side = (
+                vertex.material,
+                [vertex.uv, light_map_uvs[0], light_map_uvs[1]].map(|uv| uv.to_array().map(f32::to_bits)),
+            );
             seams[point] |= *first_sides[point].get_or_insert(side) != side;
             let next = known.len() as u32;
             wedge_of.push(*known.entry((point, side, vertex.colour.map(f32::to_bits))).or_insert(next));
         }
-        let mut collapser = Self::new(colours, true, &wedge_of, 0..mesh.triangles.len());
+        let mut collapser = Self::new(colours, true, &wedge_of);
         for wedge in 0..collapser.flags.len() {
             if seams[collapser.point_of(wedge as u32)] {
                 collapser.flags[wedge] = SimplifyVertex::Protect;
@@ -90,28 +95,20 @@ impl<'a> Collapser<'a> {
         collapser
     }
 
-    /// Prepares for untextured LODs, which keep only the shape. They are opaque, so triangles that are mostly
-    /// holes are left out.
+    /// Prepares for untextured LODs, which keep only the shape.
     pub fn without_seams(colours: &Colours<'a>) -> Self {
         let mesh = colours.mesh;
-        let mut wedges = vec![None; mesh.points.len()];
-        let mut fresh = 0..;
-        let wedge_of = |point: u32| *wedges[point as usize].get_or_insert_with(|| fresh.next().unwrap_or(0));
-        let wedge_of: Vec<u32> = mesh.vertices.iter().map(|vertex| vertex.point).map(wedge_of).collect();
-        Self::new(
-            colours,
-            false,
-            &wedge_of,
-            (0..mesh.triangles.len()).filter(|&triangle| colours.solid[triangle]),
-        )
+        let mut known = HashMap::with_capacity(mesh.points.len());
+        let wedge_of = |vertex: &Vertex| {
+            // What is kept apart keeps its materials, too.
+            let next = known.len() as u32;
+            *known.entry((vertex.point, colours.group.is_apart.then_some(vertex.material))).or_insert(next)
+        };
+        let wedge_of: Vec<u32> = mesh.vertices.iter().map(wedge_of).collect();
+        Self::new(colours, false, &wedge_of)
     }
 
-    fn new(
-        colours: &Colours<'a>,
-        textured: bool,
-        wedge_of: &[u32],
-        triangles: impl Iterator<Item = usize>,
-    ) -> Self {
+    fn new(colours: &Colours<'a>, textured: bool, wedge_of: &[u32]) -> Self {
         let mesh = colours.mesh;
         let count = wedge_of.iter().max().map_or(0, |&last| last as usize + 1);
         let vertices = Lists::group(count, wedge_of.iter().copied().zip(0..).collect());
@@ -134,10 +131,16 @@ impl<'a> Collapser<'a> {
             ((point.position + scatter(vertex.point) * JITTER).to_array(), attributes)
         };
         let (positions, attributes) = (0..count).map(describe).unzip();
-        let indices = triangles.flat_map(|triangle| corners(wedge_of, mesh.triangles[triangle])).collect();
+        let indices = colours
+            .group
+            .triangles
+            .iter()
+            .flat_map(|&triangle| corners(wedge_of, mesh.triangles[triangle]))
+            .collect();
         Self {
             mesh,
             textured,
+            may_merge: colours.group.may_merge,
             vertices,
             positions,
             attributes,
@@ -156,11 +159,11 @@ impl<'a> Collapser<'a> {
             return None;
         }
         // Pruning drops eyes and claws once they are too small to see, but may take everything.
-        let (mut indices, mut positions) = self.run(target, SimplifyOptions::Prune);
+        let (mut indices, mut positions) = self.run(target, 1.0, SimplifyOptions::Prune);
         if indices.len() <= target {
-            (indices, positions) = self.run(target, SimplifyOptions::None);
+            (indices, positions) = self.run(target, 1.0, SimplifyOptions::None);
         }
-        if !self.textured && indices.len() > 4 * target {
+        if !self.textured && self.may_merge && indices.len() > 4 * target {
             // It is a third over its target, at three indices a triangle.
             // Handles and separate pieces each need some triangles; clustering on a grid merges them.
             let adapter =
@@ -175,8 +178,14 @@ impl<'a> Collapser<'a> {
         Some(lod).filter(|lod| !lod.faces.is_empty())
     }
 
+    /// Returns a LOD of as few as `target` triangles, in which no collapse errs by more than `error`, in unit space.
+    pub fn collapse_within(&self, target: usize, error: f32) -> Option<LodMesh> {
+        let (indices, positions) = self.run(target, error, SimplifyOptions::ErrorAbsolute);
+        Some(self.lod_mesh(indices.as_chunks().0, &positions)).filter(|lod| !lod.faces.is_empty())
+    }
+
     /// Runs meshoptimizer, and returns the indices that are left and every wedge's new position.
-    fn run(&self, target: usize, options: SimplifyOptions) -> (Vec<u32>, Vec<[f32; 3]>) {
+    fn run(&self, target: usize, error: f32, options: SimplifyOptions) -> (Vec<u32>, Vec<[f32; 3]>) {
         let mut indices = self.indices.clone();
         let mut positions = self.positions.clone();
         let count = meshopt::simplify_with_update(
@@ -187,7 +196,7 @@ impl<'a> Collapser<'a> {
             size_of::<Attributes>(),
             Some(&self.flags),
             (3 * target).min(self.indices.len()),
-            1.0,
+            error,
             options | SimplifyOptions::Permissive | SimplifyOptions::Sparse,
             None,
         );

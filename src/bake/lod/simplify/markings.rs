@@ -7,7 +7,7 @@ use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
 use super::view::{Channels, SIDE, TestView};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::LodMesh;
 use crate::parallel;
 
@@ -23,7 +23,6 @@ const BRIGHTNESS_MARGIN: f32 = 0.5;
 
 /// Images of the full mesh, to which LODs' colours are fitted.
 pub(super) struct Markings<'a> {
-    colours: &'a Colours<'a>,
     /// Each view, with the full mesh's image in it.
     views: Vec<(TestView<'a>, Vec<Vec4>)>,
 }
@@ -44,7 +43,7 @@ impl<'a> Markings<'a> {
             let image = view.image(full, colours, Channels::ColourAndCoverage);
             (view, image)
         });
-        Self { colours, views }
+        Self { views }
     }
 
     /// Moves each point's colour by the weighted mean of what its samples miss by, a few times over.
@@ -74,7 +73,7 @@ impl<'a> Markings<'a> {
 
     fn samples(&self, lod: &LodMesh, view: usize) -> Vec<Sample> {
         let (view, full) = &self.views[view];
-        let raster = view.draw(lod, self.colours);
+        let raster = view.draw(lod);
         let mut samples = Vec::new();
         raster.for_each(|column, row, face| {
             let points = lod.faces[face].points;

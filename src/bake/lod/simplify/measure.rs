@@ -11,7 +11,7 @@ use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
 use super::view::{Channels, SIDE, TestView};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::LodMesh;
 use crate::parallel;
 

@@ -1,11 +1,14 @@
 //! Makes the meshes of the coarser LODs. This is the only part of baking that needs meshoptimizer.
 //!
-//! Each is collapsed to its share of the triangles. If it is untextured, it is fitted to the full mesh's
+//! The body is collapsed to its share of the triangles. If it is untextured, it is fitted to the full mesh's
 //! outlines and markings. It is then inflated until it covers as much of the screen, and its error is
-//! measured in other views.
+//! measured in other views. Whatever `division` keeps `apart` from the body is then added.
 
+mod apart;
 mod collapse;
 mod colours;
+mod division;
+mod glow;
 mod markings;
 mod measure;
 mod outline;
@@ -13,13 +16,15 @@ mod view;
 
 use std::sync::Arc;
 
+use self::apart::Apart;
 use self::collapse::Collapser;
 use self::colours::Colours;
+use self::division::Group;
 use self::markings::Markings;
 use self::measure::ErrorMeter;
 use self::outline::Outlines;
-use crate::bake::poser::Poser;
-use crate::baked::regroom::{LodMesh, Mesh, Survey};
+use crate::baked::poser::Poser;
+use crate::baked::regroom::{Face, LodMesh, Mesh, Survey};
 use crate::baked::{BakedImage, MAX_LODS};
 use crate::model::Material;
 
@@ -57,22 +62,31 @@ pub(crate) fn simplify(
     images: &[Arc<BakedImage>],
     rest: &Poser,
 ) {
-    let halvings = (mesh.triangles.len() as f32 / FEWEST_TRIANGLES).log2();
+    let [body, apart] = division::divide(mesh, materials, images, rest.rig);
+    let halvings = (body.triangles.len() as f32 / FEWEST_TRIANGLES).log2();
     let steps = (halvings.round() as usize).min(MAX_LODS - 1);
     if steps == 0 {
         return;
     }
-    let colours = Colours::new(mesh, survey, materials, images);
-    let meter = ErrorMeter::new(&lod_meshes[0], &colours, rest);
+    let colours = Colours::new(mesh, &body, survey, materials, images);
+    let full = &select(&lod_meshes[0], &body);
+    let apart_colours =
+        (!apart.triangles.is_empty()).then(|| Colours::new(mesh, &apart, survey, materials, images));
+    let apart = apart_colours.as_ref().map(|colours| Apart::new(colours, select(&lod_meshes[0], &apart)));
+
+    let meter = ErrorMeter::new(full, &colours, rest);
     let mut with_seams = Collapser::with_seams(&colours);
     let mut without_seams = None;
+    let mut last_face_count = full.faces.len();
     for step in 1..=steps {
-        let target = (mesh.triangles.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
-        let full = &lod_meshes[0];
+        let target = (full.faces.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
         let last = &lod_meshes[lod_meshes.len() - 1];
         let fitted = |lod: Option<LodMesh>| {
-            let small = lod.filter(|lod| lod.faces.len() as f32 <= LEAST_GAIN * last.faces.len() as f32);
-            small.map(|lod| meter.fit(lod))
+            let small = lod.filter(|lod| lod.faces.len() as f32 <= LEAST_GAIN * last_face_count as f32);
+            let mut lod = meter.fit(small?);
+            let glow_error = glow::paint(&mut lod, &colours);
+            lod.error = lod.error.max(glow_error);
+            Some(lod)
         };
 
         // Try to keep the textures, unless their seams hold the collapse well short of its target.
@@ -100,7 +114,31 @@ pub(crate) fn simplify(
         };
         if let Some(mut lod) = chosen {
             lod.error = lod.error.max(LEAST_ERROR_GROWTH * last.error).max(LEAST_ERROR);
+            last_face_count = lod.faces.len();
+            if let Some(apart) = &apart {
+                apart.add_to(&mut lod, last_face_count as f32 / full.faces.len() as f32);
+            }
             lod_meshes.push(lod);
         }
     }
+}
+
+/// Returns the first LOD's mesh with only the faces of a group, and the points that those use.
+fn select(full: &LodMesh, group: &Group) -> LodMesh {
+    let mut is_used = vec![false; full.points.len()];
+    group
+        .triangles
+        .iter()
+        .flat_map(|&triangle| full.faces[triangle].points)
+        .for_each(|point| is_used[point as usize] = true);
+    let mut lod = LodMesh { textured: true, ..LodMesh::default() };
+    let mut places = Vec::new();
+    for (&point, is_used) in full.points.iter().zip(is_used) {
+        places.push(lod.points.len() as u32);
+        lod.points.extend(is_used.then_some(point));
+    }
+    let faces = group.triangles.iter().map(|&triangle| full.faces[triangle]);
+    lod.faces =
+        faces.map(|face| Face { points: face.points.map(|point| places[point as usize]), ..face }).collect();
+    lod
 }

@@ -9,7 +9,7 @@ use glam::{Mat3, Vec2, Vec3};
 use super::colours::Colours;
 use super::view::{SIDE, TestView};
 use crate::bake::geometry::{Raster, corners};
-use crate::bake::poser::Poser;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::LodMesh;
 use crate::parallel;
 
@@ -53,7 +53,7 @@ impl<'a> Outlines<'a> {
     pub fn new(full: &LodMesh, colours: &'a Colours<'a>, rest: &Poser<'a>) -> Self {
         let views = parallel::map(VIEWS, |index| {
             let view = TestView::new(index, VIEWS, full, colours.mesh, rest);
-            let mut raster = view.draw(full, colours);
+            let mut raster = view.draw(full);
             raster.projected = Vec::new();
             (view, raster)
         });
@@ -83,7 +83,7 @@ impl<'a> Outlines<'a> {
     /// Returns what one view asks of each point.
     fn pulls(&self, lod: &LodMesh, view: usize) -> Vec<Pull> {
         let (view, full) = &self.views[view];
-        let own = view.draw(lod, self.colours);
+        let own = view.draw(lod);
         let right = Vec3::Y.cross(view.direction).normalize();
         let down = right.cross(view.direction);
         let mut pulls = vec![NO_PULL; lod.points.len()];

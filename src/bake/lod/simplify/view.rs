@@ -6,8 +6,8 @@ use glam::{Vec3, Vec4};
 
 use super::colours::Colours;
 use crate::bake::geometry::Raster;
-use crate::bake::poser::Poser;
 use crate::baked::Sphere;
+use crate::baked::poser::Poser;
 use crate::baked::regroom::{LodMesh, LodPoint, Mesh};
 
 /// How many samples lie along the side of an image. More tell finer LODs apart, and take longer by their
@@ -65,27 +65,23 @@ impl<'a> TestView<'a> {
     fn posed(&self, lod: &LodMesh) -> Vec<Vec3> {
         let pose = |point: &LodPoint| {
             let source = point.source as usize;
-            let morphed = point.position + self.mesh.morphed(source, self.poser.weights());
+            let morphed = point.position + self.mesh.morphed(source, self.poser.added_weights());
             self.poser.matrix(self.mesh.points[source].influences).transform_point3(morphed)
         };
         lod.points.iter().map(pose).collect()
     }
 
-    /// Draws a LOD's faces, leaving out those that are mostly holes.
-    pub fn draw(&self, lod: &LodMesh, colours: &Colours) -> Raster {
-        let solid = lod
-            .faces
-            .iter()
-            .map(|face| if !lod.textured || colours.is_solid(face.vertices) { face.points } else { [0; 3] });
+    pub fn draw(&self, lod: &LodMesh) -> Raster {
+        let triangles: Vec<_> = lod.faces.iter().map(|face| face.points).collect();
         let mut raster = Raster::new(SIDE);
-        raster.draw(self.frame, self.direction, &self.posed(lod), &solid.collect::<Vec<_>>(), |_| true);
+        raster.draw(self.frame, self.direction, &self.posed(lod), &triangles, |_| true);
         raster
     }
 
     /// Renders a LOD. Each sample holds the square root of linear colour, which is close to how it is seen,
     /// and coverage in `w`.
     pub fn image(&self, lod: &LodMesh, colours: &Colours, channels: Channels) -> Vec<Vec4> {
-        let raster = self.draw(lod, colours);
+        let raster = self.draw(lod);
         let mut image = vec![Vec4::ZERO; SIDE * SIDE];
         raster.for_each(|column, row, face| {
             let face = &lod.faces[face];

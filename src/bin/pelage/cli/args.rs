@@ -18,7 +18,7 @@ use crate::files::pictures::Destination;
     after_help = "Examples:
   pelage view                                      groom the demo animal in a window
   pelage render fox.glb --scene herd -o herd.png   draw a herd with no window
-  pelage bake fox.glb --fur fox -o fox.pelage      make the file that a game ships
+  pelage bake fox.glb --ship -o fox.pelage         make the file that a game ships
 
 Results go to standard output, and all else to standard error.
 The exit code is 0 on success, 1 on bad input or a failure, and 2 on bad usage."
@@ -55,6 +55,7 @@ pub enum Command {
     /// Bakes a model into a .pelage file; needs no GPU
     #[command(after_help = "Examples:
   pelage bake fox.glb --fur fox.fur.toml -o fox.pelage
+  pelage bake fox.glb --ship --max-texture-size 1024 -o fox.pelage
   pelage bake dog.glb --clips fox.glb -o dog.pelage")]
     Bake(Bake),
     /// Lists a model's parts, joints, clips, LODs, memory and warnings; needs no GPU
@@ -141,6 +142,12 @@ pub struct Bake {
     /// With `vertices`, bake vertices for every LOD and not only the coarse ones
     #[arg(long, default_value = "auto", value_parser = one_of(PATHS))]
     pub path: PathChoice,
+    /// Make the file small: compress its textures, and leave out what only changing its fur needs
+    #[arg(long)]
+    pub ship: bool,
+    /// Halve each texture until no side has more texels than this [default: 4096]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    pub max_texture_size: Option<u32>,
     #[command(flatten)]
     pub source: ModelSource,
 }

@@ -8,7 +8,7 @@ use pelage::host::DeviceOptions;
 use pelage::{DebugColours, Detail, Quality};
 
 use super::values::{
-    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, number, one_of, size, sun, vector,
+    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, facing, number, one_of, size, sun, vector,
 };
 
 /// These flags decide a picture. `render`, `view` and `bench` share them.
@@ -40,12 +40,15 @@ pub struct ModelSource {
     /// Leave the animal bare
     #[arg(long)]
     pub no_fur: bool,
-    /// Add another file's clips, bound by joint name. May be repeated
+    /// Add another file's clips, retargeted to this skeleton. May be repeated
     #[arg(long, value_name = "FILE")]
     pub clips: Vec<PathBuf>,
     /// Leave out a node, a mesh or a material, such as a floor. May be repeated
     #[arg(long, value_name = "NAME")]
     pub exclude: Vec<String>,
+    /// The way that the model faces: +x, -x, +z, -z, or degrees from +z towards +x [default: found from the model]
+    #[arg(long, value_name = "AXIS|DEGREES", allow_hyphen_values = true, value_parser = facing)]
+    pub facing: Option<Vec3>,
     /// The folder under which a .gltf's buffers must lie [default: the model's own]
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub root: Option<PathBuf>,
@@ -110,8 +113,8 @@ pub struct WeatherFlags {
     /// An equirectangular .hdr or .exr for the sky, the ambient light and the sun
     #[arg(long, value_name = "FILE")]
     pub env: Option<PathBuf>,
-    /// The sun's azimuth, from the model's front (+Z) towards +X, and its elevation, in degrees.
-    /// A single animal is seen from 45, so 225 is behind it [default: 78,20]
+    /// The sun's azimuth, from +Z towards +X, and its elevation, in degrees. A single animal that faces +Z is
+    /// seen from 45, so 225 is behind it [default: 78,20, turned with a single animal]
     #[arg(long, value_name = "AZIMUTH,ELEVATION", allow_hyphen_values = true, value_parser = sun)]
     pub sun: Option<[f32; 2]>,
     /// Brightens or dims all light, in stops

@@ -86,6 +86,22 @@ pub fn sun(text: &str) -> Result<[f32; 2], String> {
     Ok([azimuth, elevation])
 }
 
+/// Parses a horizontal axis such as `-z`, or an azimuth in degrees, into a direction.
+pub fn facing(text: &str) -> Result<Vec3, String> {
+    match text.trim().to_lowercase().as_str() {
+        "x" | "+x" => Ok(Vec3::X),
+        "-x" => Ok(Vec3::NEG_X),
+        "z" | "+z" => Ok(Vec3::Z),
+        "-z" => Ok(Vec3::NEG_Z),
+        other => {
+            let degrees = number(-360.0..=360.0)(other)
+                .map_err(|_| "it must be +x, -x, +z, -z, or degrees from -360 to 360")?;
+            let (x, z) = degrees.to_radians().sin_cos();
+            Ok(Vec3::new(x, 0.0, z))
+        }
+    }
+}
+
 /// Parses `WIDTHxHEIGHT`, in pixels.
 pub fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| (1..=MAX_PICTURE_SIDE).contains(side));

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 
 use crate::cli::terminal::escape;
 use crate::cli::{args, terminal};
+use crate::scene::layout::facing_azimuth;
 use crate::scene::load;
 
 pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
@@ -30,6 +31,7 @@ pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
     let joints = model.joint_names().len();
     let morphs = model.morph_names().len();
     writeln!(out, "Size {}, {joints} joints, {morphs} morphs", model.size())?;
+    writeln!(out, "Faces {}", describe_facing(model))?;
     writeln!(out, "Errors and fur lengths are shares of the size.")?;
 
     let parts = model.parts().into_iter().flat_map(|part| {
@@ -42,11 +44,17 @@ pub fn report(model: &BakedModel, out: &mut dyn Write) -> io::Result<()> {
     });
     section("Parts", parts, out)?;
 
-    let clips = model.clips().enumerate().map(|(index, ClipInfo { name, seconds, travel, .. })| {
-        let travel = Vec3::from(travel).length();
-        let travels = if travel > 0.0 { format!(", travels {travel:.2}") } else { String::new() };
-        format!("{index:4}  {seconds:7.2}  {name:?}{travels}")
-    });
+    let clips =
+        model.clips().enumerate().map(|(index, ClipInfo { name, seconds, travel, morph_error, .. })| {
+            let travel = Vec3::from(travel).length();
+            let travels = if travel > 0.0 { format!(", travels {travel:.2}") } else { String::new() };
+            let morphs = if morph_error > 0.0 {
+                format!(", morphs by up to {}", percent(morph_error))
+            } else {
+                String::new()
+            };
+            format!("{index:4}  {seconds:7.2}  {name:?}{travels}{morphs}")
+        });
     section("Clip  Seconds  Name", clips, out)?;
 
     let lods =
@@ -84,6 +92,22 @@ fn section(heading: &str, lines: impl IntoIterator<Item = String>, out: &mut dyn
     lines.try_for_each(|line| writeln!(out, "{}", escape(&line)))
 }
 
+/// Says which way a model faces, as `--facing` would, and how that is known.
+fn describe_facing(model: &BakedModel) -> String {
+    let forward = Vec3::from(model.facing());
+    let axes = [(Vec3::Z, "+z"), (Vec3::X, "+x"), (Vec3::NEG_Z, "-z"), (Vec3::NEG_X, "-x")];
+    let way = match axes.into_iter().find(|(axis, _)| axis.abs_diff_eq(forward, 1e-3)) {
+        Some((_, name)) => name.to_owned(),
+        None => format!("{:.0} degrees from +z towards +x", facing_azimuth(model)),
+    };
+    match model.facing_clue() {
+        "given" => format!("{way}, as it was told"),
+        "assumed" => format!("{way}, it is assumed; --facing overrules that"),
+        "vrm" => format!("{way}, by its VRM data; --facing overrules that"),
+        clue => format!("{way}, by its {clue}; --facing overrules that"),
+    }
+}
+
 fn percent(share: f32) -> String {
     format!("{:.2}%", 100.0 * share)
 }
@@ -105,7 +129,7 @@ fn to_json(model: &BakedModel) -> Value {
     });
     let clips = model
         .clips()
-        .map(|clip| json!({ "name": clip.name, "seconds": clip.seconds, "travel": clip.travel }));
+        .map(|clip| json!({ "name": clip.name, "seconds": clip.seconds, "travel": clip.travel, "morph_error": clip.morph_error }));
     let lods = model.lods().into_iter().map(|lod| {
         json!({
             "vertices": lod.vertices,
@@ -120,6 +144,8 @@ fn to_json(model: &BakedModel) -> Value {
     json!({
         "size": model.size(),
         "bounds": { "min": bounds.min, "max": bounds.max },
+        "facing": model.facing(),
+        "facing_clue": model.facing_clue(),
         "parts": Value::from_iter(parts),
         "joints": Value::from_iter(model.joint_names()),
         "morphs": Value::from_iter(model.morph_names()),

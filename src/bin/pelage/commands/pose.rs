@@ -23,6 +23,7 @@ pub fn run(args: &args::Pose, out: &mut dyn Write) -> Result<()> {
         VertexTables::Auto
     };
     let model = load::model(&args.source, tables)?;
+    load::warn_of_lost_morphs(&model, args.path);
     let clip = args.clip.as_ref().map(|wanted| clips::find(&model, wanted)).transpose()?;
     let playback = clip.map(|clip| Playback::once(clip).at(args.time));
     let mesh = with_device(&args.device, |device| {
@@ -55,15 +56,20 @@ fn pose(
 }
 
 fn write_obj(mesh: &PosedMesh, out: &mut dyn Write) -> std::io::Result<()> {
-    for [x, y, z] in &mesh.positions {
+    // What a clip hides has no triangles, and its vertices are left out too. OBJ counts the rest from one.
+    let mut is_used = vec![false; mesh.positions.len()];
+    mesh.triangles.as_flattened().iter().for_each(|&index| is_used[index as usize] = true);
+    let used: Vec<_> = (0..is_used.len()).filter(|&index| is_used[index]).collect();
+    let number = |index: u32| used.partition_point(|&other| other <= index as usize);
+
+    for [x, y, z] in used.iter().map(|&index| mesh.positions[index]) {
         writeln!(out, "v {x} {y} {z}")?;
     }
-    for [x, y, z] in &mesh.normals {
+    for [x, y, z] in used.iter().map(|&index| mesh.normals[index]) {
         writeln!(out, "vn {x} {y} {z}")?;
     }
     for corners in &mesh.triangles {
-        // OBJ counts vertices from one.
-        let [a, b, c] = corners.map(|index| index + 1);
+        let [a, b, c] = corners.map(number);
         writeln!(out, "f {a}//{a} {b}//{b} {c}//{c}")?;
     }
     Ok(())

@@ -68,8 +68,10 @@ impl HeadlessRenderer {
     /// Loads the scene, and uploads all of it.
     pub fn new(device: &Device, flags: &PictureFlags) -> Result<Self> {
         let PictureFlags { source, weather, drawing, .. } = flags;
-        let sky = load::sky(weather, load::environment(weather)?.as_ref())?;
+        let environment = load::environment(weather)?;
         let model = load::model(source, load::tables_for(drawing.path))?;
+        load::warn_of_lost_morphs(&model, drawing.path);
+        let sky = load::sky(weather, environment.as_ref(), layout::stage_turn(&model, &flags.scene))?;
         let camera = layout::camera(&model, &flags.scene, &flags.camera)?;
 
         let is_reference = drawing.quality == Quality::Reference;

@@ -6,7 +6,7 @@ use pelage::{AnimalId, BakedModel, ModelId, Overrides, Playback, Renderer};
 
 use super::clips;
 use super::fallen::Ragdolls;
-use super::layout::{Ground, MAX_CIRCLE_RADIUS, Place, places};
+use super::layout::{Ground, MAX_CIRCLE_RADIUS, Place, facing_azimuth, places};
 use crate::cli::flags::{SceneFlags, SceneKind};
 
 /// An animal whose gait is slower than this many sizes a second stays where it is, since so small a speed
@@ -110,8 +110,8 @@ impl Animals {
         clips: &[HerdClip],
     ) -> Result<()> {
         let Ground { centre, animal_size, .. } = self.ground;
-        let place_from_model =
-            Affine3A::from_translation(-Vec3::from(model.bounds().centre()).with_y(centre.y));
+        let place_from_model = Affine3A::from_rotation_y(-facing_azimuth(model).to_radians())
+            * Affine3A::from_translation(-Vec3::from(model.bounds().centre()).with_y(centre.y));
         for Place { world_from_place, mut random } in places(self.ground, flags) {
             let world_from_model = world_from_place * place_from_model;
             let animal = renderer.spawn(model_id, to_columns(world_from_model))?;

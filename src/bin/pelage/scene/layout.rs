@@ -22,7 +22,7 @@ const JITTER: f32 = 0.25;
 /// The distance from a unit square's centre to its corner, rounded up.
 const HALF_DIAGONAL: f32 = 0.71;
 
-/// A single animal is seen from this azimuth and elevation, in degrees: a three-quarter view.
+/// A single animal is seen from this azimuth from its front, and this elevation, in degrees: a three-quarter view.
 const SINGLE_AZIMUTH: f32 = 45.0;
 const SINGLE_ELEVATION: f32 = 11.0;
 
@@ -88,6 +88,18 @@ pub fn places(ground: Ground, scene: &SceneFlags) -> impl Iterator<Item = Place>
     })
 }
 
+/// Returns the direction in which a model faces, in degrees from +Z towards +X.
+pub fn facing_azimuth(model: &BakedModel) -> f32 {
+    let [x, _, z] = model.facing();
+    x.atan2(z).to_degrees()
+}
+
+/// Returns how far the default sun is turned, in degrees. A single animal stays where its file puts it, so the sun goes
+/// round with the camera. A herd's animals are turned instead.
+pub fn stage_turn(model: &BakedModel, scene: &SceneFlags) -> f32 {
+    if scene.scene == SceneKind::Single { facing_azimuth(model) } else { 0.0 }
+}
+
 /// Returns the scene's own camera, with whatever the camera's flags override.
 pub fn camera(model: &BakedModel, scene: &SceneFlags, flags: &CameraFlags) -> Result<Camera> {
     let Ground { centre, animal_size, .. } = Ground::new(model, scene);
@@ -95,7 +107,7 @@ pub fn camera(model: &BakedModel, scene: &SceneFlags, flags: &CameraFlags) -> Re
     let mut camera = match scene.scene {
         SceneKind::Single => {
             let target = flags.target.unwrap_or(model.bounds().centre().into());
-            let to_eye = direction(SINGLE_AZIMUTH, SINGLE_ELEVATION);
+            let to_eye = direction(SINGLE_AZIMUTH + facing_azimuth(model), SINGLE_ELEVATION);
             let distance = match flags.distance {
                 Some(sizes) => sizes * animal_size,
                 None => fitting_distance(model, to_eye, flags.size),

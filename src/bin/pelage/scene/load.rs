@@ -65,6 +65,22 @@ pub fn model(source: &ModelSource, tables: VertexTables) -> Result<BakedModel> {
     Ok(model)
 }
 
+/// Warns if `path` forces baked bones on a model whose clips morph it visibly.
+pub fn warn_of_lost_morphs(model: &BakedModel, path: PathChoice) {
+    /// The error that the bone table is allowed in any case, as a share of the size.
+    const UNSEEN_ERROR: f32 = 0.003;
+    let worst = model.clips().max_by(|a, b| a.morph_error.total_cmp(&b.morph_error));
+    if let Some(clip) =
+        worst.filter(|clip| path == Some(pelage::VertexPath::Bones) && clip.morph_error > UNSEEN_ERROR)
+    {
+        terminal::report(format_args!(
+            "warning: baked bones carry no clip's morphs, so {:?} is off by up to {:.1}% of the size; use another --path",
+            clip.name,
+            100.0 * clip.morph_error
+        ));
+    }
+}
+
 /// Loads the model that `source` names, baking it unless it is baked already. `fur`, if given, replaces the
 /// model's own. Progress goes to `bar`, which must have 100 steps.
 pub fn bake(
@@ -84,11 +100,17 @@ pub fn bake(
             "--exclude cannot take from {}, which is baked already; bake it again from its source",
             path.display()
         );
+        ensure!(
+            source.facing.is_none(),
+            "--facing cannot turn {}, which is baked already; bake it again from its source",
+            path.display()
+        );
         return open_baked(path, fur, tables);
     }
 
     let mut baking = BakeOptions::default();
     baking.fur = fur;
+    baking.facing = source.facing.map(Into::into);
     baking.vertex_tables = tables;
     baking.progress = Some(Arc::new(move |progress| {
         bar.set_message(progress.stage);
@@ -103,9 +125,17 @@ fn open_baked(path: &Path, fur: Option<Fur>, tables: VertexTables) -> Result<Bak
     files::protect_input(path);
     let mut model = BakedModel::open(path)?;
     if let Some(fur) = fur {
-        model = model.with_fur(&fur)?;
+        model = model.with_fur(&fur).with_context(|| path.display().to_string())?;
     }
-    if tables != VertexTables::Auto {
+    // A file that was made for shipping cannot be given more tables, and may need none.
+    let has_table =
+        |index: &usize| model.lods().get(*index).is_none_or(|lod| lod.vertex_table_error.is_some());
+    let has_them = match &tables {
+        VertexTables::Also(lods) => lods.iter().all(has_table),
+        VertexTables::All => (0..model.lods().len()).all(|index| has_table(&index)),
+        _ => true,
+    };
+    if !has_them {
         model = model.with_vertex_tables(tables, BakeOptions::default().vertex_table_bytes)?;
     }
     Ok(model)
@@ -150,12 +180,15 @@ pub fn environment(weather: &WeatherFlags) -> Result<Option<Environment>> {
     Ok(Some(Environment::open(path)?))
 }
 
-/// Makes a sky from `environment`, or else a clear one, with the sun and the exposure of the flags.
-pub fn sky(weather: &WeatherFlags, environment: Option<&Environment>) -> Result<Sky> {
+/// Makes a sky from `environment`, or else a clear one, with the sun and the exposure of the flags. The default sun
+/// is turned by `turn` degrees of azimuth.
+pub fn sky(weather: &WeatherFlags, environment: Option<&Environment>, turn: f32) -> Result<Sky> {
     let towards = |[azimuth, elevation]: [f32; 2]| direction(azimuth, elevation);
     let gain = weather.exposure.exp2();
     match environment {
         Some(environment) => Sky::from_environment(environment, weather.sun.map(towards), gain),
-        None => Sky::procedural(towards(weather.sun.unwrap_or(DEFAULT_SUN)), gain),
+        None => {
+            Sky::procedural(towards(weather.sun.unwrap_or([DEFAULT_SUN[0] + turn, DEFAULT_SUN[1]])), gain)
+        }
     }
 }

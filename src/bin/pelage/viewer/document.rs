@@ -129,7 +129,13 @@ impl Document {
     pub fn open_model(&mut self, path: Option<PathBuf>) {
         let source = self.source.clone();
         self.to_open = Some(match path {
-            Some(path) => ModelSource { model: Some(path), clips: Vec::new(), exclude: Vec::new(), ..source },
+            Some(path) => ModelSource {
+                model: Some(path),
+                clips: Vec::new(),
+                exclude: Vec::new(),
+                facing: None,
+                ..source
+            },
             None => source,
         });
     }
@@ -312,6 +318,7 @@ mod tests {
             no_fur: false,
             clips: Vec::new(),
             exclude: Vec::new(),
+            facing: None,
             root: None,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
@@ -353,6 +360,7 @@ mod tests {
             no_fur: false,
             clips: Vec::new(),
             exclude: Vec::new(),
+            facing: None,
             root: None,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();

@@ -69,7 +69,7 @@ impl Session {
         }
         Ok(Self {
             settings: Settings::new(args),
-            sky: load::sky(weather, environment.as_ref())?,
+            sky: load::sky(weather, environment.as_ref(), layout::stage_turn(&document.model, scene))?,
             camera: layout::camera(&document.model, scene, camera)?,
             document,
             environment,
@@ -177,7 +177,11 @@ impl Session {
                 self.environment = None;
                 self.environment_file = Watch::default();
             }
-            self.sky = load::sky(weather, self.environment.as_ref())?;
+            self.sky = load::sky(
+                weather,
+                self.environment.as_ref(),
+                layout::stage_turn(&self.document.model, scene),
+            )?;
             screen.set_sky(&self.sky)?;
         }
         if (scene.scene == SceneKind::Single) != (before.scene.scene == SceneKind::Single) {
@@ -237,7 +241,11 @@ impl Session {
         // A new panorama brings a sun of its own.
         let weather = if path.is_some() { WeatherFlags { env: path, sun: None, ..old } } else { old };
         let environment = load::environment(&weather)?;
-        let sky = load::sky(&weather, environment.as_ref())?;
+        let sky = load::sky(
+            &weather,
+            environment.as_ref(),
+            layout::stage_turn(&self.document.model, &self.settings.scene),
+        )?;
         screen.set_sky(&sky)?;
         self.environment_file = Watch::new(&weather.env);
         self.environment = environment;

@@ -2,8 +2,8 @@
 
 use glam::{Affine3A, Mat3A, Vec3, Vec3A};
 
+use super::{Influences, Lod, SkinVertex};
 use crate::animation::{Pose, Rig};
-use crate::baked::{Influences, Lod, SkinVertex};
 use crate::constants::GOLDEN_SECTION;
 
 /// A rig in one pose, with the palette that skins the bind pose into unit space.
@@ -64,9 +64,9 @@ impl<'a> Poser<'a> {
         self
     }
 
-    /// Returns the pose's morph weights.
-    pub fn weights(&self) -> &[f32] {
-        &self.pose.weights
+    /// Returns how much of each morph the pose adds to the bind pose.
+    pub fn added_weights(&self) -> &[f32] {
+        &self.pose.added_weights
     }
 
     /// Returns a joint's position in unit space.
@@ -95,7 +95,7 @@ impl<'a> Poser<'a> {
         let mut position = Vec3::from(position);
         if let Some(&[start, end]) = lod.morph_starts.get(index..index + 2) {
             for delta in &lod.morph_deltas[start as usize..end as usize] {
-                let weight = self.pose.weights[delta.morph as usize];
+                let weight = self.added_weights()[delta.morph as usize];
                 if weight != 0.0 {
                     position += Vec3::from(delta.position) * weight;
                     normal += Vec3::from_slice(&delta.normal.map(f32::from)) * weight;
