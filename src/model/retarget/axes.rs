@@ -4,11 +4,10 @@
 //! put into the source's reference pose, from the root down, by turning each bone to point as its leader does. That
 //! says nothing of a bone's roll, or of a joint with no children. There the clips decide.
 
-use std::f32::consts::FRAC_PI_2;
-
 use glam::{Quat, Vec3};
 
 use super::matching::Matching;
+use super::orientation::orientation;
 use super::skeleton::{Skeleton, lineage};
 
 /// Bones within this angle, in radians, are in the same pose.
@@ -21,14 +20,12 @@ const MOSTLY: f32 = 0.9;
 /// Between rigs of different designs, a limb is turned only if it is further off than this, in radians: arms that
 /// are out against arms that hang. Less would change the stance of the legs.
 const OTHER_LIMB_POSE: f32 = 0.26;
-/// How much better a turned source must fit, as a share of a perfect fit, before it is taken to face another way.
-const FACING_MARGIN: f32 = 0.15;
 /// How many rounds fit a rotation to several bones. Each about halves the error.
 const FITTING_ROUNDS: usize = 32;
 
 /// What does not change from pose to pose.
 pub(super) struct Axes {
-    /// Turns the source, about the vertical, to face as the target does.
+    /// Turns the source to stand and face as the target does.
     pub target_from_source: Quat,
     /// For each of the target's joints that has a leader: its rotation is the leader's times this, in model space.
     pub leader_from_joint: Vec<Quat>,
@@ -45,7 +42,7 @@ struct Aim {
 
 impl Axes {
     pub fn new(source: &Skeleton, target: &Skeleton, matching: &Matching) -> Self {
-        let target_from_source = facing(source, target, matching);
+        let target_from_source = orientation(source, target, matching);
         let aims = aims(source, target, matching, target_from_source);
         let leading = |leader: usize| target_from_source * source.reference.rotations[leader];
         // How far a bone would be from its leader's, if the two joints had the same axes.
@@ -107,37 +104,6 @@ impl Axes {
         });
         bends.sum()
     }
-}
-
-/// Returns the quarter turn about the vertical that best lays the source's joints over the target's.
-fn facing(source: &Skeleton, target: &Skeleton, matching: &Matching) -> Quat {
-    let Some([source_hips, target_hips]) = matching.hips else { return Quat::IDENTITY };
-    let level = |way: Vec3| way.normalize_or_zero().with_y(0.0);
-    let mut pairs = Vec::new();
-    for (joint, leader) in
-        matching.leaders.iter().enumerate().filter_map(|(joint, leader)| Some((joint, (*leader)?)))
-    {
-        // Joints above the hips stay behind when the animal travels.
-        if lineage(target.rig, joint).any(|above| above == target_hips) {
-            let own = level(target.span(target_hips, joint));
-            let poses = source.usual.iter().chain([&source.reference]);
-            pairs.extend(poses.map(|pose| (own, level(pose.position(leader) - pose.position(source_hips)))));
-        }
-    }
-    let fit = |turn: Quat| pairs.iter().map(|&(own, other)| own.dot(turn * other)).sum::<f32>();
-    let perfect: f32 = pairs.iter().map(|(own, other)| own.length() * other.length()).sum();
-    let turns = [1.0, 2.0, 3.0].map(|quarters| Quat::from_rotation_y(quarters * FRAC_PI_2));
-    let best = turns.into_iter().max_by(|&a, &b| fit(a).total_cmp(&fit(b)));
-    // A clip that turns the animal has poses that fit a turn, but its reference pose does not.
-    let reference_fit = |turn: Quat| -> f32 {
-        let of_reference = pairs.iter().skip(source.usual.len()).step_by(source.usual.len() + 1);
-        of_reference.map(|&(own, other)| own.dot(turn * other)).sum()
-    };
-    let is_better = |&turn: &Quat| {
-        fit(turn) > fit(Quat::IDENTITY) + FACING_MARGIN * perfect
-            && reference_fit(turn) > reference_fit(Quat::IDENTITY)
-    };
-    best.filter(is_better).unwrap_or(Quat::IDENTITY)
 }
 
 /// Returns, for each of the target's joints, the bones that it must point as the source does.

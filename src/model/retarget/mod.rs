@@ -10,6 +10,7 @@ mod axes;
 mod body;
 mod keys;
 mod matching;
+mod orientation;
 mod skeleton;
 #[cfg(test)]
 mod tests;

@@ -129,6 +129,8 @@ fn however_a_skeleton_was_exported_its_clip_plays_the_same() {
         ("saved in mid-stride", Export { saved_at: 0.7, ..PLAIN }),
         ("saved sunk and far away", Export { saved_away: Vec3::new(3.0, -0.6, 0.0), ..PLAIN }),
         ("facing away", Export { whole: Affine3A::from_rotation_y(PI), ..PLAIN }),
+        ("facing askew", Export { whole: Affine3A::from_rotation_y(0.4), ..PLAIN }),
+        ("lying along Z", Export { whole: Affine3A::from_rotation_x(FRAC_PI_2), ..PLAIN }),
         ("centimetres", Export { whole: Affine3A::from_scale(Vec3::splat(100.0)), axes: any_axes, ..PLAIN }),
     ];
     let truth = export(&usual(), PLAIN, true);
