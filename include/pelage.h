@@ -176,6 +176,12 @@ typedef struct {
     PelageFreeFn free_memory;
     // Passed to both allocator functions as `user`.
     void *allocator_user;
+    // Set each of these if `textureCompressionBC`, `textureCompressionASTC_LDR` or `textureCompressionETC2` is enabled.
+    // The textures of a model that was made for shipping reach the GPU in the first of those formats that is, at a byte
+    // for each texel; or, with none, as RGBA at four.
+    bool texture_compression_bc;
+    bool texture_compression_astc;
+    bool texture_compression_etc2;
 } PelageDeviceContext;
 
 // Initialises a context with null handles, and nothing optional enabled.
@@ -978,6 +984,11 @@ typedef struct {
     bool nearest;
     bool double_sided;
     bool unlit;
+    // An sRGB image that multiplies `emissive`.
+    uint32_t emissive_map;
+    // An image whose red multiplies the ambient light, and how much of its darkening applies, from 0 to 1.
+    uint32_t occlusion_map;
+    float occlusion_strength;
 } PelageMaterial;
 
 // Initialises a matt, opaque, white material with no maps, whose wrap mode is to repeat.
@@ -1412,6 +1423,9 @@ typedef struct {
     PelageProgressFn progress;
     // Passed to `progress` as `user`.
     void *progress_user;
+    // The direction in model space in which the animal faces, of which only the horizontal part counts. Zeros find it
+    // from the model.
+    float facing[3];
 } PelageBakeOptions;
 
 // Initialises bake options to their defaults.
@@ -1430,7 +1444,8 @@ PelageResult pelage_model_bake(const PelageModel *model,
 void pelage_baked_destroy(PelageBakedModel *baked);
 
 // Creates a copy of a baked model in other fur, quickly enough to follow a slider. Destroy it with
-// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`.
+// `pelage_baked_destroy`. To show it on live animals, call `pelage_replace_model`. Fails with
+// `PELAGE_ERROR_ARGUMENT` if the model was made for shipping.
 PelageResult pelage_baked_with_fur(const PelageBakedModel *original,
                                    const PelageFur *fur,
                                    PelageBakedModel **baked);
@@ -1440,6 +1455,18 @@ PelageResult pelage_baked_with_fur(const PelageBakedModel *original,
 PelageResult pelage_baked_with_vertex_tables(const PelageBakedModel *original,
                                              const PelageBakeOptions *options,
                                              PelageBakedModel **baked);
+
+// Creates a copy of a baked model as a game should ship it: with compressed textures, and without what only changing its
+// fur needs. Destroy it with `pelage_baked_destroy`. Compressing takes some seconds for each million texels. Fails with
+// `PELAGE_ERROR_UNSUPPORTED` if there are textures to compress, and the library was built without `ship`.
+PelageResult pelage_baked_for_shipping(const PelageBakedModel *original,
+                                       PelageBakedModel **baked);
+
+// Creates a copy of a baked model with each of its materials' textures halved until no side has more than `texels`, which
+// must not be zero. Destroy it with `pelage_baked_destroy`.
+PelageResult pelage_baked_with_max_texture_size(const PelageBakedModel *original,
+                                                uint32_t texels,
+                                                PelageBakedModel **baked);
 
 // Gives whether `data` is the start of a `.pelage` file. The first eight bytes are enough to tell.
 PelageResult pelage_is_pelage_file(const void *data, size_t size, bool *answer);
@@ -1466,7 +1493,7 @@ PelageResult pelage_baked_to_bytes(const PelageBakedModel *baked, PelageBytes **
 // shares of `size`.
 typedef struct {
     size_t struct_size;
-    // The two corners of the box round the mesh in the default pose, without its fur, in model space.
+    // The two corners of the box round the mesh in the default pose, without its fur or any floor or prop, in model space.
     float bounds_min[3];
     float bounds_max[3];
     // The length of that box's diagonal, in model units.
@@ -1479,7 +1506,7 @@ typedef struct {
     // The worst error measured in the bone table, which holds the joints' matrices for every frame of every
     // clip.
     float bone_table_error;
-    // Roughly the size of the model's file. The four counts below are the shares of it that go to the GPU.
+    // All that the model takes in memory. The four counts below are the shares of it that go to the GPU.
     uint64_t total_bytes;
     // The vertices, indices and morphs of every LOD.
     uint64_t mesh_bytes;
@@ -1487,6 +1514,11 @@ typedef struct {
     uint64_t image_bytes;
     uint64_t bone_table_bytes;
     uint64_t vertex_table_bytes;
+    // How `facing` is known: "given" in the bake's options, from "vrm" data, from its "joints", its clips' "travel" or its
+    // "shape", or "assumed" to be +Z. The string is static.
+    const char *facing_clue;
+    // The horizontal unit vector, in model space, along which the animal faces.
+    float facing[3];
 } PelageBakedInfo;
 
 // Gives a baked model's bounds and memory, and the counts of its parts, joints, morphs, clips and LODs.
@@ -1535,6 +1567,9 @@ typedef struct {
     float seconds;
     // How far the clip carries the root over the ground, in model space. Zero if it stays in place.
     float travel[3];
+    // The furthest that the clip's morph weights take a vertex from the default shape, as a share of the model's size.
+    // Baked bones carry no morphs, so they err by this much more than `bone_table_error`.
+    float morph_error;
 } PelageClipInfo;
 
 // Describes one clip. `index` must be below `clip_count`. The name lasts as long as `baked`.

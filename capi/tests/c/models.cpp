@@ -172,6 +172,26 @@ TEST(a_bake_survives_its_file_and_takes_new_fur) {
     EXPECT(before.furred_triangles > 0 && after.furred_triangles == 0);
 }
 
+TEST(a_shipped_bake_is_smaller_keeps_its_facing_and_takes_no_new_fur) {
+    Model model;
+    build_ball(model);
+    INIT(PelageBakeOptions, options, pelage_bake_options_init);
+    options.facing[0] = -2;
+    Baked baked, limited, shipped, refused;
+    OK(pelage_model_bake(model, &options, baked.out()));
+    FAILS(pelage_baked_with_max_texture_size(baked, 0, refused.out()), ARGUMENT, "");
+    OK(pelage_baked_with_max_texture_size(baked, 16, limited.out()));
+    OK(pelage_baked_for_shipping(limited, shipped.out()));
+    EXPECT(file_of(shipped).size() < file_of(baked).size());
+    PelageBakedInfo info;
+    OK(pelage_baked_get_info(shipped, &info, sizeof info));
+    EXPECT(info.facing[0] == -1 && string(info.facing_clue) == "given");
+
+    Fur fur;
+    OK(pelage_fur_create(nullptr, fur.out()));
+    FAILS(pelage_baked_with_fur(shipped, fur, refused.out()), ARGUMENT, "ship");
+}
+
 TEST(every_setting_can_be_edited_from_its_description) {
     Fur fur, reread;
     OK(pelage_fur_create(nullptr, fur.out()));
