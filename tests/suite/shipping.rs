@@ -51,21 +51,21 @@ fn compressed_textures_draw_the_same_and_take_a_quarter_of_the_memory() {
     let mut tried = Vec::new();
     for (name, enable) in formats {
         let mut is_offered = false;
-        let mut studio =
-            Studio::with_features(Config::default(), [200, 200], 4, |to, from| is_offered = enable(to, from));
         let [(truth, before), (picture, after)] = [&whole, &shipped].map(|model| {
-            let (id, _) = studio.add(model);
+            let mut studio = Studio::with_features(Config::default(), [200, 200], 4, |to, from| {
+                is_offered = enable(to, from)
+            });
+            studio.add(model);
             let picture = studio.shoot(camera(Vec3::Z * 1.6, Vec3::ZERO, [200, 200]));
             let bytes = (0..4)
                 .map(|_| (studio.picture(), studio.step(Default::default(), &[]).gpu_bytes).1)
                 .last()
                 .unwrap();
-            studio.renderer.remove_model(id).unwrap();
             (picture, bytes)
         });
         assert!(picture.difference(&truth) < 0.015, "{name} is off by {}", picture.difference(&truth));
         assert_eq!(
-            before - after > plain_bytes as u64 / 2,
+            before > after + plain_bytes as u64 / 2,
             is_offered && name != "RGBA",
             "{name}: {before} and {after} bytes"
         );

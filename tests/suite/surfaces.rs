@@ -168,9 +168,11 @@ fn a_part_that_a_clip_mirrors_is_not_inside_out() {
         };
         let plain = shoot(&mut studio);
         studio.renderer.play(animal, Playback::looping(0)).unwrap();
-        for (size, (mirrored, plain)) in shoot(&mut studio).iter().zip(&plain).enumerate() {
+        // A far animal's vertex table has no tangents, so its coat's lie is only estimated.
+        let tolerances = [0.05, 0.1, 0.05];
+        for ((mirrored, plain), tolerance) in shoot(&mut studio).iter().zip(&plain).zip(tolerances) {
             let [own, other] = [mirrored, plain].map(Picture::colour);
-            assert!(own.abs_diff_eq(other, 0.05 * other.x), "size {size}: {own} against {other}");
+            assert!(own.abs_diff_eq(other, tolerance * other.x), "{own} against {other}");
         }
         let mesh = studio.mesh(animal);
         let [a, b, c] = mesh.triangles[0].map(|index| Vec3::from(mesh.positions[index as usize]));

@@ -127,10 +127,10 @@ impl<'a> RateChooser<'a> {
             let start = (frame - 1) as f32;
             let first_from = |frame: f32| turns.partition_point(|&turn| turn * steps < frame);
             let within = &turns[first_from(start)..first_from(start + 1.0)];
-            let shares = within
-                .iter()
-                .step_by(within.len().div_ceil(MOST_TURNS).max(1))
-                .map(|turn| turn * steps - start);
+            // One is taken from each run of turns. Its place moves on, or it could keep step with a shiver.
+            let runs = within.chunks(within.len().div_ceil(MOST_TURNS).max(1));
+            let shares =
+                runs.zip(frame as usize..).map(|(run, place)| run[place % run.len()] * steps - start);
             let is_new = |share: &f32| (2.0 * share - (2.0 * share).round()).abs() > 2.0 * FRAME_SLACK;
             for share in shares.filter(is_new).chain([0.5]) {
                 pose(start + share, &mut between);

@@ -3,6 +3,7 @@
 
 mod played;
 mod roles;
+mod scenery;
 
 use glam::Affine3A;
 
@@ -33,8 +34,8 @@ impl Prepared {
         let palette = shown_palette(&rig);
         if let Some(ClipTime { clip, .. }) = played_pose {
             warnings.push(format!(
-                "its default pose is crumpled, tipped over or in other units than its clips, so it is sized and groomed \
-                 as it is in {:?}; play a clip on each animal, or export it in its rest pose",
+                "its default pose has another shape, size or way up than most of its clips, so it is sized and groomed \
+                 as it is in {:?}; play a clip on each animal, or export a default pose that is like them",
                 rig.clips[clip as usize].name
             ));
             let mirrors = |matrix: &Affine3A| matrix.matrix3.determinant() < 0.0;
@@ -52,7 +53,8 @@ impl Prepared {
             stated_facing: source.stated_facing,
             warnings,
         };
-        roles::assign(&mut model, &palette);
+        let is_scenery = scenery::find(&model, &own_rig, &palette);
+        roles::assign(&mut model, &palette, is_scenery);
         Self { model, own_rig, played_pose }
     }
 }

@@ -23,8 +23,10 @@ const FEWEST_BONES: usize = 3;
 const EDGES: usize = 1000;
 /// The most clips that are tried.
 const CLIPS: usize = 24;
-/// Each is tried at this many steps. One that starts from nothing and grows is still of the default shape.
+/// Each is tried at this many steps. One that is ever of the default shape is not unlike it.
 const STEPS: usize = 4;
+/// A clip's first pose does not count if it is under this share of the size of its last.
+const SPECK: f32 = 0.2;
 /// The pose that stands in is within this share of the median size of those that were tried.
 const TYPICAL_SIZE: f32 = 0.05;
 
@@ -77,12 +79,16 @@ pub(super) fn find(rig: &Rig, parts: &[Part]) -> Option<ClipTime> {
         tried += 1;
         let samples = (0..=STEPS).map(|step| {
             let seconds = clip.seconds * step as f32 / STEPS as f32;
-            let shape = gauge.measure(pose.sample(rig, clip, seconds));
-            shape
-                .is_unlike(&default)
-                .then(|| (ClipTime { clip: index as u32, seconds }, shape.edges.iter().sum::<f32>()))
+            (ClipTime { clip: index as u32, seconds }, gauge.measure(pose.sample(rig, clip, seconds)))
         });
-        unlike.extend(samples.collect::<Option<Vec<_>>>());
+        let mut samples: Vec<_> = samples.collect();
+        // An animal that pops up from nothing is what it grows into.
+        if samples[0].1.size() < SPECK * samples[STEPS].1.size() {
+            samples.remove(0);
+        }
+        if samples.iter().all(|(_, shape)| shape.is_unlike(&default)) {
+            unlike.push(samples.iter().map(|(at, shape)| (*at, shape.size())).collect::<Vec<_>>());
+        }
     }
     if 2 * unlike.len() <= tried {
         return None;
@@ -152,6 +158,10 @@ impl<'a> Gauge<'a> {
 }
 
 impl Shape {
+    fn size(&self) -> f32 {
+        self.edges.iter().sum()
+    }
+
     fn is_unlike(&self, other: &Self) -> bool {
         let differ = |own: &[f32], others: &[f32]| {
             let difference: f32 = own.iter().zip(others).map(|(a, b)| (a - b).abs()).sum();

@@ -26,6 +26,8 @@ const LARGEST_TOTAL: f32 = 0.2;
 const CARRYING_WEIGHT: f32 = 0.6;
 /// The face is the head within this share of its length from the snout, which leaves out dark ears.
 const FACE_LENGTH: f32 = 0.8;
+/// A nose is within this share of it.
+const NOSE_LENGTH: f32 = 0.4;
 /// The luminance of each linear channel, from Rec. 709, to two places.
 const LUMINANCE: Vec3 = Vec3::new(0.21, 0.72, 0.07);
 
@@ -101,26 +103,34 @@ pub(super) fn dark_features(anatomy: &Anatomy, colours: &[Vec3]) -> Vec<bool> {
     const DARKEST: f32 = 0.16;
     /// Past this share of the face, dark patches are a mask or stripes.
     const LARGEST_OF_FACE: f32 = 0.12;
+    /// Past this share of what is as near the snout as a nose, the muzzle itself is dark.
+    const LARGEST_OF_MUZZLE: f32 = 0.5;
     let Anatomy { mesh, rest_mesh, .. } = anatomy;
-    let on_face = |point: &u32| {
+    let is_within = |point: &u32, share: f32| {
         let from_snout = rest_mesh.positions()[*point as usize].distance(anatomy.snout);
-        anatomy.share(*point as usize, Region::Head) > 0.5
-            && anatomy.head_length.is_some_and(|length| from_snout < FACE_LENGTH * length)
+        anatomy.head_length.is_some_and(|length| from_snout < share * length)
     };
+    let on_face =
+        |point: &u32| anatomy.share(*point as usize, Region::Head) > 0.5 && is_within(point, FACE_LENGTH);
     let luminance = |triangle: usize| colours[triangle].dot(LUMINANCE);
     let face =
         (0..rest_mesh.triangles.len()).filter(|&triangle| rest_mesh.triangles[triangle].iter().all(on_face));
     let face: Vec<_> =
         face.map(|triangle| (triangle, luminance(triangle), rest_mesh.area_of(triangle))).collect();
     let limit = DARKEST * quantile(face.iter().map(|&(_, luminance, area)| (luminance, area)), 0.5);
-    let dark = || face.iter().filter(|&&(_, luminance, _)| luminance < limit);
 
+    // An open mouth or a mask can make too much of the face dark, and the nose may still stand out from the muzzle.
     let mut is_dark = vec![false; mesh.points.len()];
-    let dark_area: f32 = dark().map(|&(_, _, area)| area).sum();
-    let face_area: f32 = face.iter().map(|&(_, _, area)| area).sum();
-    if dark_area < LARGEST_OF_FACE * face_area {
-        for point in dark().flat_map(|&(triangle, _, _)| rest_mesh.triangles[triangle]) {
-            is_dark[point as usize] = true;
+    for (length, largest) in [(FACE_LENGTH, LARGEST_OF_FACE), (NOSE_LENGTH, LARGEST_OF_MUZZLE)] {
+        let is_near = |point: &u32| is_within(point, length);
+        let near =
+            || face.iter().filter(|&&(triangle, ..)| rest_mesh.triangles[triangle].iter().all(is_near));
+        let dark = || near().filter(|&&(_, luminance, _)| luminance < limit);
+        let dark_area: f32 = dark().map(|&(_, _, area)| area).sum();
+        if dark_area < largest * near().map(|&(_, _, area)| area).sum::<f32>() {
+            for point in dark().flat_map(|&(triangle, _, _)| rest_mesh.triangles[triangle]) {
+                is_dark[point as usize] = true;
+            }
         }
     }
     is_dark
@@ -130,8 +140,6 @@ pub(super) fn dark_features(anatomy: &Anatomy, colours: &[Vec3]) -> Vec<bool> {
 pub(super) fn bare_skin(anatomy: &Anatomy, colours: &[Vec3]) -> Vec<bool> {
     /// Past this share of the surface, pink is the animal's own colour.
     const LARGEST_PINK: f32 = 0.08;
-    /// A nose is within this share of the head's length from the snout.
-    const NOSE_LENGTH: f32 = 0.4;
     // Fur's pigments give reds and browns with far less blue than green. Blood under skin leaves the two about level.
     let is_pink = |Vec3 { x: red, y: green, z: blue }| {
         red > 0.25 && (0.15 * red..0.7 * red).contains(&green) && (0.75 * green..red).contains(&blue)

@@ -100,7 +100,16 @@ fn by_sides(rest: &Poser, words: &[Words]) -> Option<Vec3> {
             .collect();
         (!origins.is_empty()).then(|| origins.iter().sum::<Vec3>() / origins.len() as f32)
     };
-    consensus([(middle(1)? - middle(-1)?).cross(Vec3::Y)].into_iter(), LEAST_JOINT_OFFSET)
+    // A mirror above the whole skeleton swaps the sides.
+    let mut is_mirrored = Vec::new();
+    for joint in &rest.rig.joints {
+        let above = joint.parent.is_some_and(|parent| is_mirrored[parent as usize]);
+        is_mirrored.push(above != (Vec3::from(joint.rest.scale).element_product() < 0.0));
+    }
+    let is_swapped =
+        words.iter().zip(is_mirrored).all(|(words, is_mirrored)| words.side() == 0 || is_mirrored);
+    let left = (middle(1)? - middle(-1)?) * if is_swapped { -1.0 } else { 1.0 };
+    consensus([left.cross(Vec3::Y)].into_iter(), LEAST_JOINT_OFFSET)
 }
 
 fn by_travel(mesh: &Mesh, rest: &Poser) -> Option<Vec3> {

@@ -6,7 +6,7 @@ use glam::{Quat, Vec3};
 
 use super::specimens::{Solid, about_x, limb, quadruped, still};
 use super::*;
-use crate::animation::{Binding, Channel, Interpolation, Joint, Target, Transform};
+use crate::animation::{Binding, Channel, Interpolation, Joint, Morph, Target, Transform};
 use crate::model::{ClipBuilder, Material, MaterialBuilder, Part};
 
 /// Returns the count of furred triangles, and the longest fur in the model's units.
@@ -122,7 +122,10 @@ fn a_floor_or_a_prop_is_bare_and_named_and_sets_neither_size_nor_detail() {
     let mut floor = Solid::sheet(2);
     floor.positions = floor.each(|at| [20.0 * at.x - 10.0, 0.0, 10.0 - 20.0 * at.y]);
     let rock = Solid::spindle([4.0, 0.0, 0.0], [4.0, 3.0, 0.0], 1.0, 8);
-    for (name, solid, is_loose) in [("Plane", floor, false), ("Rock", rock, true)] {
+    let mut plinth = Solid::ball(4);
+    plinth.positions = plinth.each(|at| [9.0 * at.x, 0.8 * at.y - 0.8, 9.0 * at.z]);
+    for (name, solid, is_loose) in [("Plane", floor, false), ("Plinth", plinth, false), ("Rock", rock, true)]
+    {
         // It shares the animal's material.
         let mut model = quadruped();
         let binding = add_loose_binding(&mut model);
@@ -138,6 +141,72 @@ fn a_floor_or_a_prop_is_bare_and_named_and_sets_neither_size_nor_detail() {
         assert_close(coarsest(&baked), coarsest(&plain), 0.35 * coarsest(&plain));
         assert!(baked.0.impostors.as_ref().unwrap().spheres[0].radius < 0.7);
     }
+}
+
+#[test]
+fn a_prop_is_found_under_the_armature_beside_a_statue_and_where_a_clip_shows_it() {
+    let plain = quadruped().bake().unwrap();
+    let tree = Solid::spindle([4.0, 0.0, 0.0], [4.0, 9.0, 0.0], 1.0, 6);
+    let on_armature = |model: &mut Model, switch| {
+        model.rig.bindings.push(Binding { joint: 0, joint_from_mesh: Default::default(), switch });
+        model.rig.bindings.len() as u16 - 1
+    };
+    let mut planted = turned(0.0, true, true);
+    let binding = on_armature(&mut planted, None);
+    add_solid(&mut planted, "Tree", &tree, binding, None);
+
+    let mut floor = Solid::sheet(2);
+    floor.positions = floor.each(|at| [20.0 * at.x - 10.0, 0.0, 10.0 - 20.0 * at.y]);
+    let mut statue = turned(0.0, true, false);
+    let binding = on_armature(&mut statue, None);
+    statue.parts.iter_mut().for_each(|part| part.bindings.fill([binding; 4]));
+    add_solid(&mut statue, "Floor", &floor, binding, None);
+    add_solid(&mut statue, "Tree", &tree, binding, None);
+
+    let mut conjured = quadruped();
+    conjured.rig.morphs.push(Morph {
+        name: "shown".into(),
+        rest: 0.0,
+        in_bind_pose: 0.0,
+        outer_switch: None,
+    });
+    let switch = conjured.rig.morphs.len() as u32 - 1;
+    let binding = on_armature(&mut conjured, Some(switch));
+    add_solid(&mut conjured, "Tree", &tree, binding, None);
+
+    for model in [planted, statue, conjured] {
+        let baked = model.bake().unwrap();
+        assert_close(baked.size(), plain.size(), 0.01 * plain.size());
+        assert!(matches!(baked.warnings(), [warning] if warning.contains("Tree")), "{:?}", baked.warnings());
+    }
+}
+
+#[test]
+fn a_body_is_furred_whatever_its_mesh_is_called_and_so_is_a_mane_off_the_skeleton() {
+    let mut model = quadruped();
+    model.parts.iter_mut().for_each(|part| part.name = "BigHornSheep".into());
+    let binding = add_loose_binding(&mut model);
+    add_solid(&mut model, "Mane", &Solid::spindle([0.0, 1.3, -0.5], [0.0, 1.3, 0.7], 0.35, 8), binding, None);
+    model.parts.last_mut().unwrap().is_off_the_skeleton = true;
+    let baked = model.bake().unwrap();
+    assert!(near(&baked, [0.4, 1.0, 0.0]).length > 0.0 && near(&baked, [0.0, 1.65, 0.1]).length > 0.0);
+    assert_eq!(baked.warnings(), [""; 0]);
+}
+
+#[test]
+fn an_animal_that_pops_up_from_nothing_has_the_size_that_it_grows_to() {
+    let mut model = quadruped();
+    model.rig.joints[0].rest.scale = [0.01; 3];
+    for clip in &mut model.rig.clips {
+        clip.channels.push(Channel {
+            target: Target::Scale(0),
+            interpolation: Interpolation::Linear,
+            times: vec![0.0, 0.1 * clip.seconds],
+            values: [[0.01; 3], [1.0; 3]].concat(),
+        });
+    }
+    let size = quadruped().bake().unwrap().size();
+    assert_close(model.bake().unwrap().size(), size, 0.1 * size);
 }
 
 #[test]
@@ -249,6 +318,14 @@ fn motion_at_the_tables_own_rate_is_baked_and_its_error_is_true() {
     // A spline whose keys are all the same, and whose tangents swing it both ways between them.
     let swings = [[6.0, 0.0, 0.0, 0.0], about_x(0.0), [6.0, 0.0, 0.0, 0.0]].repeat(16);
     let every_frame: Vec<_> = times.iter().copied().step_by(4).collect();
+    let fine_times: Vec<_> = (0..=480).map(|key| key as f32 / 960.0).collect();
+    let buzz: Vec<_> = (0..=480).map(|key| about_x([0.0, 0.2, 0.0, -0.2][key % 4])).collect();
+    let mut builder = limb(8);
+    builder.add_clip(ClipBuilder::new("buzz").rotation(1, Interpolation::Linear, &fine_times, &buzz));
+    assert!(
+        builder.build().unwrap().bake().unwrap().bone_table_error() > 0.03,
+        "no rate follows this, and it is told"
+    );
     for clip in [
         ClipBuilder::new("keys").rotation(1, Interpolation::Linear, &times, &shiver),
         ClipBuilder::new("spline").rotation(1, Interpolation::CubicSpline, &every_frame, &swings),

@@ -127,20 +127,27 @@ fn a_joint_with_a_bare_name_is_bald_unless_it_carries_much() {
 
 #[test]
 fn a_small_dark_patch_of_the_face_is_bald_and_a_mask_is_not() {
-    for (from, bald) in [(0.97, true), (0.6, false)] {
+    // Which of the head is dark, by how far forward it is; and whether the nose is then bald.
+    type Pattern = (fn(f32) -> bool, bool);
+    let patterns: [Pattern; 3] =
+        [(|z| z > 0.97, true), (|z| z > 0.6, false), (|z| z > 0.97 || (0.25..0.6).contains(&z), true)];
+    for (is_dark, bald) in patterns {
         let mut model = ModelBuilder::new();
         let ball = Solid::spindle(Vec3::NEG_Z, Vec3::Z, 1.0, 24);
         let head = model.add_joint("Head", None, Transform::IDENTITY);
         for shade in [0.6, 0.02] {
             let material =
                 model.add_material(MaterialBuilder::new("Face").colour([shade, shade, shade, 1.0]));
-            model.add_part(ball.piece(|at| usize::from(at.z > from) == material).on(head).material(material));
+            model.add_part(
+                ball.piece(|at| usize::from(is_dark(at.z)) == material).on(head).material(material),
+            );
         }
         let baked = model.build().unwrap().bake().unwrap();
         assert_eq!(
             (near(&baked, Vec3::Z).length == 0.0, guesses(&baked, 1).contains("dark patches")),
             (bald, bald)
         );
+        assert!(near(&baked, [0.9, 0.0, 0.43]).length > 0.0, "the mask");
     }
 }
 

@@ -137,6 +137,19 @@ impl<'a> Colours<'a> {
         self.group.triangles.iter().copied().filter(shows)
     }
 
+    /// Returns how much a place on a triangle shows, from 0 inside the body to 1 in the open.
+    pub fn exposure(&self, triangle: usize, weights: Vec3) -> f32 {
+        let of_vertex = |vertex: u32| {
+            let point = &self.survey.points[self.mesh.vertices[vertex as usize].point as usize];
+            if point.has(PointSurvey::BURIED) { 0.0 } else { point.openness }
+        };
+        if self.group.is_apart {
+            1.0
+        } else {
+            weights.dot(self.mesh.triangles[triangle].map(of_vertex).into())
+        }
+    }
+
     /// Samples the full mesh under a face of `material` that is cut into `steps` along each side.
     fn under(&self, bvh: &Bvh, [a, b, c]: [Vec3; 3], material: u32, steps: usize) -> Underlay {
         let facing = area_normal([a, b, c]);

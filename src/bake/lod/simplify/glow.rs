@@ -33,7 +33,7 @@ pub(super) fn paint(lod: &mut LodMesh, colours: &Colours) -> f32 {
     let area_of = |triangle: usize| area_normal(colours.positions(triangle)).length();
     let total: f32 = colours.showing().map(area_of).sum();
 
-    // Each sample has its place on the LOD, its light, and its area.
+    // Each sample has its place on the LOD, its light, and its area, of which what is hidden does not count.
     let mut samples = Vec::new();
     for triangle in colours.showing() {
         let steps = ((SAMPLES * area_of(triangle) / total).sqrt() as usize).clamp(1, MOST_STEPS);
@@ -48,11 +48,9 @@ pub(super) fn paint(lod: &mut LodMesh, colours: &Colours) -> f32 {
             let uv = u * weights.x + v * weights.y + w * weights.z;
             let light =
                 emission_at(&materials[material], images, uv, (v - u).perp_dot(w - u).abs() / 2.0 * share);
+            let area = area_of(triangle) * share * colours.exposure(triangle, weights);
             let nearest = bvh.nearest(a * weights.x + b * weights.y + c * weights.z, 1e9, may_take);
-            samples.extend(
-                nearest
-                    .map(|nearest| (nearest, light.min(Vec3::splat(BRIGHTEST)), area_of(triangle) * share)),
-            );
+            samples.extend(nearest.map(|nearest| (nearest, light.min(Vec3::splat(BRIGHTEST)), area)));
         }
     }
     let mut sums = vec![Vec4::ZERO; positions.len()];
