@@ -48,11 +48,16 @@ impl<'a> Poser<'a> {
         self.seek(clip, frame as f32 / (count - 1).max(1) as f32)
     }
 
-    /// Takes pose `index` of `count`, which are spread over all the clips alike, the default pose first.
+    /// Takes pose `index` of `count`, which are spread over all the clips alike. The default pose is first, and only
+    /// that: it bends nothing, and would dilute what is measured in the rest.
     /// Their times follow the golden ratio, which spreads any number of them evenly.
     pub fn spread_pose(&mut self, index: usize, count: usize) -> &Self {
         let clips = self.clip_count();
-        let clip = if count < clips { index * clips / count } else { index % clips };
+        let clip = match index {
+            _ if count < clips => index * clips / count,
+            _ if index == 0 || clips == 1 => 0,
+            _ => 1 + (index - 1) % (clips - 1),
+        };
         self.seek(clips - 1 - clip, (index as f32 * GOLDEN_SECTION).fract())
     }
 

@@ -18,7 +18,7 @@ const COARSE: usize = 600;
 const UNASKED_DIVISOR: u64 = 8;
 /// The errors that a table is allowed, however fine its LOD. The first, which is the bone table's, is tried
 /// first, and the rest only to fit the limit.
-const TOLERANCES: [f32; 6] = [0.003, 0.005, 0.0075, 0.01, 0.012, 0.014];
+const TOLERANCES: [f32; 9] = [0.003, 0.005, 0.0075, 0.01, 0.012, 0.014, 0.016, 0.018, 0.02];
 /// The share of a LOD's error that blending its table's frames may add, which leaves the rest for rounding
 /// positions.
 const BLEND_SHARE: f32 = 0.98;
