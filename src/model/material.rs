@@ -69,6 +69,7 @@ impl Material {
         self.emissive_map.is_some() || self.occlusion_map.is_some()
     }
 
+    #[cfg(feature = "lods")]
     pub fn glows(&self) -> bool {
         self.emissive != [0.0; 3]
     }

@@ -107,6 +107,7 @@ pub(super) fn scatter(count: usize) -> impl Iterator<Item = Vec3> {
 }
 
 /// Yields the barycentric centres of the equal triangles into which `steps` cuts along each side divide one.
+#[cfg(feature = "lods")]
 pub(super) fn lattice(steps: usize) -> impl Iterator<Item = Vec3> {
     (0..steps).flat_map(move |row| {
         (0..2 * (steps - row) - 1).map(move |index| {
