@@ -1,4 +1,4 @@
-//! The few means over a model's surface that shape and light its impostors, which have no depths or normals.
+//! The few averages over a model's surface that shape and light its impostors, which have no depths or normals.
 
 use glam::Vec3;
 

@@ -48,9 +48,10 @@ impl<'a> Poser<'a> {
         self.seek(clip, frame as f32 / (count - 1).max(1) as f32)
     }
 
-    /// Takes pose `index` of `count`, which are spread over all the clips alike. The default pose is first, and only
-    /// that: it bends nothing, and would dilute what is measured in the rest.
-    /// Their times follow the golden ratio, which spreads any number of them evenly.
+    /// Takes pose `index` of `count`, which are spread evenly over the clips, at times that follow the golden ratio.
+    ///
+    /// Clips are counted back from the last, which is the default pose. If there are others, only index 0 takes that: it
+    /// bends nothing, and would dilute what is measured in the rest.
     pub fn spread_pose(&mut self, index: usize, count: usize) -> &Self {
         let clips = self.clip_count();
         let clip = match index {

@@ -8,13 +8,15 @@ use crate::animation::{Pose, Rig, Target};
 use crate::baked::Aabb;
 use crate::model::{Model, Part};
 
-/// A skeleton with fewer bindings than this may move only a tail or a flag, and what is off it may be the body.
-const FEWEST_BINDINGS: usize = 6;
-/// A floor is thinner than this share of its width. What stands on it reaches down to this share of its own height.
+/// A skeleton with fewer joints than this may move only a tail or a flag, and what is off it may be the body.
+const FEWEST_JOINTS: usize = 6;
+/// A floor is thinner than this share of its width.
 const FLATNESS: f32 = 0.2;
-/// A floor has at least this share of the area that what stands on it covers, so that a sole is none.
+/// The lowest share of an animal's height that counts as being on the ground.
+const NEAR_GROUND: f32 = 0.2;
+/// A floor has at least this share of the area that what stands on it covers, so that a shoe's sole is not taken for one.
 const LEAST_FOOTPRINT: f32 = 0.5;
-/// A floor that is thick for what stands on it has under this share of its triangles, so that a flatfish is none.
+/// A floor that is thick for what stands on it has under this share of its triangles, so that a flat body is not taken for one.
 const PLAINNESS: f32 = 0.25;
 /// What an animal wears or carries reaches out from its bounds by at most this share of their diagonal.
 const REACH: f32 = 0.15;
@@ -32,8 +34,8 @@ struct Piece<'a> {
     rigid_on: Option<u32>,
 }
 
-/// Returns, for each part, whether it is scenery. `palette` is that of the model's default pose, and `own_rig` has the
-/// file's own switches.
+/// Returns, for each part, whether it is scenery. `palette` is that of the model's default pose, in which everything is
+/// shown. `own_rig` is the file's own, which says what is hidden until a clip shows it.
 pub(super) fn find(model: &Model, own_rig: &Rig, palette: &[Affine3A]) -> Vec<bool> {
     let pieces: Vec<_> = model.parts.iter().map(|part| Piece::new(part, &model.rig, palette)).collect();
     let mut is_scenery = props(&pieces, &model.rig);
@@ -57,7 +59,7 @@ fn props(pieces: &[Piece], rig: &Rig) -> Vec<bool> {
         bindings.into_iter().map(|binding| rig.bindings[usize::from(binding)].joint).collect()
     };
     let on_skeleton = pieces.iter().filter(|piece| !piece.part.is_off_the_skeleton);
-    if on_skeleton.flat_map(joints_of).collect::<HashSet<_>>().len() < FEWEST_BINDINGS {
+    if on_skeleton.flat_map(joints_of).collect::<HashSet<_>>().len() < FEWEST_JOINTS {
         return vec![false; pieces.len()];
     }
 
@@ -71,7 +73,7 @@ fn props(pieces: &[Piece], rig: &Rig) -> Vec<bool> {
                 bending_below[index] + usize::from(bending.contains(&(index as u32)));
         }
     }
-    let ground = extent_of(skin()).map(|skin| skin.min.y + FLATNESS * skin.sides().y);
+    let ground = extent_of(skin()).map(|skin| skin.min.y + NEAR_GROUND * skin.sides().y);
     let mut pose = Pose::default();
     let model_from_joint = &pose.rest(rig).solve(rig).model_from_joint;
     let is_base = |joint: u32| {
@@ -93,12 +95,12 @@ fn props(pieces: &[Piece], rig: &Rig) -> Vec<bool> {
     let Some(animal) = extent_of(pieces.iter().filter(|piece| !is_loose(piece))) else {
         return vec![false; pieces.len()];
     };
-    let coats: HashSet<_> = skin().map(|piece| piece.part.material).collect();
+    let skin_materials: HashSet<_> = skin().map(|piece| piece.part.material).collect();
     let is_worn = |piece: &Piece| {
-        let is_aloft = piece.extent.min.y > animal.min.y + FLATNESS * animal.sides().y;
-        // Off the skeleton nothing follows the animal, so only what is in its own coat is taken for a part of it.
+        let is_aloft = piece.extent.min.y > animal.min.y + NEAR_GROUND * animal.sides().y;
+        // Off the skeleton nothing follows the animal, so only what is in one of its own materials is taken for a part of it.
         let may_belong =
-            !piece.part.is_off_the_skeleton || (is_aloft && coats.contains(&piece.part.material));
+            !piece.part.is_off_the_skeleton || (is_aloft && skin_materials.contains(&piece.part.material));
         may_belong && is_within_reach(piece.extent, animal)
     };
     pieces.iter().map(|piece| is_loose(piece) && !is_worn(piece)).collect()
@@ -132,7 +134,7 @@ fn floors(pieces: &[Piece]) -> Vec<bool> {
     let triangles: usize = others().map(Piece::triangles).sum();
     let is_underfoot = |piece: &Piece| {
         let floor = piece.extent;
-        let margin = FLATNESS * rest.sides().y;
+        let margin = NEAR_GROUND * rest.sides().y;
         let area = |extent: Aabb| extent.sides().x * extent.sides().z;
         let foot = rest.centre().with_y(floor.min.y);
         (floor.sides().y < margin || (piece.triangles() as f32) < PLAINNESS * triangles as f32)
@@ -143,7 +145,8 @@ fn floors(pieces: &[Piece]) -> Vec<bool> {
     pieces.iter().map(|piece| is_slab(piece) && is_underfoot(piece)).collect()
 }
 
-/// A file with a floor is a scene. Finds its rigid parts that are not joined, by parts that touch, to the most detailed one.
+/// A file with a floor is a scene. Finds its rigid parts that are not joined, by parts that touch, to the animal:
+/// the parts that bend or, if none does, the one with the most triangles.
 fn standing_apart(pieces: &[Piece]) -> Vec<bool> {
     let mut is_apart: Vec<_> = pieces.iter().map(|piece| piece.rigid_on.is_some()).collect();
     if pieces.len() > MOST_COMPARED {

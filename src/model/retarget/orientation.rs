@@ -9,7 +9,7 @@ use super::skeleton::{ModelPose, Skeleton, lineage};
 
 /// How much better a turned source must fit, as a share of a perfect fit, before it is taken to face another way.
 const FACING_MARGIN: f32 = 0.15;
-/// Any turn but a quarter turn about the vertical must leave under this share of the misfit that the best of those does.
+/// Any turn but a quarter turn about the vertical must leave under this share of the misfit that [`best_quarter_turn`] does.
 const OTHER_TURN_MISFIT: f32 = 0.25;
 
 /// For each joint of the body that has a leader: the direction from the hips to it, in the target and in the source.
@@ -29,8 +29,9 @@ pub(super) fn orientation(source: &Skeleton, target: &Skeleton, matching: &Match
         body.iter().map(pair).collect()
     };
     let reference = pairs_in(&source.reference);
+    // The same for some poses from the clips.
     let usual: Pairs = source.usual.iter().flat_map(pairs_in).collect();
-    let facing = quarter_turn(&reference, &usual);
+    let facing = best_quarter_turn(&reference, &usual);
 
     // The source may also have Z for up, or be turned by any angle in the nodes that carry its skeleton.
     let carrier =
@@ -41,7 +42,8 @@ pub(super) fn orientation(source: &Skeleton, target: &Skeleton, matching: &Match
     let misfit = |pairs: &Pairs, turn: Quat| -> f32 {
         pairs.iter().map(|&(own, other)| own.distance_squared(turn * other)).sum()
     };
-    // Clips that lie down fit a turn, and so does a default pose that was saved in one. Both must agree.
+    // The clips alone mislead if the animal lies down in them, and the reference pose alone if it was saved lying down.
+    // So a turn must suit both.
     let is_better = |&turn: &Quat| {
         misfit(&reference, turn) < OTHER_TURN_MISFIT * misfit(&reference, facing)
             && misfit(&usual, turn) < misfit(&usual, facing)
@@ -55,7 +57,7 @@ fn quarter_turns() -> [Quat; 4] {
 }
 
 /// Returns the quarter turn about the vertical that best lays the source's joints over the target's, seen from above.
-fn quarter_turn(reference: &Pairs, usual: &Pairs) -> Quat {
+fn best_quarter_turn(reference: &Pairs, usual: &Pairs) -> Quat {
     let fit = |pairs: &Pairs, turn: Quat| -> f32 {
         pairs.iter().map(|&(own, other)| own.with_y(0.0).dot(turn * other)).sum()
     };
