@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::srgb;
 use crate::baked::images::{self, map_cutoff, mean_of_data, store_coverage};
+use crate::baked::srgb;
 use crate::baked::{BakedImage, LONGEST_SIDE, Mips};
 use crate::model::{AlphaMode, Image, Material, Texture, Wrap};
 use crate::parallel;

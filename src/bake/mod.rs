@@ -25,7 +25,6 @@ mod options;
 mod prepare;
 mod shape_stage;
 mod shipping;
-mod srgb;
 mod survey;
 #[cfg(test)]
 pub(crate) mod tests;

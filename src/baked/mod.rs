@@ -24,6 +24,7 @@ pub(crate) mod poser;
 mod queries;
 pub(crate) mod regroom;
 mod sphere;
+pub(crate) mod srgb;
 mod table_plan;
 pub(crate) mod tables;
 mod validate;

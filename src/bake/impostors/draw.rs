@@ -5,9 +5,9 @@ use glam::{Mat3A, Vec2, Vec3, Vec4};
 use super::triangles_of;
 use crate::bake::geometry::{Raster, corners, scatter};
 use crate::bake::images::{base_texel, coverage_at, emission_at};
-use crate::bake::srgb;
 use crate::baked::physique::{Physique, coat_depth};
 use crate::baked::poser::Poser;
+use crate::baked::srgb;
 use crate::baked::{
     Baked, IMPOSTOR_MIPS, IMPOSTOR_TILE, Influences, Lod, LodPart, Sphere, SurfaceVertex, octahedral,
 };

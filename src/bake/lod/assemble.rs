@@ -9,8 +9,8 @@ use super::LodFur;
 use crate::animation::{Rig, Target};
 use crate::bake::geometry::tangent_towards;
 use crate::bake::groom::{Groomer, tinted_by_vertices};
-use crate::bake::srgb;
 use crate::baked::regroom::{Face, LodMesh, Mesh, PointDelta, Vertex, VertexDelta};
+use crate::baked::srgb;
 use crate::baked::{
     BakedMaterial, LightVertex, Lod, LodPart, MorphDelta, SkinVertex, SurfaceVertex, octahedral, unorm,
 };

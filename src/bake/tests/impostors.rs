@@ -7,8 +7,8 @@ use glam::Vec4;
 use super::specimens::{Solid, about_x, limb, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::animation::Interpolation;
-use crate::bake::srgb;
 use crate::baked::Impostors;
+use crate::baked::srgb;
 use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder};
 
 /// Yields the column, row and linear colour of each texel in tile `(i, j)` of the first frame.

@@ -7,8 +7,8 @@ use glam::{Vec3, Vec4};
 use super::specimens::{Solid, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::bake::geometry::{area_normal, corners};
-use crate::bake::srgb;
 use crate::baked::Lod;
+use crate::baked::srgb;
 use crate::model::{Coat, Fur, MaterialBuilder, ModelBuilder};
 
 /// Yields each triangle's area and mean linear colour.

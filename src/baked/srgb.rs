@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use glam::Vec4;
 
-use crate::baked::unorm;
+use super::unorm;
 
 /// How many steps of linear light the encoding table has. The darkest codes are 1/3,295 apart, so each has
 /// about five.
@@ -29,14 +29,14 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 });
 
 /// Decodes a texel to linear light. Its alpha is linear already.
-pub(super) fn decode(texel: [u8; 4]) -> Vec4 {
+pub(crate) fn decode(texel: [u8; 4]) -> Vec4 {
     let linear = &TABLES.linear;
     let [r, g, b, a] = texel.map(usize::from);
     Vec4::new(linear[r], linear[g], linear[b], a as f32 / 255.0)
 }
 
 /// Encodes a linear colour, clamping it to what eight bits hold.
-pub(super) fn encode(colour: Vec4) -> [u8; 4] {
+pub(crate) fn encode(colour: Vec4) -> [u8; 4] {
     let code = |value: f32| TABLES.encoded[((value * STEPS as f32 + 0.5) as usize).min(STEPS)];
     [code(colour.x), code(colour.y), code(colour.z), unorm(colour.w)]
 }
