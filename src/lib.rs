@@ -74,6 +74,7 @@ pub mod host;
 mod import;
 mod light;
 mod model;
+mod open;
 mod packing;
 mod parallel;
 mod plan;

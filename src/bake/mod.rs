@@ -29,4 +29,5 @@ mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use impostors::redraw_impostors;
 pub use options::{BakeOptions, BakeProgress};

@@ -7,8 +7,8 @@ use glam::{Affine3A, Vec2, Vec3};
 
 use super::regroom::RegroomData;
 use super::{
-    BlockImage, Facing, HalfMatrix, LightVertex, MorphDelta, PackedVertex, SkinVertex, Sphere, SurfaceVertex,
-    TablePlan, octahedral,
+    BlockImage, Facing, HalfMatrix, Impostors, LightVertex, MorphDelta, PackedVertex, SkinVertex, Sphere,
+    SurfaceVertex, TablePlan, octahedral,
 };
 use crate::animation::Rig;
 use crate::model::{Coat, Image, Material};
@@ -236,6 +236,11 @@ impl Frames {
         }
         runs
     }
+
+    /// Returns how many frames a table needs in order to hold all of `runs`.
+    pub(crate) fn end_of(runs: &[Self]) -> usize {
+        runs.iter().map(|run| run.first as usize + run.count as usize).max().unwrap_or(0)
+    }
 }
 
 /// What baking learned of one clip.
@@ -276,46 +281,4 @@ pub(crate) struct VertexTable {
     pub vertices: Vec<PackedVertex>,
     /// The worst error measured, in unit space.
     pub error: f32,
-}
-
-/// How many texels lie along the side of an impostor's tile, in its largest mip.
-pub(crate) const IMPOSTOR_TILE: u32 = 16;
-/// How many mips an impostor has: its tiles are 16, 8, 4 and 2 texels a side.
-pub(crate) const IMPOSTOR_MIPS: usize = 4;
-/// The most frames that a model's impostors have. Each is a layer of an image, and every Vulkan device
-/// allows 256 layers.
-pub(crate) const MAX_IMPOSTOR_FRAMES: usize = 256;
-
-/// Prerendered images of the model in its coat, which replace its mesh on animals a few pixels tall.
-///
-/// Each frame is a square layer of [`IMPOSTOR_GRID`](crate::constants::IMPOSTOR_GRID) tiles a side, one for
-/// each direction. Tile `(i, j)` looks at the model from `normalize(x, 1 - |x| - |z|, z)`, where `x = (a + b)
-/// / 2`, `z = (a - b) / 2`, and `a` and `b` run from -1 to 1 with `i` and `j`: a hemi-octahedral map, whose
-/// border is the horizon. A tile's right is `normalize(cross(Y, direction))` and its top is `cross(direction,
-/// right)`. It is orthographic, and just holds the frame's sphere.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Impostors {
-    /// The run of frames of each of [`Baked::clips`]. Clips for which there are no frames left share that of
-    /// the default pose.
-    pub clips: Vec<Frames>,
-    /// For each frame, a sphere round the mesh and its fur.
-    pub spheres: Vec<Sphere>,
-    /// For each frame and tile, row by row: the left, top, right and bottom of what is covered,
-    /// from 0 to 255 across the tile.
-    pub rectangles: Vec<[u8; 4]>,
-    /// For tiles of 16, 8, 4 and 2 texels: every frame's layer, one after another. Colour is the base
-    /// colour, dimmed by openness, multiplied by coverage and then encoded as sRGB; alpha is coverage.
-    pub mips: Vec<Vec<[u8; 4]>>,
-    /// The material that covers most of the model, whose coat shades the impostors.
-    pub material: u32,
-    /// The light that the model gives off. With none, the impostors glow evenly as `material` does.
-    pub glow: Option<Glow>,
-}
-
-/// The emission of a model's impostors.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Glow {
-    /// As [`Impostors::mips`], with emission over `scale` for colour. Alpha is unused.
-    pub mips: Vec<Vec<[u8; 4]>>,
-    pub scale: f32,
 }

@@ -129,7 +129,8 @@ impl Baked {
     pub(crate) fn memory(&self) -> MemoryInfo {
         let maps = super::coat_images::maps(&self.materials);
         let layered = self.impostors.iter().flat_map(|all| {
-            all.mips.iter().chain([&all.rectangles]).chain(all.glow.iter().flat_map(|glow| &glow.mips))
+            let glow = all.glow.iter().flat_map(|glow| &glow.mips);
+            all.mips.iter().chain(&all.normal_mips).chain(glow).chain([&all.rectangles])
         });
         let channels = self.rig.clips.iter().flat_map(|clip| &clip.channels);
         let keys: u64 = channels.map(|channel| bytes(&channel.times) + bytes(&channel.values)).sum();

@@ -14,8 +14,9 @@ mod coat_images;
 mod data;
 mod facing;
 mod figures;
-mod file;
+pub(crate) mod file;
 pub(crate) mod images;
+pub(crate) mod impostors;
 mod lists;
 mod model;
 pub(crate) mod octahedral;
@@ -36,6 +37,10 @@ pub(crate) use coat_images::CoatImages;
 pub(crate) use data::*;
 pub(crate) use facing::{Clue, Facing};
 pub use figures::{LodInfo, MemoryInfo, PartInfo};
+pub(crate) use impostors::{
+    Glow, IMPOSTOR_COLUMNS, IMPOSTOR_LAYER_TEXELS, IMPOSTOR_MIPS, IMPOSTOR_ROWS, IMPOSTOR_TILE,
+    IMPOSTOR_TILES, Impostors, MAX_IMPOSTOR_FRAMES, PoseMatch, PoseMatcher, impostor_direction,
+};
 pub(crate) use lists::Lists;
 pub use model::BakedModel;
 pub(crate) use queries::list_names;

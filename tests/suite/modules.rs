@@ -16,6 +16,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("strands", &["model"]),
     ("baked", &["animation", "model", "strands"]),
     ("bake", &["animation", "model", "strands", "baked"]),
+    ("open", &["baked", "bake"]),
     ("crowd", &["animation", "light", "baked"]),
     ("plan", &["animation", "light", "model", "baked", "crowd"]),
     ("gpu", &["model", "strands", "baked", "plan"]),

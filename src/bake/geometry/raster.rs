@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{Vec2, Vec3};
+use glam::{Vec2, Vec3, Vec3A};
 
 use super::corners;
 use crate::baked::Sphere;
@@ -113,7 +113,7 @@ impl Raster {
             let mut weights = first;
             for (column, sample) in columns.clone().zip(&mut self.samples[row * self.side..][columns.clone()])
             {
-                if weights.cmpge(glam::Vec3A::splat(-1e-5)).all() {
+                if weights.cmpge(Vec3A::splat(-1e-5)).all() {
                     let depth = weights.dot(zs);
                     if depth > sample.1 {
                         visit(column, row, sample, depth);
@@ -146,11 +146,24 @@ impl Raster {
 
     /// Returns the barycentric weights of a triangle's corners at a sample, and the triangle's area in
     /// samples.
+    #[cfg(feature = "lods")]
     pub fn weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3, f32) {
         let [a, b, c] = corners(&self.projected, triangle);
         let xs = Vec3::new(a.x, b.x, c.x) - (column as f32 + 0.5);
         let areas = xs.cross(Vec3::new(a.y, b.y, c.y) - (row as f32 + 0.5)).abs() + 1e-20;
         (areas / areas.element_sum(), areas.element_sum() / 2.0)
+    }
+
+    /// Returns the barycentric weights of a triangle's corners at a sample that it covers, and the triangle's area in
+    /// samples, which is negative if its back is seen.
+    #[inline]
+    pub fn signed_weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3A, f32) {
+        let [a, b, c] = corners(&self.projected, triangle);
+        let xs = Vec3A::new(a.x, b.x, c.x) - (column as f32 + 0.5);
+        // With y down, a front face runs clockwise.
+        let areas = (Vec3A::new(a.y, b.y, c.y) - (row as f32 + 0.5)).cross(xs);
+        let sizes = areas.abs() + 1e-20;
+        (sizes / sizes.element_sum(), areas.element_sum() / 2.0)
     }
 }
 

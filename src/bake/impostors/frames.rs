@@ -6,7 +6,7 @@ use crate::baked::poser::Poser;
 use crate::baked::{Frames, Lod, MAX_IMPOSTOR_FRAMES};
 use crate::parallel;
 
-/// How many frames a model has at most, unless it has many clips. A frame takes 48 KiB.
+/// How many frames a model has at most, unless it has many clips. A frame takes 138 KiB.
 const USUAL_FRAMES: usize = 128;
 /// The most frames that one clip gets, so that a model with few clips takes little memory.
 const MOST_OF_A_CLIP: u32 = 20;
@@ -23,6 +23,8 @@ const FIRST_FRAME_BIAS: f32 = 0.9;
 const TRAVEL_DISCOUNT: f32 = 0.8;
 /// About how many vertices are followed to measure a clip's motion.
 const MOTION_PROBES: usize = 64;
+/// Into how many steps a clip is cut to measure its motion.
+pub(super) const MOTION_STEPS: u32 = 16;
 /// A clip is a loop if its ends are nearer than this share of its motion.
 const LOOP_GAP: f32 = 0.1;
 /// A loop shorter than this is taken for a gait, in which a crowd spends most of its time.
@@ -56,19 +58,18 @@ pub(super) fn share_frames(lod: &Lod, rest: &Poser) -> Vec<Frames> {
 /// Measures how far the mean vertex moves about the body in a clip, weighted by how much that is seen: a
 /// crowd spends its time in short loops, and little of it in long, single actions.
 fn motion(lod: &Lod, poser: &mut Poser, clip: usize) -> f32 {
-    const STEPS: u32 = 16;
     let probes = (0..lod.skin.len()).step_by(lod.skin.len().div_ceil(MOTION_PROBES));
     let pose = |step: u32| {
-        let poser = poser.frame(clip, step, STEPS + 1);
+        let poser = poser.frame(clip, step, MOTION_STEPS + 1);
         let posed: Vec<_> = probes.clone().map(|index| poser.vertex(lod, index, Vec3::Y).0).collect();
         let centre = posed.iter().sum::<Vec3>() / posed.len() as f32;
         posed.into_iter().map(|position| position - centre * TRAVEL_DISCOUNT).collect::<Vec<_>>()
     };
-    let poses: Vec<_> = (0..=STEPS).map(pose).collect();
+    let poses: Vec<_> = (0..=MOTION_STEPS).map(pose).collect();
     let apart =
         |a: &[Vec3], b: &[Vec3]| a.iter().zip(b).map(|(a, b)| a.distance(*b)).sum::<f32>() / a.len() as f32;
     let motion: f32 = poses.windows(2).map(|pair| apart(&pair[0], &pair[1])).sum();
-    let loops = apart(&poses[0], &poses[STEPS as usize]) < LOOP_GAP * motion
+    let loops = apart(&poses[0], &poses[MOTION_STEPS as usize]) < LOOP_GAP * motion
         && poser.seconds(clip) < SHORT_LOOP_SECONDS;
     motion.min(MOST_MOTION) * if loops { SHORT_LOOP_WEIGHT } else { 1.0 }
 }

@@ -1,14 +1,20 @@
 //! Draws the impostors on the CPU: from a coarse LOD and the clips to a few frames of each, seen from every
-//! direction above the horizon.
+//! direction.
 
 mod draw;
 mod frames;
+mod mesh;
+mod redraw;
 
-use self::draw::{ImpostorMesh, Layer};
+use self::draw::{Layer, draw_layer};
 use self::frames::share_frames;
+use self::mesh::ImpostorMesh;
+pub(crate) use self::redraw::redraw_impostors;
 use super::geometry::{area_normal, corners};
+use crate::baked::impostors::pose_as_frame;
+use crate::baked::impostors::texels::{colour_mips, normal_mips};
 use crate::baked::poser::Poser;
-use crate::baked::{Baked, BakedMaterial, Glow, IMPOSTOR_MIPS, Impostors, Lod, LodPart, SurfaceVertex};
+use crate::baked::{Baked, BakedMaterial, Frames, Glow, Impostors, Lod, LodPart, SurfaceVertex};
 use crate::model::Role;
 use crate::parallel;
 
@@ -19,38 +25,41 @@ const BRIGHTEST: f32 = 1e9;
 
 /// Draws the impostors, unless those that were drawn from the `old` LODs would come out the same.
 pub(super) fn draw_impostors(baked: &mut Baked, old: &[Lod]) {
-    let chosen = baked.lods.iter().rposition(|lod| lod.error <= TOLERANCE).unwrap_or(0);
+    let chosen = choose_lod(baked);
     let lod = &baked.lods[chosen];
     if baked.impostors.is_some() && old.get(chosen).is_some_and(|old| look_alike(lod, old)) {
         return;
     }
-    let mesh = ImpostorMesh::new(baked, lod);
+    let clips = share_frames(lod, &Poser::new(&baked.rig, baked.unit_from_model()));
+    baked.impostors = Some(draw_frames(baked, lod, &ImpostorMesh::new(baked, lod), clips));
+}
+
+/// Returns the index of the LOD that is drawn.
+fn choose_lod(baked: &Baked) -> usize {
+    baked.lods.iter().rposition(|lod| lod.error <= TOLERANCE).unwrap_or(0)
+}
+
+/// Draws `mesh`, which was made from `lod`, in every frame of the runs in `clips`.
+fn draw_frames(baked: &Baked, lod: &Lod, mesh: &ImpostorMesh, clips: Vec<Frames>) -> Impostors {
     let rest = Poser::new(&baked.rig, baked.unit_from_model());
-    let clips = share_frames(lod, &rest);
-    // Frame 0 is the default pose, which is the last clip. The clips with frames of their own follow in order.
-    let default_pose = clips.len() - 1;
-    let mut poses = vec![(default_pose, 0)];
-    for (clip, frames) in clips.iter().enumerate().filter(|(_, frames)| frames.first > 0) {
-        poses.extend((0..frames.count).map(|frame| (clip, frame)));
-    }
-    let layers = parallel::map(poses.len(), |index| {
-        let (clip, frame) = poses[index];
-        mesh.draw(rest.clone().frame(clip, frame, clips[clip].count))
+    let layers = parallel::map(Frames::end_of(&clips), |frame| {
+        let mut poser = rest.clone();
+        pose_as_frame(&mut poser, &clips, frame);
+        draw_layer(mesh, &mesh.pose(&poser))
     });
-    let stacked = |mips: fn(&Layer) -> &Vec<Vec<[u8; 4]>>| {
-        (0..IMPOSTOR_MIPS)
-            .map(|mip| layers.iter().map(|layer| &mips(layer)[mip][..]).collect::<Vec<_>>().concat())
-            .collect()
-    };
-    baked.impostors = Some(Impostors {
+    let stacked = |field: fn(&Layer) -> &[[u8; 4]]| layers.iter().map(field).collect::<Vec<_>>().concat();
+    Impostors {
         clips,
         spheres: layers.iter().map(|layer| layer.sphere).collect(),
-        rectangles: layers.iter().flat_map(|layer| &layer.rectangles).copied().collect(),
-        mips: stacked(|layer| &layer.mips),
+        rectangles: stacked(|layer| &layer.rectangles),
+        mips: colour_mips(stacked(|layer| &layer.colours)),
+        normal_mips: normal_mips(stacked(|layer| &layer.normals)),
         material: largest_material(lod, &baked.materials),
-        glow: (mesh.glow_scale > 0.0)
-            .then(|| Glow { mips: stacked(|layer| &layer.glow_mips), scale: mesh.glow_scale.min(BRIGHTEST) }),
-    });
+        glow: (mesh.glow_scale > 0.0).then(|| Glow {
+            mips: colour_mips(stacked(|layer| &layer.glows)),
+            scale: mesh.glow_scale.min(BRIGHTEST),
+        }),
+    }
 }
 
 /// Whether two LODs would give the same impostors.

@@ -1,23 +1,135 @@
-//! Tests of the impostors' coverage, colour, directions and frames.
+//! Tests of the impostors' coverage, colour, normals, directions and frames.
 
 use std::f32::consts::PI;
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::specimens::{Solid, about_x, limb, quadruped, still};
 use super::{assert_close, bake_in};
 use crate::animation::Interpolation;
-use crate::baked::Impostors;
+use crate::bake::redraw_impostors;
+use crate::baked::impostors::texels::decode_normal;
 use crate::baked::srgb;
-use crate::model::{ClipBuilder, Coat, Fur, MaterialBuilder};
+use crate::baked::{Baked, Impostors, impostor_direction};
+use crate::model::{AlphaMode, ClipBuilder, Coat, Fur, MaterialBuilder};
 
-/// Yields the column, row and linear colour of each texel in tile `(i, j)` of the first frame.
-fn tile(impostors: &Impostors, mip: usize, i: usize, j: usize) -> impl Iterator<Item = (usize, usize, Vec4)> {
+/// Yields the column, row and linear colour of each texel in a tile of the first frame.
+fn tile(impostors: &Impostors, mip: usize, tile: usize) -> impl Iterator<Item = (usize, usize, Vec4)> {
+    places(mip, tile).map(move |(x, y, index)| (x, y, srgb::decode(impostors.mips[mip][index])))
+}
+
+/// Yields the column and row of each texel in a tile of the first frame, and its index in the mip.
+fn places(mip: usize, tile: usize) -> impl Iterator<Item = (usize, usize, usize)> {
     let side = 16 >> mip;
     let places = (0..side).flat_map(move |y| (0..side).map(move |x| (x, y)));
-    places.map(move |(x, y)| {
-        (x, y, srgb::decode(impostors.mips[mip][(j * side + y) * 6 * side + i * side + x]))
-    })
+    places.map(move |(x, y)| (x, y, (tile / 13 * side + y) * 13 * side + tile % 13 * side + x))
+}
+
+/// Sums the colours and the normals of a tile in one mip of a frame.
+fn sums(impostors: &Impostors, frame: usize, mip: usize, tile: usize) -> (Vec4, Vec4) {
+    let indices = || places(mip, tile).map(|(.., index)| index + frame * ((208 * 64) >> (2 * mip)));
+    (
+        indices().map(|index| srgb::decode(impostors.mips[mip][index])).sum(),
+        indices().map(|index| decode_normal(impostors.normal_mips[mip][index])).sum(),
+    )
+}
+
+/// Returns a vector of unit space along a tile's right, top and direction.
+fn in_tile(tile: usize, vector: Vec3) -> Vec3 {
+    let direction = impostor_direction(tile);
+    let right = Vec3::Y.cross(direction).normalize();
+    Vec3::new(vector.dot(right), vector.dot(direction.cross(right)), vector.dot(direction))
+}
+
+#[test]
+fn the_lower_tiles_mirror_those_above_the_horizon() {
+    assert!(impostor_direction(7).abs_diff_eq(Vec3::new(-0.6, 0.4, 0.0).normalize(), 1e-6));
+    assert!(impostor_direction(8).abs_diff_eq(Vec3::new(-0.4, 0.4, 0.2).normalize(), 1e-6));
+    let above = (0..36).map(impostor_direction).filter(|direction| direction.y > 0.01);
+    assert!(above.map(|direction| direction.with_y(-direction.y)).eq((36..52).map(impostor_direction)));
+}
+
+#[test]
+fn a_ball_has_the_normals_of_a_sphere_from_every_side() {
+    let baked = bake_in(&still([], [Solid::ball(24).part()]), Fur::none()).0;
+    let impostors = baked.impostors.as_ref().unwrap();
+    let texel = impostors.spheres[0].radius * baked.size / 8.0;
+    for tile in 0..52 {
+        for (x, y, index) in places(0, tile) {
+            let place = glam::vec2(x as f32 - 7.5, 7.5 - y as f32) * texel;
+            let normal = decode_normal(impostors.normal_mips[0][index]);
+            if place.length() < 0.85 {
+                let expected = place.extend((1.0 - place.length_squared()).sqrt()).extend(1.0);
+                assert!(normal.abs_diff_eq(expected, 0.05), "{normal} against {expected} in tile {tile}");
+            }
+            assert!(impostors.mips[0][index][3] > 0 || normal == Vec4::ZERO);
+        }
+        // Over a disc, the mean cosine towards the eye is two thirds.
+        for mip in 0..4 {
+            let (colour, normal) = sums(impostors, 0, mip, tile);
+            assert!(
+                (normal / colour.w).abs_diff_eq(Vec4::new(0.0, 0.0, 2.0 / 3.0, 1.0), 0.02),
+                "{normal} in {tile}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_sheer_sheet_keeps_its_coverage_and_shows_the_normal_of_the_side_that_is_seen() {
+    let material = MaterialBuilder::new("veil").colour([0.5, 0.5, 0.5, 0.25]).alpha_mode(AlphaMode::Blend);
+    let model = still([material.double_sided()], [Solid::sheet(3).part().material(0)]);
+    let baked = bake_in(&model, Fur::none()).0;
+    let impostors = baked.impostors.as_ref().unwrap();
+    let face_on = (8.0 / (impostors.spheres[0].radius * baked.size)).powi(2);
+    for tile in (0..52).filter(|&tile| impostor_direction(tile).z.abs() > 0.3) {
+        let facing = impostor_direction(tile).z;
+        let (colour, normal) = sums(impostors, 0, 0, tile);
+        assert_close(colour.w / (face_on * facing.abs()), 0.25, 0.025);
+        assert_close(colour.x / colour.w, 0.5, 0.01);
+        let expected = in_tile(tile, Vec3::Z * facing.signum());
+        assert!((normal.truncate() / colour.w).abs_diff_eq(expected, 0.035), "{normal} in tile {tile}");
+    }
+}
+
+#[test]
+fn normals_face_the_eye_in_a_clip_that_mirrors() {
+    let mut model = limb(8);
+    model.add_clip(ClipBuilder::new("flip").scale(0, Interpolation::Step, &[0.0], &[[-1.0, 1.0, 1.0]]));
+    let baked = bake_in(&model.build().unwrap(), Fur::none()).0;
+    let impostors = baked.impostors.as_ref().unwrap();
+    for tile in 0..52 {
+        let (colour, normal) = sums(impostors, impostors.clips[0].first as usize, 0, tile);
+        assert!(normal.z > 0.25 * colour.w, "{normal} in tile {tile}");
+    }
+}
+
+#[test]
+fn openness_is_kept_with_the_normals_and_does_not_dim_the_colour() {
+    let model = still([MaterialBuilder::new("ball").colour([0.5; 4])], [Solid::ball(8).part().material(0)]);
+    let mut baked = Baked::clone(&bake_in(&model, Fur::none()).0);
+    baked.lods.iter_mut().flat_map(|lod| &mut lod.surface).for_each(|vertex| vertex.openness = 51);
+    redraw_impostors(&mut baked, 0);
+    let (colour, normal) = sums(baked.impostors.as_ref().unwrap(), 0, 0, 40);
+    assert_close(colour.x / colour.w, 0.5, 0.01);
+    assert_close(normal.w / colour.w, 0.2, 0.02);
+}
+
+#[test]
+fn redrawing_gives_what_baking_does_and_gives_up_on_what_is_too_costly_for_its_file() {
+    let sound = quadruped().bake().unwrap();
+    let mut baked = Baked { impostors: None, ..Baked::clone(&sound.0) };
+    redraw_impostors(&mut baked, sound.to_bytes().len());
+    assert!(format!("{baked:?}") == format!("{:?}", sound.0));
+
+    // Triangles that join vertices from all over the animal fill much of every tile.
+    baked.lods.truncate(1);
+    let lod = &mut baked.lods[0];
+    lod.indices = (0..30_000).map(|corner| corner * 7919 % lod.skin.len() as u32).collect();
+    lod.parts.truncate(1);
+    lod.parts[0].indices = 0..30_000;
+    redraw_impostors(&mut baked, size_of::<[u32; 30_000]>());
+    assert!(baked.impostors.is_none() && baked.warnings.last().unwrap().contains("drawn as meshes"));
 }
 
 #[test]
@@ -31,8 +143,8 @@ fn a_ball_covers_its_disc_swollen_by_its_fur_in_every_mip() {
     let radius = 1.0 / baked.size;
     let frame = impostors.spheres[0].radius;
     assert!((radius + 0.1..1.15 * (radius + 0.1)).contains(&frame), "{frame}");
-    for (mip, i, j) in [(0, 0, 0), (1, 2, 3), (2, 5, 1), (3, 4, 4)] {
-        let sum: Vec4 = tile(impostors, mip, i, j).map(|texel| texel.2).sum();
+    for (mip, index) in [(0, 0), (1, 20), (2, 11), (3, 28), (0, 36), (3, 51)] {
+        let sum: Vec4 = tile(impostors, mip, index).map(|texel| texel.2).sum();
         assert_close(sum.w / (256 >> (2 * mip)) as f32, PI / 4.0 * ((radius + 0.035) / frame).powi(2), 0.03);
         assert!((sum / sum.w).abs_diff_eq(Vec4::new(0.5, 0.25, 0.0, 1.0), 0.01));
     }
@@ -58,10 +170,10 @@ fn tiles_look_from_where_the_shader_expects_and_rectangles_hold_them() {
     let baked = bake_in(&model, Fur::none()).0;
     let impostors = baked.impostors.as_ref().unwrap();
     // From +Z, -Z, +X and -X.
-    for (i, j, red_is_right) in [(5, 0, true), (0, 5, false), (5, 5, false), (0, 0, true)] {
+    for (index, red_is_right) in [(5, true), (30, false), (35, false), (0, true)] {
         let [left, top, right, bottom] =
-            impostors.rectangles[6 * j + i].map(|edge| (f32::from(edge) * 16.0 / 255.0).round() as usize);
-        let covered: Vec<_> = tile(impostors, 0, i, j).filter(|texel| texel.2.w > 0.0).collect();
+            impostors.rectangles[index].map(|edge| (f32::from(edge) * 16.0 / 255.0).round() as usize);
+        let covered: Vec<_> = tile(impostors, 0, index).filter(|texel| texel.2.w > 0.0).collect();
         for &(x, y, colour) in &covered {
             assert!((left..right).contains(&x) && (top..bottom).contains(&y));
             assert_eq!(((x >= 8) == red_is_right, y < 8), (colour.x > 0.0, colour.x > 0.0));
@@ -77,7 +189,7 @@ fn a_loop_moves_and_ends_as_it_starts() {
     let baked = quadruped().bake().unwrap().0;
     let impostors = baked.impostors.as_ref().unwrap();
     let walk = impostors.clips[0];
-    let layers = impostors.mips[0].as_chunks::<{ 96 * 96 }>().0;
+    let layers = impostors.mips[0].as_chunks::<{ 208 * 64 }>().0;
     let frames = &layers[walk.first as usize..][..walk.count as usize];
     assert!(
         frames.len() >= 8 && frames[0] == frames[frames.len() - 1] && frames[0] != frames[frames.len() / 2]

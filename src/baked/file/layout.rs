@@ -8,12 +8,10 @@ use crate::baked::regroom::{
     ClipTime, Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, Vertex, VertexDelta,
 };
 use crate::baked::{
-    BakedClip, BakedImage, BakedMaterial, BlockImage, Clue, Facing, Frames, Glow, IMPOSTOR_MIPS,
-    IMPOSTOR_TILE, Impostors, Influences, LONGEST_SIDE, LightVertex, Lists, Lod, LodPart,
-    MAX_IMPOSTOR_FRAMES, MAX_LODS, MOST_BINDING_SECONDS, Mips, MorphDelta, PackedVertex, SkinVertex, Sphere,
-    SurfaceVertex, TablePlan, VertexTables,
+    BakedClip, BakedImage, BakedMaterial, BlockImage, Clue, Facing, Frames, Influences, LONGEST_SIDE,
+    LightVertex, Lists, Lod, LodPart, MAX_LODS, MOST_BINDING_SECONDS, Mips, MorphDelta, PackedVertex,
+    SkinVertex, Sphere, SurfaceVertex, TablePlan, VertexTables,
 };
-use crate::constants::IMPOSTOR_GRID;
 use crate::model::{AlphaMode, Image, Material, Role, Texture, Wrap};
 use crate::strands::MOST_KINDS;
 
@@ -36,8 +34,6 @@ plain! {
 // The reader holds a file to these, so tightening or changing one would call an old file damaged.
 const _: () =
     assert!(MAX_LODS >= 10 && LONGEST_SIDE >= 4096 && MOST_KINDS >= 32 && MOST_BINDING_SECONDS >= 349_525.0);
-const _: () =
-    assert!(IMPOSTOR_GRID == 6 && IMPOSTOR_TILE == 16 && IMPOSTOR_MIPS == 4 && MAX_IMPOSTOR_FRAMES == 256);
 
 records! {
     Rig { joints, bindings, morphs, clips }
@@ -160,17 +156,6 @@ impl Wire for BlockImage {
     }
 }
 
-impl Wire for Glow {
-    fn write(&self, to: &mut Writer) {
-        write_impostor_mips(&self.mips, to);
-        self.scale.write(to);
-    }
-
-    fn read(from: &mut Reader) -> Read<Self> {
-        Ok(Self { mips: read_impostor_mips(from)?, scale: Wire::read(from)? })
-    }
-}
-
 impl Wire for Affine3A {
     fn write(&self, to: &mut Writer) {
         self.to_cols_array().write(to);
@@ -194,81 +179,5 @@ impl Wire for Texture {
             wrap: [Wire::read(from)?, Wire::read(from)?],
             nearest: Wire::read(from)?,
         })
-    }
-}
-
-impl Wire for Impostors {
-    fn write(&self, to: &mut Writer) {
-        self.clips.write(to);
-        self.spheres.write(to);
-        self.rectangles.write(to);
-        write_impostor_mips(&self.mips, to);
-        self.material.write(to);
-        self.glow.write(to);
-    }
-
-    fn read(from: &mut Reader) -> Read<Self> {
-        Ok(Self {
-            clips: Wire::read(from)?,
-            spheres: Wire::read(from)?,
-            rectangles: Wire::read(from)?,
-            mips: read_impostor_mips(from)?,
-            material: Wire::read(from)?,
-            glow: if from.version == 1 { None } else { Wire::read(from)? },
-        })
-    }
-}
-
-fn write_impostor_mips(mips: &[Vec<[u8; 4]>], to: &mut Writer) {
-    to.cost += mips.iter().map(|texels| size_of_val(&texels[..]) as u64).sum::<u64>();
-    mips.iter().map(|texels| Sparse::of(texels)).collect::<Vec<_>>().write(to);
-}
-
-fn read_impostor_mips(from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>>> {
-    let mips = Vec::<Sparse>::read(from)?;
-    let expand = |mip: &Sparse| {
-        from.charge((8 * mip.present.len() * size_of::<[u8; 4]>()) as u64)?;
-        mip.texels()
-    };
-    mips.iter().take(IMPOSTOR_MIPS + 1).map(expand).collect()
-}
-
-/// The most texels that an impostor's largest mip has.
-const MOST_TEXELS: usize = MAX_IMPOSTOR_FRAMES * (IMPOSTOR_GRID * IMPOSTOR_TILE).pow(2) as usize;
-
-/// A list of texels with those that are zero left out, as most of an impostor's are. The whole list's length
-/// is a multiple of eight.
-struct Sparse {
-    /// A bit for each texel, the lowest first, which is set if the texel is in `values`.
-    present: Vec<u8>,
-    values: Vec<[u8; 4]>,
-}
-
-records!(Sparse { present, values });
-
-impl Sparse {
-    fn of(texels: &[[u8; 4]]) -> Self {
-        let bits = |eight: &[[u8; 4]]| {
-            eight.iter().rev().fold(0, |bits, texel| bits << 1 | u8::from(*texel != [0; 4]))
-        };
-        let values = texels.iter().copied().filter(|texel| *texel != [0; 4]).collect();
-        Self { present: texels.chunks(8).map(bits).collect(), values }
-    }
-
-    fn texels(&self) -> Read<Vec<[u8; 4]>> {
-        let count: usize = self.present.iter().map(|bits| bits.count_ones() as usize).sum();
-        if count != self.values.len() || self.present.len() > MOST_TEXELS / 8 {
-            return Err("an impostor has the wrong number of texels".into());
-        }
-        let mut texels = vec![[0; 4]; 8 * self.present.len()];
-        let mut next = 0;
-        for (eight, mut bits) in texels.chunks_mut(8).zip(self.present.iter().copied()) {
-            while bits != 0 {
-                eight[bits.trailing_zeros() as usize] = self.values[next];
-                bits &= bits - 1;
-                next += 1;
-            }
-        }
-        Ok(texels)
     }
 }

@@ -1,10 +1,12 @@
 //! Reads and writes the `.pelage` file, which `docs/format.md` specifies.
 //!
 //! This module handles the header, and `version_1` and `version_2` the body. `chunks` frames and compresses that,
-//! `wire` stores each basic type, `planes` each list, `layout` each record, and `coat` the fur settings.
+//! `wire` stores each basic type, `planes` each list, `layout` each record, `coat` the fur settings, and
+//! `impostors` those images. The public way to open a file is in [`crate::open`].
 
 mod chunks;
 mod coat;
+mod impostors;
 mod layout;
 mod planes;
 mod version_1;
@@ -36,38 +38,6 @@ impl BakedModel {
         start.starts_with(&MAGIC)
     }
 
-    /// Reads a `.pelage` file.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Io`] if it cannot be read, and otherwise as for [`Self::from_bytes`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let io = |cause| Error::Io { path: path.to_owned(), cause };
-        let mut file = File::open(path).map_err(io)?;
-        let mut bytes = Vec::new();
-        // The header comes first, so that a large file of another kind is never read.
-        (&mut file).take(HEADER as u64).read_to_end(&mut bytes).map_err(io)?;
-        if let Ok(Header { length, .. }) = header(&bytes) {
-            let size = file.metadata().map_or(0, |metadata| metadata.len()).min(length);
-            let reserved = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
-            reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
-            file.take(length.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
-        }
-        Self::from_bytes(&bytes).map_err(|cause| Error::Data(format!("{}: {cause}", path.display())))
-    }
-
-    /// Reads the contents of a `.pelage` file. Every count, index and number in it is checked, and
-    /// what it unpacks to is limited by its size, so it may come from anywhere. It uses up to eight threads.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Data`] if it is another kind of file, is cut short or damaged, or was written by a
-    /// later release in a newer version of the format.
-    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::new(read(bytes).map_err(Error::Data)?, None)
-    }
-
     /// The contents of a `.pelage` file. The same model always gives the same bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = vec![0; HEADER];
@@ -87,6 +57,22 @@ impl BakedModel {
         crate::replace::replace(path, &self.to_bytes())
             .map_err(|cause| Error::Io { path: path.to_owned(), cause })
     }
+}
+
+/// Returns as many of a file's bytes as [`read`] needs in order to accept or refuse it.
+pub(crate) fn bytes_of(path: &Path) -> Result<Vec<u8>> {
+    let io = |cause| Error::Io { path: path.to_owned(), cause };
+    let mut file = File::open(path).map_err(io)?;
+    let mut bytes = Vec::new();
+    // The header comes first, so that a large file of another kind is never read.
+    (&mut file).take(HEADER as u64).read_to_end(&mut bytes).map_err(io)?;
+    if let Ok(Header { length, .. }) = header(&bytes) {
+        let size = file.metadata().map_or(0, |metadata| metadata.len()).min(length);
+        let reserved = bytes.try_reserve_exact(usize::try_from(size).unwrap_or(usize::MAX));
+        reserved.map_err(|_| Error::OutOfMemory(format!("room for {}", path.display())))?;
+        file.take(length.saturating_add(1)).read_to_end(&mut bytes).map_err(io)?;
+    }
+    Ok(bytes)
 }
 
 /// Fills in the first [`HEADER`] bytes, to match the body that follows them.
@@ -137,8 +123,15 @@ fn damaged(cause: impl std::fmt::Display) -> String {
     format!("the .pelage file is damaged: {cause}; copy or bake it again")
 }
 
+/// What a file holds.
+pub(crate) struct Contents {
+    pub baked: Baked,
+    /// Whether the file's impostors are of an older kind. `baked` then has none, and they must be drawn again.
+    pub needs_impostors: bool,
+}
+
 /// Reads and validates a whole file.
-fn read(bytes: &[u8]) -> Result<Baked, String> {
+pub(crate) fn read(bytes: &[u8]) -> Result<Contents, String> {
     let Header { version, checksum, length } = header(bytes)?;
     let body = &bytes[HEADER..];
     if (body.len() as u64) < length {
@@ -156,12 +149,12 @@ fn read(bytes: &[u8]) -> Result<Baked, String> {
     }
     let mut reader = Reader { version, ..Reader::new(body) };
     let read_body = if version == 1 { version_1::read } else { version_2::read };
-    let mut baked = read_body(&mut reader).map_err(damaged)?;
+    let mut contents = read_body(&mut reader).map_err(damaged)?;
     let unknown = reader.unknown_keys.iter();
-    baked.warnings.extend(
+    contents.baked.warnings.extend(
         unknown.map(|key| format!("the fur setting {key:?} is from a later release, and is ignored")),
     );
-    Ok(baked)
+    Ok(contents)
 }
 
 #[cfg(test)]

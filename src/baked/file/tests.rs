@@ -8,6 +8,7 @@ use half::f16;
 
 use super::*;
 use crate::bake::tests::specimens::{Solid, about_x};
+use crate::baked::impostors::texels::decode_normal;
 use crate::{
     AlphaMode, BakeOptions, ClipBuilder, Coat, CoatMap, CoatMode, Fur, Interpolation, MaterialBuilder,
     ModelBuilder, Setting, SettingValue, Transform, VertexTables, Wrap,
@@ -164,6 +165,39 @@ fn version_1_is_saved_as_version_2_with_nothing_lost() {
 }
 
 #[test]
+fn version_1_gets_the_impostors_that_a_bake_draws_and_its_own_are_still_checked() {
+    let Contents { baked: unfinished, needs_impostors } = read(VERSION_1).unwrap();
+    assert!(needs_impostors && unfinished.impostors.is_none() && !read(VERSION_2).unwrap().needs_impostors);
+    let old = BakedModel::from_bytes(VERSION_1).unwrap().0.impostors.clone().unwrap();
+    let fresh = specimen().0.impostors.clone().unwrap();
+    assert_eq!(old.clips, fresh.clips);
+    // The two releases groom a little differently, so the texels are only alike.
+    let means = |mips: &[Vec<[u8; 4]>]| {
+        mips[0].iter().copied().map(decode_normal).sum::<glam::Vec4>() / mips[0].len() as f32
+    };
+    let [old_means, fresh_means] = [&old, &fresh].map(|impostors| means(&impostors.normal_mips));
+    assert!(old_means.abs_diff_eq(fresh_means, 0.1 * fresh_means.z), "{old_means} against {fresh_means}");
+
+    // The file's own rectangles are a list of 36 for each frame, which its four mips follow.
+    let count = 36 * old.spheres.len();
+    let has_number = |at: usize, number: usize| VERSION_1[at..].starts_with(&(number as u64).to_le_bytes());
+    let at =
+        (0..VERSION_1.len()).find(|&at| has_number(at, count) && has_number(at + 8 + 4 * count, 4)).unwrap();
+    let changed =
+        |at: usize, byte: u8| refusal(&sealed([&VERSION_1[..at], &[byte], &VERSION_1[at + 1..]].concat()));
+    assert!(changed(at + 8, u8::MAX).contains("impostor's bounds"));
+    assert!(changed(at + 8 + 4 * count + 16, 1).contains("wrong number of texels"));
+}
+
+#[test]
+fn an_impostors_normal_that_is_out_of_range_is_refused() {
+    let sound = BakedModel::from_bytes(VERSION_2).unwrap();
+    let mut baked = Baked::clone(&sound.0);
+    baked.impostors.as_mut().unwrap().normal_mips[0].fill([0, 0, 127, (-127i8).cast_unsigned()]);
+    assert!(refusal(&BakedModel(Arc::new(baked), sound.1).to_bytes()).contains("normal is out of range"));
+}
+
+#[test]
 fn an_unknown_chunk_is_skipped_unread_and_a_missing_or_repeated_one_is_refused() {
     let chunks = chunks_of(VERSION_2);
     let later = framed(*b"NEW!", 77, usize::MAX, b"of a later release");
@@ -249,7 +283,7 @@ fn any_changed_byte_is_noticed_and_with_a_checksum_to_match_is_refused_or_harmle
         let mut bytes = VERSION_1.to_vec();
         bytes[index] ^= [0x01, 0x40, 0x80, 0xff, 0x7f][index % 5];
         refusal(&bytes);
-        if let Ok(baked) = read(&sealed(bytes))
+        if let Ok(Contents { baked, .. }) = read(&sealed(bytes))
             && index % 101 == 0
             && let Some(coat) = sound.0.materials[0].coat.clone()
         {

@@ -3,17 +3,30 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::Contents;
+use super::impostors::Sparse;
 use super::wire::{Read, Reader, Wire};
 use crate::baked::images::{map_cutoff, store_coverage};
 use crate::baked::regroom::RegroomData;
-use crate::baked::{Baked, BakedImage, BoneTable, Facing, Lod, Mips, VertexTable};
+use crate::baked::{Baked, BakedImage, BoneTable, Facing, Impostors, Lod, Mips, VertexTable};
 use crate::model::AlphaMode;
 
 /// The size of what this version stored of each point's survey.
 const SURVEY_BYTES: usize = 28;
+/// How many tiles a frame of this version's impostors has, and how many texels a tile has in each mip.
+const IMPOSTOR_TILES: usize = 36;
+const TILE_TEXELS: [usize; 4] = [256, 64, 16, 4];
+
+/// This version's impostors. They have no normals and no views from below, so they are checked and then dropped.
+struct OldImpostors {
+    /// All but their texels.
+    frames: Impostors,
+    /// How many texels each mip has.
+    mip_sizes: Vec<usize>,
+}
 
 /// Reads the model, and validates it.
-pub(super) fn read(from: &mut Reader) -> Read<Baked> {
+pub(super) fn read(from: &mut Reader) -> Read<Contents> {
     fn field<T: Wire>(from: &mut Reader, name: &str) -> Read<T> {
         within(name, T::read(from))
     }
@@ -32,19 +45,25 @@ pub(super) fn read(from: &mut Reader) -> Read<Baked> {
         reach: field(from, "reach")?,
         fur_length: field(from, "fur length")?,
         typical_fur_length: field(from, "typical fur length")?,
-        impostors: field(from, "impostors")?,
-        warnings: field(from, "warnings")?,
-        table_plan: field(from, "table plan")?,
         facing: Facing::default(),
         ..Baked::default()
     };
+    let impostors = within("impostors", read_impostors(from))?;
+    baked.warnings = field(from, "warnings")?;
+    baked.table_plan = field(from, "table plan")?;
     within("shape", read_shape(from, &mut baked))?;
     if !from.rest.is_empty() {
         return Err("there are bytes after the model".into());
     }
     baked.validate()?;
+    if let Some(OldImpostors { frames, mip_sizes }) = &impostors {
+        baked.check_impostor_frames(frames, IMPOSTOR_TILES)?;
+        if *mip_sizes != TILE_TEXELS.map(|texels| frames.rectangles.len() * texels) {
+            return Err("the impostors have the wrong size".into());
+        }
+    }
     migrate(&mut baked);
-    Ok(baked)
+    Ok(Contents { baked, needs_impostors: impostors.is_some() })
 }
 
 fn within<T>(name: &str, read: Read<T>) -> Read<T> {
@@ -81,6 +100,19 @@ fn read_bones(from: &mut Reader) -> Read<BoneTable> {
         residuals: Wire::read(from)?,
         error: Wire::read(from)?,
     })
+}
+
+fn read_impostors(from: &mut Reader) -> Read<Option<OldImpostors>> {
+    if !bool::read(from)? {
+        return Ok(None);
+    }
+    let clips = Wire::read(from)?;
+    let spheres = Wire::read(from)?;
+    let rectangles = Wire::read(from)?;
+    let mip_sizes = Vec::<Sparse>::read(from)?.iter().map(Sparse::texel_count).collect::<Read<_>>()?;
+    let material = Wire::read(from)?;
+    let frames = Impostors { clips, spheres, rectangles, material, ..Impostors::default() };
+    Ok(Some(OldImpostors { frames, mip_sizes }))
 }
 
 /// Reads what regrooming needs, in the middle of which are the sides of the bounds.

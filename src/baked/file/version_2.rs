@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 use glam::Vec3;
 
+use super::Contents;
 use super::chunks::{self, Chunk, Effort, Tag};
 use super::wire::{Read, Reader, Wire, Writer, records};
 use crate::baked::regroom::RegroomData;
@@ -86,7 +87,7 @@ pub(super) fn write(baked: &Baked, file: &mut Vec<u8>) {
 }
 
 /// Reads the model, validates it, and fills its tables.
-pub(super) fn read(from: &mut Reader) -> Read<Baked> {
+pub(super) fn read(from: &mut Reader) -> Read<Contents> {
     from.allowance = chunks::allowance(from.rest.len());
     let all = chunks::unpack(from, &KNOWN)?;
     for (tag, least) in [(INFO, 1), (RIG, 1), (MATERIALS, 1), (MOTION, 1), (IMPOSTORS, 0), (REGROOM, 0)] {
@@ -113,7 +114,7 @@ pub(super) fn read(from: &mut Reader) -> Read<Baked> {
     baked.validate()?;
     baked.fill_tables();
     baked.check_bones_are_finite()?;
-    Ok(baked)
+    Ok(Contents { baked, needs_impostors: false })
 }
 
 /// Reads one chunk's contents into `baked`, whose tables get their frames and no contents.

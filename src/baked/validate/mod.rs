@@ -15,9 +15,9 @@ use glam::Vec3;
 use half::f16;
 
 use crate::baked::{
-    Baked, Frames, IMPOSTOR_MIPS, IMPOSTOR_TILE, Impostors, MAX_IMPOSTOR_FRAMES, Sphere, TablePlan,
+    Baked, Frames, IMPOSTOR_LAYER_TEXELS, IMPOSTOR_MIPS, IMPOSTOR_TILES, Impostors, MAX_IMPOSTOR_FRAMES,
+    Sphere, TablePlan,
 };
-use crate::constants::IMPOSTOR_GRID;
 use crate::model::clean_name;
 
 /// The most that a share of one may be, which leaves room for rounding.
@@ -160,23 +160,27 @@ impl Baked {
         )
     }
 
-    fn check_impostors(&self, impostors: &Impostors) -> Checked {
+    pub(crate) fn check_impostors(&self, impostors: &Impostors) -> Checked {
+        self.check_impostor_frames(impostors, IMPOSTOR_TILES as usize)?;
+        let sizes =
+            (0..IMPOSTOR_MIPS).map(|mip| (impostors.spheres.len() * IMPOSTOR_LAYER_TEXELS) >> (2 * mip));
+        let fit = |mips: &[Vec<[u8; 4]>]| mips.iter().map(Vec::len).eq(sizes.clone());
+        require(
+            fit(&impostors.mips)
+                && fit(&impostors.normal_mips)
+                && impostors.glow.iter().all(|glow| fit(&glow.mips) && is_length(glow.scale)),
+            "the impostors have the wrong size",
+        )
+    }
+
+    /// Checks all but the texels of impostors that have this many `tiles` in a frame.
+    pub(super) fn check_impostor_frames(&self, impostors: &Impostors, tiles: usize) -> Checked {
         let frames = impostors.spheres.len();
-        let tiles = (IMPOSTOR_GRID as usize).pow(2);
         require(
             frames <= MAX_IMPOSTOR_FRAMES && self.are_frames(&impostors.clips, frames, 1),
             "a clip's frames are outside the impostors",
         )?;
-        let sizes = (0..IMPOSTOR_MIPS).map(|mip| frames * tiles * (IMPOSTOR_TILE as usize >> mip).pow(2));
-        require(
-            impostors
-                .glow
-                .iter()
-                .all(|glow| glow.mips.iter().map(Vec::len).eq(sizes.clone()) && is_length(glow.scale))
-                && impostors.mips.iter().map(Vec::len).eq(sizes)
-                && impostors.rectangles.len() == frames * tiles,
-            "the impostors have the wrong size",
-        )?;
+        require(impostors.rectangles.len() == frames * tiles, "the impostors have the wrong size")?;
         require(
             impostors.spheres.iter().all(|&sphere| is_sphere(sphere) && sphere.radius > 0.0)
                 && impostors

@@ -1,0 +1,176 @@
+//! Prepares a LOD for drawing into the impostors: what each face looks like, and where its corners are in a pose.
+
+use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
+
+use super::triangles_of;
+use crate::bake::geometry::{corners, scatter};
+use crate::bake::images::{base_texel, coverage_at, emission_at};
+use crate::baked::physique::{Physique, coat_depth};
+use crate::baked::poser::Poser;
+use crate::baked::{Baked, Influences, Lod, LodPart, Sphere, octahedral, srgb};
+use crate::model::{Material, Role};
+
+/// The share of its length up to which a coat looks solid. The mesh is swollen by this much, so that an
+/// animal keeps its bulk when its impostor takes over.
+const BULK: f32 = 0.35;
+/// The share of its light that the default coat loses by shading itself: the mean linear colour of a far animal is this
+/// much less than with `--no-fur`. An impostor is lit for its mean coat, so what has less fur is painted lighter.
+const COAT_SHADE: f32 = 0.28;
+/// How many places on a textured triangle are sampled, to find its mean colour and coverage.
+pub(super) const TEXTURE_SAMPLES: usize = 32;
+
+/// One triangle of the LOD that is drawn.
+pub(super) struct Face<'a> {
+    pub corners: [u32; 3],
+    /// At each corner, the linear colour times the coverage, and that coverage.
+    pub colours: [Vec4; 3],
+    /// At each corner, openness times occlusion.
+    pub openness: Vec3A,
+    /// Whether it is drawn whichever way it is wound on screen.
+    pub two_sided: bool,
+    /// Whether a clip may turn its winding round.
+    pub mirrors: bool,
+    material: &'a Material,
+}
+
+/// The LOD that is drawn, less its scenery, with its textures averaged over each triangle.
+pub(super) struct ImpostorMesh<'a> {
+    baked: &'a Baked,
+    lod: &'a Lod,
+    /// The decoded normal of each of the LOD's vertices.
+    normals: Vec<Vec3>,
+    /// Whether any face uses each of them.
+    is_drawn: Vec<bool>,
+    mean_coat_depth: f32,
+    pub solid: Vec<Face<'a>>,
+    pub sheer: Vec<Face<'a>>,
+    /// The brightest emission, or zero if nothing glows.
+    pub glow_scale: f32,
+}
+
+/// The vertices of an [`ImpostorMesh`] in one pose, in unit space.
+#[derive(Default)]
+pub(super) struct PosedVertices {
+    /// They are swollen into the coat.
+    pub positions: Vec<Vec3>,
+    pub normals: Vec<Vec3A>,
+    /// Whether the pose mirrors each.
+    pub is_mirrored: Vec<bool>,
+    /// A sphere round the roots and tips of what shows.
+    pub sphere: Sphere,
+}
+
+impl<'a> ImpostorMesh<'a> {
+    pub fn new(baked: &'a Baked, lod: &'a Lod) -> Self {
+        let normals = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
+        let Physique { mean_coat_depth, .. } = Physique::of(baked);
+        let mut mesh = Self {
+            baked,
+            lod,
+            normals,
+            is_drawn: vec![false; lod.skin.len()],
+            mean_coat_depth,
+            solid: Vec::new(),
+            sheer: Vec::new(),
+            glow_scale: 0.0,
+        };
+        for part in &lod.parts {
+            let material = &baked.materials[part.material as usize].surface;
+            for &corners in triangles_of(lod, part).iter().filter(|_| material.role != Role::Scenery) {
+                let face = Face {
+                    corners,
+                    colours: mesh.colours_of(part, material, corners),
+                    openness: corners.map(|corner| mesh.openness(material, corner)).into(),
+                    two_sided: part.two_sided || part.mirrors,
+                    mirrors: part.mirrors,
+                    material,
+                };
+                let emissions = corners.map(|corner| mesh.own_emission(material, corner).max_element());
+                mesh.glow_scale = emissions.into_iter().fold(mesh.glow_scale, f32::max);
+                corners.iter().for_each(|&corner| mesh.is_drawn[corner as usize] = true);
+                let is_sheer = face.colours.iter().any(|colour| colour.w < 1.0);
+                if is_sheer { &mut mesh.sheer } else { &mut mesh.solid }.push(face);
+            }
+        }
+        mesh
+    }
+
+    /// Returns a triangle's [`Face::colours`].
+    fn colours_of(&self, part: &LodPart, material: &Material, triangle: [u32; 3]) -> [Vec4; 3] {
+        let mean_texel = self.lod.textured.then(|| self.mean_texel(part, material, triangle));
+        corners(&self.lod.surface, triangle).map(|vertex| {
+            let own = srgb::decode(vertex.colour);
+            let colour = mean_texel.map_or(own, |texel| own.with_w(1.0) * texel);
+            let depth = coat_depth(self.baked, &vertex);
+            let lighter = (1.0 - COAT_SHADE * depth) / (1.0 - COAT_SHADE * self.mean_coat_depth);
+            (colour * lighter).min(Vec4::ONE).with_w(1.0) * if part.sheer { colour.w } else { 1.0 }
+        })
+    }
+
+    /// Returns the mean of the base colour map over what a triangle covers, and in `w` the share that it covers.
+    fn mean_texel(&self, part: &LodPart, material: &Material, triangle: [u32; 3]) -> Vec4 {
+        let images = &self.baked.images;
+        let vertices = corners(&self.lod.surface, triangle);
+        let alphas = Vec3::from(vertices.map(|vertex| f32::from(vertex.colour[3]) / 255.0));
+        let [a, b, c] = vertices.map(|vertex| Vec2::from(vertex.uv));
+        let footprint = (b - a).perp_dot(c - a).abs() / 2.0 / TEXTURE_SAMPLES as f32;
+        let sample = |weights: Vec3| {
+            let uv = a * weights.x + b * weights.y + c * weights.z;
+            // Taken from one corner's, so that three equal alphas give exactly that alpha.
+            let alpha = alphas.x + (alphas - alphas.x).dot(weights);
+            let coverage = if part.sheer { coverage_at(material, images, uv, footprint, alpha) } else { 1.0 };
+            base_texel(material, images, uv, footprint).with_w(1.0) * coverage
+        };
+        let sum: Vec4 = scatter(TEXTURE_SAMPLES).map(sample).sum();
+        (sum / sum.w.max(1e-20)).with_w(sum.w / TEXTURE_SAMPLES as f32)
+    }
+
+    /// Returns a vertex's openness, times the mean of the occlusion map round it.
+    fn openness(&self, material: &Material, vertex: u32) -> f32 {
+        let light = self.lod.light.get(vertex as usize).filter(|_| material.occlusion_map.is_some());
+        f32::from(self.lod.surface[vertex as usize].openness) / 255.0
+            * light.map_or(1.0, |light| light.occlusion)
+    }
+
+    /// Returns a vertex's emission, before any map.
+    fn own_emission(&self, material: &Material, vertex: u32) -> Vec3 {
+        match self.lod.light.get(vertex as usize).filter(|_| !self.lod.textured) {
+            Some(light) => Vec3::from_slice(&light.uvs_or_emission),
+            None => material.emissive.into(),
+        }
+    }
+
+    /// Returns the emission at barycentric `weights` on a face, whose area is this many `samples`.
+    pub fn emission(&self, face: &Face, weights: Vec3, samples: f32) -> Vec3 {
+        if self.lod.textured && self.lod.lights_by_vertex(face.material) {
+            let [a, b, c] =
+                corners(&self.lod.light, face.corners).map(|light| Vec2::from_slice(&light.uvs_or_emission));
+            let uv = a * weights.x + b * weights.y + c * weights.z;
+            let footprint = (b - a).perp_dot(c - a).abs() / 2.0 / samples.max(1.0);
+            emission_at(face.material, &self.baked.images, uv, footprint)
+        } else {
+            let [a, b, c] = face.corners.map(|corner| self.own_emission(face.material, corner));
+            a * weights.x + b * weights.y + c * weights.z
+        }
+    }
+
+    /// Puts the vertices in the pose that `poser` holds.
+    pub fn pose(&self, poser: &Poser) -> PosedVertices {
+        let mut posed = PosedVertices::default();
+        let mut ends = Vec::new();
+        for (index, &normal) in self.normals.iter().enumerate() {
+            let (root, normal) = poser.vertex(self.lod, index, normal);
+            let skin = &self.lod.skin[index];
+            let surface = &self.lod.surface[index];
+            let matrix = poser.matrix(Influences { weights: skin.weights, bindings: skin.bindings }).matrix3;
+            let shows = self.is_drawn[index] && matrix != Mat3A::ZERO;
+            let strand = normal * if shows && surface.density > 0 { surface.length.to_f32() } else { 0.0 };
+            posed.positions.push(root + strand * BULK);
+            posed.normals.push(normal.into());
+            posed.is_mirrored.push(matrix.determinant() < 0.0);
+            ends.extend([root, root + strand].into_iter().filter(|_| shows));
+        }
+        posed.sphere = Sphere::enclosing(ends.into_iter().map(Sphere::point)).padded(1e-4);
+        posed
+    }
+}
