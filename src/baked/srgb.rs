@@ -29,6 +29,7 @@ static TABLES: LazyLock<Tables> = LazyLock::new(|| {
 });
 
 /// Decodes a texel to linear light. Its alpha is linear already.
+#[inline]
 pub(crate) fn decode(texel: [u8; 4]) -> Vec4 {
     let linear = &TABLES.linear;
     let [r, g, b, a] = texel.map(usize::from);
@@ -36,8 +37,10 @@ pub(crate) fn decode(texel: [u8; 4]) -> Vec4 {
 }
 
 /// Encodes a linear colour, clamping it to what eight bits hold.
+#[inline]
 pub(crate) fn encode(colour: Vec4) -> [u8; 4] {
-    let code = |value: f32| TABLES.encoded[((value * STEPS as f32 + 0.5) as usize).min(STEPS)];
+    let encoded = &TABLES.encoded[..=STEPS];
+    let code = |value: f32| encoded[usize::from((value * STEPS as f32 + 0.5) as u16).min(STEPS)];
     [code(colour.x), code(colour.y), code(colour.z), unorm(colour.w)]
 }
 

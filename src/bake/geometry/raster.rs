@@ -7,9 +7,6 @@ use glam::{Vec2, Vec3, Vec3A};
 use super::corners;
 use crate::baked::Sphere;
 
-/// The triangle of a sample that nothing covers.
-const EMPTY: u32 = u32::MAX;
-
 /// A square grid of samples, whose top row is first.
 pub(crate) struct Raster {
     pub side: usize,
@@ -23,10 +20,13 @@ pub(crate) struct Raster {
 }
 
 impl Raster {
+    /// The triangle of a sample that nothing covers.
+    pub const EMPTY: u32 = u32::MAX;
+
     pub fn new(side: usize) -> Self {
         Self {
             side,
-            samples: vec![(EMPTY, f32::MIN); side * side],
+            samples: vec![(Self::EMPTY, f32::MIN); side * side],
             projected: Vec::new(),
             columns: 0..0,
             rows: 0..0,
@@ -43,7 +43,7 @@ impl Raster {
         triangles: &[[u32; 3]],
         two_sided: impl Fn(usize) -> bool,
     ) {
-        self.samples[self.rows.start * self.side..self.rows.end * self.side].fill((EMPTY, f32::MIN));
+        self.samples[self.rows.start * self.side..self.rows.end * self.side].fill((Self::EMPTY, f32::MIN));
         let half = self.side as f32 / 2.0;
         let unit_right = Vec3::Y.cross(direction).normalize();
         let right = unit_right * half / frame.radius;
@@ -78,8 +78,8 @@ impl Raster {
 
     /// Returns the samples whose centres lie between two coordinates.
     fn span(&self, from: f32, to: f32) -> Range<usize> {
-        let end = ((to + 0.5) as usize).min(self.side);
-        ((from + 0.5) as usize).min(end)..end
+        let end = usize::from((to + 0.5) as u16).min(self.side);
+        usize::from((from + 0.5) as u16).min(end)..end
     }
 
     /// Steps a triangle's barycentric weights from sample to sample. Wherever it is the nearest, `visit` gets the column,
@@ -126,22 +126,34 @@ impl Raster {
     }
 
     /// Calls `visit` with the column, row and triangle of each sample that is covered.
+    #[cfg(any(test, feature = "lods"))]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize, usize)) {
         for row in self.rows.clone() {
             let samples = &self.samples[row * self.side..][..self.side];
             for column in self.columns.clone() {
-                if samples[column].0 != EMPTY {
+                if samples[column].0 != Self::EMPTY {
                     visit(column, row, samples[column].0 as usize);
                 }
             }
         }
     }
 
+    /// Returns the columns and the rows that hold all the positions that were last drawn.
+    pub fn bounds(&self) -> [Range<usize>; 2] {
+        [self.columns.clone(), self.rows.clone()]
+    }
+
+    /// Returns the triangle at a sample, which are numbered row by row; or [`Self::EMPTY`].
+    #[inline]
+    pub fn triangle_at(&self, sample: usize) -> u32 {
+        self.samples[sample].0
+    }
+
     /// Whether the sample that holds a place is covered.
     #[cfg(feature = "lods")]
     pub fn covers(&self, at: Vec2) -> bool {
         let within = at.min_element() >= 0.0 && at.max_element() < self.side as f32;
-        within && self.samples[at.y as usize * self.side + at.x as usize].0 != EMPTY
+        within && self.samples[at.y as usize * self.side + at.x as usize].0 != Self::EMPTY
     }
 
     /// Returns the barycentric weights of a triangle's corners at a sample, and the triangle's area in
@@ -154,14 +166,14 @@ impl Raster {
         (areas / areas.element_sum(), areas.element_sum() / 2.0)
     }
 
-    /// Returns the barycentric weights of a triangle's corners at a sample that it covers, and the triangle's area in
+    /// Returns the barycentric weights of a triangle's corners at a place that it covers, and the triangle's area in
     /// samples, which is negative if its back is seen.
     #[inline]
-    pub fn signed_weights(&self, column: usize, row: usize, triangle: [u32; 3]) -> (Vec3A, f32) {
+    pub fn signed_weights(&self, place: Vec2, triangle: [u32; 3]) -> (Vec3A, f32) {
         let [a, b, c] = corners(&self.projected, triangle);
-        let xs = Vec3A::new(a.x, b.x, c.x) - (column as f32 + 0.5);
+        let xs = Vec3A::new(a.x, b.x, c.x) - place.x;
         // With y down, a front face runs clockwise.
-        let areas = (Vec3A::new(a.y, b.y, c.y) - (row as f32 + 0.5)).cross(xs);
+        let areas = (Vec3A::new(a.y, b.y, c.y) - place.y).cross(xs);
         let sizes = areas.abs() + 1e-20;
         (sizes / sizes.element_sum(), areas.element_sum() / 2.0)
     }

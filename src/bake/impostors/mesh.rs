@@ -3,7 +3,7 @@
 use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
 use super::triangles_of;
-use crate::bake::geometry::{corners, scatter};
+use crate::bake::geometry::{area_normal, corners, scatter};
 use crate::bake::images::{base_texel, coverage_at, emission_at};
 use crate::baked::physique::{Physique, coat_depth};
 use crate::baked::poser::Poser;
@@ -29,7 +29,9 @@ pub(super) struct Face<'a> {
     /// Whether it is drawn whichever way it is wound on screen.
     pub two_sided: bool,
     /// Whether a clip may turn its winding round.
-    pub mirrors: bool,
+    mirrors: bool,
+    /// How far its vertices' normals are bent towards its own, from 0 to 1.
+    flatness: f32,
     material: &'a Material,
 }
 
@@ -48,14 +50,15 @@ pub(super) struct ImpostorMesh<'a> {
     pub glow_scale: f32,
 }
 
-/// The vertices of an [`ImpostorMesh`] in one pose, in unit space.
+/// An [`ImpostorMesh`] in one pose, in unit space.
 #[derive(Default)]
-pub(super) struct PosedVertices {
-    /// They are swollen into the coat.
+pub(super) struct PosedMesh {
+    /// The vertices, swollen into the coat.
     pub positions: Vec<Vec3>,
-    pub normals: Vec<Vec3A>,
-    /// Whether the pose mirrors each.
-    pub is_mirrored: Vec<bool>,
+    /// For each solid face, the shading normals at the corners of its counter-clockwise side.
+    pub solid_normals: Vec<[Vec3A; 3]>,
+    /// The same for each sheer face.
+    pub sheer_normals: Vec<[Vec3A; 3]>,
     /// A sphere round the roots and tips of what shows.
     pub sphere: Sphere,
 }
@@ -74,6 +77,7 @@ impl<'a> ImpostorMesh<'a> {
             sheer: Vec::new(),
             glow_scale: 0.0,
         };
+        let flatness = flatness(baked, lod);
         for part in &lod.parts {
             let material = &baked.materials[part.material as usize].surface;
             for &corners in triangles_of(lod, part).iter().filter(|_| material.role != Role::Scenery) {
@@ -83,6 +87,8 @@ impl<'a> ImpostorMesh<'a> {
                     openness: corners.map(|corner| mesh.openness(material, corner)).into(),
                     two_sided: part.two_sided || part.mirrors,
                     mirrors: part.mirrors,
+                    // The normals of hair cards follow the body, and not the cards.
+                    flatness: if part.sheer { 0.0 } else { flatness },
                     material,
                 };
                 let emissions = corners.map(|corner| mesh.own_emission(material, corner).max_element());
@@ -154,9 +160,11 @@ impl<'a> ImpostorMesh<'a> {
         }
     }
 
-    /// Puts the vertices in the pose that `poser` holds.
-    pub fn pose(&self, poser: &Poser) -> PosedVertices {
-        let mut posed = PosedVertices::default();
+    /// Puts the mesh in the pose that `poser` holds.
+    pub fn pose(&self, poser: &Poser) -> PosedMesh {
+        let mut posed = PosedMesh::default();
+        let mut normals = Vec::new();
+        let mut is_mirrored = Vec::new();
         let mut ends = Vec::new();
         for (index, &normal) in self.normals.iter().enumerate() {
             let (root, normal) = poser.vertex(self.lod, index, normal);
@@ -166,11 +174,30 @@ impl<'a> ImpostorMesh<'a> {
             let shows = self.is_drawn[index] && matrix != Mat3A::ZERO;
             let strand = normal * if shows && surface.density > 0 { surface.length.to_f32() } else { 0.0 };
             posed.positions.push(root + strand * BULK);
-            posed.normals.push(normal.into());
-            posed.is_mirrored.push(matrix.determinant() < 0.0);
+            normals.push(Vec3A::from(normal));
+            is_mirrored.push(matrix.determinant() < 0.0);
             ends.extend([root, root + strand].into_iter().filter(|_| shows));
         }
         posed.sphere = Sphere::enclosing(ends.into_iter().map(Sphere::point)).padded(1e-4);
+
+        let normals_of = |face: &Face| {
+            // The front of a mirrored face is its clockwise side.
+            let side = if face.mirrors && is_mirrored[face.corners[0] as usize] { -1.0 } else { 1.0 };
+            let own = Vec3A::from(area_normal(corners(&posed.positions, face.corners))).normalize_or_zero();
+            corners(&normals, face.corners).map(|normal| (normal * side).lerp(own, face.flatness))
+        };
+        posed.solid_normals = self.solid.iter().map(normals_of).collect();
+        posed.sheer_normals = self.sheer.iter().map(normals_of).collect();
         posed
     }
+}
+
+/// Returns how far to bend a LOD's normals towards those of its faces, so that they agree as well as the full mesh's do.
+///
+/// Where a leg has three or four sides, the normals at its vertices point far from its faces. The mean normal that a coarse
+/// LOD shows is then up to a fifth too short, and it is lit too dimly. What the mean cosine lacks of one goes as the square
+/// of the angle between the two.
+fn flatness(baked: &Baked, lod: &Lod) -> f32 {
+    let [full, own] = [&baked.lods[0], lod].map(|lod| (1.0 - lod.normal_agreement()).max(1e-20));
+    1.0 - (full / own).sqrt().min(1.0)
 }

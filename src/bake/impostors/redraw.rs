@@ -6,7 +6,7 @@
 
 use super::draw::TILE_SAMPLES;
 use super::frames::{MOTION_STEPS, share_frames};
-use super::mesh::{Face, ImpostorMesh, PosedVertices, TEXTURE_SAMPLES};
+use super::mesh::{Face, ImpostorMesh, PosedMesh, TEXTURE_SAMPLES};
 use super::{choose_lod, draw_frames};
 use crate::bake::geometry::corners;
 use crate::baked::impostors::pose_as_frame;
@@ -67,7 +67,7 @@ fn posing_steps(baked: &Baked, lod: &Lod) -> f64 {
 }
 
 /// Returns the most steps that it takes to draw a pose from any one direction.
-fn tile_steps(mesh: &ImpostorMesh, posed: &PosedVertices) -> f64 {
+fn tile_steps(mesh: &ImpostorMesh, posed: &PosedMesh) -> f64 {
     let side = TILE_SAMPLES as f32;
     let samples_per_unit = side / (2.0 * posed.sphere.radius);
     // However it is turned, a triangle's box is no wider or taller than its longest edge.

@@ -41,6 +41,26 @@ fn in_tile(tile: usize, vector: Vec3) -> Vec3 {
     Vec3::new(vector.dot(right), vector.dot(direction.cross(right)), vector.dot(direction))
 }
 
+fn drawn_from_full_mesh(baked: &Baked) -> Baked {
+    let mut baked = Baked { lods: baked.lods[..1].to_vec(), ..baked.clone() };
+    redraw_impostors(&mut baked, 1 << 20);
+    baked
+}
+
+#[test]
+fn a_coarse_lod_shows_the_mean_normal_of_the_full_mesh() {
+    let baked = bake_in(&quadruped(), Fur::none()).0;
+    let [coarse, full] = [&*baked, &drawn_from_full_mesh(&baked)].map(|baked| {
+        let tiles = (0..52).map(|tile| sums(baked.impostors.as_ref().unwrap(), 0, 0, tile));
+        tiles.map(|(colour, normal)| normal / colour.w).collect::<Vec<_>>()
+    });
+    let towards_the_eye = |means: &[Vec4]| means.iter().map(|mean| mean.z).sum::<f32>() / 52.0;
+    assert_close(towards_the_eye(&coarse), towards_the_eye(&full), 0.015);
+    for (coarse, full) in coarse.into_iter().zip(full) {
+        assert!(coarse.abs_diff_eq(full, 0.08), "{coarse} against {full}");
+    }
+}
+
 #[test]
 fn the_lower_tiles_mirror_those_above_the_horizon() {
     assert!(impostor_direction(7).abs_diff_eq(Vec3::new(-0.6, 0.4, 0.0).normalize(), 1e-6));
@@ -51,7 +71,7 @@ fn the_lower_tiles_mirror_those_above_the_horizon() {
 
 #[test]
 fn a_ball_has_the_normals_of_a_sphere_from_every_side() {
-    let baked = bake_in(&still([], [Solid::ball(24).part()]), Fur::none()).0;
+    let baked = drawn_from_full_mesh(&bake_in(&still([], [Solid::ball(24).part()]), Fur::none()).0);
     let impostors = baked.impostors.as_ref().unwrap();
     let texel = impostors.spheres[0].radius * baked.size / 8.0;
     for tile in 0..52 {

@@ -1,7 +1,7 @@
 //! How the impostors are stored: only the largest mip, and of that only the texels that are not empty.
 
 use super::wire::{Read, Reader, Wire, Writer, records};
-use crate::baked::impostors::texels::{STORED_ONE, StoredNormal, colour_mips, normal_mips};
+use crate::baked::impostors::texels::{StoredNormal, colour_mips, normal_mips};
 use crate::baked::{
     Glow, IMPOSTOR_COLUMNS, IMPOSTOR_LAYER_TEXELS, IMPOSTOR_MIPS, IMPOSTOR_TILE, IMPOSTOR_TILES, Impostors,
     MAX_IMPOSTOR_FRAMES,
@@ -9,7 +9,7 @@ use crate::baked::{
 
 // The reader holds a file to these, so changing one would call an old file damaged.
 const _: () = assert!(IMPOSTOR_TILES == 52 && IMPOSTOR_COLUMNS == 13 && IMPOSTOR_TILE == 16);
-const _: () = assert!(IMPOSTOR_MIPS == 4 && MAX_IMPOSTOR_FRAMES == 256 && STORED_ONE == 31);
+const _: () = assert!(IMPOSTOR_MIPS == 4 && MAX_IMPOSTOR_FRAMES == 256);
 
 const WRONG_COUNT: &str = "an impostor has the wrong number of texels";
 
@@ -87,11 +87,11 @@ fn read_normals(colours: &[[u8; 4]], from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>
     from.charge(bytes_with_mips(colours.len()))?;
     let mut normals = vec![[0; 4]; colours.len()];
     for (normal, colour) in normals.iter_mut().zip(colours).filter(|(_, colour)| colour[3] > 0) {
-        let codes @ [.., openness] = stored.next().ok_or(WRONG_COUNT)?.map(u8::cast_signed);
-        if openness < 0 || codes.iter().any(|code| !(-STORED_ONE..=STORED_ONE).contains(code)) {
+        let next = StoredNormal(stored.next().ok_or(WRONG_COUNT)?.map(u8::cast_signed));
+        if !next.is_in_range() {
             return Err("an impostor's normal is out of range".into());
         }
-        *normal = StoredNormal(codes).texel(colour[3]);
+        *normal = next.texel(colour[3]);
     }
     if stored.next().is_some() {
         return Err(WRONG_COUNT.into());
