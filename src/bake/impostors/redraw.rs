@@ -24,7 +24,8 @@ const STEPS_PER_ITEM: f64 = 16.0;
 const NOT_REDRAWN: &str = "the impostors of this old file could not be redrawn within the limits for its size, so far \
     animals are drawn as meshes; bake the model again";
 
-/// Gives a valid model, from a file of this many bytes, its impostors; or else a warning.
+/// Gives a valid model, from a file of this many bytes, its impostors; or else a warning. Its textures must
+/// not be in blocks, and those of a version 1 file never are.
 pub(crate) fn redraw_impostors(baked: &mut Baked, file_bytes: usize) {
     let drawn = draw_within(baked, BASE_STEPS + STEPS_PER_BYTE * file_bytes as f64);
     // A clip may throw the mesh out of range.

@@ -79,11 +79,11 @@ fn write_normals(normals: &[[u8; 4]], colours: &[[u8; 4]], to: &mut Writer) {
     let covered = normals.iter().zip(colours).filter(|(_, colour)| colour[3] > 0);
     let stored =
         covered.map(|(&normal, colour)| StoredNormal::of_texel(normal, colour[3]).0.map(i8::cast_unsigned));
-    stored.collect::<Vec<_>>().write(to);
+    Channels(stored.collect()).write(to);
 }
 
 fn read_normals(colours: &[[u8; 4]], from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>>> {
-    let mut stored = Vec::<[u8; 4]>::read(from)?.into_iter();
+    let mut stored = Channels::read(from)?.0.into_iter();
     from.charge(bytes_with_mips(colours.len()))?;
     let mut normals = vec![[0; 4]; colours.len()];
     for (normal, colour) in normals.iter_mut().zip(colours).filter(|(_, colour)| colour[3] > 0) {
@@ -99,12 +99,39 @@ fn read_normals(colours: &[[u8; 4]], from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>
     Ok(normal_mips(normals))
 }
 
+/// A list of texels that is stored a channel at a time. Unlike other lists it is not stored as differences, which would
+/// take more room: an animal is so few texels wide that neighbours are not alike.
+struct Channels(Vec<[u8; 4]>);
+
+impl Wire for Channels {
+    fn write(&self, to: &mut Writer) {
+        self.0.len().write(to);
+        to.cost += size_of_val(&self.0[..]) as u64;
+        for channel in 0..4 {
+            to.bytes.extend(self.0.iter().map(|texel| texel[channel]));
+        }
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        if from.version == 1 {
+            return Wire::read(from).map(Self);
+        }
+        let count = u64::read(from)?;
+        let bytes = from.take(count, size_of::<[u8; 4]>())?;
+        from.charge(bytes.len() as u64)?;
+        let count = count as usize;
+        Ok(Self(
+            (0..count).map(|texel| std::array::from_fn(|channel| bytes[channel * count + texel])).collect(),
+        ))
+    }
+}
+
 /// A list of texels with those that are zero left out, as most of an impostor's are. The whole list's length
 /// is a multiple of eight.
 pub(super) struct Sparse {
     /// A bit for each texel, the lowest first, which is set if the texel is in `values`.
     present: Vec<u8>,
-    values: Vec<[u8; 4]>,
+    values: Channels,
 }
 
 records!(Sparse { present, values });
@@ -114,14 +141,14 @@ impl Sparse {
         let bits = |eight: &[[u8; 4]]| {
             eight.iter().rev().fold(0, |bits, texel| bits << 1 | u8::from(*texel != [0; 4]))
         };
-        let values = texels.iter().copied().filter(|texel| *texel != [0; 4]).collect();
+        let values = Channels(texels.iter().copied().filter(|texel| *texel != [0; 4]).collect());
         Self { present: texels.chunks(8).map(bits).collect(), values }
     }
 
     /// Checks that there is a value for each bit that is set, and returns the whole list's length.
     pub fn texel_count(&self) -> Read<usize> {
         let set: u64 = self.present.iter().map(|bits| u64::from(bits.count_ones())).sum();
-        let count = self.present.len().checked_mul(8).filter(|_| set == self.values.len() as u64);
+        let count = self.present.len().checked_mul(8).filter(|_| set == self.values.0.len() as u64);
         count.ok_or_else(|| WRONG_COUNT.into())
     }
 
@@ -131,7 +158,7 @@ impl Sparse {
         let mut next = 0;
         for (eight, mut bits) in texels.chunks_mut(8).zip(self.present.iter().copied()) {
             while bits != 0 {
-                eight[bits.trailing_zeros() as usize] = self.values[next];
+                eight[bits.trailing_zeros() as usize] = self.values.0[next];
                 bits &= bits - 1;
                 next += 1;
             }

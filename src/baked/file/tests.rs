@@ -236,7 +236,11 @@ fn a_small_file_cannot_unpack_to_much() {
 
 #[test]
 fn any_changed_byte_of_a_chunk_is_refused_or_harmless_and_so_is_any_truncation() {
-    let chunks = chunks_of(VERSION_2);
+    // The impostors' texels would be most of the file, and are all read alike, so few are kept.
+    let sound = BakedModel::from_bytes(VERSION_2).unwrap();
+    let mut baked = Baked::clone(&sound.0);
+    baked.impostors.as_mut().unwrap().mips[0][2048..].fill([0; 4]);
+    let chunks = chunks_of(&BakedModel(Arc::new(baked), sound.1).to_bytes());
     let plain = file_of(&chunks, &[]);
     let mut opened = 0;
     for index in HEADER..plain.len() {

@@ -11,9 +11,9 @@ use crate::parallel;
 
 /// The code for one in a texel of normals, as in Vulkan's signed normalised formats.
 const SNORM_ONE: Vec4 = Vec4::splat(127.0);
-/// The codes for one in a [`StoredNormal`]. Five bits keep a normal to within about two degrees, and each further bit would
-/// add a twelfth to the impostors' share of a file. The format fixes them.
-const STORED_ONE: Vec4 = Vec4::new(15.0, 15.0, 15.0, 31.0);
+/// The code for one in a [`StoredNormal`], which the format fixes. Six bits keep a normal to within about a degree, and each
+/// further bit would add a twelfth to the impostors' share of a file.
+const STORED_ONE: Vec4 = Vec4::splat(31.0);
 
 /// A texel of normals as a file holds it: not multiplied by coverage, and in steps of one over [`STORED_ONE`].
 #[derive(Clone, Copy)]
@@ -121,7 +121,7 @@ mod tests {
     fn every_texel_of_normals_survives_a_file_at_every_coverage() {
         for alpha in 1..=u8::MAX {
             for code in -31..=31i8 {
-                let texel = StoredNormal([code / 2, 0, -code / 2, code.abs()]).texel(alpha);
+                let texel = StoredNormal([code; 4]).texel(alpha);
                 assert_eq!(StoredNormal::of_texel(texel, alpha).texel(alpha), texel, "{code} at {alpha}");
             }
         }
