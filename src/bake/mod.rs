@@ -25,9 +25,9 @@ mod options;
 mod prepare;
 mod shape_stage;
 mod shipping;
-mod srgb;
 mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
 
+pub(crate) use impostors::redraw_impostors;
 pub use options::{BakeOptions, BakeProgress};
