@@ -1,6 +1,8 @@
 #version 450
 // A near animal's parts with no fur.
 
+#define INSTANCE_ATTRIBUTES
+#include "include/attributes.glsl"
 #include "include/lights.glsl"
 #include "include/strand.glsl"
 
@@ -19,12 +21,15 @@ layout(location = 7) centroid out vec3 v_sheer_uv_and_alpha;
 #include "include/optional_vertex.glsl"
 
 void main() {
-    Instance instance = instances[batch.first_record + gl_InstanceIndex];
+    Instance instance = own_instance();
+    if (is_hidden(instance)) {
+        gl_Position = NOWHERE;
+        return;
+    }
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    uint vertex = own_vertex(lod);
-    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
-    Surface surface = surface_of(instance, lod, vertex);
+    Posed posed = own_pose(SOURCE, instance, lod);
+    Surface surface = own_surface(instance, lod);
 
     v_relative = body_point(instance, posed, surface);
     v_normal = transform_normal(m, posed.normal);

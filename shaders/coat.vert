@@ -1,49 +1,41 @@
 #version 450
-// A near animal's furred body, or its slabs. An instance is one slab of one animal, innermost first.
+// A near animal's furred body, or its slabs, from the vertices that dress.comp wrote. An instance is one animal's body,
+// nearest first; or one slab of one animal, furthest and innermost first.
 
+#include "include/attributes.glsl"
 #include "include/coat_vertex.glsl"
 
-const bool IS_BODY = LAYER == LAYER_BODY || LAYER == LAYER_UNDER;
+// A slab of no thickness sinks this far under the body, as a share of the fur's length, so that the depth test drops it.
+const float SUNKEN = 0.04;
+// A slab's phase of the dither, for each slab above it: the golden section, which keeps their samples furthest apart.
+const float DITHER_TURNS_PER_SLAB = 0.382;
 
 // Slabs share the coat above the body evenly. A fractional count makes the innermost thinner, so
 // that a new slab grows from nothing and the others glide.
-vec2 slab_span(uint shell, float count) {
-    float from_top = float(batch_shells() - shell);
+vec2 slab_span(float from_top, float count) {
     return max(1.0 - vec2(from_top, from_top - 1.0) / count, 0.0);
 }
 
 void main() {
-    uint shells = IS_BODY ? 1u : batch_shells();
-    uint shell = gl_InstanceIndex % shells;
-    // A batch is sorted nearest first, which suits bodies. Shells blend, so they run through it backwards.
-    uint animal = gl_InstanceIndex / shells;
-    Instance instance = instances[IS_BODY ? batch.first_record + animal : batch.first_record - animal];
-    Lod lod = lods[batch_lod()];
-    uint vertex = own_vertex(lod);
-    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
-    Surface surface = surface_of(instance, lod, vertex);
-    Strand strand = strand_of(instance, posed, surface);
+    DressJob job = dress_jobs[batch.job];
+    uint animal = LAYER == LAYER_SLAB ? gl_InstanceIndex / job.slabs : job.animal_count - 1u - gl_InstanceIndex;
+    Dress dress = dress_at(dressed_index(job, animal, gl_VertexIndex));
+    Surface surface = own_surface(instances[job.furthest_instance - animal], lods[batch_lod()]);
 
-    float count = unpackHalf2x16(instance.fade_and_shells).y;
-    float height = body_height(instance, surface);
-    v_layer = vec3(0.0);
     if (LAYER == LAYER_SLAB) {
-        v_layer.xy = slab_span(shell, count);
-        height = mix(height, 1.0, 0.5 * (v_layer.x + v_layer.y));
+        float from_top = float((animal + 1u) * job.slabs - gl_InstanceIndex);
+        vec2 span = slab_span(from_top, dress.slabs);
+        float height = span.y > 0.0 ? mix(dress.floor_height, 1.0, 0.5 * (span.x + span.y)) : dress.floor_height - SUNKEN;
+        if (job.two_sided == 0u) {
+            dress.slab_share *= saturate((dress.cosines.z - AWAY_FADE.y) / (AWAY_FADE.x - AWAY_FADE.y));
+        }
+        emit_coat_vertex(dress, surface, dress_point(dress, height), height);
+        v_layer = vec3(span, DITHER_TURNS_PER_SLAB * from_top);
+    } else {
+        emit_coat_vertex(dress, surface, dress.base, dress.floor_height);
+        v_layer = vec3(0.0);
     }
-    vec3 relative = IS_BODY ? body_point(instance, posed, surface)
-                                        : transform_point(instance.relative_from_unit, strand_point(strand, height));
-    emit_coat_vertex(instance, strand, surface, relative, height, strand.normal);
-
-    // Where the surface turns away, slabs hand over to fins outside the body, and to the body within.
-    vec2 shares = layer_shares(instance);
-    float facing = smoothstep(0.0, 0.15, abs(v_cosines.normal_eye));
-    v_run_share_floor.y = shares.x * mix(1.0, facing, shares.y);
-
     if (LAYER == LAYER_UNDER) {
-        vec3 eye = direction_of(mat3(instance.relative_from_unit) * towards_eye(relative));
-        float top = mix(1.0, height, v_run_share_floor.y);
-        v_uv_and_lean.zw = mean_heights_seen(
-            strand.normal, strand_direction(strand, LIT_HEIGHT), eye, strand.fur_length, surface.radius, surface.density, top);
+        v_uv_and_lean.zw = dress.under_heights;
     }
 }

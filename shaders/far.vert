@@ -2,11 +2,13 @@
 // A far animal: one surface, swollen to its coat's outline and shaded as the coat's average. Its
 // triangles are a few pixels wide, so nearly all lighting is done here.
 
+#define INSTANCE_ATTRIBUTES
 #define VARYING out
+#include "include/attributes.glsl"
 #include "include/bare_light.glsl"
 #include "include/far_surface.glsl"
-#include "include/march.glsl"
 #include "include/optional_vertex.glsl"
+#include "include/strand.glsl"
 
 invariant gl_Position;
 
@@ -16,13 +18,22 @@ vec3 seen_normal(vec3 normal, vec3 eye, Lod lod) {
     return direction_of(normal + 0.5 * (lod.normal_gain - 1.0) * eye);
 }
 
+// The strand's direction at LIT_HEIGHT, of any length. Only light depends on it, so it may be pressed into the skin.
+vec3 far_direction(Strand strand) {
+    float between = (LIT_HEIGHT - GAUSS_HEIGHTS.x) / (GAUSS_HEIGHTS.y - GAUSS_HEIGHTS.x);
+    return strand.normal + (0.5 + LIT_HEIGHT) * strand.combing + mix(material.force_slopes.x, material.force_slopes.y, between) * strand.force;
+}
+
 void main() {
-    Instance instance = instances[batch.first_record + gl_InstanceIndex];
+    Instance instance = own_instance();
+    if (is_hidden(instance)) {
+        gl_Position = NOWHERE;
+        return;
+    }
     Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    uint vertex = own_vertex(lod);
-    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
-    Surface surface = surface_of(instance, lod, vertex);
+    Posed posed = own_pose(SOURCE, instance, lod);
+    Surface surface = own_surface(instance, lod);
 
     vec3 relative = body_point(instance, posed, surface);
     vec3 eye = towards_eye(relative);
@@ -32,10 +43,10 @@ void main() {
     Cosines cosines;
     Radiance radiance;
     if (FURRED) {
-        Strand strand = strand_of(instance, posed, surface);
-        vec3 direction = direction_of(transform_vector(m, strand_direction(strand, 0.65)));
-        vec2 heights = mean_heights_seen(normal, direction, eye, strand.fur_length, surface.radius, surface.density, 1.0);
-        vec3 soft = soft_light(relative, normal, direction, eye, gain, surface.openness);
+        Strand strand = blown_strand(instance, posed, surface, 1.0);
+        vec3 direction = direction_of(transform_vector(m, far_direction(strand)));
+        vec2 heights = whole_coat_heights(mean_run(normal, direction, eye, strand.fur_length, surface.radius, surface.density));
+        vec3 soft = far_soft_light(relative, normal, eye, gain * surface.openness);
         cosines = cosines_of(normal, direction, eye, view.sun_direction);
         radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, coat_depth(strand.fur_length));
     } else {

@@ -6,12 +6,12 @@
 #include "include/paths.glsl"
 #include "include/variant.glsl"
 
-layout(local_size_x = SKIN_GROUP_SIZE) in;
+layout(local_size_x = GROUP_SIZE) in;
 
 void main() {
     Lod lod = lods[batch_lod()];
-    uint vertex = batch.model_offset + gl_GlobalInvocationID.x;
+    uint vertex = batch.first_invocation + gl_GlobalInvocationID.x;
     if (vertex < lod.vertex_count) {
-        skinned[vertex] = pack_skinned(pose_vertex(SOURCE, instances[batch.first_record], lod, vertex, batch_influences()));
+        skinned[vertex] = pack_skinned(pose_vertex(SOURCE, instances[batch.first_record], lod, vertex, skin_vertices[lod.skin + vertex], batch_influences()));
     }
 }

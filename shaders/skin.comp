@@ -6,11 +6,11 @@
 #include "include/batch.glsl"
 #include "include/skinning.glsl"
 
-layout(local_size_x = SKIN_GROUP_SIZE) in;
+layout(local_size_x = GROUP_SIZE) in;
 
 void main() {
     Lod lod = lods[batch_lod()];
-    uint vertex = batch.model_offset + gl_GlobalInvocationID.x;
+    uint vertex = batch.first_invocation + gl_GlobalInvocationID.x;
     if (vertex < lod.vertex_count) {
         SkinJob job = job_at(batch.first_record + gl_WorkGroupID.y);
         skinned[job.first_vertex + vertex] = pack_skinned(skin_job(job, lod, vertex, KERNEL_INFLUENCES));

@@ -1,6 +1,8 @@
 #version 450
 // The yardsticks' furred skin, or their thin shells. An instance is one shell of one animal, innermost first.
 
+#include "include/attributes.glsl"
+#include "include/pattern.glsl"
 #include "include/strand_light.glsl"
 
 invariant gl_Position;
@@ -18,17 +20,17 @@ void main() {
     uint animal = gl_InstanceIndex / shells;
     Instance instance = instances[IS_SKIN ? batch.first_record + animal : batch.first_record - animal];
     Lod lod = lods[batch_lod()];
-    uint vertex = own_vertex(lod);
-    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, batch_influences());
-    Surface surface = surface_of(instance, lod, vertex);
+    Posed posed = own_pose(SOURCE, instance, lod);
+    Surface surface = own_surface(instance, lod);
     Strand strand = strand_of(instance, posed, surface);
 
     float height = IS_SKIN ? 0.0 : (float(shell) + 0.5) / float(shells);
     vec3 relative = transform_point(instance.relative_from_unit, IS_SKIN ? posed.position : strand_point(strand, height));
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
 
-    StrandLight light = light_strand(instance, strand, surface, relative, strand.normal);
-    v_rest = surface.rest;
+    vec3 tip = transform_point(instance.relative_from_unit, strand_point(strand, 1.0));
+    StrandLight light = light_strand(instance, strand, surface, relative, tip, strand_direction(strand, LIT_HEIGHT));
+    v_askew = askew_from_rest(surface.rest);
     v_uv = surface.uv;
     v_colour = surface.colour;
     v_cosines = light.cosines;

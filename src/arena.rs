@@ -53,8 +53,8 @@ pub(crate) struct Arena<T> {
     /// What an item is called in errors.
     noun: &'static str,
     items: Vec<Option<T>>,
-    /// By index. They are apart from the items, since a frame reads many items and no stamps.
-    stamps: Vec<NonZeroU32>,
+    /// By index. They are apart from the items, so that checking a key reads no item.
+    stamps: Vec<Option<NonZeroU32>>,
     /// The indices that hold no item.
     free: Vec<u32>,
 }
@@ -69,15 +69,16 @@ impl<T> Arena<T> {
         let stamp = NonZeroU32::new(STAMPS.fetch_add(1, Ordering::Relaxed)).unwrap_or(NonZeroU32::MAX);
         let index = self.free.pop().unwrap_or_else(|| {
             self.items.push(None);
-            self.stamps.push(stamp);
+            self.stamps.push(None);
             self.items.len() as u32 - 1
         });
         self.items[index as usize] = Some(item);
-        self.stamps[index as usize] = stamp;
+        self.stamps[index as usize] = Some(stamp);
         Key { index, stamp }
     }
 
     /// The key's index, if its item is still here.
+    #[inline]
     pub fn check(&self, key: Key) -> Result<u32> {
         if self.key(key.index) == Some(key) { Ok(key.index) } else { Err(Error::StaleHandle(self.noun)) }
     }
@@ -89,12 +90,14 @@ impl<T> Arena<T> {
     pub fn remove(&mut self, key: Key) -> Result<T> {
         let index = self.check(key)?;
         self.free.push(index);
+        self.stamps[index as usize] = None;
         self.items[index as usize].take().ok_or(Error::StaleHandle(self.noun))
     }
 
     /// The key of the item at `index`, if there is one.
+    #[inline]
     pub fn key(&self, index: u32) -> Option<Key> {
-        self.items.get(index as usize)?.as_ref().map(|_| Key { index, stamp: self.stamps[index as usize] })
+        self.stamps.get(index as usize)?.map(|stamp| Key { index, stamp })
     }
 
     /// The item at `index`, if there is one.

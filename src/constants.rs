@@ -14,9 +14,10 @@ shared! {
     ALPHA_OPAQUE ALPHA_CUTOUT ALPHA_COVERAGE ALPHA_BLEND
     DEBUG_OFF DEBUG_TINT DEBUG_NORMALS DEBUG_OVERDRAW
     FLAG_STORED_POSE FLAG_STORED_RESIDUALS FLAG_STORED_MORPHS SOURCE_SHIFT SOURCE_MASK CASCADE_SHIFT
-    MAX_POINT_LIGHTS MAX_CASCADES SKIN_GROUP_SIZE QUAD_VERTICES QUADS_PER_INSTANCE
+    MAX_POINT_LIGHTS MAX_CASCADES GROUP_SIZE OCCLUDER_TILE QUAD_VERTICES QUADS_PER_INSTANCE
     STREAK_DIRECTIONS STREAK_ASPECT STREAK_LONGEST_MIP COVERAGE_LAYER MOST_CHANCE_PERCENT
-    IMPOSTOR_GRID
+    IMPOSTOR_GRID IMPOSTOR_COLUMNS IMPOSTOR_ROWS IMPOSTOR_TILE IMPOSTOR_MIPS RUN_COUNTED RUN_TINTED
+    SHAPE_POSED SHAPE_DRESSED SHAPE_IMPOSTOR
 }
 
 /// The golden ratio's fractional part. Its multiples, modulo one, spread any number of samples evenly.
@@ -36,6 +37,10 @@ pub(crate) const MAX_STORAGE_BYTES: usize = 128 << 20;
 
 /// The most rows that the buffer of stored poses holds.
 pub(crate) const MAX_STORED_ROWS: u32 = (MAX_STORAGE_BYTES / size_of::<StoredRow>()) as u32;
+
+/// Animals are divided by index into pages of this many, and no cell spans two. All that the GPU keeps of a page fits in
+/// the 128 MiB that every device can bind, even if each of its animals has a cell to itself.
+pub(crate) const PAGE_ANIMALS: usize = 1 << 18;
 
 /// The digits that follow `prefix`. A missing name runs off the header's end, and fails the build.
 const fn defined(prefix: &str) -> u32 {

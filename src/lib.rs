@@ -73,6 +73,7 @@ pub mod host;
 #[cfg(feature = "import-core")]
 mod import;
 mod light;
+mod mirror;
 mod model;
 mod open;
 mod packing;
@@ -101,4 +102,4 @@ pub use light::{ProbeGrid, Sh};
 pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
 pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue};
 pub use plan::{Cascade, DebugColours, Detail, PointLight, Quality, Sun, View, ViewHistory, Wind};
-pub use renderer::{Config, Frame, FrameInput, Light, Renderer, ShadowMap, Stats};
+pub use renderer::{Config, Frame, FrameInput, Light, Occluders, Renderer, ShadowMap, Stats};

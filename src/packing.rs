@@ -1,4 +1,4 @@
-//! Small conversions from vectors and matrices to the forms that the shaders read.
+//! Packed forms: vectors and matrices as the shaders read them, and sets as bits.
 
 use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
 use half::f16;
@@ -18,14 +18,28 @@ pub(crate) fn halves_of(vector: Vec3) -> [f16; 3] {
     vector.clamp(-largest, largest).to_array().map(f16::from_f32)
 }
 
-/// The snorm8 that stands for one.
-pub(crate) const SNORM8_ONE: f32 = 127.0;
-
-/// A vector whose numbers are from -1 to 1, as the bits of three snorm8s.
+/// The inverse of [`rows_of`].
 #[inline]
-pub(crate) fn snorms_of(vector: Vec3A) -> [u8; 3] {
-    /// Floats near 1.5 * 2^23 step by one. So adding it leaves the nearest whole number, in two's
-    /// complement, in the low bits, for all lanes at once and with no conversion.
-    const ROUNDER: f32 = 12_582_912.0;
-    (SNORM8_ONE * vector + ROUNDER).to_array().map(|number| number.to_bits() as u8)
+pub(crate) fn affine_of([x, y, z]: Rows) -> Affine3A {
+    Affine3A::from_mat4(Mat4::from_cols(x, y, z, Vec4::W).transpose())
+}
+
+/// A vector whose numbers are from -1 to 1, as snorm16s.
+#[inline]
+pub(crate) fn snorms_of(vector: Vec3A) -> [i16; 3] {
+    (vector * f32::from(i16::MAX)).to_array().map(|snorm| snorm as i16)
+}
+
+/// The index of the first bit, at or after `from`, that is set once each of `words` has been through `map`.
+#[inline]
+pub(crate) fn next_set_bit(words: &[u64], from: usize, map: impl Fn(u64) -> u64) -> Option<usize> {
+    const BITS: usize = u64::BITS as usize;
+    let mut wanted = u64::MAX << (from % BITS);
+    for (index, &word) in words.iter().enumerate().skip(from / BITS) {
+        let found = std::mem::replace(&mut wanted, u64::MAX) & map(word);
+        if found != 0 {
+            return Some(index * BITS + found.trailing_zeros() as usize);
+        }
+    }
+    None
 }

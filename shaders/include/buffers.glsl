@@ -1,5 +1,6 @@
-// The four storage buffers, which is all that the device floor allows a stage. Each is declared
-// once for every type of record in it, and offsets count records of that type.
+// The storage buffers, of which the device floor allows a stage four: the frame's records, the model's buffer, and two
+// that `Bindings` in src/gpu/frame_sets.rs chooses for each job. Each is declared once for every type of record in it,
+// and offsets count records of that type. work.glsl and far_records.glsl have the rest.
 // Mirrors src/plan/records.rs, src/baked/vertex.rs and src/gpu/geometry.rs.
 //
 // docs/glossary.md defines unit space, relative space and the bind pose. The device floor has no 8- or
@@ -21,7 +22,7 @@ struct Instance {
     uvec4 pose;
     // Two unorm16s: the share of the second frame of each pair.
     uint blends;
-    // Two halves: the share of the fading clip, and the number of shells, which may be fractional.
+    // Two halves: the share of the fading clip, and the number of slabs where the coat faces the eye, which may be fractional.
     uint fade_and_shells;
     // Four halves: the linear RGB that multiplies its base colour, and the factor on its fur's length.
     uvec2 tint_and_fur_scale;
@@ -30,20 +31,6 @@ struct Instance {
     // Three snorm16s: how far the coat trails the whole animal, in unit space. Then two unorm8s: how far
     // its slabs, and its fins, have faded in.
     uvec2 lag_and_layers;
-};
-
-// One impostor in one view. It has no vectors, whose alignment would pad it.
-struct ImpostorInstance {
-    // The translation of its `relative_from_unit`, and that matrix's largest scale.
-    float centre[3];
-    float size;
-    // Each has three snorm8s: a row of that matrix, over `size`. The top bytes of the first two are the
-    // impostor frame that it shows, and its shadow cascade, counted from one.
-    uint row_x_and_frame;
-    uint row_y_and_cascade;
-    uint row_z;
-    // Six halves: an Instance's tint, and then its gain.
-    uint tint_and_gain[3];
 };
 
 // One animal for the kernel to skin.
@@ -130,17 +117,24 @@ struct SkinnedVertex {
 };
 
 // The frame's records.
-layout(set = 0, binding = 1, std430) readonly buffer Instances { Instance instances[]; };
-layout(set = 0, binding = 1, std430) readonly buffer Impostors { ImpostorInstance impostors[]; };
+#ifndef INSTANCE_ACCESS
+#define INSTANCE_ACCESS readonly
+#endif
+layout(set = 0, binding = 1, std430) INSTANCE_ACCESS buffer Instances { Instance instances[]; };
+// A centre in relative space, and a radius.
+layout(set = 0, binding = 1, std430) readonly buffer Spheres { vec4 spheres[]; };
 layout(set = 0, binding = 1, std430) readonly buffer SkinJobs { SkinJob skin_jobs[]; };
 layout(set = 0, binding = 1, std430) readonly buffer Palettes { Affine palettes[]; };
 layout(set = 0, binding = 1, std430) readonly buffer Weights { float morph_weights[]; };
 
-// The skinned buffer. Only kernels write it.
+// The skinned buffer. Only kernels write it. Dressing reads it in place of the stored poses.
+#ifndef SKINNED_BINDING
+#define SKINNED_BINDING 2
+#endif
 #ifndef SKINNED_ACCESS
 #define SKINNED_ACCESS readonly
 #endif
-layout(set = 0, binding = 2, std430) SKINNED_ACCESS buffer Skinned { SkinnedVertex skinned[]; };
+layout(set = 0, binding = SKINNED_BINDING, std430) SKINNED_ACCESS buffer Skinned { SkinnedVertex skinned[]; };
 
 // The stored poses, a row of four halves to an item. A pose is its matrices, any residuals, then its morph weights.
 layout(set = 0, binding = 3, std430) readonly buffer StoredPoses { uvec2 stored_rows[]; };
@@ -156,6 +150,10 @@ layout(set = 1, binding = 0, std430) readonly buffer ModelWords { uint model_wor
 
 uint flags_of(Instance instance) {
     return instance.gain_and_flags.y >> 16;
+}
+
+bool is_hidden(Instance instance) {
+    return (flags_of(instance) & FLAG_HIDDEN) != 0u;
 }
 
 // One of the SOURCE_ numbers.

@@ -33,19 +33,19 @@ struct Ray {
 };
 
 Ray pixel_ray() {
-    vec3 rest = v_rest_and_height.xyz;
+    vec3 askew = v_askew_and_height.xyz;
     vec2 uv = v_uv_and_lean.xy;
-    vec3 rest_dx = dFdx(rest);
-    vec3 rest_dy = dFdy(rest);
-    float axis = LAYER == LAYER_FIN ? v_layer.z : projection_axis(cross(rest_dx, rest_dy));
+    vec3 askew_dx = dFdx(askew);
+    vec3 askew_dy = dFdy(askew);
+    float axis = LAYER == LAYER_FIN ? v_layer.z : projection_axis(cross(askew_dx, askew_dy));
 
     Ray ray;
     // Vertices are snapped to a grid, so even a centroid can lie outside a sliver's true edges.
-    ray.height = saturate(v_rest_and_height.w);
+    ray.height = saturate(v_askew_and_height.w);
     ray.density = saturate(v_soft_light_and_density.w);
     ray.longest_run = max(v_run_share_floor.x, 0.0);
-    ray.at = to_pattern(axis, rest, uv) + material.pattern_offset;
-    ray.footprint = mat2(to_pattern(axis, rest_dx, dFdx(uv)), to_pattern(axis, rest_dy, dFdy(uv)));
+    ray.at = to_pattern(axis, askew, uv) + material.pattern_offset;
+    ray.footprint = mat2(to_pattern(axis, askew_dx, dFdx(uv)), to_pattern(axis, askew_dy, dFdy(uv)));
     // Higher up, this pixel sees the strand that is rooted further back against the lean.
     ray.drift = -(ray.footprint * v_uv_and_lean.zw);
     ray.shortening = min(ray.longest_run / max(length(ray.drift), 1e-9), 1.0);
@@ -55,7 +55,7 @@ Ray pixel_ray() {
 }
 
 vec2 curl_offset(float height) {
-    return curl_offset(v_rest_and_height.xyz, height);
+    return curl_offset(v_askew_and_height.xyz, height);
 }
 
 // The table's directions are evenly spaced round a diamond, which needs no arc tangent.
@@ -171,7 +171,7 @@ void main() {
             // shows as the footprint's flatness.
             mat2 f = ray.footprint;
             float roundness = 2.0 * abs(determinant(f)) / (dot(f[0], f[0]) + dot(f[1], f[1]) + 1e-30);
-            share *= mix(1.0, smoothstep(0.35, 0.85, roundness), smoothstep(0.1, 0.55, v_layer.x) * (1.0 - material.pattern_by_uv));
+            share *= mix(1.0, smoothstep(0.35, 0.85, roundness), smoothstep(0.1, 0.55, v_layer.x) * (STYLED ? 1.0 - material.pattern_by_uv : 1.0));
         } else {
             march = march_along(ray);
             // Low down, the slabs in front of a fin show the same strands better.
@@ -188,7 +188,7 @@ void main() {
     float alpha = surface_coverage(v_uv_and_lean.xy, v_colour.a);
     if (LAYER == LAYER_SLAB || LAYER == LAYER_FIN) {
         alpha *= share * opacity;
-        cover_samples(alpha, 0.9 * v_layer.y);
+        cover_samples(alpha, LAYER == LAYER_SLAB ? v_layer.z : 0.9 * v_layer.y);
     } else {
         cover_body(alpha);
     }

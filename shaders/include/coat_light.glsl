@@ -52,13 +52,29 @@ mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
     return vec2(diffuse + 0.6 * material.glint * lobes.y, 0.1 * material.sheen * lobes.x) + rim_response(c);
 }
 
+// Point lights are added to the ambient light, which is all tinted and is not dimmed with depth as the sun is. So their
+// tinted response is dimmed here instead, and their white one is taken to fall on an albedo of a half.
+const vec2 POINT_LIGHT_SHARES = vec2(0.85, 2.0);
+
 // Ambient and point lights, which are smooth enough to be found per vertex.
 vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, float openness) {
     vec3 sum = gain * openness * ambient_light(normal);
     for (uint i = 0u; i < view.point_light_count; i++) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
-        sum += light * dot(direct_response(cosines_of(normal, strand, eye, direction), 0.0), vec2(0.85, 2.0));
+        sum += light * dot(direct_response(cosines_of(normal, strand, eye, direction), 0.0), POINT_LIGHT_SHARES);
+    }
+    return sum;
+}
+
+// The same for a far animal, on which a point light's highlights would not show. `normal` may be a mean, and so short.
+vec3 far_soft_light(vec3 relative, vec3 normal, vec3 eye, vec3 gain) {
+    vec3 sum = gain * ambient_light(normal);
+    for (uint i = 0u; i < view.point_light_count; i++) {
+        vec3 direction;
+        vec3 light = point_light(i, relative, direction);
+        Cosines c = Cosines(dot(normal, direction), 0.0, dot(normal, eye), dot(eye, direction));
+        sum += light * POINT_LIGHT_SHARES.x * (matt_response(c.normal_light) + rim_response(c).x);
     }
     return sum;
 }
@@ -75,7 +91,7 @@ vec4 depth_filter(float height, float depth, float sun_path) {
     vec3 colour = mix(material.root_colour, material.tip_colour, height);
     height = mix(USUAL_HEIGHT, height, depth);
     float lifted = pow(max(height, 1e-3), material.root_darkening_exponent);
-    float shade = (1.0 - material.root_darkening * (1.0 - lifted)) / (1.0 - material.root_darkening * (1.0 - USUAL_HEIGHT));
+    float shade = (1.0 - material.root_darkening * (1.0 - lifted)) * material.darkening_gain;
     float sun = exp2(sun_path * (min(height, 0.85) - 0.7));
     return vec4(shade * colour, sun);
 }

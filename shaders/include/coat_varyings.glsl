@@ -4,8 +4,8 @@
 // its range is therefore `centroid`, even the UV, which would stray into other colours of an atlas.
 // Colours and cosines are safe as half floats. Light, which is in the host's units, is not.
 
-// The strand's root on the rest surface, and the height along it.
-layout(location = 0) VARYING vec4 v_rest_and_height;
+// The strand's root on the rest surface, by `askew_from_rest`; and the height along it.
+layout(location = 0) VARYING vec4 v_askew_and_height;
 // The UV, and how many pixels a strand crosses for each unit of height; or, under slabs, the heights seen.
 layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
 layout(location = 2) centroid VARYING mediump vec4 v_colour;
@@ -15,6 +15,6 @@ layout(location = 5) VARYING vec4 v_shadow;
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
 // the coat's depth.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;
-// Slabs: their share of the way from that height to the tips, at the bottom and the top.
+// Slabs: their share of the way from that height to the tips, at the bottom and the top; and their dither's phase.
 // Fins: the ray's direction across the pattern, and then the axis of the pattern's projection.
-layout(location = 7) flat VARYING vec3 v_layer;
+layout(location = 7) centroid VARYING vec3 v_layer;

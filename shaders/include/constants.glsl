@@ -24,6 +24,11 @@ precision highp int;
 #define LAYER_THIN 5
 #define LAYER_FILTERED 6
 
+// What a depth or motion pipeline draws: a mesh that it poses, and swells if FURRED; a dressed body; or impostors.
+#define SHAPE_POSED 0
+#define SHAPE_DRESSED 1
+#define SHAPE_IMPOSTOR 2
+
 // What a pipeline does with alpha: `Alpha` in src/plan/pipeline_keys.rs.
 #define ALPHA_OPAQUE 0
 #define ALPHA_CUTOUT 1
@@ -42,6 +47,8 @@ precision highp int;
 #define FLAG_STORED_RESIDUALS 2
 // That pose has morph weights:
 #define FLAG_STORED_MORPHS 4
+// The host's occluders hide it. Only hide.comp sets this:
+#define FLAG_HIDDEN 8
 // Above those lie its SOURCE_ number, and then the number of its shadow cascade.
 #define SOURCE_SHIFT 4
 #define SOURCE_MASK 3
@@ -49,8 +56,11 @@ precision highp int;
 
 #define MAX_POINT_LIGHTS 4
 #define MAX_CASCADES 4
-// Vertices in one workgroup of a kernel: a whole number of subgroups, on GPUs whose width is up to 64.
-#define SKIN_GROUP_SIZE 64
+// Invocations in one workgroup of a kernel: a whole number of subgroups, on GPUs whose width is up to 64. A cell has
+// room for as many animals, and a cluster has as many triangles, so that each is one workgroup and one 64-bit mask.
+#define GROUP_SIZE 64
+// The host's occluders are reduced to fine tiles of this many pixels a side, and to coarse ones of as many fine tiles.
+#define OCCLUDER_TILE 8
 // Fins and impostors are quads. They are drawn in blocks, one to an instance: tiny instances leave a GPU idle.
 #define QUAD_VERTICES 4
 #define QUADS_PER_INSTANCE 128
@@ -65,8 +75,19 @@ precision highp int;
 // The greatest chance that a march gives any one streak of meeting a strand.
 #define MOST_CHANCE_PERCENT 99
 
-// Tiles along each side of an impostor's frame. Each shows the model from another direction.
+// Each tile of an impostor's frame shows the model from another direction. `Impostors` in src/baked/data.rs has the
+// layout: a grid of directions over the upper hemisphere, and its inside again for the lower.
 #define IMPOSTOR_GRID 6
+#define IMPOSTOR_COLUMNS 13
+#define IMPOSTOR_ROWS 4
+// Texels along the side of a tile in its largest mip, and the number of mips.
+#define IMPOSTOR_TILE 16
+#define IMPOSTOR_MIPS 4
+
+// An ImpostorRun's flags. The CPU has not looked at its animals, so it needs them counted:
+#define RUN_COUNTED 1
+// Its colour replaces their tints:
+#define RUN_TINTED 2
 
 #define PI 3.14159265
 #define NONE 0xFFFFFFFFu

@@ -6,15 +6,18 @@
 #include "dither.glsl"
 #include "material.glsl"
 
-// Chosen by eye. Impostors read whole mips, and with no bias their legs blur away.
-const float IMPOSTOR_MIP_BIAS = -0.4;
 // The golden section, which keeps the dither of successive frames furthest apart.
 const float DITHER_TURNS_PER_FRAME = 0.382;
 
+// `at` is a UV, a layer and a mip. The mip is chosen for the whole quad, so every driver and pass reads the same.
+vec4 impostor_texel(sampler2DArray frames, vec4 at) {
+    return textureLod(frames, at.xyz, at.w);
+}
+
 // Covers the share of the pixel's samples that the impostor does, and returns its premultiplied colour.
-vec4 cover_impostor(vec3 uv_and_frame) {
-    vec4 texel = texture(layered_map, uv_and_frame, IMPOSTOR_MIP_BIAS);
-    cover_samples(texel.a, DITHER_TURNS_PER_FRAME * uv_and_frame.z);
+vec4 cover_impostor(vec4 at) {
+    vec4 texel = impostor_texel(layered_map, at);
+    cover_samples(texel.a, DITHER_TURNS_PER_FRAME * at.z);
     return texel;
 }
 

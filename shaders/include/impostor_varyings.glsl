@@ -1,9 +1,13 @@
 // What impostor.vert hands to impostor.frag. Define VARYING as `in` or `out` first.
 
-layout(location = 0) VARYING vec3 v_uv_and_frame;
-// An unshadowed `Radiance`, times the animal's tint.
-layout(location = 1) VARYING vec3 v_tinted;
-layout(location = 2) VARYING vec3 v_white;
-// Only in a pass with shadows: the same `Radiance`'s `sunlit`, and where the corner is in the shadow map.
-layout(location = 3) VARYING vec4 v_sunlit;
-layout(location = 4) VARYING vec4 v_shadow;
+// The UV, the layer and the mip.
+layout(location = 0) VARYING vec4 v_texel;
+layout(location = 1) VARYING vec3 v_relative;
+// These are a Quad's.
+layout(location = 2) flat VARYING mediump vec3 v_right;
+layout(location = 3) flat VARYING mediump vec3 v_up;
+layout(location = 4) flat VARYING mediump vec3 v_combing;
+layout(location = 5) flat VARYING mediump vec3 v_tint;
+layout(location = 6) flat VARYING mediump vec3 v_gain;
+// Only in a pass with shadows: where the corner is in the shadow map.
+layout(location = 7) VARYING vec4 v_shadow;

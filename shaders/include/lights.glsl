@@ -13,10 +13,12 @@ layout(set = 0, binding = 4) uniform sampler2DShadow shadow_map;
 // The sun's visibility, for light that is found in a vertex shader.
 const float UNSHADOWED = 1.0;
 
-// Sloan, "Stupid Spherical Harmonics Tricks", 2008, appendix A10.
+// Sloan, "Stupid Spherical Harmonics Tricks", 2008, appendix A10. A short `n` is the mean of normals that spread evenly
+// about it, and gives about the mean of their light.
 vec3 ambient_light(vec3 n) {
     vec4 linear = vec4(n, 1.0);
     vec4 quadratic = n.xyzz * n.yzzx;
+    quadratic.z += (1.0 - dot(n, n)) / 3.0;
     vec3 sum = linear * mat3x4(batch.sh[0], batch.sh[1], batch.sh[2])
         + quadratic * mat3x4(batch.sh[3], batch.sh[4], batch.sh[5])
         + (n.x * n.x - n.y * n.y) * batch.sh[6].rgb;

@@ -9,6 +9,9 @@
 // Scales a chance to just under one, so that a streak of no length hides nothing even in a solid coat.
 const float MOST_CHANCE = MOST_CHANCE_PERCENT / 100.0;
 
+// The slope, away from the normal, of a strand that is fully combed, at half its height.
+const float FLATTEST_SLOPE = 2.4;
+
 struct March {
     mediump float transmittance;
     // Of the height of the first strand met: its sum and its sum of squares, weighted by chance.
@@ -58,10 +61,15 @@ float skimming_arc(float radius, float fur_length) {
     return sqrt(1.2 * fur_length / max(radius + 0.6 * fur_length, 1e-6));
 }
 
+// Of two unit vectors.
+float sine_between(vec3 a, vec3 b) {
+    return sqrt(saturate(1.0 - dot(a, b) * dot(a, b)));
+}
+
 // The most that a ray's root can move across the pattern for each unit of height: as far as the
 // strands lean, and then round the limb. The vectors are of unit length.
 float longest_run(vec3 normal, vec3 strand, float radius, float fur_length) {
-    return material.pattern_density * (fur_length * length(cross(normal, strand)) + 1.7 * radius * skimming_arc(radius, fur_length));
+    return material.pattern_density * (fur_length * sine_between(normal, strand) + 1.7 * radius * skimming_arc(radius, fur_length));
 }
 
 // The run of a ray that skims the coat, while it stays near one height.
@@ -72,25 +80,37 @@ float skimming_run(float radius, float fur_length) {
 // How high the coat's outline stands: the sum, over heights, of its opacity to a skimming ray.
 // Only `share` of the strands are counted.
 float outline_height(float radius, float fur_length, float share) {
-    float streaks = share * material.extinction * skimming_run(radius, fur_length) / streak_length(STREAK_LONGEST_MIP);
-    return dot(1.0 - exp2(streaks * log2(1.0 - MOST_CHANCE * material.mean_streak)), vec4(0.3, 0.2, 0.2, 0.2));
+    // The table's four heights each stand for a fifth of the coat, and the lowest for the tenth beneath it too.
+    const vec4 THICKNESSES = vec4(0.3, 0.2, 0.2, 0.2);
+    return dot(1.0 - exp2(share * skimming_run(radius, fur_length) * material.skimming_log_pass), THICKNESSES);
 }
 
-// What a pixel sees when it is wider than any lock: the same march, through the table's mean.
-// Only strands below `top` count. The vectors are of unit length.
-vec2 mean_heights_seen(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density, float top) {
-    const int STEPS = 5;
+// The run of a pixel that is wider than any lock, counting only the strands that grow. The vectors are of unit length.
+float mean_run(vec3 normal, vec3 strand, vec3 eye, float fur_length, float radius, float density) {
     // A face that leans from the pattern's axis sees it stretched, and so crosses fewer strands.
     const float STRETCH = 0.93;
     vec3 drift = strand - eye * dot(strand, normal) / max(abs(dot(eye, normal)), 0.05);
     float run = min(material.pattern_density * fur_length * length(drift), longest_run(normal, strand, radius, fur_length));
-    float streaks = STRETCH * top * density * effective_run(run) / (STEPS * streak_length(STREAK_LONGEST_MIP));
+    return STRETCH * density * effective_run(run);
+}
+
+// What such a pixel sees: the same march, through the table's mean. Only strands below `top` count.
+vec2 mean_heights_seen(float run, float top) {
+    const int STEPS = 5;
+    float streaks = top * run / (STEPS * streak_length(STREAK_LONGEST_MIP));
     March march = MARCH_START;
     for (int i = 0; i < STEPS; i++) {
         float height = top * (1.0 - (i + 0.5) / STEPS);
         march_through(march, height, top / STEPS, chance_at(material.mean_streak, height), streaks);
     }
     return heights_seen(march, 1.0);
+}
+
+// The same with a `top` of one, from polynomials that were fitted to it.
+vec2 whole_coat_heights(float run) {
+    float x = run / (run + material.half_run);
+    vec4 powers = vec4(x, x * x, x * x * x, x * x * x * x);
+    return heights_seen(March(0.0, vec2(dot(powers, material.mean_height_fit), dot(powers, material.square_height_fit))), 1.0);
 }
 
 #endif

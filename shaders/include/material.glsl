@@ -59,8 +59,10 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float typical_length;
     // A flag: alpha is blended, and not tested against the cutoff.
     float blended;
-    // How much of the whole model's surface faces along each axis of unit space, for lighting impostors.
-    vec3 facing_shares;
+    // What force is multiplied by in a strand's slope, at each of GAUSS_HEIGHTS.
+    vec2 force_slopes;
+    // What undoes root darkening at the height that is usually seen.
+    float darkening_gain;
     // glTF's, for the occlusion map.
     float occlusion_strength;
     // The horizontal direction in which the whole model faces, in unit space.
@@ -71,6 +73,15 @@ layout(set = 2, binding = 0, std140) uniform Material {
     vec3 narrowness;
     // The mean of `coat_depth` over that surface, bare parts included.
     float mean_coat_depth;
+    // These three are what marching through `mean_streak` gives, which src/gpu/mean_coat.rs works out.
+    // At each of its heights, the log2 of the share of skimming rays that pass, for each repeat that they run.
+    vec4 skimming_log_pass;
+    // The mean of the heights seen, and of their squares: the coefficients of the first four powers of `x` in
+    // `whole_coat_heights`.
+    vec4 mean_height_fit;
+    vec4 square_height_fit;
+    // The run, in repeats, at which that `x` is a half.
+    float half_run;
 } material;
 
 layout(set = 2, binding = 1) uniform sampler2D base_colour_map;
@@ -85,5 +96,7 @@ layout(set = 2, binding = 7) uniform sampler2D emissive_map;
 layout(set = 2, binding = 8) uniform sampler2D occlusion_map;
 // An impostor's frames of emission.
 layout(set = 2, binding = 9) uniform sampler2DArray glow_frames;
+// An impostor's frames of normals and openness.
+layout(set = 2, binding = 10) uniform sampler2DArray normal_frames;
 
 #endif

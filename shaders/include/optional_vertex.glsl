@@ -1,6 +1,6 @@
 // Writes the optional varyings.
 
-#include "strand.glsl"
+#include "surface.glsl"
 #include "optional_varyings.glsl"
 
 void emit_optional(Surface surface) {

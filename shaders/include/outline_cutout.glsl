@@ -9,8 +9,8 @@
 #include "outline_varyings.glsl"
 
 void cut_out() {
-    if (IMPOSTOR) {
-        cover_impostor(v_uv_and_frame);
+    if (SHAPE == SHAPE_IMPOSTOR) {
+        cover_impostor(v_texel);
     } else if (SHEER) {
         cover_body(surface_coverage(v_uv_and_alpha.xy, v_uv_and_alpha.z));
     }

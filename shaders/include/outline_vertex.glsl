@@ -1,6 +1,8 @@
-// Bodies and impostors, unlit, for the depth and motion passes. The second defines MOTION.
+// Bodies, unlit, for the depth and motion passes. The second defines MOTION.
 
-#include "impostor.glsl"
+#define INSTANCE_ATTRIBUTES
+#include "attributes.glsl"
+#include "dressed.glsl"
 #include "strand.glsl"
 
 invariant gl_Position;
@@ -11,45 +13,47 @@ invariant gl_Position;
 #include "outline_varyings.glsl"
 
 #ifdef MOTION
-void emit_motion(vec3 now, vec3 before) {
-    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
-    v_before = (view.previous_from_relative * vec4(before, 1.0)).xyw;
-}
-#endif
-
-void emit_impostor() {
-    uint index;
-    bool used = find_impostor(index);
-    Corner corner = impostor_corner(impostors[index]);
-    v_uv_and_frame = corner.uv_and_frame;
-    gl_Position = used ? view.clip_from_relative * vec4(corner.relative, 1.0) : vec4(0.0, 0.0, 0.0, 1.0);
-#ifdef MOTION
-    // The impostors of the frame before follow the batch's own.
-    emit_motion(corner.relative, transform_point(relative_from_unit(impostors[index + batch.count]), corner.unit));
-#endif
-}
-
-void emit_body() {
-    Instance instance = instances[batch.first_record + gl_InstanceIndex];
-    Lod lod = lods[batch_lod()];
-    uint vertex = own_vertex(lod);
-    Surface surface = surface_of(instance, lod, vertex);
-    v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
-    emit_optional(surface);
-    vec3 now = body_point(instance, pose_vertex(SOURCE, instance, lod, vertex, batch_influences()), surface);
-    gl_Position = view.clip_from_relative * vec4(now, 1.0);
-#ifdef MOTION
-    // The pose of the frame before may have come from any source, which its record names.
-    Instance earlier = instances[batch.first_record + gl_InstanceIndex + batch.count];
+// Where the body's point `now` was a frame ago. That pose may have come from any source, and its record says which.
+vec3 point_before(Instance instance, Lod lod, Surface surface, vec3 now) {
+    Instance earlier = instances[batch.first_record + gl_InstanceIndex];
     uint source = source_of(earlier);
-    emit_motion(now, body_point(earlier, pose_vertex(source, earlier, lod, vertex, batch_influences()), surface));
-#endif
+    if (source == SOURCE_SKINNED) {
+        // A slot holds only the present pose, so the animal has moved as a whole.
+        Affine m = instance.relative_from_unit;
+        return transform_point(earlier.relative_from_unit, (now - transpose(m)[3]) * inverse(mat3(m)));
+    }
+    Posed posed = own_pose(source, earlier, lod);
+    if (SHAPE != SHAPE_DRESSED) {
+        return body_point(earlier, posed, surface);
+    }
+    Strand strand = strand_of(earlier, posed, surface);
+    vec3 offset = strand.fur_length * curve_offset(curve_of(strand), body_height(earlier, surface));
+    return transform_point(earlier.relative_from_unit, strand.root + offset);
 }
+#endif
 
 void main() {
-    if (IMPOSTOR) {
-        emit_impostor();
-    } else {
-        emit_body();
+    Instance instance = own_instance();
+    if (SHAPE != SHAPE_DRESSED && is_hidden(instance)) {
+        gl_Position = NOWHERE;
+        return;
     }
+    Lod lod = lods[batch_lod()];
+    Surface surface = own_surface(instance, lod);
+    v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
+    v_texel = vec4(0.0);
+    emit_optional(surface);
+
+    vec3 now;
+    if (SHAPE == SHAPE_DRESSED) {
+        DressJob job = dress_jobs[batch.job];
+        now = dressed[dressed_index(job, job.animal_count - 1u - gl_InstanceIndex, gl_VertexIndex)].base;
+    } else {
+        now = body_point(instance, own_pose(SOURCE, instance, lod), surface);
+    }
+    gl_Position = view.clip_from_relative * vec4(now, 1.0);
+#ifdef MOTION
+    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
+    v_before = (view.previous_from_relative * vec4(point_before(instance, lod, surface, now), 1.0)).xyw;
+#endif
 }

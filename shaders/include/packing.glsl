@@ -6,6 +6,28 @@ vec4 unpack_halves(uvec2 words) {
     return vec4(unpackHalf2x16(words.x), unpackHalf2x16(words.y));
 }
 
+// Two vectors as six halves.
+uint[3] pack_pair(vec3 first, vec3 second) {
+    return uint[3](packHalf2x16(first.xy), packHalf2x16(vec2(first.z, second.x)), packHalf2x16(second.yz));
+}
+
+mat2x3 unpack_pair(uint words[3]) {
+    vec2 middle = unpackHalf2x16(words[1]);
+    return mat2x3(unpackHalf2x16(words[0]), middle.x, middle.y, unpackHalf2x16(words[2]));
+}
+
+// Light is in the host's units, which halves may not hold. So this is three snorm16s, times the top half of a float.
+uvec2 pack_light(vec3 light) {
+    float largest = max(max(abs(light.r), abs(light.g)), max(abs(light.b), 1e-30));
+    uint scale = (floatBitsToUint(largest) + 0xFFFFu) & 0xFFFF0000u;
+    vec3 shares = light / uintBitsToFloat(scale);
+    return uvec2(packSnorm2x16(shares.rg), packSnorm2x16(vec2(shares.b, 0.0)) | scale);
+}
+
+vec3 unpack_light(uvec2 words) {
+    return uintBitsToFloat(words.y & 0xFFFF0000u) * vec3(unpackSnorm2x16(words.x), unpackSnorm2x16(words.y).x);
+}
+
 // Cigolle et al., "A Survey of Efficient Representations for Independent Unit Vectors", 2014.
 // The result is not normalised: every caller transforms or blends it first.
 vec3 unpack_octahedral(uint word) {
@@ -43,11 +65,22 @@ vec3 transform_vector(Affine m, vec3 vector) {
     return vector * mat3(m);
 }
 
-// By the cofactor matrix, which stays right under uneven scale, turned outwards again if mirrored.
+// The rows of the matrix that takes normals, which stay right under uneven scale, and outwards if mirrored. It is the
+// inverse's transpose, times a positive number.
+mat3 normal_rows(Affine m) {
+    mat3 rows = mat3(m);
+    mat3 cofactors = mat3(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
+    return cofactors * (dot(rows[0], cofactors[0]) < 0.0 ? -1.0 : 1.0);
+}
+
+// As by `normal_rows`, with the sign applied to three numbers and not to nine.
 vec3 transform_normal(Affine m, vec3 normal) {
     mat3 rows = mat3(m);
     mat3 cofactors = mat3(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
     return direction_of(normal * cofactors) * (dot(rows[0], cofactors[0]) < 0.0 ? -1.0 : 1.0);
 }
+
+// A position that no triangle of which it is every corner can cover a pixel from.
+const vec4 NOWHERE = vec4(0.0, 0.0, 0.0, 1.0);
 
 #endif

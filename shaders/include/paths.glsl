@@ -24,8 +24,7 @@ Affine stored_matrix(uint row) {
         unpack_halves(stored_rows[row]), unpack_halves(stored_rows[row + 1u]), unpack_halves(stored_rows[row + 2u]));
 }
 
-Posed pose_by_bones(Instance instance, Lod lod, uint vertex, uint influences) {
-    SkinVertex v = skin_vertices[lod.skin + vertex];
+Posed pose_by_bones(Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
     Posed bind = bind_pose(v);
     uint flags = flags_of(instance);
     uint frame_rows = 3u * lod.binding_count;
@@ -61,7 +60,7 @@ vec3 carry(vec3 vector, vec3 from, vec3 to) {
     return vector - (from + to) * dot(vector, to) / max(1.0 + dot(from, to), 0.01);
 }
 
-Posed pose_by_vertices(Instance instance, Lod lod, uint vertex) {
+Posed pose_by_vertices(Instance instance, Lod lod, uint vertex, SkinVertex v) {
     vec4 shares = frame_shares(instance);
     vec3 position = vec3(0.0);
     vec3 normal = vec3(0.0);
@@ -79,20 +78,21 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex) {
     normal = direction_of(normal);
 
     // The table has no room for a tangent, so the bind pose's follows the normal.
-    Posed bind = bind_pose(skin_vertices[lod.skin + vertex]);
+    Posed bind = bind_pose(v);
     vec3 tangent = direction_of(carry(bind.tangent, bind.normal, normal));
     return Posed(lod.table_origin + lod.table_step * position, normal, tangent, vec3(0.0), 1.0);
 }
 
-Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, uint influences) {
+// `v` is the LOD's SkinVertex at `vertex`.
+Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
     if (source == SOURCE_SKINNED) {
         return unpack_skinned(skinned[instance.pose.x + vertex]);
     }
     if (source == SOURCE_BONES) {
-        return pose_by_bones(instance, lod, vertex, influences);
+        return pose_by_bones(instance, lod, vertex, v, influences);
     }
     if (source == SOURCE_VERTICES) {
-        return pose_by_vertices(instance, lod, vertex);
+        return pose_by_vertices(instance, lod, vertex, v);
     }
     return skin_job(SkinJob(0u, instance.pose.x, instance.pose.y, instance.pose.z), lod, vertex, influences);
 }

@@ -5,46 +5,13 @@
 #include "batch.glsl"
 #include "march.glsl"
 #include "paths.glsl"
-#include "variant.glsl"
+#include "surface.glsl"
 #include "view.glsl"
 
-// A `SurfaceVertex`, decoded, with its animal's tint and fur length applied.
-struct Surface {
-    vec3 rest;
-    vec2 uv;
-    vec4 colour;
-    float fur_length;
-    float radius;
-    float density;
-    float lift;
-    float openness;
-    float comb;
-    // Its `LightVertex`, if the pipeline is LIGHT_MAPPED.
-    vec4 light_maps;
-    float occlusion;
-};
-
-// The LOD's vertex that this invocation shades. Mali shades indices in aligned groups of four, and so up to
-// three past the last. What lies there would be taken for bindings and offsets, which may point anywhere.
-uint own_vertex(Lod lod) {
-    return min(uint(gl_VertexIndex), lod.vertex_count - 1u);
-}
-
-Surface surface_of(Instance instance, Lod lod, uint vertex) {
-    SurfaceVertex v = surface_vertices[lod.surface + vertex];
-    vec4 tint = unpack_halves(instance.tint_and_fur_scale);
-    vec4 colour = unpackUnorm4x8(v.colour);
-    vec2 sizes = unpackHalf2x16(v.length_and_radius);
-    vec4 groom = unpackUnorm4x8(v.density_lift_openness_comb);
-    colour.rgb = DEBUG == DEBUG_TINT ? tint.rgb : tint.rgb * linear_from_srgb(colour.rgb);
-    Surface surface = Surface(v.rest, v.uv, colour, sizes.x * tint.w, sizes.y, groom.x, groom.y, groom.z, groom.w, vec4(0.0), 1.0);
-    if (LIGHT_MAPPED) {
-        uint at = lod.light + 5u * vertex;
-        surface.light_maps = uintBitsToFloat(uvec4(model_words[at], model_words[at + 1u], model_words[at + 2u], model_words[at + 3u]));
-        surface.occlusion = uintBitsToFloat(model_words[at + 4u]);
-    }
-    return surface;
-}
+// The heights at which two samples integrate a cubic exactly: a half, less and plus a half over root three.
+const vec2 GAUSS_HEIGHTS = vec2(0.2113, 0.7887);
+// The height whose direction stands for a whole strand's in lighting, so that all layers agree.
+const float LIT_HEIGHT = 0.65;
 
 // In unit space, so that fur scales and mirrors with its animal.
 struct Strand {
@@ -63,39 +30,69 @@ float gust_at(vec3 relative, vec3 rest) {
     return 1.0 + view.gustiness * (waves + 0.3 * sin(dot(rest, vec3(31.0, 23.0, 41.0)) + view.ripple_phase));
 }
 
-Strand strand_of(Instance instance, Posed posed, Surface surface) {
-    // A lag of this share of the animal's size bends a strand by about half a right angle.
-    const float FULL_LAG = 0.12;
-    const float FLATTEST_SLOPE = 2.4;
-
-    Affine m = instance.relative_from_unit;
-    float gust = gust_at(transform_point(m, posed.position), surface.rest);
+// The strand under gravity, and under `gust` times the steady wind.
+Strand blown_strand(Instance instance, Posed posed, Surface surface, float gust) {
     vec3 pull = material.gravity * view.gravity + material.wind * gust * view.wind;
-    vec3 force = direction_of(mat3(m) * pull) * length(pull);
-
-    vec3 own_lag = vec3(unpackSnorm2x16(instance.lag_and_layers.x), unpackSnorm2x16(instance.lag_and_layers.y).x);
-    vec3 lag = (posed.lag + own_lag) / FULL_LAG;
-    force += material.inertia * lag * inversesqrt(1.0 + dot(lag, lag));
-
+    vec3 way = mat3(instance.relative_from_unit) * pull;
+    vec3 force = way * sqrt(dot(pull, pull) / max(dot(way, way), 1e-30));
     vec3 along = posed.tangent - posed.normal * dot(posed.tangent, posed.normal);
     vec3 combing = FLATTEST_SLOPE * material.comb * surface.comb * along;
     return Strand(posed.position, posed.normal, combing, force, surface.fur_length * posed.scale);
 }
 
-// Force displaces a strand by a power of height, so its slope is that power's derivative.
-vec3 strand_direction(Strand strand, float height) {
-    float power = material.gravity_exponent;
-    float slope = power * pow(max(height, 1e-3), power - 1.0);
-    vec3 way = strand.normal + (0.5 + height) * strand.combing + slope * strand.force;
+// A near animal's strand, which gusts and inertia bend too.
+Strand strand_of(Instance instance, Posed posed, Surface surface) {
+    // A lag of this share of the animal's size bends a strand by about half a right angle.
+    const float FULL_LAG = 0.12;
+
+    float gust = gust_at(transform_point(instance.relative_from_unit, posed.position), surface.rest);
+    Strand strand = blown_strand(instance, posed, surface, gust);
+    vec3 own_lag = vec3(unpackSnorm2x16(instance.lag_and_layers.x), unpackSnorm2x16(instance.lag_and_layers.y).x);
+    vec3 lag = (posed.lag + own_lag) / FULL_LAG;
+    strand.force += material.inertia * lag * inversesqrt(1.0 + dot(lag, lag));
+    return strand;
+}
+
+// The strand's direction at a height where force is multiplied by `force_slope`.
+vec3 bent_direction(Strand strand, float height, float force_slope) {
+    vec3 way = strand.normal + (0.5 + height) * strand.combing + force_slope * strand.force;
     // However hard it is pressed, a strand rests on those beneath it.
     const float FLATTEST = 0.2;
     return direction_of(way + strand.normal * max(FLATTEST * (1.0 + length(way)) - dot(way, strand.normal), 0.0));
 }
 
+// Force displaces a strand by a power of height, so its slope is that power's derivative.
+vec3 strand_direction(Strand strand, float height) {
+    float power = material.gravity_exponent;
+    return bent_direction(strand, height, power * pow(max(height, 1e-3), power - 1.0));
+}
+
 // Two-point Gauss quadrature of a unit direction: however a strand bends, it is never lengthened.
 vec3 strand_point(Strand strand, float height) {
-    vec3 sum = strand_direction(strand, 0.2113 * height) + strand_direction(strand, 0.7887 * height);
+    vec3 sum = strand_direction(strand, GAUSS_HEIGHTS.x * height) + strand_direction(strand, GAUSS_HEIGHTS.y * height);
     return strand.root + 0.5 * height * strand.fur_length * sum;
+}
+
+// A strand as the parabola `root + fur_length * (height * rise + height * height * bend)`.
+struct Curve {
+    vec3 rise;
+    vec3 bend;
+};
+
+// The parabola that has the strand's direction at both GAUSS_HEIGHTS, and so ends just where `strand_point` does.
+Curve curve_of(Strand strand) {
+    vec3 low = bent_direction(strand, GAUSS_HEIGHTS.x, material.force_slopes.x);
+    vec3 high = bent_direction(strand, GAUSS_HEIGHTS.y, material.force_slopes.y);
+    vec3 turn = (high - low) / (GAUSS_HEIGHTS.y - GAUSS_HEIGHTS.x);
+    return Curve(low - GAUSS_HEIGHTS.x * turn, 0.5 * turn);
+}
+
+vec3 curve_offset(Curve curve, float height) {
+    return height * (curve.rise + height * curve.bend);
+}
+
+vec3 curve_slope(Curve curve, float height) {
+    return curve.rise + 2.0 * height * curve.bend;
 }
 
 // How fully an animal's slabs, and its fins, are in use. Each fades in as the animal nears.
@@ -112,11 +109,17 @@ float body_height(Instance instance, Surface surface) {
     return surface.lift * outline_height(surface.radius, surface.fur_length, share);
 }
 
-// Where the opaque body is, in relative space. Every pass uses this, so that their depths agree.
+// Where a body that is not dressed is, in relative space: bare, or swollen to a far coat's outline. Every pass uses
+// this, so that their depths agree.
 vec3 body_point(Instance instance, Posed posed, Surface surface) {
     vec3 point = posed.position;
     if (FURRED) {
-        point = strand_point(strand_of(instance, posed, surface), body_height(instance, surface));
+        float height = surface.lift * outline_height(surface.radius, surface.fur_length, surface.density);
+        Strand strand = blown_strand(instance, posed, surface, 1.0);
+        // The coat is a pixel or two deep, so one direction serves. On a coarse LOD, only its part along the normal shows.
+        float slope = (0.5 + 0.5 * height) * FLATTEST_SLOPE * material.comb * surface.comb;
+        vec3 way = FACETED ? posed.normal * inversesqrt(1.0 + slope * slope) : bent_direction(strand, 0.5 * height, material.force_slopes.x);
+        point += height * strand.fur_length * way;
     }
     return transform_point(instance.relative_from_unit, point);
 }

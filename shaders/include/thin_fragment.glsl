@@ -33,21 +33,21 @@ float filtered_strands_at(vec2 at, mat2 footprint, float height, float density) 
 }
 
 float shell_alpha() {
-    vec3 rest_dx = dFdx(v_rest);
-    vec3 rest_dy = dFdy(v_rest);
-    float axis = projection_axis(cross(rest_dx, rest_dy));
-    vec2 at = to_pattern(axis, v_rest, v_uv) + material.pattern_offset;
+    vec3 askew_dx = dFdx(v_askew);
+    vec3 askew_dy = dFdy(v_askew);
+    float axis = projection_axis(cross(askew_dx, askew_dy));
+    vec2 at = to_pattern(axis, v_askew, v_uv) + material.pattern_offset;
     float height = v_height;
     float fade = 1.0;
     if (STYLED) {
-        at -= curl_offset(v_rest, v_height);
+        at -= curl_offset(v_askew, v_height);
         height += texture(mask_map, v_uv).r;
         fade -= pow(material.tip_fade * v_height, min(FADED_SHELLS / float(batch_shells()), 1.0));
     }
 
     float density = saturate(v_soft_light_and_density.w);
     if (LAYER == LAYER_FILTERED) {
-        mat2 footprint = mat2(to_pattern(axis, rest_dx, dFdx(v_uv)), to_pattern(axis, rest_dy, dFdy(v_uv)));
+        mat2 footprint = mat2(to_pattern(axis, askew_dx, dFdx(v_uv)), to_pattern(axis, askew_dy, dFdy(v_uv)));
         return fade * filtered_strands_at(at, footprint, height, density);
     }
     return fade * strand_at(at, height, density);

@@ -1,8 +1,8 @@
 // What thin.vert hands to thin.frag. Define VARYING as `in` or `out` first. coat_varyings.glsl says why
 // most are `centroid`.
 
-// The strand's root on the rest surface.
-layout(location = 0) VARYING vec3 v_rest;
+// The strand's root on the rest surface, by `askew_from_rest`.
+layout(location = 0) VARYING vec3 v_askew;
 layout(location = 1) centroid VARYING vec2 v_uv;
 layout(location = 2) centroid VARYING mediump vec4 v_colour;
 layout(location = 3) centroid VARYING mediump vec4 v_cosines;

@@ -16,12 +16,12 @@ layout(constant_id = 5) const bool ENCODE_SRGB = false;
 layout(constant_id = 6) const uint DEBUG = DEBUG_OFF;
 // How many joints move each vertex in the skinning kernel. Vertex shaders take that from the batch.
 layout(constant_id = 7) const uint KERNEL_INFLUENCES = 4;
-// The coat has a curl, a mask or a fade, which most do without.
+// The coat has a curl, a mask, a fade or a pattern map, which most do without.
 layout(constant_id = 8) const bool STYLED = true;
 // The material has a coat.
 layout(constant_id = 9) const bool FURRED = true;
-// A depth or motion pipeline draws impostors, and not bodies.
-layout(constant_id = 10) const bool IMPOSTOR = false;
+// What a depth or motion pipeline draws.
+layout(constant_id = 10) const uint SHAPE = SHAPE_POSED;
 // The pass's sample count.
 layout(constant_id = 11) const uint SAMPLES = 1;
 // The LOD is so coarse that its faces say more of the true surface than its vertices' normals do. Its
@@ -35,5 +35,7 @@ layout(constant_id = 14) const bool SHEER = false;
 layout(constant_id = 15) const bool LIGHT_MAPPED = false;
 // The draw has only the backs of a far part's faces.
 layout(constant_id = 16) const bool BACK_FACES = false;
+// The view has occluders.
+layout(constant_id = 17) const bool OCCLUDED = false;
 
 #endif

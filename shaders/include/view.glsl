@@ -49,6 +49,17 @@ layout(set = 0, binding = 0, std140) uniform View {
     vec2 half_viewport;
     // The size of one texel of the shadow map, in UVs.
     vec2 shadow_texel;
+    // The sides of the frustum, and then its ends: each a unit normal that points inwards, and an offset.
+    vec4 frustum[6];
+    // Where the eye is, in world space.
+    vec3 eye;
+    uint cascade_count;
+    // The crowd's time in nanoseconds, low word first.
+    uvec2 now;
+    // How many pixels a unit of length covers where clip-space w is one.
+    float pixels_per_unit;
+    // The view's OcclusionJob, or NONE.
+    uint occlusion;
     PointLight point_lights[MAX_POINT_LIGHTS];
     Cascade cascades[MAX_CASCADES];
 } view;

@@ -208,14 +208,14 @@ impl Clock {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FrameClock {
     /// Laps for each moment, in units of 2^-64. A negative rate is in two's complement.
-    rate: u64,
+    pub rate: u64,
     /// The moment from which it shows `held_frame`.
-    end: Moment,
+    pub end: Moment,
     /// The phase at moment zero, in units of 2^-32 laps.
-    phase_at_zero: u32,
+    pub phase_at_zero: u32,
     /// The index of the frame at the clip's end.
-    last_frame: u8,
-    held_frame: u8,
+    pub last_frame: u8,
+    pub held_frame: u8,
 }
 
 impl FrameClock {

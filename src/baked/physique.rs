@@ -1,18 +1,15 @@
-//! The few averages over a model's surface that shape and light its impostors, which have no depths or normals.
+//! The few averages over a model's surface that shape and light its impostors, which have no depths.
 
 use glam::Vec3;
 
 use super::{Baked, SurfaceVertex};
 use crate::model::Role;
 
-/// Keeps an impostor's normal from vanishing when a flat model is seen edge on.
-const MIN_FACING_SHARE: f32 = 0.02;
 /// No variance counts as less than this share of the greatest, or a flat model's quad could stretch without limit.
 const LEAST_VARIANCE: f32 = 1.0 / 16.0;
 
 /// `shaders/include/material.glsl` says what each field means.
 pub(crate) struct Physique {
-    pub facing_shares: Vec3,
     pub narrowness: Vec3,
     pub mean_coat_depth: f32,
 }
@@ -21,7 +18,7 @@ impl Physique {
     /// Takes the means by area, leaving out scenery. A coarse LOD gives them well enough.
     pub fn of(baked: &Baked) -> Self {
         let lod = &baked.lods[baked.lods.len() / 2];
-        let [mut facing, mut positions, mut squares] = [Vec3::ZERO; 3];
+        let [mut positions, mut squares] = [Vec3::ZERO; 2];
         let mut depths = 0.0;
         let mut total = f32::MIN_POSITIVE;
         for part in &lod.parts {
@@ -33,9 +30,8 @@ impl Physique {
                 lod.indices[part.indices.start as usize..part.indices.end as usize].as_chunks::<3>().0
             {
                 let [a, b, c] = triangle.map(|index| Vec3::from(lod.skin[index as usize].position));
-                let (normal, area) = (b - a).cross(c - a).normalize_and_length();
+                let area = (b - a).cross(c - a).length();
                 let sum = a + b + c;
-                facing += area * normal * normal;
                 positions += area * sum / 3.0;
                 squares += area * (a * a + b * b + c * c + sum * sum) / 12.0;
                 depths += area * triangle.map(depth_at).iter().sum::<f32>() / 3.0;
@@ -44,11 +40,7 @@ impl Physique {
         }
         let variances = squares / total - (positions / total).powf(2.0);
         let shares = variances / variances.max_element().max(f32::MIN_POSITIVE);
-        Self {
-            facing_shares: facing.normalize_or_zero() + MIN_FACING_SHARE,
-            narrowness: shares.max(Vec3::splat(LEAST_VARIANCE)).recip(),
-            mean_coat_depth: depths / total,
-        }
+        Self { narrowness: shares.max(Vec3::splat(LEAST_VARIANCE)).recip(), mean_coat_depth: depths / total }
     }
 }
 

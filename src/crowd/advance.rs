@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use glam::{Vec3, Vec3A};
+use glam::Vec3;
 
 use super::animal::Animal;
 use super::animals::Animals;
@@ -46,24 +46,26 @@ pub(super) fn advance(
 
         // A fade needs the edit even with no root motion: its bounds and impostor frames change as it goes.
         if clock.root_motion || animal.player.fading(step.start).is_some() {
-            animals.edit(index, models, step.end, |animal, model| {
-                apply_root_motion(animal, &model.baked, &step);
+            let travel = animals.edit(index, models, step.end, |animal, model| {
                 update_root_offset(animal, &model.baked, step.end);
+                root_travel(animal, &model.baked, &step)
             });
+            if travel != Vec3::ZERO {
+                animals.place(index, animals.placements()[index as usize].moved_by(travel.into()));
+            }
         }
         next = animals.next_ticking(index + 1);
     }
 }
 
-/// Adds the root's travel during `step` to the animal's transform.
-fn apply_root_motion(animal: &mut Animal, baked: &Baked, step: &Range<Moment>) {
-    let travel = blend_over_clocks(&animal.player, step.end, |clock| {
+/// How far the root travels during `step`, in model space.
+fn root_travel(animal: &Animal, baked: &Baked, step: &Range<Moment>) -> Vec3 {
+    blend_over_clocks(&animal.player, step.end, |clock| {
         let before = Travel::at(baked, clock, step.start);
         let after = Travel::at(baked, clock, step.end);
         let whole_lap = baked.clips[clock.clip as usize].travel.last().copied().unwrap_or_default();
         after.within_lap - before.within_lap + whole_lap * after.laps.saturating_sub(before.laps) as f32
-    });
-    animal.world_from_model.translation += animal.world_from_model.matrix3 * Vec3A::from(travel);
+    })
 }
 
 /// Takes the root's travel in this lap out of the animal's pose, without moving the animal. A held pose

@@ -1,20 +1,18 @@
-//! One animal: all that the host has set on it.
+//! One animal: all that the host has set on it, but for where it stands.
 
-use glam::{Affine3A, Mat4, Vec3, Vec3A, Vec4};
+use glam::{Affine3A, Vec3, Vec3A};
 use half::f16;
 
 use super::held_pose::HeldPose;
 use super::model::CrowdModel;
 use super::overrides::Overrides;
 use crate::animation::{Moment, Player};
-use crate::error::{Error, Result};
 use crate::light::Sh;
 
-/// An animal's whole state. Culling and impostors read only its [`summary`](super::summary), unless its
-/// light has changed or a view wants motion vectors.
+/// An animal's whole state, but for its [`placement`](super::placement). Culling and impostors read only its
+/// [`summary`](super::summary), unless its light has changed.
 #[derive(Debug)]
 pub(crate) struct Animal {
-    pub world_from_model: Affine3A,
     /// The travel that root motion has taken out of the pose, in model space.
     pub root_offset: Vec3,
     pub player: Player,
@@ -37,9 +35,8 @@ pub(super) struct Extras {
 
 impl Animal {
     /// An animal in the default pose of `model`, whose index is `model_index`.
-    pub(super) fn new(model_index: u32, model: &CrowdModel, world_from_model: Affine3A, now: Moment) -> Self {
+    pub(super) fn new(model_index: u32, model: &CrowdModel, now: Moment) -> Self {
         Self {
-            world_from_model,
             root_offset: Vec3::ZERO,
             player: Player::at_rest(&model.baked.rig, now),
             tint: [f16::ONE; 3],
@@ -88,34 +85,17 @@ impl Animal {
     /// The matrix that places its pose in a world whose origin has moved to `origin`. That is subtracted
     /// first, so the result is precise for an animal near `origin`, however far out they both are.
     #[inline]
-    pub fn relative_from_unit(&self, model: &CrowdModel, origin: Vec3A) -> Affine3A {
-        let Affine3A { matrix3, translation } = self.world_from_model;
+    pub fn relative_from_unit(
+        &self,
+        model: &CrowdModel,
+        world_from_model: Affine3A,
+        origin: Vec3A,
+    ) -> Affine3A {
+        let Affine3A { matrix3, translation } = world_from_model;
         let centre = model.model_from_unit.translation - Vec3A::from(self.root_offset);
         Affine3A {
             matrix3: matrix3 * model.baked.size,
             translation: (translation - origin) + matrix3 * centre,
         }
     }
-
-    /// The matrix that places its pose in the world.
-    #[inline]
-    pub fn world_from_unit(&self, model: &CrowdModel) -> Affine3A {
-        self.relative_from_unit(model, Vec3A::ZERO)
-    }
-}
-
-/// Converts a host's column-major matrix, or fails unless it is finite and affine.
-#[inline]
-pub(super) fn checked_transform(world_from_model: &[[f32; 4]; 4]) -> Result<Affine3A> {
-    /// Room for the rounding in a matrix that came of an inverse or a long product.
-    const LAST_ROW_TOLERANCE: f32 = 1e-4;
-    let matrix = Mat4::from_cols_array_2d(world_from_model);
-    // Zero times a number is zero, unless it is not finite. This tests all sixteen with one branch.
-    if (matrix * 0.0) * Vec4::ONE != Vec4::ZERO {
-        return Err(Error::Argument("the transform is not finite".into()));
-    }
-    if !matrix.row(3).abs_diff_eq(Vec4::W, LAST_ROW_TOLERANCE) {
-        return Err(Error::Argument("the transform's last row must be 0, 0, 0, 1: is it transposed?".into()));
-    }
-    Ok(Affine3A::from_mat4(matrix))
 }

@@ -1,20 +1,24 @@
-//! The store of animals. Every change goes through it, so each animal's summary is always current.
+//! The store of animals. Every change goes through it, so each animal's summary and cell are always current.
 
-use glam::Affine3A;
+use bytemuck::Zeroable;
+use glam::Vec3A;
 
 use super::animal::Animal;
+use super::cells::Cells;
 use super::model::CrowdModel;
-use super::summary::{CullData, Flags, ImpostorData, PackedTransform};
+use super::placement::Placement;
+use super::summary::{CullData, Look};
 use crate::animation::Moment;
 use crate::arena::{AnimalId, Arena};
 use crate::error::{Error, Result};
 use crate::light::{ProbeGrid, Sh};
+use crate::mirror::Mirror;
+use crate::packing::next_set_bit;
 
 /// Far more than any frame could draw. An index fits 24 bits, and no count of animals overflows.
 const MAX_ANIMALS: usize = 1 << 24;
 
-/// Culling takes animals this many at a time, so the summaries grow by as many.
-pub(crate) const CULLED_TOGETHER: usize = 4;
+const WORD_BITS: usize = u64::BITS as usize;
 
 /// What has happened to a crowd since the last frame, as far as it outdates what a planner remembers.
 #[derive(Debug, Default)]
@@ -30,12 +34,13 @@ pub(crate) struct Changes {
 #[derive(Debug)]
 pub(super) struct Animals {
     arena: Arena<Animal>,
-    /// By the same index as `arena`.
+    /// These three are by the same index as `arena`.
+    placements: Mirror<Placement>,
+    looks: Mirror<Look>,
     cull_data: Vec<CullData>,
-    /// By the same index as `arena`.
-    impostor_data: Vec<ImpostorData>,
-    /// How many animals have [`Flags::NEEDS_TICK`].
-    ticking: usize,
+    cells: Cells,
+    /// A bit for each animal that has a fade, root motion or events, which need work in every frame, seen or not.
+    ticking: Vec<u64>,
     /// They live here because moving an animal among them changes its light.
     probes: Option<ProbeGrid>,
     changes: Changes,
@@ -45,34 +50,50 @@ impl Animals {
     pub fn new() -> Self {
         Self {
             arena: Arena::new("animal"),
+            placements: Mirror::default(),
+            looks: Mirror::default(),
             cull_data: Vec::new(),
-            impostor_data: Vec::new(),
-            ticking: 0,
+            cells: Cells::default(),
+            ticking: Vec::new(),
             probes: None,
             changes: Changes::default(),
         }
     }
 
-    /// `model` must be the animal's.
-    pub fn insert(&mut self, animal: Animal, model: &CrowdModel, now: Moment) -> Result<AnimalId> {
-        if self.arena.len() == MAX_ANIMALS {
+    pub fn check_room_for(&self, count: usize) -> Result<()> {
+        if count > MAX_ANIMALS - self.arena.len() {
             return Err(Error::Argument(format!("a renderer holds at most {MAX_ANIMALS} animals")));
         }
-        let model_index = animal.model() as u16;
-        let key = self.arena.insert(animal);
-        if key.index as usize == self.cull_data.len() {
-            self.cull_data.extend([CullData::default(); CULLED_TOGETHER]);
-            self.impostor_data.extend([ImpostorData::default(); CULLED_TOGETHER]);
+        Ok(())
+    }
+
+    /// Adds an animal of `model`, whose index is `model_index`. [`Self::check_room_for`] must have passed.
+    pub fn insert(
+        &mut self,
+        model_index: u32,
+        model: &CrowdModel,
+        placement: Placement,
+        now: Moment,
+    ) -> AnimalId {
+        let key = self.arena.insert(Animal::new(model_index, model, now));
+        let index = key.index as usize;
+        if index == self.cull_data.len() {
+            self.placements.grow_to(index + 1, Placement::zeroed());
+            self.looks.grow_to(index + 1, Look::default());
+            self.cull_data.push(CullData::default());
+            self.ticking.resize(index / WORD_BITS + 1, 0);
         }
-        self.cull_data[key.index as usize].model = model_index;
-        self.summarise(key.index, model, now);
-        Ok(AnimalId(key))
+        *self.placements.get_mut(index) = placement;
+        self.write_summary(key.index, model, now);
+        self.cells.insert(key.index, &placement, &self.cull_data[index], model.shape());
+        self.note_moved(key.index);
+        AnimalId(key)
     }
 
     pub fn remove(&mut self, AnimalId(key): AnimalId) -> Result<Animal> {
         let animal = self.arena.remove(key)?;
-        let cull_data = std::mem::take(&mut self.cull_data[key.index as usize]);
-        self.ticking -= usize::from(cull_data.flags.has(Flags::NEEDS_TICK));
+        self.cells.remove(key.index);
+        self.set_ticking(key.index, false);
         self.changes.despawned.push(key.index);
         Ok(animal)
     }
@@ -92,49 +113,69 @@ impl Animals {
         result
     }
 
-    /// Moves an animal. A host may move them all in every frame, so this does less than [`Self::edit`].
+    /// Moves an animal. A host may move them all in every frame, so this reads neither the animal nor its summary.
     #[inline]
-    pub fn set_transform(
-        &mut self,
-        index: u32,
-        world_from_model: Affine3A,
-        models: &Arena<CrowdModel>,
-        now: Moment,
-    ) {
-        let animal = &mut self.arena[index];
-        animal.world_from_model = world_from_model;
-        let model = &models[animal.model()];
-        self.summarise_transform(index, model, now);
+    pub fn place(&mut self, index: u32, placement: Placement) {
+        *self.placements.get_mut(index as usize) = placement;
+        self.cells.follow(index, &placement, &self.cull_data);
+        self.note_moved(index);
     }
 
-    /// Derives the whole summary of an animal of `model` afresh.
+    /// Derives the summary of an animal of `model` afresh.
     pub fn summarise(&mut self, index: u32, model: &CrowdModel, now: Moment) {
-        let animal = &self.arena[index];
-        let cull_data = &mut self.cull_data[index as usize];
-        self.ticking -= usize::from(cull_data.flags.has(Flags::NEEDS_TICK));
-        cull_data.classify(animal, model, now);
-        self.ticking += usize::from(cull_data.flags.has(Flags::NEEDS_TICK));
-        self.impostor_data[index as usize].classify(animal, model, now);
-        self.summarise_transform(index, model, now);
+        self.write_summary(index, model, now);
+        self.cells.allow_for_pose(index, &self.cull_data[index as usize]);
+        self.note_moved(index);
     }
 
-    #[inline]
-    fn summarise_transform(&mut self, index: u32, model: &CrowdModel, now: Moment) {
+    fn write_summary(&mut self, index: u32, model: &CrowdModel, now: Moment) {
         let animal = &self.arena[index];
-        let world_from_unit = animal.world_from_unit(model);
-        let cull_data = &mut self.cull_data[index as usize];
-        cull_data.place(animal, model, &world_from_unit, now);
-        self.impostor_data[index as usize].world_from_unit =
-            PackedTransform::new(&world_from_unit, cull_data.size);
-        if self.probes.is_some() {
-            self.note_relit(index);
+        self.cull_data[index as usize].summarise(animal, model, now);
+        *self.looks.get_mut(index as usize) = Look::new(animal, model, now);
+
+        let clock = &animal.player.clock;
+        let has_events = model.events.iter().any(|event| event.clip == clock.clip);
+        let needs_tick = animal.player.fading(now).is_some() || has_events || clock.root_motion;
+        self.set_ticking(index, needs_tick && animal.held_pose().is_none());
+    }
+
+    fn set_ticking(&mut self, index: u32, is_ticking: bool) {
+        let word = &mut self.ticking[index as usize / WORD_BITS];
+        let bit = 1 << (index as usize % WORD_BITS);
+        *word = if is_ticking { *word | bit } else { *word & !bit };
+    }
+
+    /// Finds new cells for the animals of the model at `model_index`, whose centre or size may have changed.
+    pub fn reseat(&mut self, model_index: u32, model: &CrowdModel) {
+        let animals = self.of_model(model_index);
+        // All leave before any joins, so that no cell of the old bake is left.
+        animals.iter().for_each(|animal| self.cells.remove(animal.0.index));
+        for index in animals.iter().map(|animal| animal.0.index) {
+            self.cells.insert(
+                index,
+                &self.placements[index as usize],
+                &self.cull_data[index as usize],
+                model.shape(),
+            );
         }
+    }
+
+    pub fn refit_cells(&mut self) {
+        self.cells.refit_some(&self.placements, &self.cull_data);
+    }
+
+    pub fn mark_sent(&mut self) {
+        self.placements.mark_sent();
+        self.looks.mark_sent();
+        self.cells.mark_sent();
     }
 
     pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {
         self.probes = probes;
         for index in 0..self.cull_data.len() as u32 {
-            self.note_relit(index);
+            if self.arena.key(index).is_some() {
+                self.note_relit(index);
+            }
         }
     }
 
@@ -144,17 +185,22 @@ impl Animals {
         self.note_relit(index);
     }
 
-    /// An animal's own ambient light; or else the probes' at the middle of its default pose.
-    pub fn ambient_light(&self, index: u32) -> Option<Sh> {
-        let centre = self.impostor_data[index as usize].world_from_unit.translation;
-        self.arena[index].own_ambient().or_else(|| Some(self.probes.as_ref()?.sample(centre.into())))
+    /// An animal's own ambient light; or else the probes' at its `centre` in the world.
+    pub fn ambient_light(&self, index: u32, centre: impl FnOnce() -> Vec3A) -> Option<Sh> {
+        self.arena[index].own_ambient().or_else(|| Some(self.probes.as_ref()?.sample(centre().into())))
+    }
+
+    #[inline]
+    fn note_moved(&mut self, index: u32) {
+        if self.probes.is_some() {
+            self.note_relit(index);
+        }
     }
 
     fn note_relit(&mut self, index: u32) {
-        let flags = &mut self.cull_data[index as usize].flags;
-        if !flags.has(Flags::RELIT) {
-            flags.set(Flags::RELIT, true);
+        if !std::mem::replace(&mut self.cull_data[index as usize].is_relit, true) {
             self.changes.relit.push(index);
+            self.cells.revise(index);
         }
     }
 
@@ -169,20 +215,16 @@ impl Animals {
 
     pub fn clear_changes(&mut self) {
         for index in self.changes.relit.drain(..) {
-            self.cull_data[index as usize].flags.set(Flags::RELIT, false);
+            self.cull_data[index as usize].is_relit = false;
         }
         self.changes.despawned.clear();
         self.changes.new_bakes.clear();
     }
 
-    /// The first animal, at index `from` or later, that has [`Flags::NEEDS_TICK`].
+    /// The first animal, at index `from` or later, that needs work in every frame.
     pub fn next_ticking(&self, from: u32) -> Option<AnimalId> {
-        if self.ticking == 0 {
-            return None;
-        }
-        let skipped =
-            self.cull_data[from as usize..].iter().position(|it| it.flags.has(Flags::NEEDS_TICK))?;
-        self.arena.key(from + skipped as u32).map(AnimalId)
+        let index = next_set_bit(&self.ticking, from as usize, |word| word)?;
+        self.arena.key(index as u32).map(AnimalId)
     }
 
     /// Every animal of the model at this index.
@@ -196,12 +238,22 @@ impl Animals {
     }
 
     #[inline]
+    pub fn placements(&self) -> &Mirror<Placement> {
+        &self.placements
+    }
+
+    #[inline]
+    pub fn looks(&self) -> &Mirror<Look> {
+        &self.looks
+    }
+
+    #[inline]
     pub fn cull_data(&self) -> &[CullData] {
         &self.cull_data
     }
 
     #[inline]
-    pub fn impostor_data(&self) -> &[ImpostorData] {
-        &self.impostor_data
+    pub fn cells(&self) -> &Cells {
+        &self.cells
     }
 }

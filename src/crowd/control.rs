@@ -7,9 +7,10 @@ use half::f16;
 
 use super::Crowd;
 use super::advance::update_root_offset;
-use super::animal::{Animal, checked_transform};
+use super::animal::Animal;
 use super::held_pose::{HoldKind, hold, release};
 use super::overrides::Overrides;
+use super::placement::Placement;
 use crate::animation::{Clock, Moment, Playback, Transform};
 use crate::arena::AnimalId;
 use crate::error::{Error, Result};
@@ -29,8 +30,19 @@ fn check_speed(speed: f32) -> Result<()> {
     require(speed.abs() <= MAX_SPEED, "a speed must be within a million of zero")
 }
 
+/// Fails with the first of a host's matrices that is not finite and affine, and says which that is.
+pub(super) fn check_transforms(transforms: &[[[f32; 4]; 4]]) -> Result<()> {
+    for (index, matrix) in transforms.iter().enumerate() {
+        if let Err(Error::Argument(fault)) = Placement::check(matrix) {
+            return Err(Error::Argument(format!("at index {index}, {fault}")));
+        }
+    }
+    Ok(())
+}
+
 /// Where it is, and how it looks.
 impl Crowd {
+    #[inline]
     fn index_of(&self, animal: AnimalId) -> Result<u32> {
         self.animals().check(animal.0)
     }
@@ -43,24 +55,42 @@ impl Crowd {
     }
 
     pub fn set_transform(&mut self, animal: AnimalId, world_from_model: &[[f32; 4]; 4]) -> Result<()> {
-        let world_from_model = checked_transform(world_from_model)?;
+        Placement::check(world_from_model)?;
         let index = self.index_of(animal)?;
-        self.animals.set_transform(index, world_from_model, &self.models, self.now);
+        self.animals.place(index, Placement::new(world_from_model));
         Ok(())
     }
 
+    pub fn set_transforms(&mut self, animals: &[AnimalId], transforms: &[[[f32; 4]; 4]]) -> Result<()> {
+        if animals.len() != transforms.len() {
+            let counts = format!("there are {} animals and {} transforms", animals.len(), transforms.len());
+            return Err(Error::Argument(counts));
+        }
+        animals.iter().try_for_each(|&animal| self.index_of(animal).map(drop))?;
+        check_transforms(transforms)?;
+        for (animal, matrix) in animals.iter().zip(transforms) {
+            self.animals.place(animal.0.index, Placement::new(matrix));
+        }
+        Ok(())
+    }
+
+    fn world_from_model(&self, animal: AnimalId) -> Result<Affine3A> {
+        Ok(self.placements()[self.index_of(animal)? as usize].world_from_model())
+    }
+
     pub fn transform(&self, animal: AnimalId) -> Result<[[f32; 4]; 4]> {
-        Ok(Mat4::from(self.animals().get(animal.0)?.world_from_model).to_cols_array_2d())
+        Ok(Mat4::from(self.world_from_model(animal)?).to_cols_array_2d())
     }
 
     pub fn joint_transform(&mut self, animal: AnimalId, joint: usize) -> Result<[[f32; 4]; 4]> {
+        let world_from_model = self.world_from_model(animal)?;
         let animal = self.animals.arena().get(animal.0)?;
         let joints = &self.solver.pose(animal, &self.models[animal.model()], self.now).model_from_joint;
         let missing =
             || Error::Argument(format!("there is no joint {joint}: the model has {}", joints.len()));
         let model_from_joint =
             Affine3A::from_translation(-animal.root_offset) * *joints.get(joint).ok_or_else(missing)?;
-        Ok(Mat4::from(animal.world_from_model * model_from_joint).to_cols_array_2d())
+        Ok(Mat4::from(world_from_model * model_from_joint).to_cols_array_2d())
     }
 
     pub fn set_tint(&mut self, animal: AnimalId, tint: [f32; 3]) -> Result<()> {

@@ -5,7 +5,7 @@ use super::model::CrowdModel;
 use super::pose_solver::SkinningPose;
 use super::stored_poses::{StoredPose, StoredPoses};
 use crate::animation::{Moment, Transform};
-use crate::baked::Sphere;
+use crate::baked::{PoseMatch, Sphere};
 use crate::error::Result;
 
 /// How long a pose is likely to be held.
@@ -28,6 +28,8 @@ pub(crate) struct HeldPose {
     pub stored: StoredPose,
     /// Round the bare mesh in this pose, in unit space.
     pub bounds: Sphere,
+    /// The impostor frame that is most like it, if the model has any.
+    pub impostor: Option<PoseMatch>,
     /// A number that no other held pose of this crowd has had.
     pub serial: u64,
     /// Whether the animal's clock runs again once the pose is released.
@@ -66,9 +68,10 @@ pub(super) fn hold(
     weights.clone_from(&pose.weights);
 
     let bounds = model.pose_bounds(palette, &weights);
+    let impostor = model.nearest_impostor(palette, &weights);
     let serial = stored_poses.total_stored();
     animal.extras_mut().held_pose =
-        Some(HeldPose { kind, locals, weights, stored, bounds, serial, resumes_playback });
+        Some(HeldPose { kind, locals, weights, stored, bounds, impostor, serial, resumes_playback });
     animal.player.set_paused(true, now);
     Ok(())
 }

@@ -8,6 +8,7 @@
 //! |---|---|
 //! | [`animal`], [`model`] | One animal, and one model |
 //! | [`animals`] | The store of animals, which keeps each one's [`summary`] current |
+//! | [`placement`], [`cells`] | Where each animal stands, and groups of those that stand together |
 //! | [`control`] | The host's calls on one animal |
 //! | [`advance`] | Events and root motion, as time moves on |
 //! | [`held_pose`], [`stored_poses`] | Poses that the host supplies or freezes |
@@ -16,10 +17,12 @@
 mod advance;
 mod animal;
 mod animals;
+mod cells;
 mod control;
 mod held_pose;
 mod model;
 mod overrides;
+mod placement;
 mod pose_solver;
 mod stored_poses;
 mod summary;
@@ -27,16 +30,19 @@ mod summary;
 use std::sync::Arc;
 use std::time::Duration;
 
+use glam::{Affine3A, Vec3A};
+
 pub use advance::Event;
 pub(crate) use animal::Animal;
-pub(crate) use animals::CULLED_TOGETHER;
 pub(crate) use animals::Changes;
+pub(crate) use cells::{CELL_ANIMALS, Cell, CellId, Cells};
 pub(crate) use model::CrowdModel;
 pub use overrides::Overrides;
 pub(crate) use overrides::{MAX_SHELLS, check_shell_count};
+pub(crate) use placement::Placement;
 pub(crate) use pose_solver::{PoseSolver, SkinningPose};
 pub(crate) use stored_poses::{StoredPose, StoredPoses};
-pub(crate) use summary::{CullData, Flags, ImpostorData, PackedTransform};
+pub(crate) use summary::{CullData, Look};
 
 use self::animals::Animals;
 use self::model::ClipEvent;
@@ -45,6 +51,7 @@ use crate::arena::{AnimalId, Arena, ModelId};
 use crate::baked::Baked;
 use crate::error::{Error, Result};
 use crate::light::{ProbeGrid, Sh};
+use crate::mirror::Mirror;
 
 /// Every model and animal of a renderer, and the time.
 ///
@@ -111,8 +118,8 @@ impl Crowd {
 
     /// Gives a model another bake, which must have passed [`Self::check_replacement`].
     pub fn replace_model(&mut self, model: u32, baked: Arc<Baked>) {
-        let events = std::mem::take(&mut self.models[model].events);
-        self.models[model] = CrowdModel { events, ..CrowdModel::new(baked) };
+        let old = std::mem::replace(&mut self.models[model], CrowdModel::new(baked));
+        self.models[model].events = old.events;
         self.animals.note_new_bake(model);
 
         let now = self.now;
@@ -126,6 +133,7 @@ impl Crowd {
                 }
             });
         }
+        self.animals.reseat(model, &self.models[model]);
     }
 
     /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`.
@@ -146,9 +154,18 @@ impl Crowd {
 
     pub fn spawn(&mut self, model: ModelId, world_from_model: &[[f32; 4]; 4]) -> Result<AnimalId> {
         let index = self.models.check(model.0)?;
-        let model = &self.models[index];
-        let animal = Animal::new(index, model, animal::checked_transform(world_from_model)?, self.now);
-        self.animals.insert(animal, model, self.now)
+        Placement::check(world_from_model)?;
+        self.animals.check_room_for(1)?;
+        Ok(self.animals.insert(index, &self.models[index], Placement::new(world_from_model), self.now))
+    }
+
+    pub fn spawn_many(&mut self, model: ModelId, transforms: &[[[f32; 4]; 4]]) -> Result<Vec<AnimalId>> {
+        let index = self.models.check(model.0)?;
+        self.animals.check_room_for(transforms.len())?;
+        control::check_transforms(transforms)?;
+        let spawn =
+            |matrix| self.animals.insert(index, &self.models[index], Placement::new(matrix), self.now);
+        Ok(transforms.iter().map(spawn).collect())
     }
 
     pub fn despawn(&mut self, animal: AnimalId) -> Result<()> {
@@ -178,6 +195,7 @@ impl Crowd {
         let step = self.now..self.now + dt.as_nanos() as Moment;
         self.now = step.end;
         advance::advance(&mut self.animals, &self.models, step, &mut self.events);
+        self.animals.refit_cells();
     }
 
     /// Says that a plan has taken account of [`Self::changes`], and is the last that may read a stored
@@ -185,6 +203,11 @@ impl Crowd {
     pub fn acknowledge_plan(&mut self) {
         self.animals.clear_changes();
         self.stored_poses.free_retired();
+    }
+
+    /// Says that a frame will copy to the GPU all the placements, looks and members of cells that it lacks.
+    pub fn mark_records_sent(&mut self) {
+        self.animals.mark_sent();
     }
 
     /// For noting which stored poses the GPU has.
@@ -226,21 +249,37 @@ impl Crowd {
         (animal, &self.models[animal.model()])
     }
 
-    /// What culling reads, by animal index. The length is a multiple of four.
+    /// The matrix that places an animal's pose in a world whose origin has moved to `origin`.
+    #[inline]
+    pub fn relative_from_unit(&self, index: u32, origin: Vec3A) -> Affine3A {
+        let (animal, model) = self.animal_and_model(index);
+        animal.relative_from_unit(model, self.placements()[index as usize].world_from_model(), origin)
+    }
+
+    /// By animal index, as the next two are. All three have an item for every index that has been used.
+    #[inline]
+    pub fn placements(&self) -> &Mirror<Placement> {
+        self.animals.placements()
+    }
+
+    #[inline]
+    pub fn looks(&self) -> &Mirror<Look> {
+        self.animals.looks()
+    }
+
     #[inline]
     pub fn cull_data(&self) -> &[CullData] {
         self.animals.cull_data()
     }
 
-    /// What drawing an impostor reads, by animal index.
     #[inline]
-    pub fn impostor_data(&self) -> &[ImpostorData] {
-        self.animals.impostor_data()
+    pub fn cells(&self) -> &Cells {
+        self.animals.cells()
     }
 
     /// The ambient light at an animal: its own, or the probes'. `None` means the frame's.
     pub fn ambient_light(&self, animal: u32) -> Option<Sh> {
-        self.animals.ambient_light(animal)
+        self.animals.ambient_light(animal, || self.relative_from_unit(animal, Vec3A::ZERO).translation)
     }
 
     pub fn stored_poses(&self) -> &StoredPoses {

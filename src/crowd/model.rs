@@ -1,16 +1,20 @@
 //! A model, as the crowd holds it: its bake, and the events that the host has added to its clips.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
 
-use crate::baked::{Baked, Sphere, stretch};
+use super::cells::ModelShape;
+use crate::baked::{Baked, PoseMatch, PoseMatcher, Sphere, stretch};
 use crate::error::{Error, Result};
 
 /// A stored palette is rounded to half floats, whose steps are a thousandth of their value. Bounds grow
 /// by twice that share of their radius, and by three such steps at one unit for the translations.
 const ROUNDING_SCALE: f32 = 1.002;
 const ROUNDING_MARGIN: f32 = 0.003;
+
+/// A morph moves a small part of a mesh, so its mean effect is taken to be this share of its furthest.
+const MEAN_OVER_FURTHEST_MORPH: f32 = 0.25;
 
 /// A time in a clip at which the host wants an [`Event`](super::Event).
 #[derive(Clone, Copy, Debug)]
@@ -23,14 +27,28 @@ pub(super) struct ClipEvent {
 #[derive(Debug)]
 pub(crate) struct CrowdModel {
     pub baked: Arc<Baked>,
-    /// [`Baked::model_from_unit`], which every move of an animal needs.
+    /// [`Baked::model_from_unit`], which placing an animal needs.
     pub model_from_unit: Affine3A,
     pub(super) events: Vec<ClipEvent>,
+    /// It is made when an animal first holds a pose.
+    matcher: OnceLock<Option<PoseMatcher>>,
 }
 
 impl CrowdModel {
     pub(super) fn new(baked: Arc<Baked>) -> Self {
-        Self { model_from_unit: baked.model_from_unit(), events: Vec::new(), baked }
+        Self { model_from_unit: baked.model_from_unit(), events: Vec::new(), matcher: OnceLock::new(), baked }
+    }
+
+    pub(super) fn shape(&self) -> ModelShape {
+        ModelShape { anchor: self.baked.centre.extend(1.0), size: self.baked.size }
+    }
+
+    /// The impostor frame that is most like the mesh under `palette` and morph `weights`, if the model has any.
+    pub(super) fn nearest_impostor(&self, palette: &[Affine3A], weights: &[f32]) -> Option<PoseMatch> {
+        let matched =
+            self.matcher.get_or_init(|| PoseMatcher::new(&self.baked)).as_ref()?.best_match(palette);
+        let error = matched.error + MEAN_OVER_FURTHEST_MORPH * self.morph_reach(weights);
+        error.is_finite().then_some(PoseMatch { error, ..matched })
     }
 
     /// The length of a clip, or an error if the model has no such clip.

@@ -1,164 +1,99 @@
 //! What a frame reads of the many animals that it does not draw as meshes.
 //!
-//! Culling and impostors are bound by memory traffic. So each has a packed array of its own, derived
-//! from the [`Animal`]s whenever they change, and neither reads an `Animal`.
+//! Both records are derived from an [`Animal`] whenever it changes, and are in model space, so that moving an animal
+//! changes neither.
 
-use glam::{Affine3A, Vec3, Vec4};
+use bytemuck::{Pod, Zeroable};
+use glam::{Quat, Vec3, Vec4};
 use half::f16;
 
 use super::animal::Animal;
 use super::model::CrowdModel;
 use super::overrides::Overrides;
 use crate::animation::{FrameClock, Moment};
-use crate::baked::{Frames, stretch};
+use crate::baked::Frames;
 use crate::packing::snorms_of;
 
-/// An animal counts as evenly scaled if its volume is at least this share of what its largest scale
-/// would give it. That lets one axis be 40% shorter than the other two, or two be 23% shorter.
-const EVEN_VOLUME_SHARE: f32 = 0.6;
-
-/// What culling reads of every animal, in every frame: half a cache line.
+/// What the CPU reads to cull one animal.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(align(32))]
 pub(crate) struct CullData {
-    /// The centre and radius of a sphere round its pose and its fur, in world space.
+    /// The centre and radius of a sphere round its pose and its fur, in model space.
     pub sphere: Vec4,
-    /// The diagonal of its default pose, in world units. Zero if there is no animal at this index, or
-    /// if it is scaled to no volume.
-    pub size: f32,
-    /// Its own up direction in world space, as snorm8s.
-    pub up: [i8; 3],
-    pub flags: Flags,
+    /// How far an impostor is from its pose, as a share of its size. It is zero while it plays a clip, and infinite if it
+    /// may not be an impostor.
+    pub impostor_error: f32,
     /// The index of its model.
     pub model: u16,
+    /// It is already listed in [`Changes::relit`](super::Changes::relit).
+    pub(super) is_relit: bool,
 }
 
-const _: () = assert!(size_of::<CullData>() == 32);
-
 impl CullData {
-    /// Sets the sphere, the size and all else that depends on the animal's transform.
-    #[inline]
-    pub(super) fn place(
-        &mut self,
-        animal: &Animal,
-        model: &CrowdModel,
-        world_from_unit: &Affine3A,
-        now: Moment,
-    ) {
+    /// Sets all that depends on how the animal is posed and drawn.
+    pub(super) fn summarise(&mut self, animal: &Animal, model: &CrowdModel, now: Moment) {
         let baked = &model.baked;
         let bounds = match animal.held_pose() {
             Some(held) => held.bounds,
             None if animal.player.fading(now).is_some() => baked.reach,
             None => baked.clips[animal.player.clock.clip as usize].bounds,
         };
-        let size = stretch(world_from_unit.matrix3);
-        let axes = world_from_unit.matrix3 * size.recip();
-        let volume = axes.determinant();
-        let centre = world_from_unit.transform_point3a(bounds.centre.into());
-        let radius = size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32());
-
-        // Far from the origin, the centre itself is rounded, so the radius must allow for that.
-        self.sphere = centre.extend(radius + 2.0 * f32::EPSILON * centre.abs().max_element());
-        self.size = if volume.abs() > 0.0 && self.sphere.is_finite() { size } else { 0.0 };
-        self.up = snorms_of(axes.y_axis).map(u8::cast_signed);
-        self.flags.set(Flags::MIRRORED, volume < 0.0);
-        self.flags.set(Flags::EVENLY_SCALED, volume.abs() > EVEN_VOLUME_SHARE);
-    }
-
-    /// Sets the flags that say whether the animal needs work in every frame, and whether an impostor
-    /// could show its pose.
-    pub(super) fn classify(&mut self, animal: &Animal, model: &CrowdModel, now: Moment) {
-        let clock = &animal.player.clock;
-        let is_playing = animal.held_pose().is_none();
-        let is_fading = animal.player.fading(now).is_some();
-        let has_events = model.events.iter().any(|event| event.clip == clock.clip);
-        self.flags.set(Flags::NEEDS_TICK, is_playing && (is_fading || has_events || clock.root_motion));
-
-        let has_impostors = model.baked.impostors.is_some() && animal.overrides() == Overrides::default();
-        self.flags.set(Flags::HAS_IMPOSTOR_FRAMES, is_playing && has_impostors);
+        let centre = model.model_from_unit.transform_point3(bounds.centre) - animal.root_offset;
+        self.sphere =
+            centre.extend(baked.size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32()));
+        self.model = animal.model() as u16;
+        self.impostor_error = match animal.held_pose() {
+            _ if baked.impostors.is_none() || animal.overrides() != Overrides::default() => f32::INFINITY,
+            Some(held) => held.impostor.map_or(f32::INFINITY, |matched| matched.error),
+            None => 0.0,
+        };
     }
 }
 
-/// Facts about an animal, a bit each.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Flags(u8);
-
-impl Flags {
-    /// It has a fade, root motion or events, which need work in every frame whether it is seen or not.
-    pub const NEEDS_TICK: Self = Self(1);
-    /// Its transform turns counter-clockwise triangles clockwise.
-    pub const MIRRORED: Self = Self(2);
-    /// It plays a clip that has impostor frames, and the host has overridden none of its detail.
-    pub const HAS_IMPOSTOR_FRAMES: Self = Self(4);
-    /// Its scale is nearly the same along every axis.
-    pub const EVENLY_SCALED: Self = Self(8);
-    /// It is already listed in [`Changes::relit`](super::Changes::relit).
-    pub const RELIT: Self = Self(16);
-    /// Nothing about the animal itself rules out an impostor.
-    pub const MAY_BE_IMPOSTOR: Self = Self(Self::HAS_IMPOSTOR_FRAMES.0 | Self::EVENLY_SCALED.0);
-
-    /// Whether every bit of `other` is set.
-    #[inline]
-    pub fn has(self, other: Self) -> bool {
-        self.0 & other.0 == other.0
-    }
-
-    #[inline]
-    pub(super) fn set(&mut self, other: Self, on: bool) {
-        self.0 = if on { self.0 | other.0 } else { self.0 & !other.0 };
-    }
+/// All that the GPU needs, besides its transform, to draw an animal as an impostor. `shaders/include/far_records.glsl` says
+/// what each field means.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Look {
+    origin: Vec3,
+    phase_at_zero: u32,
+    rate: u64,
+    end: Moment,
+    frames: [u8; 4],
+    tint: [f16; 3],
+    turn: [i16; 3],
 }
 
-/// All that drawing an animal as an impostor reads: one cache line.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub(crate) struct ImpostorData {
-    pub world_from_unit: PackedTransform,
-    pub tint: [f16; 3],
-    /// The first of the model's impostor frames that belongs to its clip.
-    pub first_frame: u8,
-    /// Says which frame to show, counted from `first_frame`.
-    pub clock: FrameClock,
-}
+const _: () = assert!(size_of::<Look>() == 48);
 
-const _: () = assert!(size_of::<ImpostorData>() == 64);
-
-impl ImpostorData {
-    /// Sets all that does not depend on the animal's transform.
-    pub(super) fn classify(&mut self, animal: &Animal, model: &CrowdModel, now: Moment) {
-        // An impostor cannot blend, so in a cross-fade it shows the stronger clip.
-        let clock = animal.player.stronger(now);
-        let frames = model.baked.impostors.as_ref().map(|impostors| impostors.clips[clock.clip as usize]);
-        let Frames { first, count } = frames.unwrap_or(Frames { first: 0, count: 1 });
-        self.tint = animal.tint;
-        self.first_frame = first as u8;
-        self.clock = clock.frame_clock(count, now);
-    }
-}
-
-/// An affine matrix whose rotation has 8 bits a number, which is ample for something a few pixels tall.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct PackedTransform {
-    pub translation: Vec3,
-    /// The matrix's largest scale.
-    pub scale: f32,
-    /// The rows of its linear part over `scale`. Each is three snorm8s, with a top byte of zero.
-    pub rows: [u32; 3],
-}
-
-impl PackedTransform {
-    /// `scale` must be the [`stretch`] of `matrix`, which most callers have to hand.
-    #[inline]
-    pub fn new(matrix: &Affine3A, scale: f32) -> Self {
-        let rows = matrix.matrix3.transpose() * scale.recip();
-        let pack = |row| {
-            let [x, y, z] = snorms_of(row);
-            u32::from_le_bytes([x, y, z, 0])
+impl Look {
+    pub(super) fn new(animal: &Animal, model: &CrowdModel, now: Moment) -> Self {
+        let (clock, first_frame, turn, shift) = match animal.held_pose().and_then(|held| held.impostor) {
+            Some(matched) => (FrameClock::default(), matched.frame, matched.rotation, matched.translation),
+            None => {
+                // An impostor cannot blend, so in a cross-fade it shows the stronger clip.
+                let clock = animal.player.stronger(now);
+                let frames =
+                    model.baked.impostors.as_ref().map(|impostors| impostors.clips[clock.clip as usize]);
+                let Frames { first, count } = frames.unwrap_or(Frames { first: 0, count: 1 });
+                (clock.frame_clock(count, now), first as u8, Quat::IDENTITY, Vec3::ZERO)
+            }
         };
         Self {
-            translation: matrix.translation.into(),
-            scale,
-            rows: [pack(rows.x_axis), pack(rows.y_axis), pack(rows.z_axis)],
+            origin: model.model_from_unit.transform_point3(shift) - animal.root_offset,
+            phase_at_zero: clock.phase_at_zero,
+            rate: clock.rate,
+            end: clock.end,
+            frames: [clock.last_frame, clock.held_frame, first_frame, 0],
+            tint: animal.tint,
+            turn: snorms_of((turn.xyz() * 1f32.copysign(turn.w)).into()),
         }
+    }
+
+    /// The model's impostor frame that it shows at `now`, and whether its clock is running.
+    pub fn frame(&self, now: Moment) -> (u8, bool) {
+        let Self { phase_at_zero, rate, end, frames: [last_frame, held_frame, first_frame, _], .. } = *self;
+        let (frame, is_running) =
+            FrameClock { rate, end, phase_at_zero, last_frame, held_frame }.nearest_frame(now);
+        (first_frame + frame, is_running)
     }
 }

@@ -8,15 +8,17 @@ use ash::vk::{self, BufferUsageFlags as Usage};
 use super::allocator::MemoryUse;
 use super::descriptors::Layouts;
 use super::device::{DeviceContext, Gpu};
-use super::frame::{FrameBindings, FramesInFlight};
-use super::kernels::Kernels;
-use super::memory::Buffer;
+use super::far_pages::FarPages;
+use super::frame::FramesInFlight;
+use super::frame_sets::FrameBuffers;
+use super::kernels::{Kernel, Kernels};
+use super::memory::{Buffer, with_room_to_grow};
 use super::model::GpuModel;
 use super::models::{Models, UploadReport};
 use super::pass::Pass;
 use super::pipelines::GpuPass;
-use super::pose_buffer::{StoredRows, pose_buffer};
-use super::readback::{PendingMesh, PosedMesh};
+use super::pose_buffer::{PoseBuffer, StoredRows};
+use super::readback::PosedMesh;
 use super::retired::Retired;
 use super::shared::Shared;
 use super::timing::FrameTiming;
@@ -24,20 +26,42 @@ use super::upload::Upload;
 use crate::arena::{Arena, PassId};
 use crate::baked::BakedModel;
 use crate::error::Result;
-use crate::plan::{Detail, PipelineKey, Plan};
+use crate::plan::work::Tallies;
+use crate::plan::{Detail, FarRecords, PipelineKey, Plan};
 
 /// A buffer may not be empty, even for a host that wants nothing skinned.
 const MIN_SKINNED_BYTES: usize = 256;
 
+/// The least that the work buffer has. It dresses a few thousand vertices, or places as many impostors.
+const MIN_WORK_BYTES: usize = 256 << 10;
+
 /// A model's GPU objects, which have no index yet. Making them can fail, and placing them cannot.
 pub(crate) struct NewModel(GpuModel);
 
-/// The image of the host's shadow map.
+/// One of the host's depth images: its shadow map, or a view's occluders.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ShadowImage {
+pub(crate) struct HostImage {
     pub view: vk::ImageView,
-    /// The layout that it is in when colour passes run.
+    /// The layout that it is in when it is read.
     pub layout: vk::ImageLayout,
+}
+
+/// All that a frame reads besides its plan.
+pub(crate) struct FrameData<'a, Pages> {
+    pub stored_rows: StoredRows<'a>,
+    /// Each page's [`FarRecords`]. They are read, and what was unsent is sent, only if the plan has impostors.
+    pub far_records: Pages,
+    pub shadow_map: Option<HostImage>,
+    /// For each of the plan's occlusion jobs.
+    pub occluders: &'a [HostImage],
+}
+
+/// What is fixed when a backend is made. [`Config`](crate::Config) explains each.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BackendConfig {
+    pub skinned_bytes: usize,
+    pub direct_draws: bool,
+    pub occlusion_culling: bool,
 }
 
 /// The fields of [`Stats`](crate::Stats) that only the GPU side knows, for the latest frame.
@@ -51,6 +75,8 @@ pub(crate) struct GpuStats {
     pub gpu_bytes: u64,
     /// Of the latest frame that is complete and was timed.
     pub timing: Option<FrameTiming>,
+    /// What kernels counted in the latest frame that is complete, if they counted anything.
+    pub tallies: Option<Tallies>,
 }
 
 pub(crate) struct Backend {
@@ -60,7 +86,10 @@ pub(crate) struct Backend {
     pub(super) kernels: Kernels,
     /// What compute skins into, and vertex shaders read.
     skinned: Buffer,
-    pub(super) stored_poses: Buffer,
+    stored_poses: PoseBuffer,
+    /// What the other kernels write for a frame's draws.
+    pub(super) work: Buffer,
+    far_pages: FarPages,
     pub(super) passes: Arena<GpuPass>,
     pub(super) models: Models,
     pub(super) frames: FramesInFlight,
@@ -74,14 +103,16 @@ impl Backend {
     /// # Safety
     ///
     /// As [`Renderer::new`](crate::Renderer::new).
-    pub unsafe fn new(context: &DeviceContext<'_>, skinned_bytes: usize, direct_draws: bool) -> Result<Self> {
+    pub unsafe fn new(context: &DeviceContext<'_>, config: BackendConfig) -> Result<Self> {
         // SAFETY: as the caller promises.
         let gpu = unsafe { Gpu::new(context) }?;
         let layouts = Layouts::new(&gpu)?;
-        let skinned_bytes = skinned_bytes.max(MIN_SKINNED_BYTES);
+        let skinned_bytes = config.skinned_bytes.max(MIN_SKINNED_BYTES);
+        let mut kernels = Kernels::default();
+        kernels.compile(&gpu, &layouts, &Kernel::for_renderer(config.occlusion_culling))?;
         Ok(Self {
             shared: Shared::new(&gpu)?,
-            kernels: Kernels::new(&gpu, &layouts)?,
+            kernels,
             skinned: Buffer::new(
                 &gpu,
                 "the skinned buffer",
@@ -89,25 +120,35 @@ impl Backend {
                 Usage::STORAGE_BUFFER,
                 MemoryUse::Device,
             )?,
-            stored_poses: pose_buffer(&gpu, 0)?,
+            stored_poses: PoseBuffer::new(&gpu)?,
+            work: work_buffer(&gpu, 0)?,
+            far_pages: FarPages::default(),
             passes: Arena::new("pass"),
             models: Models::default(),
             frames: FramesInFlight::default(),
             retired: Retired::default(),
-            direct_draws,
+            direct_draws: config.direct_draws,
             layouts,
             gpu,
         })
     }
 
+    /// The most bytes that a plan's work may take.
+    pub fn work_capacity(&self) -> u64 {
+        self.gpu.max_storage_range
+    }
+
     /// Compiles whatever pipelines `detail` needs that are not yet made, for every model and pass.
     pub fn compile_for(&mut self, detail: &Detail) -> Result<()> {
+        let kernels: Vec<_> =
+            self.models.iter().flat_map(|model| Kernel::for_model(&model.baked, detail)).collect();
+        self.kernels.compile(&self.gpu, &self.layouts, &kernels)?;
         self.compile_in_every_pass(&self.keys_of_every_model(detail), detail)
     }
 
     /// Compiles the kernels that reading a mesh back needs, the first time that it is called.
     pub fn compile_readback(&mut self) -> Result<()> {
-        self.kernels.compile_readback(&self.gpu, &self.layouts)
+        self.kernels.compile(&self.gpu, &self.layouts, &Kernel::FOR_READBACK)
     }
 
     pub fn add_pass(&mut self, pass: &Pass, detail: &Detail) -> Result<PassId> {
@@ -123,6 +164,7 @@ impl Backend {
 
     /// Makes a model's buffers, images and pipelines. Frames upload it once it is placed.
     pub fn make_model(&mut self, model: &BakedModel, detail: &Detail) -> Result<NewModel> {
+        self.kernels.compile(&self.gpu, &self.layouts, &Kernel::for_model(&model.0, detail))?;
         self.compile_in_every_pass(&PipelineKey::all(&model.0, detail), detail)?;
         GpuModel::new(&self.gpu, &self.layouts, &mut self.shared, model).map(NewModel)
     }
@@ -167,7 +209,7 @@ impl Backend {
 
     /// Starts frame `number`, and gives it up to `upload_budget` bytes of what remains to be uploaded.
     pub fn begin_frame(&mut self, number: u64, upload_budget: usize) -> Result<UploadReport<'_>> {
-        self.frames.begin(&self.gpu, &self.layouts, number)?;
+        self.frames.begin(&self.gpu, number)?;
         self.retired.latest_frame = number;
 
         // The shared upload is first, and smaller than any budget, so no model is ready before it.
@@ -179,44 +221,52 @@ impl Backend {
         Ok(self.models.report_uploads(&mut self.retired))
     }
 
-    /// Puts the latest frame's `plan`, and the stored poses that it reads, where the GPU can read them.
+    /// Puts the latest frame's `plan`, and the `data` that it reads, where the GPU can read them.
     ///
     /// # Safety
     ///
-    /// `shadow` must be as a [`ShadowMap`](crate::ShadowMap) requires.
-    pub unsafe fn write_frame(
+    /// The host's images must be as a [`ShadowMap`](crate::ShadowMap) and [`Occluders`](crate::Occluders) require.
+    pub unsafe fn write_frame<'a>(
         &mut self,
         plan: &Plan,
-        stored_rows: StoredRows<'_>,
-        shadow: Option<ShadowImage>,
+        data: FrameData<'a, impl Iterator<Item = FarRecords<'a>> + Clone>,
     ) -> Result<()> {
+        let Self { gpu, retired, .. } = self;
         let frame = self.frames.latest_mut();
-        frame.write_plan(&self.gpu, plan, &self.models)?;
+        frame.write_plan(gpu, plan, &self.models)?;
         frame.uploaded_bytes +=
-            frame.pose_copies.stage(&self.gpu, stored_rows, &mut self.stored_poses, &mut self.retired)?;
-        frame.pending_mesh = match plan.readback {
-            Some(request) => Some(PendingMesh::new(&self.gpu, request, &self.models[request.model].baked)?),
-            None => None,
-        };
+            self.stored_poses.update(gpu, data.stored_rows, &mut frame.pose_staging, retired)?;
+        if !plan.impostor_jobs.is_empty() {
+            self.far_pages.update(gpu, data.far_records, &mut frame.crowd_staging, retired)?;
+        }
+        let work_bytes = usize::try_from(plan.work.bytes()).unwrap_or(usize::MAX / 2);
+        if work_bytes > self.work.length {
+            retired.keep(std::mem::replace(&mut self.work, work_buffer(gpu, work_bytes)?));
+        }
 
-        let no_shadow = ShadowImage {
+        let no_shadow = HostImage {
             view: *self.shared.no_shadow.view,
             layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
         };
-        let ShadowImage { view: image_view, layout: image_layout } = shadow.unwrap_or(no_shadow);
-        let bindings = FrameBindings {
-            skinned: *self.skinned.raw,
-            stored_poses: *self.stored_poses.raw,
-            shadow_map: vk::DescriptorImageInfo {
-                sampler: self.shared.shadow_sampler,
-                image_view,
-                image_layout,
-            },
+        let sampled = |image: HostImage, sampler| vk::DescriptorImageInfo {
+            sampler,
+            image_view: image.view,
+            image_layout: image.layout,
         };
-        // SAFETY: the buffers are retired, not dropped, when they are outgrown; and the caller vouches
-        // for the shadow map.
-        unsafe { frame.write_descriptors(&self.gpu, &bindings) };
-        Ok(())
+        let buffers = FrameBuffers {
+            records: *frame.records.buffer.raw,
+            record_texels: *frame.records.texels.view,
+            skinned: *self.skinned.raw,
+            stored_poses: self.stored_poses.raw(),
+            work: *self.work.raw,
+            readback: frame.pending_mesh.as_ref().map(|mesh| *mesh.buffer.raw),
+            pages: self.far_pages.buffers(),
+            shadow_map: sampled(data.shadow_map.unwrap_or(no_shadow), self.shared.shadow_sampler),
+            occluders: data.occluders.iter().map(|&image| sampled(image, self.shared.occluder_sampler)),
+        };
+        // SAFETY: the last frame to use these sets is complete. The buffers are retired, not dropped, when they are
+        // outgrown; and the caller vouches for the images.
+        unsafe { frame.sets.write(gpu, &self.layouts, buffers) }
     }
 
     /// Whether a frame has begun whose updates were never recorded.
@@ -228,6 +278,7 @@ impl Backend {
     pub fn discard_frame(&mut self) {
         if self.frames.latest_in_flight().is_some() {
             self.frames.latest_mut().release();
+            self.far_pages.forget_contents();
             self.uploads_mut().flatten().for_each(Upload::rewind);
         }
     }
@@ -242,6 +293,7 @@ impl Backend {
         let mut stats = GpuStats {
             gpu_bytes: self.gpu.allocated_bytes.load(Ordering::Relaxed),
             timing: self.frames.timing,
+            tallies: self.frames.tallies,
             ..GpuStats::default()
         };
         if let Some(frame) = self.frames.try_latest() {
@@ -262,4 +314,15 @@ impl Backend {
     fn uploads_mut(&mut self) -> impl Iterator<Item = &mut Option<Upload>> {
         std::iter::once(&mut self.shared.upload).chain(self.models.uploads_mut())
     }
+}
+
+/// A work buffer of at least so many `bytes`.
+fn work_buffer(gpu: &Arc<Gpu>, bytes: usize) -> Result<Buffer> {
+    let length = with_room_to_grow(bytes, MIN_WORK_BYTES, gpu.max_storage_range as usize);
+    let usage = Usage::STORAGE_BUFFER
+        | Usage::INDEX_BUFFER
+        | Usage::INDIRECT_BUFFER
+        | Usage::TRANSFER_SRC
+        | Usage::TRANSFER_DST;
+    Buffer::new(gpu, "the work buffer", length, usage, MemoryUse::Device)
 }

@@ -19,8 +19,8 @@ pub(super) struct PushConstants {
     pub lod: u8,
     pub influences: u8,
     pub shells: u16,
-    pub model_offset: u32,
-    pub count: u32,
+    pub job: u32,
+    pub first_invocation: u32,
 }
 
 const _: () = assert!(size_of::<PushConstants>() == 128);
@@ -33,12 +33,12 @@ const ALL_STAGES: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw())
 /// The sets, in order of their numbers.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Set {
-    /// By binding: the view's uniforms, the frame's records, the skinned buffer, the stored poses, the shadow
-    /// map, and the records again as texels.
+    /// By binding: the view's uniforms, the frame's records, two more [buffers](super::frame_sets::Bindings), the shadow
+    /// map, the records again as texels, and the host's occluders.
     Frame,
     /// By binding: the model's buffer, and the same as texels.
     Model,
-    /// By binding: the material's uniforms, and then the nine maps of `shaders/include/material.glsl`.
+    /// By binding: the material's uniforms, and then the ten maps of `shaders/include/material.glsl`.
     Material,
 }
 
@@ -50,13 +50,14 @@ impl Set {
         const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
         const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
         const TEXELS: (Type, Stages) = (Type::UNIFORM_TEXEL_BUFFER, Stages::COMPUTE);
+        const DEPTHS: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::COMPUTE);
         match self {
             Self::Frame => {
-                &[(Type::UNIFORM_BUFFER_DYNAMIC, GRAPHICS), STORAGE, STORAGE, STORAGE, MAP, TEXELS]
+                &[(Type::UNIFORM_BUFFER_DYNAMIC, ALL_STAGES), STORAGE, STORAGE, STORAGE, MAP, TEXELS, DEPTHS]
             }
             Self::Model => &[STORAGE, TEXELS],
             Self::Material => {
-                &[(Type::UNIFORM_BUFFER, GRAPHICS), MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP]
+                &[(Type::UNIFORM_BUFFER, ALL_STAGES), MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP]
             }
         }
     }
@@ -166,7 +167,7 @@ impl Resource {
     }
 }
 
-/// Points every binding of a set, in order, at `resources`.
+/// Points the first bindings of a set, in order, at `resources`.
 ///
 /// # Safety
 ///

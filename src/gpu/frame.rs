@@ -3,26 +3,20 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
-use ash::vk::{self, BufferUsageFlags as Usage};
-use bytemuck::{Pod, Zeroable};
+use ash::vk;
 
 use super::allocator::MemoryUse;
-use super::descriptors::{Layouts, Resource, Set, Sets, write_set};
 use super::device::Gpu;
-use super::memory::{Buffer, Packer, TexelView, UNIFORM_ALIGNMENT};
+use super::frame_records::FrameRecords;
+use super::frame_sets::FrameSets;
+use super::memory::Buffer;
 use super::models::Models;
-use super::pose_buffer::PoseCopies;
 use super::readback::{PendingMesh, PosedMesh};
+use super::staging::Staging;
 use super::timing::{FrameTiming, Phase, Timer};
 use crate::error::Result;
-use crate::packing::Rows;
-use crate::plan::{DrawKind, ImpostorInstance, Instance, Plan, SkinJob, ViewUniforms};
-
-/// The bytes from one view's uniforms to the next's.
-const VIEW_STRIDE: usize = size_of::<ViewUniforms>().next_multiple_of(UNIFORM_ALIGNMENT);
-
-/// The smallest buffer of records. It holds a few thousand animals.
-const MIN_RECORD_BYTES: usize = 256 << 10;
+use crate::plan::Plan;
+use crate::plan::work::Tallies;
 
 /// The resources of every frame that the host keeps in flight. They are made as needed, and used again.
 #[derive(Default)]
@@ -32,17 +26,19 @@ pub(super) struct FramesInFlight {
     latest: usize,
     /// Of the latest frame that is complete and was timed.
     pub timing: Option<FrameTiming>,
+    /// What kernels counted in the latest frame that is complete, if they counted anything.
+    pub tallies: Option<Tallies>,
     /// The latest mesh that a complete frame posed, until the host takes it.
     pub posed_mesh: Option<PosedMesh>,
 }
 
 impl FramesInFlight {
     /// Finds resources for frame `number`, which becomes the latest.
-    pub fn begin(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts, number: u64) -> Result<()> {
+    pub fn begin(&mut self, gpu: &Arc<Gpu>, number: u64) -> Result<()> {
         self.latest = match self.frames.iter().position(|frame| frame.number.is_none()) {
             Some(free) => free,
             None => {
-                self.frames.push(FrameResources::new(gpu, layouts)?);
+                self.frames.push(FrameResources::new(gpu)?);
                 self.frames.len() - 1
             }
         };
@@ -51,7 +47,7 @@ impl FramesInFlight {
         self.frames
             .iter_mut()
             .filter(|frame| frame.number.is_none())
-            .for_each(|idle| idle.pose_copies.release());
+            .for_each(FrameResources::release_staging);
         Ok(())
     }
 
@@ -71,6 +67,7 @@ impl FramesInFlight {
             if let Some(mesh) = frame.pending_mesh.take() {
                 self.posed_mesh = Some(mesh.read());
             }
+            self.tallies = frame.read_tallies();
             frame.release();
         }
     }
@@ -95,72 +92,6 @@ impl FramesInFlight {
     }
 }
 
-/// A `VkDrawIndexedIndirectCommand`.
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct IndirectCommand {
-    index_count: u32,
-    instance_count: u32,
-    first_index: u32,
-    vertex_offset: i32,
-    first_instance: u32,
-}
-
-/// Where the plan's arrays start in the frame's buffer, in bytes. Palettes are at its very start.
-///
-/// Shaders view the whole buffer as an array of each type of record, so each array starts at a multiple
-/// of its record's size.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct RecordOffsets {
-    jobs: usize,
-    instances: usize,
-    impostors: usize,
-    /// There is room for a command for each draw, though only shells use theirs.
-    commands: usize,
-    views: usize,
-}
-
-impl RecordOffsets {
-    /// Lays out the arrays of `plan`, and returns how many bytes they take too.
-    fn new(plan: &Plan) -> (Self, usize) {
-        let mut packer = Packer::default();
-        packer.reserve(size_of::<Rows>(), plan.skinning.palettes.as_slice().len());
-        let offsets = Self {
-            jobs: packer.reserve(size_of::<SkinJob>(), plan.skinning.jobs.len()),
-            instances: packer.reserve(size_of::<Instance>(), plan.instances.len()),
-            impostors: packer.reserve(size_of::<ImpostorInstance>(), plan.impostors.len()),
-            commands: packer.reserve(size_of::<IndirectCommand>(), plan.draws.len()),
-            views: packer.reserve(VIEW_STRIDE, plan.views.len()),
-        };
-        (offsets, packer.length)
-    }
-
-    /// The index by which shaders know the job at this index of the plan.
-    pub fn job(&self, index: u32) -> u32 {
-        (self.jobs / size_of::<SkinJob>()) as u32 + index
-    }
-
-    /// The index by which shaders know the instance at this index of the plan.
-    pub fn instance(&self, index: u32) -> u32 {
-        (self.instances / size_of::<Instance>()) as u32 + index
-    }
-
-    /// The index by which shaders know the impostor at this index of the plan.
-    pub fn impostor(&self, index: u32) -> u32 {
-        (self.impostors / size_of::<ImpostorInstance>()) as u32 + index
-    }
-
-    /// The byte at which the indirect command of the draw at this index starts.
-    pub fn command_byte(&self, draw: usize) -> usize {
-        self.commands + draw * size_of::<IndirectCommand>()
-    }
-
-    /// The byte at which the uniforms of the view at this index start.
-    pub fn view_byte(&self, view: usize) -> usize {
-        self.views + view * VIEW_STRIDE
-    }
-}
-
 /// What has been recorded of a frame. Threads may record at once.
 #[derive(Debug, Default)]
 pub(super) struct Recorded {
@@ -172,25 +103,18 @@ pub(super) struct Recorded {
     pub shaded_vertices: AtomicU64,
 }
 
-/// What a frame's descriptor set points to, besides the frame's own buffer.
-pub(super) struct FrameBindings {
-    pub skinned: vk::Buffer,
-    pub stored_poses: vk::Buffer,
-    pub shadow_map: vk::DescriptorImageInfo,
-}
-
 pub(super) struct FrameResources {
     /// The frame that they serve, or `None` once that is complete.
     number: Option<u64>,
-    /// A view of `records`. It comes first, so that it is dropped first.
-    texels: TexelView,
-    /// Host-visible, and holds the plan's arrays.
-    pub records: Buffer,
-    pub offsets: RecordOffsets,
-    /// See [`Self::set`] and [`Self::readback_set`].
-    sets: Sets,
-    pub pose_copies: PoseCopies,
+    pub records: FrameRecords,
+    pub sets: FrameSets,
+    /// Its copies into the stored poses, and into the pages of the crowd.
+    pub pose_staging: Staging,
+    pub crowd_staging: Staging,
     pub pending_mesh: Option<PendingMesh>,
+    /// Where the frame's tallies are copied for the CPU. It is made for the first frame that has any.
+    pub tally_buffer: Option<Buffer>,
+    has_tallies: bool,
     /// `None` unless the host has enabled timestamps.
     pub timer: Option<Timer>,
     pub recorded: Recorded,
@@ -200,16 +124,16 @@ pub(super) struct FrameResources {
 }
 
 impl FrameResources {
-    fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
-        let (texels, records) = record_buffer(gpu, 0)?;
+    fn new(gpu: &Arc<Gpu>) -> Result<Self> {
         Ok(Self {
             number: None,
-            texels,
-            records,
-            offsets: RecordOffsets::default(),
-            sets: layouts.allocate(gpu, "the frame's descriptors", &[Set::Frame; 2])?,
-            pose_copies: PoseCopies::default(),
+            records: FrameRecords::new(gpu, 0)?,
+            sets: FrameSets::default(),
+            pose_staging: Staging::default(),
+            crowd_staging: Staging::default(),
             pending_mesh: None,
+            tally_buffer: None,
+            has_tallies: false,
             timer: gpu.timestamp_period.map(|period| Timer::new(gpu, period)).transpose()?,
             recorded: Recorded::default(),
             uploaded_bytes: 0,
@@ -217,84 +141,47 @@ impl FrameResources {
         })
     }
 
-    /// The descriptor set for skinning and drawing.
-    pub fn set(&self) -> vk::DescriptorSet {
-        self.sets.sets[0]
-    }
-
-    /// The same, with the pending mesh's buffer in place of the skinned one.
-    pub fn readback_set(&self) -> vk::DescriptorSet {
-        self.sets.sets[1]
-    }
-
-    /// Whether the kernel can read its palettes and jobs as texels. A phone's texel buffers may have room
-    /// for only 20,000 matrices.
-    pub fn skins_by_texels(&self) -> bool {
-        self.offsets.instances <= self.texels.length
-    }
-
     /// Says that the frame is complete, or will never run.
     pub fn release(&mut self) {
         self.number = None;
         self.pending_mesh = None;
-        self.pose_copies.release();
+        self.has_tallies = false;
+        self.release_staging();
         self.timer.iter_mut().for_each(Timer::clear);
     }
 
-    /// Copies a plan's arrays into the frame's buffer, which grows if it must.
+    fn release_staging(&mut self) {
+        self.pose_staging.release();
+        self.crowd_staging.release();
+    }
+
+    /// Makes the frame that of `plan`.
     pub fn write_plan(&mut self, gpu: &Arc<Gpu>, plan: &Plan, models: &Models) -> Result<()> {
-        let (offsets, bytes) = RecordOffsets::new(plan);
-        if bytes > self.records.length {
-            (self.texels, self.records) = record_buffer(gpu, bytes)?;
+        self.records.write(gpu, plan, models)?;
+        if plan.has_tallies() && self.tally_buffer.is_none() {
+            let usage = vk::BufferUsageFlags::TRANSFER_DST;
+            self.tally_buffer = Some(Buffer::new(
+                gpu,
+                "the frame's tallies",
+                size_of::<Tallies>(),
+                usage,
+                MemoryUse::Readback,
+            )?);
         }
-
-        self.records.write(0, plan.skinning.palettes.as_slice());
-        self.records.write(offsets.jobs, &plan.skinning.jobs);
-        self.records.write(offsets.instances, &plan.instances);
-        self.records.write(offsets.impostors, &plan.impostors);
-        for (index, draw) in plan.draws.iter().enumerate() {
-            if matches!(draw.kind, DrawKind::Shells { .. }) {
-                let command = IndirectCommand {
-                    index_count: draw.indices.len() as u32,
-                    instance_count: draw.instance_count,
-                    first_index: models[draw.model].first_index(draw),
-                    ..IndirectCommand::zeroed()
-                };
-                self.records.write(offsets.command_byte(index), &[command]);
-            }
-        }
-        for (index, view) in plan.views.iter().enumerate() {
-            self.records.write(offsets.view_byte(index), &[view.uniforms]);
-        }
-
-        self.offsets = offsets;
+        self.has_tallies = plan.has_tallies();
+        self.pending_mesh = match plan.readback {
+            Some(request) => Some(PendingMesh::new(gpu, request, &models[request.model].baked)?),
+            None => None,
+        };
         self.recorded = Recorded::default();
         self.skinned_vertices = plan.skinning.vertices;
         Ok(())
     }
 
-    /// Points the frame's descriptor sets at its own buffers and at `bindings`.
-    ///
-    /// # Safety
-    ///
-    /// All of `bindings` must live until the frame is complete.
-    pub unsafe fn write_descriptors(&self, gpu: &Gpu, bindings: &FrameBindings) {
-        let write = |set, skinned| {
-            let resources = [
-                Resource::uniforms::<ViewUniforms>(*self.records.raw, 0),
-                Resource::whole(*self.records.raw),
-                Resource::whole(skinned),
-                Resource::whole(bindings.stored_poses),
-                Resource::Image(bindings.shadow_map),
-                Resource::Texels(*self.texels.view),
-            ];
-            // SAFETY: the last frame to use the set is complete, and the caller vouches for `bindings`.
-            unsafe { write_set(gpu, Set::Frame, set, &resources) };
-        };
-        write(self.set(), bindings.skinned);
-        if let Some(mesh) = &self.pending_mesh {
-            write(self.readback_set(), *mesh.buffer.raw);
-        }
+    /// What its kernels counted, if they did. The frame must be complete.
+    fn read_tallies(&mut self) -> Option<Tallies> {
+        let buffer = self.tally_buffer.as_mut().filter(|_| self.has_tallies)?;
+        Some(bytemuck::pod_read_unaligned(buffer.bytes()))
     }
 
     /// Labels what `record` records, for debuggers, and times it as `phase`.
@@ -317,14 +204,4 @@ impl FrameResources {
             });
         }
     }
-}
-
-/// A host-visible buffer for at least `bytes` of records, as a pair: a view of it as texels, and the buffer.
-fn record_buffer(gpu: &Arc<Gpu>, bytes: usize) -> Result<(TexelView, Buffer)> {
-    // A quarter to spare, so that a growing crowd seldom needs a new one.
-    let roomy = (bytes + bytes / 4).min(gpu.max_storage_range as usize).max(bytes).max(MIN_RECORD_BYTES);
-    let usage =
-        Usage::STORAGE_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER | Usage::INDIRECT_BUFFER;
-    let buffer = Buffer::new(gpu, "the frame's records", roomy, usage, MemoryUse::Upload)?;
-    Ok((TexelView::new(gpu, "the frame's records", &buffer)?, buffer))
 }

@@ -7,8 +7,8 @@ use glam::{Vec3, Vec4};
 
 use super::materials::MaterialUniforms;
 use super::memory::{Packer, UNIFORM_ALIGNMENT};
-use crate::baked::{Baked, Impostors, Lod};
-use crate::constants::{IMPOSTOR_GRID, NONE};
+use crate::baked::{Baked, IMPOSTOR_TILES, Impostors, Lod};
+use crate::constants::NONE;
 use crate::plan::lay_out_indices;
 
 /// `Lod` in `shaders/include/buffers.glsl`, which says what each field means.
@@ -36,8 +36,8 @@ pub(super) struct LodHeader {
 pub(super) struct Geometry {
     /// What the skinning kernel reads lies within this many bytes of the start.
     pub skinning_bytes: usize,
-    /// For each LOD, where its indices start, in indices.
-    pub first_indices: Vec<u32>,
+    /// Each LOD's header.
+    pub lods: Vec<LodHeader>,
     /// Where the impostors' frames are described, in units of 16 bytes.
     pub impostor_frames: u32,
     /// For each material, where its uniforms are, in bytes.
@@ -64,6 +64,16 @@ impl Contents {
     fn push_items<T: Pod>(&mut self, items: &[T]) -> u32 {
         self.push(size_of::<T>(), items)
     }
+
+    /// As [`Self::push_items`], for vertex attributes. Mali shades vertices in aligned groups of four, and what it read
+    /// past the last would be taken for bindings. So the last is repeated to fill its group.
+    fn push_attributes<T: Pod>(&mut self, vertices: &[T]) -> u32 {
+        const GROUP: usize = 4;
+        let first = self.push_items(vertices);
+        let spare = vertices.len().next_multiple_of(GROUP) - vertices.len();
+        self.push_items(&Vec::from_iter(vertices.last().into_iter().cycle().take(spare).copied()));
+        first
+    }
 }
 
 /// The units, in bytes, by which shaders index baked vertices, and the half-float rows of baked bones.
@@ -82,7 +92,7 @@ impl Geometry {
         let skinning: Vec<_> = baked
             .lods
             .iter()
-            .map(|lod| [contents.push_items(&lod.skin), contents.push_items(&lod.morph_deltas)])
+            .map(|lod| [contents.push_attributes(&lod.skin), contents.push_items(&lod.morph_deltas)])
             .collect();
         let skinning_bytes = contents.bytes.len();
         let shared = LodHeader {
@@ -103,7 +113,7 @@ impl Geometry {
 
         let geometry = Self {
             skinning_bytes,
-            first_indices: headers.iter().map(|header| header.indices).collect(),
+            lods: headers,
             impostor_frames: contents
                 .push_items(&baked.impostors.as_ref().map(describe_impostor_frames).unwrap_or_default()),
             material_offsets: materials
@@ -123,7 +133,7 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
         table_step: table.map_or(Vec3::ZERO, |table| table.extent / f32::from(u16::MAX)),
         table: table.map_or(NONE, |table| contents.push(WORD, &table.vertices)),
         vertex_count: lod.skin.len() as u32,
-        surface: contents.push_items(&lod.surface),
+        surface: contents.push_attributes(&lod.surface),
         light: contents.push(WORD, &lod.light),
         morph_starts: contents.push_items(&lod.morph_starts),
         indices: contents.push_items(&lay_out_indices(lod)),
@@ -133,7 +143,7 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
 
 /// For each frame, its sphere, and then the rectangle that each of its tiles covers, four to an item.
 fn describe_impostor_frames(impostors: &Impostors) -> Vec<[u32; 4]> {
-    const TILES: usize = (IMPOSTOR_GRID * IMPOSTOR_GRID) as usize;
+    const TILES: usize = IMPOSTOR_TILES as usize;
     const _: () = assert!(TILES.is_multiple_of(4));
     let frames = impostors.spheres.iter().zip(impostors.rectangles.chunks_exact(TILES));
     let records = frames.flat_map(|(sphere, rectangles)| {

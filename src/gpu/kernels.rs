@@ -1,5 +1,7 @@
-//! The compute pipelines: skinning, and posing a mesh for the host to read.
+//! The compute pipelines. Each is made when a model or a setting first needs it, and none during a frame.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ash::vk;
@@ -7,87 +9,137 @@ use ash::vk;
 use super::descriptors::Layouts;
 use super::device::Gpu;
 use super::owned::Owned;
-use super::shaders::{Specialisation, Spirv, make_pipeline, source_of, spirv};
-use crate::baked::VertexPath;
+use super::shaders::{Specialisation, Spirv, make_pipeline, path_name, source_of, spirv};
+use crate::baked::{Baked, VertexPath};
+use crate::constants::DEBUG_NORMALS;
 use crate::error::Result;
+use crate::plan::{DebugColours, Detail};
 
-type Kernel = Owned<vk::Pipeline>;
-
-pub(super) struct Kernels {
-    /// Skinning that reads storage buffers, for 1, 2 and 4 influences.
-    from_storage: [Kernel; 3],
-    /// The same, reading texel buffers.
-    from_texels: [Kernel; 3],
-    /// `None` until the host first asks for a mesh.
-    readback: Option<ReadbackKernels>,
+/// Names a kernel. Its shader's file says what it does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kernel {
+    Skin {
+        influences: u8,
+        by_texels: bool,
+    },
+    /// Poses by a baked path, for the host to read.
+    Readback(VertexPath),
+    Dress {
+        path: VertexPath,
+        shows_normals: bool,
+    },
+    Classify,
+    Scan,
+    Gather,
+    Place {
+        occluded: bool,
+    },
+    Occluders {
+        multisampled: bool,
+    },
+    Hide,
 }
 
-struct ReadbackKernels {
-    bones: Kernel,
-    vertices: Kernel,
-}
+impl Kernel {
+    /// Those that a host which reads meshes back needs.
+    pub const FOR_READBACK: [Self; 2] =
+        [Self::Readback(VertexPath::Bones), Self::Readback(VertexPath::Vertices)];
 
-impl Kernels {
-    pub fn new(gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<Self> {
-        let skinning = |by_texels: bool| -> Result<_> {
-            let with_influences = |influences| {
-                let name = format!(
-                    "skinning, {influences} influences{}",
-                    if by_texels { "" } else { ", from storage" }
-                );
-                let constants = Specialisation {
-                    kernel_influences: influences,
-                    by_texels: by_texels.into(),
-                    ..Default::default()
-                };
-                make_kernel(gpu, layouts, &name, spirv!("skin.comp"), &constants)
-            };
-            Ok([with_influences(1)?, with_influences(2)?, with_influences(4)?])
-        };
-        Ok(Self { from_storage: skinning(false)?, from_texels: skinning(true)?, readback: None })
+    /// Those that any renderer needs.
+    pub fn for_renderer(occlusion_culling: bool) -> Vec<Self> {
+        let skin = |by_texels| [1, 2, 4].map(|influences| Self::Skin { influences, by_texels });
+        let mut kernels = [false, true].map(skin).concat();
+        if occlusion_culling {
+            kernels.extend([false, true].map(|multisampled| Self::Occluders { multisampled }));
+            kernels.extend([Self::Hide, Self::Place { occluded: true }]);
+        }
+        kernels
     }
 
-    /// Makes the kernels that pose by the baked paths, unless they are made already.
-    pub fn compile_readback(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts) -> Result<()> {
-        if self.readback.is_none() {
-            let by_path = |path| {
-                let constants = Specialisation { source: source_of(path), ..Default::default() };
-                make_kernel(gpu, layouts, &format!("readback, {path:?}"), spirv!("readback.comp"), &constants)
-            };
-            self.readback = Some(ReadbackKernels {
-                bones: by_path(VertexPath::Bones)?,
-                vertices: by_path(VertexPath::Vertices)?,
-            });
+    /// Those that a frame could draw a model with, under `detail`.
+    pub fn for_model(baked: &Baked, detail: &Detail) -> Vec<Self> {
+        let mut kernels = Vec::from_iter(baked.impostors.as_ref().map(|_| Self::Place { occluded: false }));
+        if !detail.is_yardstick() && baked.materials.iter().any(|material| material.coat.is_some()) {
+            let has_table = baked.lods.iter().any(|lod| lod.textured && lod.table.is_some());
+            let paths = [VertexPath::Skinned, VertexPath::Bones]
+                .into_iter()
+                .chain(has_table.then_some(VertexPath::Vertices));
+            kernels.extend(paths.map(|path| Self::dress(path, detail.debug)));
+            kernels.extend([Self::Classify, Self::Scan, Self::Gather]);
+        }
+        kernels
+    }
+
+    pub fn dress(path: VertexPath, debug: DebugColours) -> Self {
+        Self::Dress { path, shows_normals: debug == DebugColours::Normals }
+    }
+
+    /// Its name in a debugger, its code, and the constants that specialise that.
+    fn describe(self) -> (String, Spirv, Specialisation) {
+        let mut constants = Specialisation::default();
+        let (name, code) = match self {
+            Self::Skin { influences, by_texels } => {
+                constants.kernel_influences = influences.into();
+                constants.by_texels = by_texels.into();
+                let reads = if by_texels { "" } else { ", from storage" };
+                (format!("skinning, {influences} influences{reads}"), spirv!("skin.comp"))
+            }
+            Self::Readback(path) => {
+                constants.source = source_of(path);
+                (format!("readback, {}", path_name(constants.source)), spirv!("readback.comp"))
+            }
+            Self::Dress { path, shows_normals } => {
+                constants.source = source_of(path);
+                constants.shadowed = vk::TRUE;
+                constants.debug = u32::from(shows_normals) * DEBUG_NORMALS;
+                (format!("dressing, {}", path_name(constants.source)), spirv!("dress.comp"))
+            }
+            Self::Classify => ("classifying triangles".into(), spirv!("classify.comp")),
+            Self::Scan => ("scanning clusters".into(), spirv!("scan.comp")),
+            Self::Gather => ("gathering triangles".into(), spirv!("gather.comp")),
+            Self::Place { occluded } => {
+                constants.occluded = occluded.into();
+                (
+                    format!("placing impostors{}", if occluded { ", with occluders" } else { "" }),
+                    spirv!("place.comp"),
+                )
+            }
+            Self::Occluders { multisampled: false } => {
+                ("reducing occluders".into(), spirv!("occluders.comp"))
+            }
+            Self::Occluders { multisampled: true } => {
+                ("reducing occluders, multisampled".into(), spirv!("occluders_samples.comp"))
+            }
+            Self::Hide => ("hiding meshes".into(), spirv!("hide.comp")),
+        };
+        (name, code, constants)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Kernels(HashMap<Kernel, Owned<vk::Pipeline>>);
+
+impl Kernels {
+    /// Makes whichever of `kernels` are missing.
+    pub fn compile(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts, kernels: &[Kernel]) -> Result<()> {
+        for &kernel in kernels {
+            let Entry::Vacant(entry) = self.0.entry(kernel) else { continue };
+            let (name, code, constants) = kernel.describe();
+            // SAFETY: one pipeline is made, of a shader that was written for this layout; and the host vouched
+            // for its cache.
+            entry.insert(unsafe {
+                make_pipeline(gpu, &name, &[(vk::ShaderStageFlags::COMPUTE, code)], &constants, |stages| {
+                    let info =
+                        vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layouts.pipeline);
+                    gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None)
+                })
+            }?);
         }
         Ok(())
     }
 
-    /// The kernel that skins with 1, 2 or 4 `influences`.
-    pub fn skinning(&self, influences: u8, by_texels: bool) -> vk::Pipeline {
-        let kernels = if by_texels { &self.from_texels } else { &self.from_storage };
-        *kernels[influences.ilog2() as usize]
-    }
-
-    /// The kernel that poses by a baked `path`, once [`Self::compile_readback`] has made it.
-    pub fn readback(&self, path: VertexPath) -> Option<vk::Pipeline> {
-        let kernels = self.readback.as_ref()?;
-        Some(if path == VertexPath::Vertices { *kernels.vertices } else { *kernels.bones })
-    }
-}
-
-fn make_kernel(
-    gpu: &Arc<Gpu>,
-    layouts: &Layouts,
-    name: &str,
-    code: Spirv,
-    constants: &Specialisation,
-) -> Result<Kernel> {
-    // SAFETY: one pipeline is made, of a shader that was written for this layout; and the host vouched
-    // for its cache.
-    unsafe {
-        make_pipeline(gpu, name, &[(vk::ShaderStageFlags::COMPUTE, code)], constants, |stages| {
-            let info = vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layouts.pipeline);
-            gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None)
-        })
+    /// The pipeline of a kernel, which must have been compiled.
+    pub fn get(&self, kernel: Kernel) -> vk::Pipeline {
+        *self.0[&kernel]
     }
 }

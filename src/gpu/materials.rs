@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
+use super::mean_coat::MeanCoat;
 use crate::baked::physique::Physique;
 use crate::baked::{Baked, BakedMaterial};
 use crate::model::{AlphaMode, Coat, CoatMode};
@@ -17,6 +18,10 @@ use crate::strands::{Pattern, Strands, Streaks};
 const SHARPNESS_AT_FULL_ROUGHNESS: f32 = 3.0;
 /// A narrower highlight would fall between vertices, where its cosines are found, and flicker.
 const MIN_COAT_ROUGHNESS: f32 = 0.05;
+
+/// These two are those of the shaders' strand.glsl and coat_light.glsl, which explain them.
+const GAUSS_HEIGHTS: Vec2 = Vec2::new(0.2113, 0.7887);
+const USUAL_HEIGHT: f32 = 0.6;
 
 /// `Material` in `shaders/include/material.glsl`, which says what each field means.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -59,21 +64,27 @@ pub(super) struct MaterialUniforms {
     pub far_metallic: f32,
     pub typical_length: f32,
     pub blended: f32,
-    pub facing_shares: Vec3,
+    pub force_slopes: Vec2,
+    pub darkening_gain: f32,
     pub occlusion_strength: f32,
     pub forward: Vec3,
     pub glow_scale: f32,
     pub narrowness: Vec3,
     pub mean_coat_depth: f32,
+    pub skimming_log_pass: Vec4,
+    pub mean_height_fit: Vec4,
+    pub square_height_fit: Vec4,
+    pub half_run: f32,
+    pub padding: [f32; 3],
 }
 
 impl MaterialUniforms {
     /// The uniforms of each of a model's materials. `strands` are those of each one's coat.
     pub fn all(baked: &Baked, strands: &[Option<Arc<Strands>>]) -> Vec<Self> {
-        let Physique { facing_shares, narrowness, mean_coat_depth } = Physique::of(baked);
+        let Physique { narrowness, mean_coat_depth } = Physique::of(baked);
         let each =
             strands.iter().enumerate().map(|(index, strands)| Self::new(baked, index, strands.as_deref()));
-        each.map(|uniforms| Self { facing_shares, narrowness, mean_coat_depth, ..uniforms }).collect()
+        each.map(|uniforms| Self { narrowness, mean_coat_depth, ..uniforms }).collect()
     }
 
     fn new(baked: &Baked, material: usize, strands: Option<&Strands>) -> Self {
@@ -115,7 +126,15 @@ impl MaterialUniforms {
         };
         let pattern_density =
             pattern_scale.element_product().abs().sqrt() * if by_uv { uv_density } else { 1.0 };
+        let MeanCoat { skimming_log_pass, mean_height_fit, square_height_fit, half_run } =
+            MeanCoat::new(streaks);
         Self {
+            skimming_log_pass,
+            mean_height_fit,
+            square_height_fit,
+            half_run,
+            force_slopes: coat.gravity_exponent * GAUSS_HEIGHTS.powf(coat.gravity_exponent - 1.0),
+            darkening_gain: (1.0 - coat.root_darkening * (1.0 - USUAL_HEIGHT)).recip(),
             root_colour: coat.root_colour.into(),
             root_darkening: coat.root_darkening,
             tip_colour: coat.tip_colour.into(),

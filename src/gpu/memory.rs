@@ -212,3 +212,9 @@ impl Packer {
 
 /// The largest alignment that any device asks of a uniform buffer's offset.
 pub(super) const UNIFORM_ALIGNMENT: usize = 256;
+
+/// A size for something that needs `needed` and may grow: a quarter more, so that it seldom has to be made again. It is
+/// within `least` and `most`, unless `needed` is past that.
+pub(super) fn with_room_to_grow(needed: usize, least: usize, most: usize) -> usize {
+    (needed + needed / 4).min(most).max(needed).max(least)
+}

@@ -5,22 +5,28 @@
 //! 1. [`Backend::collect`] frees what complete frames were keeping alive.
 //! 2. [`Backend::begin_frame`] gives the frame its share of the uploads, and says what it may draw.
 //! 3. [`Backend::write_frame`] copies the plan to where the GPU reads it.
-//! 4. [`Backend::record_updates`] records uploads and skinning.
+//! 4. [`Backend::record_updates`] records uploads, skinning, and the compute work of each view.
 //! 5. [`Backend::record_draws`] records one view into one pass, as often as the host likes.
 //!
 //! Every Vulkan object is owned by a value that destroys it when dropped, so a failure halfway through
 //! making something leaks nothing.
 
 mod allocator;
+mod attributes;
 mod backend;
+mod compute_recorder;
 mod descriptors;
 mod device;
+mod far_pages;
 mod frame;
+mod frame_records;
+mod frame_sets;
 mod geometry;
 #[cfg(test)]
 mod interface_tests;
 mod kernels;
 mod materials;
+mod mean_coat;
 mod memory;
 mod model;
 mod models;
@@ -31,16 +37,19 @@ mod pose_buffer;
 mod readback;
 mod record_draws;
 mod record_updates;
+mod record_views;
 mod retired;
 mod samplers;
 mod shaders;
 mod shared;
+mod staging;
 mod textures;
 mod timing;
 mod upload;
 
 pub use allocator::{Allocation, AllocationRequest, Allocator, MemoryUse};
-pub(crate) use backend::{Backend, GpuStats, ShadowImage};
+pub(crate) use backend::{Backend, BackendConfig, FrameData, GpuStats, HostImage};
+pub(crate) use compute_recorder::QueueKind;
 pub use device::DeviceContext;
 #[cfg(feature = "host")]
 pub(crate) use device::failure;
@@ -50,7 +59,6 @@ pub use pass::{Pass, PassKind, PassTarget};
 pub(crate) use pose_buffer::StoredRows;
 pub use readback::PosedMesh;
 pub(crate) use record_draws::DrawHalf;
-pub(crate) use record_updates::QueueKind;
 pub(crate) use timing::FrameTiming;
 pub use timing::GpuTimes;
 pub(crate) use upload::MIN_UPLOAD_BYTES;

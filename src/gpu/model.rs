@@ -14,8 +14,7 @@ use super::samplers::Sampling;
 use super::shared::Shared;
 use super::textures::DeviceTexture;
 use super::upload::{Upload, UploadBuilder};
-use crate::baked::{Baked, BakedModel, IMPOSTOR_TILE, Impostors};
-use crate::constants::IMPOSTOR_GRID;
+use crate::baked::{Baked, BakedModel, IMPOSTOR_COLUMNS, IMPOSTOR_ROWS, IMPOSTOR_TILE, Impostors};
 use crate::error::Result;
 use crate::model::{Image as ModelImage, Texture};
 use crate::plan::Draw;
@@ -68,16 +67,16 @@ impl<'a> Images<'a> {
         self.add("texture", texture.shape, texture.mips.iter().map(|mip| &**mip))
     }
 
-    /// A square array image. Each of `mips` has all its layers.
+    /// An array image. Each of `mips` has all its layers.
     fn layered(
         &mut self,
         name: &str,
         format: Format,
-        side: u32,
+        size: [u32; 2],
         layers: u32,
         mips: &'a [Vec<[u8; 4]>],
     ) -> Result<vk::ImageView> {
-        let shape = ImageShape { format, size: [side; 2], mips: mips.len() as u32, layers: Some(layers) };
+        let shape = ImageShape { format, size, mips: mips.len() as u32, layers: Some(layers) };
         self.add(name, shape, mips.iter().map(|mip| mip.as_flattened()))
     }
 
@@ -90,18 +89,23 @@ impl<'a> Images<'a> {
             self.layered(
                 "streak table",
                 Format::R8G8B8A8_UNORM,
-                Streaks::SIDE as u32,
+                [Streaks::SIDE as u32; 2],
                 Streaks::LAYERS,
                 &streaks.mips,
             )?,
         ])
     }
 
-    /// The impostors' frames, of colour or of emission.
-    fn impostors(&mut self, impostors: &Impostors, mips: &'a [Vec<[u8; 4]>]) -> Result<vk::ImageView> {
-        let side = IMPOSTOR_TILE * IMPOSTOR_GRID;
+    /// The impostors' frames: of colour, of emission or of normals.
+    fn impostors(
+        &mut self,
+        impostors: &Impostors,
+        format: Format,
+        mips: &'a [Vec<[u8; 4]>],
+    ) -> Result<vk::ImageView> {
+        let size = [IMPOSTOR_COLUMNS, IMPOSTOR_ROWS].map(|tiles| IMPOSTOR_TILE * tiles);
         let layers = impostors.spheres.len() as u32;
-        self.layered("impostors", Format::R8G8B8A8_SRGB, side, layers, mips)
+        self.layered("impostors", format, size, layers, mips)
     }
 }
 
@@ -131,8 +135,11 @@ impl GpuModel {
             baked.images.iter().map(|image| DeviceTexture::new(image, gpu.block_format)).collect();
 
         let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
-        let usage =
-            Usage::STORAGE_BUFFER | Usage::INDEX_BUFFER | Usage::UNIFORM_BUFFER | Usage::UNIFORM_TEXEL_BUFFER;
+        let usage = Usage::STORAGE_BUFFER
+            | Usage::INDEX_BUFFER
+            | Usage::VERTEX_BUFFER
+            | Usage::UNIFORM_BUFFER
+            | Usage::UNIFORM_TEXEL_BUFFER;
         let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
         let texels = TexelView::new(gpu, "the model's buffer", &buffer)?;
         let textures = textures.iter().map(|texture| images.texture(texture)).collect::<Result<Vec<_>>>()?;
@@ -167,16 +174,21 @@ impl GpuModel {
                 map(material.surface.emissive_map, &shared.white)?,
                 map(material.surface.occlusion_map, &shared.white)?,
                 Resource::map(*shared.black_array.view, tiling),
+                Resource::map(*shared.black_array.view, tiling),
             ]);
         }
         if let Some(impostors) = &baked.impostors {
             // Their set is that of the material which shades them, with their frames for its streak table.
             let mut resources = bindings[impostors.material as usize];
-            let [.., layered_map, _, _, glow_frames] = &mut resources;
+            let [.., layered_map, _, _, glow_frames, normal_frames] = &mut resources;
             let sampler = samplers.get(gpu, Sampling::Impostor)?;
-            *layered_map = Resource::map(images.impostors(impostors, &impostors.mips)?, sampler);
+            let mut frames = |format, mips| {
+                images.impostors(impostors, format, mips).map(|view| Resource::map(view, sampler))
+            };
+            *layered_map = frames(Format::R8G8B8A8_SRGB, &impostors.mips)?;
+            *normal_frames = frames(Format::R8G8B8A8_SNORM, &impostors.normal_mips)?;
             if let Some(glow) = &impostors.glow {
-                *glow_frames = Resource::map(images.impostors(impostors, &glow.mips)?, sampler);
+                *glow_frames = frames(Format::R8G8B8A8_SRGB, &glow.mips)?;
             }
             bindings.push(resources);
         }
@@ -216,11 +228,9 @@ impl GpuModel {
         self.sets.sets[material.map_or(self.sets.sets.len() - 1, |material| 1 + material as usize)]
     }
 
-    /// Where a draw's indices start: in the model's buffer, or among the shared indices of quads.
+    /// Where the indices of a draw of a mesh start in the model's buffer.
     pub fn first_index(&self, draw: &Draw) -> u32 {
-        let base =
-            if draw.kind.draws_quads() { 0 } else { self.geometry.first_indices[usize::from(draw.lod)] };
-        base + draw.indices.start
+        self.geometry.lods[usize::from(draw.lod)].indices + draw.indices.start
     }
 
     /// Whether the latest frame may draw it.

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::attributes::Attributes;
 use super::descriptors::Layouts;
 use super::device::Gpu;
 use super::owned::Owned;
 use super::pass::{Pass, PassKind, PassTarget};
-use super::shaders::{Specialisation, Spirv, make_pipeline, source_of, spirv};
+use super::shaders::{Specialisation, Spirv, make_pipeline, path_name, source_of, spirv};
 use crate::constants::*;
 use crate::error::Result;
 use crate::plan::{Alpha, DebugColours, PipelineKey, Shader};
@@ -86,14 +87,18 @@ impl Variant {
                 Alpha::Blend => ALPHA_BLEND,
             },
             furred: furred.into(),
-            impostor: (shader == Shader::Impostor).into(),
+            shape: match shader {
+                Shader::Impostor => SHAPE_IMPOSTOR,
+                _ if shader.is_dressed() => SHAPE_DRESSED,
+                _ => SHAPE_POSED,
+            },
             sheer: sheer.into(),
-            faceted: (sheer && faceted).into(),
+            faceted: (faceted && (sheer || furred)).into(),
             samples: pass.samples.as_raw(),
             ..Default::default()
         };
         if pass.kind != PassKind::Colour {
-            // With no lighting, every kind of body is the same.
+            // With no lighting, bodies differ only in their shape.
             return match shader {
                 Shader::Bare | Shader::Body | Shader::BodyUnderSlabs | Shader::Far
                     if alpha != Alpha::Blend =>
@@ -140,6 +145,8 @@ impl Variant {
 
     fn vertex_shader(&self, kind: PassKind) -> Spirv {
         match (kind, self.shader) {
+            (PassKind::Depth, Shader::Impostor) => spirv!("impostor_depth.vert"),
+            (PassKind::Motion, Shader::Impostor) => spirv!("impostor_motion.vert"),
             (PassKind::Depth, _) => spirv!("depth.vert"),
             (PassKind::Motion, _) => spirv!("motion.vert"),
             (_, Shader::Bare) => spirv!("bare.vert"),
@@ -150,6 +157,25 @@ impl Variant {
             (_, Shader::Impostor) => spirv!("impostor.vert"),
             (_, Shader::Bounds) => spirv!("bounds.vert"),
         }
+    }
+
+    fn attributes(&self, kind: PassKind) -> Attributes {
+        match (kind, self.shader) {
+            (_, Shader::Fin | Shader::Impostor | Shader::Bounds) => Attributes::None,
+            (PassKind::Depth | PassKind::Motion, _) | (_, Shader::Bare | Shader::Far) => Attributes::Instance,
+            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab) => Attributes::Surface,
+            (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => Attributes::Skin,
+        }
+    }
+
+    /// Its name in a debugger.
+    fn name(&self, kind: PassKind) -> String {
+        let source = match self.constants.shape {
+            SHAPE_POSED if self.shader != Shader::Bounds => format!(", {}", path_name(self.constants.source)),
+            SHAPE_DRESSED if kind != PassKind::Colour => ", dressed".into(),
+            _ => String::new(),
+        };
+        format!("{kind:?} pass, {:?}{source}", self.shader)
     }
 
     /// `None` for an opaque body in a depth pass, which needs none.
@@ -186,8 +212,11 @@ fn make_graphics_pipeline(
     let blends = constants.alpha == ALPHA_BLEND;
     let shows_overdraw = constants.debug == DEBUG_OVERDRAW;
 
-    // Vertex shaders fetch their own vertices, since a fin needs a whole triangle's.
-    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default();
+    let bindings = variant.attributes(pass.kind).bindings();
+    let attributes = variant.attributes(pass.kind).descriptions();
+    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&bindings)
+        .vertex_attribute_descriptions(&attributes);
     let assembly =
         vk::PipelineInputAssemblyStateCreateInfo::default().topology(vk::PrimitiveTopology::TRIANGLE_LIST);
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
@@ -248,8 +277,7 @@ fn make_graphics_pipeline(
 
     let mut shaders = vec![(vk::ShaderStageFlags::VERTEX, variant.vertex_shader(pass.kind))];
     shaders.extend(variant.fragment_shader(pass.kind).map(|code| (vk::ShaderStageFlags::FRAGMENT, code)));
-    let path = ["skinned", "bones", "vertices"][constants.source as usize];
-    let name = format!("{:?} pass, {shader:?}, {path}", pass.kind);
+    let name = variant.name(pass.kind);
     // SAFETY: one pipeline is made, of shaders that were written for this layout and state; and the host
     // vouched for the pass's target and for its cache.
     unsafe {

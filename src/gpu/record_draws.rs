@@ -7,13 +7,17 @@ use ash::vk;
 
 use super::backend::Backend;
 use super::descriptors::{PushConstants, Set};
-use super::frame::{FrameResources, IndirectCommand};
+use super::frame::FrameResources;
+use super::frame_records::IndirectCommand;
+use super::frame_sets::Bindings;
 use super::pass::PassKind;
 use super::pipelines::GpuPass;
 use super::timing::Phase;
 use crate::arena::PassId;
-use crate::constants::{QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
+use crate::baked::{SkinVertex, SurfaceVertex};
+use crate::constants::{NONE, QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::error::{Error, Result};
+use crate::plan::work::{DRAW_COUNTS_WORDS, WORD_BYTES};
 use crate::plan::{Draw, DrawKind, Plan};
 
 /// The two halves of a view's draws, between which the host may draw things of its own.
@@ -50,6 +54,11 @@ impl Backend {
                     "view {view} has no history, which a motion pass needs"
                 )));
             }
+            (PassKind::Colour, _) if view_plan.depth_only => {
+                return Err(Error::Argument(format!(
+                    "view {view} is depth_only, and cannot be drawn in a colour pass"
+                )));
+            }
             (PassKind::Colour, DrawHalf::Bodies) => (Phase::Bodies, &view_plan.draws.bodies),
             (PassKind::Colour, DrawHalf::Shells) => (Phase::Shells, &view_plan.draws.shells),
             (PassKind::Depth, DrawHalf::Bodies) => (Phase::Depth, &view_plan.draws.bodies),
@@ -59,11 +68,9 @@ impl Backend {
         if !draws.is_empty() {
             let frame = self.frames.latest();
             let mut recorder =
-                DrawRecorder { backend: self, frame, plan, pass, commands, bound: Bound::default() };
+                DrawRecorder { backend: self, frame, plan, view, pass, commands, bound: Bound::default() };
             // SAFETY: the caller vouches for `commands`.
-            unsafe {
-                frame.record_phase(&self.gpu, commands, phase, || recorder.record(view, draws.clone()))
-            };
+            unsafe { frame.record_phase(&self.gpu, commands, phase, || recorder.record(draws.clone())) };
         }
         Ok(())
     }
@@ -75,6 +82,8 @@ struct DrawRecorder<'a> {
     backend: &'a Backend,
     frame: &'a FrameResources,
     plan: &'a Plan,
+    /// The index of the view that is drawn.
+    view: usize,
     pass: &'a GpuPass,
     commands: vk::CommandBuffer,
     bound: Bound,
@@ -84,25 +93,21 @@ struct DrawRecorder<'a> {
 #[derive(Default)]
 struct Bound {
     pipeline: vk::Pipeline,
+    frame_set: vk::DescriptorSet,
     material_set: vk::DescriptorSet,
     index_buffer: vk::Buffer,
 }
 
 impl DrawRecorder<'_> {
-    /// Records a range of the plan's draws, which belong to `view`.
-    fn record(&mut self, view: usize, draws: Range<usize>) {
-        self.set_viewport(self.plan.views[view].viewport);
-        self.bind_sets(Set::Frame, &[self.frame.set()], &[self.frame.offsets.view_byte(view) as u32]);
+    /// Records a range of the plan's draws, which belong to the view.
+    fn record(&mut self, draws: Range<usize>) {
+        self.set_viewport(self.plan.views[self.view].viewport);
         for index in draws {
             let draw = &self.plan.draws[index];
             if let Some(pipeline) = self.pass.pipeline(draw.pipeline, self.plan.debug) {
                 self.bind(draw, pipeline);
                 self.push_constants(draw);
-                match draw.kind {
-                    DrawKind::Shells { .. } if !self.backend.direct_draws => self.draw_indirect(draw, index),
-                    DrawKind::Impostors => self.draw_impostors(draw),
-                    _ => self.draw_direct(draw, draw.indices.len() as u32, draw.instance_count, 0),
-                }
+                self.draw(draw, index);
                 self.frame.recorded.shaded_vertices.fetch_add(draw.shaded_vertices, Ordering::Relaxed);
             }
         }
@@ -141,94 +146,162 @@ impl DrawRecorder<'_> {
         };
     }
 
-    /// Binds whatever differs from the draw before.
+    /// Binds a draw's pipeline, sets and vertex attributes, as far as they differ from those of the draw before.
     fn bind(&mut self, draw: &Draw, pipeline: vk::Pipeline) {
-        let device = &self.backend.gpu.device;
         let model = &self.backend.models[draw.model];
-        let material_set = model.material_set(draw.material);
-        let (index_buffer, index_type) = if draw.kind.draws_quads() {
-            (*self.backend.shared.quad_indices.raw, vk::IndexType::UINT16)
-        } else {
-            (*model.buffer.raw, vk::IndexType::UINT32)
-        };
-
+        let reads_work =
+            !matches!(draw.kind, DrawKind::Body { job: None } | DrawKind::Shells { job: None, .. });
+        let frame_set = self.frame.sets.get(if reads_work { Bindings::Work } else { Bindings::Posing });
+        if std::mem::replace(&mut self.bound.frame_set, frame_set) != frame_set {
+            self.bind_sets(
+                Set::Frame,
+                &[frame_set],
+                &[self.frame.records.arrays.views.byte(self.view) as u32],
+            );
+        }
         // A material belongs to one model, so the two sets change together.
-        if self.bound.material_set != material_set {
+        let material_set = model.material_set(draw.material);
+        if std::mem::replace(&mut self.bound.material_set, material_set) != material_set {
             self.bind_sets(Set::Model, &[model.set(), material_set], &[]);
         }
-        // SAFETY: the buffer is recording in the pass that the pipeline was made for.
-        unsafe {
-            if self.bound.pipeline != pipeline {
-                device.cmd_bind_pipeline(self.commands, vk::PipelineBindPoint::GRAPHICS, pipeline);
-            }
-            if self.bound.index_buffer != index_buffer {
-                device.cmd_bind_index_buffer(self.commands, index_buffer, 0, index_type);
-            }
+
+        let device = &self.backend.gpu.device;
+        if std::mem::replace(&mut self.bound.pipeline, pipeline) != pipeline {
+            // SAFETY: the buffer is recording in the pass that the pipeline was made for.
+            unsafe { device.cmd_bind_pipeline(self.commands, vk::PipelineBindPoint::GRAPHICS, pipeline) };
         }
-        self.bound = Bound { pipeline, material_set, index_buffer };
+        if matches!(draw.kind, DrawKind::Body { .. } | DrawKind::Shells { .. }) {
+            // These are in the order of `Attributes`.
+            let lod = &model.geometry.lods[usize::from(draw.lod)];
+            let buffers = [*model.buffer.raw, *model.buffer.raw, *self.frame.records.buffer.raw];
+            let offsets = [
+                lod.surface as usize * size_of::<SurfaceVertex>(),
+                lod.skin as usize * size_of::<SkinVertex>(),
+                self.frame.records.arrays.instances.byte(draw.records.start as usize),
+            ];
+            // SAFETY: the buffer is recording, and each offset is that of an array inside its buffer.
+            unsafe {
+                device.cmd_bind_vertex_buffers(
+                    self.commands,
+                    0,
+                    &buffers,
+                    &offsets.map(|offset| offset as u64),
+                )
+            };
+        }
+    }
+
+    fn bind_indices(&mut self, buffer: vk::Buffer, index_type: vk::IndexType) {
+        if std::mem::replace(&mut self.bound.index_buffer, buffer) != buffer {
+            // SAFETY: the buffer is recording, and `buffer` was made to hold indices.
+            unsafe { self.backend.gpu.device.cmd_bind_index_buffer(self.commands, buffer, 0, index_type) };
+        }
     }
 
     /// Pushes the draw's SH, and where its records are. `shaders/include/batch.glsl` has the meanings.
     fn push_constants(&self, draw: &Draw) {
-        let offsets = &self.frame.offsets;
-        let mut constants = PushConstants {
+        let arrays = &self.frame.records.arrays;
+        let first_record = match draw.kind {
+            // Its own come as attributes, and a motion pass fetches those of the frame before, which follow them.
+            DrawKind::Body { .. } if self.pass.kind() == PassKind::Motion => {
+                arrays.instances.index(draw.records.end)
+            }
+            // A batch is sorted nearest first. What blends runs through it backwards, from its furthest member.
+            DrawKind::Shells { .. } => arrays.instances.index(draw.records.end - 1),
+            DrawKind::Rings => arrays.spheres.index(draw.records.start),
+            _ => arrays.instances.index(draw.records.start),
+        };
+        let job = match draw.kind {
+            DrawKind::Body { job } | DrawKind::Shells { job, .. } => {
+                job.map(|job| arrays.dress_jobs.index(job))
+            }
+            DrawKind::Fins { job, .. } => Some(arrays.dress_jobs.index(job)),
+            DrawKind::Impostors { job, .. } => Some(arrays.impostor_jobs.index(job)),
+            DrawKind::Rings => None,
+        };
+        let constants = PushConstants {
             sh: self.plan.ambient[usize::from(draw.light_group)],
+            first_record,
             lod: draw.lod,
             influences: draw.influences,
-            count: draw.records.len() as u32,
-            ..PushConstants::default()
+            shells: if let DrawKind::Shells { count, .. } = draw.kind { count } else { 0 },
+            job: job.unwrap_or(NONE),
+            first_invocation: 0,
         };
-        // A batch is sorted nearest first. What blends runs through it backwards, from its furthest member.
-        let furthest = draw.records.end - 1;
-        match draw.kind {
-            DrawKind::Body => constants.first_record = offsets.instance(draw.records.start),
-            DrawKind::Shells { count } => {
-                constants.first_record = offsets.instance(furthest);
-                constants.shells = count;
-            }
-            DrawKind::Fins { first_index, triangle_count } => {
-                constants.first_record = offsets.instance(furthest);
-                constants.model_offset = first_index;
-                constants.count = triangle_count;
-            }
-            DrawKind::Impostors => {
-                constants.first_record = offsets.impostor(draw.records.start);
-                constants.model_offset = self.backend.models[draw.model].geometry.impostor_frames;
-            }
-        }
         // SAFETY: the buffer is recording.
         unsafe { self.backend.layouts.push(&self.backend.gpu.device, self.commands, &constants) };
     }
 
-    /// Draws by the command that the frame's buffer holds for the draw at this `index` of the plan.
-    fn draw_indirect(&self, draw: &Draw, index: usize) {
-        let offset = self.frame.offsets.command_byte(index) as u64;
-        let stride = size_of::<IndirectCommand>() as u32;
-        // SAFETY: as in `draw_direct`; and the command was written from this very draw.
-        unsafe {
-            self.backend.gpu.device.cmd_draw_indexed_indirect(
-                self.commands,
-                *self.frame.records.raw,
-                offset,
-                1,
-                stride,
-            )
-        };
-        self.count_draw(draw.indices.len() as u32, draw.instance_count);
+    /// Draws the draw at this `index` of the plan. Wherever compute has culled, the counts are those that it wrote; with
+    /// direct draws, they are the most that it could have.
+    fn draw(&mut self, draw: &Draw, index: usize) {
+        let model = &self.backend.models[draw.model];
+        let quad_indices = *self.backend.shared.quad_indices.raw;
+        let is_indirect = !self.backend.direct_draws;
+        let slab_counts =
+            |job: u32| Some(self.plan.dress_jobs[job as usize].slab_counts).filter(|&counts| counts != NONE);
+        let mut triangles = (draw.indices.len() / 3) as u64 * u64::from(draw.instance_count);
+        match draw.kind {
+            DrawKind::Shells { job, .. } if is_indirect => match job.and_then(slab_counts) {
+                Some(counts) => {
+                    self.bind_indices(*self.backend.work.raw, vk::IndexType::UINT32);
+                    self.draw_counted(counts);
+                }
+                None => {
+                    self.bind_indices(*model.buffer.raw, vk::IndexType::UINT32);
+                    self.draw_indirect(
+                        *self.frame.records.buffer.raw,
+                        self.frame.records.arrays.commands.byte(index) as u64,
+                    );
+                }
+            },
+            DrawKind::Body { .. } | DrawKind::Shells { .. } => {
+                self.bind_indices(*model.buffer.raw, vk::IndexType::UINT32);
+                self.draw_direct(model.first_index(draw), draw.indices.len() as u32, draw.instance_count, 0);
+            }
+            DrawKind::Fins { job, most } | DrawKind::Impostors { job, most } => {
+                self.bind_indices(quad_indices, vk::IndexType::UINT16);
+                match draw.kind {
+                    _ if !is_indirect => self.draw_blocks(most),
+                    DrawKind::Fins { .. } => self.draw_counted(self.plan.dress_jobs[job as usize].fin_counts),
+                    _ => self.draw_counted(self.plan.impostor_jobs[job as usize].counts),
+                }
+                triangles = 2 * u64::from(most);
+            }
+            DrawKind::Rings => {
+                self.bind_indices(quad_indices, vk::IndexType::UINT16);
+                self.draw_direct(0, QUAD_INDICES, draw.instance_count, 0);
+                triangles = 2 * u64::from(draw.instance_count);
+            }
+        }
+        self.frame.recorded.triangles.fetch_add(triangles, Ordering::Relaxed);
     }
 
-    /// Impostors that only part-fill their last block get a draw of their own, so that no vertex is shaded
+    /// Draws by the command that a kernel wrote at this index of the work buffer's `draw_counts`.
+    fn draw_counted(&self, counts: u32) {
+        self.draw_indirect(*self.backend.work.raw, u64::from(counts) * DRAW_COUNTS_WORDS * WORD_BYTES);
+    }
+
+    fn draw_indirect(&self, buffer: vk::Buffer, offset: u64) {
+        let stride = size_of::<IndirectCommand>() as u32;
+        // SAFETY: as in `draw_direct`; and the command was written for this very draw, with no more than it has room for.
+        unsafe {
+            self.backend.gpu.device.cmd_draw_indexed_indirect(self.commands, buffer, offset, 1, stride)
+        };
+        self.frame.recorded.draws.fetch_add(1, Ordering::Relaxed);
+    }
+
+    /// Draws `count` quads. Those that only part-fill their last block get a draw of their own, so that no vertex is shaded
     /// which the host's cap has not counted.
-    fn draw_impostors(&self, draw: &Draw) {
-        let count = draw.records.len() as u32;
+    fn draw_blocks(&self, count: u32) {
         let whole_blocks = count / QUADS_PER_INSTANCE;
         let odd_quads = count % QUADS_PER_INSTANCE;
         if whole_blocks > 0 {
-            self.draw_direct(draw, QUAD_INDICES * QUADS_PER_INSTANCE, whole_blocks, 0);
+            self.draw_direct(0, QUAD_INDICES * QUADS_PER_INSTANCE, whole_blocks, 0);
         }
         if odd_quads > 0 {
             self.draw_direct(
-                draw,
+                0,
                 QUAD_INDICES * odd_quads,
                 1,
                 QUAD_VERTICES * QUADS_PER_INSTANCE * whole_blocks,
@@ -236,11 +309,10 @@ impl DrawRecorder<'_> {
         }
     }
 
-    fn draw_direct(&self, draw: &Draw, index_count: u32, instance_count: u32, first_vertex: u32) {
-        let first_index = self.backend.models[draw.model].first_index(draw);
+    fn draw_direct(&self, first_index: u32, index_count: u32, instance_count: u32, first_vertex: u32) {
         let device = &self.backend.gpu.device;
         // SAFETY: everything is bound. The plan's indices and records all lie inside their buffers, since
-        // a baked model's indices are in range and the frame's buffer was sized from the plan.
+        // a baked model's indices are in range and the frame's buffers were sized from the plan.
         unsafe {
             device.cmd_draw_indexed(
                 self.commands,
@@ -251,12 +323,6 @@ impl DrawRecorder<'_> {
                 0,
             )
         };
-        self.count_draw(index_count, instance_count);
-    }
-
-    fn count_draw(&self, index_count: u32, instance_count: u32) {
-        let triangles = u64::from(index_count / 3) * u64::from(instance_count);
         self.frame.recorded.draws.fetch_add(1, Ordering::Relaxed);
-        self.frame.recorded.triangles.fetch_add(triangles, Ordering::Relaxed);
     }
 }

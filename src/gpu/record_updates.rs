@@ -1,32 +1,28 @@
-//! Records what comes before a frame's draws: uploads, skinning, and the barriers between them.
+//! Records what comes before a frame's draws: uploads, skinning, the views' work, and the barriers between them.
 
-use std::ops::Range;
 use std::sync::atomic::Ordering;
 
 use ash::vk::{self, AccessFlags as Access, PipelineStageFlags as Stage};
 
 use super::backend::Backend;
-use super::descriptors::{PushConstants, Set};
-use super::frame::FrameResources;
+use super::compute_recorder::{COPY_WRITES, ComputeRecorder, KERNEL_WRITES, QueueKind, Scope};
+use super::descriptors::PushConstants;
+use super::frame_sets::Bindings;
+use super::kernels::Kernel;
 use super::readback::PendingMesh;
+use super::record_views::record_view_work;
 use super::timing::Phase;
 use crate::baked::VertexPath;
-use crate::constants::SKIN_GROUP_SIZE;
 use crate::plan::{Dispatch, Plan};
 
-/// The most workgroups along one axis of a dispatch, on every device.
-const MAX_GROUPS: u32 = 65_535;
-
-/// The kind of queue that updates go to. A compute queue's barriers cannot name graphics stages,
-/// so there the host's semaphores do that part.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum QueueKind {
-    Graphics,
-    Compute,
-}
+/// The stages of a draw that read what a frame's updates write. Its fragment shaders read only models, which are written
+/// once; so a tiled GPU can start on a frame while it still fills the pixels of the one before.
+const DRAW_STAGES: Stage = Stage::from_raw(
+    Stage::DRAW_INDIRECT.as_raw() | Stage::VERTEX_INPUT.as_raw() | Stage::VERTEX_SHADER.as_raw(),
+);
 
 impl Backend {
-    /// Records the latest frame's uploads and skinning. A second call for one frame records nothing.
+    /// Records all of the latest frame's work that lies outside its passes. A second call for one frame records nothing.
     ///
     /// # Safety
     ///
@@ -42,167 +38,104 @@ impl Backend {
             unsafe { timer.reset(&self.gpu.device, commands) };
         }
 
-        let recorder = UpdateRecorder { backend: self, frame, commands, queue };
-        let has_copies =
-            frame.pose_copies.pending().is_some() || self.uploads().any(|upload| upload.has_work());
+        let recorder = &ComputeRecorder { backend: self, frame, commands, queue };
+        let has_copies = frame.pose_staging.has_work()
+            || frame.crowd_staging.has_work()
+            || self.uploads().any(|upload| upload.has_work());
         let has_skinning = !plan.skinning.dispatches.is_empty() || frame.pending_mesh.is_some();
-        if has_copies || has_skinning {
-            recorder.wait_for_earlier_frames();
+        if has_copies || has_skinning || plan.has_work() {
+            wait_for_earlier_frames(recorder);
         }
         // SAFETY: the caller vouches for `commands`.
         unsafe {
             if has_copies {
-                frame.record_phase(&self.gpu, commands, Phase::Uploads, || recorder.copy());
+                frame.record_phase(&self.gpu, commands, Phase::Uploads, || copy(recorder));
             }
             if has_skinning {
                 frame.record_phase(&self.gpu, commands, Phase::Skinning, || {
-                    recorder.skin(&plan.skinning.dispatches);
-                    frame.pending_mesh.iter().for_each(|mesh| recorder.pose_for_readback(mesh));
+                    skin(recorder, &plan.skinning.dispatches);
+                    frame.pending_mesh.iter().for_each(|mesh| pose_for_readback(recorder, mesh));
                 });
             }
+            if plan.has_work() {
+                frame.record_phase(&self.gpu, commands, Phase::Views, || record_view_work(recorder, plan));
+            }
+        }
+        if queue == QueueKind::Graphics && (has_skinning || plan.has_work()) {
+            let reads = Access::INDIRECT_COMMAND_READ
+                | Access::INDEX_READ
+                | Access::VERTEX_ATTRIBUTE_READ
+                | Access::SHADER_READ;
+            recorder.barrier(KERNEL_WRITES, Scope(DRAW_STAGES, reads));
         }
     }
 }
 
-/// One side of a barrier.
-#[derive(Clone, Copy)]
-struct Scope(Stage, Access);
-
-const KERNEL_WRITES: Scope = Scope(Stage::COMPUTE_SHADER, Access::SHADER_WRITE);
-
-/// Holds a command buffer that is recording outside a render pass, for `queue`. Only
-/// [`Backend::record_updates`] makes one, whose caller promises that.
-struct UpdateRecorder<'a> {
-    backend: &'a Backend,
-    frame: &'a FrameResources,
-    commands: vk::CommandBuffer,
-    queue: QueueKind,
+/// Earlier frames may still be reading, or writing, what this one rewrites or reads.
+fn wait_for_earlier_frames(recorder: &ComputeRecorder<'_>) {
+    let writers = Stage::TRANSFER | Stage::COMPUTE_SHADER;
+    let writes = Access::TRANSFER_WRITE | Access::SHADER_WRITE;
+    recorder.barrier(
+        Scope(writers | recorder.on_graphics(DRAW_STAGES), writes),
+        Scope(writers, writes | Access::SHADER_READ),
+    );
 }
 
-impl UpdateRecorder<'_> {
-    /// Earlier frames may still be reading, or writing, the slots and rows that this one rewrites.
-    fn wait_for_earlier_frames(&self) {
-        let writers = Stage::TRANSFER | Stage::COMPUTE_SHADER;
-        let writes = Access::TRANSFER_WRITE | Access::SHADER_WRITE;
-        self.barrier(Scope(writers | self.on_graphics(Stage::VERTEX_SHADER), writes), Scope(writers, writes));
-    }
-
-    /// Copies this frame's pieces of models, and its stored poses, and makes them visible to their readers.
-    fn copy(&self) {
-        let device = &self.backend.gpu.device;
-        let shaders = Stage::COMPUTE_SHADER | self.on_graphics(Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER);
-        for upload in self.backend.uploads().filter(|upload| upload.has_work()) {
-            // SAFETY: the buffer is recording, outside a render pass.
-            unsafe { upload.record(device, self.commands, shaders) };
+/// Copies this frame's pieces of models, its stored poses and its changed animals, and makes them visible to their readers.
+fn copy(recorder: &ComputeRecorder<'_>) {
+    let ComputeRecorder { backend, frame, commands, .. } = *recorder;
+    let device = &backend.gpu.device;
+    let shaders = Stage::COMPUTE_SHADER | recorder.on_graphics(Stage::VERTEX_SHADER | Stage::FRAGMENT_SHADER);
+    // SAFETY: the buffer is recording, outside a render pass; and each target was grown to hold what is staged for it.
+    unsafe {
+        for upload in backend.uploads().filter(|upload| upload.has_work()) {
+            upload.record(device, commands, shaders);
         }
-        if let Some((staging, regions)) = self.frame.pose_copies.pending() {
-            // SAFETY: as above, and the buffer of stored poses was grown to hold every region.
-            unsafe {
-                device.cmd_copy_buffer(self.commands, staging, *self.backend.stored_poses.raw, regions)
-            };
+        frame.pose_staging.record(device, commands);
+        frame.crowd_staging.record(device, commands);
+    }
+    let readers = shaders | recorder.on_graphics(Stage::VERTEX_INPUT);
+    let reads = Access::SHADER_READ
+        | Access::UNIFORM_READ
+        | recorder.on_graphics(Access::INDEX_READ | Access::VERTEX_ATTRIBUTE_READ);
+    recorder.barrier(COPY_WRITES, Scope(readers, reads));
+}
+
+/// Skins into the skinned buffer.
+fn skin(recorder: &ComputeRecorder<'_>, dispatches: &[Dispatch]) {
+    let jobs = recorder.frame.records.arrays.skin_jobs;
+    for dispatch in dispatches {
+        recorder.bind(skinning_kernel(recorder, dispatch.model, dispatch.influences), Bindings::Posing, None);
+        recorder.bind_model(dispatch.model, Some(0));
+        let constants = PushConstants { lod: dispatch.lod, ..Default::default() };
+        recorder.dispatch(
+            constants,
+            dispatch.vertices,
+            jobs.index(dispatch.jobs.start)..jobs.index(dispatch.jobs.end),
+        );
+    }
+}
+
+/// Poses an animal's full mesh into a buffer of its own, and makes that visible to the host.
+fn pose_for_readback(recorder: &ComputeRecorder<'_>, mesh: &PendingMesh) {
+    let request = mesh.request;
+    let arrays = &recorder.frame.records.arrays;
+    let (kernel, records) = match request.path {
+        VertexPath::Skinned => {
+            (skinning_kernel(recorder, request.model, request.influences), arrays.skin_jobs)
         }
-        let readers = shaders | self.on_graphics(Stage::VERTEX_INPUT);
-        let reads = Access::SHADER_READ | Access::UNIFORM_READ | self.on_graphics(Access::INDEX_READ);
-        self.barrier(Scope(Stage::TRANSFER, Access::TRANSFER_WRITE), Scope(readers, reads));
-    }
+        path => (Kernel::Readback(path), arrays.instances),
+    };
+    recorder.bind(kernel, Bindings::Readback, None);
+    recorder.bind_model(request.model, Some(0));
+    let constants = PushConstants { influences: request.influences, ..Default::default() };
+    let record = records.index(request.record);
+    recorder.dispatch(constants, mesh.vertex_count(), record..record + 1);
+    recorder.barrier(KERNEL_WRITES, Scope(Stage::HOST, Access::HOST_READ));
+}
 
-    /// Skins into the skinned buffer, and makes that visible to vertex shaders.
-    fn skin(&self, dispatches: &[Dispatch]) {
-        for dispatch in dispatches {
-            self.bind(
-                self.skinning_kernel(dispatch.model, dispatch.influences),
-                self.frame.set(),
-                dispatch.model,
-            );
-            let jobs = self.frame.offsets.job(dispatch.jobs.start)..self.frame.offsets.job(dispatch.jobs.end);
-            self.dispatch(PushConstants { lod: dispatch.lod, ..Default::default() }, dispatch.vertices, jobs);
-        }
-        if self.queue == QueueKind::Graphics {
-            self.barrier(KERNEL_WRITES, Scope(Stage::VERTEX_SHADER, Access::SHADER_READ));
-        }
-    }
-
-    /// Poses an animal's full mesh into a buffer of its own, and makes that visible to the host.
-    fn pose_for_readback(&self, mesh: &PendingMesh) {
-        let request = mesh.request;
-        let offsets = &self.frame.offsets;
-        let (kernel, record) = match request.path {
-            VertexPath::Skinned => {
-                (Some(self.skinning_kernel(request.model, request.influences)), offsets.job(request.record))
-            }
-            path => (self.backend.kernels.readback(path), offsets.instance(request.record)),
-        };
-        let Some(kernel) = kernel else { return };
-        self.bind(kernel, self.frame.readback_set(), request.model);
-        let constants = PushConstants { influences: request.influences, ..Default::default() };
-        self.dispatch(constants, mesh.vertex_count(), record..record + 1);
-        self.barrier(KERNEL_WRITES, Scope(Stage::HOST, Access::HOST_READ));
-    }
-
-    fn skinning_kernel(&self, model: u32, influences: u8) -> vk::Pipeline {
-        let by_texels = self.frame.skins_by_texels() && self.backend.models[model].skins_by_texels();
-        self.backend.kernels.skinning(influences, by_texels)
-    }
-
-    fn bind(&self, kernel: vk::Pipeline, frame_set: vk::DescriptorSet, model: u32) {
-        let device = &self.backend.gpu.device;
-        let point = vk::PipelineBindPoint::COMPUTE;
-        let layout = *self.backend.layouts.pipeline;
-        let sets = [frame_set, self.backend.models[model].set()];
-        // Kernels read no view, but its binding needs an offset all the same.
-        let view_offset = [0];
-        // SAFETY: the buffer is recording, and the kernel and the sets all have the one layout.
-        unsafe {
-            device.cmd_bind_pipeline(self.commands, point, kernel);
-            device.cmd_bind_descriptor_sets(
-                self.commands,
-                point,
-                layout,
-                Set::Frame as u32,
-                &sets,
-                &view_offset,
-            );
-        }
-    }
-
-    /// Runs the bound kernel over so many `vertices` for each of `records`. That is one dispatch, unless
-    /// there are more of either than one can span.
-    fn dispatch(&self, constants: PushConstants, vertices: u32, records: Range<u32>) {
-        let device = &self.backend.gpu.device;
-        for first_record in records.clone().step_by(MAX_GROUPS as usize) {
-            for first_vertex in (0..vertices).step_by((MAX_GROUPS * SKIN_GROUP_SIZE) as usize) {
-                let vertex_groups = (vertices - first_vertex).div_ceil(SKIN_GROUP_SIZE).min(MAX_GROUPS);
-                let record_groups = (records.end - first_record).min(MAX_GROUPS);
-                let constants = PushConstants { first_record, model_offset: first_vertex, ..constants };
-                // SAFETY: a kernel is bound, and each job's slot and palette hold what it touches.
-                unsafe {
-                    self.backend.layouts.push(device, self.commands, &constants);
-                    device.cmd_dispatch(self.commands, vertex_groups, record_groups, 1);
-                }
-                self.frame.recorded.dispatches.fetch_add(1, Ordering::Relaxed);
-            }
-        }
-    }
-
-    /// These stages or accesses on a graphics queue, and none on a compute queue.
-    fn on_graphics<Flags: Default>(&self, flags: Flags) -> Flags {
-        if self.queue == QueueKind::Graphics { flags } else { Flags::default() }
-    }
-
-    fn barrier(&self, Scope(from_stages, from_access): Scope, Scope(to_stages, to_access): Scope) {
-        let barrier = [vk::MemoryBarrier::default().src_access_mask(from_access).dst_access_mask(to_access)];
-        let device = &self.backend.gpu.device;
-        // SAFETY: the buffer is recording, and every stage named is one that its queue has.
-        unsafe {
-            device.cmd_pipeline_barrier(
-                self.commands,
-                from_stages,
-                to_stages,
-                Default::default(),
-                &barrier,
-                &[],
-                &[],
-            )
-        };
-    }
+fn skinning_kernel(recorder: &ComputeRecorder<'_>, model: u32, influences: u8) -> Kernel {
+    let by_texels =
+        recorder.frame.records.skins_by_texels() && recorder.backend.models[model].skins_by_texels();
+    Kernel::Skin { influences, by_texels }
 }

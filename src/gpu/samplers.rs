@@ -20,6 +20,8 @@ pub(super) enum Sampling {
     Impostor,
     /// Compares depths, and filters the results.
     Shadow,
+    /// For fetching whole texels, of a format that may not be filtered.
+    Unfiltered,
 }
 
 impl Sampling {
@@ -42,6 +44,7 @@ impl Samplers {
             Sampling::Impostor | Sampling::Shadow => {
                 ([Wrap::Clamp; 2], false, vk::SamplerMipmapMode::NEAREST)
             }
+            Sampling::Unfiltered => ([Wrap::Clamp; 2], true, vk::SamplerMipmapMode::NEAREST),
         };
         let [u, v] = wrap.map(|wrap| match wrap {
             Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
@@ -50,7 +53,11 @@ impl Samplers {
         });
         let info = vk::SamplerCreateInfo::default()
             .mag_filter(if nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR })
-            .min_filter(vk::Filter::LINEAR)
+            .min_filter(if sampling == Sampling::Unfiltered {
+                vk::Filter::NEAREST
+            } else {
+                vk::Filter::LINEAR
+            })
             .mipmap_mode(mips)
             .address_mode_u(u)
             .address_mode_v(v)

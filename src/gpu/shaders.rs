@@ -45,13 +45,14 @@ pub(super) struct Specialisation {
     pub kernel_influences: u32,
     pub styled: vk::Bool32,
     pub furred: vk::Bool32,
-    pub impostor: vk::Bool32,
+    pub shape: u32,
     pub samples: u32,
     pub faceted: vk::Bool32,
     pub by_texels: vk::Bool32,
     pub sheer: vk::Bool32,
     pub light_mapped: vk::Bool32,
     pub back_faces: vk::Bool32,
+    pub occluded: vk::Bool32,
 }
 
 /// The shaders' number for a path.
@@ -61,6 +62,11 @@ pub(super) fn source_of(path: VertexPath) -> u32 {
         VertexPath::Bones => SOURCE_BONES,
         VertexPath::Vertices => SOURCE_VERTICES,
     }
+}
+
+/// The name of the path that has this number.
+pub(super) fn path_name(source: u32) -> &'static str {
+    ["skinned", "bones", "vertices"][source as usize]
 }
 
 /// What Vulkan returns from a call that makes pipelines.
@@ -97,6 +103,9 @@ pub(super) unsafe fn make_pipeline(
 }
 
 fn make_module(gpu: &Arc<Gpu>, code: Spirv) -> Result<Owned<vk::ShaderModule>> {
+    let live =
+        std::env::var("PELAGE_SPIRV").map(|dir| std::fs::read(format!("{dir}/{}.spv", code.name)).unwrap()); // DEVHACK
+    let code = live.map_or(code, |bytes| Spirv { bytes: bytes.leak(), ..code }); // DEVHACK
     // Included bytes need not be aligned as words.
     let words: Vec<u32> = code.bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     let info = vk::ShaderModuleCreateInfo::default().code(&words);

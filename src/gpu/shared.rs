@@ -31,6 +31,7 @@ pub(super) struct Shared {
     pub upload: Option<Upload>,
     pub samplers: Samplers,
     pub shadow_sampler: vk::Sampler,
+    pub occluder_sampler: vk::Sampler,
 }
 
 impl Shared {
@@ -62,6 +63,7 @@ impl Shared {
             )?,
             upload: Some(builder.finish("shared staging")?),
             shadow_sampler: samplers.get(gpu, Sampling::Shadow)?,
+            occluder_sampler: samplers.get(gpu, Sampling::Unfiltered)?,
             samplers,
         })
     }

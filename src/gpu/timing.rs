@@ -19,7 +19,7 @@ use crate::error::Result;
 pub struct GpuTimes {
     /// The frame that was timed: the latest that is complete.
     pub frame: u64,
-    /// The time spent copying models and stored poses.
+    /// The time spent copying models, stored poses and animals that have changed.
     pub uploads: Duration,
     /// The time spent skinning by compute.
     pub skinning: Duration,
@@ -31,6 +31,8 @@ pub struct GpuTimes {
     pub depth: Duration,
     /// The time spent in motion passes.
     pub motion: Duration,
+    /// The time that compute spent for the views: culling, placing impostors, and dressing near coats.
+    pub views: Duration,
 }
 
 /// A frame's times, and how many vertices its skinning took that long over.
@@ -49,6 +51,7 @@ pub(super) enum Phase {
     Shells,
     Depth,
     Motion,
+    Views,
 }
 
 impl Phase {
@@ -61,6 +64,7 @@ impl Phase {
             Self::Shells => c"pelage: shells",
             Self::Depth => c"pelage: depth",
             Self::Motion => c"pelage: motion",
+            Self::Views => c"pelage: views",
         }
     }
 }
@@ -150,12 +154,12 @@ impl Timer {
                 other => other.map_err(failure("timestamps"))?,
             }
         }
-        let mut totals = [Duration::ZERO; 6];
+        let mut totals = [Duration::ZERO; 7];
         for (&[start, end], phase) in ticks.as_chunks().0.iter().zip(&mut self.phases[..spans]) {
             let nanoseconds = end.saturating_sub(start) as f64 * f64::from(self.nanoseconds_per_tick);
             totals[*phase.get_mut() as usize] += Duration::from_nanos(nanoseconds as u64);
         }
-        let [uploads, skinning, bodies, shells, depth, motion] = totals;
-        Ok(Some(GpuTimes { frame, uploads, skinning, bodies, shells, depth, motion }))
+        let [uploads, skinning, bodies, shells, depth, motion, views] = totals;
+        Ok(Some(GpuTimes { frame, uploads, skinning, bodies, shells, depth, motion, views }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{Vec3A, Vec4Swizzles};
+use glam::Vec4;
 
 use super::camera::Camera;
 use super::detail::Detail;
@@ -30,6 +30,8 @@ pub(super) struct MeshBatch {
     /// Its members, nearest first, among the plan's instances. In a view with motion, their records of
     /// the frame before follow at once.
     pub records: Range<u32>,
+    /// If it is dressed: the job of its first furred part, which those of the others follow.
+    pub first_dress_job: u32,
     /// The depth key of its nearest member.
     depth: u16,
 }
@@ -51,6 +53,7 @@ pub(super) struct MeshBatcher {
 
 impl MeshBatcher {
     /// Appends to `records` those of the `meshes` that `camera` sees, and returns their batches, nearest first.
+    /// It appends to any `spheres` the bounds of each record in relative space, or zeros for a record of the frame before.
     pub fn batch(
         &mut self,
         meshes: &[DrawnMesh],
@@ -58,7 +61,8 @@ impl MeshBatcher {
         detail: &Detail,
         inputs: &RecordInputs<'_>,
         records: &mut Vec<Instance>,
-    ) -> &[MeshBatch] {
+        mut spheres: Option<&mut Vec<Vec4>>,
+    ) -> &mut [MeshBatch] {
         let seen = meshes.iter().zip(0..).filter(|(mesh, _)| mesh.visible.is_seen_by(camera));
         self.items.clear();
         self.items
@@ -73,9 +77,16 @@ impl MeshBatcher {
             let first = records.len();
             records.extend(members.clone().map(|mesh| instance(mesh, camera.eye, inputs)));
             if camera.motion.is_some() {
-                for (mesh, current) in members.zip(first..) {
+                for (mesh, current) in members.clone().zip(first..) {
                     records.push(previous_instance(mesh, records[current], camera.eye, inputs));
                 }
+            }
+            if let Some(spheres) = &mut spheres {
+                let end = spheres.len() + records.len() - first;
+                spheres.extend(
+                    members.map(|mesh| mesh.visible.centre_from(camera).extend(mesh.visible.sphere.w)),
+                );
+                spheres.resize(end, Vec4::ZERO);
             }
 
             let nearest = &meshes[run[0].mesh as usize];
@@ -85,11 +96,12 @@ impl MeshBatcher {
                 detail: nearest.detail,
                 mirrored: is_mirrored(nearest, camera),
                 records: first as u32..(first + run.len()) as u32,
+                first_dress_job: 0,
                 depth: run[0].key as u16,
             });
         }
         self.batches.sort_unstable_by_key(|batch| (batch.depth, batch.records.start));
-        &self.batches
+        &mut self.batches
     }
 }
 
@@ -98,10 +110,10 @@ fn is_mirrored(mesh: &DrawnMesh, camera: &Camera) -> bool {
 }
 
 fn sort_key(mesh: &DrawnMesh, camera: &Camera, inputs: &RecordInputs<'_>) -> u64 {
-    let centre = Vec3A::from(inputs.crowd.cull_data()[mesh.visible.animal as usize].sphere.xyz());
     let model_and_light = inputs.light_groups.batch_key(&mesh.visible);
     let detail = detail_key(&mesh.detail, is_mirrored(mesh, camera));
-    (model_and_light << DETAIL_BITS | detail) << DEPTH_BITS | depth_key(camera.depth(centre - camera.eye))
+    (model_and_light << DETAIL_BITS | detail) << DEPTH_BITS
+        | depth_key(camera.depth(mesh.visible.centre_from(camera)))
 }
 
 /// Packs all that a draw depends on into [`DETAIL_BITS`].

@@ -1,8 +1,8 @@
 //! A view, checked and made ready for culling and drawing.
 
-use glam::{BVec4A, DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
 
-use super::lanes::{Planex4, Vec3x4};
+use super::frustum::Frustum;
 use super::view::View;
 use crate::error::{Error, Result};
 
@@ -33,6 +33,10 @@ impl Cameras {
     /// Whether any view wants motion vectors.
     pub(super) fn any_has_motion(&self) -> bool {
         self.0.iter().any(|camera| camera.motion.is_some())
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
     }
 
     #[inline]
@@ -70,12 +74,12 @@ pub(super) struct Camera {
     pub viewport: [f32; 4],
     /// The view turns counter-clockwise triangles clockwise.
     pub mirrors: bool,
-    /// The sides of the frustum, with unit normals that point inwards.
-    frustum: [Planex4; 6],
-    /// A point's distance from this plane is its w in clip space.
-    w_plane: Planex4,
-    /// Pixels for each unit of length where w is one, times the detail scale. Zero if the view has no area.
-    pixels_per_unit: f32,
+    /// As [`View::depth_only`].
+    pub depth_only: bool,
+    pub frustum: Frustum,
+    /// Pixels for each unit of length where w is one. Zero if the view has no area.
+    pub pixels_per_unit: f32,
+    detail_scale: f32,
 }
 
 impl Camera {
@@ -87,6 +91,9 @@ impl Camera {
         }
         if !(view.detail_scale.is_finite() && view.detail_scale > 0.0) {
             return invalid("detail_scale must be above zero");
+        }
+        if view.depth_only && view.history.is_some() {
+            return invalid("history is of no use if it is depth_only");
         }
         let doubles = |matrix: &[[f32; 4]; 4]| Mat4::from_cols_array_2d(matrix).as_dmat4();
         let view_from_world = doubles(&view.view_from_world);
@@ -145,24 +152,18 @@ impl Camera {
             orthographic_towards_eye: is_orthographic.then_some(backwards.into()),
             viewport: view.viewport,
             mirrors: handedness * height < 0.0,
-            frustum: frustum_planes(&clip_from_relative).map(Planex4::new),
-            w_plane: Planex4::new(w_row),
-            pixels_per_unit: if is_empty { 0.0 } else { pixels_per_unit * view.detail_scale },
+            depth_only: view.depth_only,
+            frustum: Frustum::new(&clip_from_relative),
+            pixels_per_unit: if is_empty { 0.0 } else { pixels_per_unit },
+            detail_scale: view.detail_scale,
         })
     }
 
-    /// Whether any part of each of four spheres in relative space may be seen.
+    /// How many pixels a `length` covers where clip-space w is `w`, times the view's detail scale.
     #[inline]
-    pub fn sees(&self, centres: &Vec3x4, radii: Vec4) -> BVec4A {
-        let has_area = BVec4A::splat(self.pixels_per_unit > 0.0);
-        self.frustum.iter().fold(has_area, |inside, plane| inside & plane.distance_to(centres).cmpge(-radii))
-    }
-
-    /// How many pixels each of four `lengths` covers, at its point in relative space.
-    #[inline]
-    pub fn pixels(&self, lengths: Vec4, points: &Vec3x4) -> Vec4 {
+    pub fn pixels(&self, length: f32, w: f32) -> f32 {
         let nearest = if self.orthographic_towards_eye.is_some() { 0.0 } else { NEAREST_IN_LENGTHS };
-        self.pixels_per_unit * lengths / self.w_plane.distance_to(points).max(nearest * lengths)
+        self.pixels_per_unit * self.detail_scale * length / w.max(nearest * length)
     }
 
     /// The distance from the eye to a point in relative space, for sorting. It is never negative.
@@ -173,14 +174,4 @@ impl Camera {
             Some(towards_eye) => (-towards_eye.dot(point)).max(0.0),
         }
     }
-}
-
-/// The six planes on which clip coordinates reach their limits, each a unit normal and then an offset.
-fn frustum_planes(clip_from_relative: &Mat4) -> [Vec4; 6] {
-    let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_relative.row(row));
-    [w + x, w - x, w + y, w - y, z, w - z].map(|plane| {
-        let normalised = plane / plane.xyz().length();
-        // An infinite projection's far plane has no normal, and everything is inside it.
-        if normalised.is_finite() { normalised } else { Vec4::W }
-    })
 }

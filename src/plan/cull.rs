@@ -1,41 +1,80 @@
-//! Finds which animals each view sees, and how large.
+//! Finds what each view sees, and how large: cell by cell, and then animal by animal in the cells that are near.
 //!
-//! This is the one loop that runs over every animal, so it takes them four at a time, one to each lane
-//! of a vector, and reads only their [`CullData`].
+//! A cell whose every member must be an impostor is left whole for the GPU to cull, so a crowd costs the CPU by its cells
+//! and its near animals, and not by its head count.
 
-use glam::{BVec4A, Vec4};
+use glam::{Vec3A, Vec4, Vec4Swizzles};
 
 use super::camera::{Camera, Cameras};
-use super::lanes::Vec3x4;
+use super::debug_colours::DebugColours;
+use super::detail::Detail;
 use super::shadows::{CascadeFinder, Shadows};
-use crate::crowd::{CULLED_TOGETHER, CullData, Flags};
-use crate::packing::SNORM8_ONE;
+use super::sort::RadixSorter;
+use crate::baked::stretch;
+use crate::crowd::{Cell, CellId, Crowd};
 
 /// An animal's size on screen may fall by this factor before its detail follows, so that one which
 /// wavers on a threshold does not flicker. More would keep dearer detail for longer as it recedes.
 const SIZE_HYSTERESIS: f32 = 1.12;
 
-/// An impostor's tiles cover only the directions above its horizon. The lowest of them stand in for
-/// directions down to this sine, about 14 degrees below it; from further below, it is drawn as a mesh.
-const LOWEST_IMPOSTOR_SINE: f32 = -0.25;
+/// In a crowd of up to this many, the CPU looks at every animal in view. That is quick, and keeps the statistics exact.
+const SMALL_CROWD: usize = 8192;
+
+/// Which views see something, and how large.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Seen {
+    /// Pixels across an animal's diagonal in `largest_view`.
+    pub pixels: f32,
+    /// A bit for each view that sees it.
+    views: u16,
+    /// The index of the view that sees it largest. One that is only for depth counts only if no other kind sees it.
+    pub largest_view: u8,
+}
+
+impl Seen {
+    /// `pixels_in` gives its size in a view that sees it.
+    #[inline]
+    fn by(cameras: &Cameras, pixels_in: impl Fn(&Camera) -> Option<f32>) -> Option<Self> {
+        let mut seen = Self::default();
+        let mut is_in_colour = false;
+        for camera in cameras.iter() {
+            let Some(pixels) = pixels_in(camera).filter(|&pixels| pixels > 0.0) else { continue };
+            seen.views |= 1 << camera.index;
+            if (!camera.depth_only, pixels) > (is_in_colour, seen.pixels) {
+                is_in_colour = !camera.depth_only;
+                seen.pixels = pixels;
+                seen.largest_view = camera.index as u8;
+            }
+        }
+        (seen.views != 0).then_some(seen)
+    }
+
+    #[inline]
+    pub fn by_camera(&self, camera: &Camera) -> bool {
+        self.views >> camera.index & 1 != 0
+    }
+}
 
 /// An animal that at least one view sees.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct VisibleAnimal {
+    /// The centre and radius of a sphere round its pose and its fur, in world space.
+    pub sphere: Vec4,
     /// The animal's index.
     pub animal: u32,
-    /// Pixels across its diagonal in the view that sees it largest, with hysteresis.
-    pub pixels: f32,
+    /// Its size on screen has hysteresis.
+    pub seen: Seen,
+    /// The diagonal of its default pose, in world units.
+    pub size: f32,
+    /// It is an impostor under this many pixels.
+    pub impostor_pixels: f32,
+    /// Its cell, and its place among that cell's members.
+    pub cell: CellId,
+    pub lane: u8,
     /// Its model's index.
     pub model: u16,
-    /// A bit for each view that sees it.
-    views: u16,
-    /// The index of the view that sees it largest.
-    pub largest_view: u8,
     /// The cascade that shadows it, counted from one; or zero for none.
     pub cascade: u8,
-    /// Nothing but its size could rule out an impostor.
-    pub may_be_impostor: bool,
     /// Its transform turns counter-clockwise triangles clockwise.
     pub mirrored: bool,
 }
@@ -43,145 +82,171 @@ pub(super) struct VisibleAnimal {
 impl VisibleAnimal {
     #[inline]
     pub fn is_seen_by(&self, camera: &Camera) -> bool {
-        self.views >> camera.index & 1 != 0
+        self.seen.by_camera(camera)
     }
 
-    /// Whether no view before `camera`, which must see it, sees it too.
+    /// Its sphere's centre in a view's relative space.
     #[inline]
-    pub fn is_first_seen_by(&self, camera: &Camera) -> bool {
-        self.views & ((1 << camera.index) - 1) == 0
+    pub fn centre_from(&self, camera: &Camera) -> Vec3A {
+        Vec3A::from_vec4(self.sphere) - camera.eye
     }
+}
+
+/// A cell of which at least one view may see some member.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct VisibleCell {
+    pub id: CellId,
+    /// No member is larger on screen than this says.
+    pub seen: Seen,
+    /// Its members' model's index.
+    pub model: u16,
+    /// How many members it has.
+    pub count: u8,
+    /// All its members are impostors, and the CPU need not look at them.
+    is_far: bool,
+}
+
+/// What the views see. Both lists go by cell, largest on screen first.
+#[derive(Debug, Default)]
+pub(super) struct Visible {
+    pub animals: Vec<VisibleAnimal>,
+    pub far_cells: Vec<VisibleCell>,
+}
+
+/// An animal's size on screen, with hysteresis, and the frame that last found it.
+#[derive(Clone, Copy, Debug, Default)]
+struct LastSize {
+    pixels: f32,
+    frame: u32,
+}
+
+/// What culling reads, besides the crowd.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct CullInput<'a> {
+    pub cameras: &'a Cameras,
+    pub shadows: &'a Shadows<'a>,
+    pub detail: &'a Detail,
+    /// By model index. The animals of a model that is not ready are left out.
+    pub model_is_ready: &'a [bool],
+    pub frame: u64,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Culler {
-    /// Each animal's [`VisibleAnimal::pixels`] in the last frame, or zero if it was unseen. Four to an item.
-    last_pixels: Vec<Vec4>,
-    visible: Vec<VisibleAnimal>,
+    /// By animal index.
+    last_sizes: Vec<LastSize>,
+    cells: Vec<VisibleCell>,
+    sorter: RadixSorter<VisibleCell>,
+    visible: Visible,
 }
 
 impl Culler {
-    /// Returns the animals that any camera sees, in order of index. Those whose model is not ready are left out.
-    pub fn cull(
-        &mut self,
-        animals: &[CullData],
-        model_is_ready: &[bool],
-        cameras: &Cameras,
-        shadows: &Shadows<'_>,
-    ) -> &[VisibleAnimal] {
-        let cascades = CascadeFinder::new(shadows);
-        let (quartets, _) = animals.as_chunks::<CULLED_TOGETHER>();
-        self.last_pixels.resize(quartets.len(), Vec4::ZERO);
-        self.visible.clear();
-
-        for (number, (quartet, last_pixels)) in quartets.iter().zip(&mut self.last_pixels).enumerate() {
-            let seen = SeenQuartet::new(quartet, cameras);
-
-            // A size rises at once, and falls only as far as it must.
-            let pixels = last_pixels.max(seen.pixels).min(SIZE_HYSTERESIS * seen.pixels);
-            // An idle store would still send the cache line back to memory.
-            if pixels != *last_pixels {
-                *last_pixels = pixels;
+    pub fn cull(&mut self, crowd: &Crowd, input: &CullInput<'_>) -> &Visible {
+        // Debug views colour each animal by itself.
+        let may_be_far = crowd.animals().len() > SMALL_CROWD && input.detail.debug == DebugColours::Off;
+        self.cells.clear();
+        for (page, page_number) in crowd.cells().pages().iter().zip(0..) {
+            for (cell, index) in page.cells().iter().zip(0..) {
+                if cell.count > 0
+                    && input.model_is_ready[usize::from(cell.model)]
+                    && let Some(seen) =
+                        see_cell(cell, crowd.models()[cell.model.into()].baked.size, input.cameras)
+                {
+                    self.cells.push(VisibleCell {
+                        id: CellId { page: page_number, index },
+                        seen,
+                        model: cell.model,
+                        count: cell.count,
+                        is_far: may_be_far
+                            && SIZE_HYSTERESIS * seen.pixels
+                                < input.detail.impostor_threshold(cell.impostor_error),
+                    });
+                }
             }
-            let visible_lanes = pixels.cmpgt(Vec4::ZERO).bitmask();
-            if visible_lanes == 0 {
+        }
+
+        // Impostors are drawn in about this order, so that the depth test drops most of a dense crowd's pixels. The top
+        // bits of a positive float are in the same order as the float.
+        let largest_first =
+            self.sorter.sort(&self.cells, |cell| u64::from(!cell.seen.pixels.to_bits() >> u16::BITS));
+        let cascades = CascadeFinder::new(input.shadows);
+        self.last_sizes.resize(crowd.cull_data().len(), LastSize::default());
+        self.visible.animals.clear();
+        self.visible.far_cells.clear();
+        for cell in largest_first {
+            if cell.is_far {
+                self.visible.far_cells.push(*cell);
                 continue;
             }
-
-            let lanes_from_below = seen.from_below.bitmask();
-            let views = seen.view_words();
-            for (lane, data) in quartet.iter().enumerate() {
-                if visible_lanes >> lane & 1 == 0 || !model_is_ready[usize::from(data.model)] {
-                    continue;
-                }
-                self.visible.push(VisibleAnimal {
-                    animal: (CULLED_TOGETHER * number + lane) as u32,
-                    pixels: pixels[lane],
-                    model: data.model,
-                    views: views[lane] as u16,
-                    largest_view: (views[lane] >> u16::BITS) as u8,
-                    cascade: cascades.find(data.sphere),
-                    may_be_impostor: lanes_from_below >> lane & 1 == 0
-                        && data.flags.has(Flags::MAY_BE_IMPOSTOR),
-                    mirrored: data.flags.has(Flags::MIRRORED),
-                });
+            let model_size = crowd.models()[cell.model.into()].baked.size;
+            for (animal, lane) in crowd.cells().members(cell.id).zip(0..) {
+                let Some(mut visible) = see_animal(crowd, animal, model_size, input) else { continue };
+                visible.seen.pixels =
+                    self.last_sizes[animal as usize].follow(visible.seen.pixels, input.frame as u32);
+                let cascade = cascades.find(visible.sphere);
+                self.visible.animals.push(VisibleAnimal { cell: cell.id, lane, cascade, ..visible });
             }
         }
         &self.visible
     }
 
     pub fn forget_animal(&mut self, animal: u32) {
-        if let Some(last_pixels) = self.last_pixels.get_mut(animal as usize / CULLED_TOGETHER) {
-            last_pixels[animal as usize % CULLED_TOGETHER] = 0.0;
+        if let Some(last_size) = self.last_sizes.get_mut(animal as usize) {
+            *last_size = LastSize::default();
         }
     }
 }
 
-/// What the cameras make of four animals. Small whole numbers are floats, so that they stay in their lanes.
-struct SeenQuartet {
-    /// The sum of a bit for each view that sees the animal.
-    views: Vec4,
-    largest_view: Vec4,
-    /// Pixels across the animal's diagonal in that view. Zero if it is unseen, or there is no animal.
-    pixels: Vec4,
-    /// Some view sees it from below [`LOWEST_IMPOSTOR_SINE`].
-    from_below: BVec4A,
-}
-
-impl SeenQuartet {
+impl LastSize {
+    /// Returns the size to go by in `frame`. It rises at once, and falls only as far as it must.
     #[inline]
-    fn new(quartet: &[CullData; 4], cameras: &Cameras) -> Self {
-        let lanes = |field: fn(&CullData) -> f32| Vec4::from(quartet.each_ref().map(field));
-        let (centres, radii) = Vec3x4::from_spheres(quartet.each_ref().map(|data| data.sphere));
-        let sizes = lanes(|data| data.size);
-
-        let mut seen = Self {
-            views: Vec4::ZERO,
-            largest_view: Vec4::ZERO,
-            pixels: Vec4::ZERO,
-            from_below: BVec4A::FALSE,
-        };
-        let mut view_bit = Vec4::ONE;
-        let mut view_index = Vec4::ZERO;
-        for camera in cameras.iter() {
-            let centres = centres.minus(camera.eye);
-            let in_view = camera.sees(&centres, radii);
-            if in_view.any() {
-                let pixels = camera.pixels(sizes, &centres);
-                let is_largest = in_view & pixels.cmpgt(seen.pixels);
-                seen.views += Vec4::select(in_view, view_bit, Vec4::ZERO);
-                seen.largest_view = Vec4::select(is_largest, view_index, seen.largest_view);
-                seen.pixels = Vec4::select(is_largest, pixels, seen.pixels);
-
-                let up = Vec3x4 {
-                    x: lanes(|data| data.up[0].into()),
-                    y: lanes(|data| data.up[1].into()),
-                    z: lanes(|data| data.up[2].into()),
-                };
-                let from_eye = camera.orthographic_towards_eye.map_or(centres, |way| Vec3x4::splat(-way));
-                seen.from_below |= in_view & looks_up_too_steeply(&from_eye, &up);
-            }
-            view_bit += view_bit;
-            view_index += 1.0;
-        }
-        seen
-    }
-
-    /// For each lane, a word with `views` in its low 16 bits and `largest_view` in the next four.
-    #[inline]
-    fn view_words(&self) -> [u32; 4] {
-        /// Floats from 2^23 step by one, so adding it leaves a whole number in the low bits.
-        const TO_LOW_BITS: f32 = (1 << 23) as f32;
-        const SHIFT: f32 = (1 << u16::BITS) as f32;
-        (self.views + SHIFT * self.largest_view + TO_LOW_BITS).to_array().map(f32::to_bits)
+    fn follow(&mut self, pixels: f32, frame: u32) -> f32 {
+        let last = if self.frame.wrapping_add(1) == frame { self.pixels } else { 0.0 };
+        *self = Self { pixels: last.max(pixels).min(SIZE_HYSTERESIS * pixels), frame };
+        self.pixels
     }
 }
 
-/// Whether each ray `from_eye`, of any length, climbs along the snorm8 `up` more steeply than an
-/// impostor can show. Both sides are squared, keeping their sign, to save a square root.
+/// Far from the origin a position is itself rounded, so bounds round it must be this much wider.
 #[inline]
-fn looks_up_too_steeply(from_eye: &Vec3x4, up: &Vec3x4) -> BVec4A {
-    const STEEPEST: f32 = SNORM8_ONE * LOWEST_IMPOSTOR_SINE;
-    let climb = from_eye.dot(up);
-    (climb * climb.abs()).cmpgt(STEEPEST * STEEPEST * from_eye.dot(from_eye))
+fn rounding_at(position: Vec3A) -> f32 {
+    2.0 * f32::EPSILON * position.abs().max_element()
+}
+
+#[inline]
+fn see_cell(cell: &Cell, model_size: f32, cameras: &Cameras) -> Option<Seen> {
+    let stretch = cell.squared_stretch.sqrt();
+    let centre = 0.5 * cell.least + 0.5 * cell.most;
+    let half_sides = cell.most - centre + (stretch * cell.reach + 2.0 * rounding_at(centre));
+    Seen::by(cameras, |camera| {
+        let w = camera.frustum.least_w_of_box(centre - camera.eye, half_sides)?;
+        Some(camera.pixels(stretch * model_size, w))
+    })
+}
+
+/// The animal at this index, but for its cell and its cascade; or `None` if it is unseen, or has no volume.
+#[inline]
+fn see_animal(crowd: &Crowd, animal: u32, model_size: f32, input: &CullInput<'_>) -> Option<VisibleAnimal> {
+    let data = &crowd.cull_data()[animal as usize];
+    let world_from_model = crowd.placements()[animal as usize].world_from_model();
+    let stretch = stretch(world_from_model.matrix3);
+    let centre = world_from_model.transform_point3a(data.sphere.xyz().into());
+    let radius = stretch * data.sphere.w + rounding_at(centre);
+    let size = stretch * model_size;
+    let seen = Seen::by(input.cameras, |camera| {
+        Some(camera.pixels(size, camera.frustum.w_of_sphere(centre - camera.eye, radius)?))
+    })?;
+
+    let sphere = centre.extend(radius);
+    let volume = (world_from_model.matrix3 * stretch.recip()).determinant();
+    (volume.abs() > 0.0 && sphere.is_finite()).then(|| VisibleAnimal {
+        sphere,
+        animal,
+        seen,
+        size,
+        impostor_pixels: input.detail.impostor_threshold(data.impostor_error),
+        model: data.model,
+        mirrored: volume < 0.0,
+        ..VisibleAnimal::default()
+    })
 }

@@ -2,15 +2,13 @@
 
 use std::ops::Range;
 
-use glam::{Vec3, Vec4Swizzles};
+use glam::{Vec3, Vec4};
 use half::f16;
 
 use super::camera::Camera;
 use super::mesh_detail::MeshDetail;
-use super::records::ImpostorInstance;
 use super::select::Selection;
 use crate::baked::VertexPath;
-use crate::crowd::Crowd;
 use crate::packing::halves_of;
 
 /// What to show in place of the animals' own colours.
@@ -74,22 +72,18 @@ impl DebugColours {
     }
 }
 
-/// Under [`DebugColours::Bounds`], appends a ring to `records` for each animal that `camera` sees, and
-/// returns where they are. A ring is a quad, as an impostor is, whose size is its sphere's radius.
+/// Under [`DebugColours::Bounds`], appends to `spheres` the bounds of each animal that `camera` sees, in its relative
+/// space, and returns where they are.
 pub(super) fn write_rings(
-    crowd: &Crowd,
     selection: &Selection,
     camera: &Camera,
     debug: DebugColours,
-    records: &mut Vec<ImpostorInstance>,
+    spheres: &mut Vec<Vec4>,
 ) -> Range<u32> {
-    let first = records.len() as u32;
+    let first = spheres.len() as u32;
     if debug == DebugColours::Bounds {
-        for visible in selection.animals().filter(|visible| visible.is_seen_by(camera)) {
-            let sphere = crowd.cull_data()[visible.animal as usize].sphere;
-            let centre = sphere.xyz() - Vec3::from(camera.eye);
-            records.push(ImpostorInstance { centre, size: sphere.w, ..ImpostorInstance::default() });
-        }
+        let seen = selection.animals().filter(|visible| visible.is_seen_by(camera));
+        spheres.extend(seen.map(|visible| visible.centre_from(camera).extend(visible.sphere.w)));
     }
-    first..records.len() as u32
+    first..spheres.len() as u32
 }

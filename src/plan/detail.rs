@@ -120,9 +120,16 @@ impl Detail {
         WORST_OVER_MEAN_ERROR * self.error_pixels
     }
 
-    /// Animals under this many pixels may be impostors. None are, if the host has forced a path.
-    pub(crate) fn impostor_threshold(&self) -> f32 {
-        if self.path.is_none() { self.impostor_pixels } else { 0.0 }
+    /// Under this many pixels an animal is an impostor, if that is `error` of its size from its pose. None is, if the host
+    /// has forced a path.
+    #[inline]
+    pub(crate) fn impostor_threshold(&self, error: f32) -> f32 {
+        match self.path {
+            Some(_) => 0.0,
+            None if error == 0.0 => self.impostor_pixels,
+            None if error.is_infinite() => 0.0,
+            None => self.impostor_pixels.min(self.worst_error_pixels() / error),
+        }
     }
 
     /// Whether this is `Classic` or `Reference`, which draw thin shells on the full mesh.

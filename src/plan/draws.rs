@@ -8,11 +8,11 @@ use super::index_layout::{Winding, body_indices, furred_indices};
 use super::output::{Draw, DrawKind, ViewDraws};
 use super::pipeline_keys::{Alpha, DrawnPart, PipelineKey};
 use super::vertex_counts::{LayerVertices, VertexCounts};
-use crate::constants::{QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
+use crate::constants::QUAD_VERTICES;
 use crate::crowd::Crowd;
 
 /// Appends to `draws` those of one view, and returns where they are. `meshes` must be nearest first, and
-/// `rings` are the records of the debug view of bounds.
+/// `rings` are the spheres of the debug view of bounds.
 pub(super) fn list_draws(
     crowd: &Crowd,
     counts: &VertexCounts,
@@ -30,9 +30,10 @@ pub(super) fn list_draws(
     let start = draws.len();
     draws.extend(bodies(Alpha::Opaque));
     draws.extend(bodies(Alpha::Coverage));
-    for batch in impostors {
-        let pipeline = PipelineKey::impostor(&crowd.models()[batch.model].baked);
-        draws.extend(pipeline.map(|pipeline| quad_for_each(pipeline, batch)));
+    for &ImpostorBatch { model, light_group, job, count } in impostors {
+        let kind = DrawKind::Impostors { job, most: count };
+        let pipeline = PipelineKey::impostor(&crowd.models()[model].baked);
+        draws.extend(pipeline.map(|pipeline| Draw { light_group, ..quads(kind, pipeline, model, count) }));
     }
 
     // Slabs lie over their own animal, and only fins stand out over others. So fins go last, and a leg's
@@ -45,44 +46,29 @@ pub(super) fn list_draws(
     // Rings read nothing of a model, but the pipeline layout needs some model's sets to be bound.
     let any_model = meshes.first().map(|batch| batch.model).or(impostors.first().map(|batch| batch.model));
     if let Some(model) = any_model.filter(|_| !rings.is_empty()) {
-        let batch = ImpostorBatch { model, light_group: 0, records: rings };
-        draws.push(Draw { material: Some(0), ..quad_for_each(PipelineKey::BOUNDS, &batch) });
+        draws.push(Draw {
+            material: Some(0),
+            instance_count: rings.len() as u32,
+            records: rings.clone(),
+            ..quads(DrawKind::Rings, PipelineKey::BOUNDS, model, rings.len() as u32)
+        });
     }
     ViewDraws { bodies: start..middle, shells: middle..draws.len() }
 }
 
-/// Many quads, drawn in blocks of [`QUADS_PER_INSTANCE`].
-struct QuadBlocks {
-    quads_per_block: u32,
-    blocks: u32,
-}
-
-impl QuadBlocks {
-    fn new(quads: u32) -> Self {
-        Self { quads_per_block: quads.min(QUADS_PER_INSTANCE), blocks: quads.div_ceil(QUADS_PER_INSTANCE) }
-    }
-
-    /// The indices of one block.
-    fn indices(&self) -> Range<u32> {
-        0..QUAD_INDICES * self.quads_per_block
-    }
-}
-
-/// The draw of one quad for each member of a batch.
-fn quad_for_each(pipeline: PipelineKey, batch: &ImpostorBatch) -> Draw {
-    let count = batch.records.len() as u32;
-    let quads = QuadBlocks::new(count);
+/// A draw of up to `count` quads that need no mesh.
+fn quads(kind: DrawKind, pipeline: PipelineKey, model: u32, count: u32) -> Draw {
     Draw {
-        kind: DrawKind::Impostors,
+        kind,
         pipeline,
-        model: batch.model,
+        model,
         material: None,
-        light_group: batch.light_group,
+        light_group: 0,
         lod: 0,
         influences: 0,
-        records: batch.records.clone(),
-        indices: quads.indices(),
-        instance_count: quads.blocks,
+        records: 0..0,
+        indices: 0..0,
+        instance_count: 0,
         shaded_vertices: u64::from(QUAD_VERTICES) * u64::from(count),
     }
 }
@@ -92,6 +78,8 @@ struct BatchPart<'a> {
     batch: &'a MeshBatch,
     drawn: DrawnPart<'a>,
     vertices: LayerVertices,
+    /// Its dress job, if it has one.
+    job: Option<u32>,
 }
 
 impl<'a> BatchPart<'a> {
@@ -103,10 +91,11 @@ impl<'a> BatchPart<'a> {
         let baked = &*crowd.models()[batch.model].baked;
         let lod = &baked.lods[usize::from(batch.detail.lod)];
         let vertices = &counts.of_lod(batch.model, batch.detail.lod).parts;
-        lod.parts.iter().zip(vertices).map(move |(part, &vertices)| Self {
-            batch,
-            drawn: DrawnPart::new(baked, lod, part),
-            vertices,
+        lod.parts.iter().zip(vertices).map(move |(part, vertices)| {
+            let drawn = DrawnPart::new(baked, lod, part);
+            let is_dressed = batch.detail.is_dressed() && drawn.material.coat.is_some();
+            let job = is_dressed.then_some(batch.first_dress_job + vertices.coats_before);
+            Self { batch, drawn, vertices: vertices.layers, job }
         })
     }
 
@@ -135,7 +124,7 @@ impl<'a> BatchPart<'a> {
         let MeshBatch { model, light_group, detail, mirrored, .. } = *self.batch;
         let part = self.drawn.part;
         Draw {
-            kind: DrawKind::Body,
+            kind: DrawKind::Body { job: self.job },
             pipeline: PipelineKey::body(self.drawn, detail.shading, detail.path),
             model,
             material: Some(part.material),
@@ -158,7 +147,7 @@ impl<'a> BatchPart<'a> {
         let both_faces = self.drawn.has_two_sided_shells();
         let instance_count = self.animal_count() * count;
         Some(Draw {
-            kind: DrawKind::Shells { count: count as u16 },
+            kind: DrawKind::Shells { count: count as u16, job: self.job },
             pipeline: PipelineKey::shells(self.drawn, detail.shading, detail.path)?,
             indices: furred_indices(self.drawn.part, Winding::new(self.batch.mirrored, both_faces)),
             instance_count,
@@ -171,18 +160,13 @@ impl<'a> BatchPart<'a> {
         if !self.batch.detail.has_fins() || self.drawn.part.furred == 0 {
             return None;
         }
-        let triangle_count = self.drawn.part.furred / 3;
-        let quads = QuadBlocks::new(triangle_count);
-        let instance_count = self.animal_count() * quads.blocks;
+        let most = self.animal_count() * (self.drawn.part.furred / 3);
         Some(Draw {
-            kind: DrawKind::Fins {
-                first_index: furred_indices(self.drawn.part, Winding::AsBaked).start,
-                triangle_count,
-            },
-            pipeline: PipelineKey::fins(self.drawn, self.batch.detail.path)?,
-            indices: quads.indices(),
-            instance_count,
-            shaded_vertices: u64::from(QUAD_VERTICES * quads.quads_per_block) * u64::from(instance_count),
+            kind: DrawKind::Fins { job: self.job?, most },
+            pipeline: PipelineKey::fins(self.drawn)?,
+            indices: 0..0,
+            instance_count: 0,
+            shaded_vertices: u64::from(QUAD_VERTICES) * u64::from(most),
             ..self.body()
         })
     }

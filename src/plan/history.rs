@@ -1,9 +1,8 @@
-//! Remembers where each animal was a frame ago, and in what pose, for motion vectors. It costs nothing
+//! Remembers where each mesh was a frame ago, and in what pose, for motion vectors. It costs nothing
 //! until a view asks for them.
 
 use glam::{Affine3A, Vec3A};
 
-use super::cull::VisibleAnimal;
 use super::output::Palettes;
 use super::pose_source::PoseSource;
 use super::skinning::{DrawnMesh, Slots};
@@ -16,8 +15,7 @@ pub(super) struct Shown {
     local_from_unit: Affine3A,
     /// In world space.
     origin: Vec3A,
-    /// `None` for an impostor, whose pose is too small to be seen moving; and for a skinned animal, whose
-    /// slot is soon rewritten, until [`History::save_skinned_poses`].
+    /// `None` for a skinned animal, whose slot is soon rewritten, until [`History::save_skinned_poses`].
     pub pose: Option<PoseSource>,
     model: u16,
     /// The frame that drew it so.
@@ -48,7 +46,7 @@ pub(super) struct PreviousFrame<'a> {
 }
 
 impl PreviousFrame<'_> {
-    /// `None` for an animal that is new, or was out of sight: there is nothing on screen to move from.
+    /// `None` for an animal that was not drawn as a mesh.
     #[inline]
     pub fn shown(&self, animal: u32) -> Option<&Shown> {
         self.shown.get(animal as usize)?.as_ref().filter(|shown| shown.frame == self.frame)
@@ -73,19 +71,18 @@ impl History {
         }
     }
 
-    /// Remembers how `frame` draws these animals.
-    pub fn remember(&mut self, crowd: &Crowd, meshes: &[DrawnMesh], impostors: &[VisibleAnimal], frame: u64) {
+    /// Remembers how `frame` draws these meshes.
+    pub fn remember(&mut self, crowd: &Crowd, meshes: &[DrawnMesh], frame: u64) {
         self.shown.resize(crowd.cull_data().len(), None);
-        let meshes = meshes.iter().map(|mesh| (&mesh.visible, Some(mesh)));
-        for (visible, mesh) in meshes.chain(impostors.iter().map(|visible| (visible, None))) {
-            let (animal, model) = crowd.animal_and_model(visible.animal);
-            let origin = animal.world_from_model.translation;
-            let baked_mesh = mesh.filter(|mesh| mesh.first_skinned_vertex.is_none());
-            self.shown[visible.animal as usize] = Some(Shown {
-                local_from_unit: animal.relative_from_unit(model, origin),
+        for mesh in meshes {
+            let index = mesh.visible.animal;
+            let origin = Vec3A::from_vec4(mesh.visible.sphere);
+            let is_baked = mesh.first_skinned_vertex.is_none();
+            self.shown[index as usize] = Some(Shown {
+                local_from_unit: crowd.relative_from_unit(index, origin),
                 origin,
-                pose: baked_mesh.map(|mesh| PoseSource::of_mesh(mesh, animal, crowd.now())),
-                model: visible.model,
+                pose: is_baked.then(|| PoseSource::of_mesh(mesh, &crowd.animals()[index], crowd.now())),
+                model: mesh.visible.model,
                 frame,
             });
         }

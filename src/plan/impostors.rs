@@ -1,155 +1,58 @@
-//! Sorts impostors into batches, and writes their records.
+//! Lists the runs of impostors that compute is to cull and place, and batches them.
 //!
-//! They are most of a large crowd, and this work is bound by memory traffic. So each record is made from
-//! one cache line of [`ImpostorData`], and the animal itself is never read.
-
-use std::ops::Range;
-
-use glam::{Vec3, Vec3A};
-use half::f16;
+//! A run is some of the members of one cell. What the GPU needs of each animal is there already, so a frame sends only
+//! the runs.
 
 use super::camera::Camera;
-use super::cull::VisibleAnimal;
+use super::cull::{VisibleAnimal, VisibleCell};
 use super::debug_colours::DebugColours;
-use super::instances::RecordInputs;
 use super::light_groups::LightGroups;
-use super::records::ImpostorInstance;
+use super::output::{ImpostorDispatch, Plan};
+use super::records::{ImpostorJob, ImpostorRun};
+use super::select::Selection;
 use super::sort::RadixSorter;
-use crate::baked::stretch;
-use crate::crowd::{Crowd, ImpostorData, PackedTransform};
-
-/// Impostors in runs that each have one model and one light group, and so can share a draw.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct SortedImpostors<'a> {
-    animals: &'a [VisibleAnimal],
-    /// Among `animals`.
-    runs: &'a [Range<usize>],
-}
-
-/// Working memory for sorting. It remembers nothing from one call to the next.
-#[derive(Debug, Default)]
-pub(super) struct ImpostorSorter {
-    sorter: RadixSorter<VisibleAnimal>,
-    runs: Vec<Range<usize>>,
-}
-
-impl ImpostorSorter {
-    /// One order serves every view. Impostors are opaque and tiny, so sorting them by depth would cost
-    /// more than it saved.
-    pub fn sort<'a>(
-        &'a mut self,
-        impostors: &'a [VisibleAnimal],
-        model_count: usize,
-        lights: &LightGroups,
-    ) -> SortedImpostors<'a> {
-        // One kind of animal in one light is sorted already, and need not even be read.
-        let animals = if model_count == 1 && lights.light_of_all().is_some() {
-            impostors
-        } else {
-            self.sorter.sort(impostors, |visible| lights.batch_key(visible))
-        };
-        self.runs.clear();
-        let mut start = 0;
-        while let Some(key) = animals.get(start).map(|visible| lights.batch_key(visible)) {
-            let end = animals.partition_point(|visible| lights.batch_key(visible) <= key);
-            self.runs.push(start..end);
-            start = end;
-        }
-        SortedImpostors { animals, runs: &self.runs }
-    }
-}
+use super::work::{DRAW_COUNTS_WORDS, QUAD_WORDS, ViewTallies};
+use crate::constants::{NONE, RUN_COUNTED, RUN_TINTED};
+use crate::crowd::Crowd;
 
 /// Impostors that one draw serves.
 #[derive(Clone, Debug)]
 pub(super) struct ImpostorBatch {
     pub model: u32,
     pub light_group: u8,
-    /// Its members, among the plan's impostors. In a view with motion, their records of the frame before
-    /// follow at once.
-    pub records: Range<u32>,
+    /// Among [`Plan::impostor_jobs`].
+    pub job: u32,
+    /// How many there are before compute culls them.
+    pub count: u32,
 }
 
-/// The impostors of one view.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct ImpostorBatches<'a> {
-    pub batches: &'a [ImpostorBatch],
-    /// The most frames for which one of them, whose clip is running, has shown the same impostor frame.
-    pub oldest_frame_age: u8,
-}
-
-/// The impostor frame that an animal last showed, and for how many frames on end. It is for statistics.
+/// The impostor frame that an animal last showed, and for how many frames on end.
 #[derive(Clone, Copy, Debug, Default)]
 struct FrameAge {
     frame: u8,
     age: u8,
 }
 
-impl FrameAge {
-    #[inline]
-    fn show(&mut self, frame: u8) {
-        // A product, since a branch here could not be predicted.
-        self.age = (self.age * u8::from(frame == self.frame)).saturating_add(1);
-        self.frame = frame;
-    }
-}
-
+/// How long each impostor that the CPU looks at has shown one frame. It is for statistics and a debug view.
 #[derive(Debug, Default)]
-pub(super) struct ImpostorBatcher {
+pub(super) struct ImpostorAges {
     /// By animal index.
     ages: Vec<FrameAge>,
-    batches: Vec<ImpostorBatch>,
 }
 
-impl ImpostorBatcher {
-    /// Appends to `records` those of the `impostors` that `camera` sees, and returns their batches.
-    pub fn batch(
-        &mut self,
-        impostors: SortedImpostors<'_>,
-        camera: &Camera,
-        inputs: &RecordInputs<'_>,
-        records: &mut Vec<ImpostorInstance>,
-    ) -> ImpostorBatches<'_> {
-        self.ages.resize(inputs.crowd.impostor_data().len(), FrameAge::default());
-        self.batches.clear();
-        let mut oldest_frame_age = 0;
-        for run in impostors.runs.iter().map(|run| &impostors.animals[run.clone()]) {
-            let members = run.iter().filter(|visible| visible.is_seen_by(camera));
-            let first = records.len();
-            // The loop is compiled twice, so that a crowd in the frame's own light looks nothing up.
-            let lights = inputs.light_groups;
-            let ages = &mut self.ages;
-            let oldest = match lights.light_of_all() {
-                Some(light) => {
-                    write_records(members.clone(), camera, inputs.crowd, |_| light.gain, ages, records)
-                }
-                None => {
-                    let gain_of = |animal| lights.light_of(animal).gain;
-                    write_records(members.clone(), camera, inputs.crowd, gain_of, ages, records)
-                }
-            };
-            oldest_frame_age = oldest_frame_age.max(oldest);
-            let end = records.len();
-
-            if inputs.debug != DebugColours::Off {
-                for (record, visible) in records[first..].iter_mut().zip(members.clone()) {
-                    let age = self.ages[visible.animal as usize].age;
-                    record.tint = inputs.debug.tint(None, age.into(), false).unwrap_or(record.tint);
-                }
-            }
-            if camera.motion.is_some() {
-                for (visible, current) in members.zip(first..) {
-                    records.push(previous_record(visible, records[current], camera.eye, inputs));
-                }
-            }
-            if first < end {
-                self.batches.push(ImpostorBatch {
-                    model: run[0].model.into(),
-                    light_group: inputs.light_groups.light_of(run[0].animal).group,
-                    records: first as u32..end as u32,
-                });
-            }
+impl ImpostorAges {
+    /// Ages the frames that `impostors` show, and returns the greatest age of one whose clip is running.
+    pub fn update(&mut self, crowd: &Crowd, impostors: &[VisibleAnimal]) -> u8 {
+        self.ages.resize(crowd.looks().len(), FrameAge::default());
+        let mut oldest = 0;
+        for visible in impostors {
+            let (frame, is_running) = crowd.looks()[visible.animal as usize].frame(crowd.now());
+            let shown = &mut self.ages[visible.animal as usize];
+            // Products, since branches here could not be predicted.
+            *shown = FrameAge { frame, age: (shown.age * u8::from(frame == shown.frame)).saturating_add(1) };
+            oldest = oldest.max(shown.age * u8::from(is_running));
         }
-        ImpostorBatches { batches: &self.batches, oldest_frame_age }
+        oldest
     }
 
     pub fn forget_animal(&mut self, animal: u32) {
@@ -159,48 +62,129 @@ impl ImpostorBatcher {
     }
 }
 
-/// Appends a record for each of `members`, and ages the frames that they show. Returns the greatest age
-/// of one whose clip is running.
-#[inline(never)]
-fn write_records<'a>(
-    members: impl Iterator<Item = &'a VisibleAnimal>,
-    camera: &Camera,
-    crowd: &Crowd,
-    gain_of: impl Fn(u32) -> [f16; 3],
-    ages: &mut [FrameAge],
-    records: &mut Vec<ImpostorInstance>,
-) -> u8 {
-    let data = crowd.impostor_data();
-    let now = crowd.now();
-    let eye = Vec3::from(camera.eye);
-    let mut oldest = 0;
-    for visible in members {
-        let ImpostorData { world_from_unit, tint, first_frame, clock } = &data[visible.animal as usize];
-        let (frame_in_clip, is_running) = clock.nearest_frame(now);
-        let frame = first_frame + frame_in_clip;
-        let gain = gain_of(visible.animal);
-        records.push(ImpostorInstance::new(world_from_unit, eye, frame, visible.cascade, *tint, gain));
-
-        // A frame ages once, however many views show it.
-        if visible.is_first_seen_by(camera) {
-            let age = &mut ages[visible.animal as usize];
-            age.show(frame);
-            oldest = oldest.max(age.age * u8::from(is_running));
-        }
-    }
-    oldest
+/// A run, and what it must share with the others of its dispatch.
+#[derive(Clone, Copy, Debug, Default)]
+struct KeyedRun {
+    run: ImpostorRun,
+    model: u16,
+    light_group: u8,
+    page: u8,
 }
 
-/// An impostor's `current` record, moved to where it was a frame ago, if that is known.
-fn previous_record(
-    visible: &VisibleAnimal,
-    current: ImpostorInstance,
-    eye: Vec3A,
-    inputs: &RecordInputs<'_>,
-) -> ImpostorInstance {
-    let Some(shown) = inputs.previous.shown(visible.animal) else { return current };
-    let world_from_unit = shown.relative_from_unit(Vec3A::ZERO);
-    let packed = PackedTransform::new(&world_from_unit, stretch(world_from_unit.matrix3));
-    // Only its place is read.
-    ImpostorInstance::new(&packed, eye.into(), 0, 0, current.tint, current.gain)
+impl KeyedRun {
+    /// The same for the runs of one batch.
+    fn batch_key(&self) -> u64 {
+        u64::from(self.light_group) << u16::BITS | u64::from(self.model)
+    }
+}
+
+/// What runs are made from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ImpostorInputs<'a> {
+    pub crowd: &'a Crowd,
+    pub selection: &'a Selection,
+    pub light_groups: &'a LightGroups,
+    pub ages: &'a ImpostorAges,
+    pub debug: DebugColours,
+}
+
+/// Working memory for batching. It remembers nothing from one call to the next.
+#[derive(Debug, Default)]
+pub(super) struct ImpostorBatcher {
+    runs: Vec<KeyedRun>,
+    sorter: RadixSorter<KeyedRun>,
+    batches: Vec<ImpostorBatch>,
+}
+
+impl ImpostorBatcher {
+    /// Adds to `plan` the work for the impostors that `camera` sees, and returns their batches. `also` are animals that
+    /// are impostors in this view alone.
+    pub fn batch(
+        &mut self,
+        inputs: &ImpostorInputs<'_>,
+        also: &[VisibleAnimal],
+        camera: &Camera,
+        plan: &mut Plan,
+    ) -> &[ImpostorBatch] {
+        self.runs.clear();
+        for visible in
+            also.iter().chain(&inputs.selection.impostors).filter(|visible| visible.is_seen_by(camera))
+        {
+            self.add_animal(visible, inputs);
+        }
+        for cell in inputs.selection.far_cells.iter().filter(|cell| cell.seen.by_camera(camera)) {
+            self.add_cell(cell, inputs.light_groups);
+        }
+
+        self.batches.clear();
+        let sorted = self.sorter.sort(&self.runs, |run| run.batch_key() << u8::BITS | u64::from(run.page));
+        for runs in sorted.chunk_by(|a, b| a.batch_key() == b.batch_key()) {
+            self.batches.push(plan_batch(runs, inputs.crowd, camera, plan));
+        }
+        &self.batches
+    }
+
+    /// Adds an animal to the last run, if it can join that, and otherwise starts another.
+    fn add_animal(&mut self, visible: &VisibleAnimal, inputs: &ImpostorInputs<'_>) {
+        let mut run =
+            ImpostorRun { lanes: 1 << visible.lane, cell: visible.cell.index, ..ImpostorRun::default() };
+        if inputs.debug != DebugColours::Off
+            && let Some(tint) =
+                inputs.debug.tint(None, inputs.ages.ages[visible.animal as usize].age.into(), false)
+        {
+            run.flags = RUN_TINTED as u8;
+            run.colour = tint.map(|channel| (channel.to_f32() * f32::from(u8::MAX)).round() as u8);
+        }
+        let light_group = inputs.light_groups.light_of(visible.animal).group;
+        let new = KeyedRun { run, model: visible.model, light_group, page: visible.cell.page };
+        let all_but_lanes =
+            |keyed: &KeyedRun| (keyed.page, keyed.run.cell, keyed.light_group, keyed.run.colour);
+        match self.runs.last_mut() {
+            Some(last) if all_but_lanes(last) == all_but_lanes(&new) => last.run.lanes |= run.lanes,
+            _ => self.runs.push(new),
+        }
+    }
+
+    /// Adds a run for each light group among a cell's members.
+    fn add_cell(&mut self, cell: &VisibleCell, light_groups: &LightGroups) {
+        for (light_group, lanes) in light_groups.groups_in(cell) {
+            let run = ImpostorRun { lanes, cell: cell.id.index, flags: RUN_COUNTED as u8, colour: [0; 3] };
+            self.runs.push(KeyedRun { run, model: cell.model, light_group, page: cell.id.page });
+        }
+    }
+}
+
+/// Adds to `plan` the job for `runs`, which are of one batch and in order of page, with a dispatch for each page.
+fn plan_batch(runs: &[KeyedRun], crowd: &Crowd, camera: &Camera, plan: &mut Plan) -> ImpostorBatch {
+    let model = runs[0].model.into();
+    let count: u32 = runs.iter().map(|keyed| keyed.run.lanes.count_ones()).sum();
+    let job = plan.impostor_jobs.len() as u32;
+    plan.impostor_jobs.push(ImpostorJob {
+        quads: plan.work.reserve(QUAD_WORDS, count.into()),
+        previous_quads: camera.motion.map_or(NONE, |_| plan.work.reserve(QUAD_WORDS, count.into())),
+        counts: NONE,
+        tally: ViewTallies::far_impostors_word(camera.index),
+        frames: NONE,
+        size: crowd.models()[model].baked.size,
+    });
+    for of_page in runs.chunk_by(|a, b| a.page == b.page) {
+        let first = plan.impostor_runs.len() as u32;
+        plan.impostor_runs.extend(of_page.iter().map(|keyed| keyed.run));
+        plan.impostor_dispatches.push(ImpostorDispatch {
+            view: camera.index,
+            model,
+            page: of_page[0].page.into(),
+            job,
+            runs: first..plan.impostor_runs.len() as u32,
+        });
+    }
+    ImpostorBatch { model, light_group: runs[0].light_group, job, count }
+}
+
+/// Gives each of the plan's jobs its indirect command. They lie together, so that one fill can clear them all.
+pub(super) fn reserve_counts(plan: &mut Plan) {
+    let first = plan.work.reserve(DRAW_COUNTS_WORDS, plan.impostor_jobs.len() as u64);
+    for (job, counts) in plan.impostor_jobs.iter_mut().zip(first..) {
+        job.counts = counts;
+    }
 }

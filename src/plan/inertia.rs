@@ -76,9 +76,8 @@ impl TravelLags {
     /// Moves the lag of each near mesh on to the crowd's present time, and forgets all other animals.
     pub fn update(&mut self, crowd: &Crowd, meshes: &[DrawnMesh], frame: u64) {
         for mesh in meshes.iter().filter(|mesh| mesh.detail.shading != Shading::Far) {
-            let (animal, model) = crowd.animal_and_model(mesh.visible.animal);
             // The pose is drawn from here, so root motion, which the joints' own lag sees, is not counted twice.
-            let position = animal.world_from_unit(model).translation;
+            let position = crowd.relative_from_unit(mesh.visible.animal, Vec3A::ZERO).translation;
             self.follow(mesh.visible.animal, position, crowd.now(), frame);
         }
         self.lags.retain(|lag| lag.followed_frame == frame);

@@ -12,16 +12,18 @@ use super::mesh_detail::Shading;
 use super::pose_source::PoseSource;
 use super::records::Instance;
 use super::skinning::DrawnMesh;
-use crate::crowd::Crowd;
-use crate::packing::rows_of;
+use crate::crowd::{Crowd, Placement};
+use crate::packing::{rows_of, snorms_of};
 
-/// All that the records of meshes and impostors are made from, besides their camera.
+/// All that the records of meshes are made from, besides their camera.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RecordInputs<'a> {
     pub crowd: &'a Crowd,
     pub light_groups: &'a LightGroups,
     pub travel_lags: &'a TravelLags,
     pub previous: PreviousFrame<'a>,
+    /// By animal index, if any view wants motion vectors.
+    pub previous_placements: &'a [Placement],
     pub debug: DebugColours,
 }
 
@@ -29,7 +31,7 @@ pub(super) struct RecordInputs<'a> {
 #[inline]
 pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) -> Instance {
     let (animal, model) = inputs.crowd.animal_and_model(mesh.visible.animal);
-    let relative_from_unit = animal.relative_from_unit(model, eye);
+    let relative_from_unit = inputs.crowd.relative_from_unit(mesh.visible.animal, eye);
     let mut instance = Instance {
         relative_from_unit: rows_of(relative_from_unit),
         tint: animal.tint,
@@ -43,9 +45,9 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     PoseSource::of_mesh(mesh, animal, inputs.crowd.now()).write(&model.baked, mesh.detail.lod, &mut instance);
 
     if mesh.detail.shading != Shading::Far {
-        instance.shells = f16::from_f32(mesh.detail.shells);
+        instance.shells = f16::from_f32(mesh.detail.inner_shells);
         let lag = relative_from_unit.matrix3.inverse() * inputs.travel_lags.lag_of(mesh.visible.animal);
-        instance.lag = (lag.clamp_length_max(1.0) * f32::from(i16::MAX)).to_array().map(|snorm| snorm as i16);
+        instance.lag = snorms_of(lag.clamp_length_max(1.0));
     }
     if inputs.debug != DebugColours::Off {
         let tint = inputs.debug.tint(Some(&mesh.detail), mesh.pose_age, animal.is_frozen());
@@ -55,18 +57,25 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
 }
 
 /// The record of the same mesh a frame ago, for motion vectors: its `current` one, with the place and the
-/// pose that it had then. Whichever of those is unknown stays as it is now, and so shows no motion.
+/// pose that it had then. A pose that is unknown, as an impostor's is, stays as it is now.
 pub(super) fn previous_instance(
     mesh: &DrawnMesh,
     current: Instance,
     eye: Vec3A,
     inputs: &RecordInputs<'_>,
 ) -> Instance {
-    let Some(shown) = inputs.previous.shown(mesh.visible.animal) else { return current };
+    let (animal, model) = inputs.crowd.animal_and_model(mesh.visible.animal);
+    let Some(shown) = inputs.previous.shown(mesh.visible.animal) else {
+        let world_from_model = inputs.previous_placements[mesh.visible.animal as usize].world_from_model();
+        return Instance {
+            relative_from_unit: rows_of(animal.relative_from_unit(model, world_from_model, eye)),
+            ..current
+        };
+    };
     let mut instance = Instance { relative_from_unit: rows_of(shown.relative_from_unit(eye)), ..current };
     if let Some(source) = shown.pose {
         instance.clear_pose();
-        source.write(&inputs.crowd.models()[mesh.visible.model.into()].baked, mesh.detail.lod, &mut instance);
+        source.write(&model.baked, mesh.detail.lod, &mut instance);
     }
     instance
 }

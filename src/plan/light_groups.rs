@@ -8,10 +8,11 @@ use std::ops::Range;
 use glam::Vec3;
 use half::f16;
 
-use super::cull::VisibleAnimal;
+use super::cull::{Visible, VisibleAnimal, VisibleCell};
 use super::records::PackedSh;
-use crate::crowd::Crowd;
+use crate::crowd::{CELL_ANIMALS, Crowd};
 use crate::light::Sh;
+use crate::mirror::Mirror;
 use crate::packing::halves_of;
 
 /// An animal joins a group whose irradiance is this close to its own on every normal, as a share of its
@@ -55,6 +56,22 @@ pub(super) struct LightGroups {
     groups: Vec<Group>,
     /// By animal index. It stays empty while every animal takes the frame's light, which then costs nothing.
     by_animal: Vec<AnimalLight>,
+    /// Their gains again, and a fourth number that is unused, for the GPU's impostors.
+    gains: Mirror<[f16; 4]>,
+    /// By page, and then by cell.
+    by_cell: Vec<Vec<CellGroups>>,
+}
+
+/// The light groups of a far cell's members.
+#[derive(Clone, Copy, Debug)]
+struct CellGroups {
+    /// The cell's revision when they were found.
+    revision: Option<u32>,
+    by_lane: [u8; CELL_ANIMALS],
+}
+
+impl CellGroups {
+    const UNKNOWN: Self = Self { revision: None, by_lane: [0; CELL_ANIMALS] };
 }
 
 impl LightGroups {
@@ -62,22 +79,79 @@ impl LightGroups {
     pub fn mark_stale(&mut self, animals: &[u32]) {
         for &animal in animals {
             if self.by_animal.len() <= animal as usize {
-                self.by_animal.resize(animal as usize + 1, AnimalLight::OF_THE_FRAME);
+                self.grow_to(animal as usize + 1);
             }
             self.by_animal[animal as usize].stale = true;
         }
     }
 
-    /// Puts each visible animal whose light is stale in a group that suits it.
-    pub fn assign(&mut self, crowd: &Crowd, visible: &[VisibleAnimal]) {
+    fn grow_to(&mut self, animals: usize) {
+        self.by_animal.resize(animals, AnimalLight::OF_THE_FRAME);
+        self.gains.grow_to(animals, [f16::ONE; 4]);
+    }
+
+    /// Puts each visible animal whose light is stale in a group that suits it. It looks inside a far cell only if that has
+    /// changed.
+    pub fn assign(&mut self, crowd: &Crowd, visible: &Visible) {
         if self.by_animal.is_empty() {
             return;
         }
-        for &VisibleAnimal { animal, .. } in visible {
-            if self.light_of(animal).stale {
-                self.relight(animal, crowd.ambient_light(animal));
+        self.grow_to(crowd.cull_data().len());
+        for &VisibleAnimal { animal, .. } in &visible.animals {
+            self.fresh_group(crowd, animal);
+        }
+
+        let pages = crowd.cells().pages();
+        self.by_cell.resize_with(pages.len(), Vec::new);
+        for (groups, page) in self.by_cell.iter_mut().zip(pages) {
+            groups.resize(page.cells().len(), CellGroups::UNKNOWN);
+        }
+        for &VisibleCell { id, .. } in &visible.far_cells {
+            let revision = Some(crowd.cells().revision(id));
+            if self.by_cell[usize::from(id.page)][id.index as usize].revision != revision {
+                let mut by_lane = [0; CELL_ANIMALS];
+                for (group, animal) in by_lane.iter_mut().zip(crowd.cells().members(id)) {
+                    *group = self.fresh_group(crowd, animal);
+                }
+                self.by_cell[usize::from(id.page)][id.index as usize] = CellGroups { revision, by_lane };
             }
         }
+    }
+
+    /// An animal's group, which is found again if its light is stale.
+    #[inline]
+    fn fresh_group(&mut self, crowd: &Crowd, animal: u32) -> u8 {
+        if self.light_of(animal).stale {
+            self.relight(animal, crowd.ambient_light(animal));
+        }
+        self.light_of(animal).group
+    }
+
+    /// Each light group among the members of a far cell, with a bit for the lane of each that is in it.
+    #[inline]
+    pub fn groups_in(&self, cell: &VisibleCell) -> impl Iterator<Item = (u8, u64)> {
+        let known =
+            self.by_cell.get(usize::from(cell.id.page)).map(|page| &page[cell.id.index as usize].by_lane);
+        let mut lanes_left = u64::MAX >> (CELL_ANIMALS - usize::from(cell.count));
+        std::iter::from_fn(move || {
+            let first = (lanes_left != 0).then(|| lanes_left.trailing_zeros() as usize)?;
+            let (group, lanes) = known.map_or((0, u64::MAX), |by_lane| {
+                let is_same = by_lane.iter().rev().map(|&group| u64::from(group == by_lane[first]));
+                (by_lane[first], is_same.fold(0, |lanes, bit| lanes << 1 | bit))
+            });
+            let found = lanes & lanes_left;
+            lanes_left &= !found;
+            Some((group, found))
+        })
+    }
+
+    /// By animal index; or empty, while every animal takes the frame's light.
+    pub fn gains(&self) -> &Mirror<[f16; 4]> {
+        &self.gains
+    }
+
+    pub fn mark_sent(&mut self) {
+        self.gains.mark_sent();
     }
 
     pub fn forget_animal(&mut self, animal: u32) {
@@ -89,11 +163,6 @@ impl LightGroups {
     #[inline]
     pub fn light_of(&self, animal: u32) -> AnimalLight {
         self.by_animal.get(animal as usize).copied().unwrap_or(AnimalLight::OF_THE_FRAME)
-    }
-
-    /// The light of every animal, unless any has ever had a light of its own.
-    pub fn light_of_all(&self) -> Option<AnimalLight> {
-        self.by_animal.is_empty().then_some(AnimalLight::OF_THE_FRAME)
     }
 
     /// The part of a sort key that brings together the animals of one model and one light group: 24 bits.
@@ -111,6 +180,7 @@ impl LightGroups {
 
     /// Moves an animal to a group that suits `light`, or to the frame's light for `None`.
     fn relight(&mut self, animal: u32, light: Option<Sh>) {
+        *self.gains.get_mut(animal as usize) = [f16::ONE; 4];
         let old = std::mem::replace(&mut self.by_animal[animal as usize], AnimalLight::OF_THE_FRAME);
         let old_index = old.group.checked_sub(1).map(usize::from);
         if let Some(index) = old_index {
@@ -124,8 +194,9 @@ impl LightGroups {
         };
         let group = &mut self.groups[index];
         group.members += 1;
-        self.by_animal[animal as usize] =
-            AnimalLight { group: index as u8 + 1, gain: halves_of(light[0] / group.level), stale: false };
+        let gain = halves_of(light[0] / group.level);
+        self.by_animal[animal as usize] = AnimalLight { group: index as u8 + 1, gain, stale: false };
+        self.gains.get_mut(animal as usize)[..3].copy_from_slice(&gain);
     }
 
     /// The index of the nearest group, if it is near enough or there is no room for another; and

@@ -93,6 +93,8 @@ pub(super) struct MeshDetail {
     pub fin_share: u8,
     /// The number of shells. It is fractional, so that a new slab grows from nothing.
     pub shells: f32,
+    /// How many of those show where the coat faces the eye. Short fur needs more for its outline than it does there.
+    pub inner_shells: f32,
 }
 
 impl MeshDetail {
@@ -108,6 +110,7 @@ impl MeshDetail {
         slab_share: 0,
         fin_share: 0,
         shells: 0.0,
+        inner_shells: 1.0,
     };
 
     /// How many shells are drawn.
@@ -117,6 +120,43 @@ impl MeshDetail {
 
     pub fn has_fins(&self) -> bool {
         self.fin_share > 0
+    }
+
+    /// Whether compute dresses the vertices of its coat.
+    pub fn is_dressed(&self) -> bool {
+        matches!(self.shading, Shading::Near | Shading::UnderSlabs)
+    }
+
+    /// The same mesh and pose, as one surface.
+    pub fn as_far(self, baked: &Baked) -> Self {
+        Self { shading: Shading::Far, ..self }.fit_to_lod(baked)
+    }
+
+    /// The detail with which a view that is only for depth draws an animal that has this detail, and is `pixels` across
+    /// in that view. It keeps its path only if it keeps its LOD.
+    pub fn for_depth(self, detail: &Detail, baked: &Baked, animal: &Animal, pixels: f32) -> Self {
+        let overrides = animal.overrides();
+        if detail.is_yardstick() {
+            return self;
+        }
+        let mut mesh = self.as_far(baked);
+        if overrides.lod.is_some() || overrides.path.or(detail.path).is_some() {
+            return mesh;
+        }
+        let tolerance = detail.worst_error_pixels();
+        mesh.lod =
+            baked.lods.iter().rposition(|lod| lod.error * pixels <= detail.error_pixels).unwrap_or(0) as u8;
+        let BakedPath { path, error } = mesh.best_baked_path(baked, animal, pixels, tolerance);
+        if mesh.lod <= self.lod || error * pixels > tolerance {
+            return self.as_far(baked);
+        }
+        let influences = fewest_influences(
+            &baked.lods[usize::from(mesh.lod)],
+            pixels,
+            tolerance,
+            animal.held_pose().is_some(),
+        );
+        Self { path, influences, ..mesh }
     }
 
     /// The detail for an animal of `model`, under the host's settings and the animal's own overrides.
@@ -232,6 +272,7 @@ impl MeshDetail {
             let longest_over_usual = baked.fur_length / baked.typical_fur_length.max(1e-6);
             let slabs = fur_pixels * longest_over_usual.powf(LONGEST_FUR_EXPONENT) / PIXELS_PER_SLAB;
             mesh.shells = slabs.max(MIN_SLABS).min(detail.max_shells as f32);
+            mesh.inner_shells = slabs.max(1.0).min(mesh.shells);
             if detail.fins {
                 mesh.fin_share = fade_in(FIN_FADE_PIXELS, fur_pixels).min(mesh.slab_share);
             }
@@ -261,6 +302,7 @@ impl MeshDetail {
         }
         if let Some(shells) = overrides.shells {
             self.shells = shells as f32;
+            self.inner_shells = self.shells.max(1.0);
             self.slab_share = if shells > 0 { u8::MAX } else { 0 };
             self.fin_share = self.fin_share.min(self.slab_share);
             if self.shading == Shading::Far && shells > 0 {

@@ -9,19 +9,23 @@ mod batches;
 mod camera;
 mod cull;
 mod debug_colours;
+mod depth_views;
 mod detail;
 mod draws;
+mod dressing;
+mod frustum;
 mod history;
 mod impostors;
 mod index_layout;
 mod inertia;
 mod instances;
-mod lanes;
 mod light_groups;
 mod mesh_detail;
+mod occlusion;
 mod output;
 mod pipeline_keys;
 mod pose_source;
+mod previous_placements;
 mod readback;
 mod records;
 mod select;
@@ -33,16 +37,21 @@ mod surroundings;
 mod tests;
 mod vertex_counts;
 mod view;
+pub(crate) mod work;
 
 pub(crate) use camera::Cameras;
 pub use debug_colours::DebugColours;
 pub use detail::{Detail, Quality};
 pub(crate) use index_layout::lay_out_indices;
-pub(crate) use output::{Dispatch, Draw, DrawKind, Plan, Readback};
+pub(crate) use occlusion::OccluderShape;
+pub(crate) use output::{Dispatch, Draw, DrawKind, Dressing, Plan, Readback};
 pub(crate) use pipeline_keys::{Alpha, PipelineKey, Shader};
 #[cfg(test)]
 pub(crate) use records::{CascadeUniforms, PointLightUniforms};
-pub(crate) use records::{ImpostorInstance, Instance, PackedSh, SkinJob, SkinnedVertex, ViewUniforms};
+pub(crate) use records::{
+    DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, SkinnedVertex,
+    ViewUniforms,
+};
 pub use shadows::Cascade;
 pub(crate) use shadows::Shadows;
 pub(crate) use surroundings::Surroundings;
@@ -50,32 +59,40 @@ pub use surroundings::{PointLight, Sun, Wind};
 pub use view::{View, ViewHistory};
 
 use self::batches::MeshBatcher;
-use self::cull::Culler;
+use self::cull::{CullInput, Culler};
+use self::depth_views::DepthView;
 use self::history::History;
-use self::impostors::{ImpostorBatcher, ImpostorSorter};
+use self::impostors::{ImpostorAges, ImpostorBatcher, ImpostorInputs};
 use self::inertia::TravelLags;
 use self::instances::RecordInputs;
 use self::light_groups::LightGroups;
 use self::output::{PlanStats, ViewPlan};
+use self::previous_placements::PreviousPlacements;
 use self::readback::ReadbackRequest;
 use self::select::Selector;
 use self::skinning::Skinner;
 use self::vertex_counts::VertexCounts;
 use crate::arena::AnimalId;
+use crate::constants::PAGE_ANIMALS;
 use crate::crowd::Crowd;
 use crate::error::Result;
+use crate::mirror::MirrorView;
 
 /// All that a frame is planned from, besides the crowd. It has been checked already.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct PlanInput<'a> {
     pub cameras: &'a Cameras,
     pub surroundings: &'a Surroundings<'a>,
+    pub occluders: &'a [OccluderShape],
     pub detail: &'a Detail,
     /// The most vertices that compute may skin in this frame.
     pub skinning_budget: u32,
     /// By model index: whether the GPU will have the model by the time that this frame draws.
     pub model_is_ready: &'a [bool],
 }
+
+/// What the GPU keeps of one page of animals, in the order of `PageHeader` in `shaders/include/far_records.glsl`.
+pub(crate) type FarRecords<'a> = [MirrorView<'a>; 5];
 
 /// The steps of planning, each with what it remembers between frames.
 #[derive(Debug)]
@@ -88,90 +105,129 @@ pub(crate) struct Planner {
     selector: Selector,
     skinner: Skinner,
     travel_lags: TravelLags,
-    impostor_sorter: ImpostorSorter,
+    impostor_ages: ImpostorAges,
+    depth_view: DepthView,
     mesh_batcher: MeshBatcher,
     impostor_batcher: ImpostorBatcher,
     readback: ReadbackRequest,
     history: History,
+    previous_placements: PreviousPlacements,
 }
 
 impl Planner {
-    /// `skinned_capacity` is how many vertices the skinned buffer holds.
-    pub fn new(skinned_capacity: u32) -> Self {
+    /// `skinned_capacity` is how many vertices the skinned buffer holds, and `work_capacity` the most bytes that the work
+    /// buffer can have.
+    pub fn new(skinned_capacity: u32, work_capacity: u64) -> Self {
         Self {
             frame: 0,
             vertex_counts: VertexCounts::default(),
             culler: Culler::default(),
             light_groups: LightGroups::default(),
-            selector: Selector::default(),
+            selector: Selector::new(work_capacity),
             skinner: Skinner::new(skinned_capacity),
             travel_lags: TravelLags::default(),
-            impostor_sorter: ImpostorSorter::default(),
+            impostor_ages: ImpostorAges::default(),
+            depth_view: DepthView::default(),
             mesh_batcher: MeshBatcher::default(),
             impostor_batcher: ImpostorBatcher::default(),
             readback: ReadbackRequest::default(),
             history: History::default(),
+            previous_placements: PreviousPlacements::default(),
         }
     }
 
     /// Replaces `plan` with that of the crowd's present frame. Call [`Crowd::acknowledge_plan`] afterwards.
     pub fn plan_frame(&mut self, crowd: &Crowd, input: &PlanInput<'_>, plan: &mut Plan) {
-        let PlanInput { cameras, surroundings, detail, skinning_budget, model_is_ready } = *input;
+        let PlanInput { cameras, surroundings, occluders, detail, skinning_budget, model_is_ready } = *input;
         self.frame += 1;
         let frame = self.frame;
         self.catch_up(crowd);
         plan.clear();
 
         // Decide which animals are drawn, in what light, and in how much detail.
-        let visible = self.culler.cull(crowd.cull_data(), model_is_ready, cameras, &surroundings.shadows);
+        let visible = self.culler.cull(
+            crowd,
+            &CullInput { cameras, shadows: &surroundings.shadows, detail, model_is_ready, frame },
+        );
         self.light_groups.assign(crowd, visible);
         let selection = self.selector.select(crowd, visible, cameras, detail, &self.vertex_counts);
 
         // Decide which are skinned. Motion vectors need the old poses, so those are saved first.
         if cameras.any_has_motion() {
             self.history.save_skinned_poses(self.skinner.slots(), frame, &mut plan.skinning.palettes);
+            self.previous_placements.update(crowd, frame);
         }
         let meshes =
             self.skinner.plan(crowd, &selection.meshes, detail, skinning_budget, frame, &mut plan.skinning);
         self.travel_lags.update(crowd, meshes, frame);
+        let oldest_impostor = self.impostor_ages.update(crowd, &selection.impostors);
+        let oldest_pose = meshes.iter().map(|mesh| mesh.pose_age).fold(oldest_impostor.into(), u16::max);
 
-        // For each view, sort what it sees into batches, write their records, and list their draws.
-        let impostors =
-            self.impostor_sorter.sort(&selection.impostors, crowd.models().len(), &self.light_groups);
-        let inputs = RecordInputs {
+        // For each view, sort what it sees into batches, write their records and jobs, and list their draws.
+        let light_groups = &self.light_groups;
+        let debug = detail.debug;
+        let mesh_inputs = RecordInputs {
             crowd,
-            light_groups: &self.light_groups,
+            light_groups,
             travel_lags: &self.travel_lags,
             previous: self.history.previous_frame(frame),
-            debug: detail.debug,
+            previous_placements: self.previous_placements.placements(),
+            debug,
         };
-        let mut oldest_pose = meshes.iter().map(|mesh| mesh.pose_age).max().unwrap_or(0);
+        let impostor_inputs =
+            ImpostorInputs { crowd, selection, light_groups, ages: &self.impostor_ages, debug };
         for camera in cameras.iter() {
-            let mesh_batches = self.mesh_batcher.batch(meshes, camera, detail, &inputs, &mut plan.instances);
-            let impostor_batches =
-                self.impostor_batcher.batch(impostors, camera, &inputs, &mut plan.impostors);
-            let rings =
-                debug_colours::write_rings(crowd, selection, camera, detail.debug, &mut plan.impostors);
-            let draws = draws::list_draws(
-                crowd,
-                &self.vertex_counts,
-                mesh_batches,
-                impostor_batches.batches,
-                rings,
-                &mut plan.draws,
-            );
-            plan.views.push(ViewPlan::new(camera, surroundings.uniforms(camera, crowd.now()), draws));
-            oldest_pose = oldest_pose.max(impostor_batches.oldest_frame_age.into());
+            let mut uniforms = surroundings.uniforms(camera, crowd.now());
+            let occluders = occluders.iter().find(|shape| shape.view == camera.index);
+            let first_instance = plan.instances.len();
+            let first_sphere = plan.spheres.len();
+
+            let (meshes, own_impostors) = self.depth_view.simplify(crowd, meshes, camera, detail);
+            let spheres = occluders.map(|_| &mut plan.spheres);
+            let batches =
+                self.mesh_batcher.batch(meshes, camera, detail, &mesh_inputs, &mut plan.instances, spheres);
+            if let Some(shape) = occluders {
+                uniforms.occlusion = plan.occlusion_jobs.len() as u32;
+                let instances = first_instance..plan.instances.len();
+                plan.occlusion_jobs.push(shape.job(camera, instances, first_sphere, &mut plan.work));
+            }
+            dressing::plan_dressing(crowd, &self.vertex_counts, camera.index, batches, plan);
+            let impostors = self.impostor_batcher.batch(&impostor_inputs, own_impostors, camera, plan);
+            let rings = debug_colours::write_rings(selection, camera, debug, &mut plan.spheres);
+            let draws =
+                draws::list_draws(crowd, &self.vertex_counts, batches, impostors, rings, &mut plan.draws);
+            plan.views.push(ViewPlan::new(camera, uniforms, draws));
         }
+        impostors::reserve_counts(plan);
 
         plan.ambient.extend(self.light_groups.push_constants(&surroundings.ambient));
         plan.readback =
             self.readback.plan(crowd, detail, model_is_ready, &mut plan.skinning, &mut plan.instances);
-        plan.debug = detail.debug;
-        plan.stats = PlanStats::new(meshes.len(), selection.impostors.len(), oldest_pose);
+        plan.debug = debug;
+        plan.stats = PlanStats::new(selection, oldest_pose);
         if cameras.any_has_motion() {
-            self.history.remember(crowd, meshes, &selection.impostors, frame);
+            self.history.remember(crowd, meshes, frame);
         }
+    }
+
+    /// What the GPU needs of each page of the crowd, to draw the latest plan's impostors.
+    pub fn far_records<'a>(&'a self, crowd: &'a Crowd) -> impl Iterator<Item = FarRecords<'a>> + Clone {
+        crowd.cells().pages().iter().enumerate().map(|(number, page)| {
+            let animals = || number * PAGE_ANIMALS..(number + 1) * PAGE_ANIMALS;
+            [
+                crowd.placements().view(animals()),
+                crowd.looks().view(animals()),
+                page.members().whole(),
+                self.light_groups.gains().view(animals()),
+                self.previous_placements.placements().view(animals()),
+            ]
+        })
+    }
+
+    /// Says that a frame will copy to the GPU all that it lacks of the planner's own part of [`Self::far_records`].
+    pub fn mark_records_sent(&mut self) {
+        self.light_groups.mark_sent();
+        self.previous_placements.mark_sent();
     }
 
     /// Brings what the steps remember up to date with the host's changes to the crowd.
@@ -182,7 +238,7 @@ impl Planner {
             self.light_groups.forget_animal(animal);
             self.skinner.forget_animal(animal);
             self.travel_lags.forget_animal(animal);
-            self.impostor_batcher.forget_animal(animal);
+            self.impostor_ages.forget_animal(animal);
             self.history.forget_animal(animal);
         }
         for &model in &changes.new_bakes {

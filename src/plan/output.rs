@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use glam::Affine3A;
+use glam::{Affine3A, Vec4};
 
 use super::camera::Camera;
 use super::debug_colours::DebugColours;
 use super::pipeline_keys::PipelineKey;
-use super::records::{ImpostorInstance, Instance, PackedSh, SkinJob, ViewUniforms};
+use super::records::{
+    DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, ViewUniforms,
+};
+use super::select::Selection;
+use super::work::WorkLayout;
 use crate::arena::AnimalId;
 use crate::baked::VertexPath;
 use crate::constants::NONE;
@@ -18,8 +22,19 @@ pub(crate) struct Plan {
     pub skinning: SkinningPlan,
     /// A record for each mesh in each view, in order of batch.
     pub instances: Vec<Instance>,
-    /// A record for each impostor in each view, in order of batch.
-    pub impostors: Vec<ImpostorInstance>,
+    /// Bounds in relative space, for occlusion culling and for the debug view's rings.
+    pub spheres: Vec<Vec4>,
+    /// Where the jobs below put their results.
+    pub work: WorkLayout,
+    /// A job for each furred part of each near batch; and, by the same index, what its kernels must bind.
+    pub dress_jobs: Vec<DressJob>,
+    pub dressings: Vec<Dressing>,
+    /// A job for each batch of impostors, the runs of all of them, and the dispatches that place those.
+    pub impostor_jobs: Vec<ImpostorJob>,
+    pub impostor_runs: Vec<ImpostorRun>,
+    pub impostor_dispatches: Vec<ImpostorDispatch>,
+    /// One for each view that has occluders, in order of view.
+    pub occlusion_jobs: Vec<OcclusionJob>,
     /// The ambient light of each light group.
     pub ambient: Vec<PackedSh>,
     /// In the order that the host gave them.
@@ -33,11 +48,28 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
+    /// Whether any kernel writes the work buffer.
+    pub fn has_work(&self) -> bool {
+        !(self.dress_jobs.is_empty() && self.impostor_jobs.is_empty() && self.occlusion_jobs.is_empty())
+    }
+
+    /// Whether kernels count anything that the CPU does not know.
+    pub fn has_tallies(&self) -> bool {
+        self.stats.far_animals > 0 || !self.occlusion_jobs.is_empty()
+    }
+
     /// Empties the plan, and keeps its memory.
     pub(super) fn clear(&mut self) {
         self.skinning.clear();
         self.instances.clear();
-        self.impostors.clear();
+        self.spheres.clear();
+        self.work = WorkLayout::default();
+        self.dress_jobs.clear();
+        self.dressings.clear();
+        self.impostor_jobs.clear();
+        self.impostor_runs.clear();
+        self.impostor_dispatches.clear();
+        self.occlusion_jobs.clear();
         self.ambient.clear();
         self.views.clear();
         self.draws.clear();
@@ -121,6 +153,31 @@ pub(crate) struct Dispatch {
     pub jobs: Range<u32>,
 }
 
+/// What the kernels of one [`DressJob`] must bind and push.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Dressing {
+    pub view: usize,
+    pub model: u32,
+    pub material: u32,
+    /// Among [`Plan::ambient`].
+    pub light_group: u8,
+    pub path: VertexPath,
+    pub lod: u8,
+    pub influences: u8,
+}
+
+/// Culls and places the impostors of one job that are in one page of the crowd.
+#[derive(Clone, Debug)]
+pub(crate) struct ImpostorDispatch {
+    pub view: usize,
+    pub model: u32,
+    pub page: usize,
+    /// Among [`Plan::impostor_jobs`].
+    pub job: u32,
+    /// Among [`Plan::impostor_runs`].
+    pub runs: Range<u32>,
+}
+
 /// All that is particular to one view.
 #[derive(Clone, Debug)]
 pub(crate) struct ViewPlan {
@@ -129,12 +186,20 @@ pub(crate) struct ViewPlan {
     pub viewport: [f32; 4],
     /// Each batch's records are followed by those of the frame before, which a motion pass needs.
     pub has_motion: bool,
+    /// As [`View::depth_only`](super::View::depth_only).
+    pub depth_only: bool,
     pub draws: ViewDraws,
 }
 
 impl ViewPlan {
     pub(super) fn new(camera: &Camera, uniforms: ViewUniforms, draws: ViewDraws) -> Self {
-        Self { uniforms, viewport: camera.viewport, has_motion: camera.motion.is_some(), draws }
+        Self {
+            uniforms,
+            viewport: camera.viewport,
+            has_motion: camera.motion.is_some(),
+            depth_only: camera.depth_only,
+            draws,
+        }
     }
 }
 
@@ -161,35 +226,29 @@ pub(crate) struct Draw {
     pub lod: u8,
     /// Zero for impostors.
     pub influences: u8,
-    /// The batch's animals: among [`Plan::impostors`] for impostors, and otherwise [`Plan::instances`].
+    /// The batch's animals, among [`Plan::instances`]; or rings, among [`Plan::spheres`]. Impostors have none.
     pub records: Range<u32>,
-    /// Among the LOD's indices as [`lay_out_indices`](super::lay_out_indices) has them, for bodies and
-    /// shells. Among the indices of quads, for fins and impostors.
+    /// Among the LOD's indices as [`lay_out_indices`](super::lay_out_indices) has them. Quads have none.
     pub indices: Range<u32>,
-    /// Vulkan's instance count. Each [`DrawKind`] says what an instance is.
+    /// Vulkan's instance count, but for quads that are drawn in blocks. Each [`DrawKind`] says what an instance is.
     pub instance_count: u32,
-    /// The distinct vertices that it shades, for statistics.
+    /// The most distinct vertices that it shades, for statistics.
     pub shaded_vertices: u64,
 }
 
+/// A `job` is among [`Plan::dress_jobs`], or for impostors [`Plan::impostor_jobs`]. A mesh has one if it is dressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DrawKind {
     /// An instance is an animal.
-    Body,
-    /// An instance is one of an animal's `count` shells. This is the one indirect draw.
-    Shells { count: u16 },
-    /// An instance is a block of one animal's quads, a quad for each of `triangle_count` triangles.
-    /// Their indices start at `first_index` among the LOD's.
-    Fins { first_index: u32, triangle_count: u32 },
-    /// An instance is a block of quads, a quad for each animal.
-    Impostors,
-}
-
-impl DrawKind {
-    /// Whether it draws quads that its vertex shader builds, and not a LOD's own triangles.
-    pub fn draws_quads(self) -> bool {
-        matches!(self, Self::Fins { .. } | Self::Impostors)
-    }
+    Body { job: Option<u32> },
+    /// An instance is one of an animal's `count` shells.
+    Shells { count: u16, job: Option<u32> },
+    /// Blocks of quads, of which compute finds how many there are: at most `most`.
+    Fins { job: u32, most: u32 },
+    /// Likewise.
+    Impostors { job: u32, most: u32 },
+    /// An instance is one quad.
+    Rings,
 }
 
 /// Poses one animal's full mesh for the host to read.
@@ -208,20 +267,21 @@ pub(crate) struct Readback {
 /// The fields of [`Stats`](crate::Stats) that planning knows, beyond those of skinning.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct PlanStats {
+    /// These two leave out the animals of far cells.
     pub visible: u32,
     pub impostors: u32,
+    /// How many animals the far cells have. Only the GPU finds how many of them are in view.
+    pub far_animals: u32,
     pub stale_frames: u32,
 }
 
 impl PlanStats {
     /// `oldest_pose` is the most frames for which a playing animal is known to have shown one pose.
-    pub(super) fn new(meshes: usize, impostors: usize, oldest_pose: u16) -> Self {
-        let visible = (meshes + impostors) as u32;
+    pub(super) fn new(selection: &Selection, oldest_pose: u16) -> Self {
+        let visible = (selection.meshes.len() + selection.impostors.len()) as u32;
+        let far_animals = selection.far_cells.iter().map(|cell| u32::from(cell.count)).sum();
         // Whatever is visible has shown its pose for this frame at least.
-        Self {
-            visible,
-            impostors: impostors as u32,
-            stale_frames: u32::from(oldest_pose).max(visible.min(1)),
-        }
+        let stale_frames = u32::from(oldest_pose).max(u32::from(visible + far_animals > 0));
+        Self { visible, impostors: selection.impostors.len() as u32, far_animals, stale_frames }
     }
 }

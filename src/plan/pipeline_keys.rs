@@ -8,6 +8,9 @@ use super::mesh_detail::Shading;
 use crate::baked::{Baked, BakedMaterial, Lod, LodPart, VertexPath};
 use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
 
+/// The path in the key of a pipeline that poses no vertices.
+const ANY_PATH: VertexPath = VertexPath::Skinned;
+
 /// What a pipeline draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Shader {
@@ -33,6 +36,11 @@ pub(crate) enum Shader {
 }
 
 impl Shader {
+    /// Whether it draws from the vertices that compute has dressed, and so is the same on every path.
+    pub fn is_dressed(self) -> bool {
+        matches!(self, Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin)
+    }
+
     /// The bytes that a mesh's vertex shader hands on beside its own, if the part is sheer or has light maps.
     pub const OPTIONAL_VARYING_BYTES: u32 = 20;
 
@@ -43,7 +51,7 @@ impl Shader {
             Self::Far => 112,
             Self::Bare => 104,
             Self::YardstickBody | Self::ThinShell | Self::FilteredShell => 92,
-            Self::Impostor => 68,
+            Self::Impostor => 104,
             Self::Bounds => 8,
         }
     }
@@ -70,7 +78,7 @@ pub(crate) struct PipelineKey {
     pub textured: bool,
     /// The material has a coat.
     pub furred: bool,
-    /// The coat has a curl, a mask or a fade, which most do without.
+    /// The coat has a curl, a mask, a fade or a pattern map, which most do without.
     pub styled: bool,
     /// The LOD is so coarse that the sun falls on its faces, and not on its vertices' normals.
     pub faceted: bool,
@@ -105,8 +113,7 @@ impl PipelineKey {
     /// The key of the debug view's rings.
     pub const BOUNDS: Self = Self {
         shader: Shader::Bounds,
-        // Quads have no vertices to pose, so any one path will do.
-        path: VertexPath::Skinned,
+        path: ANY_PATH,
         alpha: Alpha::Blend,
         textured: false,
         furred: false,
@@ -151,7 +158,7 @@ impl PipelineKey {
         let has_maps = surface.base_colour_map.is_some() || (shader == Shader::Bare && has_other_maps);
         Self {
             shader,
-            path,
+            path: if shader.is_dressed() { ANY_PATH } else { path },
             alpha,
             textured: lod.textured && has_maps,
             furred: coat.is_some(),
@@ -187,8 +194,8 @@ impl PipelineKey {
     }
 
     /// The key of a part's fins, or `None` if it is bare.
-    pub(super) fn fins(drawn: DrawnPart, path: VertexPath) -> Option<Self> {
-        Self::coat_layer(drawn, Shader::Fin, path)
+    pub(super) fn fins(drawn: DrawnPart) -> Option<Self> {
+        Self::coat_layer(drawn, Shader::Fin, ANY_PATH)
     }
 
     fn coat_layer(drawn: DrawnPart, shader: Shader, path: VertexPath) -> Option<Self> {
@@ -197,7 +204,8 @@ impl PipelineKey {
             CoatMode::Cutout => Alpha::Cutout,
             CoatMode::AlphaToCoverage => Alpha::Coverage,
         };
-        Some(Self { shader, alpha, ..Self::body(drawn, Shading::Near, path) })
+        let path = if shader.is_dressed() { ANY_PATH } else { path };
+        Some(Self { shader, path, alpha, ..Self::body(drawn, Shading::Near, path) })
     }
 
     /// Every key that a frame could draw a model with, under `detail`. Some come more than once.
@@ -221,7 +229,7 @@ impl PipelineKey {
                             keys.push(Self::body(drawn, shading, path));
                             keys.extend(Self::shells(drawn, shading, path));
                         }
-                        keys.extend(Self::fins(drawn, path).filter(|_| has_fins));
+                        keys.extend(Self::fins(drawn).filter(|_| has_fins));
                     }
                 }
             }
@@ -233,5 +241,8 @@ impl PipelineKey {
 }
 
 fn is_styled(coat: &Coat) -> bool {
-    coat.curl > 0.0 || coat.tip_fade > 0.0 || matches!(coat.mask_map, Some(MapSource::Image(_)))
+    coat.curl > 0.0
+        || coat.tip_fade > 0.0
+        || coat.pattern_map.is_some()
+        || matches!(coat.mask_map, Some(MapSource::Image(_)))
 }

@@ -1,6 +1,6 @@
 //! The records that the shaders read in each frame.
 //!
-//! Each has a twin of the same name in `shaders/include/buffers.glsl` or `view.glsl`, which says what its
+//! Each has a twin of the same name in `shaders/include`, which says what its
 //! fields mean. A test holds their offsets against the SPIR-V.
 
 use bytemuck::{Pod, Zeroable};
@@ -11,7 +11,6 @@ use crate::constants::{
     CASCADE_SHIFT, FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, MAX_CASCADES,
     MAX_POINT_LIGHTS, SOURCE_MASK, SOURCE_SHIFT,
 };
-use crate::crowd::PackedTransform;
 use crate::packing::Rows;
 
 /// Ambient light as it is pushed: [`Sh::packed`](crate::Sh::packed).
@@ -67,42 +66,67 @@ impl Instance {
     }
 }
 
-/// One impostor in one view.
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+/// One furred part of a batch of near animals, in one view.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct ImpostorInstance {
-    pub centre: Vec3,
-    pub size: f32,
-    pub row_x_and_frame: u32,
-    pub row_y_and_cascade: u32,
-    pub row_z: u32,
-    pub tint: [f16; 3],
-    pub gain: [f16; 3],
+pub(crate) struct DressJob {
+    /// Among the plan's instances, until the GPU's side makes it an index in the frame's buffer.
+    pub furthest_instance: u32,
+    pub animal_count: u32,
+    pub first_vertex: u32,
+    pub vertex_count: u32,
+    pub dressed: u32,
+    pub first_index: u32,
+    pub triangle_count: u32,
+    pub clusters: u32,
+    pub fins: u32,
+    pub fin_counts: u32,
+    pub slab_indices: u32,
+    pub slab_counts: u32,
+    pub slabs: u32,
+    pub two_sided: u32,
 }
 
-impl ImpostorInstance {
-    /// The record for a view whose eye is at `eye`, of an impostor that shows `frame`.
-    #[inline]
-    pub(super) fn new(
-        world_from_unit: &PackedTransform,
-        eye: Vec3,
-        frame: u8,
-        cascade: u8,
-        tint: [f16; 3],
-        gain: [f16; 3],
-    ) -> Self {
-        const TOP_BYTE: u32 = 24;
-        let [row_x, row_y, row_z] = world_from_unit.rows;
-        Self {
-            centre: world_from_unit.translation - eye,
-            size: world_from_unit.scale,
-            row_x_and_frame: row_x | u32::from(frame) << TOP_BYTE,
-            row_y_and_cascade: row_y | u32::from(cascade) << TOP_BYTE,
-            row_z,
-            tint,
-            gain,
-        }
-    }
+/// The impostors of one model and one light group, in one view.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ImpostorJob {
+    pub quads: u32,
+    pub previous_quads: u32,
+    pub counts: u32,
+    pub tally: u32,
+    /// The GPU's side fills this in.
+    pub frames: u32,
+    pub size: f32,
+}
+
+/// Some of the animals of one cell, which are impostors in one view.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct ImpostorRun {
+    pub lanes: u64,
+    pub cell: u32,
+    pub flags: u8,
+    pub colour: [u8; 3],
+}
+
+/// The occluders of one view.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct OcclusionJob {
+    pub pixel_from_device: Vec4,
+    pub size: [u32; 2],
+    pub samples: u32,
+    pub depth_sign: f32,
+    pub fine: u32,
+    pub coarse: u32,
+    pub tally: u32,
+    pub rounding: f32,
+    /// These two are among the plan's, until the GPU's side makes them indices in the frame's buffer.
+    pub first_instance: u32,
+    pub first_sphere: u32,
+    pub instance_count: u32,
+    pub padding: u32,
 }
 
 /// One animal for the kernel to skin.
@@ -144,6 +168,13 @@ pub(crate) struct ViewUniforms {
     pub gusts: [Vec4; 2],
     pub half_viewport: [f32; 2],
     pub shadow_texel: [f32; 2],
+    pub frustum: [Vec4; 6],
+    pub eye: Vec3,
+    pub cascade_count: u32,
+    pub now: u64,
+    pub pixels_per_unit: f32,
+    /// Among the plan's jobs, until the GPU's side makes it an index in the frame's buffer.
+    pub occlusion: u32,
     pub point_lights: [PointLightUniforms; MAX_POINT_LIGHTS as usize],
     pub cascades: [CascadeUniforms; MAX_CASCADES as usize],
 }
@@ -166,5 +197,5 @@ pub(crate) struct CascadeUniforms {
     pub rectangle: Vec4,
 }
 
-const _: () = assert!(size_of::<Instance>() == 96 && size_of::<ImpostorInstance>() == 40);
-const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 704);
+const _: () = assert!(size_of::<Instance>() == 96 && size_of::<ImpostorRun>() == 16);
+const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 832);

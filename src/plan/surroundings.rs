@@ -10,7 +10,7 @@ use super::camera::{Camera, MotionMatrices};
 use super::records::{PointLightUniforms, ViewUniforms};
 use super::shadows::Shadows;
 use crate::animation::Moment;
-use crate::constants::MAX_POINT_LIGHTS;
+use crate::constants::{MAX_POINT_LIGHTS, NONE};
 use crate::error::{Error, Result};
 use crate::light::Sh;
 
@@ -157,6 +157,12 @@ impl Surroundings<'_> {
             gusts: GUST_WAVES.map(|wave| wave.uniform(&self.wind, camera.eye, gust_periods)),
             half_viewport: [0.5 * width, 0.5 * height],
             shadow_texel: self.shadows.texel_size().into(),
+            frustum: camera.frustum.planes,
+            eye: camera.eye.into(),
+            cascade_count: self.shadows.cascades.len() as u32,
+            now,
+            pixels_per_unit: camera.pixels_per_unit,
+            occlusion: NONE,
             ..ViewUniforms::zeroed()
         };
         for (place, light) in uniforms.point_lights.iter_mut().zip(self.point_lights) {

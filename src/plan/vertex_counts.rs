@@ -1,12 +1,13 @@
 //! How many vertices it takes to draw each LOD of each model, for statistics and for the host's cap.
 
-use std::ops::Add;
+use std::ops::{Add, Range};
 
 use super::detail::Detail;
 use super::mesh_detail::{MeshDetail, Shading};
 use super::pipeline_keys::{DrawnPart, Shader};
+use super::work::{DRESSED_VERTEX_WORDS, WORD_BYTES};
 use crate::baked::{Baked, Lod};
-use crate::constants::{QUAD_VERTICES, QUADS_PER_INSTANCE};
+use crate::constants::QUAD_VERTICES;
 use crate::crowd::Crowd;
 
 /// What it takes to shade some vertices, by both of the measures that a host may cap.
@@ -54,12 +55,23 @@ pub(super) struct LayerVertices {
     pub shell: u32,
 }
 
+#[derive(Clone, Debug)]
+pub(super) struct PartVertices {
+    pub layers: LayerVertices,
+    /// The least range of the LOD's vertices that has all of the part's.
+    pub range: Range<u32>,
+    /// How many of the LOD's earlier parts have a coat.
+    pub coats_before: u32,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct LodVertices {
     /// For each of the LOD's parts.
-    pub parts: Vec<LayerVertices>,
+    pub parts: Vec<PartVertices>,
     all_parts: LayerVertices,
     fins: u32,
+    /// About the most of the work buffer that dressing one animal takes, in one view.
+    pub dressing_bytes: u64,
     /// What each vertex hands on beside its shader's own bytes, if any part does.
     optional_varying_bytes: u32,
 }
@@ -101,6 +113,7 @@ impl VertexCounts {
 impl LodVertices {
     fn count(baked: &Baked, lod: &Lod) -> Self {
         let mut counts = Self::default();
+        let mut coats_before = 0;
         for part in &lod.parts {
             let drawn = DrawnPart::new(baked, lod, part);
             let indices = &lod.indices[part.indices.start as usize..part.indices.end as usize];
@@ -114,10 +127,21 @@ impl LodVertices {
                 counts.optional_varying_bytes = Shader::OPTIONAL_VARYING_BYTES;
             }
 
-            counts.parts.push(LayerVertices { body, shell });
+            let (least, most) = indices
+                .iter()
+                .fold((u32::MAX, 0), |(least, most), &index| (least.min(index), most.max(index)));
+            let range = least..most + 1;
+            if drawn.material.coat.is_some() {
+                // The lists take a word for each index, and a third as much again.
+                let list_words = 2 * furred.len() as u64;
+                counts.dressing_bytes +=
+                    WORD_BYTES * (DRESSED_VERTEX_WORDS * range.len() as u64 + list_words);
+            }
+            counts.parts.push(PartVertices { layers: LayerVertices { body, shell }, range, coats_before });
+            coats_before += u32::from(drawn.material.coat.is_some());
             counts.all_parts.body += body;
             counts.all_parts.shell += shell;
-            counts.fins += QUAD_VERTICES * (furred.len() as u32 / 3).next_multiple_of(QUADS_PER_INSTANCE);
+            counts.fins += QUAD_VERTICES * (furred.len() as u32 / 3);
         }
         counts
     }

@@ -16,13 +16,23 @@ pub struct View {
     pub detail_scale: f32,
     /// What a motion pass needs. Leave it out of views that have none, since it costs time.
     pub history: Option<ViewHistory>,
+    /// The view is drawn only in depth passes, as a shadow's is. Its animals then take cheap shaders and detail of their
+    /// own, and add nothing to that of the other views. Leave it off for a depth pre-pass, which must match its colours.
+    pub depth_only: bool,
 }
 
 impl View {
     /// A view that fills a target of `size` pixels.
     pub fn new(view_from_world: [[f32; 4]; 4], clip_from_view: [[f32; 4]; 4], size: [u32; 2]) -> Self {
         let viewport = [0.0, 0.0, size[0] as f32, size[1] as f32];
-        Self { view_from_world, clip_from_view, viewport, detail_scale: 1.0, history: None }
+        Self {
+            view_from_world,
+            clip_from_view,
+            viewport,
+            detail_scale: 1.0,
+            history: None,
+            depth_only: false,
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! The renderer's calls on one animal.
+//! The renderer's calls on animals.
 
 use super::Renderer;
 use crate::{AnimalId, ModelId, Overrides, Playback, Result, Sh, Transform};
@@ -20,6 +20,15 @@ impl Renderer {
         self.crowd.spawn(model, &world_from_model.into())
     }
 
+    /// [`Self::spawn`] for each of `transforms`, all of them or none. It returns the animals in the same order.
+    ///
+    /// # Errors
+    ///
+    /// As [`Self::spawn`]. A matrix that is refused is named by its index.
+    pub fn spawn_many(&mut self, model: ModelId, transforms: &[[[f32; 4]; 4]]) -> Result<Vec<AnimalId>> {
+        self.crowd.spawn_many(model, transforms)
+    }
+
     /// Removes an animal. Frames in flight still draw it.
     pub fn despawn(&mut self, animal: AnimalId) -> Result<()> {
         self.crowd.despawn(animal)
@@ -32,6 +41,16 @@ impl Renderer {
         world_from_model: impl Into<[[f32; 4]; 4]>,
     ) -> Result<()> {
         self.crowd.set_transform(animal, &world_from_model.into())
+    }
+
+    /// [`Self::set_transform`] for each of `animals`, with the transform at the same index: all of them or none. It is
+    /// quickest when they are in the order in which they were spawned.
+    ///
+    /// # Errors
+    ///
+    /// If the two differ in length, any animal is stale, or any matrix is not finite and affine.
+    pub fn set_transforms(&mut self, animals: &[AnimalId], transforms: &[[[f32; 4]; 4]]) -> Result<()> {
+        self.crowd.set_transforms(animals, transforms)
     }
 
     /// An animal's `world_from_model`, with all root motion so far.

@@ -2,7 +2,7 @@
 
 use crate::constants::MAX_STORAGE_BYTES;
 use crate::error::{Error, Result};
-use crate::gpu::MIN_UPLOAD_BYTES;
+use crate::gpu::{BackendConfig, MIN_UPLOAD_BYTES};
 use crate::plan::{Detail, Quality};
 
 /// How to make a [`Renderer`](crate::Renderer).
@@ -14,11 +14,14 @@ pub struct Config {
     /// The size of the skinned buffer, at 32 bytes a vertex, and at most 128 MiB. The smallest animals
     /// that it has no room for take a baked path.
     pub skinned_bytes: usize,
-    /// The most bytes of models that one frame uploads; at least 64 KiB. Poses that the host stores
-    /// are uploaded at once, outside this.
+    /// The most bytes of models that one frame uploads; at least 64 KiB. Poses that the host stores,
+    /// and animals that it changes, are uploaded at once, outside this.
     pub upload_bytes_per_frame: usize,
-    /// Draws shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    /// Draws only by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken. The picture is the same, but a vertex
+    /// shader then starts for every fin and impostor that compute has culled.
     pub direct_draws: bool,
+    /// Compiles the kernels that [`Occluders`](crate::Occluders) need.
+    pub occlusion_culling: bool,
 }
 
 impl Config {
@@ -30,7 +33,18 @@ impl Config {
             Quality::High => (32 << 20, 32 << 20),
             Quality::Classic | Quality::Reference => (MAX_STORAGE_BYTES, 32 << 20),
         };
-        Self { detail: Detail::new(quality), skinned_bytes, upload_bytes_per_frame, direct_draws: false }
+        Self {
+            detail: Detail::new(quality),
+            skinned_bytes,
+            upload_bytes_per_frame,
+            direct_draws: false,
+            occlusion_culling: false,
+        }
+    }
+
+    pub(super) fn for_backend(&self) -> BackendConfig {
+        let Self { skinned_bytes, direct_draws, occlusion_culling, .. } = *self;
+        BackendConfig { skinned_bytes, direct_draws, occlusion_culling }
     }
 
     pub(super) fn validate(&self) -> Result<()> {

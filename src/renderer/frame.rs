@@ -11,7 +11,7 @@ use crate::gpu::{DrawHalf, QueueKind};
 /// A planned frame. Its calls take `&self`, so threads may record its passes at once, into primary or
 /// secondary command buffers.
 ///
-/// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, viewport and
+/// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, vertex buffers 0 to 2, viewport and
 /// scissor changed.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a>(&'a Renderer);
@@ -21,7 +21,7 @@ impl<'a> Frame<'a> {
         Self(renderer)
     }
 
-    /// Records uploads and skinning, with the barriers that order them after earlier frames' draws and
+    /// Records uploads, skinning and each view's culling and dressing, with the barriers that order them after earlier frames' draws and
     /// before this one's. A second call records nothing.
     ///
     /// # Safety
@@ -52,7 +52,8 @@ impl<'a> Frame<'a> {
     ///
     /// # Errors
     ///
-    /// If the pass is stale, there is no such view, or a motion pass is given a view with no history.
+    /// If the pass is stale, there is no such view, a motion pass is given a view with no history, or a colour pass one
+    /// that is only for depth.
     ///
     /// # Safety
     ///

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use ash::vk;
 
+use super::occluders::Occluders;
 use crate::error::{Error, Result};
-use crate::gpu::ShadowImage;
+use crate::gpu::HostImage;
 use crate::light::Sh;
 use crate::plan::{Cascade, PointLight, Shadows, Sun, Surroundings, View, Wind};
 
@@ -29,13 +30,24 @@ pub struct FrameInput<'a> {
     pub wind: Wind,
     /// The way that fur droops, in world space. Its length multiplies each coat's gravity.
     pub gravity: [f32; 3],
+    /// Depth images for occlusion culling: at most one for each view.
+    pub occluders: &'a [Occluders],
 }
 
 impl<'a> FrameInput<'a> {
     /// A frame in even white light, with no wind, and gravity along -Y.
     pub fn new(number: u64, completed: u64, dt: Duration, views: &'a [View]) -> Self {
         let light = Light::new(Sh::uniform([1.0; 3]), Sun::default());
-        Self { number, completed, dt, views, light, wind: Wind::default(), gravity: [0.0, -1.0, 0.0] }
+        Self {
+            number,
+            completed,
+            dt,
+            views,
+            light,
+            wind: Wind::default(),
+            gravity: [0.0, -1.0, 0.0],
+            occluders: &[],
+        }
     }
 
     /// The light and the weather, checked, as planning takes them.
@@ -57,8 +69,8 @@ impl<'a> FrameInput<'a> {
     }
 
     /// The shadow map, as the GPU takes it.
-    pub(super) fn shadow_image(&self) -> Option<ShadowImage> {
-        self.light.shadow_map.map(|map| ShadowImage { view: map.image_view, layout: map.layout })
+    pub(super) fn shadow_image(&self) -> Option<HostImage> {
+        self.light.shadow_map.map(|map| HostImage { view: map.image_view, layout: map.layout })
     }
 }
 

@@ -11,21 +11,24 @@ mod config;
 mod frame;
 mod input;
 mod numbering;
+mod occluders;
 mod skinning_pace;
 mod stats;
 
 pub use config::Config;
 pub use frame::Frame;
 pub use input::{FrameInput, Light, ShadowMap};
+pub use occluders::Occluders;
 pub use stats::Stats;
 
 use self::numbering::FrameNumbers;
+use self::occluders::CheckedOccluders;
 use self::skinning_pace::SkinningPace;
 use crate::arena::{AnimalId, ModelId, PassId};
 use crate::baked::BakedModel;
 use crate::crowd::{Crowd, Event};
 use crate::error::Result;
-use crate::gpu::{Backend, DeviceContext, Pass, PosedMesh, StoredRows};
+use crate::gpu::{Backend, DeviceContext, FrameData, Pass, PosedMesh, StoredRows};
 use crate::light::ProbeGrid;
 use crate::plan::{Cameras, Detail, Plan, PlanInput, Planner, SkinnedVertex};
 
@@ -44,8 +47,9 @@ pub struct Renderer {
     pace: SkinningPace,
     numbers: FrameNumbers,
 
-    /// The latest frame's cameras, plan, and skinning budget.
+    /// The latest frame's cameras, occluders, plan, and skinning budget.
     cameras: Cameras,
+    occluders: CheckedOccluders,
     plan: Plan,
     skinning_budget: u32,
     /// Whether everything that the plan names is still as it was planned.
@@ -65,20 +69,24 @@ impl Renderer {
     ///   enabled must be.
     /// - Whenever the renderer is told that a frame is complete, the GPU must have finished that
     ///   frame and every earlier one.
-    /// - A [`ShadowMap`] given to [`Self::prepare`] must be valid as its own page says.
+    /// - A [`ShadowMap`] or [`Occluders`] given to [`Self::prepare`] must be valid as its own page says.
     /// - The GPU must have finished every frame, or the device be lost, before the renderer is dropped.
     pub unsafe fn new(context: &DeviceContext<'_>, config: Config) -> Result<Self> {
         config.validate()?;
         // SAFETY: as the caller promises.
-        let backend = unsafe { Backend::new(context, config.skinned_bytes, config.direct_draws) }?;
+        let backend = unsafe { Backend::new(context, config.for_backend()) }?;
         Ok(Self {
             crowd: Crowd::new(),
-            planner: Planner::new((config.skinned_bytes / size_of::<SkinnedVertex>()) as u32),
+            planner: Planner::new(
+                (config.skinned_bytes / size_of::<SkinnedVertex>()) as u32,
+                backend.work_capacity(),
+            ),
             backend,
             config,
             pace: SkinningPace::default(),
             numbers: FrameNumbers::default(),
             cameras: Cameras::default(),
+            occluders: CheckedOccluders::default(),
             plan: Plan::default(),
             skinning_budget: config.detail.skinning_budget,
             recordable: false,
@@ -207,7 +215,7 @@ impl Renderer {
 
     /// Moves time on, and plans a frame. It allocates nothing while the crowd stays its size.
     ///
-    /// It trusts the input's `completed` and shadow map, as the caller of [`Self::new`] has promised.
+    /// It trusts the input's `completed` and images, as the caller of [`Self::new`] has promised.
     ///
     /// # Errors
     ///
@@ -219,6 +227,7 @@ impl Renderer {
         self.numbers.check(input.number, input.completed, self.backend.latest_is_unrecorded())?;
         self.crowd.check_time_step(input.dt)?;
         self.cameras.set(input.views)?;
+        self.occluders.set(input.occluders, &self.cameras, self.config.occlusion_culling)?;
         let surroundings = input.surroundings()?;
 
         // Free what the GPU has finished with. From here on, the frame before cannot be discarded.
@@ -243,6 +252,7 @@ impl Renderer {
         let plan_input = PlanInput {
             cameras: &self.cameras,
             surroundings: &surroundings,
+            occluders: &self.occluders.shapes,
             detail: &self.config.detail,
             skinning_budget: self.skinning_budget,
             model_is_ready: uploads.model_is_ready,
@@ -252,14 +262,22 @@ impl Renderer {
 
         // Hand the plan to the GPU.
         let stored_poses = self.crowd.stored_poses();
-        let stored_rows = StoredRows { all: stored_poses.rows(), unsent: stored_poses.unsent() };
-        // SAFETY: the caller of `new` vouched for every shadow map.
-        if let Err(error) = unsafe { self.backend.write_frame(&self.plan, stored_rows, input.shadow_image()) }
-        {
+        let data = FrameData {
+            stored_rows: StoredRows { all: stored_poses.rows(), unsent: stored_poses.unsent() },
+            far_records: self.planner.far_records(&self.crowd),
+            shadow_map: input.shadow_image(),
+            occluders: &self.occluders.images,
+        };
+        // SAFETY: the caller of `new` vouched for every image.
+        if let Err(error) = unsafe { self.backend.write_frame(&self.plan, data) } {
             self.discard_frame();
             return Err(error);
         }
         self.crowd.stored_poses_mut().mark_sent();
+        if !self.plan.impostor_jobs.is_empty() {
+            self.crowd.mark_records_sent();
+            self.planner.mark_records_sent();
+        }
         self.recordable = true;
         Ok(Frame::new(self))
     }

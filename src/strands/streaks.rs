@@ -99,6 +99,17 @@ impl Streaks {
         streaks
     }
 
+    /// The mean chance at any height. `chance_at` in the shaders does the same.
+    pub fn mean_chance_at(&self, height: f32) -> f32 {
+        let [lowest, .., highest] = HEIGHTS;
+        let mut nearness =
+            Vec4::from(HEIGHTS).map(|own| (1.0 - (height.max(lowest) - own).abs() / lowest).max(0.0));
+        if height > highest {
+            nearness.w *= 1.0 + self.tip_falloff * (nearness.w - 1.0);
+        }
+        self.mean.dot(nearness)
+    }
+
     /// Finds, by bisection, the run at which a march through the mean sees `brightness`.
     fn run_to_see(&self, brightness: f32) -> f32 {
         (0..16).fold(0.0, |run, halving| {

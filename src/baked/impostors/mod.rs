@@ -15,20 +15,20 @@ use glam::Vec3;
 pub(crate) use self::matcher::{PoseMatch, PoseMatcher};
 use super::poser::Poser;
 use super::{Frames, Sphere};
-use crate::constants::IMPOSTOR_GRID;
+use crate::constants::{self, IMPOSTOR_GRID};
 
 /// How many texels lie along the side of an impostor's tile, in its largest mip.
-pub(crate) const IMPOSTOR_TILE: u32 = 16;
+pub(crate) const IMPOSTOR_TILE: u32 = constants::IMPOSTOR_TILE;
 /// How many tiles a frame has: 6 by 6 for the horizon and above, and 4 by 4 for below.
 pub(crate) const IMPOSTOR_TILES: u32 = IMPOSTOR_GRID.pow(2) + (IMPOSTOR_GRID - 2).pow(2);
 /// How many tiles lie across a frame's layer.
-pub(crate) const IMPOSTOR_COLUMNS: u32 = 13;
+pub(crate) const IMPOSTOR_COLUMNS: u32 = constants::IMPOSTOR_COLUMNS;
 /// How many tiles lie down a frame's layer.
-pub(crate) const IMPOSTOR_ROWS: u32 = 4;
+pub(crate) const IMPOSTOR_ROWS: u32 = constants::IMPOSTOR_ROWS;
 /// How many texels a frame's layer has, in its largest mip.
 pub(crate) const IMPOSTOR_LAYER_TEXELS: usize = (IMPOSTOR_TILES * IMPOSTOR_TILE.pow(2)) as usize;
 /// How many mips an impostor has: its tiles are 16, 8, 4 and 2 texels a side.
-pub(crate) const IMPOSTOR_MIPS: usize = 4;
+pub(crate) const IMPOSTOR_MIPS: usize = constants::IMPOSTOR_MIPS as usize;
 /// The most frames that a model's impostors have. Each is a layer of an image, and every Vulkan device
 /// allows 256 layers.
 pub(crate) const MAX_IMPOSTOR_FRAMES: usize = 256;

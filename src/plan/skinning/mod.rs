@@ -108,7 +108,9 @@ impl Skinner {
                 return false;
             };
             let pose = self.solver.skinning_pose(animal, model, now);
-            slot.write(animal, pose, &mesh.detail, frame, now);
+            let world_from_model =
+                crowd.placements()[mesh.visible.animal as usize].world_from_model().matrix3;
+            slot.write(animal, world_from_model, pose, &mesh.detail, frame, now);
             let MeshDetail { lod, influences, .. } = mesh.detail;
             self.jobs
                 .push((DispatchKey { model: animal.model(), lod, influences }, slot.job(&mut plan.palettes)));

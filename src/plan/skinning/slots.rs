@@ -81,13 +81,13 @@ impl Slot {
     pub(super) fn write(
         &mut self,
         animal: &Animal,
+        world_from_model: Mat3A,
         SkinningPose { pose, palette }: SkinningPose<'_>,
         detail: &MeshDetail,
         frame: u64,
         now: Moment,
     ) {
         let key = PoseKey::of(animal, now);
-        let world_from_model = animal.world_from_model.matrix3;
 
         // Move the lag on, from the old palette to the new.
         let unit_from_old_unit = world_from_model.inverse() * self.world_from_model;

@@ -228,5 +228,6 @@ fn shadow_view(sun_view: &SunView, rectangle: [u32; 4]) -> View {
     let mut view = View::new(view_from_world, clip_from_view, [cascades::SIDE; 2]);
     view.viewport = rectangle.map(|texels| texels as f32);
     view.detail_scale = SHADOW_DETAIL_SCALE;
+    view.depth_only = true;
     view
 }

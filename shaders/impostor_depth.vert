@@ -1,0 +1,3 @@
+#version 450
+
+#include "include/impostor_outline_vertex.glsl"

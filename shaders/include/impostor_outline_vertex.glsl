@@ -1,0 +1,29 @@
+// Impostors, unlit, for the depth and motion passes. The second defines MOTION.
+
+#include "impostor.glsl"
+
+invariant gl_Position;
+
+#define VARYING out
+#define COVERAGE_ONLY
+#include "optional_varyings.glsl"
+#include "outline_varyings.glsl"
+
+void main() {
+    ImpostorJob job = impostor_jobs[batch.job];
+    if (!is_quad_used(job)) {
+        gl_Position = NOWHERE;
+        return;
+    }
+    Quad quad = quads[job.quads + QUAD_NUMBER];
+    vec3 now = corner_of(quad);
+    gl_Position = view.clip_from_relative * vec4(now, 1.0);
+    v_texel = texel_of(quad);
+    // The fragment shader is shared with bodies, and declares what they hand on too.
+    v_uv_and_alpha = vec3(0.0);
+    v_dither_turns = 0.0;
+#ifdef MOTION
+    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
+    v_before = (view.previous_from_relative * vec4(corner_of(quads[job.previous_quads + QUAD_NUMBER]), 1.0)).xyw;
+#endif
+}

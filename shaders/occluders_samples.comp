@@ -1,0 +1,4 @@
+#version 450
+
+#define MULTISAMPLED
+#include "include/occluder_tiles.glsl"

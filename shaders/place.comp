@@ -1,0 +1,217 @@
+#version 450
+// Culls the impostors of one job, chooses each one's frame, tile and mip, and appends its quad. A workgroup does one
+// ImpostorRun. `Impostors` in src/baked/data.rs has the layout of the tiles.
+
+#define WORK_ACCESS
+#include "include/batch.glsl"
+#include "include/far_records.glsl"
+#include "include/lanes.glsl"
+#include "include/material.glsl"
+#include "include/occlusion.glsl"
+#include "include/quads.glsl"
+#include "include/variant.glsl"
+
+layout(local_size_x = GROUP_SIZE) in;
+
+// Chosen by eye. Impostors read whole mips, and with no bias their legs blur away.
+const float MIP_BIAS = -0.4;
+// How far the coat is combed downwards, for each unit that it is combed backwards.
+const float DOWNWARD_COMBING = 0.5;
+
+// Which of the run's animals are drawn, how many of the rest are occluded, and where the first one's quad goes.
+shared uint drawn_lanes[2];
+shared uint occluded_count;
+shared uint first_quad;
+
+// The rows of a quaternion's matrix, from its x, y and z.
+mat3 rows_of_turn(vec3 axis) {
+    vec3 s = 2.0 * sqrt(saturate(1.0 - dot(axis, axis))) * axis;
+    mat3 outer = outerProduct(2.0 * axis, axis);
+    float d = 1.0 - 2.0 * dot(axis, axis);
+    return outer + mat3(d, -s.z, s.y, s.z, d, -s.x, -s.y, s.x, d);
+}
+
+// The matrix from the space of an animal's impostor frames, which is as unit space.
+Affine relative_from_frame(Affine world_from_model, Look look, float size) {
+    vec3 axis = vec3(unpackSnorm2x16(look.tint_and_turn[1]).y, unpackSnorm2x16(look.tint_and_turn[2]));
+    mat3 rows = rows_of_turn(axis) * mat3(world_from_model) * size;
+    // The eye is taken off first, which keeps the sum precise far from the world's origin.
+    vec3 origin = (transpose(world_from_model)[3] - view.eye) + transform_vector(world_from_model, look.origin);
+    return Affine(rows[0], origin.x, rows[1], origin.y, rows[2], origin.z);
+}
+
+struct Tile {
+    uint number;
+    // The axes of the camera that took it, in the frame's space.
+    vec3 right;
+    vec3 up;
+    vec3 backwards;
+};
+
+// The tile that was taken from nearest to the unit vector `eye`.
+Tile nearest_tile(vec3 eye) {
+    const float LAST = IMPOSTOR_GRID - 1;
+    vec2 octahedral = eye.xz / (abs(eye.x) + abs(eye.y) + abs(eye.z) + 1e-9);
+    vec2 place = round((0.5 + 0.5 * vec2(octahedral.x + octahedral.y, octahedral.x - octahedral.y)) * LAST);
+    // The grid's border is the horizon, which both hemispheres share.
+    bool is_below = eye.y < 0.0 && min(place.x, place.y) > 0.0 && max(place.x, place.y) < LAST;
+    float number = is_below ? IMPOSTOR_GRID * IMPOSTOR_GRID + (place.y - 1.0) * (IMPOSTOR_GRID - 2) + place.x - 1.0 : place.y * IMPOSTOR_GRID + place.x;
+
+    vec2 ab = 2.0 * place / LAST - 1.0;
+    vec2 xz = 0.5 * vec2(ab.x + ab.y, ab.x - ab.y);
+    float y = 1.0 - abs(xz.x) - abs(xz.y);
+    vec3 backwards = normalize(vec3(xz.x, is_below ? -y : y, xz.y));
+    vec3 right = normalize(vec3(xz.y, 0.0, -xz.x));
+    return Tile(uint(number), right, cross(backwards, right), backwards);
+}
+
+// Where a step across a tile is drawn. The eye may be a dozen degrees from the tile's camera, which changes a long body's
+// width by a fifth. So the step is put at the depth that the surface most likely has, and is then flattened to face the eye.
+vec3 foreshortened(vec3 step, Tile tile, vec3 eye) {
+    vec3 likeliest_plane = material.narrowness * tile.backwards;
+    step -= tile.backwards * dot(step, likeliest_plane) / dot(tile.backwards, likeliest_plane);
+    return step - eye * dot(step, eye);
+}
+
+// The first cascade that holds all of a sphere, or else the last that holds its centre; counted from one, or zero for none.
+uint cascade_for(vec3 centre, float radius) {
+    uint holds_centre = 0u;
+    for (uint i = 0u; i < view.cascade_count; i++) {
+        Cascade cascade = view.cascades[i];
+        vec3 point = transform_point(cascade.shadow_from_relative, centre);
+        vec2 room = min(point.xy - cascade.rectangle.xy, cascade.rectangle.zw - point.xy);
+        float least_room = point.z >= 0.0 && point.z <= 1.0 ? min(room.x, room.y) : -1.0;
+        if (least_room >= radius * length(cascade.shadow_from_relative[0].xyz)) {
+            return i + 1u;
+        }
+        holds_centre = least_room >= 0.0 ? i + 1u : holds_centre;
+    }
+    return holds_centre;
+}
+
+bool is_in_frustum(vec3 centre, float radius) {
+    float least = 1e30;
+    for (uint side = 0u; side < 6u; side++) {
+        least = min(least, dot(view.frustum[side], vec4(centre, 1.0)));
+    }
+    return least >= -radius;
+}
+
+// A quad in its frame's space: its top left corner, its top edge and its left one.
+#define Outline mat3
+
+void set_outline(inout Quad quad, Affine m, Outline outline) {
+    quad.corner = transform_point(m, outline[0]);
+    quad.edges = pack_pair(transform_vector(m, outline[1]) / quad.size, transform_vector(m, outline[2]) / quad.size);
+}
+
+// Places the animal at this index of the page. False if it is out of view, or has no volume.
+bool place(ImpostorJob job, uint animal, out Quad quad, out Outline outline) {
+    Look look = looks[page.looks + animal];
+    Affine m = relative_from_frame(placements[page.placements + animal], look, job.size);
+    uint frame = frame_of(look, view.now);
+    uint record = job.frames + frame * (1u + IMPOSTOR_COLUMNS * IMPOSTOR_ROWS / 4u);
+    vec4 sphere = model_vectors[record];
+    vec3 centre = transform_point(m, sphere.xyz);
+    // The root of the sum of squares bounds any stretch, and is root three times an even one.
+    float most_stretch = sqrt(dot(m[0].xyz, m[0].xyz) + dot(m[1].xyz, m[1].xyz) + dot(m[2].xyz, m[2].xyz));
+    quad.size = most_stretch / sqrt(3.0);
+    mat3 normals = normal_rows(Affine(m[0] / quad.size, m[1] / quad.size, m[2] / quad.size));
+    if (!is_in_frustum(centre, most_stretch * sphere.w) || !(abs(dot(m[0].xyz, normals[0])) > 0.0)) {
+        return false;
+    }
+
+    // Choose the tile and the mip.
+    vec3 eye = towards_eye(centre);
+    vec3 frame_eye = direction_of(normals * eye);
+    Tile tile = nearest_tile(frame_eye);
+    float w = max(dot(transpose(view.clip_from_relative)[3], vec4(centre, 1.0)), 1e-30);
+    float texels_per_pixel = IMPOSTOR_TILE * w / (2.0 * sphere.w * quad.size * view.pixels_per_unit);
+    uint mip = uint(clamp(log2(texels_per_pixel) + MIP_BIAS + 0.5, 0.0, IMPOSTOR_MIPS - 1));
+    quad.frame_tile_mip = frame | (tile.number % IMPOSTOR_COLUMNS) << 8 | (tile.number / IMPOSTOR_COLUMNS) << 16 | mip << 24;
+
+    // Cover what the tile shows.
+    quad.rectangle = model_words[4u * (record + 1u) + tile.number];
+    vec4 rectangle = unpackUnorm4x8(quad.rectangle);
+    vec3 across = 2.0 * sphere.w * foreshortened(tile.right, tile, frame_eye);
+    vec3 down = -2.0 * sphere.w * foreshortened(tile.up, tile, frame_eye);
+    vec2 sides = rectangle.zw - rectangle.xy;
+    outline = Outline(sphere.xyz + (rectangle.x - 0.5) * across + (rectangle.y - 0.5) * down, sides.x * across, sides.y * down);
+    set_outline(quad, m, outline);
+
+    // What lighting needs. The tile's normals are turned to face the eye, as its picture is.
+    vec3 right = tile.right * normals;
+    vec3 up = tile.up * normals;
+    quad.right_and_cascade = packSnorm4x8(vec4(direction_of(right - eye * dot(right, eye)), 0.0)) | cascade_for(centre, quad.size * sphere.w) << 24;
+    quad.up = packSnorm4x8(vec4(direction_of(up - eye * dot(up, eye)), 0.0));
+    quad.combing = packSnorm4x8(vec4(direction_of(transform_vector(m, vec3(0.0, -DOWNWARD_COMBING, 0.0) - material.forward)), 0.0));
+    uvec2 gain = page.gains == NONE ? uvec2(packHalf2x16(vec2(1.0))) : gains[page.gains + animal];
+    quad.tint_and_gain = uint[3](look.tint_and_turn[0], (look.tint_and_turn[1] & 0xFFFFu) | gain.x << 16, gain.x >> 16 | gain.y << 16);
+    quad.padding = 0u;
+    return true;
+}
+
+bool is_quad_occluded(Quad quad) {
+    mat2x3 edges = quad.size * unpack_pair(quad.edges);
+    Extent extent = NO_EXTENT;
+    for (uint corner = 0u; corner < 4u; corner++) {
+        extend(extent, quad.corner + edges * vec2(corner & 1u, corner >> 1));
+    }
+    return is_occluded(occlusion_jobs[view.occlusion], extent);
+}
+
+// Takes room for the workgroup's quads, and raises the job's indirect command to cover them.
+void reserve(ImpostorJob job, uint flags) {
+    uint count = bitCount(drawn_lanes[0]) + bitCount(drawn_lanes[1]);
+    first_quad = atomicAdd(draw_counts[job.counts].quad_count, count);
+    uvec2 blocks = blocks_for(first_quad + count);
+    atomicMax(draw_counts[job.counts].index_count, blocks.x);
+    atomicMax(draw_counts[job.counts].instance_count, blocks.y);
+    if ((flags & RUN_COUNTED) != 0u) {
+        atomicAdd(work_words[job.tally], count + occluded_count);
+    }
+    if (OCCLUDED) {
+        atomicAdd(work_words[occlusion_jobs[view.occlusion].tally], occluded_count);
+    }
+}
+
+void main() {
+    ImpostorJob job = impostor_jobs[batch.job];
+    ImpostorRun run = impostor_runs[batch.first_record + (batch.first_invocation + gl_GlobalInvocationID.x) / GROUP_SIZE];
+    uint lane = gl_LocalInvocationID.x;
+    if (lane == 0u) {
+        drawn_lanes = uint[2](0u, 0u);
+        occluded_count = 0u;
+    }
+    barrier();
+
+    Quad quad;
+    Outline outline;
+    uint animal = members[page.members + run.cell * GROUP_SIZE + lane];
+    bool is_drawn = has_lane(run.lanes, lane) && place(job, animal, quad, outline);
+    if (OCCLUDED && is_drawn && is_quad_occluded(quad)) {
+        is_drawn = false;
+        atomicAdd(occluded_count, 1u);
+    }
+    if (is_drawn) {
+        atomicOr(drawn_lanes[lane / 32u], 1u << (lane % 32u));
+    }
+    barrier();
+    if (lane == 0u) {
+        reserve(job, run.flags_and_colour);
+    }
+    barrier();
+    if (!is_drawn) {
+        return;
+    }
+
+    if ((run.flags_and_colour & RUN_TINTED) != 0u) {
+        quad.tint_and_gain = pack_pair(unpackUnorm4x8(run.flags_and_colour).yzw, unpack_pair(quad.tint_and_gain)[1]);
+    }
+    uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
+    quads[job.quads + number] = quad;
+    if (job.previous_quads != NONE) {
+        set_outline(quad, relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size), outline);
+        quads[job.previous_quads + number] = quad;
+    }
+}
