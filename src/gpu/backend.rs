@@ -262,6 +262,7 @@ impl Backend {
             readback: frame.pending_mesh.as_ref().map(|mesh| *mesh.buffer.raw),
             pages: self.far_pages.buffers(),
             shadow_map: sampled(data.shadow_map.unwrap_or(no_shadow), self.shared.shadow_sampler),
+            no_occluders: sampled(no_shadow, self.shared.occluder_sampler),
             occluders: data.occluders.iter().map(|&image| sampled(image, self.shared.occluder_sampler)),
         };
         // SAFETY: the last frame to use these sets is complete. The buffers are retired, not dropped, when they are

@@ -167,7 +167,7 @@ impl Resource {
     }
 }
 
-/// Points the first bindings of a set, in order, at `resources`.
+/// Points every binding of a set, in order, at `resources`.
 ///
 /// # Safety
 ///

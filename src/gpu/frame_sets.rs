@@ -43,6 +43,8 @@ pub(super) struct FrameBuffers<Pages, Images> {
     pub pages: Pages,
     pub shadow_map: vk::DescriptorImageInfo,
     pub occluders: Images,
+    /// A placeholder, for the sets that have none.
+    pub no_occluders: vk::DescriptorImageInfo,
 }
 
 #[derive(Default)]
@@ -90,6 +92,7 @@ impl FrameSets {
             pages,
             shadow_map,
             occluders,
+            no_occluders,
         } = buffers;
         self.page_count = pages.clone().count();
         // There is always room for one page, which a crowd gets as soon as any of it is far away.
@@ -98,20 +101,21 @@ impl FrameSets {
             self.sets = Some(layouts.allocate(gpu, "the frame's descriptors", &vec![Set::Frame; count])?);
         }
 
-        let resources = |second, third| {
-            [
+        let write_with = |bindings, second, third, occluders| {
+            let resources = [
                 Resource::uniforms::<ViewUniforms>(records, 0),
                 Resource::whole(records),
                 Resource::whole(second),
                 Resource::whole(third),
                 Resource::Image(shadow_map),
                 Resource::Texels(record_texels),
-            ]
+                Resource::Image(occluders),
+            ];
+            // SAFETY: as the caller promises.
+            unsafe { write_set(gpu, Set::Frame, self.get(bindings), &resources) };
         };
-        // SAFETY: as the caller promises.
-        let write = |bindings, second, third| unsafe {
-            write_set(gpu, Set::Frame, self.get(bindings), &resources(second, third))
-        };
+        // Some drivers read every descriptor of a set, used or not, so none is left unwritten.
+        let write = |bindings, second, third| write_with(bindings, second, third, no_occluders);
         write(Bindings::Posing, skinned, stored_poses);
         write(Bindings::Work, work, stored_poses);
         write(Bindings::WorkFromSkinned, work, skinned);
@@ -122,11 +126,7 @@ impl FrameSets {
             write(Bindings::Page(number), work, page);
         }
         for (job, image) in occluders.enumerate() {
-            let others = resources(work, stored_poses);
-            let all: [_; 7] =
-                std::array::from_fn(|binding| others.get(binding).copied().unwrap_or(Resource::Image(image)));
-            // SAFETY: as the caller promises.
-            unsafe { write_set(gpu, Set::Frame, self.get(Bindings::Occluders(job)), &all) };
+            write_with(Bindings::Occluders(job), work, stored_poses, image);
         }
         Ok(())
     }
