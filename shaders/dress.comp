@@ -9,10 +9,10 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
-// The outline needs this many slabs, or it is a single step. Where the coat faces the eye, short fur needs only one, and
-// its pixels are then marched and lit once. The count goes from one to the other over this span of cosines.
-const float OUTLINE_SLABS = 2.0;
-const vec2 OUTLINE_SPAN = vec2(0.7, 0.4);
+// A slab takes the surface to be flat, so it is the outline that needs many. Where the coat faces the eye, one does for
+// this many, and a pixel is then set up and lit that much less often. The count changes over this span of cosines.
+const float SLABS_MERGED = 2.5;
+const vec2 OUTLINE_SPAN = vec2(0.6, 0.3);
 // Where the surface turns away by more than this cosine, slabs hand over to fins outside the body, and to the body within.
 const float HANDOVER_COSINE = 0.15;
 
@@ -53,9 +53,9 @@ DressedVertex dress_vertex(DressJob job, Instance instance, uint vertex) {
 
     // How the layers share the coat. The cosine is read back, so that fins find the contour just where its bit changes.
     float facing = unpackHalf2x16(v.cosines.y).x;
-    float inner_slabs = unpackHalf2x16(instance.fade_and_shells).y;
+    float outline_slabs = unpackHalf2x16(instance.fade_and_shells).y;
     float outline = saturate((abs(facing) - OUTLINE_SPAN.x) / (OUTLINE_SPAN.y - OUTLINE_SPAN.x));
-    float slabs = mix(inner_slabs, max(inner_slabs, min(OUTLINE_SLABS, float(job.slabs))), outline);
+    float slabs = mix(max(outline_slabs / SLABS_MERGED, 1.0), max(outline_slabs, 1.0), outline);
     v.floor_and_slabs = packHalf2x16(vec2(floor_height, slabs));
     vec2 shares = layer_shares(instance);
     shares.x *= mix(1.0, smoothstep(0.0, HANDOVER_COSINE, abs(facing)), shares.y);

@@ -46,7 +46,7 @@ void main() {
         Strand strand = blown_strand(instance, posed, surface, 1.0);
         vec3 direction = direction_of(transform_vector(m, far_direction(strand)));
         vec2 heights = whole_coat_heights(mean_run(normal, direction, eye, strand.fur_length, surface.radius, surface.density));
-        vec3 soft = far_soft_light(relative, normal, eye, gain * surface.openness);
+        vec3 soft = far_soft_light(relative, normal, gain * surface.openness);
         cosines = cosines_of(normal, direction, eye, view.sun_direction);
         radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, coat_depth(strand.fur_length));
     } else {

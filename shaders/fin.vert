@@ -72,7 +72,8 @@ void main() {
         return;
     }
     uvec3 on_surface = lod.surface + corners;
-    v_layer = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
+    v_layer.xyz = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
+    v_layer.w = 0.0;
 
     // Two of the edges ab, bc and ca are crossed. One end of the fin takes each.
     bvec3 front = greaterThan(facings, vec3(0.0));

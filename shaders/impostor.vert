@@ -1,8 +1,8 @@
 #version 450
-// An animal a few pixels tall: one quad, which place.comp has placed.
+// An animal a few pixels tall: one quad, which place.comp has placed and lit.
 
 #include "include/impostor.glsl"
-#include "include/lights.glsl"
+#include "include/impostor_light.glsl"
 
 invariant gl_Position;
 
@@ -19,15 +19,13 @@ void main() {
     vec3 relative = corner_of(quad);
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
     v_texel = texel_of(quad);
-    v_relative = relative;
-    v_right = unpackSnorm4x8(quad.right_and_cascade).xyz;
-    v_up = unpackSnorm4x8(quad.up).xyz;
-    v_combing = unpackSnorm4x8(quad.combing).xyz;
-    mat2x3 tint_and_gain = unpack_pair(quad.tint_and_gain);
-    v_tint = tint_and_gain[0];
-    v_gain = tint_and_gain[1];
+    ImpostorLight light = impostor_light_of(quad);
+    v_ambient_and_mirroring = vec4(light.ambient, light.mirroring);
+    v_sun = light.sun;
+    v_sun_direction = light.sun_direction;
+    v_gradient_rim_glint = vec4(light.gradient, light.rim, light.glint);
     if (SHADOWED) {
         // The quad lies inside the animal, whose own shadow it must clear.
-        v_shadow = shadow_coordinates(quad.right_and_cascade >> 24, relative + 0.5 * quad.size * view.sun_direction, view.sun_direction);
+        v_shadow = shadow_coordinates(quad.sun_direction_and_cascade >> 24, relative + 0.5 * quad.size * view.sun_direction, view.sun_direction);
     }
 }

@@ -1,12 +1,12 @@
 #version 450
-// Culls the impostors of one job, chooses each one's frame, tile and mip, and appends its quad. A workgroup does one
+// Culls the impostors of one job, chooses each one's frame, tile and mip, lights it, and appends its quad. A workgroup does one
 // ImpostorRun. `Impostors` in src/baked/data.rs has the layout of the tiles.
 
 #define WORK_ACCESS
 #include "include/batch.glsl"
 #include "include/far_records.glsl"
+#include "include/impostor_lighting.glsl"
 #include "include/lanes.glsl"
-#include "include/material.glsl"
 #include "include/occlusion.glsl"
 #include "include/quads.glsl"
 #include "include/variant.glsl"
@@ -105,50 +105,71 @@ void set_outline(inout Quad quad, Affine m, Outline outline) {
     quad.edges = pack_pair(transform_vector(m, outline[1]) / quad.size, transform_vector(m, outline[2]) / quad.size);
 }
 
-// Places the animal at this index of the page. False if it is out of view, or has no volume.
-bool place(ImpostorJob job, uint animal, out Quad quad, out Outline outline) {
+// What lighting needs of a placed impostor, in relative space.
+struct Placed {
+    vec3 centre;
+    float radius;
+    // The way that the x of its tile's normals points; and one, or minus one if it is mirrored.
+    vec3 right;
+    float handedness;
+    vec3 combing;
+};
+
+// Fills in all of the quad of the animal at this index of the page, but for its light. False if it is out of view, or has
+// no volume.
+bool place(ImpostorJob job, uint animal, inout Quad quad, out Outline outline, out Placed placed) {
     Look look = looks[page.looks + animal];
     Affine m = relative_from_frame(placements[page.placements + animal], look, job.size);
     uint frame = frame_of(look, view.now);
     uint record = job.frames + frame * (1u + IMPOSTOR_COLUMNS * IMPOSTOR_ROWS / 4u);
     vec4 sphere = model_vectors[record];
-    vec3 centre = transform_point(m, sphere.xyz);
     // The root of the sum of squares bounds any stretch, and is root three times an even one.
     float most_stretch = sqrt(dot(m[0].xyz, m[0].xyz) + dot(m[1].xyz, m[1].xyz) + dot(m[2].xyz, m[2].xyz));
     quad.size = most_stretch / sqrt(3.0);
-    mat3 normals = normal_rows(Affine(m[0] / quad.size, m[1] / quad.size, m[2] / quad.size));
-    if (!is_in_frustum(centre, most_stretch * sphere.w) || !(abs(dot(m[0].xyz, normals[0])) > 0.0)) {
+    placed.centre = transform_point(m, sphere.xyz);
+    placed.radius = quad.size * sphere.w;
+
+    // The cofactors take normals, and their transpose undoes the matrix: both but for a factor of its determinant.
+    mat3 rows = mat3(m) / quad.size;
+    mat3 cofactors = mat3(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
+    float volume = dot(rows[0], cofactors[0]);
+    if (!is_in_frustum(placed.centre, most_stretch * sphere.w) || !(abs(volume) > 0.0)) {
         return false;
     }
+    placed.handedness = sign(volume);
+    placed.combing = direction_of((vec3(0.0, -DOWNWARD_COMBING, 0.0) - material.forward) * rows);
 
     // Choose the tile and the mip.
-    vec3 eye = towards_eye(centre);
-    vec3 frame_eye = direction_of(normals * eye);
-    Tile tile = nearest_tile(frame_eye);
-    float w = max(dot(transpose(view.clip_from_relative)[3], vec4(centre, 1.0)), 1e-30);
-    float texels_per_pixel = IMPOSTOR_TILE * w / (2.0 * sphere.w * quad.size * view.pixels_per_unit);
+    vec3 eye = placed.handedness * direction_of(cofactors * towards_eye(placed.centre));
+    Tile tile = nearest_tile(eye);
+    placed.right = placed.handedness * tile.right * cofactors;
+    float w = max(dot(transpose(view.clip_from_relative)[3], vec4(placed.centre, 1.0)), 1e-30);
+    float texels_per_pixel = IMPOSTOR_TILE * w / (2.0 * placed.radius * view.pixels_per_unit);
     uint mip = uint(clamp(log2(texels_per_pixel) + MIP_BIAS + 0.5, 0.0, IMPOSTOR_MIPS - 1));
     quad.frame_tile_mip = frame | (tile.number % IMPOSTOR_COLUMNS) << 8 | (tile.number / IMPOSTOR_COLUMNS) << 16 | mip << 24;
 
     // Cover what the tile shows.
     quad.rectangle = model_words[4u * (record + 1u) + tile.number];
     vec4 rectangle = unpackUnorm4x8(quad.rectangle);
-    vec3 across = 2.0 * sphere.w * foreshortened(tile.right, tile, frame_eye);
-    vec3 down = -2.0 * sphere.w * foreshortened(tile.up, tile, frame_eye);
+    vec3 across = 2.0 * sphere.w * foreshortened(tile.right, tile, eye);
+    vec3 down = -2.0 * sphere.w * foreshortened(tile.up, tile, eye);
     vec2 sides = rectangle.zw - rectangle.xy;
     outline = Outline(sphere.xyz + (rectangle.x - 0.5) * across + (rectangle.y - 0.5) * down, sides.x * across, sides.y * down);
     set_outline(quad, m, outline);
-
-    // What lighting needs. The tile's normals are turned to face the eye, as its picture is.
-    vec3 right = tile.right * normals;
-    vec3 up = tile.up * normals;
-    quad.right_and_cascade = packSnorm4x8(vec4(direction_of(right - eye * dot(right, eye)), 0.0)) | cascade_for(centre, quad.size * sphere.w) << 24;
-    quad.up = packSnorm4x8(vec4(direction_of(up - eye * dot(up, eye)), 0.0));
-    quad.combing = packSnorm4x8(vec4(direction_of(transform_vector(m, vec3(0.0, -DOWNWARD_COMBING, 0.0) - material.forward)), 0.0));
-    uvec2 gain = page.gains == NONE ? uvec2(packHalf2x16(vec2(1.0))) : gains[page.gains + animal];
-    quad.tint_and_gain = uint[3](look.tint_and_turn[0], (look.tint_and_turn[1] & 0xFFFFu) | gain.x << 16, gain.x >> 16 | gain.y << 16);
-    quad.padding = 0u;
     return true;
+}
+
+// Fills in the light of a placed quad.
+void light(ImpostorRun run, uint animal, Placed placed, inout Quad quad) {
+    // The tile's normals are turned to face the eye, as its picture is.
+    vec3 eye = towards_eye(placed.centre);
+    vec3 right = direction_of(placed.right - eye * dot(placed.right, eye));
+    mat3 axes = mat3(right, placed.handedness * cross(eye, right), eye);
+
+    vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
+    vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
+    vec3 gain = page.gains == NONE ? vec3(1.0) : unpack_halves(gains[page.gains + animal]).rgb;
+    pack_impostor_light(quad, light_impostor(placed.centre, axes, placed.combing, tint, gain), cascade_for(placed.centre, placed.radius));
 }
 
 bool is_quad_occluded(Quad quad) {
@@ -187,8 +208,9 @@ void main() {
 
     Quad quad;
     Outline outline;
+    Placed placed;
     uint animal = members[page.members + run.cell * GROUP_SIZE + lane];
-    bool is_drawn = has_lane(run.lanes, lane) && place(job, animal, quad, outline);
+    bool is_drawn = has_lane(run.lanes, lane) && place(job, animal, quad, outline, placed);
     if (OCCLUDED && is_drawn && is_quad_occluded(quad)) {
         is_drawn = false;
         atomicAdd(occluded_count, 1u);
@@ -205,12 +227,10 @@ void main() {
         return;
     }
 
-    if ((run.flags_and_colour & RUN_TINTED) != 0u) {
-        quad.tint_and_gain = pack_pair(unpackUnorm4x8(run.flags_and_colour).yzw, unpack_pair(quad.tint_and_gain)[1]);
-    }
+    light(run, animal, placed, quad);
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
     quads[job.quads + number] = quad;
-    if (job.previous_quads != NONE) {
+    if (MOVING) {
         set_outline(quad, relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size), outline);
         quads[job.previous_quads + number] = quad;
     }

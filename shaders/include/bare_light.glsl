@@ -19,9 +19,11 @@ vec3 microfacet_response(vec3 normal, vec3 eye, vec3 light, float roughness) {
     return vec3(nl * (1.0 - fresnel), specular * (1.0 - fresnel), specular * fresnel);
 }
 
+// The reflectance of what is not metal, seen square on.
+const float DIELECTRIC = 0.04;
+
 // Schlick's Fresnel is linear in the reflectance, so a metal's albedo can be factored out too.
 vec2 tinted_and_white(vec3 response, float metallic) {
-    const float DIELECTRIC = 0.04;
     return vec2(mix((1.0 - DIELECTRIC) * response.x, response.y, metallic), (1.0 - metallic) * DIELECTRIC * response.y + response.z);
 }
 

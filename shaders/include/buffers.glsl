@@ -22,7 +22,7 @@ struct Instance {
     uvec4 pose;
     // Two unorm16s: the share of the second frame of each pair.
     uint blends;
-    // Two halves: the share of the fading clip, and the number of slabs where the coat faces the eye, which may be fractional.
+    // Two halves: the share of the fading clip, and the number of shells, which may be fractional.
     uint fade_and_shells;
     // Four halves: the linear RGB that multiplies its base colour, and the factor on its fur's length.
     uvec2 tint_and_fur_scale;

@@ -10,11 +10,12 @@
 #include "coat_varyings.glsl"
 #include "optional_fragment.glsl"
 
-// A plain slab is thin enough for three taps, which are fetched together, with no loop.
-const bool EVEN_STEPS = LAYER == LAYER_SLAB && !STYLED;
-const int MOST_TAPS = EVEN_STEPS ? 3 : 7;
+// The most taps with which a body marches its whole coat. A slab's are in `v_layer`.
+const float BODY_TAPS = 7.0;
 // The table knows heights a fifth apart, so a step may not be much longer.
 const float LONGEST_STEP = 0.25;
+// What is left of a march is skipped if it is thinner than this.
+const float THINNEST_STEP = 0.02;
 const float OPAQUE = 0.01;
 const int FIN_TAPS = 3;
 
@@ -82,30 +83,27 @@ float chance_on(Ray ray, vec2 at, float layer, float mip, float height) {
     return STYLED ? chance * (1.0 - material.tip_fade * height) : chance;
 }
 
-// From `top` down to `bottom`, a streak at a time, so that short fur takes few taps. Strands above
-// `floor_height` count only by `outer_share`.
-March march_down(Ray ray, float bottom, float top, float floor_height, float outer_share) {
+// From `top` down to `bottom`, a streak at a time, so that short fur takes few taps; and in at most `most_taps`. A body's
+// strands above `floor_height` count only by `outer_share`.
+March march_down(Ray ray, float bottom, float top, float most_taps, float floor_height, float outer_share) {
     float run = length(ray.drift);
     if (STYLED) {
         run = length(vec2(run, material.curl_radius * material.curl_angle));
     }
     run = effective_run(run);
-    float least_step = (top - bottom) / MOST_TAPS;
+    float least_step = (top - bottom) / most_taps;
     float layer = streak_layer(ray.drift);
     float mip = streak_mip(ray, ray.drift, run * least_step, run * max(least_step, min(top - bottom, LONGEST_STEP)));
     float streak = streak_length(mip);
-    float step_height = EVEN_STEPS ? least_step : max(min(streak / run, LONGEST_STEP), least_step);
+    float step_height = max(min(streak / run, LONGEST_STEP), max(least_step, THINNEST_STEP));
     float streaks_per_height = ray.density * run / streak;
 
     March march = MARCH_START;
-    for (int i = 0; i < MOST_TAPS; i++) {
-        float above = top - i * step_height;
-        if (!EVEN_STEPS && (above < bottom + 1e-3 || march.transmittance < OPAQUE)) {
-            break;
-        }
+    float above = top;
+    do {
         float thickness = max(min(step_height, above - bottom), 1e-6);
         float height = above - 0.5 * thickness;
-        float outer = saturate((above - floor_height) / thickness);
+        float outer = LAYER == LAYER_BODY ? saturate((above - floor_height) / thickness) : 0.0;
         vec2 at = ray.at + (height - ray.height) * ray.drift;
         if (LAYER == LAYER_SLAB) {
             // Near a slab's rim, the ray leaves again before it gets much lower.
@@ -117,7 +115,8 @@ March march_down(Ray ray, float bottom, float top, float floor_height, float out
         }
         float chance = chance_on(ray, at, layer, mip, height);
         march_through(march, height, thickness, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
-    }
+        above -= step_height;
+    } while (above > bottom + THINNEST_STEP && march.transmittance >= OPAQUE);
     return march;
 }
 
@@ -162,11 +161,11 @@ void main() {
     float opacity = 1.0;
     if (LAYER == LAYER_BODY) {
         share *= 1.0 - material.hard_edged;
-        march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), floor_height, 1.0 - share);
+        march = march_down(ray, 0.0, mix(1.0, floor_height, smoothstep(0.9, 1.0, share)), BODY_TAPS, floor_height, 1.0 - share);
     } else if (LAYER != LAYER_UNDER) {
         if (LAYER == LAYER_SLAB) {
             vec2 span = mix(vec2(floor_height), vec2(1.0), v_layer.xy);
-            march = march_down(ray, span.x, span.y, 0.0, 1.0);
+            march = march_down(ray, span.x, span.y, v_layer.w, 0.0, 1.0);
             // At its rim an outer slab would squeeze its few strands into a ring of dashes. The squeeze
             // shows as the footprint's flatness.
             mat2 f = ray.footprint;

@@ -32,24 +32,50 @@ mediump float matt_response(mediump float normal_dot_light) {
     return FURRED ? wrapped * (0.65 + 0.35 * wrapped) : max(normal_dot_light, 0.0);
 }
 
-// Light that comes through the sparse tips at the outline: tinted, and white.
-mediump vec2 rim_response(mediump Cosines c) {
-    mediump float behind = saturate(0.15 - 0.85 * c.eye_light);
-    mediump float edge = 1.0 - min(abs(c.normal_eye), 1.0);
-    return vec2(2.6, 0.16) * (material.backlight * behind * behind * edge * edge * saturate(1.0 + 1.4 * c.normal_light));
+// The share of a rim's light that no pigment has coloured.
+const float RIM_WHITE_SHARE = 0.0615;
+
+// Light comes through the sparse tips at the outline. This is how much, tinted and white, where it comes in full.
+mediump vec2 rim_strength(mediump float eye_dot_light) {
+    mediump float behind = saturate(0.15 - 0.85 * eye_dot_light);
+    return vec2(1.0, RIM_WHITE_SHARE) * (2.6 * material.backlight * behind * behind);
 }
 
-// What a unit of direct light gives at the top of the coat: tinted, and white.
+// And this is how fully it does.
+mediump float rim_share(mediump float normal_dot_light, mediump float normal_dot_eye) {
+    mediump float edge = 1.0 - min(abs(normal_dot_eye), 1.0);
+    return edge * edge * saturate(1.0 + 1.4 * normal_dot_light);
+}
+
+mediump vec2 rim_response(mediump Cosines c) {
+    return rim_strength(c.eye_light) * rim_share(c.normal_light, c.normal_eye);
+}
+
+// The two highlights, tinted and white, where they are lit in full. They are cones about the strand, as in Kajiya and Kay,
+// "Rendering Fur with Three Dimensional Textures", 1989. The cuticle's tilt shifts them apart, and the one that has been
+// through the pigment is wider and coloured: Marschner et al., "Light Scattering from Human Hair Fibers", 2003.
 //
-// The two highlights are cones about the strand, as in Kajiya and Kay, "Rendering Fur with Three
-// Dimensional Textures", 1989. The cuticle's tilt shifts them apart, and the one that has been
-// through the pigment is wider and coloured: Marschner et al., "Light Scattering from Human Hair
-// Fibers", 2003. `tilt` breaks them up from strand to strand.
+// It is their mean over strands whose cosine with the half vector has this mean and `variance`.
+mediump vec2 highlights(mediump float strand_half_cosine, mediump float variance) {
+    const vec2 SHIFTS = vec2(-1.5, 1.0);
+    const vec2 NARROWNESS = vec2(0.55 * 0.55, 1.0);
+    const vec2 STRENGTHS = vec2(0.6, 0.1);
+    vec2 off_cone = strand_half_cosine + SHIFTS * material.highlight_shift;
+    vec2 sharpness = NARROWNESS * material.highlight_sharpness;
+    // One Gaussian blurred by another is wider by this factor, squared, and as much lower.
+    vec2 widening = variance == 0.0 ? vec2(1.0) : 1.0 + 2.0 * log(2.0) * variance * sharpness;
+    return STRENGTHS * vec2(material.glint, material.sheen) * exp2(-sharpness / widening * off_cone * off_cone) * inversesqrt(widening);
+}
+
+// How fully highlights are lit. They fade out a little past the terminator.
+mediump float highlight_share(mediump float normal_dot_light) {
+    return saturate(1.5 * normal_dot_light + 0.45);
+}
+
+// What a unit of direct light gives at the top of the coat: tinted, and white. `tilt` breaks the highlights up from strand
+// to strand.
 mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
-    mediump float diffuse = matt_response(c.normal_light);
-    vec2 off_cone = (c.strand_half + tilt + vec2(1.0, -1.5) * material.highlight_shift) * vec2(1.0, 0.55);
-    mediump vec2 lobes = exp2(-material.highlight_sharpness * off_cone * off_cone) * saturate(1.5 * c.normal_light + 0.45);
-    return vec2(diffuse + 0.6 * material.glint * lobes.y, 0.1 * material.sheen * lobes.x) + rim_response(c);
+    return vec2(matt_response(c.normal_light), 0.0) + highlights(c.strand_half + tilt, 0.0) * highlight_share(c.normal_light) + rim_response(c);
 }
 
 // Point lights are added to the ambient light, which is all tinted and is not dimmed with depth as the sun is. So their
@@ -67,14 +93,13 @@ vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, fl
     return sum;
 }
 
-// The same for a far animal, on which a point light's highlights would not show. `normal` may be a mean, and so short.
-vec3 far_soft_light(vec3 relative, vec3 normal, vec3 eye, vec3 gain) {
+// The same for a far animal, on which a point light's highlights and rim would hardly show.
+vec3 far_soft_light(vec3 relative, vec3 normal, vec3 gain) {
     vec3 sum = gain * ambient_light(normal);
     for (uint i = 0u; i < view.point_light_count; i++) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
-        Cosines c = Cosines(dot(normal, direction), 0.0, dot(normal, eye), dot(eye, direction));
-        sum += light * POINT_LIGHT_SHARES.x * (matt_response(c.normal_light) + rim_response(c).x);
+        sum += light * matt_response(dot(normal, direction));
     }
     return sum;
 }

@@ -15,6 +15,7 @@ layout(location = 5) VARYING vec4 v_shadow;
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
 // the coat's depth.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;
-// Slabs: their share of the way from that height to the tips, at the bottom and the top; and their dither's phase.
+// Slabs: their share of the way from that height to the tips, at the bottom and the top; their dither's phase; and
+// the most taps of their march.
 // Fins: the ray's direction across the pattern, and then the axis of the pattern's projection.
-layout(location = 7) centroid VARYING vec3 v_layer;
+layout(location = 7) centroid VARYING vec4 v_layer;

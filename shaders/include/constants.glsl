@@ -24,7 +24,7 @@ precision highp int;
 #define LAYER_THIN 5
 #define LAYER_FILTERED 6
 
-// What a depth or motion pipeline draws: a mesh that it poses, and swells if FURRED; a dressed body; or impostors.
+// What a pipeline draws: a mesh that it poses, and swells if FURRED; a dressed body; or impostors.
 #define SHAPE_POSED 0
 #define SHAPE_DRESSED 1
 #define SHAPE_IMPOSTOR 2

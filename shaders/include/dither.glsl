@@ -6,8 +6,8 @@
 // A threshold for alpha that keeps the mean coverage of things smaller than a pixel: the R2 sequence
 // of Roberts, "The Unreasonable Effectiveness of Quasirandom Sequences", 2018.
 float dither_threshold(float layer) {
-    // A margin at each end spares an outline its stray pixels. What is sheer all over needs every share kept.
-    float margin = SHEER ? 0.004 : 0.1;
+    // A margin at each end spares an outline its stray pixels. What may be sheer all over needs every share kept.
+    float margin = SHEER || SHAPE == SHAPE_IMPOSTOR ? 0.004 : 0.1;
     return mix(margin, 1.0 - margin, fract(layer + dot(gl_FragCoord.xy, vec2(0.7548777, 0.5698403))));
 }
 

@@ -18,6 +18,6 @@ layout(location = 7) centroid VARYING vec4 v_shadow;
 // rim over all their faces; and a faceted LOD's lie on its ridges, so a sunlit flank would be a tenth too dark.
 mediump vec2 pixel_response(mediump Cosines c) {
     // Flat faces miss the last of the curve at the outline, so their vertices keep some of the rim.
-    mediump float rim_share = FACETED ? 0.75 : 1.0;
-    return vec2(FACETED ? matt_response(c.normal_light) : 0.0, 0.0) + (FURRED ? rim_share * rim_response(c) : vec2(0.0));
+    mediump float deferred_share = FACETED ? 0.75 : 1.0;
+    return vec2(FACETED ? matt_response(c.normal_light) : 0.0, 0.0) + (FURRED ? deferred_share * rim_response(c) : vec2(0.0));
 }

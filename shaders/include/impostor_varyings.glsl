@@ -2,12 +2,10 @@
 
 // The UV, the layer and the mip.
 layout(location = 0) VARYING vec4 v_texel;
-layout(location = 1) VARYING vec3 v_relative;
-// These are a Quad's.
-layout(location = 2) flat VARYING mediump vec3 v_right;
-layout(location = 3) flat VARYING mediump vec3 v_up;
-layout(location = 4) flat VARYING mediump vec3 v_combing;
-layout(location = 5) flat VARYING mediump vec3 v_tint;
-layout(location = 6) flat VARYING mediump vec3 v_gain;
+// An `ImpostorLight`.
+layout(location = 1) flat VARYING vec4 v_ambient_and_mirroring;
+layout(location = 2) flat VARYING mediump vec4 v_sun;
+layout(location = 3) flat VARYING mediump vec3 v_sun_direction;
+layout(location = 4) flat VARYING mediump vec4 v_gradient_rim_glint;
 // Only in a pass with shadows: where the corner is in the shadow map.
-layout(location = 7) VARYING vec4 v_shadow;
+layout(location = 5) VARYING vec4 v_shadow;

@@ -65,15 +65,7 @@ vec3 transform_vector(Affine m, vec3 vector) {
     return vector * mat3(m);
 }
 
-// The rows of the matrix that takes normals, which stay right under uneven scale, and outwards if mirrored. It is the
-// inverse's transpose, times a positive number.
-mat3 normal_rows(Affine m) {
-    mat3 rows = mat3(m);
-    mat3 cofactors = mat3(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));
-    return cofactors * (dot(rows[0], cofactors[0]) < 0.0 ? -1.0 : 1.0);
-}
-
-// As by `normal_rows`, with the sign applied to three numbers and not to nine.
+// By the cofactor matrix, which stays right under uneven scale, turned outwards again if mirrored.
 vec3 transform_normal(Affine m, vec3 normal) {
     mat3 rows = mat3(m);
     mat3 cofactors = mat3(cross(rows[1], rows[2]), cross(rows[2], rows[0]), cross(rows[0], rows[1]));

@@ -15,13 +15,15 @@ uint frame_count(vec4 shares) {
     return shares.z + shares.w > 0.0 ? 4u : 2u;
 }
 
-Affine table_matrix(uint row) {
-    return Affine(unpack_halves(bone_rows[row]), unpack_halves(bone_rows[row + 1u]), unpack_halves(bone_rows[row + 2u]));
-}
-
-Affine stored_matrix(uint row) {
-    return Affine(
-        unpack_halves(stored_rows[row]), unpack_halves(stored_rows[row + 1u]), unpack_halves(stored_rows[row + 2u]));
+// The matrix that starts at this row of the stored poses, or of the model's baked bones.
+Affine half_matrix(uint row, bool is_stored) {
+    uvec2 rows[3];
+    if (is_stored) {
+        rows = uvec2[3](stored_rows[row], stored_rows[row + 1u], stored_rows[row + 2u]);
+    } else {
+        rows = uvec2[3](bone_rows[row], bone_rows[row + 1u], bone_rows[row + 2u]);
+    }
+    return Affine(unpack_halves(rows[0]), unpack_halves(rows[1]), unpack_halves(rows[2]));
 }
 
 Posed pose_by_bones(Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
@@ -33,23 +35,19 @@ Posed pose_by_bones(Instance instance, Lod lod, uint vertex, SkinVertex v, uint 
         apply_morphs(bind, lod, vertex, instance.pose.x + stored_terms * frame_rows, true);
     }
 
+    // The palettes to blend are each frame's and then, if there are any, its residuals. A stored pose is one frame.
+    bool is_stored = (flags & FLAG_STORED_POSE) != 0u;
     vec4 weights = weights_of(v, influences);
     vec4 shares = frame_shares(instance);
+    uint terms = is_stored ? stored_terms : lod.residuals == NONE ? 1u : 2u;
+    uvec2 starts = is_stored ? instance.pose.x + uvec2(0u, frame_rows) : uvec2(lod.bones, lod.residuals);
+    uvec4 frames = is_stored ? uvec4(0u) : instance.pose * frame_rows;
     Affine sum = Affine(0.0);
-    if ((flags & FLAG_STORED_POSE) != 0u) {
-        for (uint term = 0u; term < stored_terms; term++) {
-            for (uint i = 0u; i < influences; i++) {
-                sum += weights[i] * stored_matrix(instance.pose.x + term * frame_rows + 3u * binding_of(v, i));
-            }
-        }
-    } else {
-        for (uint term = 0u; term < (lod.residuals == NONE ? 1u : 2u); term++) {
-            for (uint f = 0u; f < frame_count(shares); f++) {
-                uint frame = (term == 0u ? lod.bones : lod.residuals) + instance.pose[f] * frame_rows;
-                for (uint i = 0u; i < influences; i++) {
-                    sum += shares[f] * weights[i] * table_matrix(frame + 3u * binding_of(v, i));
-                }
-            }
+    for (uint palette = 0u; palette < terms * (is_stored ? 1u : frame_count(shares)); palette++) {
+        uint frame = palette >> (terms - 1u);
+        uint first = ((palette & (terms - 1u)) == 0u ? starts.x : starts.y) + frames[frame];
+        for (uint i = 0u; i < influences; i++) {
+            sum += shares[frame] * weights[i] * half_matrix(first + 3u * binding_of(v, i), is_stored);
         }
     }
     return skin(sum, bind);

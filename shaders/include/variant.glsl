@@ -20,7 +20,7 @@ layout(constant_id = 7) const uint KERNEL_INFLUENCES = 4;
 layout(constant_id = 8) const bool STYLED = true;
 // The material has a coat.
 layout(constant_id = 9) const bool FURRED = true;
-// What a depth or motion pipeline draws.
+// The kind of thing that the pipeline draws.
 layout(constant_id = 10) const uint SHAPE = SHAPE_POSED;
 // The pass's sample count.
 layout(constant_id = 11) const uint SAMPLES = 1;
@@ -37,5 +37,7 @@ layout(constant_id = 15) const bool LIGHT_MAPPED = false;
 layout(constant_id = 16) const bool BACK_FACES = false;
 // The view has occluders.
 layout(constant_id = 17) const bool OCCLUDED = false;
+// The view wants motion vectors.
+layout(constant_id = 18) const bool MOVING = false;
 
 #endif

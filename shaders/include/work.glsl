@@ -100,15 +100,12 @@ struct Quad {
     uint rectangle;
     // A byte each: its frame, its tile's column and row, and its mip.
     uint frame_tile_mip;
-    // Three snorm8s each, in relative space: the ways that the x and y of its normals point. The top byte of the first is
-    // its shadow cascade, counted from one.
-    uint right_and_cascade;
-    uint up;
-    // Three snorm8s: the way that its coat is combed.
-    uint combing;
-    // Six halves: an Instance's tint, and then its gain.
-    uint tint_and_gain[3];
-    uint padding;
+    // The rest is an `ImpostorLight`, which impostor_light.glsl packs.
+    uint ambient[2];
+    uint sun[2];
+    uint sun_direction_and_cascade;
+    uint gradient_and_rim;
+    uint glint_and_mirroring;
 };
 
 layout(set = 0, binding = 1, std430) readonly buffer DressJobs { DressJob dress_jobs[]; };

@@ -75,6 +75,13 @@ impl Baked {
         Affine3A::from_translation(self.centre) * Affine3A::from_scale(Vec3::splat(self.size))
     }
 
+    /// Whether it has impostors, and they are lit as a coat is.
+    pub fn has_furred_impostors(&self) -> bool {
+        self.impostors
+            .as_ref()
+            .is_some_and(|impostors| self.materials[impostors.material as usize].coat.is_some())
+    }
+
     pub fn unit_from_model(&self) -> Affine3A {
         Affine3A::from_scale(Vec3::splat(self.size.recip())) * Affine3A::from_translation(-self.centre)
     }

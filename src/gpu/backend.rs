@@ -96,6 +96,7 @@ pub(crate) struct Backend {
     retired: Retired,
     /// As [`Config::direct_draws`](crate::Config::direct_draws).
     pub(super) direct_draws: bool,
+    occlusion_culling: bool,
 }
 
 /// Setting up. Every pipeline is compiled here, and none in a frame.
@@ -128,6 +129,7 @@ impl Backend {
             frames: FramesInFlight::default(),
             retired: Retired::default(),
             direct_draws: config.direct_draws,
+            occlusion_culling: config.occlusion_culling,
             layouts,
             gpu,
         })
@@ -140,8 +142,11 @@ impl Backend {
 
     /// Compiles whatever pipelines `detail` needs that are not yet made, for every model and pass.
     pub fn compile_for(&mut self, detail: &Detail) -> Result<()> {
-        let kernels: Vec<_> =
-            self.models.iter().flat_map(|model| Kernel::for_model(&model.baked, detail)).collect();
+        let kernels: Vec<_> = self
+            .models
+            .iter()
+            .flat_map(|model| Kernel::for_model(&model.baked, detail, self.occlusion_culling))
+            .collect();
         self.kernels.compile(&self.gpu, &self.layouts, &kernels)?;
         self.compile_in_every_pass(&self.keys_of_every_model(detail), detail)
     }
@@ -164,7 +169,8 @@ impl Backend {
 
     /// Makes a model's buffers, images and pipelines. Frames upload it once it is placed.
     pub fn make_model(&mut self, model: &BakedModel, detail: &Detail) -> Result<NewModel> {
-        self.kernels.compile(&self.gpu, &self.layouts, &Kernel::for_model(&model.0, detail))?;
+        let kernels = Kernel::for_model(&model.0, detail, self.occlusion_culling);
+        self.kernels.compile(&self.gpu, &self.layouts, &kernels)?;
         self.compile_in_every_pass(&PipelineKey::all(&model.0, detail), detail)?;
         GpuModel::new(&self.gpu, &self.layouts, &mut self.shared, model).map(NewModel)
     }

@@ -32,7 +32,10 @@ pub(super) enum Kernel {
     Scan,
     Gather,
     Place {
+        furred: bool,
+        shows_normals: bool,
         occluded: bool,
+        moving: bool,
     },
     Occluders {
         multisampled: bool,
@@ -51,14 +54,19 @@ impl Kernel {
         let mut kernels = [false, true].map(skin).concat();
         if occlusion_culling {
             kernels.extend([false, true].map(|multisampled| Self::Occluders { multisampled }));
-            kernels.extend([Self::Hide, Self::Place { occluded: true }]);
+            kernels.push(Self::Hide);
         }
         kernels
     }
 
     /// Those that a frame could draw a model with, under `detail`.
-    pub fn for_model(baked: &Baked, detail: &Detail) -> Vec<Self> {
-        let mut kernels = Vec::from_iter(baked.impostors.as_ref().map(|_| Self::Place { occluded: false }));
+    pub fn for_model(baked: &Baked, detail: &Detail, occlusion_culling: bool) -> Vec<Self> {
+        let mut kernels = Vec::new();
+        for (occluded, moving) in [(false, false), (false, true), (true, false), (true, true)] {
+            if baked.impostors.is_some() && (occlusion_culling || !occluded) {
+                kernels.push(Self::place(baked, detail.debug, occluded, moving));
+            }
+        }
         if !detail.is_yardstick() && baked.materials.iter().any(|material| material.coat.is_some()) {
             let has_table = baked.lods.iter().any(|lod| lod.textured && lod.table.is_some());
             let paths = [VertexPath::Skinned, VertexPath::Bones]
@@ -72,6 +80,16 @@ impl Kernel {
 
     pub fn dress(path: VertexPath, debug: DebugColours) -> Self {
         Self::Dress { path, shows_normals: debug == DebugColours::Normals }
+    }
+
+    /// The kernel for a model's impostors, in a view that may be `occluded`, and may want to know how they are `moving`.
+    pub fn place(baked: &Baked, debug: DebugColours, occluded: bool, moving: bool) -> Self {
+        Self::Place {
+            furred: baked.has_furred_impostors(),
+            shows_normals: debug == DebugColours::Normals,
+            occluded,
+            moving,
+        }
     }
 
     /// Its name in a debugger, its code, and the constants that specialise that.
@@ -97,12 +115,14 @@ impl Kernel {
             Self::Classify => ("classifying triangles".into(), spirv!("classify.comp")),
             Self::Scan => ("scanning clusters".into(), spirv!("scan.comp")),
             Self::Gather => ("gathering triangles".into(), spirv!("gather.comp")),
-            Self::Place { occluded } => {
+            Self::Place { furred, shows_normals, occluded, moving } => {
+                constants.furred = furred.into();
+                constants.debug = u32::from(shows_normals) * DEBUG_NORMALS;
                 constants.occluded = occluded.into();
-                (
-                    format!("placing impostors{}", if occluded { ", with occluders" } else { "" }),
-                    spirv!("place.comp"),
-                )
+                constants.moving = moving.into();
+                let occluders = if occluded { ", with occluders" } else { "" };
+                let motion = if moving { ", with motion" } else { "" };
+                (format!("placing impostors{occluders}{motion}"), spirv!("place.comp"))
             }
             Self::Occluders { multisampled: false } => {
                 ("reducing occluders".into(), spirv!("occluders.comp"))

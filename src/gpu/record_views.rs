@@ -100,10 +100,14 @@ fn hide_meshes(recorder: &ComputeRecorder<'_>, plan: &Plan) {
 fn place_impostors(recorder: &ComputeRecorder<'_>, plan: &Plan) {
     let arrays = &recorder.frame.records.arrays;
     for dispatch in &plan.impostor_dispatches {
-        let occluded = plan.views[dispatch.view].uniforms.occlusion != NONE;
-        recorder.bind(Kernel::Place { occluded }, Bindings::Page(dispatch.page), Some(dispatch.view));
+        let view = &plan.views[dispatch.view];
+        let baked = &recorder.backend.models[dispatch.model].baked;
+        let kernel = Kernel::place(baked, plan.debug, view.uniforms.occlusion != NONE, view.has_motion);
+        recorder.bind(kernel, Bindings::Page(dispatch.page), Some(dispatch.view));
         recorder.bind_model(dispatch.model, None);
-        let constants = PushConstants { job: arrays.impostor_jobs.index(dispatch.job), ..Default::default() };
+        let sh = plan.ambient[usize::from(dispatch.light_group)];
+        let constants =
+            PushConstants { sh, job: arrays.impostor_jobs.index(dispatch.job), ..Default::default() };
         let first_run = arrays.impostor_runs.index(dispatch.runs.start);
         recorder.dispatch(constants, GROUP_SIZE * dispatch.runs.len() as u32, first_run..first_run + 1);
     }

@@ -53,6 +53,7 @@ pub(super) struct Specialisation {
     pub light_mapped: vk::Bool32,
     pub back_faces: vk::Bool32,
     pub occluded: vk::Bool32,
+    pub moving: vk::Bool32,
 }
 
 /// The shaders' number for a path.

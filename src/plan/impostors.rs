@@ -173,6 +173,7 @@ fn plan_batch(runs: &[KeyedRun], crowd: &Crowd, camera: &Camera, plan: &mut Plan
         plan.impostor_dispatches.push(ImpostorDispatch {
             view: camera.index,
             model,
+            light_group: runs[0].light_group,
             page: of_page[0].page.into(),
             job,
             runs: first..plan.impostor_runs.len() as u32,

@@ -45,7 +45,7 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     PoseSource::of_mesh(mesh, animal, inputs.crowd.now()).write(&model.baked, mesh.detail.lod, &mut instance);
 
     if mesh.detail.shading != Shading::Far {
-        instance.shells = f16::from_f32(mesh.detail.inner_shells);
+        instance.shells = f16::from_f32(mesh.detail.shells);
         let lag = relative_from_unit.matrix3.inverse() * inputs.travel_lags.lag_of(mesh.visible.animal);
         instance.lag = snorms_of(lag.clamp_length_max(1.0));
     }

@@ -32,6 +32,20 @@ const ORDINARY_FUR_LENGTH: f32 = 0.03;
 /// A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows. So
 /// the tolerance falls as an animal grows past [`Detail::near_pixels`], down to this share.
 const MIN_TOLERANCE_SHARE: f32 = 0.35;
+/// A coat blurs the outline, and hides that error. So the tolerance grows by its own size again for each so many pixels of
+/// the fur's length on screen, up to the next share. More would show in painted markings, and in parts with no fur.
+const FUR_PIXELS_PER_TOLERANCE: f32 = 5.0;
+const MOST_HIDDEN_SHARE: f32 = 1.5;
+fn hack(name: &str, value: f32) -> f32 {
+    // DEVHACK
+    static ALL: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
+    let all = ALL.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("X_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    all.iter().find(|it| it.0 == name).map_or(value, |it| it.1)
+} // DEVHACK
 
 /// Under these shares of [`Detail::skinned_pixels`], an animal is skinned every second frame, and every
 /// fourth. Each halves the rate at half the size, so a limb moves about as many pixels in one step.
@@ -93,8 +107,6 @@ pub(super) struct MeshDetail {
     pub fin_share: u8,
     /// The number of shells. It is fractional, so that a new slab grows from nothing.
     pub shells: f32,
-    /// How many of those show where the coat faces the eye. Short fur needs more for its outline than it does there.
-    pub inner_shells: f32,
 }
 
 impl MeshDetail {
@@ -110,7 +122,6 @@ impl MeshDetail {
         slab_share: 0,
         fin_share: 0,
         shells: 0.0,
-        inner_shells: 1.0,
     };
 
     /// How many shells are drawn.
@@ -252,7 +263,10 @@ impl MeshDetail {
         let nearness = pixels.max(fur_pixels / ORDINARY_FUR_LENGTH) / detail.near_pixels.max(1e-3);
         let shading = if nearness >= 1.0 { Shading::Near } else { Shading::Far };
 
-        let tolerance = detail.error_pixels * (detail.near_pixels / pixels).clamp(MIN_TOLERANCE_SHARE, 1.0);
+        let bare_share = (detail.near_pixels / pixels).clamp(MIN_TOLERANCE_SHARE, 1.0);
+        let hidden_share =
+            (fur_pixels / hack("HID", FUR_PIXELS_PER_TOLERANCE)).min(hack("HMAX", MOST_HIDDEN_SHARE));
+        let tolerance = detail.error_pixels * (bare_share + hidden_share);
         let will_do =
             |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || shading == Shading::Far);
         let lod = baked.lods.iter().rposition(will_do).unwrap_or(0) as u8;
@@ -272,7 +286,6 @@ impl MeshDetail {
             let longest_over_usual = baked.fur_length / baked.typical_fur_length.max(1e-6);
             let slabs = fur_pixels * longest_over_usual.powf(LONGEST_FUR_EXPONENT) / PIXELS_PER_SLAB;
             mesh.shells = slabs.max(MIN_SLABS).min(detail.max_shells as f32);
-            mesh.inner_shells = slabs.max(1.0).min(mesh.shells);
             if detail.fins {
                 mesh.fin_share = fade_in(FIN_FADE_PIXELS, fur_pixels).min(mesh.slab_share);
             }
@@ -302,7 +315,6 @@ impl MeshDetail {
         }
         if let Some(shells) = overrides.shells {
             self.shells = shells as f32;
-            self.inner_shells = self.shells.max(1.0);
             self.slab_share = if shells > 0 { u8::MAX } else { 0 };
             self.fin_share = self.fin_share.min(self.slab_share);
             if self.shading == Shading::Far && shells > 0 {

@@ -171,6 +171,8 @@ pub(crate) struct Dressing {
 pub(crate) struct ImpostorDispatch {
     pub view: usize,
     pub model: u32,
+    /// Among [`Plan::ambient`].
+    pub light_group: u8,
     pub page: usize,
     /// Among [`Plan::impostor_jobs`].
     pub job: u32,

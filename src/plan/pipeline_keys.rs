@@ -47,11 +47,11 @@ impl Shader {
     /// The bytes that its vertex shader hands on for each vertex, at most. A test holds this against the SPIR-V.
     pub const fn varying_bytes(self) -> u32 {
         match self {
-            Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 124,
+            Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 128,
             Self::Far => 112,
             Self::Bare => 104,
             Self::YardstickBody | Self::ThinShell | Self::FilteredShell => 92,
-            Self::Impostor => 104,
+            Self::Impostor => 92,
             Self::Bounds => 8,
         }
     }
@@ -127,7 +127,7 @@ impl PipelineKey {
     /// The key of a model's impostors, if it has any.
     pub(super) fn impostor(baked: &Baked) -> Option<Self> {
         let impostors = baked.impostors.as_ref()?;
-        let furred = baked.materials[impostors.material as usize].coat.is_some();
+        let furred = baked.has_furred_impostors();
         let light_mapped = impostors.glow.is_some();
         Some(Self { shader: Shader::Impostor, alpha: Alpha::Coverage, furred, light_mapped, ..Self::BOUNDS })
     }

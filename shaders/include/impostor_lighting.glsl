@@ -1,0 +1,104 @@
+// Lights one impostor, for place.comp.
+#ifndef IMPOSTOR_LIGHTING_GLSL
+#define IMPOSTOR_LIGHTING_GLSL
+
+#include "bare_light.glsl"
+#include "impostor_light.glsl"
+#include "march.glsl"
+
+// The normals that are seen of any round shape have a mean that points to the eye, and is this long.
+const float MEAN_FACING = 2.0 / 3.0;
+
+// Ambient and point light on the mean normal. `axes` are the quad's.
+void light_softly(inout ImpostorLight light, vec3 centre, mat3 axes, vec3 gain) {
+    // A matt surface's response to a point light changes by about this much for each unit of its cosine.
+    const float MATT_SLOPE = 0.6;
+    vec3 normal = MEAN_FACING * axes[2];
+    light.ambient = gain * ambient_light(normal);
+    vec3 gradient = mat3(batch.sh[0].xyz, batch.sh[1].xyz, batch.sh[2].xyz) * gain;
+    for (uint i = 0u; i < view.point_light_count; i++) {
+        vec3 direction;
+        vec3 arriving = point_light(i, centre, direction);
+        // This is the mean of a cosine over the disc of a sphere, to within 0.03.
+        float phase = 0.5 + 0.5 * dot(axes[2], direction);
+        float share = MEAN_FACING * phase * sqrt(phase);
+        light.ambient += arriving * share;
+        gradient += direction * (dot(arriving, vec3(1.0)) * min(MATT_SLOPE, STEEPEST_GRADIENT * share));
+    }
+    light.gradient = gradient * mat2x3(axes) / max(dot(light.ambient, vec3(1.0)), 1e-30);
+}
+
+// `combing` is the way that the coat is combed, in the quad's space.
+void light_coat(inout ImpostorLight light, vec3 combing) {
+    // The radius of a usual limb or flank, in unit space.
+    const float USUAL_RADIUS = 0.06;
+    // The variance, along any axis, of the normals that are seen; and that of the combing over a body.
+    const float NORMAL_VARIANCE = 0.2;
+    const float COMBING_VARIANCE = 0.12;
+    // What is left of the combing's mean, once it has been laid along the surface.
+    const float COMBING_KEPT = 0.75;
+    // The sun's cosine where most of its light is seen: with the sun behind the animal, and behind the eye.
+    const vec2 LIT_COSINES = vec2(0.15, 0.75);
+
+    // The heights that are seen, for a strand that leans across the view on a usual face.
+    float slope = (0.5 + 0.65) * FLATTEST_SLOPE * material.comb;
+    float upright = inversesqrt(1.0 + slope * slope);
+    vec3 eye = vec3(0.0, 0.0, 1.0);
+    vec3 usual_normal = vec3(sqrt(1.0 - MEAN_FACING * MEAN_FACING), 0.0, MEAN_FACING);
+    vec3 usual_strand = upright * (usual_normal + vec3(0.0, slope, 0.0));
+    vec2 heights = whole_coat_heights(mean_run(usual_normal, usual_strand, eye, material.typical_length, USUAL_RADIUS, 1.0));
+
+    vec3 sun = light.sun_direction;
+    float sun_path = sun_path_of(Cosines(mix(LIT_COSINES.x, LIT_COSINES.y, 0.5 + 0.5 * sun.z), 0.0, 0.0, 0.0));
+    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), material.mean_coat_depth, sun_path);
+    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), material.mean_coat_depth, sun_path);
+    float clear = 0.5 * (low.a * low.a + high.a * high.a);
+
+    // The normals that are both lit and seen gather round the half vector.
+    vec3 halfway = direction_of(sun + eye);
+    float strand_half_cosine = upright * (0.75 + slope * COMBING_KEPT * 0.6 * dot(combing, halfway)) + 0.5 * (heights.x - 0.6);
+    vec2 gleams = highlights(strand_half_cosine, mix(COMBING_VARIANCE, 0.05, upright * upright));
+
+    light.ambient *= 0.5 * (low.rgb + high.rgb);
+    light.mirroring = 0.04 * material.sheen * clear;
+    light.sun = vec4(0.5 * (low.rgb * low.a + high.rgb * high.a), gleams.y * clear);
+    light.rim = rim_strength(sun.z).x;
+    light.glint = gleams.x;
+}
+
+void light_bare(inout ImpostorLight light) {
+    // A highlight on so small an animal is spread as a rough surface's is.
+    const float ROUGHNESS = 0.9;
+    vec3 eye = vec3(0.0, 0.0, 1.0);
+    float metallic = material.far_metallic;
+    vec3 response = microfacet_response(direction_of(light.sun_direction + eye), eye, light.sun_direction, ROUGHNESS);
+    vec2 gleams = tinted_and_white(vec3(0.0, response.yz), metallic);
+    float lit = 1.0 - material.unlit;
+    // A metal has no matt response, and takes the same share of the sun through its highlight.
+    light.sun = lit * vec4(vec3(mix(1.0 - DIELECTRIC, 0.6, metallic)), gleams.y);
+    light.ambient = lit * light.ambient * mix(1.0 - DIELECTRIC, 1.0, metallic) + material.unlit;
+    light.gradient *= lit;
+    light.mirroring = lit * (1.0 - metallic) * DIELECTRIC;
+    light.rim = 0.0;
+    light.glint = 0.0;
+}
+
+// `axes` are the quad's, and `combing` is the way that the coat is combed. All are in relative space.
+ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 tint, vec3 gain) {
+    ImpostorLight light;
+    light.sun_direction = view.sun_direction * axes;
+    light_softly(light, centre, axes, gain);
+    if (FURRED) {
+        light_coat(light, combing * axes);
+    } else {
+        light_bare(light);
+    }
+    light.ambient *= tint;
+    light.sun.rgb *= tint;
+    if (DEBUG == DEBUG_NORMALS) {
+        light = ImpostorLight(axes[0], vec2(0.0), 0.0, vec4(axes[1], 0.0), axes[2], 0.0, 0.0);
+    }
+    return light;
+}
+
+#endif
