@@ -283,10 +283,16 @@ typedef struct {
     // The size in bytes of the buffer that compute skinning writes, at 32 bytes a vertex; at most 128 MiB.
     // If it is full, the smallest animals use baked animation instead.
     size_t skinned_bytes;
-    // The most bytes of models that one frame uploads to the GPU; at least 64 KiB.
+    // The most bytes of models that one frame uploads to the GPU; at least 64 KiB. Poses that the host
+    // stores, and animals that it changes, are uploaded at once, outside this limit.
     size_t upload_bytes_per_frame;
-    // Set this to draw shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    // Set this to draw only by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken. The picture
+    // is the same, but a vertex shader then starts for every fin and impostor that compute has culled.
     bool direct_draws;
+    // Padding, which is ignored.
+    uint8_t reserved[7];
+    // Set this to compile the compute shaders that a frame's `occluders` need.
+    bool occlusion_culling;
 } PelageConfig;
 
 // Initialises a configuration with the settings and sizes that suit `quality`.
@@ -424,6 +430,10 @@ typedef struct {
     float previous_view_from_world[16];
     // The projection of the frame before, without jitter.
     float previous_clip_from_view[16];
+    // Set this if the view is drawn only in depth passes, as a shadow's is. Its animals then take cheap
+    // shaders and detail of their own, and add nothing to the detail of the other views. Such a view may
+    // have no history. Leave it off for a depth pre-pass, which must match its colour pass.
+    bool depth_only;
 } PelageView;
 
 // Initialises a view with identity matrices, full detail and an empty viewport.
@@ -475,6 +485,37 @@ typedef struct {
 // Initialises a shadow map with no image, no cascades and ordinary depth.
 PelageResult pelage_shadow_map_init(PelageShadowMap *map, size_t size);
 
+// The depths of what the host has drawn in one view of this very frame, such as its terrain and buildings.
+// Animals that lie wholly behind them are not drawn in that view. The renderer must have been created with
+// `occlusion_culling`.
+//
+// The image must have been drawn with the view's own matrices and viewport, and every pass of that view must
+// be depth tested against the same occluders. No animal that would show is then left out. The depths of an
+// earlier frame give no such promise.
+typedef struct {
+    size_t struct_size;
+    // A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
+    VkImageView image_view;
+    // The index of the camera in the frame's `views`.
+    uint32_t view;
+    // The image's layout when the frame's updates run. By then the host's barrier must have made its writes
+    // visible to compute shaders.
+    VkImageLayout layout;
+    // The image's depth format, which says how its depths were rounded.
+    VkFormat format;
+    // The width and height of the whole image, in pixels: from 1 to 32,768. It must hold the view's
+    // viewport.
+    uint32_t size[2];
+    // The image's sample count, from 1 to 16, which should be that of the view's passes.
+    VkSampleCountFlagBits samples;
+    // Set this if nearer surfaces have greater depth.
+    bool reversed_depth;
+} PelageOccluders;
+
+// Initialises the occluders of view 0, with one sample and ordinary depth. The image view, layout, format
+// and size remain to be set.
+PelageResult pelage_occluders_init(PelageOccluders *occluders, size_t size);
+
 // ---- Preparing and recording a frame ----------------------------------------------------------------------
 
 // Ambient light: the radiance from every direction, as spherical harmonics (SH) up to band 2. To add or
@@ -520,6 +561,11 @@ typedef struct {
     float gust_seconds;
     // The way that fur droops, in world space. Its length multiplies each coat's gravity.
     float gravity[3];
+    // Padding, which is ignored.
+    uint32_t reserved;
+    // Depth images for occlusion culling: at most one for each view.
+    const PelageOccluders *occluders;
+    size_t occluder_count;
 } PelageFrameInput;
 
 // Initialises a frame's input with even white light, no views, no sun, no wind, and gravity along -Y.
@@ -530,18 +576,20 @@ PelageResult pelage_frame_input_init(PelageFrameInput *input, size_t size);
 // `pelage_prepare`, even one that fails, or until a call whose description says that it ends the prepared
 // frame. Changes made to animals meanwhile show in the next frame.
 //
-// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order. After `PELAGE_ERROR_OUT_OF_MEMORY`,
-// time may have advanced. After any error there is nothing to record.
+// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order, or if a view or its occluders break
+// the rules of their fields. After `PELAGE_ERROR_OUT_OF_MEMORY`, time may have advanced. After any error
+// there is nothing to record.
 PelageResult pelage_prepare(PelageRenderer *renderer, const PelageFrameInput *input);
 
 // Tells the renderer that the latest frame was recorded but will never be submitted, so that the next frame
 // does its uploads and skinning instead. Its number may be used again. This call ends the prepared frame.
 PelageResult pelage_discard_frame(PelageRenderer *renderer);
 
-// Records the prepared frame's uploads and skinning, with their barriers. `commands` must be outside a
-// render pass, and for a queue with graphics and compute. Submit it once, after the frame before and ahead
-// of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE` if there is no
-// prepared frame, as does every `pelage_record_` call.
+// Records the prepared frame's uploads, its skinning, and each view's compute work (culling, placing
+// impostors and preparing near coats), with their barriers. `commands` must be outside a render pass, and
+// for a queue with graphics and compute. Submit it once, after the frame before and any drawing of
+// occluders, and ahead of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE`
+// if there is no prepared frame, as does every `pelage_record_` call.
 PelageResult pelage_record_updates(const PelageRenderer *renderer, VkCommandBuffer commands);
 
 // Does what `pelage_record_updates` does, for another queue than the draws'. The host's semaphores must do
@@ -554,8 +602,9 @@ PelageResult pelage_record_updates_for_compute_queue(const PelageRenderer *rende
 // Records the bodies and then the shells that one view sees. `view` is an index into the frame's `views`,
 // and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
 // once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
-// sets 0 to 2, push constants, index buffer, viewport and scissor changed. Fails if there is no such view,
-// or if a motion pass is given a view with no history.
+// sets 0 to 2, push constants, index buffer, vertex buffers 0 to 2, viewport and scissor changed. Fails if
+// there is no such view, if a motion pass is given a view with no history, or if a colour pass is given one
+// that is `depth_only`.
 PelageResult pelage_record_draws(const PelageRenderer *renderer,
                                  VkCommandBuffer commands,
                                  uint32_t view,
@@ -578,17 +627,22 @@ PelageResult pelage_record_shells(const PelageRenderer *renderer,
 // ---- Statistics and events --------------------------------------------------------------------------------
 
 // What one frame cost.
+//
+// Up to 8,192 animals, the CPU culls each one, and `visible` and `impostors` are exact. In a larger crowd
+// the GPU culls those that are far away, and their part of both counts lags: it is that of the latest
+// complete frame, in the view that had most. Until a frame is complete, it is all the animals in the regions
+// that are in view. `occluded` always lags.
 typedef struct {
     size_t struct_size;
     // Animals that exist.
     uint32_t animals;
-    // Animals that any view draws.
+    // Animals that any view has in its frustum, and draws unless occluders hide them.
     uint32_t visible;
     // Visible animals that are drawn as impostors.
     uint32_t impostors;
     // Draw calls recorded, in all views and passes.
     uint32_t draws;
-    // Compute dispatches recorded.
+    // Compute dispatches recorded: for skinning, and for the views.
     uint32_t dispatches;
     // Vertices skinned by compute.
     uint32_t skinned_vertices;
@@ -598,11 +652,12 @@ typedef struct {
     uint32_t waiting;
     // The most frames for which a waiting animal has been due.
     uint32_t longest_wait_frames;
-    // The most frames, this one included, for which a visible, playing animal has shown one pose.
+    // The most frames, this one included, for which a visible, playing animal has shown one pose. Those that
+    // the GPU culls are left out.
     uint32_t stale_frames;
-    // Triangles in the draws, before any are culled.
+    // Triangles in the draws, before compute or the rasteriser culls any.
     uint64_t triangles;
-    // Distinct vertices in the draws, counted once for each shell.
+    // Distinct vertices in the draws, counted once for each shell, before compute culls any.
     uint64_t shaded_vertices;
     // Bytes of models and stored poses that the frame copies to the GPU.
     uint64_t uploaded_bytes;
@@ -611,7 +666,7 @@ typedef struct {
     // The number of the earlier frame that the GPU times below belong to, or 0 if none has been timed.
     // Timing needs `timestamps` in the device context.
     uint64_t timed_frame;
-    // GPU time spent copying models and stored poses.
+    // GPU time spent copying models, stored poses and animals that have changed.
     double uploads_seconds;
     // GPU time spent on compute skinning.
     double skinning_seconds;
@@ -623,6 +678,10 @@ typedef struct {
     double depth_seconds;
     // GPU time spent in motion passes.
     double motion_seconds;
+    // GPU time that compute spent for the views: culling, placing impostors and preparing near coats.
+    double views_seconds;
+    // Animals that the host's occluders hid in the latest complete frame, summed over its views.
+    uint32_t occluded;
 } PelageStats;
 
 // Gives the latest frame's statistics, counting the draws that have been recorded so far.
@@ -666,6 +725,15 @@ PelageResult pelage_spawn(PelageRenderer *renderer,
                           const float world_from_model[16],
                           PelageAnimalId *animal);
 
+// Does what `pelage_spawn` does for each of `count` matrices, and writes the ids to `animals` in the same
+// order. `transforms` holds 16 floats for each animal, and `animals` must have room for `count` ids. After
+// an error, no animal has been added and no id written. A matrix that is refused is named by its index.
+PelageResult pelage_spawn_many(PelageRenderer *renderer,
+                               PelageModelId model,
+                               const float *transforms,
+                               size_t count,
+                               PelageAnimalId *animals);
+
 // Removes an animal, whose id is then stale. Frames in flight still draw it.
 PelageResult pelage_despawn(PelageRenderer *renderer, PelageAnimalId animal);
 
@@ -673,6 +741,15 @@ PelageResult pelage_despawn(PelageRenderer *renderer, PelageAnimalId animal);
 PelageResult pelage_set_transform(PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   const float world_from_model[16]);
+
+// Does what `pelage_set_transform` does for each of `count` animals, with the matrix at the same index.
+// `transforms` holds 16 floats for each animal. It is quickest when the animals are in the order in which
+// they were spawned, and it allocates only when `count` is larger than ever before. After an error, no
+// animal has moved. A matrix that is refused is named by its index.
+PelageResult pelage_set_transforms(PelageRenderer *renderer,
+                                   const PelageAnimalId *animals,
+                                   const float *transforms,
+                                   size_t count);
 
 // Gives an animal's transform, with all root motion so far.
 PelageResult pelage_get_transform(const PelageRenderer *renderer,

@@ -3,6 +3,7 @@
 //! Spawns and moves animals, and controls what each plays and how it is drawn.
 
 use std::mem::{MaybeUninit, offset_of};
+use std::sync::PoisonError;
 
 use pelage::{AnimalId, Overrides, Playback, Renderer, Transform};
 
@@ -147,6 +148,32 @@ pub unsafe extern "C" fn pelage_spawn(
     })
 }
 
+/// Does what `pelage_spawn` does for each of `count` matrices, and writes the ids to `animals` in the same
+/// order. `transforms` holds 16 floats for each animal, and `animals` must have room for `count` ids. After
+/// an error, no animal has been added and no id written. A matrix that is refused is named by its index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_spawn_many(
+    renderer: RendererMut<'_>,
+    model: PelageModelId,
+    transforms: *const f32,
+    count: usize,
+    animals: *mut PelageAnimalId,
+) -> PelageResult {
+    guard(|| {
+        // SAFETY: the caller vouches for both arrays. The second is only checked, and may hold anything.
+        let transforms: &[Matrix] = unsafe {
+            array::<_, MaybeUninit<PelageAnimalId>>(animals, count, "animals")?;
+            array(transforms, count, "transforms")?
+        };
+        let spawned = lock_exclusive(renderer)?.spawn_many(model_id(model)?, transforms)?;
+        for (index, animal) in spawned.into_iter().enumerate() {
+            // SAFETY: there is one animal for each matrix, and `animals` is aligned and has room for as many.
+            unsafe { animals.add(index).write(animal.to_bits()) };
+        }
+        Ok(())
+    })
+}
+
 /// Removes an animal, whose id is then stale. Frames in flight still draw it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_despawn(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
@@ -165,6 +192,34 @@ pub unsafe extern "C" fn pelage_set_transform(
         // SAFETY: the caller vouches for the matrix.
         let matrix: Matrix = unsafe { floats(world_from_model, "world_from_model") }?;
         Ok(renderer.set_transform(animal, matrix)?)
+    })
+}
+
+/// Does what `pelage_set_transform` does for each of `count` animals, with the matrix at the same index.
+/// `transforms` holds 16 floats for each animal. It is quickest when the animals are in the order in which
+/// they were spawned, and it allocates only when `count` is larger than ever before. After an error, no
+/// animal has moved. A matrix that is refused is named by its index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_set_transforms(
+    renderer: RendererMut<'_>,
+    animals: *const PelageAnimalId,
+    transforms: *const f32,
+    count: usize,
+) -> PelageResult {
+    guard(|| {
+        let PelageRenderer { moved_animals, .. } = non_null!(renderer);
+        // SAFETY: the caller vouches for both arrays.
+        let (ids, transforms): (&[PelageAnimalId], &[Matrix]) =
+            unsafe { (array(animals, count, "animals")?, array(transforms, count, "transforms")?) };
+        let mut renderer = lock_exclusive(renderer)?;
+        // The matrices are read where they lie. The ids cannot be, since not every number is an `AnimalId`.
+        let mut animals = moved_animals.lock().unwrap_or_else(PoisonError::into_inner);
+        animals.clear();
+        animals.reserve(count);
+        for &id in ids {
+            animals.push(animal_id(id)?);
+        }
+        Ok(renderer.set_transforms(&animals, transforms)?)
     })
 }
 

@@ -3,13 +3,14 @@
 //! C has no frame object. `pelage_prepare` plans a frame inside the renderer, and each recording call looks
 //! that frame up again.
 
+use std::mem::MaybeUninit;
 use std::ptr::null;
 use std::sync::PoisonError;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use ash::vk;
-use pelage::{Cascade, Frame, FrameInput, Light, PointLight, ShadowMap, Sun, View};
+use pelage::{Cascade, Frame, FrameInput, Light, Occluders, PointLight, ShadowMap, Sun, View};
 
 use crate::boundary::{
     Failure, Growable, Result, duration, guard, read_optional_struct, read_struct, read_structs, write_struct,
@@ -17,7 +18,7 @@ use crate::boundary::{
 use crate::light::PelageSh;
 use crate::renderer::{PelagePassId, PelageRenderer, RendererMut, lock_exclusive, lock_shared, pass_id};
 use crate::result::PelageResult;
-use crate::view::{PelagePointLight, PelageShadowMap, PelageView};
+use crate::view::{PelageOccluders, PelagePointLight, PelageShadowMap, PelageView};
 
 /// What the host tells the renderer about each frame. Light is linear RGB, in units of the host's choosing.
 #[repr(C)]
@@ -56,6 +57,11 @@ pub struct PelageFrameInput {
     pub gust_seconds: f32,
     /// The way that fur droops, in world space. Its length multiplies each coat's gravity.
     pub gravity: [f32; 3],
+    /// Padding, which is ignored.
+    pub reserved: MaybeUninit<u32>,
+    /// Depth images for occlusion culling: at most one for each view.
+    pub occluders: *const PelageOccluders,
+    pub occluder_count: usize,
 }
 growable!(PelageFrameInput);
 
@@ -80,6 +86,9 @@ impl Default for PelageFrameInput {
             gust_length: wind.gust_length,
             gust_seconds: wind.gust_seconds,
             gravity,
+            reserved: MaybeUninit::zeroed(),
+            occluders: null(),
+            occluder_count: 0,
         }
     }
 }
@@ -90,6 +99,7 @@ pub(crate) struct Scratch {
     views: Vec<View>,
     point_lights: Vec<PointLight>,
     cascades: Vec<Cascade>,
+    occluders: Vec<Occluders>,
 }
 
 /// Replaces the contents of `into` with the Rust counterparts of an array of C structs.
@@ -138,6 +148,8 @@ impl PelageFrameInput {
         input.wind.gust_length = self.gust_length;
         input.wind.gust_seconds = self.gust_seconds;
         input.gravity = self.gravity;
+        // SAFETY: as the caller promises.
+        input.occluders = unsafe { convert(self.occluders, self.occluder_count, &mut scratch.occluders) }?;
         Ok(input)
     }
 }
@@ -173,8 +185,9 @@ pub unsafe extern "C" fn pelage_frame_input_init(input: *mut PelageFrameInput, s
 /// `pelage_prepare`, even one that fails, or until a call whose description says that it ends the prepared
 /// frame. Changes made to animals meanwhile show in the next frame.
 ///
-/// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order. After `PELAGE_ERROR_OUT_OF_MEMORY`,
-/// time may have advanced. After any error there is nothing to record.
+/// Fails with `PELAGE_ERROR_ARGUMENT` if frame numbers are out of order, or if a view or its occluders break
+/// the rules of their fields. After `PELAGE_ERROR_OUT_OF_MEMORY`, time may have advanced. After any error
+/// there is nothing to record.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_prepare(
     renderer: RendererMut<'_>,
@@ -199,10 +212,11 @@ pub extern "C" fn pelage_discard_frame(renderer: RendererMut<'_>) -> PelageResul
     guard(|| lock_exclusive(renderer).map(|mut renderer| renderer.discard_frame()))
 }
 
-/// Records the prepared frame's uploads and skinning, with their barriers. `commands` must be outside a
-/// render pass, and for a queue with graphics and compute. Submit it once, after the frame before and ahead
-/// of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE` if there is no
-/// prepared frame, as does every `pelage_record_` call.
+/// Records the prepared frame's uploads, its skinning, and each view's compute work (culling, placing
+/// impostors and preparing near coats), with their barriers. `commands` must be outside a render pass, and
+/// for a queue with graphics and compute. Submit it once, after the frame before and any drawing of
+/// occluders, and ahead of this frame's draws. A second call records nothing. Fails with `PELAGE_ERROR_STATE`
+/// if there is no prepared frame, as does every `pelage_record_` call.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_updates(
     renderer: Option<&PelageRenderer>,
@@ -234,8 +248,9 @@ pub unsafe extern "C" fn pelage_record_updates_for_compute_queue(
 /// Records the bodies and then the shells that one view sees. `view` is an index into the frame's `views`,
 /// and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
 /// once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
-/// sets 0 to 2, push constants, index buffer, viewport and scissor changed. Fails if there is no such view,
-/// or if a motion pass is given a view with no history.
+/// sets 0 to 2, push constants, index buffer, vertex buffers 0 to 2, viewport and scissor changed. Fails if
+/// there is no such view, if a motion pass is given a view with no history, or if a colour pass is given one
+/// that is `depth_only`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_draws(
     renderer: Option<&PelageRenderer>,

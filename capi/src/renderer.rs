@@ -27,6 +27,8 @@ pub struct PelageRenderer {
     renderer: RwLock<Renderer>,
     /// Space for the arrays of a frame's input.
     pub(crate) scratch: Mutex<Scratch>,
+    /// Space for the ids that `pelage_set_transforms` is given, in their Rust type.
+    pub(crate) moved_animals: Mutex<Vec<AnimalId>>,
     /// Whether the latest `pelage_prepare` failed before it reached the renderer, whose frame is then an old
     /// one.
     pub(crate) input_refused: AtomicBool,
@@ -91,10 +93,16 @@ pub struct PelageConfig {
     /// The size in bytes of the buffer that compute skinning writes, at 32 bytes a vertex; at most 128 MiB.
     /// If it is full, the smallest animals use baked animation instead.
     pub skinned_bytes: usize,
-    /// The most bytes of models that one frame uploads to the GPU; at least 64 KiB.
+    /// The most bytes of models that one frame uploads to the GPU; at least 64 KiB. Poses that the host
+    /// stores, and animals that it changes, are uploaded at once, outside this limit.
     pub upload_bytes_per_frame: usize,
-    /// Set this to draw shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    /// Set this to draw only by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken. The picture
+    /// is the same, but a vertex shader then starts for every fin and impostor that compute has culled.
     pub direct_draws: bool,
+    /// Padding, which is ignored.
+    pub reserved: MaybeUninit<[u8; 7]>,
+    /// Set this to compile the compute shaders that a frame's `occluders` need.
+    pub occlusion_culling: bool,
 }
 
 impl From<Config> for PelageConfig {
@@ -106,6 +114,8 @@ impl From<Config> for PelageConfig {
             skinned_bytes: config.skinned_bytes,
             upload_bytes_per_frame: config.upload_bytes_per_frame,
             direct_draws: config.direct_draws,
+            reserved: MaybeUninit::zeroed(),
+            occlusion_culling: config.occlusion_culling,
         }
     }
 }
@@ -131,6 +141,7 @@ impl PelageConfig {
         config.skinned_bytes = self.skinned_bytes;
         config.upload_bytes_per_frame = self.upload_bytes_per_frame;
         config.direct_draws = self.direct_draws;
+        config.occlusion_culling = self.occlusion_culling;
         Ok(config)
     }
 }
@@ -254,6 +265,7 @@ pub unsafe extern "C" fn pelage_renderer_create(
         Ok(PelageRenderer {
             renderer: renderer.into(),
             scratch: Mutex::default(),
+            moved_animals: Mutex::default(),
             input_refused: false.into(),
         })
     })

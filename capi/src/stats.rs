@@ -9,19 +9,24 @@ use crate::renderer::{
 use crate::result::PelageResult;
 
 /// What one frame cost.
+///
+/// Up to 8,192 animals, the CPU culls each one, and `visible` and `impostors` are exact. In a larger crowd
+/// the GPU culls those that are far away, and their part of both counts lags: it is that of the latest
+/// complete frame, in the view that had most. Until a frame is complete, it is all the animals in the regions
+/// that are in view. `occluded` always lags.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelageStats {
     pub struct_size: usize,
     /// Animals that exist.
     pub animals: u32,
-    /// Animals that any view draws.
+    /// Animals that any view has in its frustum, and draws unless occluders hide them.
     pub visible: u32,
     /// Visible animals that are drawn as impostors.
     pub impostors: u32,
     /// Draw calls recorded, in all views and passes.
     pub draws: u32,
-    /// Compute dispatches recorded.
+    /// Compute dispatches recorded: for skinning, and for the views.
     pub dispatches: u32,
     /// Vertices skinned by compute.
     pub skinned_vertices: u32,
@@ -31,11 +36,12 @@ pub struct PelageStats {
     pub waiting: u32,
     /// The most frames for which a waiting animal has been due.
     pub longest_wait_frames: u32,
-    /// The most frames, this one included, for which a visible, playing animal has shown one pose.
+    /// The most frames, this one included, for which a visible, playing animal has shown one pose. Those that
+    /// the GPU culls are left out.
     pub stale_frames: u32,
-    /// Triangles in the draws, before any are culled.
+    /// Triangles in the draws, before compute or the rasteriser culls any.
     pub triangles: u64,
-    /// Distinct vertices in the draws, counted once for each shell.
+    /// Distinct vertices in the draws, counted once for each shell, before compute culls any.
     pub shaded_vertices: u64,
     /// Bytes of models and stored poses that the frame copies to the GPU.
     pub uploaded_bytes: u64,
@@ -44,7 +50,7 @@ pub struct PelageStats {
     /// The number of the earlier frame that the GPU times below belong to, or 0 if none has been timed.
     /// Timing needs `timestamps` in the device context.
     pub timed_frame: u64,
-    /// GPU time spent copying models and stored poses.
+    /// GPU time spent copying models, stored poses and animals that have changed.
     pub uploads_seconds: f64,
     /// GPU time spent on compute skinning.
     pub skinning_seconds: f64,
@@ -56,6 +62,10 @@ pub struct PelageStats {
     pub depth_seconds: f64,
     /// GPU time spent in motion passes.
     pub motion_seconds: f64,
+    /// GPU time that compute spent for the views: culling, placing impostors and preparing near coats.
+    pub views_seconds: f64,
+    /// Animals that the host's occluders hid in the latest complete frame, summed over its views.
+    pub occluded: u32,
 }
 
 /// A report that an animal's clip has passed a time that was given to `pelage_add_event`.
@@ -103,6 +113,8 @@ pub unsafe extern "C" fn pelage_get_stats(
             shells_seconds: times.shells.as_secs_f64(),
             depth_seconds: times.depth.as_secs_f64(),
             motion_seconds: times.motion.as_secs_f64(),
+            views_seconds: times.views.as_secs_f64(),
+            occluded: stats.occluded,
         })
     };
     // SAFETY: the caller vouches for the struct.

@@ -1,10 +1,11 @@
 //! Views and lights
 //!
-//! The cameras, point lights and shadow map that a frame's input points to, and their Rust counterparts.
+//! The cameras, point lights, shadow map and occluders that a frame's input points to, and their Rust
+//! counterparts.
 
 use ash::vk;
 use bytemuck::cast;
-use pelage::{Cascade, PointLight, View, ViewHistory};
+use pelage::{Cascade, Occluders, PointLight, View, ViewHistory};
 
 use crate::boundary::write_struct;
 use crate::result::PelageResult;
@@ -33,6 +34,10 @@ pub struct PelageView {
     pub previous_view_from_world: [f32; 16],
     /// The projection of the frame before, without jitter.
     pub previous_clip_from_view: [f32; 16],
+    /// Set this if the view is drawn only in depth passes, as a shadow's is. Its animals then take cheap
+    /// shaders and detail of their own, and add nothing to the detail of the other views. Such a view may
+    /// have no history. Leave it off for a depth pre-pass, which must match its colour pass.
+    pub depth_only: bool,
 }
 
 impl Default for PelageView {
@@ -53,6 +58,7 @@ impl Default for PelageView {
             unjittered_clip_from_view: identity,
             previous_view_from_world: identity,
             previous_clip_from_view: identity,
+            depth_only: false,
         }
     }
 }
@@ -66,6 +72,7 @@ impl From<PelageView> for View {
         view.viewport = from.viewport;
         view.detail_scale = from.detail_scale;
         view.history = from.has_history.then_some(history);
+        view.depth_only = from.depth_only;
         view
     }
 }
@@ -130,7 +137,61 @@ pub struct PelageShadowMap {
     pub cascades: *const PelageCascade,
     pub cascade_count: usize,
 }
-growable!(PelageView, PelagePointLight, PelageCascade, PelageShadowMap);
+
+/// The depths of what the host has drawn in one view of this very frame, such as its terrain and buildings.
+/// Animals that lie wholly behind them are not drawn in that view. The renderer must have been created with
+/// `occlusion_culling`.
+///
+/// The image must have been drawn with the view's own matrices and viewport, and every pass of that view must
+/// be depth tested against the same occluders. No animal that would show is then left out. The depths of an
+/// earlier frame give no such promise.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PelageOccluders {
+    pub struct_size: usize,
+    /// A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
+    pub image_view: vk::ImageView,
+    /// The index of the camera in the frame's `views`.
+    pub view: u32,
+    /// The image's layout when the frame's updates run. By then the host's barrier must have made its writes
+    /// visible to compute shaders.
+    pub layout: vk::ImageLayout,
+    /// The image's depth format, which says how its depths were rounded.
+    pub format: vk::Format,
+    /// The width and height of the whole image, in pixels: from 1 to 32,768. It must hold the view's
+    /// viewport.
+    pub size: [u32; 2],
+    /// The image's sample count, from 1 to 16, which should be that of the view's passes.
+    pub samples: vk::SampleCountFlags,
+    /// Set this if nearer surfaces have greater depth.
+    pub reversed_depth: bool,
+}
+growable!(PelageView, PelagePointLight, PelageCascade, PelageShadowMap, PelageOccluders);
+
+impl Default for PelageOccluders {
+    fn default() -> Self {
+        Self {
+            struct_size: 0,
+            image_view: vk::ImageView::null(),
+            view: 0,
+            layout: vk::ImageLayout::UNDEFINED,
+            format: vk::Format::UNDEFINED,
+            size: [0; 2],
+            samples: vk::SampleCountFlags::TYPE_1,
+            reversed_depth: false,
+        }
+    }
+}
+
+impl From<PelageOccluders> for Occluders {
+    fn from(from: PelageOccluders) -> Self {
+        let mut occluders =
+            Self::new(from.view as usize, from.image_view, from.layout, from.format, from.size);
+        occluders.samples = from.samples;
+        occluders.reversed_depth = from.reversed_depth;
+        occluders
+    }
+}
 
 /// Initialises a view with identity matrices, full detail and an empty viewport.
 #[unsafe(no_mangle)]
@@ -158,4 +219,12 @@ pub unsafe extern "C" fn pelage_cascade_init(cascade: *mut PelageCascade, size: 
 pub unsafe extern "C" fn pelage_shadow_map_init(map: *mut PelageShadowMap, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
     unsafe { write_struct(map, size, || Ok(Default::default())) }
+}
+
+/// Initialises the occluders of view 0, with one sample and ordinary depth. The image view, layout, format
+/// and size remain to be set.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_occluders_init(occluders: *mut PelageOccluders, size: usize) -> PelageResult {
+    // SAFETY: the caller vouches for the struct.
+    unsafe { write_struct(occluders, size, || Ok(Default::default())) }
 }

@@ -1,7 +1,8 @@
 //! Structs that can grow: the caller's may be shorter or longer than this library's.
 //!
 //! To grow one, add fields whose zero means what the struct meant without them. The first must start
-//! at or past the struct's old size, since an older caller's tail padding holds anything.
+//! at or past the struct's old size, since an older caller's tail padding holds anything. If it
+//! would start sooner, cover that padding with a `reserved` field, of `MaybeUninit`, which is never read.
 
 use std::ptr;
 

@@ -29,13 +29,14 @@ struct Scene {
     PelageView view;
     PelageFrameInput input;
 
-    Scene(Engine &on, const PelageDeviceContext &context) : engine(on) {
+    Scene(Engine &on, const PelageDeviceContext &context, bool occlusion_culling = false) : engine(on) {
         Model built;
         build_ball(built);
         OK(pelage_model_bake(built, nullptr, baked.out()));
         PelageConfig config;
         OK(pelage_config_init(&config, sizeof config, PELAGE_QUALITY_LOW));
         config.upload_bytes_per_frame = 64 << 20;
+        config.occlusion_culling = occlusion_culling;
         OK(pelage_renderer_create(&context, &config, renderer.out()));
         pass = add_pass();
         OK(pelage_add_model(renderer, baked, &model));
@@ -107,6 +108,12 @@ struct Scene {
         for (size_t at = 0; at < 24; ++at)
             highest = std::max(highest, info.positions[3 * info.indices[at] + 1]);
         return highest;
+    }
+
+    PelageStats stats() const {
+        PelageStats latest;
+        OK(pelage_get_stats(renderer, &latest, sizeof latest));
+        return latest;
     }
 
     float time() {
