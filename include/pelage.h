@@ -744,8 +744,8 @@ PelageResult pelage_set_transform(PelageRenderer *renderer,
 
 // Does what `pelage_set_transform` does for each of `count` animals, with the matrix at the same index.
 // `transforms` holds 16 floats for each animal. It is quickest when the animals are in the order in which
-// they were spawned, and it allocates only when `count` is larger than ever before. After an error, no
-// animal has moved. A matrix that is refused is named by its index.
+// they were spawned, and both arrays are read in place. After an error, no animal has moved. A matrix that
+// is refused is named by its index.
 PelageResult pelage_set_transforms(PelageRenderer *renderer,
                                    const PelageAnimalId *animals,
                                    const float *transforms,

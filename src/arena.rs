@@ -10,7 +10,10 @@ use crate::error::{Error, Result};
 ///
 /// Stamps come from one counter for the whole process, so a key is refused by every other arena,
 /// as well as by its own once its item is gone.
+///
+/// The order of the fields is that of `to_bits`. The C interface relies on it, to read arrays of ids in place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(C)]
 pub(crate) struct Key {
     pub index: u32,
     stamp: NonZeroU32,
@@ -22,10 +25,12 @@ macro_rules! handles {
         ///
         /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[repr(transparent)]
         pub struct $name(pub(crate) Key);
 
         impl $name {
-            /// The handle as a number, never zero, for storing outside Rust.
+            /// The handle as a number, never zero, for storing outside Rust. On a little-endian machine it
+            /// has the same bytes as the handle.
             pub fn to_bits(self) -> u64 {
                 u64::from(self.0.stamp.get()) << 32 | u64::from(self.0.index)
             }

@@ -3,7 +3,6 @@
 //! Spawns and moves animals, and controls what each plays and how it is drawn.
 
 use std::mem::{MaybeUninit, offset_of};
-use std::sync::PoisonError;
 
 use pelage::{AnimalId, Overrides, Playback, Renderer, Transform};
 
@@ -13,7 +12,7 @@ use crate::boundary::{
 use crate::detail::PelageVertexPath;
 use crate::light::PelageSh;
 use crate::renderer::{PelageAnimalId, PelageModelId, PelageRenderer, RendererMut};
-use crate::renderer::{animal_id, lock_exclusive, lock_shared, model_id};
+use crate::renderer::{animal_id, animal_ids, lock_exclusive, lock_shared, model_id};
 use crate::result::{PELAGE_NONE, PelageResult};
 
 type Matrix = [[f32; 4]; 4];
@@ -197,8 +196,8 @@ pub unsafe extern "C" fn pelage_set_transform(
 
 /// Does what `pelage_set_transform` does for each of `count` animals, with the matrix at the same index.
 /// `transforms` holds 16 floats for each animal. It is quickest when the animals are in the order in which
-/// they were spawned, and it allocates only when `count` is larger than ever before. After an error, no
-/// animal has moved. A matrix that is refused is named by its index.
+/// they were spawned, and both arrays are read in place. After an error, no animal has moved. A matrix that
+/// is refused is named by its index.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_set_transforms(
     renderer: RendererMut<'_>,
@@ -207,19 +206,10 @@ pub unsafe extern "C" fn pelage_set_transforms(
     count: usize,
 ) -> PelageResult {
     guard(|| {
-        let PelageRenderer { moved_animals, .. } = non_null!(renderer);
         // SAFETY: the caller vouches for both arrays.
         let (ids, transforms): (&[PelageAnimalId], &[Matrix]) =
             unsafe { (array(animals, count, "animals")?, array(transforms, count, "transforms")?) };
-        let mut renderer = lock_exclusive(renderer)?;
-        // The matrices are read where they lie. The ids cannot be, since not every number is an `AnimalId`.
-        let mut animals = moved_animals.lock().unwrap_or_else(PoisonError::into_inner);
-        animals.clear();
-        animals.reserve(count);
-        for &id in ids {
-            animals.push(animal_id(id)?);
-        }
-        Ok(renderer.set_transforms(&animals, transforms)?)
+        Ok(lock_exclusive(renderer)?.set_transforms(animal_ids(ids)?, transforms)?)
     })
 }
 

@@ -27,8 +27,6 @@ pub struct PelageRenderer {
     renderer: RwLock<Renderer>,
     /// Space for the arrays of a frame's input.
     pub(crate) scratch: Mutex<Scratch>,
-    /// Space for the ids that `pelage_set_transforms` is given, in their Rust type.
-    pub(crate) moved_animals: Mutex<Vec<AnimalId>>,
     /// Whether the latest `pelage_prepare` failed before it reached the renderer, whose frame is then an old
     /// one.
     pub(crate) input_refused: AtomicBool,
@@ -78,6 +76,22 @@ pub(crate) fn model_id(bits: PelageModelId) -> pelage::Result<ModelId> {
 
 pub(crate) fn animal_id(bits: PelageAnimalId) -> pelage::Result<AnimalId> {
     AnimalId::from_bits(bits).ok_or(Error::StaleHandle("animal"))
+}
+
+/// Does what [`animal_id`] does for a whole array, without copying it.
+pub(crate) fn animal_ids(bits: &[PelageAnimalId]) -> pelage::Result<&[AnimalId]> {
+    const {
+        assert!(cfg!(target_endian = "little"));
+        assert!(size_of::<AnimalId>() == size_of::<PelageAnimalId>());
+        assert!(align_of::<AnimalId>() <= align_of::<PelageAnimalId>());
+    }
+    // With no early exit, the compiler checks several ids at once.
+    if !bits.iter().fold(true, |all, &id| all & AnimalId::from_bits(id).is_some()) {
+        return Err(Error::StaleHandle("animal"));
+    }
+    // SAFETY: each number is the `to_bits` of an `AnimalId`, and so has its bytes on a little-endian machine.
+    // The sizes and alignments agree, and the result borrows from `bits`.
+    Ok(unsafe { std::slice::from_raw_parts(bits.as_ptr().cast(), bits.len()) })
 }
 
 /// The choices with which a renderer is created. Only the detail settings can be changed afterwards.
@@ -265,7 +279,6 @@ pub unsafe extern "C" fn pelage_renderer_create(
         Ok(PelageRenderer {
             renderer: renderer.into(),
             scratch: Mutex::default(),
-            moved_animals: Mutex::default(),
             input_refused: false.into(),
         })
     })
