@@ -12,7 +12,7 @@ use crate::boundary::{
 use crate::detail::PelageVertexPath;
 use crate::light::PelageSh;
 use crate::renderer::{PelageAnimalId, PelageModelId, PelageRenderer, RendererMut};
-use crate::renderer::{animal_id, lock_exclusive, lock_shared, model_id};
+use crate::renderer::{animal_id, animal_ids, lock_exclusive, lock_shared, model_id};
 use crate::result::{PELAGE_NONE, PelageResult};
 
 type Matrix = [[f32; 4]; 4];
@@ -147,6 +147,32 @@ pub unsafe extern "C" fn pelage_spawn(
     })
 }
 
+/// Does what `pelage_spawn` does for each of `count` matrices, and writes the ids to `animals` in the same
+/// order. `transforms` holds 16 floats for each animal, and `animals` must have room for `count` ids. After
+/// an error, no animal has been added and no id written. A matrix that is refused is named by its index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_spawn_many(
+    renderer: RendererMut<'_>,
+    model: PelageModelId,
+    transforms: *const f32,
+    count: usize,
+    animals: *mut PelageAnimalId,
+) -> PelageResult {
+    guard(|| {
+        // SAFETY: the caller vouches for both arrays. The second is only checked, and may hold anything.
+        let transforms: &[Matrix] = unsafe {
+            array::<_, MaybeUninit<PelageAnimalId>>(animals, count, "animals")?;
+            array(transforms, count, "transforms")?
+        };
+        let spawned = lock_exclusive(renderer)?.spawn_many(model_id(model)?, transforms)?;
+        for (index, animal) in spawned.into_iter().enumerate() {
+            // SAFETY: there is one animal for each matrix, and `animals` is aligned and has room for as many.
+            unsafe { animals.add(index).write(animal.to_bits()) };
+        }
+        Ok(())
+    })
+}
+
 /// Removes an animal, whose id is then stale. Frames in flight still draw it.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_despawn(renderer: RendererMut<'_>, animal: PelageAnimalId) -> PelageResult {
@@ -165,6 +191,25 @@ pub unsafe extern "C" fn pelage_set_transform(
         // SAFETY: the caller vouches for the matrix.
         let matrix: Matrix = unsafe { floats(world_from_model, "world_from_model") }?;
         Ok(renderer.set_transform(animal, matrix)?)
+    })
+}
+
+/// Does what `pelage_set_transform` does for each of `count` animals, with the matrix at the same index.
+/// `transforms` holds 16 floats for each animal. It is quickest when the animals are in the order in which
+/// they were spawned, and both arrays are read in place. After an error, no animal has moved. A matrix that
+/// is refused is named by its index.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_set_transforms(
+    renderer: RendererMut<'_>,
+    animals: *const PelageAnimalId,
+    transforms: *const f32,
+    count: usize,
+) -> PelageResult {
+    guard(|| {
+        // SAFETY: the caller vouches for both arrays.
+        let (ids, transforms): (&[PelageAnimalId], &[Matrix]) =
+            unsafe { (array(animals, count, "animals")?, array(transforms, count, "transforms")?) };
+        Ok(lock_exclusive(renderer)?.set_transforms(animal_ids(ids)?, transforms)?)
     })
 }
 

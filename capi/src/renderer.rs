@@ -78,6 +78,22 @@ pub(crate) fn animal_id(bits: PelageAnimalId) -> pelage::Result<AnimalId> {
     AnimalId::from_bits(bits).ok_or(Error::StaleHandle("animal"))
 }
 
+/// Does what [`animal_id`] does for a whole array, without copying it.
+pub(crate) fn animal_ids(bits: &[PelageAnimalId]) -> pelage::Result<&[AnimalId]> {
+    const {
+        assert!(cfg!(target_endian = "little"));
+        assert!(size_of::<AnimalId>() == size_of::<PelageAnimalId>());
+        assert!(align_of::<AnimalId>() <= align_of::<PelageAnimalId>());
+    }
+    // With no early exit, the compiler checks several ids at once.
+    if !bits.iter().fold(true, |all, &id| all & AnimalId::from_bits(id).is_some()) {
+        return Err(Error::StaleHandle("animal"));
+    }
+    // SAFETY: each number is the `to_bits` of an `AnimalId`, and so has its bytes on a little-endian machine.
+    // The sizes and alignments agree, and the result borrows from `bits`.
+    Ok(unsafe { std::slice::from_raw_parts(bits.as_ptr().cast(), bits.len()) })
+}
+
 /// The choices with which a renderer is created. Only the detail settings can be changed afterwards.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -91,10 +107,16 @@ pub struct PelageConfig {
     /// The size in bytes of the buffer that compute skinning writes, at 32 bytes a vertex; at most 128 MiB.
     /// If it is full, the smallest animals use baked animation instead.
     pub skinned_bytes: usize,
-    /// The most bytes of models that one frame uploads to the GPU; at least 64 KiB.
+    /// The most bytes of models that one frame uploads to the GPU; at least 64 KiB. Poses that the host
+    /// stores, and animals that it changes, are uploaded at once, outside this limit.
     pub upload_bytes_per_frame: usize,
-    /// Set this to draw shells by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken.
+    /// Set this to draw only by `vkCmdDrawIndexed`, for drivers whose indirect draws are broken. The picture
+    /// is the same, but a vertex shader then starts for every fin and impostor that compute has culled.
     pub direct_draws: bool,
+    /// Padding, which is ignored.
+    pub reserved: MaybeUninit<[u8; 7]>,
+    /// Set this to compile the compute shaders that a frame's `occluders` need.
+    pub occlusion_culling: bool,
 }
 
 impl From<Config> for PelageConfig {
@@ -106,6 +128,8 @@ impl From<Config> for PelageConfig {
             skinned_bytes: config.skinned_bytes,
             upload_bytes_per_frame: config.upload_bytes_per_frame,
             direct_draws: config.direct_draws,
+            reserved: MaybeUninit::zeroed(),
+            occlusion_culling: config.occlusion_culling,
         }
     }
 }
@@ -131,6 +155,7 @@ impl PelageConfig {
         config.skinned_bytes = self.skinned_bytes;
         config.upload_bytes_per_frame = self.upload_bytes_per_frame;
         config.direct_draws = self.direct_draws;
+        config.occlusion_culling = self.occlusion_culling;
         Ok(config)
     }
 }
