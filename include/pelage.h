@@ -602,7 +602,7 @@ PelageResult pelage_record_updates_for_compute_queue(const PelageRenderer *rende
 // Records the bodies and then the shells that one view sees. `view` is an index into the frame's `views`,
 // and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
 // once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
-// sets 0 to 2, push constants, index buffer, vertex buffers 0 to 2, viewport and scissor changed. Fails if
+// sets 0 to 2, push constants, index buffer, vertex buffers 13 to 15, viewport and scissor changed. Fails if
 // there is no such view, if a motion pass is given a view with no history, or if a colour pass is given one
 // that is `depth_only`.
 PelageResult pelage_record_draws(const PelageRenderer *renderer,

@@ -21,14 +21,14 @@ layout(location = 7) centroid out vec3 v_sheer_uv_and_alpha;
 #include "include/optional_vertex.glsl"
 
 void main() {
-    Instance instance = own_instance();
-    if (is_hidden(instance)) {
+    if (is_hidden(own_instance())) {
         gl_Position = NOWHERE;
         return;
     }
-    Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    Posed posed = own_pose(SOURCE, instance, lod);
+    Posed posed = own_pose(SOURCE, own_instance(), lod);
+    Instance instance = own_instance();
+    Affine m = instance.relative_from_unit;
     Surface surface = own_surface(instance, lod);
 
     v_relative = body_point(instance, posed, surface);

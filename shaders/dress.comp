@@ -25,10 +25,13 @@ uint cull_bits(vec3 base, float reach, float normal_eye_cosine, bool two_sided) 
     return bits;
 }
 
-DressedVertex dress_vertex(DressJob job, Instance instance, uint vertex) {
-    Affine m = instance.relative_from_unit;
+// `record` is the animal's, in `instances`.
+DressedVertex dress_vertex(DressJob job, uint record, uint vertex) {
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instance, lod, vertex, skin_vertices[lod.skin + vertex], batch_influences());
+    Posed posed = pose_vertex(SOURCE, instances[record], lod, vertex, skin_vertices[lod.skin + vertex], batch_influences());
+    // Posing needs most of a phone's registers, so the rest of the record is read only after it.
+    Instance instance = instances[record];
+    Affine m = instance.relative_from_unit;
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);
     Strand strand = strand_of(instance, posed, surface);
 
@@ -76,12 +79,12 @@ void main() {
     if (number >= job.vertex_count) {
         return;
     }
-    Instance instance = instances[job.furthest_instance - animal];
+    uint record = job.furthest_instance - animal;
     uint index = job.dressed + animal * job.vertex_count + number;
-    if (is_hidden(instance)) {
+    if (is_hidden(instances[record])) {
         // All its triangles are one point, and none has slabs or fins.
         dressed[index] = DressedVertex(vec3(0.0), 0.0, uint[3](0u, 0u, 0u), packHalf2x16(vec2(0.0, 1.0)), uvec2(0u), uvec2(0u), 0u, 0.0, CULL_AWAY << CULL_SHIFT, 0u);
     } else {
-        dressed[index] = dress_vertex(job, instance, job.first_vertex + number);
+        dressed[index] = dress_vertex(job, record, job.first_vertex + number);
     }
 }

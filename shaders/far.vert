@@ -25,14 +25,14 @@ vec3 far_direction(Strand strand) {
 }
 
 void main() {
-    Instance instance = own_instance();
-    if (is_hidden(instance)) {
+    if (is_hidden(own_instance())) {
         gl_Position = NOWHERE;
         return;
     }
-    Affine m = instance.relative_from_unit;
     Lod lod = lods[batch_lod()];
-    Posed posed = own_pose(SOURCE, instance, lod);
+    Posed posed = own_pose(SOURCE, own_instance(), lod);
+    Instance instance = own_instance();
+    Affine m = instance.relative_from_unit;
     Surface surface = own_surface(instance, lod);
 
     vec3 relative = body_point(instance, posed, surface);

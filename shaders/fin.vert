@@ -82,9 +82,9 @@ void main() {
     uvec2 ends = on_ab ? corners.xy : on_ca ? corners.zx : corners.yz;
     vec2 end_facings = on_ab ? facings.xy : on_ca ? facings.zx : facings.yz;
     float t = end_facings.x / (end_facings.x - end_facings.y);
+    Dress dress = mix_dress(dress_at(first_dressed + ends.x), dress_at(first_dressed + ends.y), t);
     Surface surface = mix_surface(surface_of(instance, lod, ends.x, surface_vertices[lod.surface + ends.x]),
         surface_of(instance, lod, ends.y, surface_vertices[lod.surface + ends.y]), t);
-    Dress dress = mix_dress(dress_at(first_dressed + ends.x), dress_at(first_dressed + ends.y), t);
 
     // The ray stays near this height for part of its arc. On the contour the normal is square to the eye, so tilting it
     // towards the eye needs only the cosines.

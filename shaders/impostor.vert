@@ -16,16 +16,16 @@ void main() {
         return;
     }
     Quad quad = quads[job.quads + QUAD_NUMBER];
-    vec3 relative = corner_of(quad);
+    vec3 relative = point_of(quad.shape, QUAD_CORNER);
     gl_Position = view.clip_from_relative * vec4(relative, 1.0);
-    v_texel = texel_of(quad);
-    ImpostorLight light = impostor_light_of(quad);
+    v_texel = texel_of(quad.shape);
+    ImpostorLight light = unpack_impostor_light(quad.light);
     v_ambient_and_mirroring = vec4(light.ambient, light.mirroring);
     v_sun = light.sun;
     v_sun_direction = light.sun_direction;
     v_gradient_rim_glint = vec4(light.gradient, light.rim, light.glint);
     if (SHADOWED) {
         // The quad lies inside the animal, whose own shadow it must clear.
-        v_shadow = shadow_coordinates(quad.sun_direction_and_cascade >> 24, relative + 0.5 * quad.size * view.sun_direction, view.sun_direction);
+        v_shadow = shadow_coordinates(quad.light.sun_direction_and_cascade >> 24, relative + 0.5 * quad.shape.size * view.sun_direction, view.sun_direction);
     }
 }

@@ -100,8 +100,9 @@ bool is_in_frustum(vec3 centre, float radius) {
 // A quad in its frame's space: its top left corner, its top edge and its left one.
 #define Outline mat3
 
-void set_outline(inout Quad quad, Affine m, Outline outline) {
-    quad.corner = transform_point(m, outline[0]);
+void set_outline(inout QuadShape quad, Affine m, Outline outline) {
+    vec3 corner = transform_point(m, outline[0]);
+    quad.corner = float[3](corner.x, corner.y, corner.z);
     quad.edges = pack_pair(transform_vector(m, outline[1]) / quad.size, transform_vector(m, outline[2]) / quad.size);
 }
 
@@ -115,9 +116,9 @@ struct Placed {
     vec3 combing;
 };
 
-// Fills in all of the quad of the animal at this index of the page, but for its light. False if it is out of view, or has
+// Shapes the quad of the animal at this index of the page. False if it is out of view, or has
 // no volume.
-bool place(ImpostorJob job, uint animal, inout Quad quad, out Outline outline, out Placed placed) {
+bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outline, out Placed placed) {
     Look look = looks[page.looks + animal];
     Affine m = relative_from_frame(placements[page.placements + animal], look, job.size);
     uint frame = frame_of(look, view.now);
@@ -159,8 +160,7 @@ bool place(ImpostorJob job, uint animal, inout Quad quad, out Outline outline, o
     return true;
 }
 
-// Fills in the light of a placed quad.
-void light(ImpostorRun run, uint animal, Placed placed, inout Quad quad) {
+PackedLight light(ImpostorRun run, uint animal, Placed placed) {
     // The tile's normals are turned to face the eye, as its picture is.
     vec3 eye = towards_eye(placed.centre);
     vec3 right = direction_of(placed.right - eye * dot(placed.right, eye));
@@ -169,14 +169,13 @@ void light(ImpostorRun run, uint animal, Placed placed, inout Quad quad) {
     vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
     vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
     vec3 gain = page.gains == NONE ? vec3(1.0) : unpack_halves(gains[page.gains + animal]).rgb;
-    pack_impostor_light(quad, light_impostor(placed.centre, axes, placed.combing, tint, gain), cascade_for(placed.centre, placed.radius));
+    return pack_impostor_light(light_impostor(placed.centre, axes, placed.combing, tint, gain), cascade_for(placed.centre, placed.radius));
 }
 
-bool is_quad_occluded(Quad quad) {
-    mat2x3 edges = quad.size * unpack_pair(quad.edges);
+bool is_quad_occluded(QuadShape quad) {
     Extent extent = NO_EXTENT;
     for (uint corner = 0u; corner < 4u; corner++) {
-        extend(extent, quad.corner + edges * vec2(corner & 1u, corner >> 1));
+        extend(extent, point_of(quad, vec2(corner & 1u, corner >> 1)));
     }
     return is_occluded(occlusion_jobs[view.occlusion], extent);
 }
@@ -206,7 +205,7 @@ void main() {
     }
     barrier();
 
-    Quad quad;
+    QuadShape quad;
     Outline outline;
     Placed placed;
     uint animal = members[page.members + run.cell * GROUP_SIZE + lane];
@@ -227,11 +226,11 @@ void main() {
         return;
     }
 
-    light(run, animal, placed, quad);
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
-    quads[job.quads + number] = quad;
+    quads[job.quads + number].shape = quad;
     if (MOVING) {
         set_outline(quad, relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size), outline);
-        quads[job.previous_quads + number] = quad;
+        quads[job.previous_quads + number].shape = quad;
     }
+    quads[job.quads + number].light = light(run, animal, placed);
 }

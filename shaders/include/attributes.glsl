@@ -29,6 +29,7 @@ SkinVertex own_skin_vertex() {
 #ifdef INSTANCE_ATTRIBUTES
 layout(location = 4) in uvec4 a_instance[6];
 
+// Posing needs most of a phone's registers. So call this again after it, and do not keep the result across it.
 Instance own_instance() {
     Affine m = Affine(uintBitsToFloat(a_instance[0]), uintBitsToFloat(a_instance[1]), uintBitsToFloat(a_instance[2]));
     return Instance(m, a_instance[3], a_instance[4].x, a_instance[4].y, a_instance[4].zw, a_instance[5].xy, a_instance[5].zw);

@@ -12,13 +12,8 @@ bool is_quad_used(ImpostorJob job) {
     return QUAD_NUMBER < draw_counts[job.counts].quad_count;
 }
 
-// This vertex's corner, in relative space.
-vec3 corner_of(Quad quad) {
-    return quad.corner + unpack_pair(quad.edges) * (quad.size * QUAD_CORNER);
-}
-
 // This vertex's UV, layer and mip in the model's frames.
-vec4 texel_of(Quad quad) {
+vec4 texel_of(QuadShape quad) {
     vec4 rectangle = unpackUnorm4x8(quad.rectangle);
     vec4 numbers = round(255.0 * unpackUnorm4x8(quad.frame_tile_mip));
     return vec4((numbers.yz + mix(rectangle.xy, rectangle.zw, QUAD_CORNER)) / vec2(IMPOSTOR_COLUMNS, IMPOSTOR_ROWS), numbers.xw);

@@ -26,24 +26,26 @@ struct ImpostorLight {
 const float STEEPEST_GRADIENT = 2.0;
 
 // `cascade` is counted from one.
-void pack_impostor_light(inout Quad quad, ImpostorLight light, uint cascade) {
+PackedLight pack_impostor_light(ImpostorLight light, uint cascade) {
+    PackedLight words;
     uvec2 ambient = pack_light(light.ambient);
-    quad.ambient = uint[2](ambient.x, ambient.y);
-    quad.sun = uint[2](packHalf2x16(light.sun.rg), packHalf2x16(light.sun.ba));
-    quad.sun_direction_and_cascade = packSnorm4x8(vec4(light.sun_direction, 0.0)) | cascade << 24;
-    quad.gradient_and_rim = packSnorm4x8(vec4(light.gradient / STEEPEST_GRADIENT, 0.0, 0.0)) | packHalf2x16(vec2(0.0, light.rim));
-    quad.glint_and_mirroring = packHalf2x16(vec2(light.glint, light.mirroring));
+    words.ambient = uint[2](ambient.x, ambient.y);
+    words.sun = uint[2](packHalf2x16(light.sun.rg), packHalf2x16(light.sun.ba));
+    words.sun_direction_and_cascade = packSnorm4x8(vec4(light.sun_direction, 0.0)) | cascade << 24;
+    words.gradient_and_rim = packSnorm4x8(vec4(light.gradient / STEEPEST_GRADIENT, 0.0, 0.0)) | packHalf2x16(vec2(0.0, light.rim));
+    words.glint_and_mirroring = packHalf2x16(vec2(light.glint, light.mirroring));
+    return words;
 }
 
-ImpostorLight impostor_light_of(Quad quad) {
-    vec2 glint_and_mirroring = unpackHalf2x16(quad.glint_and_mirroring);
+ImpostorLight unpack_impostor_light(PackedLight words) {
+    vec2 glint_and_mirroring = unpackHalf2x16(words.glint_and_mirroring);
     return ImpostorLight(
-        unpack_light(uvec2(quad.ambient[0], quad.ambient[1])),
-        STEEPEST_GRADIENT * unpackSnorm4x8(quad.gradient_and_rim).xy,
+        unpack_light(uvec2(words.ambient[0], words.ambient[1])),
+        STEEPEST_GRADIENT * unpackSnorm4x8(words.gradient_and_rim).xy,
         glint_and_mirroring.y,
-        unpack_halves(uvec2(quad.sun[0], quad.sun[1])),
-        unpackSnorm4x8(quad.sun_direction_and_cascade).xyz,
-        unpackHalf2x16(quad.gradient_and_rim).y,
+        unpack_halves(uvec2(words.sun[0], words.sun[1])),
+        unpackSnorm4x8(words.sun_direction_and_cascade).xyz,
+        unpackHalf2x16(words.gradient_and_rim).y,
         glint_and_mirroring.x);
 }
 

@@ -15,8 +15,8 @@ void main() {
         gl_Position = NOWHERE;
         return;
     }
-    Quad quad = quads[job.quads + QUAD_NUMBER];
-    vec3 now = corner_of(quad);
+    QuadShape quad = quads[job.quads + QUAD_NUMBER].shape;
+    vec3 now = point_of(quad, QUAD_CORNER);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
     v_texel = texel_of(quad);
     // The fragment shader is shared with bodies, and declares what they hand on too.
@@ -24,6 +24,6 @@ void main() {
     v_dither_turns = 0.0;
 #ifdef MOTION
     v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
-    v_before = (view.previous_from_relative * vec4(corner_of(quads[job.previous_quads + QUAD_NUMBER]), 1.0)).xyw;
+    v_before = (view.previous_from_relative * vec4(point_of(quads[job.previous_quads + QUAD_NUMBER].shape, QUAD_CORNER), 1.0)).xyw;
 #endif
 }

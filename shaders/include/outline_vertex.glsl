@@ -33,27 +33,26 @@ vec3 point_before(Instance instance, Lod lod, Surface surface, vec3 now) {
 #endif
 
 void main() {
-    Instance instance = own_instance();
-    if (SHAPE != SHAPE_DRESSED && is_hidden(instance)) {
+    if (SHAPE != SHAPE_DRESSED && is_hidden(own_instance())) {
         gl_Position = NOWHERE;
         return;
     }
     Lod lod = lods[batch_lod()];
-    Surface surface = own_surface(instance, lod);
-    v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
-    v_texel = vec4(0.0);
-    emit_optional(surface);
-
     vec3 now;
     if (SHAPE == SHAPE_DRESSED) {
         DressJob job = dress_jobs[batch.job];
         now = dressed[dressed_index(job, job.animal_count - 1u - gl_InstanceIndex, gl_VertexIndex)].base;
     } else {
-        now = body_point(instance, own_pose(SOURCE, instance, lod), surface);
+        Posed posed = own_pose(SOURCE, own_instance(), lod);
+        now = body_point(own_instance(), posed, own_surface(own_instance(), lod));
     }
+    Surface surface = own_surface(own_instance(), lod);
+    v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
+    v_texel = vec4(0.0);
+    emit_optional(surface);
     gl_Position = view.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION
     v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
-    v_before = (view.previous_from_relative * vec4(point_before(instance, lod, surface, now), 1.0)).xyw;
+    v_before = (view.previous_from_relative * vec4(point_before(own_instance(), lod, surface, now), 1.0)).xyw;
 #endif
 }

@@ -89,10 +89,10 @@ struct DrawCounts {
     uint quad_count;
 };
 
-// One impostor, placed.
-struct Quad {
+// Where an impostor is, and what it shows. It has no vectors, whose alignment would pad it.
+struct QuadShape {
     // Its top left corner in relative space, and its animal's size there.
-    vec3 corner;
+    float corner[3];
     float size;
     // Six halves, over `size`: its top edge, and its left one.
     uint edges[3];
@@ -100,13 +100,27 @@ struct Quad {
     uint rectangle;
     // A byte each: its frame, its tile's column and row, and its mip.
     uint frame_tile_mip;
-    // The rest is an `ImpostorLight`, which impostor_light.glsl packs.
+};
+
+// An `ImpostorLight` and a shadow cascade, which impostor_light.glsl packs.
+struct PackedLight {
     uint ambient[2];
     uint sun[2];
     uint sun_direction_and_cascade;
     uint gradient_and_rim;
     uint glint_and_mirroring;
 };
+
+// One impostor, placed and lit.
+struct Quad {
+    QuadShape shape;
+    PackedLight light;
+};
+
+// The point of a quad that is so far across it and down it, in relative space.
+vec3 point_of(QuadShape quad, vec2 shares) {
+    return vec3(quad.corner[0], quad.corner[1], quad.corner[2]) + unpack_pair(quad.edges) * (quad.size * shares);
+}
 
 layout(set = 0, binding = 1, std430) readonly buffer DressJobs { DressJob dress_jobs[]; };
 layout(set = 0, binding = 1, std430) readonly buffer ImpostorJobs { ImpostorJob impostor_jobs[]; };

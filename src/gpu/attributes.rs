@@ -9,6 +9,9 @@ use crate::plan::Instance;
 const FORMAT: vk::Format = vk::Format::R32G32B32A32_UINT;
 const ATTRIBUTE_BYTES: u32 = 16;
 
+/// The first of the three bindings. They are the last that every device has, so that those of a host are left alone.
+pub(super) const FIRST_BINDING: u32 = 13;
+
 /// By binding: the size of each record, and what it comes with.
 const RECORDS: [(usize, Rate); 3] = [
     (size_of::<SurfaceVertex>(), Rate::VERTEX),
@@ -32,7 +35,7 @@ impl Attributes {
             stride: bytes as u32,
             input_rate,
         };
-        RECORDS[..self as usize].iter().zip(0..).map(describe).collect()
+        RECORDS[..self as usize].iter().zip(FIRST_BINDING..).map(describe).collect()
     }
 
     pub fn descriptions(self) -> Vec<vk::VertexInputAttributeDescription> {

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 
 use ash::vk;
 
+use super::attributes::FIRST_BINDING;
 use super::backend::Backend;
 use super::descriptors::{PushConstants, Set};
 use super::frame::FrameResources;
@@ -183,7 +184,7 @@ impl DrawRecorder<'_> {
             unsafe {
                 device.cmd_bind_vertex_buffers(
                     self.commands,
-                    0,
+                    FIRST_BINDING,
                     &buffers,
                     &offsets.map(|offset| offset as u64),
                 )

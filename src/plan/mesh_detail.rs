@@ -266,7 +266,7 @@ impl MeshDetail {
         let bare_share = (detail.near_pixels / pixels).clamp(MIN_TOLERANCE_SHARE, 1.0);
         let hidden_share =
             (fur_pixels / hack("HID", FUR_PIXELS_PER_TOLERANCE)).min(hack("HMAX", MOST_HIDDEN_SHARE));
-        let tolerance = detail.error_pixels * (bare_share + hidden_share);
+        let tolerance = detail.error_pixels * bare_share * (1.0 + hidden_share);
         let will_do =
             |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || shading == Shading::Far);
         let lod = baked.lods.iter().rposition(will_do).unwrap_or(0) as u8;

@@ -11,7 +11,7 @@ use crate::gpu::{DrawHalf, QueueKind};
 /// A planned frame. Its calls take `&self`, so threads may record its passes at once, into primary or
 /// secondary command buffers.
 ///
-/// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, vertex buffers 0 to 2, viewport and
+/// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, vertex buffers 13 to 15, viewport and
 /// scissor changed.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame<'a>(&'a Renderer);
