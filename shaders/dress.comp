@@ -16,60 +16,65 @@ const vec2 OUTLINE_SPAN = vec2(0.6, 0.3);
 // Where the surface turns away by more than this cosine, slabs hand over to fins outside the body, and to the body within.
 const float HANDOVER_COSINE = 0.15;
 
-uint cull_bits(vec3 base, float reach, float normal_eye_cosine, bool two_sided) {
-    uint bits = normal_eye_cosine > 0.0 ? CULL_FRONT : 0u;
-    bits |= normal_eye_cosine < AWAY_FADE.y && !two_sided ? CULL_AWAY : 0u;
+const float LARGEST_HALF = 65504.0;
+
+// A bit for each side of the frustum that all of a strand is outside.
+uint sides_outside(vec3 base, float reach) {
+    uint bits = 0u;
     for (uint side = 0u; side < 4u; side++) {
         bits |= dot(view.frustum[side], vec4(base, 1.0)) < -reach ? 1u << side : 0u;
     }
     return bits;
 }
 
-// `record` is the animal's, in `instances`.
-DressedVertex dress_vertex(DressJob job, uint record, uint vertex) {
+// Writes `dressed[index]`. `record` is the animal's, in `instances`. A phone has few registers, so each field is written as
+// soon as it is known, and the record is read again after posing.
+void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     Lod lod = lods[batch_lod()];
     Posed posed = pose_vertex(SOURCE, instances[record], lod, vertex, skin_vertices[lod.skin + vertex], batch_influences());
-    // Posing needs most of a phone's registers, so the rest of the record is read only after it.
     Instance instance = instances[record];
     Affine m = instance.relative_from_unit;
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);
     Strand strand = strand_of(instance, posed, surface);
 
     // Shape.
-    DressedVertex v;
     Curve curve = curve_of(strand);
     float floor_height = body_height(instance, surface);
-    float above = 1.0 - floor_height;
     vec3 rise = transform_vector(m, strand.fur_length * curve_slope(curve, floor_height));
     vec3 bend = transform_vector(m, strand.fur_length * curve.bend);
-    v.base = transform_point(m, strand.root + strand.fur_length * curve_offset(curve, floor_height));
-    v.reach = max(length(rise) + length(bend), 1e-30);
-    v.curve = pack_pair(rise / v.reach, bend / v.reach);
+    vec3 base = transform_point(m, strand.root + strand.fur_length * curve_offset(curve, floor_height));
+    float reach = max(length(rise) + length(bend), 1e-30);
+    uint cull = sides_outside(base, reach);
+    dressed[index].base = base;
+    dressed[index].reach = reach;
+    dressed[index].curve = pack_pair(rise / reach, bend / reach);
 
     // Light.
-    vec3 tip = v.base + above * (rise + above * bend);
-    StrandLight light = light_strand(instance, strand, surface, v.base, tip, curve_slope(curve, LIT_HEIGHT));
-    v.cosines = uvec2(packHalf2x16(light.cosines.xy), packHalf2x16(light.cosines.zw));
-    v.soft = pack_light(light.soft);
-    v.shadow_uv = packUnorm2x16(light.shadow.xy);
-    v.shadow_depth = light.shadow.w > 0.0 ? light.shadow.z : NO_SHADOW_DEPTH;
+    float above = 1.0 - floor_height;
+    StrandLight light = light_strand(instance, strand, surface, base, base + above * (rise + above * bend), curve_slope(curve, LIT_HEIGHT));
+    uvec2 cosines = uvec2(packHalf2x16(light.cosines.xy), packHalf2x16(light.cosines.zw));
+    dressed[index].cosines = cosines;
+    dressed[index].soft = pack_light(light.soft);
+    dressed[index].shadow_uv = packUnorm2x16(light.shadow.xy);
+    dressed[index].shadow_depth = light.shadow.w > 0.0 ? light.shadow.z : NO_SHADOW_DEPTH;
 
     // How the layers share the coat. The cosine is read back, so that fins find the contour just where its bit changes.
-    float facing = unpackHalf2x16(v.cosines.y).x;
+    float facing = unpackHalf2x16(cosines.y).x;
+    cull |= (facing > 0.0 ? CULL_FRONT : 0u) | (facing < AWAY_FADE.y && job.two_sided == 0u ? CULL_AWAY : 0u);
+    instance = instances[record];
     float outline_slabs = unpackHalf2x16(instance.fade_and_shells).y;
     float outline = saturate((abs(facing) - OUTLINE_SPAN.x) / (OUTLINE_SPAN.y - OUTLINE_SPAN.x));
     float slabs = mix(max(outline_slabs / SLABS_MERGED, 1.0), max(outline_slabs, 1.0), outline);
-    v.floor_and_slabs = packHalf2x16(vec2(floor_height, slabs));
+    dressed[index].floor_and_slabs = packHalf2x16(vec2(floor_height, slabs));
     vec2 shares = layer_shares(instance);
     shares.x *= mix(1.0, smoothstep(0.0, HANDOVER_COSINE, abs(facing)), shares.y);
 
     // What the march needs.
-    float run = mean_run(light.normal, light.direction, towards_eye(v.base), strand.fur_length, surface.radius, surface.density);
-    v.heights_and_shares = packUnorm4x8(vec4(mean_heights_seen(run, mix(1.0, floor_height, shares.x)), shares));
-    v.run_depth_cull = packHalf2x16(vec2(min(longest_run(light.normal, light.direction, surface.radius, strand.fur_length), 6e4), 0.0))
-        | packUnorm4x8(vec4(0.0, 0.0, coat_depth(strand.fur_length), 0.0))
-        | cull_bits(v.base, v.reach, facing, job.two_sided != 0u) << CULL_SHIFT;
-    return v;
+    float longest = min(longest_run(light.normal, light.direction, surface.radius, strand.fur_length), LARGEST_HALF);
+    dressed[index].run_depth_cull
+        = packHalf2x16(vec2(longest, 0.0)) | packUnorm4x8(vec4(0.0, 0.0, coat_depth(strand.fur_length), 0.0)) | cull << CULL_SHIFT;
+    float run = mean_run(light.normal, light.direction, towards_eye(base), strand.fur_length, surface.radius, surface.density);
+    dressed[index].heights_and_shares = packUnorm4x8(vec4(mean_heights_seen(run, mix(1.0, floor_height, shares.x)), shares));
 }
 
 void main() {
@@ -85,6 +90,6 @@ void main() {
         // All its triangles are one point, and none has slabs or fins.
         dressed[index] = DressedVertex(vec3(0.0), 0.0, uint[3](0u, 0u, 0u), packHalf2x16(vec2(0.0, 1.0)), uvec2(0u), uvec2(0u), 0u, 0.0, CULL_AWAY << CULL_SHIFT, 0u);
     } else {
-        dressed[index] = dress_vertex(job, record, job.first_vertex + number);
+        dress_vertex(job, record, job.first_vertex + number, index);
     }
 }

@@ -18,8 +18,8 @@ const float TILT_SHARE = 0.7;
 
 Dress mix_dress(Dress a, Dress b, float t) {
     return Dress(mix(a.base, b.base, t), mix(a.rise, b.rise, t), mix(a.bend, b.bend, t), mix(a.floor_height, b.floor_height, t),
-        a.slabs, mix(a.cosines, b.cosines, t), mix(a.soft, b.soft, t), mix(a.shadow, b.shadow, t), a.longest_run,
-        mix(a.coat_depth, b.coat_depth, t), a.under_heights, a.slab_share, a.fin_share);
+        a.slabs, mix(a.cosines, b.cosines, t), mix(a.soft, b.soft, t), vec4(mix(a.shadow.xyz, b.shadow.xyz, t), a.shadow.w), a.longest_run,
+        a.coat_depth, a.under_heights, a.slab_share, a.fin_share);
 }
 
 Surface mix_surface(Surface a, Surface b, float t) {
@@ -56,7 +56,7 @@ void main() {
     }
     uint entry = work_words[job.fins + QUAD_NUMBER];
     uint animal = entry / job.triangle_count;
-    Instance instance = instances[job.furthest_instance - animal];
+    uint record = job.furthest_instance - animal;
     Lod lod = lods[batch_lod()];
     uvec3 corners = corners_of(job, lod, entry - animal * job.triangle_count);
     uint first_dressed = dressed_index(job, animal, job.first_vertex) - job.first_vertex;
@@ -64,7 +64,7 @@ void main() {
 
     // Where the surface is hollow along the ray, its contour lies inside the animal.
     vec3 facings = vec3(facing_at(at.x), facing_at(at.y), facing_at(at.z));
-    float size = length(instance.relative_from_unit[0].xyz);
+    float size = length(instances[record].relative_from_unit[0].xyz);
     vec2 ray = ray_along_edges(dressed[at.x].base, dressed[at.y].base, dressed[at.z].base, size);
     float curvature = dot(ray, facings.yz - facings.x);
     if (curvature <= 0.0) {
@@ -83,8 +83,8 @@ void main() {
     vec2 end_facings = on_ab ? facings.xy : on_ca ? facings.zx : facings.yz;
     float t = end_facings.x / (end_facings.x - end_facings.y);
     Dress dress = mix_dress(dress_at(first_dressed + ends.x), dress_at(first_dressed + ends.y), t);
-    Surface surface = mix_surface(surface_of(instance, lod, ends.x, surface_vertices[lod.surface + ends.x]),
-        surface_of(instance, lod, ends.y, surface_vertices[lod.surface + ends.y]), t);
+    Surface surface = mix_surface(surface_of(instances[record], lod, ends.x, surface_vertices[lod.surface + ends.x]),
+        surface_of(instances[record], lod, ends.y, surface_vertices[lod.surface + ends.y]), t);
 
     // The ray stays near this height for part of its arc. On the contour the normal is square to the eye, so tilting it
     // towards the eye needs only the cosines.
@@ -93,6 +93,7 @@ void main() {
     float tilt = TILT_SHARE * skimming_arc(radius, surface.fur_length) * (1.0 - height);
     dress.cosines.xz = vec2(dress.cosines.normal_light + tilt * dress.cosines.eye_light, tilt) * inversesqrt(1.0 + tilt * tilt);
     dress.longest_run = skimming_run(radius, surface.fur_length);
+    dress.coat_depth = coat_depth(surface.fur_length);
     dress.slab_share = dress.fin_share;
     emit_coat_vertex(dress, surface, dress_point(dress, height), height);
 }

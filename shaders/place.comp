@@ -100,10 +100,11 @@ bool is_in_frustum(vec3 centre, float radius) {
 // A quad in its frame's space: its top left corner, its top edge and its left one.
 #define Outline mat3
 
-void set_outline(inout QuadShape quad, Affine m, Outline outline) {
-    vec3 corner = transform_point(m, outline[0]);
+// `origin` is the point in relative space from which the outline is measured, and `rows` are over the quad's size.
+void set_outline(inout QuadShape quad, vec3 origin, mat3 rows, Outline outline) {
+    vec3 corner = origin + quad.size * (outline[0] * rows);
     quad.corner = float[3](corner.x, corner.y, corner.z);
-    quad.edges = pack_pair(transform_vector(m, outline[1]) / quad.size, transform_vector(m, outline[2]) / quad.size);
+    quad.edges = pack_pair(outline[1] * rows, outline[2] * rows);
 }
 
 // What lighting needs of a placed impostor, in relative space.
@@ -155,21 +156,29 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
     vec3 across = 2.0 * sphere.w * foreshortened(tile.right, tile, eye);
     vec3 down = -2.0 * sphere.w * foreshortened(tile.up, tile, eye);
     vec2 sides = rectangle.zw - rectangle.xy;
-    outline = Outline(sphere.xyz + (rectangle.x - 0.5) * across + (rectangle.y - 0.5) * down, sides.x * across, sides.y * down);
-    set_outline(quad, m, outline);
+    outline = Outline((rectangle.x - 0.5) * across + (rectangle.y - 0.5) * down, sides.x * across, sides.y * down);
+    set_outline(quad, placed.centre, rows, outline);
+    outline[0] += sphere.xyz;
     return true;
 }
 
 PackedLight light(ImpostorRun run, uint animal, Placed placed) {
+    uint cascade = cascade_for(placed.centre, placed.radius);
+
     // The tile's normals are turned to face the eye, as its picture is.
     vec3 eye = towards_eye(placed.centre);
     vec3 right = direction_of(placed.right - eye * dot(placed.right, eye));
     mat3 axes = mat3(right, placed.handedness * cross(eye, right), eye);
 
-    vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
-    vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
     vec3 gain = page.gains == NONE ? vec3(1.0) : unpack_halves(gains[page.gains + animal]).rgb;
-    return pack_impostor_light(light_impostor(placed.centre, axes, placed.combing, tint, gain), cascade_for(placed.centre, placed.radius));
+    ImpostorLight light = light_impostor(placed.centre, axes, placed.combing, gain);
+    if (DEBUG != DEBUG_NORMALS) {
+        vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
+        vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
+        light.ambient *= tint;
+        light.sun.rgb *= tint;
+    }
+    return pack_impostor_light(light, cascade);
 }
 
 bool is_quad_occluded(QuadShape quad) {
@@ -229,7 +238,8 @@ void main() {
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
     quads[job.quads + number].shape = quad;
     if (MOVING) {
-        set_outline(quad, relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size), outline);
+        Affine before = relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size);
+        set_outline(quad, transpose(before)[3], mat3(before) / quad.size, outline);
         quads[job.previous_quads + number].shape = quad;
     }
     quads[job.quads + number].light = light(run, animal, placed);

@@ -83,8 +83,9 @@ void light_bare(inout ImpostorLight light) {
     light.glint = 0.0;
 }
 
-// `axes` are the quad's, and `combing` is the way that the coat is combed. All are in relative space.
-ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 tint, vec3 gain) {
+// `axes` are the quad's, and `combing` is the way that the coat is combed. All are in relative space. The result has
+// no tint yet.
+ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 gain) {
     ImpostorLight light;
     light.sun_direction = view.sun_direction * axes;
     light_softly(light, centre, axes, gain);
@@ -93,8 +94,6 @@ ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 tint, ve
     } else {
         light_bare(light);
     }
-    light.ambient *= tint;
-    light.sun.rgb *= tint;
     if (DEBUG == DEBUG_NORMALS) {
         light = ImpostorLight(axes[0], vec2(0.0), 0.0, vec4(axes[1], 0.0), axes[2], 0.0, 0.0);
     }

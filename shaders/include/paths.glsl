@@ -27,28 +27,32 @@ Affine half_matrix(uint row, bool is_stored) {
 }
 
 Posed pose_by_bones(Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
-    Posed bind = bind_pose(v);
     uint flags = flags_of(instance);
     uint frame_rows = 3u * lod.binding_count;
     uint stored_terms = (flags & FLAG_STORED_RESIDUALS) != 0u ? 2u : 1u;
-    if ((flags & FLAG_STORED_MORPHS) != 0u && lod.morph_starts != NONE) {
-        apply_morphs(bind, lod, vertex, instance.pose.x + stored_terms * frame_rows, true);
-    }
 
     // The palettes to blend are each frame's and then, if there are any, its residuals. A stored pose is one frame.
     bool is_stored = (flags & FLAG_STORED_POSE) != 0u;
-    vec4 weights = weights_of(v, influences);
-    vec4 shares = frame_shares(instance);
+    float over_weights = 1.0 / dot(kept_weights(v, influences), vec4(255.0));
     uint terms = is_stored ? stored_terms : lod.residuals == NONE ? 1u : 2u;
     uvec2 starts = is_stored ? instance.pose.x + uvec2(0u, frame_rows) : uvec2(lod.bones, lod.residuals);
     uvec4 frames = is_stored ? uvec4(0u) : instance.pose * frame_rows;
+    uint palette_count = terms * (is_stored ? 1u : frame_count(frame_shares(instance)));
     Affine sum = Affine(0.0);
-    for (uint palette = 0u; palette < terms * (is_stored ? 1u : frame_count(shares)); palette++) {
+    for (uint palette = 0u; palette < palette_count; palette++) {
         uint frame = palette >> (terms - 1u);
         uint first = ((palette & (terms - 1u)) == 0u ? starts.x : starts.y) + frames[frame];
+        float share = frame_shares(instance)[frame] * over_weights;
         for (uint i = 0u; i < influences; i++) {
-            sum += shares[frame] * weights[i] * half_matrix(first + 3u * binding_of(v, i), is_stored);
+            // Each weight is unpacked as it is used, which spares a phone's registers.
+            sum += share * float((v.weights >> (8u * i)) & 0xFFu) * half_matrix(first + 3u * binding_of(v, i), is_stored);
         }
+    }
+
+    // This comes second, so that the loops above need not keep it in registers.
+    Posed bind = bind_pose(v);
+    if ((flags & FLAG_STORED_MORPHS) != 0u && lod.morph_starts != NONE) {
+        apply_morphs(bind, lod, vertex, instance.pose.x + stored_terms * frame_rows, true);
     }
     return skin(sum, bind);
 }

@@ -25,13 +25,13 @@ uint binding_of(SkinVertex v, uint influence) {
 }
 
 // Weights are stored heaviest first, so the first few, renormalised, are the best few.
-vec4 weights_of(SkinVertex v, uint influences) {
-    vec4 weights = unpackUnorm4x8(v.weights) * vec4(lessThan(uvec4(0, 1, 2, 3), uvec4(influences)));
-    return weights / dot(weights, vec4(1.0));
+vec4 kept_weights(SkinVertex v, uint influences) {
+    return unpackUnorm4x8(v.weights) * vec4(lessThan(uvec4(0, 1, 2, 3), uvec4(influences)));
 }
 
 Affine blend_palette(uint palette, SkinVertex v, uint influences) {
-    vec4 weights = weights_of(v, influences);
+    vec4 weights = kept_weights(v, influences);
+    weights /= dot(weights, vec4(1.0));
     Affine sum = Affine(0.0);
     for (uint i = 0u; i < influences; i++) {
         sum += weights[i] * palette_at(palette + binding_of(v, i));

@@ -117,9 +117,7 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
             let colour =
                 (before.colour() - picture.colour()).abs().max_element() / before.colour().max_element();
             let outline = (picture.coverage() / before.coverage() - 1.0).abs();
-            // An impostor has no normals, so the step to it is the largest. The last LOD has few.
-            let colour_step = if stats.triangles < 64 { 0.06 } else { 0.05 };
-            let most = if stats.impostors == 0 { [colour_step, 0.06, 0.04] } else { [0.12, 0.06, 0.06] };
+            let most = if stats.impostors == 0 { [0.04, 0.06, 0.04] } else { [0.06, 0.06, 0.06] };
             assert!(
                 colour < most[0] && outline < most[1] && jump < most[2],
                 "at {pixels} pixels, colour jumps by {colour}, outline by {outline} and the picture by {jump}"
@@ -143,7 +141,7 @@ fn the_three_paths_and_a_frozen_pose_give_one_picture() {
     studio.renderer.freeze(animal).unwrap();
     let frozen = studio.shoot(view);
     let stats = studio.step(FRAME, &[view]);
-    assert_eq!((stats.dispatches, stats.uploaded_bytes), (0, 0));
+    assert_eq!((stats.skinned_vertices, stats.uploaded_bytes), (0, 0));
     let errors = [bones, frozen, vertices].map(|picture| picture.flip(&skinned));
     // Baked vertices have no tangents, so their combing is only near to the others'.
     assert!(errors[0] < 0.02 && errors[1] < 0.02 && errors[2] < 0.09, "{errors:?}");

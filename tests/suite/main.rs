@@ -9,6 +9,8 @@ mod crowds;
 #[cfg(all(feature = "host", feature = "import"))]
 mod embedding;
 #[cfg(all(feature = "host", feature = "import"))]
+mod far_crowd;
+#[cfg(all(feature = "host", feature = "import"))]
 mod faults;
 #[cfg(feature = "host")]
 mod host;

@@ -11,12 +11,16 @@ use rspirv::spirv::{Capability, Decoration, Op, StorageClass};
 use spirv::Shader;
 
 use super::descriptors::{PushConstants, Set};
+use super::far_pages::PageHeader;
 use super::geometry::LodHeader;
 use super::materials::MaterialUniforms;
 use super::shaders::Specialisation;
 use crate::baked::{MorphDelta, SkinVertex, SurfaceVertex};
+use crate::crowd::Look;
+use crate::plan::work::{CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, QUAD_WORDS, WORD_BYTES};
 use crate::plan::{
-    CascadeUniforms, ImpostorInstance, Instance, PointLightUniforms, SkinJob, SkinnedVertex, ViewUniforms,
+    CascadeUniforms, DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PointLightUniforms, SkinJob,
+    SkinnedVertex, ViewUniforms,
 };
 
 /// Every include file, without its comments.
@@ -56,6 +60,11 @@ impl Record {
         Self { name, members: members.map(String::from).collect(), fields: fields_by_byte::<T>() }
     }
 
+    /// One that only shaders read and write, of which Rust knows just the size. Any name fits its unnamed fields.
+    fn opaque(glsl: &str, name: &'static str, words: u64) -> Self {
+        Self { fields: vec![String::new(); (words * WORD_BYTES) as usize], ..Self::new::<()>(glsl, name) }
+    }
+
     /// A member that packs several fields names the first. Any other has its field's name and start.
     fn fits(&self, offsets: &[usize], stride: Option<u32>) -> bool {
         let lines_up =
@@ -80,13 +89,25 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<CascadeUniforms>(&glsl, "Cascade"),
         Record::new::<MaterialUniforms>(&glsl, "Material"),
         Record::new::<Instance>(&glsl, "Instance"),
-        Record::new::<ImpostorInstance>(&glsl, "ImpostorInstance"),
+        Record::new::<DressJob>(&glsl, "DressJob"),
+        Record::new::<ImpostorJob>(&glsl, "ImpostorJob"),
+        Record::new::<ImpostorRun>(&glsl, "ImpostorRun"),
+        Record::new::<OcclusionJob>(&glsl, "OcclusionJob"),
+        Record::new::<PageHeader>(&glsl, "PageHeader"),
+        Record::new::<Look>(&glsl, "Look"),
         Record::new::<SkinJob>(&glsl, "SkinJob"),
         Record::new::<SkinnedVertex>(&glsl, "SkinnedVertex"),
         Record::new::<LodHeader>(&glsl, "Lod"),
         Record::new::<SkinVertex>(&glsl, "SkinVertex"),
         Record::new::<SurfaceVertex>(&glsl, "SurfaceVertex"),
         Record::new::<MorphDelta>(&glsl, "MorphDelta"),
+        Record::opaque(&glsl, "DressedVertex", DRESSED_VERTEX_WORDS),
+        Record::opaque(&glsl, "Cluster", CLUSTER_WORDS),
+        Record::opaque(&glsl, "DrawCounts", DRAW_COUNTS_WORDS),
+        Record::opaque(&glsl, "Quad", QUAD_WORDS),
+        // These two lie inside a quad, so they have no stride of their own.
+        Record::opaque(&glsl, "QuadShape", QUAD_WORDS),
+        Record::opaque(&glsl, "PackedLight", QUAD_WORDS),
     ];
     let mut unmet: BTreeSet<_> = records.iter().map(|record| record.name).collect();
     for shader in Shader::all() {
@@ -169,6 +190,7 @@ fn shaders_keep_to_the_android_baseline_2022() {
     const FRAGMENT_OUTPUTS: u32 = 4;
     const GROUP_SIZE: [u32; 3] = [128, 128, 64];
     const GROUP_INVOCATIONS: u32 = 128;
+    const SHARED_BYTES: u32 = 16 << 10;
 
     let shaders = Shader::all();
     assert_eq!(shaders.iter().map(|shader| stage_of(shader).as_raw()).collect::<BTreeSet<_>>().len(), 3);
@@ -206,12 +228,11 @@ fn shaders_keep_to_the_android_baseline_2022() {
             assert!(size.iter().product::<u32>() <= GROUP_INVOCATIONS, "{name}: {size:?}");
         }
 
+        let shared = shader.variables().filter(|variable| variable.storage == StorageClass::Workgroup);
+        let shared_vectors: u32 = shared.map(|variable| shader.location_count(variable.pointee)).sum();
+        assert!(16 * shared_vectors <= SHARED_BYTES, "{name}: {shared_vectors}");
+
         for variable in shader.variables() {
-            assert_ne!(
-                variable.storage,
-                StorageClass::Workgroup,
-                "{name}: hold shared memory to 16 KiB here"
-            );
             let writable = variable.storage == StorageClass::StorageBuffer
                 && shader.member_decorations(variable.pointee, Decoration::NonWritable).is_empty();
             assert!(!writable || stage == ShaderStageFlags::COMPUTE, "{name} may write a storage buffer");

@@ -49,8 +49,11 @@ fn a_herd_that_walks_from_red_light_to_blue_is_lit_within_3_percent_in_under_500
             .zip(0..)
             .for_each(|(&animal, index)| bench.crowd.set_transform(animal, &placed(place(index))).unwrap());
         let plan = bench.step();
-        assert!(plan.stats.visible > 6000 && plan.draws.len() < 500, "{} draws", plan.draws.len());
-        for index in bench.planner.selector.selection().animals().map(|visible| visible.animal).step_by(3) {
+        assert!(plan.stats.far_animals > 0 && plan.draws.len() < 500, "{} draws", plan.draws.len());
+        let drawn = bench.drawn();
+        assert!(drawn.len() > 6000);
+        for (index, light_group) in drawn.into_iter().step_by(3) {
+            assert_eq!(light_group, bench.planner.light_groups.light_of(index).group);
             let own = grid.sample((place(index) + WORM.0.centre).into());
             let exact = normals.map(|normal| Vec3::from(own.irradiance(normal.into())) / PI);
             let mean = (exact.iter().sum::<Vec3>() / 6.0).max_element();

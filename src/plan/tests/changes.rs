@@ -7,9 +7,14 @@ use crate::Sh;
 /// The bytes of every record that the last frame wrote.
 fn records(bench: &Bench) -> Vec<u8> {
     let plan = &bench.plan;
-    let parts: [&[u8]; 4] = [
+    let parts: [&[u8]; 7] = [
         bytemuck::cast_slice(&plan.instances),
-        bytemuck::cast_slice(&plan.impostors),
+        bytemuck::cast_slice(&plan.impostor_runs),
+        bytemuck::cast_slice(bench.crowd.looks()),
+        bytemuck::cast_slice(bench.planner.previous_placements.placements()),
+        bytemuck::cast_slice(
+            bench.planner.light_groups.gains().first().map_or(&[half::f16::ONE; 4], |gain| gain),
+        ),
         bytemuck::cast_slice(&plan.skinning.jobs),
         bytemuck::cast_slice(plan.skinning.palettes.as_slice()),
     ];

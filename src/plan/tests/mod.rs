@@ -1,6 +1,7 @@
 //! The crowd and the planner, with no device: plans are read, and played against a model of the GPU's buffers.
 
 mod ambient;
+mod cells;
 mod changes;
 mod culling;
 #[path = "../../../tests/suite/support/models.rs"]
@@ -18,6 +19,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::baked::VertexPath;
+use crate::constants::MAX_STORAGE_BYTES;
 use crate::{BakedModel, ModelId, Overrides, Playback};
 
 const FRAME: Duration = Duration::from_nanos(16_666_667);
@@ -58,7 +60,13 @@ impl Bench {
     fn new(baked: &BakedModel, detail: Detail, skinned_capacity: u32) -> Self {
         let mut crowd = Crowd::new();
         let model = crowd.add_model(baked.0.clone());
-        Self { crowd, model, detail, planner: Planner::new(skinned_capacity), plan: Plan::default() }
+        Self {
+            crowd,
+            model,
+            detail,
+            planner: Planner::new(skinned_capacity, MAX_STORAGE_BYTES as u64),
+            plan: Plan::default(),
+        }
     }
 
     fn worms(detail: Detail) -> Self {
@@ -78,6 +86,7 @@ impl Bench {
         let input = PlanInput {
             cameras: &cameras,
             surroundings: &Surroundings::default(),
+            occluders: &[],
             detail: &self.detail,
             skinning_budget: self.detail.skinning_budget,
             model_is_ready: &[true],
@@ -85,11 +94,32 @@ impl Bench {
         self.crowd.advance(dt);
         self.planner.plan_frame(&self.crowd, &input, &mut self.plan);
         self.crowd.acknowledge_plan();
+        self.crowd.mark_records_sent();
+        self.planner.mark_records_sent();
         &self.plan
     }
 
     fn step(&mut self) -> &Plan {
         self.step_by(FRAME, &[ahead()])
+    }
+
+    /// The index and the light group of each animal that the last frame's first view hands to the GPU, in order of index.
+    fn drawn(&self) -> Vec<(u32, u8)> {
+        let meshes = self.planner.selector.selection().meshes.iter().map(|mesh| mesh.visible.animal);
+        let mut drawn: Vec<_> =
+            meshes.map(|animal| (animal, self.planner.light_groups.light_of(animal).group)).collect();
+        for dispatch in self.plan.impostor_dispatches.iter().filter(|dispatch| dispatch.view == 0) {
+            for run in &self.plan.impostor_runs[dispatch.runs.start as usize..dispatch.runs.end as usize] {
+                let members = self
+                    .crowd
+                    .cells()
+                    .members(crate::crowd::CellId { page: dispatch.page as u8, index: run.cell });
+                let in_run = members.zip(0..).filter(|(_, lane)| run.lanes >> lane & 1 != 0);
+                drawn.extend(in_run.map(|(animal, _)| (animal, dispatch.light_group)));
+            }
+        }
+        drawn.sort_unstable();
+        drawn
     }
 
     /// How the last frame drew an animal, unless it was unseen or an impostor.

@@ -21,10 +21,11 @@ impl SkinnedBuffer {
                 written += dispatch.vertices;
             }
         }
-        let skinned = plan
-            .draws
-            .iter()
-            .filter(|draw| draw.kind == DrawKind::Body && draw.pipeline.path == VertexPath::Skinned);
+        let skinned = plan.draws.iter().filter(|draw| match draw.kind {
+            DrawKind::Body { job: Some(job) } => plan.dressings[job as usize].path == VertexPath::Skinned,
+            DrawKind::Body { job: None } => draw.pipeline.path == VertexPath::Skinned,
+            _ => false,
+        });
         for draw in skinned {
             for instance in &plan.instances[draw.records.start as usize..draw.records.end as usize] {
                 // Each animal's tint is its index.
@@ -105,7 +106,7 @@ proptest! {
             let stats = bench.step_by(FRAME, &views).stats;
             prop_assert_eq!(buffer.play(&bench), bench.plan.skinning.vertices);
             prop_assert!(bench.plan.skinning.vertices <= bench.detail.skinning_budget);
-            let bodies = bench.plan.draws.iter().filter(|draw| draw.kind == DrawKind::Body);
+            let bodies = bench.plan.draws.iter().filter(|draw| matches!(draw.kind, DrawKind::Body { .. }));
             prop_assert_eq!(bodies.map(|draw| draw.instance_count).sum::<u32>() + stats.impostors, stats.visible);
         }
     }

@@ -1,6 +1,7 @@
 //! The renderer in a host's frame.
 
 mod motion;
+mod occlusion;
 mod passes;
 mod projections;
 mod recording;

@@ -98,7 +98,8 @@ fn views_side_by_side_share_one_skinning() {
         shot.within(&canvas, || (0..2).for_each(|view| shot.draws(view, canvas.pass).unwrap()));
     });
     assert!(one.skinned_vertices > 0);
-    assert_eq!((two.skinned_vertices, two.dispatches), (one.skinned_vertices, one.dispatches));
+    // Of the dispatches, one skins for both views, and one scans the clusters of both.
+    assert_eq!((two.skinned_vertices, two.dispatches - 2), (one.skinned_vertices, 2 * (one.dispatches - 2)));
     assert_eq!((two.visible, two.impostors, two.draws), (3, 1, 2 * one.draws));
 
     let both = canvas.picture();

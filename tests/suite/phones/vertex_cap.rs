@@ -51,9 +51,9 @@ fn low_keeps_a_herd_of_a_thousand_under_its_cap_and_under_any_other() {
     assert!(heaviest(None, 40_000.0).shaded_vertices > 2_000_000, "the cap would have nothing to do");
     for rows in [1080.0, 40_000.0] {
         let stats = heaviest(low, rows);
-        // A mesh's vertex hands on at least 112 bytes, and an impostor's 68.
+        // A mesh's vertex hands on at least 112 bytes, and an impostor's 92.
         let corners = 4 * u64::from(stats.impostors);
-        let bytes = 112 * (stats.shaded_vertices - corners) + 68 * corners;
+        let bytes = 112 * (stats.shaded_vertices - corners) + 92 * corners;
         assert!(
             stats.shaded_vertices <= 2_000_000 && bytes <= 128_000_000 && stats.visible > 200,
             "{stats:?}"

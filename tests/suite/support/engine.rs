@@ -18,6 +18,7 @@ pub struct Engine {
     pub renderer: Renderer,
     pub frames: Frames,
     pub light: Light<'static>,
+    pub occluders: Vec<Occluders>,
     /// The functions that the renderer calls.
     pub table: ash::Device,
     pub device: Device,
@@ -62,6 +63,7 @@ impl Setup {
                 Sh::gradient([0.4; 3], [0.3; 3], [0.1; 3]),
                 Sun::new([0.5, 0.6, 0.6], [2.0; 3]),
             ),
+            occluders: Vec::new(),
             dynamic: self.device.dynamic_rendering,
             _verdict: Verdict(device.validation()),
             table,
@@ -147,7 +149,9 @@ impl Engine {
     ) -> Result<Stats> {
         let recording = self.frames.begin().unwrap_or_else(|error| panic!("{error}"));
         let input = FrameInput::new(recording.number(), recording.completed(), dt, views);
-        let frame = self.renderer.prepare(&with(input, |input| input.light = self.light))?;
+        let frame = self
+            .renderer
+            .prepare(&with(input, |input| (input.light, input.occluders) = (self.light, &self.occluders)))?;
         if record(Shot { frame, commands: recording.commands() }) {
             recording.submit().unwrap_or_else(|error| panic!("{error}"));
         }
