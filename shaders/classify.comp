@@ -26,7 +26,8 @@ void main() {
 
     if (triangle < job.triangle_count) {
         uvec3 at = corners_of(job, lods[batch_lod()], triangle) + dressed_index(job, animal, job.first_vertex) - job.first_vertex;
-        uvec3 bits = uvec3(dressed[at.x].run_depth_cull, dressed[at.y].run_depth_cull, dressed[at.z].run_depth_cull) >> CULL_SHIFT;
+        uvec3 words = at * DRESSED_VERTEX_WORDS + RUN_DEPTH_CULL_WORD;
+        uvec3 bits = uvec3(work_words[words.x], work_words[words.y], work_words[words.z]) >> CULL_SHIFT;
         uint in_all = bits.x & bits.y & bits.z;
         uint in_any = bits.x | bits.y | bits.z;
         if ((in_all & CULL_SLABS) == 0u) {
@@ -38,9 +39,8 @@ void main() {
     }
     barrier();
 
-    if (lane == 0u) {
+    if (lane < 4u) {
         uint cluster = job.clusters + animal * clusters_per_animal(job) + triangle / GROUP_SIZE;
-        clusters[cluster].fins = uvec2(masks[0], masks[1]);
-        clusters[cluster].slabs = uvec2(masks[2], masks[3]);
+        work_words[cluster * CLUSTER_WORDS + lane] = masks[lane];
     }
 }

@@ -8,12 +8,18 @@
 
 layout(local_size_x = GROUP_SIZE) in;
 
+Cluster cluster_at(uint index) {
+    uint at = index * CLUSTER_WORDS;
+    return Cluster(uvec2(work_words[at], work_words[at + 1u]), uvec2(work_words[at + 2u], work_words[at + 3u]),
+        uvec2(work_words[at + 4u], work_words[at + 5u]));
+}
+
 void main() {
     DressJob job = dress_jobs[batch.job];
     uint lane = gl_LocalInvocationID.x;
     uint triangle = batch.first_invocation + gl_GlobalInvocationID.x;
     uint animal = batch.first_record + gl_WorkGroupID.y;
-    Cluster cluster = clusters[job.clusters + animal * clusters_per_animal(job) + triangle / GROUP_SIZE];
+    Cluster cluster = cluster_at(job.clusters + animal * clusters_per_animal(job) + triangle / GROUP_SIZE);
 
     if (job.fins != NONE && has_lane(cluster.fins, lane)) {
         work_words[job.fins + cluster.earlier.x + lanes_below(cluster.fins, lane)] = animal * job.triangle_count + triangle;

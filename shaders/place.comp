@@ -139,7 +139,8 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
         return false;
     }
     placed.handedness = sign(volume);
-    placed.combing = direction_of((vec3(0.0, -DOWNWARD_COMBING, 0.0) - material.forward) * rows);
+    vec3 combing = vec3(0.0, -DOWNWARD_COMBING, 0.0) - material.forward;
+    placed.combing = direction_of(combing * rows);
 
     // Choose the tile and the mip.
     vec3 eye = placed.handedness * direction_of(cofactors * towards_eye(placed.centre));
@@ -192,15 +193,33 @@ bool is_quad_occluded(QuadShape quad) {
 // Takes room for the workgroup's quads, and raises the job's indirect command to cover them.
 void reserve(ImpostorJob job, uint flags) {
     uint count = bitCount(drawn_lanes[0]) + bitCount(drawn_lanes[1]);
-    first_quad = atomicAdd(draw_counts[job.counts].quad_count, count);
+    uint counts = job.counts * DRAW_COUNTS_WORDS;
+    first_quad = atomicAdd(work_words[counts + QUAD_COUNT_WORD], count);
     uvec2 blocks = blocks_for(first_quad + count);
-    atomicMax(draw_counts[job.counts].index_count, blocks.x);
-    atomicMax(draw_counts[job.counts].instance_count, blocks.y);
+    atomicMax(work_words[counts + INDEX_COUNT_WORD], blocks.x);
+    atomicMax(work_words[counts + INSTANCE_COUNT_WORD], blocks.y);
     if ((flags & RUN_COUNTED) != 0u) {
         atomicAdd(work_words[job.tally], count + occluded_count);
     }
     if (OCCLUDED) {
         atomicAdd(work_words[occlusion_jobs[view.occlusion].tally], occluded_count);
+    }
+}
+
+// These two write the fields of `quads[index]`, in their order.
+void store_shape(uint index, QuadShape shape) {
+    uvec4 floats = floatBitsToUint(vec4(shape.corner[0], shape.corner[1], shape.corner[2], shape.size));
+    uint words[] = { floats.x, floats.y, floats.z, floats.w, shape.edges[0], shape.edges[1], shape.edges[2], shape.rectangle, shape.frame_tile_mip };
+    for (uint i = 0u; i < words.length(); i++) {
+        work_words[index * QUAD_WORDS + i] = words[i];
+    }
+}
+
+void store_light(uint index, PackedLight light) {
+    uint words[] = { light.ambient[0], light.ambient[1], light.sun[0], light.sun[1], light.sun_direction_and_cascade, light.gradient_and_rim,
+        light.glint_and_mirroring };
+    for (uint i = 0u; i < words.length(); i++) {
+        work_words[index * QUAD_WORDS + QUAD_LIGHT_WORD + i] = words[i];
     }
 }
 
@@ -236,11 +255,11 @@ void main() {
     }
 
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
-    quads[job.quads + number].shape = quad;
+    store_shape(job.quads + number, quad);
     if (MOVING) {
         Affine before = relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size);
         set_outline(quad, transpose(before)[3], mat3(before) / quad.size, outline);
-        quads[job.previous_quads + number].shape = quad;
+        store_shape(job.previous_quads + number, quad);
     }
-    quads[job.quads + number].light = light(run, animal, placed);
+    store_light(job.quads + number, light(run, animal, placed));
 }

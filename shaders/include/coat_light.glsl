@@ -41,10 +41,15 @@ mediump vec2 rim_strength(mediump float eye_dot_light) {
     return vec2(1.0, RIM_WHITE_SHARE) * (2.6 * material.backlight * behind * behind);
 }
 
-// And this is how fully it does.
+// It reaches well past the terminator.
+mediump float rim_reach(mediump float normal_dot_light) {
+    return saturate(1.0 + 1.4 * normal_dot_light);
+}
+
+// And this is how fully it comes.
 mediump float rim_share(mediump float normal_dot_light, mediump float normal_dot_eye) {
     mediump float edge = 1.0 - min(abs(normal_dot_eye), 1.0);
-    return edge * edge * saturate(1.0 + 1.4 * normal_dot_light);
+    return edge * edge * rim_reach(normal_dot_light);
 }
 
 mediump vec2 rim_response(mediump Cosines c) {
@@ -109,10 +114,18 @@ float coat_depth(float fur_length) {
     return sqrt(saturate(fur_length / max(material.typical_length, 1e-6)));
 }
 
+// The height that is usually seen keeps about the artist's colour, and tips are paler.
+const float USUAL_HEIGHT = 0.6;
+// The share of the sky that a clear hair mirrors, at each of the two heights that are shaded.
+const float SKY_MIRRORED = 0.02;
+
+// How far the highlights move for a pixel that sees this height, which breaks them up from strand to strand.
+float tilt_at(float height) {
+    return 0.5 * (height - USUAL_HEIGHT);
+}
+
 // What one height of the coat does to light: its colour, and the share of the sun that reaches it.
 vec4 depth_filter(float height, float depth, float sun_path) {
-    // The height that is usually seen keeps about the artist's colour, and tips are paler.
-    const float USUAL_HEIGHT = 0.6;
     vec3 colour = mix(material.root_colour, material.tip_colour, height);
     height = mix(USUAL_HEIGHT, height, depth);
     float lifted = pow(max(height, 1e-3), material.root_darkening_exponent);
@@ -128,7 +141,7 @@ float sun_path_of(Cosines c) {
 
 // The mean light of two heights, whose `depth_filter`s are `low` and `high`.
 Radiance mean_radiance(Cosines c, vec3 soft, float visibility, float mean_height, vec4 low, vec4 high) {
-    vec2 response = direct_response(c, 0.5 * (mean_height - 0.6));
+    vec2 response = direct_response(c, tilt_at(mean_height));
     // Only hairs that stand clear of the rest gleam, and they mirror a little of the sky too.
     vec2 clear = vec2(low.a, high.a) * vec2(low.a, high.a);
     vec3 sun = 0.5 * visibility * view.sun_light;
@@ -136,7 +149,7 @@ Radiance mean_radiance(Cosines c, vec3 soft, float visibility, float mean_height
     vec4 sun_factors = vec4(filtered_sun, 0.5 * visibility * (clear.x + clear.y));
     return Radiance(
         0.5 * soft * (low.rgb + high.rgb) + response.x * filtered_sun,
-        (response.y * sun + 0.02 * material.sheen * soft) * (clear.x + clear.y),
+        (response.y * sun + SKY_MIRRORED * material.sheen * soft) * (clear.x + clear.y),
         sun_factors,
         sun_factors * response.xxxy);
 }

@@ -53,13 +53,13 @@ ImpostorLight unpack_impostor_light(PackedLight words) {
 // Toksvig, "Mipmapping Normal Maps", 2005.
 vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float visibility) {
     // The responses are convex, so their mean over that spread is about theirs at a cosine that is raised by this much.
-    const float SPREAD_LIFT = 0.1;
+    const float SPREAD_LIFT = 0.12;
     const float SPREAD_RIM = 0.06;
     float spread = saturate(1.0 - dot(normal, normal));
     float sunward = dot(normal, light.sun_direction);
     sunward += SPREAD_LIFT * spread * (1.0 - abs(sunward));
     float gleam = highlight_share(sunward);
-    float rim = FURRED ? light.rim * (rim_share(sunward, normal.z) + SPREAD_RIM * spread * saturate(1.0 + 1.4 * sunward)) : 0.0;
+    float rim = FURRED ? light.rim * (rim_share(sunward, normal.z) + SPREAD_RIM * spread * rim_reach(sunward)) : 0.0;
 
     vec3 ambient = light.ambient * (openness * max(1.0 + dot(light.gradient, normal.xy), 0.0));
     vec3 sun = light.sun.rgb * albedo * (matt_response(sunward) + rim + light.glint * gleam) + (light.sun.a * gleam + RIM_WHITE_SHARE * rim);

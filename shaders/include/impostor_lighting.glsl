@@ -1,4 +1,7 @@
 // Lights one impostor, for place.comp.
+//
+// The constants that stand for a usual animal, here and in impostor_light.glsl, were set by comparing the mean colour of four
+// quadrupeds at 16 pixels with theirs at 400, under suns from all round.
 #ifndef IMPOSTOR_LIGHTING_GLSL
 #define IMPOSTOR_LIGHTING_GLSL
 
@@ -28,54 +31,71 @@ void light_softly(inout ImpostorLight light, vec3 centre, mat3 axes, vec3 gain) 
     light.gradient = gradient * mat2x3(axes) / max(dot(light.ambient, vec3(1.0)), 1e-30);
 }
 
-// `combing` is the way that the coat is combed, in the quad's space.
-void light_coat(inout ImpostorLight light, vec3 combing) {
+// The slope, away from the normal, of a usual strand where it is lit.
+float usual_slope() {
+    return (0.5 + LIT_HEIGHT) * FLATTEST_SLOPE * material.comb;
+}
+
+// How far a usual ray runs through the coat. From behind, it goes down between the strands and finds the coat's dark depth;
+// from the front it meets their tips. `combing_cosine` is that of the combing with the way to the eye.
+float usual_run(float combing_cosine) {
     // The radius of a usual limb or flank, in unit space.
     const float USUAL_RADIUS = 0.06;
-    // The variance, along any axis, of the normals that are seen; and that of the combing over a body.
-    const float NORMAL_VARIANCE = 0.2;
-    const float COMBING_VARIANCE = 0.12;
-    // What is left of the combing's mean, once it has been laid along the surface.
-    const float COMBING_KEPT = 0.75;
+    // How much of that cosine is left on a usual face. Most faces of a long body are seen past, and not along.
+    const float ALONG = 0.2;
+    float slope = usual_slope();
+    float upright = inversesqrt(1.0 + slope * slope);
+    // A usual face: its normal is z, and it is combed along x. The eye is at the mean angle to it.
+    float aslant = sqrt(1.0 - MEAN_FACING * MEAN_FACING);
+    float along = ALONG * combing_cosine;
+    vec3 seen_from = vec3(aslant * along, aslant * sqrt(1.0 - along * along), MEAN_FACING);
+    return mean_run(vec3(0.0, 0.0, 1.0), upright * vec3(slope, 0.0, 1.0), seen_from, material.typical_length, USUAL_RADIUS, 1.0);
+}
+
+// `combing` is the way that the coat is combed, in the quad's space.
+void light_coat(inout ImpostorLight light, vec3 combing) {
+    // The variance of a strand's cosine with the half vector, over a body: if it is combed flat, and if it stands upright.
+    const vec2 STRAND_VARIANCES = vec2(0.12, 0.05);
+    // The mean cosine of the half vector with the normals that are both lit and seen, which gather round it.
+    const float HALFWAY_COSINE = 0.75;
+    // What is left of the combing's cosine with the half vector, once it has been laid along those faces.
+    const float COMBING_KEPT = 0.45;
     // The sun's cosine where most of its light is seen: with the sun behind the animal, and behind the eye.
     const vec2 LIT_COSINES = vec2(0.15, 0.75);
+    // The rim lies within the outermost texel, whose mean normal misses much of it.
+    const float RIM_GAIN = 2.0;
 
-    // The heights that are seen, for a strand that leans across the view on a usual face.
-    float slope = (0.5 + 0.65) * FLATTEST_SLOPE * material.comb;
-    float upright = inversesqrt(1.0 + slope * slope);
-    vec3 eye = vec3(0.0, 0.0, 1.0);
-    vec3 usual_normal = vec3(sqrt(1.0 - MEAN_FACING * MEAN_FACING), 0.0, MEAN_FACING);
-    vec3 usual_strand = upright * (usual_normal + vec3(0.0, slope, 0.0));
-    vec2 heights = whole_coat_heights(mean_run(usual_normal, usual_strand, eye, material.typical_length, USUAL_RADIUS, 1.0));
-
+    vec2 heights = whole_coat_heights(usual_run(combing.z));
     vec3 sun = light.sun_direction;
     float sun_path = sun_path_of(Cosines(mix(LIT_COSINES.x, LIT_COSINES.y, 0.5 + 0.5 * sun.z), 0.0, 0.0, 0.0));
     vec4 low = depth_filter(max(heights.x - heights.y, 0.0), material.mean_coat_depth, sun_path);
     vec4 high = depth_filter(min(heights.x + heights.y, 1.0), material.mean_coat_depth, sun_path);
     float clear = 0.5 * (low.a * low.a + high.a * high.a);
 
-    // The normals that are both lit and seen gather round the half vector.
-    vec3 halfway = direction_of(sun + eye);
-    float strand_half_cosine = upright * (0.75 + slope * COMBING_KEPT * 0.6 * dot(combing, halfway)) + 0.5 * (heights.x - 0.6);
-    vec2 gleams = highlights(strand_half_cosine, mix(COMBING_VARIANCE, 0.05, upright * upright));
+    float slope = usual_slope();
+    float upright = inversesqrt(1.0 + slope * slope);
+    vec3 halfway = direction_of(sun + vec3(0.0, 0.0, 1.0));
+    float strand_half_cosine = upright * (HALFWAY_COSINE + slope * COMBING_KEPT * dot(combing, halfway)) + tilt_at(heights.x);
+    vec2 gleams = highlights(strand_half_cosine, mix(STRAND_VARIANCES.x, STRAND_VARIANCES.y, upright * upright));
 
     light.ambient *= 0.5 * (low.rgb + high.rgb);
-    light.mirroring = 0.04 * material.sheen * clear;
+    light.mirroring = 2.0 * SKY_MIRRORED * material.sheen * clear;
     light.sun = vec4(0.5 * (low.rgb * low.a + high.rgb * high.a), gleams.y * clear);
-    light.rim = rim_strength(sun.z).x;
+    light.rim = RIM_GAIN * rim_strength(sun.z).x;
     light.glint = gleams.x;
 }
 
 void light_bare(inout ImpostorLight light) {
     // A highlight on so small an animal is spread as a rough surface's is.
     const float ROUGHNESS = 0.9;
+    // A metal has no matt response, but its highlights give about this share of one.
+    const float METAL_SHARE = 0.6;
     vec3 eye = vec3(0.0, 0.0, 1.0);
     float metallic = material.far_metallic;
     vec3 response = microfacet_response(direction_of(light.sun_direction + eye), eye, light.sun_direction, ROUGHNESS);
     vec2 gleams = tinted_and_white(vec3(0.0, response.yz), metallic);
     float lit = 1.0 - material.unlit;
-    // A metal has no matt response, and takes the same share of the sun through its highlight.
-    light.sun = lit * vec4(vec3(mix(1.0 - DIELECTRIC, 0.6, metallic)), gleams.y);
+    light.sun = lit * vec4(vec3(mix(1.0 - DIELECTRIC, METAL_SHARE, metallic)), gleams.y);
     light.ambient = lit * light.ambient * mix(1.0 - DIELECTRIC, 1.0, metallic) + material.unlit;
     light.gradient *= lit;
     light.mirroring = lit * (1.0 - metallic) * DIELECTRIC;

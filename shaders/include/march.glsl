@@ -12,6 +12,9 @@ const float MOST_CHANCE = MOST_CHANCE_PERCENT / 100.0;
 // The slope, away from the normal, of a strand that is fully combed, at half its height.
 const float FLATTEST_SLOPE = 2.4;
 
+// The height whose direction stands for a whole strand's in lighting, so that all layers agree.
+const float LIT_HEIGHT = 0.65;
+
 struct March {
     mediump float transmittance;
     // Of the height of the first strand met: its sum and its sum of squares, weighted by chance.
@@ -24,7 +27,8 @@ const March MARCH_START = March(1.0, vec2(0.0));
 mediump float chance_at(mediump vec4 streak, mediump float height) {
     mediump vec4 nearness = max(1.0 - abs(max(5.0 * height, 1.0) - vec4(1.0, 2.0, 3.0, 4.0)), 0.0);
     nearness.w *= height > 0.8 ? mix(1.0, nearness.w, material.tip_falloff) : 1.0;
-    return dot(streak, nearness);
+    // A chance over one would make the march take the logarithm of a negative number.
+    return min(dot(streak, nearness), 1.0);
 }
 
 // A ray that runs `streaks` streak lengths has that many chances to be stopped. The likelier that

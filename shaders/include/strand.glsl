@@ -10,8 +10,6 @@
 
 // The heights at which two samples integrate a cubic exactly: a half, less and plus a half over root three.
 const vec2 GAUSS_HEIGHTS = vec2(0.2113, 0.7887);
-// The height whose direction stands for a whole strand's in lighting, so that all layers agree.
-const float LIT_HEIGHT = 0.65;
 
 // In unit space, so that fur scales and mirrors with its animal.
 struct Strand {

@@ -117,6 +117,17 @@ struct Quad {
     PackedLight light;
 };
 
+// The sizes of those, in words; and where in them some fields are.
+const uint DRESSED_VERTEX_WORDS = 16u;
+const uint RUN_DEPTH_CULL_WORD = 14u;
+const uint CLUSTER_WORDS = 6u;
+const uint DRAW_COUNTS_WORDS = 6u;
+const uint INDEX_COUNT_WORD = 0u;
+const uint INSTANCE_COUNT_WORD = 1u;
+const uint QUAD_COUNT_WORD = 5u;
+const uint QUAD_WORDS = 16u;
+const uint QUAD_LIGHT_WORD = 9u;
+
 // The point of a quad that is so far across it and down it, in relative space.
 vec3 point_of(QuadShape quad, vec2 shares) {
     return vec3(quad.corner[0], quad.corner[1], quad.corner[2]) + unpack_pair(quad.edges) * (quad.size * shares);
@@ -125,7 +136,9 @@ vec3 point_of(QuadShape quad, vec2 shares) {
 layout(set = 0, binding = 1, std430) readonly buffer DressJobs { DressJob dress_jobs[]; };
 layout(set = 0, binding = 1, std430) readonly buffer ImpostorJobs { ImpostorJob impostor_jobs[]; };
 
-// Only kernels write it.
+// Only kernels write it. Synchronisation validation sees a buffer whole, and takes each of these names for an access of its
+// own, so it would report two dispatches in a row that read by one name and write by another. A kernel that does both, and is
+// dispatched for each job, therefore uses `work_words` alone.
 #ifndef WORK_ACCESS
 #define WORK_ACCESS readonly
 #endif

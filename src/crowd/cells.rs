@@ -16,7 +16,7 @@ use crate::mirror::Mirror;
 pub(crate) const CELL_ANIMALS: usize = GROUP_SIZE as usize;
 
 /// A grid cube's side is from one to two times this many of its animals' sizes. A close herd then fills a cell or a few.
-const SIDE_IN_SIZES: f32 = 8.0;
+const SIDE_IN_SIZES: f32 = 16.0;
 /// Bounds are made this many sizes wider than they need be, so that a member can walk that far before they change.
 const MARGIN_IN_SIZES: f32 = 1.0;
 /// And they allow for a little more scale, since a matrix that turns is rounded differently in each frame.

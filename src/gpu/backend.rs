@@ -33,7 +33,7 @@ use crate::plan::{Detail, FarRecords, PipelineKey, Plan};
 const MIN_SKINNED_BYTES: usize = 256;
 
 /// The least that the work buffer has. It dresses a few thousand vertices, or places as many impostors.
-const MIN_WORK_BYTES: usize = 256 << 10;
+const MIN_WORK_BYTES: usize = 1 << 20;
 
 /// A model's GPU objects, which have no index yet. Making them can fail, and placing them cannot.
 pub(crate) struct NewModel(GpuModel);

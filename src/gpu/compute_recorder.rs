@@ -101,7 +101,8 @@ impl ComputeRecorder<'_> {
 
     /// Lets the kernels that follow read and write what those before them wrote.
     pub fn wait_for_kernels(&self) {
-        self.barrier(KERNEL_WRITES, Scope(Stage::COMPUTE_SHADER, Access::SHADER_READ | Access::SHADER_WRITE));
+        let accesses = Access::SHADER_READ | Access::UNIFORM_READ | Access::SHADER_WRITE;
+        self.barrier(KERNEL_WRITES, Scope(Stage::COMPUTE_SHADER, accesses));
     }
 
     /// These stages or accesses on a graphics queue, and none on a compute queue.

@@ -130,7 +130,7 @@ impl FrameResources {
             records: FrameRecords::new(gpu, 0)?,
             sets: FrameSets::default(),
             pose_staging: Staging::default(),
-            crowd_staging: Staging::default(),
+            crowd_staging: Staging::ready(gpu, "the crowd's staging")?,
             pending_mesh: None,
             tally_buffer: None,
             has_tallies: false,

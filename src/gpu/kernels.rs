@@ -140,10 +140,11 @@ impl Kernel {
 pub(super) struct Kernels(HashMap<Kernel, Owned<vk::Pipeline>>);
 
 impl Kernels {
-    /// Makes whichever of `kernels` are missing.
+    /// Makes whichever of `kernels` are missing. If one fails, none is kept.
     pub fn compile(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts, kernels: &[Kernel]) -> Result<()> {
-        for &kernel in kernels {
-            let Entry::Vacant(entry) = self.0.entry(kernel) else { continue };
+        let mut made = Self::default();
+        for &kernel in kernels.iter().filter(|kernel| !self.0.contains_key(kernel)) {
+            let Entry::Vacant(entry) = made.0.entry(kernel) else { continue };
             let (name, code, constants) = kernel.describe();
             // SAFETY: one pipeline is made, of a shader that was written for this layout; and the host vouched
             // for its cache.
@@ -155,6 +156,7 @@ impl Kernels {
                 })
             }?);
         }
+        self.0.extend(made.0);
         Ok(())
     }
 

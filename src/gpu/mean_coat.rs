@@ -16,9 +16,9 @@ const STREAK_LENGTH: f32 = (STREAK_ASPECT << STREAK_LONGEST_MIP) as f32 / Streak
 
 /// The fit's variable is a half at the run that lets two to the minus this share of the rays reach the skin. It was chosen
 /// with the next, to keep the error small for every preset.
-const HALF_RUN_HALVINGS: f32 = 6.0;
+const HALF_RUN_HALVINGS: f32 = 10.0;
 /// The values of that variable at which the fit is exact, as it is at zero.
-const NODES: [f32; 4] = [0.15, 0.42, 0.72, 0.95];
+const NODES: [f32; 4] = [0.11, 0.4, 0.76, 0.97];
 
 /// `shaders/include/material.glsl` says what each field means.
 pub(super) struct MeanCoat {

@@ -65,8 +65,12 @@ impl Backend {
             let reads = Access::INDIRECT_COMMAND_READ
                 | Access::INDEX_READ
                 | Access::VERTEX_ATTRIBUTE_READ
+                | Access::UNIFORM_READ
                 | Access::SHADER_READ;
-            recorder.barrier(KERNEL_WRITES, Scope(DRAW_STAGES, reads));
+            // Hiding meshes writes to the frame's records, and the view that fragments read is in the same buffer.
+            let fragments =
+                if plan.occlusion_jobs.is_empty() { Stage::empty() } else { Stage::FRAGMENT_SHADER };
+            recorder.barrier(KERNEL_WRITES, Scope(DRAW_STAGES | fragments, reads));
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! occluders > hide > dress > classify > scan > gather
-//!           > place
+//!                  > place
 //! ```
 //!
 //! Each step is done for every view and job before the next, so that there is one barrier between steps.
@@ -30,8 +30,8 @@ pub(super) fn record_view_work(recorder: &ComputeRecorder<'_>, plan: &Plan) {
     place_impostors(recorder, plan);
 
     if !plan.dress_jobs.is_empty() {
-        // Dressing reads what was skinned, and which meshes are hidden.
-        if !(plan.skinning.dispatches.is_empty() && plan.occlusion_jobs.is_empty()) {
+        // Dressing reads what was skinned.
+        if !plan.skinning.dispatches.is_empty() {
             recorder.wait_for_kernels();
         }
         dress(recorder, plan);
@@ -94,6 +94,8 @@ fn hide_meshes(recorder: &ComputeRecorder<'_>, plan: &Plan) {
     for (view, index) in occluded_views(plan) {
         recorder.bind(Kernel::Hide, Bindings::Work, Some(view));
         recorder.dispatch(PushConstants::default(), plan.occlusion_jobs[index].instance_count, 0..1);
+        // Views touch different records, but synchronisation validation sees a buffer whole.
+        recorder.wait_for_kernels();
     }
 }
 

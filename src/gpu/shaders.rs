@@ -104,9 +104,6 @@ pub(super) unsafe fn make_pipeline(
 }
 
 fn make_module(gpu: &Arc<Gpu>, code: Spirv) -> Result<Owned<vk::ShaderModule>> {
-    let live =
-        std::env::var("PELAGE_SPIRV").map(|dir| std::fs::read(format!("{dir}/{}.spv", code.name)).unwrap()); // DEVHACK
-    let code = live.map_or(code, |bytes| Spirv { bytes: bytes.leak(), ..code }); // DEVHACK
     // Included bytes need not be aligned as words.
     let words: Vec<u32> = code.bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     let info = vk::ShaderModuleCreateInfo::default().code(&words);

@@ -41,6 +41,12 @@ pub(super) struct Staging {
 }
 
 impl Staging {
+    /// One that already has its smallest buffer, for copies that may first come in any frame.
+    pub fn ready(gpu: &Arc<Gpu>, name: &str) -> Result<Self> {
+        let staging = Buffer::new(gpu, name, SMALL_STAGING_BYTES, Usage::TRANSFER_SRC, MemoryUse::Upload)?;
+        Ok(Self { staging: Some(staging), ..Self::default() })
+    }
+
     /// Replaces the frame's copies with `patches`, none of which may overlap, and returns their size in bytes.
     pub fn stage<'a>(
         &mut self,

@@ -32,20 +32,10 @@ const ORDINARY_FUR_LENGTH: f32 = 0.03;
 /// A LOD's error is a mean, and says little of small things such as eyes, which a large animal shows. So
 /// the tolerance falls as an animal grows past [`Detail::near_pixels`], down to this share.
 const MIN_TOLERANCE_SHARE: f32 = 0.35;
-/// A coat blurs the outline, and hides that error. So the tolerance grows by its own size again for each so many pixels of
-/// the fur's length on screen, up to the next share. More would show in painted markings, and in parts with no fur.
-const FUR_PIXELS_PER_TOLERANCE: f32 = 5.0;
+/// Slabs blur the outline, and hide that error. So once they show, the tolerance grows by its own size again for each so many
+/// more pixels of the fur's length on screen, up to the next share. More would show in eyes and painted markings.
+const FUR_PIXELS_PER_TOLERANCE: f32 = 3.0;
 const MOST_HIDDEN_SHARE: f32 = 1.5;
-fn hack(name: &str, value: f32) -> f32 {
-    // DEVHACK
-    static ALL: std::sync::OnceLock<Vec<(String, f32)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("X_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|it| it.0 == name).map_or(value, |it| it.1)
-} // DEVHACK
 
 /// Under these shares of [`Detail::skinned_pixels`], an animal is skinned every second frame, and every
 /// fourth. Each halves the rate at half the size, so a limb moves about as many pixels in one step.
@@ -265,7 +255,7 @@ impl MeshDetail {
 
         let bare_share = (detail.near_pixels / pixels).clamp(MIN_TOLERANCE_SHARE, 1.0);
         let hidden_share =
-            (fur_pixels / hack("HID", FUR_PIXELS_PER_TOLERANCE)).min(hack("HMAX", MOST_HIDDEN_SHARE));
+            ((fur_pixels - SLAB_FADE_PIXELS.start) / FUR_PIXELS_PER_TOLERANCE).clamp(0.0, MOST_HIDDEN_SHARE);
         let tolerance = detail.error_pixels * bare_share * (1.0 + hidden_share);
         let will_do =
             |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || shading == Shading::Far);

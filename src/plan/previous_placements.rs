@@ -36,7 +36,12 @@ impl PreviousPlacements {
         self.latest.extend_from_slice(&placements[known..]);
         self.previous.grow_to(placements.len(), bytemuck::Zeroable::zeroed());
         for range in self.moved.drain(..).chain(std::iter::once(known..placements.len())) {
-            self.previous.write(range.start, &self.latest[range]);
+            // What was only spawned has caught up already, and need not be uploaded again.
+            let latest = &self.latest[range.clone()];
+            let previous: &[u8] = bytemuck::cast_slice(&self.previous[range.clone()]);
+            if previous != bytemuck::cast_slice::<_, u8>(latest) {
+                self.previous.write(range.start, latest);
+            }
         }
         self.vacant.retain(|&index| {
             let is_taken = crowd.animals().key(index).is_some();

@@ -97,7 +97,7 @@ fn setting_up(host: Host) -> Result<()> {
 fn each_frame(host: Host, [view_from_world, clip_from_view]: [Matrix; 2], [width, height]: [u32; 2]) -> Result<()> {
     let Host { mut renderer, vixen, world_from_model, number, completed, dt, commands, .. } = host;
     let Host { ambient, towards_sun, illuminance, colour, .. } = host;
-    renderer.set_transform(vixen, world_from_model)?;
+    renderer.set_transform(vixen, world_from_model)?; // or `set_transforms`, for many
 
     let views = [View::new(view_from_world, clip_from_view, [width, height])];
     let mut input = FrameInput::new(number, completed, dt, &views);
@@ -124,7 +124,9 @@ fn shadows(host: Host, shadow_pass: vk::RenderPass, shadow_view: vk::ImageView, 
     depth.depth_bias = [2.0, 2.0];
     let depth = unsafe { renderer.add_pass(&depth) }?;
 
-    let views = [camera, View::new(sun_from_world, clip_from_sun, [2048, 2048])];
+    let mut from_sun = View::new(sun_from_world, clip_from_sun, [2048, 2048]);
+    from_sun.depth_only = true;
+    let views = [camera, from_sun];
     let cascades = [Cascade::new(sun_clip_from_world, [0, 0, 2048, 2048])];
     let mut input = FrameInput::new(number, completed, dt, &views);
     input.light = Light::new(ambient, Sun::new(towards_sun, illuminance));
@@ -194,4 +196,18 @@ fn building([width, height]: [u32; 2], texels: Vec<[u8; 4]>, times: Vec<f32>) ->
     model.add_clip(ClipBuilder::new("wag").rotation(tip, Interpolation::Linear, &times, &rotations));
     let model = model.build()?;
     Ok(())
+}
+
+fn occlusion(
+    input: FrameInput,
+    depth_view: vk::ImageView,
+    layout: vk::ImageLayout,
+    [width, height]: [u32; 2],
+) {
+    let mut input = input;
+    let mut walls = Occluders::new(0, depth_view, layout, vk::Format::D32_SFLOAT, [width, height]);
+    walls.reversed_depth = true;
+    let occluders = [walls];
+    input.occluders = &occluders;
+    std::hint::black_box(input);
 }

@@ -5,7 +5,8 @@ use std::fs;
 use std::path::Path;
 
 /// Small modules that know nothing of animals. Any module may name them.
-const UTILITIES: &[&str] = &["arena", "constants", "error", "packing", "parallel", "ranges", "replace"];
+const UTILITIES: &[&str] =
+    &["arena", "constants", "error", "mirror", "packing", "parallel", "ranges", "replace"];
 
 /// Each other module, and those that it may name. A module names only those above it.
 const LAYERS: &[(&str, &[&str])] = &[

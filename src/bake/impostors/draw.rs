@@ -159,7 +159,8 @@ fn see(mesh: &ImpostorMesh, face: &Face, normals: [Vec3A; 3], raster: &Raster, p
     let normal = (a * weights.x + b * weights.y + c * weights.z).normalize_or_zero() * area.signum();
 
     let glow = if mesh.glow_scale > 0.0 {
-        mesh.emission(face, weights.into(), area.abs()) / mesh.glow_scale
+        // A face is shaded once in a texel, so its map is filtered over a whole one.
+        mesh.emission(face, weights.into(), area.abs() / TEXEL_SAMPLES as f32) / mesh.glow_scale
     } else {
         Vec3::ZERO
     };

@@ -127,6 +127,19 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
 }
 
 #[test]
+fn kernels_that_go_by_words_know_the_sizes_of_the_structs() {
+    let glsl = glsl();
+    for (name, words) in [
+        ("DRESSED_VERTEX", DRESSED_VERTEX_WORDS),
+        ("CLUSTER", CLUSTER_WORDS),
+        ("DRAW_COUNTS", DRAW_COUNTS_WORDS),
+        ("QUAD", QUAD_WORDS),
+    ] {
+        assert!(glsl.contains(&format!("const uint {name}_WORDS = {words}u;")), "{name}");
+    }
+}
+
+#[test]
 fn specialisation_constants_have_the_ids_that_pipelines_give_them() {
     let glsl = glsl();
     let declared = glsl.split("constant_id = ").skip(1).map(|rest| {

@@ -100,7 +100,10 @@ impl Skinner {
         }
 
         // Pose those that the budget stretches to.
+        // How many are due varies from frame to frame, so there is room for all.
         self.jobs.clear();
+        self.jobs.reserve(self.admitted.len());
+        plan.jobs.reserve(self.admitted.len().saturating_sub(plan.jobs.len()));
         let served = self.queue.serve(budget, |index| {
             let mesh = &selected[index as usize];
             let (animal, model) = crowd.animal_and_model(mesh.visible.animal);

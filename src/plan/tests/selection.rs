@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn every_kind_of_detail_falls_with_size_on_screen() {
     let mut bench = Bench::worms(Detail::default());
-    let animals = [0.5, 2.0, 6.0, 15.0, 40.0, 55.0]
+    let animals = [0.5, 2.0, 6.0, 15.0, 32.0, 44.0]
         .map(|away| bench.spawn([0.0, -0.5, -away], Playback::looping(WRIGGLE)));
     let speck = bench.spawn([0.0, -0.5, -200.0], Playback::looping(WRIGGLE));
     assert_eq!(bench.step().stats.impostors, 1);

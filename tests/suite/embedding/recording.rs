@@ -81,7 +81,7 @@ fn each_frame_is_ordered_after_the_one_before() {
                 Shot { frame: renderer.prepare(&FrameInput::new(number, 0, dt, &views)).unwrap(), commands };
             shot.update();
             shot.draw(&canvas, 0);
-            kinds.insert((shot.frame.stats().uploaded_bytes > 0, shot.frame.stats().dispatches > 0));
+            kinds.insert((shot.frame.stats().uploaded_bytes > 0, shot.frame.stats().skinned_vertices > 0));
         }
     };
     engine.device.run(frames).unwrap_or_else(|error| panic!("{error}"));

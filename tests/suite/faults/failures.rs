@@ -82,7 +82,7 @@ fn each_failure_is_an_error_that_leaks_nothing_and_leaves_the_renderer_drawing()
             true
         })
     };
-    let of_a_frame = ["Buffer", "DeviceMemory", "DescriptorPool", "QueryPool"];
+    let of_a_frame = ["Buffer", "BufferView", "DeviceMemory", "DescriptorPool", "QueryPool"];
     for _ in 0..4 {
         // A host that discards after every error must not lose the frame before.
         saboteur.each_in_turn(&mut engine, &of_a_frame, frame, |engine| engine.renderer.discard_frame());

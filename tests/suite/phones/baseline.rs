@@ -14,10 +14,11 @@ use crate::support::*;
 
 /// Those of the profile's formats that could be of use, with whether they filter linearly.
 /// All can be sampled and copied to, with optimal tiling.
-const FORMATS: [(Format, bool); 7] = [
+const FORMATS: [(Format, bool); 8] = [
     (Format::R8_UNORM, true),
     (Format::R8G8_UNORM, true),
     (Format::R8G8B8A8_UNORM, true),
+    (Format::R8G8B8A8_SNORM, true),
     (Format::R8G8B8A8_SRGB, true),
     (Format::R16G16_SFLOAT, true),
     (Format::R16G16B16A16_SFLOAT, true),

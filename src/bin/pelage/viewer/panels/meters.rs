@@ -18,9 +18,10 @@ const HEADROOM: f32 = 1.3;
 const FRAME_COLOUR: Color32 = Color32::from_gray(235);
 const CPU_COLOUR: Color32 = Color32::from_rgb(240, 205, 90);
 const CPU_PHASES: [&str; 3] = ["move", "prepare", "record"];
-const GPU_PHASES: [(&str, Color32); 5] = [
+const GPU_PHASES: [(&str, Color32); 6] = [
     ("uploads", Color32::from_rgb(200, 130, 200)),
     ("skinning", Color32::from_rgb(110, 200, 140)),
+    ("views", Color32::from_rgb(200, 200, 110)),
     ("shadows", Color32::from_rgb(140, 140, 220)),
     ("bodies", Color32::from_rgb(90, 175, 215)),
     ("shells", super::ACCENT),
@@ -39,9 +40,10 @@ pub struct PaneCost {
 
 impl PaneCost {
     /// Returns the time of each of [`GPU_PHASES`], in milliseconds.
-    fn gpu(&self) -> [f32; 5] {
+    fn gpu(&self) -> [f32; 6] {
         let times = self.stats.gpu_times.unwrap_or_default();
-        [times.uploads, times.skinning, times.depth, times.bodies, times.shells].map(milliseconds)
+        [times.uploads, times.skinning, times.views, times.depth, times.bodies, times.shells]
+            .map(milliseconds)
     }
 
     /// Returns the time of each of [`CPU_PHASES`], in milliseconds.
