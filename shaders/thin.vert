@@ -19,6 +19,10 @@ void main() {
     // A batch is sorted nearest first, which suits the skin. Shells blend, so they run through it backwards.
     uint animal = gl_InstanceIndex / shells;
     Instance instance = instances[IS_SKIN ? batch.first_record + animal : batch.first_record - animal];
+    if (is_hidden(instance)) {
+        gl_Position = NOWHERE;
+        return;
+    }
     Lod lod = lods[batch_lod()];
     Posed posed = own_pose(SOURCE, instance, lod);
     Surface surface = own_surface(instance, lod);

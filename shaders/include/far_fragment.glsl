@@ -15,7 +15,7 @@ Cosines face_cosines() {
 
 // Flat faces catch less of the sun than the curves that they stand for. This was set by comparing the mean colour of four
 // quadrupeds at 27 pixels with theirs at 400.
-const float FACET_GAIN = 1.08;
+const float FACET_GAIN = 1.06;
 
 void main() {
     vec2 response = FACETED ? (FURRED ? FACET_GAIN : 1.0) * pixel_response(face_cosines()) : pixel_response(v_cosines);

@@ -53,7 +53,7 @@ ImpostorLight unpack_impostor_light(PackedLight words) {
 // Toksvig, "Mipmapping Normal Maps", 2005.
 vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float visibility) {
     // The responses are convex, so their mean over that spread is about theirs at a cosine that is raised by this much.
-    const float SPREAD_LIFT = 0.12;
+    const float SPREAD_LIFT = 0.15;
     const float SPREAD_RIM = 0.06;
     float spread = saturate(1.0 - dot(normal, normal));
     float sunward = dot(normal, light.sun_direction);

@@ -36,20 +36,13 @@ float usual_slope() {
     return (0.5 + LIT_HEIGHT) * FLATTEST_SLOPE * material.comb;
 }
 
-// How far a usual ray runs through the coat. From behind, it goes down between the strands and finds the coat's dark depth;
-// from the front it meets their tips. `combing_cosine` is that of the combing with the way to the eye.
-float usual_run(float combing_cosine) {
+// How far a usual ray runs through the coat: one that meets a face at the mean angle, square to the combing.
+float usual_run() {
     // The radius of a usual limb or flank, in unit space.
     const float USUAL_RADIUS = 0.06;
-    // How much of that cosine is left on a usual face. Most faces of a long body are seen past, and not along.
-    const float ALONG = 0.2;
-    float slope = usual_slope();
-    float upright = inversesqrt(1.0 + slope * slope);
-    // A usual face: its normal is z, and it is combed along x. The eye is at the mean angle to it.
-    float aslant = sqrt(1.0 - MEAN_FACING * MEAN_FACING);
-    float along = ALONG * combing_cosine;
-    vec3 seen_from = vec3(aslant * along, aslant * sqrt(1.0 - along * along), MEAN_FACING);
-    return mean_run(vec3(0.0, 0.0, 1.0), upright * vec3(slope, 0.0, 1.0), seen_from, material.typical_length, USUAL_RADIUS, 1.0);
+    vec3 normal = vec3(0.0, 0.0, 1.0);
+    vec3 eye = vec3(0.0, sqrt(1.0 - MEAN_FACING * MEAN_FACING), MEAN_FACING);
+    return mean_run(normal, normalize(vec3(usual_slope(), 0.0, 1.0)), eye, material.typical_length, USUAL_RADIUS, 1.0);
 }
 
 // `combing` is the way that the coat is combed, in the quad's space.
@@ -63,9 +56,9 @@ void light_coat(inout ImpostorLight light, vec3 combing) {
     // The sun's cosine where most of its light is seen: with the sun behind the animal, and behind the eye.
     const vec2 LIT_COSINES = vec2(0.15, 0.75);
     // The rim lies within the outermost texel, whose mean normal misses much of it.
-    const float RIM_GAIN = 2.0;
+    const float RIM_GAIN = 2.1;
 
-    vec2 heights = whole_coat_heights(usual_run(combing.z));
+    vec2 heights = whole_coat_heights(usual_run());
     vec3 sun = light.sun_direction;
     float sun_path = sun_path_of(Cosines(mix(LIT_COSINES.x, LIT_COSINES.y, 0.5 + 0.5 * sun.z), 0.0, 0.0, 0.0));
     vec4 low = depth_filter(max(heights.x - heights.y, 0.0), material.mean_coat_depth, sun_path);

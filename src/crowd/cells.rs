@@ -366,22 +366,38 @@ impl Cells {
     pub(super) fn refit_some(&mut self, placements: &[Placement], data: &[CullData]) {
         let CellId { page: page_number, index: first } = self.next_refit;
         let page_count = self.pages.len();
-        let Some(page) = self.pages.get_mut(usize::from(page_number)) else { return };
+        let Some(page) = self.pages.get(usize::from(page_number)) else { return };
         let end = page.cells.len().min(first as usize + REFITS_PER_FRAME);
         for index in first as usize..end {
-            let cell = &mut page.cells[index];
-            cell.clear_bounds();
-            for &member in &page.members[index][..cell.count.into()] {
-                let animal = usize::from(page_number) * PAGE_ANIMALS + member as usize;
-                cell.allow_for_stance(&Stance::new(&placements[animal], page.links[index].shape));
-                cell.allow_for_pose(&data[animal]);
-            }
+            self.refit(page_number.into(), index, placements, data);
         }
+        let page = &self.pages[usize::from(page_number)];
         self.next_refit = if end < page.cells.len() {
             CellId { page: page_number, index: end as u32 }
         } else {
             CellId { page: ((usize::from(page_number) + 1) % page_count) as u8, index: 0 }
         };
+    }
+
+    /// Fits one cell to its members, and moves out those that have left its cube. One that walks slowly is never outside
+    /// the bounds, which follow it, and would else stretch them without end.
+    fn refit(&mut self, page_number: usize, index: usize, placements: &[Placement], data: &[CullData]) {
+        let page = &mut self.pages[page_number];
+        let Links { key, shape, .. } = page.links[index];
+        let (members, count) = (page.members[index], page.cells[index].count.into());
+        page.cells[index].clear_bounds();
+        for &member in &members[..count] {
+            let animal = page_number * PAGE_ANIMALS + member as usize;
+            let stance = Stance::new(&placements[animal], shape);
+            if stance.key(key.model) == key {
+                let cell = &mut self.pages[page_number].cells[index];
+                cell.allow_for_stance(&stance);
+                cell.allow_for_pose(&data[animal]);
+            } else {
+                self.remove(animal as u32);
+                self.seat(animal as u32, &stance, &data[animal], shape);
+            }
+        }
     }
 
     pub(super) fn mark_sent(&mut self) {

@@ -33,7 +33,8 @@ const ORDINARY_FUR_LENGTH: f32 = 0.03;
 /// the tolerance falls as an animal grows past [`Detail::near_pixels`], down to this share.
 const MIN_TOLERANCE_SHARE: f32 = 0.35;
 /// Slabs blur the outline, and hide that error. So once they show, the tolerance grows by its own size again for each so many
-/// more pixels of the fur's length on screen, up to the next share. More would show in eyes and painted markings.
+/// more pixels of the fur's length on screen, up to the next share. Eyes and painted markings are not hidden, so this too falls
+/// away as the animal grows.
 const FUR_PIXELS_PER_TOLERANCE: f32 = 3.0;
 const MOST_HIDDEN_SHARE: f32 = 1.5;
 
@@ -256,7 +257,8 @@ impl MeshDetail {
         let bare_share = (detail.near_pixels / pixels).clamp(MIN_TOLERANCE_SHARE, 1.0);
         let hidden_share =
             ((fur_pixels - SLAB_FADE_PIXELS.start) / FUR_PIXELS_PER_TOLERANCE).clamp(0.0, MOST_HIDDEN_SHARE);
-        let tolerance = detail.error_pixels * bare_share * (1.0 + hidden_share);
+        let smallness = (bare_share - MIN_TOLERANCE_SHARE) / (1.0 - MIN_TOLERANCE_SHARE);
+        let tolerance = detail.error_pixels * bare_share * (1.0 + smallness * hidden_share);
         let will_do =
             |lod: &Lod| lod.error * pixels <= tolerance && (lod.textured || shading == Shading::Far);
         let lod = baked.lods.iter().rposition(will_do).unwrap_or(0) as u8;

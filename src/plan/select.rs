@@ -111,14 +111,14 @@ impl Selection {
             let views = cameras.iter().filter(|camera| seen.by_camera(camera));
             QUAD_WORDS * WORD_BYTES * views.map(|camera| 1 + u64::from(camera.motion.is_some())).sum::<u64>()
         };
-        if self.far_cells.is_empty() {
-            return;
-        }
-        used += self.impostors.iter().map(|visible| quad_bytes(&visible.seen)).sum::<u64>();
-        let kept = self.far_cells.iter().take_while(|cell| {
-            used += u64::from(cell.count) * quad_bytes(&cell.seen);
+        let mut fits = |bytes: u64| {
+            used += bytes;
             used as f64 <= MOST_PLANNED_SHARE * capacity as f64
-        });
+        };
+        let kept = self.impostors.iter().take_while(|visible| fits(quad_bytes(&visible.seen))).count();
+        self.impostors.truncate(kept);
+        let kept =
+            self.far_cells.iter().take_while(|cell| fits(u64::from(cell.count) * quad_bytes(&cell.seen)));
         self.far_cells.truncate(kept.count());
     }
 }

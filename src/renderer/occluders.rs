@@ -14,7 +14,9 @@ use crate::plan::{Cameras, OccluderShape};
 /// such promise.
 ///
 /// The image view must be a 2D view of the depth aspect, and live until the frame is complete. When the frame's updates
-/// run, the image must be in `layout`, with its writes visible to compute shaders.
+/// run, the image must be in `layout`, with its writes visible to compute shaders. If a later pass writes to it, or changes
+/// its layout, that must wait for those shaders. Updates on a compute queue must wait for the pass that drew it, and it must
+/// be shared with that queue's family.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Occluders {
@@ -30,7 +32,7 @@ pub struct Occluders {
     pub size: [u32; 2],
     /// Its sample count, which should be that of the view's passes: from 1 to 16.
     pub samples: vk::SampleCountFlags,
-    /// Depth is greater nearer the eye.
+    /// Depth is greater nearer the eye. If this is wrong, animals that show are left out.
     pub reversed_depth: bool,
 }
 
@@ -69,6 +71,8 @@ impl Occluders {
         let samples = self.samples.as_raw();
         if self.image_view == vk::ImageView::null() {
             refuse("their image view is null")
+        } else if [vk::ImageLayout::UNDEFINED, vk::ImageLayout::PREINITIALIZED].contains(&self.layout) {
+            refuse("their layout is not one that can be sampled")
         } else if ![1, 2, 4, 8, 16].contains(&samples) {
             refuse("their samples must be one count, from 1 to 16")
         } else if !size.iter().all(|side| (1..=LONGEST_SIDE).contains(side)) {

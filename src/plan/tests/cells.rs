@@ -36,6 +36,17 @@ fn the_cpu_looks_at_no_more_animals_in_a_field_of_two_pages_than_in_one_a_ninth_
     assert!(large.far_animals > 8 * small.far_animals);
 }
 
+#[test]
+fn animals_that_wander_off_slowly_leave_their_cell() {
+    let mut bench = Bench::worms(Detail::default());
+    let animals = [0; 2].map(|_| bench.spawn([0.0, 0.0, -100.0], Playback::looping(WRIGGLE)));
+    for step in 0..600 {
+        bench.crowd.set_transform(animals[0], &placed([0.0, 0.0, -100.0 - 0.1 * step as f32])).unwrap();
+        bench.step();
+    }
+    assert_eq!(bench.plan.impostor_runs.iter().map(|run| run.lanes.count_ones()).collect::<Vec<_>>(), [1, 1]);
+}
+
 #[derive(Clone, Debug)]
 enum Change {
     Move(Vec3, f32),

@@ -143,6 +143,7 @@ fn wrong_occluders_and_colour_in_a_depth_only_view_are_refused_by_name() {
         ("only 1 views", vec![with(good, |it| it.view = 1)]),
         ("other occluders", vec![good, good]),
         ("null", vec![with(good, |it| it.image_view = vk::ImageView::null())]),
+        ("layout", vec![with(good, |it| it.layout = vk::ImageLayout::UNDEFINED)]),
         ("format", vec![with(good, |it| it.format = FLOAT)]),
         ("samples", vec![with(good, |it| it.samples = vk::SampleCountFlags::from_raw(3))]),
         ("width and height", vec![with(good, |it| it.size = [0, u32::MAX])]),
