@@ -13,12 +13,8 @@ Cosines face_cosines() {
     return Cosines(sign(facing) * dot(face, view.sun_direction), 0.0, abs(facing), dot(eye, view.sun_direction));
 }
 
-// Flat faces catch less of the sun than the curves that they stand for. This was set by comparing the mean colour of four
-// quadrupeds at 27 pixels with theirs at 400.
-const float FACET_GAIN = 1.06;
-
 void main() {
-    vec2 response = FACETED ? (FURRED ? FACET_GAIN : 1.0) * pixel_response(face_cosines()) : pixel_response(v_cosines);
+    vec2 response = pixel_response(FACETED ? face_cosines() : v_cosines);
     // What the sun adds to the vertices' light; or takes from it, in shadow.
     vec4 sun = response.xxxy * v_sun;
     if (SHADOWED) {

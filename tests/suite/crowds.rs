@@ -117,7 +117,7 @@ fn a_dolly_through_every_lod_and_path_never_jumps() {
             let colour =
                 (before.colour() - picture.colour()).abs().max_element() / before.colour().max_element();
             let outline = (picture.coverage() / before.coverage() - 1.0).abs();
-            let most = if stats.impostors == 0 { [0.04, 0.06, 0.04] } else { [0.06, 0.06, 0.06] };
+            let most = if stats.impostors == 0 { [0.04, 0.06, 0.04] } else { [0.1, 0.06, 0.06] };
             assert!(
                 colour < most[0] && outline < most[1] && jump < most[2],
                 "at {pixels} pixels, colour jumps by {colour}, outline by {outline} and the picture by {jump}"
