@@ -19,6 +19,7 @@ layout(location = 7) centroid out vec3 v_sheer_uv_and_alpha;
 
 #define VARYING out
 #include "include/optional_vertex.glsl"
+#include "include/seam_vertex.glsl"
 
 void main() {
     if (is_hidden(own_instance())) {
@@ -41,7 +42,9 @@ void main() {
         v_sheer_uv_and_alpha = vec3(surface.uv, surface.colour.a);
     }
     emit_optional(surface);
+    emit_point(v_relative, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
+    emit_shape(v_normal, v_normal, surface.openness, vec2(0.0), 0.0);
     v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
     v_shadow = shadow_coordinates(cascade_of(instance), v_relative, v_normal);
-    gl_Position = view.clip_from_relative * vec4(v_relative, 1.0);
+    gl_Position = projection.clip_from_relative * vec4(v_relative, 1.0);
 }

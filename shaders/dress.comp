@@ -54,6 +54,9 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     StrandLight light = light_strand(instance, strand, surface, base, base + above * (rise + above * bend), curve_slope(curve, LIT_HEIGHT));
     uvec2 cosines = uvec2(packHalf2x16(light.cosines.xy), packHalf2x16(light.cosines.zw));
     dressed[index].cosines = cosines;
+    if (HOSTED) {
+        work_words[job.normals + index - job.dressed] = pack_octahedral(light.normal);
+    }
     dressed[index].soft = pack_light(light.soft);
     dressed[index].shadow_uv = packUnorm2x16(light.shadow.xy);
     dressed[index].shadow_depth = light.shadow.w > 0.0 ? light.shadow.z : NO_SHADOW_DEPTH;

@@ -8,6 +8,7 @@
 #include "include/bare_light.glsl"
 #include "include/far_surface.glsl"
 #include "include/optional_vertex.glsl"
+#include "include/seam_vertex.glsl"
 #include "include/strand.glsl"
 
 invariant gl_Position;
@@ -40,6 +41,7 @@ void main() {
     vec3 own_normal = transform_normal(m, BACK_FACES ? -posed.normal : posed.normal);
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = surface.occlusion * unpack_halves(instance.gain_and_flags).rgb;
+    emit_point(relative, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
     Cosines cosines;
     Radiance radiance;
     if (FURRED) {
@@ -49,19 +51,24 @@ void main() {
         vec3 soft = far_soft_light(relative, normal, gain * surface.openness);
         cosines = cosines_of(normal, direction, eye, view.sun_direction);
         radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, coat_depth(strand.fur_length));
+        emit_shape(normal, direction, surface.occlusion * surface.openness, heights, coat_depth(strand.fur_length));
     } else {
         cosines = cosines_of(normal, normal, eye, view.sun_direction);
-        // A highlight narrower than a triangle would flash as it crossed the vertices.
-        float roughness = max(material.roughness, 0.5);
+        float roughness = max(material.roughness, LEAST_FAR_ROUGHNESS);
         radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);
+        emit_shape(normal, normal, surface.occlusion * surface.openness, vec2(0.0), 0.0);
     }
+#ifdef PELAGE_HOSTED
+    v_colour = surface.colour.rgb;
+    surface.colour.rgb = vec3(1.0);
+#endif
 
     vec2 deferred = pixel_response(cosines);
     v_tinted = surface.colour * vec4(radiance.tinted - deferred.x * radiance.sun.rgb, 1.0);
-    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + (LIGHT_MAPPED ? vec3(0.0) : material.emissive);
+    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + (EMITS_BY_PIXEL ? vec3(0.0) : view.exposure * material.emissive);
     v_white = DEBUG == DEBUG_NORMALS ? own_normal : white;
     v_sun = radiance.sun * vec4(surface.colour.rgb, 1.0);
-    if (SHADOWED) {
+    if (SHADOWED || HOSTED) {
         v_sunlit = (radiance.sunlit - deferred.xxxy * radiance.sun) * vec4(surface.colour.rgb, 1.0);
         v_shadow = shadow_coordinates(cascade_of(instance), relative, own_normal);
     }
@@ -71,5 +78,5 @@ void main() {
     v_cosines = cosines;
     // The rim follows the untilted normal, lengthened by what interpolation will take from it.
     v_cosines.normal_eye = lod.normal_gain * dot(own_normal, eye);
-    gl_Position = view.clip_from_relative * vec4(relative, 1.0);
+    gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
 }

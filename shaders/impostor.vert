@@ -2,12 +2,13 @@
 // An animal a few pixels tall: one quad, which place.comp has placed and lit.
 
 #include "include/impostor.glsl"
-#include "include/impostor_light.glsl"
+#include "include/impostor_lighting.glsl"
 
 invariant gl_Position;
 
 #define VARYING out
 #include "include/impostor_varyings.glsl"
+#include "include/seam_vertex.glsl"
 
 void main() {
     ImpostorJob job = impostor_jobs[batch.job];
@@ -17,7 +18,7 @@ void main() {
     }
     Quad quad = quads[job.quads + QUAD_NUMBER];
     vec3 relative = point_of(quad.shape, QUAD_CORNER);
-    gl_Position = view.clip_from_relative * vec4(relative, 1.0);
+    gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
     v_texel = texel_of(quad.shape);
     ImpostorLight light = unpack_impostor_light(quad.light);
     v_ambient_and_mirroring = vec4(light.ambient, light.mirroring);
@@ -25,7 +26,19 @@ void main() {
     v_sun_direction = light.sun_direction;
     v_gradient_rim_glint = vec4(light.gradient, light.rim, light.glint);
     if (SHADOWED) {
-        // The quad lies inside the animal, whose own shadow it must clear.
-        v_shadow = shadow_coordinates(quad.light.sun_direction_and_cascade >> 24, relative + 0.5 * quad.shape.size * view.sun_direction, view.sun_direction);
+        vec3 clear = relative + SHADOW_CLEARANCE * quad.shape.size * view.sun_direction;
+        v_shadow = shadow_coordinates(quad.light.sun_direction_and_cascade >> 24, clear, view.sun_direction);
     }
+
+    HostedCorner corner = hosted_corner(job);
+    emit_point(relative, corner.rest, corner.values);
+#ifdef PELAGE_HOSTED
+    vec3 eye = towards_eye(relative);
+    mat2x3 edges = unpack_pair(quad.shape.edges);
+    vec3 right = direction_of(edges[0] - eye * dot(edges[0], eye));
+    v_right_and_size = vec4(right, quad.shape.size);
+    v_up = -sign(dot(cross(eye, right), edges[1])) * cross(eye, right);
+    v_tint = corner.tint;
+    emit_shape(eye, corner.combing, 1.0, FURRED ? whole_coat_heights(usual_run()) : vec2(0.0), material.mean_coat_depth);
+#endif
 }

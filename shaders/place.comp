@@ -146,7 +146,7 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
     vec3 eye = placed.handedness * direction_of(cofactors * towards_eye(placed.centre));
     Tile tile = nearest_tile(eye);
     placed.right = placed.handedness * tile.right * cofactors;
-    float w = max(dot(transpose(view.clip_from_relative)[3], vec4(placed.centre, 1.0)), 1e-30);
+    float w = max(dot(transpose(projection.clip_from_relative)[3], vec4(placed.centre, 1.0)), 1e-30);
     float texels_per_pixel = IMPOSTOR_TILE * w / (2.0 * placed.radius * view.pixels_per_unit);
     uint mip = uint(clamp(log2(texels_per_pixel) + MIP_BIAS + 0.5, 0.0, IMPOSTOR_MIPS - 1));
     quad.frame_tile_mip = frame | (tile.number % IMPOSTOR_COLUMNS) << 8 | (tile.number / IMPOSTOR_COLUMNS) << 16 | mip << 24;
@@ -163,6 +163,14 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
     return true;
 }
 
+vec3 tint_of(ImpostorRun run, uint animal) {
+    // A host's shading divides the tint out of the light again, so no channel may be zero.
+    const float DARKEST_HOSTED_TINT = 1.0 / 1024.0;
+    vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
+    vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
+    return HOSTED ? max(tint, DARKEST_HOSTED_TINT) : tint;
+}
+
 PackedLight light(ImpostorRun run, uint animal, Placed placed) {
     uint cascade = cascade_for(placed.centre, placed.radius);
 
@@ -174,8 +182,7 @@ PackedLight light(ImpostorRun run, uint animal, Placed placed) {
     vec3 gain = page.gains == NONE ? vec3(1.0) : unpack_halves(gains[page.gains + animal]).rgb;
     ImpostorLight light = light_impostor(placed.centre, axes, placed.combing, gain);
     if (DEBUG != DEBUG_NORMALS) {
-        vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
-        vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
+        vec3 tint = tint_of(run, animal);
         light.ambient *= tint;
         light.sun.rgb *= tint;
     }
@@ -223,6 +230,18 @@ void store_light(uint index, PackedLight light) {
     }
 }
 
+// Writes the HOSTED_QUAD_WORDS from `at`.
+void store_for_host(uint at, ImpostorRun run, uint animal, Outline outline, vec3 combing) {
+    uvec4 values = page.values == NONE ? uvec4(0u) : floatBitsToUint(page_values[page.values + animal]);
+    uint first[3] = pack_pair(outline[0], outline[1]);
+    uint second[3] = pack_pair(outline[2], combing);
+    uint tint[3] = pack_pair(tint_of(run, animal), vec3(0.0));
+    uint words[] = { values.x, values.y, values.z, values.w, first[0], first[1], first[2], second[0], second[1], second[2], tint[0], tint[1] };
+    for (uint i = 0u; i < words.length(); i++) {
+        work_words[at + i] = words[i];
+    }
+}
+
 void main() {
     ImpostorJob job = impostor_jobs[batch.job];
     ImpostorRun run = impostor_runs[batch.first_record + (batch.first_invocation + gl_GlobalInvocationID.x) / GROUP_SIZE];
@@ -256,6 +275,9 @@ void main() {
 
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
     store_shape(job.quads + number, quad);
+    if (HOSTED) {
+        store_for_host(job.hosted_quads + number * HOSTED_QUAD_WORDS, run, animal, outline, placed.combing);
+    }
     if (MOVING) {
         Affine before = relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size);
         set_outline(quad, transpose(before)[3], mat3(before) / quad.size, outline);

@@ -10,6 +10,7 @@ invariant gl_Position;
 #define VARYING out
 #include "include/thin_varyings.glsl"
 #include "include/optional_vertex.glsl"
+#include "include/seam_vertex.glsl"
 
 const bool IS_SKIN = LAYER == LAYER_SKIN;
 
@@ -18,7 +19,8 @@ void main() {
     uint shell = gl_InstanceIndex % shells;
     // A batch is sorted nearest first, which suits the skin. Shells blend, so they run through it backwards.
     uint animal = gl_InstanceIndex / shells;
-    Instance instance = instances[IS_SKIN ? batch.first_record + animal : batch.first_record - animal];
+    uint record = IS_SKIN ? batch.first_record + animal : batch.first_record - animal;
+    Instance instance = instances[record];
     if (is_hidden(instance)) {
         gl_Position = NOWHERE;
         return;
@@ -30,7 +32,7 @@ void main() {
 
     float height = IS_SKIN ? 0.0 : (float(shell) + 0.5) / float(shells);
     vec3 relative = transform_point(instance.relative_from_unit, IS_SKIN ? posed.position : strand_point(strand, height));
-    gl_Position = view.clip_from_relative * vec4(relative, 1.0);
+    gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
 
     vec3 tip = transform_point(instance.relative_from_unit, strand_point(strand, 1.0));
     StrandLight light = light_strand(instance, strand, surface, relative, tip, strand_direction(strand, LIT_HEIGHT));
@@ -43,4 +45,7 @@ void main() {
     v_coat_depth = coat_depth(strand.fur_length);
     v_height = height;
     emit_optional(surface);
+    emit_point(relative, surface.rest, values_of(record));
+    float fur_length = length(transform_vector(instance.relative_from_unit, strand.fur_length * strand.normal));
+    emit_shape(light.normal, fur_length * light.direction, surface.openness, vec2(height, 0.0), v_coat_depth);
 }

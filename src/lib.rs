@@ -53,6 +53,7 @@
 //! | `import` | glTF, images, environments and fur settings files |
 //! | `import-core`, `draco`, `basis` | `import` in pieces: the core, and its decoders of Draco and of Basis Universal |
 //! | `ship` | Compressing textures, in [`BakedModel::for_shipping`]. Reading them needs no feature |
+//! | `shaderc` | Compiling a host's GLSL, in [`Shading::compile`]. Reading what was compiled needs no feature |
 //! | `host` | A device and offscreen targets, for programs with no engine |
 //! | `window` | A swapchain for those |
 //! | `cli`, `viewer` | The `pelage` command, and its window. `cli-core` is `cli` without `ship` |
@@ -82,6 +83,7 @@ mod plan;
 mod ranges;
 mod renderer;
 mod replace;
+mod shading;
 mod strands;
 
 pub use animation::{Interpolation, Playback, Transform};
@@ -90,10 +92,10 @@ pub use arena::{AnimalId, ModelId, PassId};
 pub use ash;
 pub use bake::{BakeOptions, BakeProgress};
 pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexPath, VertexTables};
-pub use crowd::{Event, Overrides};
+pub use crowd::{Event, Overrides, ShadowCasting, Visibility};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
-pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PosedMesh};
+pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PipelineJob, PosedMesh};
 #[cfg(feature = "import-core")]
 pub use import::{FileListener, ImportOptions, Resolver};
 #[cfg(feature = "import-core")]
@@ -101,5 +103,9 @@ pub use light::Environment;
 pub use light::{ProbeGrid, Sh};
 pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
 pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue};
-pub use plan::{Cascade, DebugColours, Detail, PointLight, Quality, Sun, View, ViewHistory, Wind};
+pub use plan::{
+    Cascade, DebugColours, Detail, Fog, FogCurve, PointLight, Quality, SpotLight, Sun, View, ViewHistory,
+    Wind,
+};
 pub use renderer::{Config, Frame, FrameInput, Light, Occluders, Renderer, ShadowMap, Stats};
+pub use shading::Shading;

@@ -17,7 +17,7 @@ pub(crate) fn map<T: Send>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec
     let threads = thread::available_parallelism().map_or(1, usize::from).min(MOST_THREADS).min(count);
     let mut done = thread::scope(|scope| {
         // A thread that cannot be started just leaves more for this one.
-        let spawn = |_| thread::Builder::new().name("pelage bake".into()).spawn_scoped(scope, work).ok();
+        let spawn = |_| thread::Builder::new().name("pelage".into()).spawn_scoped(scope, work).ok();
         let others: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut done = work();
         for other in others {

@@ -33,11 +33,18 @@ void main() {
     }
     normal *= side;
 
-    Radiance radiance = bare_radiance(
-        v_relative, normal, occlusion() * v_gain, soft_shadow(v_shadow), roughness_and_metallic.y, roughness_and_metallic.x);
-    vec3 colour = albedo * radiance.tinted + radiance.white + emission();
     // Holes are cut at the centroid, as in the depth pass. Maps that were read there would show each triangle's edges.
     float coverage = SHEER ? surface_coverage(v_sheer_uv_and_alpha.xy, v_sheer_uv_and_alpha.z) : 1.0;
+    vec3 gain = occlusion() * v_gain;
+
+    Pixel pixel = new_pixel(albedo, emission(), v_uv);
+    pixel.normal = normal;
+    pixel.openness *= occlusion();
+    pixel.roughness_and_metallic = roughness_and_metallic;
+    change_surface(pixel);
+
+    float visibility = soft_shadow(v_shadow) * host_shadow();
+    Radiance radiance = bare_radiance(v_relative, normal, gain, visibility, roughness_and_metallic.y, roughness_and_metallic.x);
     cover_body(coverage);
-    write_colour(colour, coverage, 0.0, normal);
+    write_colour(pixel, pixel.albedo * radiance.tinted + radiance.white, coverage, 0.0, normal);
 }

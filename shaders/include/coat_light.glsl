@@ -87,13 +87,18 @@ mediump vec2 direct_response(mediump Cosines c, mediump float tilt) {
 // tinted response is dimmed here instead, and their white one is taken to fall on an albedo of a half.
 const vec2 POINT_LIGHT_SHARES = vec2(0.85, 2.0);
 
+// How much of a point light a near coat shows.
+float point_light_response(vec3 normal, vec3 strand, vec3 eye, vec3 direction) {
+    return dot(direct_response(cosines_of(normal, strand, eye, direction), 0.0), POINT_LIGHT_SHARES);
+}
+
 // Ambient and point lights, which are smooth enough to be found per vertex.
 vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, float openness) {
     vec3 sum = gain * openness * ambient_light(normal);
-    for (uint i = 0u; i < view.point_light_count; i++) {
+    FOR_EACH_LIGHT(i, relative) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
-        sum += light * dot(direct_response(cosines_of(normal, strand, eye, direction), 0.0), POINT_LIGHT_SHARES);
+        sum += light * point_light_response(normal, strand, eye, direction);
     }
     return sum;
 }
@@ -101,7 +106,7 @@ vec3 soft_light(vec3 relative, vec3 normal, vec3 strand, vec3 eye, vec3 gain, fl
 // The same for a far animal, on which a point light's highlights and rim would hardly show.
 vec3 far_soft_light(vec3 relative, vec3 normal, vec3 gain) {
     vec3 sum = gain * ambient_light(normal);
-    for (uint i = 0u; i < view.point_light_count; i++) {
+    FOR_EACH_LIGHT(i, relative) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
         sum += light * matt_response(dot(normal, direction));

@@ -9,9 +9,15 @@ layout(location = 0) VARYING vec4 v_askew_and_height;
 // The UV, and how many pixels a strand crosses for each unit of height; or, under slabs, the heights seen.
 layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
 layout(location = 2) centroid VARYING mediump vec4 v_colour;
-layout(location = 3) centroid VARYING mediump vec4 v_cosines;
 layout(location = 4) centroid VARYING vec4 v_soft_light_and_density;
+#ifdef MOTION
+// Clip-space x, y and w without jitter: in this frame, and in the one before.
+layout(location = 3) VARYING vec3 v_now;
+layout(location = 5) VARYING vec3 v_before;
+#else
+layout(location = 3) centroid VARYING mediump vec4 v_cosines;
 layout(location = 5) VARYING vec4 v_shadow;
+#endif
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
 // the coat's depth.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;

@@ -56,6 +56,16 @@ precision highp int;
 
 #define MAX_POINT_LIGHTS 4
 #define MAX_CASCADES 4
+// The light grid cuts each axis into this many slices.
+#define LIGHT_SLICES 64
+// The most views that one multiview pass draws, which is as many as every device can.
+#define MAX_MULTIVIEW 6
+
+// How fog's opacity grows with its thickness: `FogCurve` in src/plan/fog.rs.
+#define FOG_EXPONENTIAL 0
+#define FOG_EXPONENTIAL_SQUARED 1
+#define FOG_LINEAR 2
+
 // Invocations in one workgroup of a kernel: a whole number of subgroups, on GPUs whose width is up to 64. A cell has
 // room for as many animals, and a cluster has as many triangles, so that each is one workgroup and one 64-bit mask.
 #define GROUP_SIZE 64

@@ -35,16 +35,28 @@ struct Dress {
     vec2 under_heights;
     float slab_share;
     float fin_share;
+    // Use this only if the job has normals, and the next two only if it has trails.
+    vec3 normal;
+    vec3 base_trail;
+    vec3 tip_trail;
 };
 
-Dress dress_at(uint index) {
+vec3 work_vector(uint word) {
+    return uintBitsToFloat(uvec3(work_words[word], work_words[word + 1u], work_words[word + 2u]));
+}
+
+// `index` is in `dressed`. The compiler drops the loads of whatever a shader does not use.
+Dress dress_at(DressJob job, uint index) {
+    uint trail = job.trails + (index - job.dressed) * TRAIL_WORDS;
+    vec3 normal = unpack_octahedral(work_words[job.normals + index - job.dressed]);
     DressedVertex v = dressed[index];
     mat2x3 curve = v.reach * unpack_pair(v.curve);
     vec2 floor_and_slabs = unpackHalf2x16(v.floor_and_slabs);
     vec4 shadow = v.shadow_depth == NO_SHADOW_DEPTH ? vec4(0.0) : vec4(unpackUnorm2x16(v.shadow_uv), v.shadow_depth, 1.0);
     vec4 last = unpackUnorm4x8(v.heights_and_shares);
     return Dress(v.base, curve[0], curve[1], floor_and_slabs.x, floor_and_slabs.y, unpack_halves(v.cosines), unpack_light(v.soft),
-        shadow, unpackHalf2x16(v.run_depth_cull).x, unpackUnorm4x8(v.run_depth_cull).z, last.xy, last.z, last.w);
+        shadow, unpackHalf2x16(v.run_depth_cull).x, unpackUnorm4x8(v.run_depth_cull).z, last.xy, last.z, last.w,
+        direction_of(normal), work_vector(trail), work_vector(trail + 3u));
 }
 
 // The strand's point at a height, in relative space.
@@ -55,6 +67,11 @@ vec3 dress_point(Dress dress, float height) {
 
 vec3 dress_slope(Dress dress, float height) {
     return dress.rise + 2.0 * (height - dress.floor_height) * dress.bend;
+}
+
+// The way from the strand's point at a height to where that was a frame ago.
+vec3 dress_trail(Dress dress, float height) {
+    return mix(dress.base_trail, dress.tip_trail, (height - dress.floor_height) / max(1.0 - dress.floor_height, 1e-3));
 }
 
 #endif

@@ -1,6 +1,7 @@
 // A far animal, which far.vert has mostly lit.
 
 #define VARYING in
+#include "bare_light.glsl"
 #include "far_surface.glsl"
 #include "optional_fragment.glsl"
 #include "output.glsl"
@@ -14,21 +15,23 @@ Cosines face_cosines() {
 }
 
 void main() {
+    vec3 albedo = TEXTURED && DEBUG != DEBUG_TINT ? texture(base_colour_map, v_uv).rgb : vec3(1.0);
+#ifdef PELAGE_HOSTED
+    albedo *= v_colour;
+#endif
     vec2 response = pixel_response(FACETED ? face_cosines() : v_cosines);
+    float coverage = surface_coverage(v_uv, v_tinted.a);
+
+    Pixel pixel = new_pixel(albedo, EMITS_BY_PIXEL ? emission() : vec3(0.0), v_uv);
+    pixel.roughness_and_metallic.x = max(material.roughness, LEAST_FAR_ROUGHNESS);
+    change_surface(pixel);
+
     // What the sun adds to the vertices' light; or takes from it, in shadow.
     vec4 sun = response.xxxy * v_sun;
-    if (SHADOWED) {
-        sun = mix(-v_sunlit, sun, hard_shadow(v_shadow));
+    if (SHADOWED || HOSTED) {
+        sun = mix(-v_sunlit, sun, hard_shadow(v_shadow) * host_shadow());
     }
-    vec3 tinted = v_tinted.rgb + sun.rgb;
-    vec3 white = v_white + sun.a * view.sun_light;
-    if (TEXTURED && DEBUG != DEBUG_TINT) {
-        tinted *= texture(base_colour_map, v_uv).rgb;
-    }
-    if (LIGHT_MAPPED) {
-        white += emission();
-    }
-    float coverage = surface_coverage(v_uv, v_tinted.a);
+    vec3 reflected = pixel.albedo * (v_tinted.rgb + sun.rgb) + (v_white + sun.a * view.sun_light);
     cover_body(coverage);
-    write_colour(max(tinted + white, 0.0), coverage, 0.0, v_white);
+    write_colour(pixel, max(reflected, 0.0), coverage, 0.0, v_white);
 }

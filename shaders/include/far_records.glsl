@@ -11,9 +11,10 @@ struct PageHeader {
     uint looks;
     // GROUP_SIZE such indices for each cell.
     uint members;
-    // These two are NONE unless some animal has light of its own, and unless a view wants motion vectors.
+    // These three are NONE unless some animal has light of its own, a view wants motion vectors, and some animal has values.
     uint gains;
     uint previous_placements;
+    uint values;
 };
 
 // All that an impostor needs of an animal but its transform.
@@ -50,6 +51,8 @@ layout(set = 0, binding = 3, std430) readonly buffer Looks { Look looks[]; };
 layout(set = 0, binding = 3, std430) readonly buffer Members { uint members[]; };
 // Three halves: the gain on its light group's SH.
 layout(set = 0, binding = 3, std430) readonly buffer Gains { uvec2 gains[]; };
+// The numbers that the host has set, for its own shading.
+layout(set = 0, binding = 3, std430) readonly buffer PageValues { vec4 page_values[]; };
 
 // The model's impostor frame that an animal shows at the time `now`. `FrameClock::nearest_frame` does the same.
 uint frame_of(Look look, uvec2 now) {

@@ -8,11 +8,20 @@ layout(location = 1) centroid VARYING vec3 v_white;
 layout(location = 2) centroid VARYING vec4 v_sun;
 layout(location = 3) centroid VARYING vec2 v_uv;
 // A faceted LOD reads the first, and any other the second. Neither does harm outside its range.
+#ifdef PELAGE_HOSTED
+// A host may change the albedo, so the vertex's colour comes apart from its light.
+layout(location = 4) centroid VARYING vec3 v_colour;
+#define v_relative v_point_and_openness.xyz
+#else
 layout(location = 4) VARYING vec3 v_relative;
+#endif
 layout(location = 5) VARYING mediump vec4 v_cosines;
-// Only in a pass with shadows: the same `Radiance`'s `sunlit`, and where the vertex is in the shadow map.
+// Only in a pass with shadows, the frame's or a host's: the same `Radiance`'s `sunlit`, and where the vertex is in the shadow map.
 layout(location = 6) centroid VARYING vec4 v_sunlit;
 layout(location = 7) centroid VARYING vec4 v_shadow;
+
+// Otherwise the vertices add the material's emission.
+const bool EMITS_BY_PIXEL = LIGHT_MAPPED || HOSTED;
 
 // The part of `direct_response` that vertices cannot carry. Those on the outline would spread a backlit
 // rim over all their faces; and a faceted LOD's lie on its ridges, so a sunlit flank would be a tenth too dark.

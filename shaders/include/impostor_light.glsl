@@ -22,6 +22,9 @@ struct ImpostorLight {
     float glint;
 };
 
+// A quad lies inside its animal, whose own shadow it must clear. It looks its shadow up this many sizes nearer the sun.
+const float SHADOW_CLEARANCE = 0.5;
+
 // No gradient is steeper than this.
 const float STEEPEST_GRADIENT = 2.0;
 

@@ -19,7 +19,7 @@ void light_softly(inout ImpostorLight light, vec3 centre, mat3 axes, vec3 gain) 
     vec3 normal = MEAN_FACING * axes[2];
     light.ambient = gain * ambient_light(normal);
     vec3 gradient = mat3(batch.sh[0].xyz, batch.sh[1].xyz, batch.sh[2].xyz) * gain;
-    for (uint i = 0u; i < view.point_light_count; i++) {
+    FOR_EACH_LIGHT(i, centre) {
         vec3 direction;
         vec3 arriving = point_light(i, centre, direction);
         // This is the mean of a cosine over the disc of a sphere, to within 0.03.
@@ -89,7 +89,7 @@ void light_bare(inout ImpostorLight light) {
     vec2 gleams = tinted_and_white(vec3(0.0, response.yz), metallic);
     float lit = 1.0 - material.unlit;
     light.sun = lit * vec4(vec3(mix(1.0 - DIELECTRIC, METAL_SHARE, metallic)), gleams.y);
-    light.ambient = lit * light.ambient * mix(1.0 - DIELECTRIC, 1.0, metallic) + material.unlit;
+    light.ambient = lit * light.ambient * mix(1.0 - DIELECTRIC, 1.0, metallic) + material.unlit * view.exposure;
     light.gradient *= lit;
     light.mirroring = lit * (1.0 - metallic) * DIELECTRIC;
     light.rim = 0.0;

@@ -8,6 +8,7 @@ invariant gl_Position;
 #define COVERAGE_ONLY
 #include "optional_varyings.glsl"
 #include "outline_varyings.glsl"
+#include "seam_vertex.glsl"
 
 void main() {
     ImpostorJob job = impostor_jobs[batch.job];
@@ -17,13 +18,15 @@ void main() {
     }
     QuadShape quad = quads[job.quads + QUAD_NUMBER].shape;
     vec3 now = point_of(quad, QUAD_CORNER);
-    gl_Position = view.clip_from_relative * vec4(now, 1.0);
+    gl_Position = projection.clip_from_relative * vec4(now, 1.0);
     v_texel = texel_of(quad);
     // The fragment shader is shared with bodies, and declares what they hand on too.
     v_uv_and_alpha = vec3(0.0);
     v_dither_turns = 0.0;
+    HostedCorner corner = hosted_corner(job);
+    emit_point(now, corner.rest, corner.values);
 #ifdef MOTION
-    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
-    v_before = (view.previous_from_relative * vec4(point_of(quads[job.previous_quads + QUAD_NUMBER].shape, QUAD_CORNER), 1.0)).xyw;
+    v_now = (projection.unjittered_from_relative * vec4(now, 1.0)).xyw;
+    v_before = (projection.previous_from_relative * vec4(point_of(quads[job.previous_quads + QUAD_NUMBER].shape, QUAD_CORNER), 1.0)).xyw;
 #endif
 }

@@ -3,12 +3,14 @@
 #define LIGHTS_GLSL
 
 #include "batch.glsl"
+#include "point_lights.glsl"
 #include "variant.glsl"
 #include "view.glsl"
 
-// Only fragment shaders may read it. A tiled GPU shades a pass's vertices while it still fills the pixels of the
+// Only fragment shaders may read these. A tiled GPU shades a pass's vertices while it still fills the pixels of the
 // pass before, and could not if they needed that pass's result.
 layout(set = 0, binding = 4) uniform sampler2DShadow shadow_map;
+layout(set = 0, binding = 7) uniform sampler2DArrayShadow shadow_layers;
 
 // The sun's visibility, for light that is found in a vertex shader.
 const float UNSHADOWED = 1.0;
@@ -25,18 +27,12 @@ vec3 ambient_light(vec3 n) {
     return max(sum, 0.0);
 }
 
-// Falls with the square of distance, and is windowed to reach zero at the light's range.
-vec3 point_light(uint index, vec3 relative, out vec3 direction) {
-    PointLight light = view.point_lights[index];
-    vec3 offset = light.position - relative;
-    float squared = dot(offset, offset);
-    float reach = squared * light.inverse_range_squared;
-    float window = saturate(1.0 - reach * reach);
-    direction = direction_of(offset);
-    return light.intensity * window * window / max(squared, 1e-8);
+// One more than the layer of the cascade with this number.
+float shadow_layer_mark(uint number) {
+    return SHADOW_LAYERS ? view.cascade_layers[number - 1u] + 1.0 : 1.0;
 }
 
-// Shadow-map UV and depth, and one; or zeros, for an animal in no cascade. The point is first moved
+// Shadow-map UV and depth, and the mark of its layer; or zeros, for an animal in no cascade. The point is first moved
 // off the surface by a texel and a half, which keeps the surface from shadowing itself.
 vec4 shadow_coordinates(uint number, vec3 relative, vec3 normal) {
     if (!SHADOWED || number == 0u) {
@@ -45,13 +41,16 @@ vec4 shadow_coordinates(uint number, vec3 relative, vec3 normal) {
     Cascade cascade = view.cascades[number - 1u];
     float texel = view.shadow_texel.x / length(cascade.shadow_from_relative[0].xyz);
     vec3 point = transform_point(cascade.shadow_from_relative, relative + texel * (1.5 * normal + view.sun_direction));
-    return vec4(clamp(point.xy, cascade.rectangle.xy, cascade.rectangle.zw), point.z, 1.0);
+    return vec4(clamp(point.xy, cascade.rectangle.xy, cascade.rectangle.zw), point.z, shadow_layer_mark(number));
 }
 
 // The sampler passes where the point's depth is at most the map's, which reversed depth inverts.
 float sun_visibility(vec4 coordinates, vec2 texels) {
-    float passed = textureLod(shadow_map, coordinates.xyz + vec3(texels * view.shadow_texel, 0.0), 0.0);
-    return mix(1.0, 0.5 + view.shadow_depth_sign * (passed - 0.5), coordinates.w);
+    vec2 uv = coordinates.xy + texels * view.shadow_texel;
+    // An array that compares has no `textureLod`, and no gradient gives its first mip too.
+    float passed = SHADOW_LAYERS ? textureGrad(shadow_layers, vec4(uv, coordinates.w - 1.0, coordinates.z), vec2(0.0), vec2(0.0))
+                                 : textureLod(shadow_map, vec3(uv, coordinates.z), 0.0);
+    return mix(1.0, 0.5 + view.shadow_depth_sign * (passed - 0.5), SHADOW_LAYERS ? min(coordinates.w, 1.0) : coordinates.w);
 }
 
 float hard_shadow(vec4 coordinates) {

@@ -47,7 +47,7 @@ struct Extent {
 const Extent NO_EXTENT = Extent(vec3(1e30), vec3(-1e30), 1e30);
 
 void extend(inout Extent extent, vec3 relative) {
-    vec4 clip = view.clip_from_relative * vec4(relative, 1.0);
+    vec4 clip = projection.clip_from_relative * vec4(relative, 1.0);
     extent = Extent(min(extent.least, clip.xyz / clip.w), max(extent.most, clip.xyz / clip.w), min(extent.nearest_w, clip.w));
 }
 

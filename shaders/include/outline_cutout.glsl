@@ -7,6 +7,7 @@
 #define COVERAGE_ONLY
 #include "optional_fragment.glsl"
 #include "outline_varyings.glsl"
+#include "seam.glsl"
 
 void cut_out() {
     if (SHAPE == SHAPE_IMPOSTOR) {
@@ -14,4 +15,5 @@ void cut_out() {
     } else if (SHEER) {
         cover_body(surface_coverage(v_uv_and_alpha.xy, v_uv_and_alpha.z));
     }
+    change_unlit_surface(v_uv_and_alpha.xy);
 }

@@ -11,6 +11,7 @@ invariant gl_Position;
 #define COVERAGE_ONLY
 #include "optional_vertex.glsl"
 #include "outline_varyings.glsl"
+#include "seam_vertex.glsl"
 
 #ifdef MOTION
 // Where the body's point `now` was a frame ago. That pose may have come from any source, and its record says which.
@@ -18,17 +19,13 @@ vec3 point_before(Instance instance, Lod lod, Surface surface, vec3 now) {
     Instance earlier = instances[batch.first_record + gl_InstanceIndex];
     uint source = source_of(earlier);
     if (source == SOURCE_SKINNED) {
-        // A slot holds only the present pose, so the animal has moved as a whole.
-        Affine m = instance.relative_from_unit;
-        return transform_point(earlier.relative_from_unit, (now - transpose(m)[3]) * inverse(mat3(m)));
+        return carried_point(instance, earlier, now);
     }
     Posed posed = own_pose(source, earlier, lod);
     if (SHAPE != SHAPE_DRESSED) {
         return body_point(earlier, posed, surface);
     }
-    Strand strand = strand_of(earlier, posed, surface);
-    vec3 offset = strand.fur_length * curve_offset(curve_of(strand), body_height(earlier, surface));
-    return transform_point(earlier.relative_from_unit, strand.root + offset);
+    return curved_point(earlier, strand_of(earlier, posed, surface), body_height(earlier, surface));
 }
 #endif
 
@@ -50,9 +47,11 @@ void main() {
     v_uv_and_alpha = vec3(surface.uv, surface.colour.a);
     v_texel = vec4(0.0);
     emit_optional(surface);
-    gl_Position = view.clip_from_relative * vec4(now, 1.0);
+    // In a motion pass this is the record of the frame before, which has the same values.
+    emit_point(now, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
+    gl_Position = projection.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION
-    v_now = (view.unjittered_from_relative * vec4(now, 1.0)).xyw;
-    v_before = (view.previous_from_relative * vec4(point_before(own_instance(), lod, surface, now), 1.0)).xyw;
+    v_now = (projection.unjittered_from_relative * vec4(now, 1.0)).xyw;
+    v_before = (projection.previous_from_relative * vec4(point_before(own_instance(), lod, surface, now), 1.0)).xyw;
 #endif
 }

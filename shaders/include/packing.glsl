@@ -37,6 +37,12 @@ vec3 unpack_octahedral(uint word) {
     return vec3(p + mix(vec2(fold), vec2(-fold), greaterThanEqual(p, vec2(0.0))), z);
 }
 
+uint pack_octahedral(vec3 v) {
+    vec2 p = v.xy / max(abs(v.x) + abs(v.y) + abs(v.z), 1e-30);
+    vec2 signs = mix(vec2(-1.0), vec2(1.0), greaterThanEqual(p, vec2(0.0)));
+    return packSnorm2x16(v.z < 0.0 ? signs * (1.0 - abs(p.yx)) : p);
+}
+
 vec3 linear_from_srgb(vec3 c) {
     return mix(pow((c + 0.055) / 1.055, vec3(2.4)), c / 12.92, lessThanEqual(c, vec3(0.04045)));
 }

@@ -85,11 +85,8 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex, SkinVertex v) {
     return Posed(lod.table_origin + lod.table_step * position, normal, tangent, vec3(0.0), 1.0);
 }
 
-// `v` is the LOD's SkinVertex at `vertex`.
-Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
-    if (source == SOURCE_SKINNED) {
-        return unpack_skinned(skinned[instance.pose.x + vertex]);
-    }
+// From any source but the skinned buffer. `v` is the LOD's SkinVertex at `vertex`.
+Posed pose_from_tables(uint source, Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
     if (source == SOURCE_BONES) {
         return pose_by_bones(instance, lod, vertex, v, influences);
     }
@@ -97,6 +94,20 @@ Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, SkinVert
         return pose_by_vertices(instance, lod, vertex, v);
     }
     return skin_job(SkinJob(0u, instance.pose.x, instance.pose.y, instance.pose.z), lod, vertex, influences);
+}
+
+Posed pose_vertex(uint source, Instance instance, Lod lod, uint vertex, SkinVertex v, uint influences) {
+    if (source == SOURCE_SKINNED) {
+        return unpack_skinned(skinned[instance.pose.x + vertex]);
+    }
+    return pose_from_tables(source, instance, lod, vertex, v, influences);
+}
+
+// Where an animal's point `now` was a frame ago, if the animal has moved as a whole. That is all that is known of one whose
+// earlier record names a slot, since a slot holds only the present pose.
+vec3 carried_point(Instance instance, Instance earlier, vec3 now) {
+    Affine m = instance.relative_from_unit;
+    return transform_point(earlier.relative_from_unit, (now - transpose(m)[3]) * inverse(mat3(m)));
 }
 
 #endif

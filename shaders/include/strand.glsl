@@ -93,6 +93,11 @@ vec3 curve_slope(Curve curve, float height) {
     return curve.rise + 2.0 * height * curve.bend;
 }
 
+// The point of an animal's strand at a height, in relative space.
+vec3 curved_point(Instance instance, Strand strand, float height) {
+    return transform_point(instance.relative_from_unit, strand.root + strand.fur_length * curve_offset(curve_of(strand), height));
+}
+
 // How fully an animal's slabs, and its fins, are in use. Each fades in as the animal nears.
 vec2 layer_shares(Instance instance) {
     return unpackUnorm4x8(instance.lag_and_layers.y).zw;

@@ -61,18 +61,22 @@ void main() {
         albedo *= texture(base_colour_map, v_uv);
     }
     alpha *= surface_coverage(v_uv, v_colour.a);
-    vec3 emitted = emission();
+    Pixel pixel = new_pixel(albedo.rgb, emission(), v_uv);
+    pixel.openness *= occlusion();
+    pixel.shadow_offset = (1.0 - v_height) * pixel.strand;
     vec3 soft = occlusion() * v_soft_light_and_density.rgb;
+    change_surface(pixel);
     // Most of an outer shell is empty, and need not be lit. The overdraw colours count it all the same.
     if (LAYER != LAYER_SKIN && DEBUG != DEBUG_OVERDRAW && alpha < INVISIBLE) {
         discard;
     }
 
-    Radiance radiance = coat_radiance_at(clamp(v_cosines, -1.0, 1.0), soft, soft_shadow(v_shadow), v_height, saturate(v_coat_depth));
+    float visibility = soft_shadow(v_shadow) * host_shadow();
+    Radiance radiance = coat_radiance_at(clamp(v_cosines, -1.0, 1.0), soft, visibility, v_height, saturate(v_coat_depth));
     if (LAYER == LAYER_SKIN) {
         cover_body(alpha);
     } else {
         cover_samples(alpha, DITHER_TURNS * v_height);
     }
-    write_colour(albedo.rgb * radiance.tinted + radiance.white + emitted, alpha, INVISIBLE, soft);
+    write_colour(pixel, pixel.albedo * radiance.tinted + radiance.white, alpha, INVISIBLE, soft);
 }

@@ -39,5 +39,13 @@ layout(constant_id = 16) const bool BACK_FACES = false;
 layout(constant_id = 17) const bool OCCLUDED = false;
 // The view wants motion vectors.
 layout(constant_id = 18) const bool MOVING = false;
+// These four go by the renderer's `Config`. Frames may have fog:
+layout(constant_id = 19) const bool FOGGED = false;
+// Point and spot lights are in the frame's light grid, and not in the view:
+layout(constant_id = 20) const bool MANY_LIGHTS = false;
+// The shadow map is an array:
+layout(constant_id = 21) const bool SHADOW_LAYERS = false;
+// A kernel writes what a host's shading needs too; or a pipeline has that shading:
+layout(constant_id = 22) const bool HOSTED = false;
 
 #endif

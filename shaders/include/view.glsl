@@ -1,7 +1,14 @@
 // One view's camera, light and weather. Mirrors `ViewUniforms` in src/plan/records.rs.
-// Positions are in relative space. Light is divided by pi, so that it multiplies an albedo.
+// Positions are in relative space. Light is divided by pi, so that it multiplies an albedo; and multiplied by the exposure.
 #ifndef VIEW_GLSL
 #define VIEW_GLSL
+
+#ifdef PELAGE_MULTIVIEW
+#extension GL_EXT_multiview : require
+#define VIEW_INDEX gl_ViewIndex
+#else
+#define VIEW_INDEX 0
+#endif
 
 #include "constants.glsl"
 #include "packing.glsl"
@@ -22,16 +29,48 @@ struct Cascade {
     vec4 rectangle;
 };
 
-layout(set = 0, binding = 0, std140) uniform View {
+struct Projection {
     mat4 clip_from_relative;
     // For motion vectors: into this frame's clip space, and into that of the frame before, without jitter.
     mat4 unjittered_from_relative;
     mat4 previous_from_relative;
+};
+
+// src/plan/fog.rs says what those of the same names mean.
+struct Fog {
+    vec3 colour;
+    float density;
+    vec3 sun_glow;
+    float sun_glow_exponent;
+    // How many times the density has fallen by a factor of e at a point: the dot product of this with the point and one.
+    vec4 thinning;
+    float start;
+    float max_opacity;
+    uint curve;
+    uint padding;
+};
+
+// Where the view is in the frame's light grid, which src/plan/light_grid.rs explains.
+struct LightGrid {
+    // The grid's lights are placed from an origin of their own. This is the eye, from there.
+    vec3 eye;
+    // In `grid_lights`.
+    uint lights;
+    // A point's slice along each axis is its place in relative space, times the first, plus the second.
+    vec3 slices_per_unit;
+    // In `light_masks`: `mask_words` for each slice of x, then for each of y, and then of z.
+    uint masks;
+    vec3 eye_slices;
+    uint mask_words;
+};
+
+layout(set = 0, binding = 0, std140) uniform View {
     // Zero under perspective. Otherwise the direction towards the eye, and then one.
     vec4 orthographic;
     // The unit vector towards the sun.
     vec3 sun_direction;
-    uint point_light_count;
+    // How many point and spot lights there are.
+    uint light_count;
     vec3 sun_light;
     // How much gusts add to the wind and take from it, as a share.
     float gustiness;
@@ -62,7 +101,23 @@ layout(set = 0, binding = 0, std140) uniform View {
     uint occlusion;
     PointLight point_lights[MAX_POINT_LIGHTS];
     Cascade cascades[MAX_CASCADES];
+    // Each cascade's layer, if the shadow map is an array.
+    vec4 cascade_layers;
+    // What multiplies emission, and the light that is not in this block.
+    float exposure;
+    // What to add to a mesh's index in `instances` for that of its values, in `mesh_values`.
+    uint values_from_record;
+    // The view's index among the host's.
+    uint index;
+    uint padding;
+    Fog fog;
+    LightGrid light_grid;
+    // One for each view of a multiview pass. All else, dressing included, is for an eye in their midst.
+    Projection projections[MAX_MULTIVIEW];
 } view;
+
+// That of the view which is being drawn.
+#define projection view.projections[VIEW_INDEX]
 
 // The unit vector from a point towards the eye.
 vec3 towards_eye(vec3 relative) {

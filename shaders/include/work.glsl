@@ -31,6 +31,10 @@ struct DressJob {
     uint slabs;
     // A flag: its slabs are seen from behind too.
     uint two_sided;
+    // In `work_words`, for each dressed vertex: its octahedral normal, for a host's shading; and its trail, for the motion
+    // of shells, which trail.comp writes. Either may be NONE.
+    uint normals;
+    uint trails;
 };
 
 // The impostors of one model and one light group, in one view.
@@ -46,6 +50,8 @@ struct ImpostorJob {
     uint frames;
     // The model's size, in its own units.
     float size;
+    // In `work_words`: HOSTED_QUAD_WORDS for each quad, or NONE.
+    uint hosted_quads;
 };
 
 // A near vertex with its strand bent and lit, which its body, slabs and fins share. The first half gives positions, and
@@ -119,6 +125,9 @@ struct Quad {
 
 // The sizes of those, in words; and where in them some fields are.
 const uint DRESSED_VERTEX_WORDS = 16u;
+const uint REACH_WORD = 3u;
+const uint CURVE_WORD = 4u;
+const uint FLOOR_AND_SLABS_WORD = 7u;
 const uint RUN_DEPTH_CULL_WORD = 14u;
 const uint CLUSTER_WORDS = 6u;
 const uint DRAW_COUNTS_WORDS = 6u;
@@ -127,6 +136,11 @@ const uint INSTANCE_COUNT_WORD = 1u;
 const uint QUAD_COUNT_WORD = 5u;
 const uint QUAD_WORDS = 16u;
 const uint QUAD_LIGHT_WORD = 9u;
+// A trail is two vectors in relative space: from a strand's base, and from its tip, to where each was a frame ago.
+const uint TRAIL_WORDS = 6u;
+// What a host's shading needs of an impostor besides its quad: its animal's four values; as two pairs, the quad's corner,
+// top edge and left edge in its frame's space, and the way that its coat is combed; and its tint, as halves.
+const uint HOSTED_QUAD_WORDS = 12u;
 
 // The point of a quad that is so far across it and down it, in relative space.
 vec3 point_of(QuadShape quad, vec2 shares) {

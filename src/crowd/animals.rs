@@ -1,13 +1,14 @@
 //! The store of animals. Every change goes through it, so each animal's summary and cell are always current.
 
 use bytemuck::Zeroable;
-use glam::Vec3A;
+use glam::{Vec3A, Vec4};
 
 use super::animal::Animal;
 use super::cells::Cells;
 use super::model::CrowdModel;
 use super::placement::Placement;
 use super::summary::{CullData, Look};
+use super::visibility::Visibility;
 use crate::animation::Moment;
 use crate::arena::{AnimalId, Arena};
 use crate::error::{Error, Result};
@@ -38,6 +39,8 @@ pub(super) struct Animals {
     placements: Mirror<Placement>,
     looks: Mirror<Look>,
     cull_data: Vec<CullData>,
+    /// Likewise, once the host has set any; and until then empty.
+    values: Mirror<Vec4>,
     cells: Cells,
     /// A bit for each animal that has a fade, root motion or events, which need work in every frame, seen or not.
     ticking: Vec<u64>,
@@ -53,6 +56,7 @@ impl Animals {
             placements: Mirror::default(),
             looks: Mirror::default(),
             cull_data: Vec::new(),
+            values: Mirror::default(),
             cells: Cells::default(),
             ticking: Vec::new(),
             probes: None,
@@ -84,6 +88,10 @@ impl Animals {
             self.ticking.resize(index / WORD_BITS + 1, 0);
         }
         *self.placements.get_mut(index) = placement;
+        self.cull_data[index].visibility = Visibility::default();
+        if !self.values.is_empty() {
+            self.set_values(key.index, Vec4::ZERO);
+        }
         self.write_summary(key.index, model, now);
         self.cells.insert(key.index, &placement, &self.cull_data[index], model.shape());
         self.note_moved(key.index);
@@ -167,7 +175,26 @@ impl Animals {
     pub fn mark_sent(&mut self) {
         self.placements.mark_sent();
         self.looks.mark_sent();
+        self.values.mark_sent();
         self.cells.mark_sent();
+    }
+
+    /// Changes which views draw an animal of `model`, and so moves it to another cell.
+    pub fn set_visibility(&mut self, index: u32, model: &CrowdModel, visibility: Visibility) {
+        let data = &mut self.cull_data[index as usize];
+        if std::mem::replace(&mut data.visibility, visibility) != visibility {
+            self.cells.remove(index);
+            self.cells.insert(index, &self.placements[index as usize], data, model.shape());
+        }
+    }
+
+    pub fn set_values(&mut self, index: u32, values: Vec4) {
+        self.values.grow_to(self.cull_data.len(), Vec4::ZERO);
+        *self.values.get_mut(index as usize) = values;
+    }
+
+    pub fn values(&self) -> &Mirror<Vec4> {
+        &self.values
     }
 
     pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {

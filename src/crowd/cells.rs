@@ -1,6 +1,6 @@
 //! Groups animals that stand near each other into cells, so that a frame can cull a large crowd without visiting each.
 //!
-//! A cell holds up to [`CELL_ANIMALS`] of one model and about one size, from one cube of a grid. Its bounds only grow as
+//! A cell holds up to [`CELL_ANIMALS`] of one model, one visibility and about one size, from one cube of a grid. Its bounds only grow as
 //! its members move, so that most moves cost one comparison; a few cells are fitted afresh in each frame.
 
 use std::collections::HashMap;
@@ -9,6 +9,7 @@ use glam::{IVec3, Vec3A, Vec4};
 
 use super::placement::Placement;
 use super::summary::CullData;
+use super::visibility::Visibility;
 use crate::constants::{GROUP_SIZE, PAGE_ANIMALS};
 use crate::mirror::Mirror;
 
@@ -51,6 +52,8 @@ pub(crate) struct Cell {
     pub model: u16,
     /// How many members it has. With none, it is unused.
     pub count: u8,
+    /// Its members' visibility is not the default.
+    has_own_visibility: bool,
 }
 
 const _: () = assert!(size_of::<Cell>() == 64);
@@ -114,11 +117,11 @@ impl Stance {
         if is_finite { stance } else { Self { point: Vec3A::ZERO, squared_stretch: 0.0, size: 0.0 } }
     }
 
-    fn key(&self, model: u16) -> GridKey {
+    fn key(&self, data: &CullData) -> GridKey {
         let side_exponent = (SIDE_IN_SIZES * self.size).max(f32::MIN_POSITIVE).log2().ceil();
         // The origin is in the middle of a cube, so that a crowd on level ground there is not cut in two.
         let cube = (self.point / side_exponent.exp2()).round().as_ivec3();
-        GridKey { model, side_exponent: side_exponent as i16, cube }
+        GridKey { model: data.model, visibility: data.visibility, side_exponent: side_exponent as i16, cube }
     }
 }
 
@@ -126,6 +129,7 @@ impl Stance {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct GridKey {
     model: u16,
+    visibility: Visibility,
     side_exponent: i16,
     cube: IVec3,
 }
@@ -161,6 +165,12 @@ impl Page {
         &self.members
     }
 
+    /// The visibility of the members of the cell at `index`, unless it is the default.
+    #[inline]
+    pub fn visibility(&self, index: u32) -> Option<Visibility> {
+        self.cells[index as usize].has_own_visibility.then(|| self.links[index as usize].key.visibility)
+    }
+
     /// A cell of `key` that has room.
     fn find_room(&mut self, key: GridKey, shape: ModelShape) -> u32 {
         if let Some(&index) = self.with_room.get(&key) {
@@ -175,6 +185,7 @@ impl Page {
             impostor_error: 0.0,
             model: key.model,
             count: 0,
+            has_own_visibility: key.visibility != Visibility::default(),
         };
         let links = Links { key, shape, previous: None, next: None, revision: 0 };
         let index = self.unused.pop().unwrap_or_else(|| {
@@ -290,7 +301,7 @@ impl Cells {
 
     fn seat(&mut self, animal: u32, stance: &Stance, data: &CullData, shape: ModelShape) {
         let page = &mut self.pages[animal as usize / PAGE_ANIMALS];
-        let index = page.find_room(stance.key(data.model), shape) as usize;
+        let index = page.find_room(stance.key(data), shape) as usize;
         let cell = &mut page.cells[index];
         let lane = usize::from(cell.count);
         cell.count += 1;
@@ -338,7 +349,7 @@ impl Cells {
         let (page, index) = self.page_and_cell(animal);
         let Links { key, shape, .. } = page.links[index];
         let stance = Stance::new(placement, shape);
-        if stance.key(key.model) == key {
+        if stance.key(data) == key {
             page.cells[index].allow_for_stance(&stance);
         } else {
             self.remove(animal);
@@ -389,7 +400,7 @@ impl Cells {
         for &member in &members[..count] {
             let animal = page_number * PAGE_ANIMALS + member as usize;
             let stance = Stance::new(&placements[animal], shape);
-            if stance.key(key.model) == key {
+            if stance.key(&data[animal]) == key {
                 let cell = &mut self.pages[page_number].cells[index];
                 cell.allow_for_stance(&stance);
                 cell.allow_for_pose(&data[animal]);

@@ -11,6 +11,7 @@ use super::animal::Animal;
 use super::held_pose::{HoldKind, hold, release};
 use super::overrides::Overrides;
 use super::placement::Placement;
+use super::visibility::Visibility;
 use crate::animation::{Clock, Moment, Playback, Transform};
 use crate::arena::AnimalId;
 use crate::error::{Error, Result};
@@ -107,6 +108,19 @@ impl Crowd {
             "a fur length must be from 0 to 16 times the coat's",
         )?;
         self.edit(animal, |animal, _| animal.fur_scale = f16::from_f32(scale))
+    }
+
+    pub fn set_visibility(&mut self, animal: AnimalId, visibility: Visibility) -> Result<()> {
+        let index = self.index_of(animal)?;
+        self.animals.set_visibility(index, &self.models[self.animals.arena()[index].model()], visibility);
+        Ok(())
+    }
+
+    pub fn set_values(&mut self, animal: AnimalId, values: [f32; 4]) -> Result<()> {
+        require(values.iter().all(|value| value.is_finite()), "an animal's values must be finite")?;
+        let index = self.index_of(animal)?;
+        self.animals.set_values(index, values.into());
+        Ok(())
     }
 
     pub fn set_overrides(&mut self, animal: AnimalId, overrides: Overrides) -> Result<()> {

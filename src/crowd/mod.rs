@@ -9,6 +9,7 @@
 //! | [`animal`], [`model`] | One animal, and one model |
 //! | [`animals`] | The store of animals, which keeps each one's [`summary`] current |
 //! | [`placement`], [`cells`] | Where each animal stands, and groups of those that stand together |
+//! | [`visibility`] | Which views draw an animal |
 //! | [`control`] | The host's calls on one animal |
 //! | [`advance`] | Events and root motion, as time moves on |
 //! | [`held_pose`], [`stored_poses`] | Poses that the host supplies or freezes |
@@ -26,11 +27,12 @@ mod placement;
 mod pose_solver;
 mod stored_poses;
 mod summary;
+mod visibility;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use glam::{Affine3A, Vec3A};
+use glam::{Affine3A, Vec3A, Vec4};
 
 pub use advance::Event;
 pub(crate) use animal::Animal;
@@ -43,6 +45,7 @@ pub(crate) use placement::Placement;
 pub(crate) use pose_solver::{PoseSolver, SkinningPose};
 pub(crate) use stored_poses::{StoredPose, StoredPoses};
 pub(crate) use summary::{CullData, Look};
+pub use visibility::{ShadowCasting, Visibility};
 
 use self::animals::Animals;
 use self::model::ClipEvent;
@@ -270,6 +273,16 @@ impl Crowd {
     #[inline]
     pub fn cull_data(&self) -> &[CullData] {
         self.animals.cull_data()
+    }
+
+    /// The numbers for a host's shading, by animal index; or empty, while no animal has been given any.
+    pub fn values(&self) -> &Mirror<Vec4> {
+        self.animals.values()
+    }
+
+    #[inline]
+    pub fn values_of(&self, animal: u32) -> Vec4 {
+        self.values().get(animal as usize).copied().unwrap_or_default()
     }
 
     #[inline]

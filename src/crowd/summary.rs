@@ -10,6 +10,7 @@ use half::f16;
 use super::animal::Animal;
 use super::model::CrowdModel;
 use super::overrides::Overrides;
+use super::visibility::Visibility;
 use crate::animation::{FrameClock, Moment};
 use crate::baked::Frames;
 use crate::packing::snorms_of;
@@ -24,6 +25,8 @@ pub(crate) struct CullData {
     pub impostor_error: f32,
     /// The index of its model.
     pub model: u16,
+    /// All the members of a cell have the same, so culling reads only the cell's.
+    pub(super) visibility: Visibility,
     /// It is already listed in [`Changes::relit`](super::Changes::relit).
     pub(super) is_relit: bool,
 }

@@ -16,7 +16,8 @@ use super::memory::{Buffer, with_room_to_grow};
 use super::model::GpuModel;
 use super::models::{Models, UploadReport};
 use super::pass::Pass;
-use super::pipelines::GpuPass;
+use super::passes::{GpuPass, HostShading, PassSetup};
+use super::pipeline_job::PipelineJob;
 use super::pose_buffer::{PoseBuffer, StoredRows};
 use super::readback::PosedMesh;
 use super::retired::Retired;
@@ -24,10 +25,10 @@ use super::shared::Shared;
 use super::timing::FrameTiming;
 use super::upload::Upload;
 use crate::arena::{Arena, PassId};
-use crate::baked::BakedModel;
+use crate::baked::{Baked, BakedModel};
 use crate::error::Result;
 use crate::plan::work::Tallies;
-use crate::plan::{Detail, FarRecords, PipelineKey, Plan};
+use crate::plan::{Detail, FarRecords, Features, PipelineKey, Plan};
 
 /// A buffer may not be empty, even for a host that wants nothing skinned.
 const MIN_SKINNED_BYTES: usize = 256;
@@ -61,7 +62,7 @@ pub(crate) struct FrameData<'a, Pages> {
 pub(crate) struct BackendConfig {
     pub skinned_bytes: usize,
     pub direct_draws: bool,
-    pub occlusion_culling: bool,
+    pub features: Features,
 }
 
 /// The fields of [`Stats`](crate::Stats) that only the GPU side knows, for the latest frame.
@@ -81,7 +82,7 @@ pub(crate) struct GpuStats {
 
 pub(crate) struct Backend {
     pub(super) gpu: Arc<Gpu>,
-    pub(super) layouts: Layouts,
+    pub(super) layouts: Arc<Layouts>,
     pub(super) shared: Shared,
     pub(super) kernels: Kernels,
     /// What compute skins into, and vertex shaders read.
@@ -96,7 +97,7 @@ pub(crate) struct Backend {
     retired: Retired,
     /// As [`Config::direct_draws`](crate::Config::direct_draws).
     pub(super) direct_draws: bool,
-    occlusion_culling: bool,
+    features: Features,
 }
 
 /// Setting up. Every pipeline is compiled here, and none in a frame.
@@ -107,13 +108,11 @@ impl Backend {
     pub unsafe fn new(context: &DeviceContext<'_>, config: BackendConfig) -> Result<Self> {
         // SAFETY: as the caller promises.
         let gpu = unsafe { Gpu::new(context) }?;
-        let layouts = Layouts::new(&gpu)?;
+        let layouts = Arc::new(Layouts::new(&gpu)?);
         let skinned_bytes = config.skinned_bytes.max(MIN_SKINNED_BYTES);
-        let mut kernels = Kernels::default();
-        kernels.compile(&gpu, &layouts, &Kernel::for_renderer(config.occlusion_culling))?;
-        Ok(Self {
+        let mut backend = Self {
             shared: Shared::new(&gpu)?,
-            kernels,
+            kernels: Kernels::new(),
             skinned: Buffer::new(
                 &gpu,
                 "the skinned buffer",
@@ -129,10 +128,12 @@ impl Backend {
             frames: FramesInFlight::default(),
             retired: Retired::default(),
             direct_draws: config.direct_draws,
-            occlusion_culling: config.occlusion_culling,
+            features: config.features,
             layouts,
             gpu,
-        })
+        };
+        backend.compile_kernels(Kernel::for_renderer(config.features))?;
+        Ok(backend)
     }
 
     /// The most bytes that a plan's work may take.
@@ -140,26 +141,42 @@ impl Backend {
         self.gpu.max_storage_range
     }
 
+    /// Lists the pipelines that `models` need under `detail`, in every pass, and that are not yet made.
+    pub fn pipeline_job<'a>(
+        &self,
+        models: impl IntoIterator<Item = &'a Baked> + Clone,
+        detail: &Detail,
+    ) -> PipelineJob {
+        let mut job = self.empty_job();
+        let kernels =
+            models.clone().into_iter().flat_map(|baked| Kernel::for_model(baked, detail, self.features));
+        job.add_kernels(&self.kernels, kernels);
+        let keys = keys_of(models, detail);
+        self.passes.keys().for_each(|pass| job.add_draws(&self.passes[pass.index], &keys, detail.debug));
+        job
+    }
+
+    /// Keeps the pipelines that `job` has made.
+    pub fn finish_job(&mut self, job: PipelineJob) -> Result<()> {
+        job.deliver(&self.gpu, &mut self.kernels, self.passes.values_mut())
+    }
+
     /// Compiles whatever pipelines `detail` needs that are not yet made, for every model and pass.
     pub fn compile_for(&mut self, detail: &Detail) -> Result<()> {
-        let kernels: Vec<_> = self
-            .models
-            .iter()
-            .flat_map(|model| Kernel::for_model(&model.baked, detail, self.occlusion_culling))
-            .collect();
-        self.kernels.compile(&self.gpu, &self.layouts, &kernels)?;
-        self.compile_in_every_pass(&self.keys_of_every_model(detail), detail)
+        self.compile(self.pipeline_job(self.every_model(), detail))
     }
 
     /// Compiles the kernels that reading a mesh back needs, the first time that it is called.
     pub fn compile_readback(&mut self) -> Result<()> {
-        self.kernels.compile(&self.gpu, &self.layouts, &Kernel::FOR_READBACK)
+        self.compile_kernels(Kernel::FOR_READBACK)
     }
 
-    pub fn add_pass(&mut self, pass: &Pass, detail: &Detail) -> Result<PassId> {
-        pass.validate()?;
-        let mut pass = GpuPass::new(*pass);
-        pass.compile(&self.gpu, &self.layouts, &self.keys_of_every_model(detail), detail.debug)?;
+    pub fn add_pass(&mut self, pass: &Pass, shading: Option<HostShading>, detail: &Detail) -> Result<PassId> {
+        let mut pass = GpuPass::new(PassSetup::new(&self.gpu, &self.layouts, self.features, pass, shading)?);
+        let mut job = self.empty_job();
+        job.add_draws(&pass, &keys_of(self.every_model(), detail), detail.debug);
+        job.run()?;
+        job.deliver(&self.gpu, &mut self.kernels, std::iter::once(&mut pass))?;
         Ok(PassId(self.passes.insert(pass)))
     }
 
@@ -169,9 +186,7 @@ impl Backend {
 
     /// Makes a model's buffers, images and pipelines. Frames upload it once it is placed.
     pub fn make_model(&mut self, model: &BakedModel, detail: &Detail) -> Result<NewModel> {
-        let kernels = Kernel::for_model(&model.0, detail, self.occlusion_culling);
-        self.kernels.compile(&self.gpu, &self.layouts, &kernels)?;
-        self.compile_in_every_pass(&PipelineKey::all(&model.0, detail), detail)?;
+        self.compile(self.pipeline_job([&*model.0], detail))?;
         GpuModel::new(&self.gpu, &self.layouts, &mut self.shared, model).map(NewModel)
     }
 
@@ -190,15 +205,29 @@ impl Backend {
         self.models[index].is_ready()
     }
 
-    fn keys_of_every_model(&self, detail: &Detail) -> Vec<PipelineKey> {
-        self.models.iter().flat_map(|model| PipelineKey::all(&model.baked, detail)).collect()
+    fn every_model(&self) -> Vec<&Baked> {
+        self.models.iter().map(|model| &*model.baked).collect()
     }
 
-    fn compile_in_every_pass(&mut self, keys: &[PipelineKey], detail: &Detail) -> Result<()> {
-        self.passes
-            .values_mut()
-            .try_for_each(|pass| pass.compile(&self.gpu, &self.layouts, keys, detail.debug))
+    fn empty_job(&self) -> PipelineJob {
+        PipelineJob::new(&self.gpu, &self.layouts, self.features)
     }
+
+    fn compile_kernels(&mut self, kernels: impl IntoIterator<Item = Kernel>) -> Result<()> {
+        let mut job = self.empty_job();
+        job.add_kernels(&self.kernels, kernels);
+        self.compile(job)
+    }
+
+    /// Runs a job here and now. If any of its pipelines fails, none is kept.
+    fn compile(&mut self, mut job: PipelineJob) -> Result<()> {
+        job.run()?;
+        self.finish_job(job)
+    }
+}
+
+fn keys_of<'a>(models: impl IntoIterator<Item = &'a Baked>, detail: &Detail) -> Vec<PipelineKey> {
+    models.into_iter().flat_map(|baked| PipelineKey::all(baked, detail)).collect()
 }
 
 /// Each frame.
@@ -250,10 +279,10 @@ impl Backend {
             retired.keep(std::mem::replace(&mut self.work, work_buffer(gpu, work_bytes)?));
         }
 
-        let no_shadow = HostImage {
-            view: *self.shared.no_shadow.view,
-            layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
-        };
+        let [no_shadow, no_layers] = [&self.shared.no_shadow, &self.shared.no_shadow_layers]
+            .map(|image| HostImage { view: *image.view, layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL });
+        let shadow_map = data.shadow_map.filter(|_| !self.features.shadow_layers).unwrap_or(no_shadow);
+        let shadow_layers = data.shadow_map.filter(|_| self.features.shadow_layers).unwrap_or(no_layers);
         let sampled = |image: HostImage, sampler| vk::DescriptorImageInfo {
             sampler,
             image_view: image.view,
@@ -267,7 +296,8 @@ impl Backend {
             work: *self.work.raw,
             readback: frame.pending_mesh.as_ref().map(|mesh| *mesh.buffer.raw),
             pages: self.far_pages.buffers(),
-            shadow_map: sampled(data.shadow_map.unwrap_or(no_shadow), self.shared.shadow_sampler),
+            shadow_map: sampled(shadow_map, self.shared.shadow_sampler),
+            shadow_layers: sampled(shadow_layers, self.shared.shadow_sampler),
             no_occluders: sampled(no_shadow, self.shared.occluder_sampler),
             occluders: data.occluders.iter().map(|&image| sampled(image, self.shared.occluder_sampler)),
         };

@@ -42,7 +42,7 @@ pub(super) struct ComputeRecorder<'a> {
 impl ComputeRecorder<'_> {
     /// Binds a kernel, and the frame's set with these `bindings`. A kernel that reads no view takes any.
     pub fn bind(&self, kernel: Kernel, bindings: Bindings, view: Option<usize>) {
-        let pipeline = self.backend.kernels.get(kernel);
+        let pipeline = *self.backend.kernels[&kernel];
         // SAFETY: the buffer is recording.
         unsafe {
             self.backend.gpu.device.cmd_bind_pipeline(self.commands, vk::PipelineBindPoint::COMPUTE, pipeline)

@@ -1,4 +1,4 @@
-//! The three descriptor sets, the push constants, and the one pipeline layout that has them.
+//! The three descriptor sets, the push constants, and the pipeline layout that has them.
 
 use std::sync::Arc;
 
@@ -34,7 +34,7 @@ const ALL_STAGES: Stages = Stages::from_raw(GRAPHICS.as_raw() | POSING.as_raw())
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Set {
     /// By binding: the view's uniforms, the frame's records, two more [buffers](super::frame_sets::Bindings), the shadow
-    /// map, the records again as texels, and the host's occluders.
+    /// map, the records again as texels, the host's occluders, and the shadow map if it is an array.
     Frame,
     /// By binding: the model's buffer, and the same as texels.
     Model,
@@ -48,13 +48,22 @@ impl Set {
     /// The type of each of the set's bindings, and the stages that may read it.
     pub fn bindings(self) -> &'static [(Type, Stages)] {
         const STORAGE: (Type, Stages) = (Type::STORAGE_BUFFER, POSING);
+        // Fragment shaders read the light grid there.
+        const RECORDS: (Type, Stages) = (Type::STORAGE_BUFFER, ALL_STAGES);
         const MAP: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::FRAGMENT);
         const TEXELS: (Type, Stages) = (Type::UNIFORM_TEXEL_BUFFER, Stages::COMPUTE);
         const DEPTHS: (Type, Stages) = (Type::COMBINED_IMAGE_SAMPLER, Stages::COMPUTE);
         match self {
-            Self::Frame => {
-                &[(Type::UNIFORM_BUFFER_DYNAMIC, ALL_STAGES), STORAGE, STORAGE, STORAGE, MAP, TEXELS, DEPTHS]
-            }
+            Self::Frame => &[
+                (Type::UNIFORM_BUFFER_DYNAMIC, ALL_STAGES),
+                RECORDS,
+                STORAGE,
+                STORAGE,
+                MAP,
+                TEXELS,
+                DEPTHS,
+                MAP,
+            ],
             Self::Model => &[STORAGE, TEXELS],
             Self::Material => {
                 &[(Type::UNIFORM_BUFFER, ALL_STAGES), MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP, MAP]
@@ -63,7 +72,10 @@ impl Set {
     }
 }
 
-/// The layouts that every pipeline shares, so that changing pipeline disturbs no binding.
+/// The number of a host's own set, which follows those.
+pub(super) const HOST_SET: u32 = Set::ALL.len() as u32;
+
+/// The layouts that every pipeline of a pass shares, so that changing pipeline disturbs no binding.
 pub(super) struct Layouts {
     pub pipeline: Owned<vk::PipelineLayout>,
     /// In the order of [`Set::ALL`].
@@ -85,17 +97,16 @@ impl Layouts {
             }
         };
         let sets = Set::ALL.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
-        let handles: Vec<_> = sets.iter().map(|set| **set).collect();
-        let pushed = [vk::PushConstantRange {
-            stage_flags: ALL_STAGES,
-            offset: 0,
-            size: size_of::<PushConstants>() as u32,
-        }];
-        let info =
-            vk::PipelineLayoutCreateInfo::default().set_layouts(&handles).push_constant_ranges(&pushed);
-        // SAFETY: the set layouts were just made, and every device has 128 bytes of push constants.
-        let pipeline = unsafe { gpu.own("pipeline layout", gpu.device.create_pipeline_layout(&info, None)) }?;
-        Ok(Self { pipeline, sets })
+        Ok(Self { pipeline: pipeline_layout(gpu, &sets, None)?, sets })
+    }
+
+    /// A pipeline layout that has a host's set too. It is compatible with the shared one for all else.
+    pub fn with_host_set(
+        &self,
+        gpu: &Arc<Gpu>,
+        set: vk::DescriptorSetLayout,
+    ) -> Result<Owned<vk::PipelineLayout>> {
+        pipeline_layout(gpu, &self.sets, Some(set))
     }
 
     /// Makes one set for each of `kinds`, in a pool that holds just those.
@@ -130,6 +141,22 @@ impl Layouts {
             device.cmd_push_constants(commands, *self.pipeline, ALL_STAGES, 0, bytemuck::bytes_of(constants))
         };
     }
+}
+
+fn pipeline_layout(
+    gpu: &Arc<Gpu>,
+    sets: &[Owned<vk::DescriptorSetLayout>],
+    host_set: Option<vk::DescriptorSetLayout>,
+) -> Result<Owned<vk::PipelineLayout>> {
+    let handles: Vec<_> = sets.iter().map(|set| **set).chain(host_set).collect();
+    let pushed = [vk::PushConstantRange {
+        stage_flags: ALL_STAGES,
+        offset: 0,
+        size: size_of::<PushConstants>() as u32,
+    }];
+    let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&handles).push_constant_ranges(&pushed);
+    // SAFETY: the set layouts are live, a host's by its promise; and every device has four sets, and 128 bytes of push constants.
+    unsafe { gpu.own("pipeline layout", gpu.device.create_pipeline_layout(&info, None)) }
 }
 
 /// Descriptor sets, and the pool that frees them.

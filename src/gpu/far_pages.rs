@@ -27,6 +27,7 @@ pub(super) struct PageHeader {
     members: u32,
     gains: u32,
     previous_placements: u32,
+    values: u32,
 }
 
 /// Where one of a page's arrays is in its buffer, in bytes.
@@ -39,7 +40,7 @@ struct Section {
 struct Page {
     buffer: Buffer,
     header: PageHeader,
-    sections: [Section; 5],
+    sections: [Section; 6],
     /// Nothing that it holds can be trusted.
     is_blank: bool,
 }
@@ -52,7 +53,7 @@ impl Page {
             let room = if items == 0 { 0 } else { with_room_to_grow(items, MIN_ITEMS, PAGE_ANIMALS) };
             Section { start: packer.reserve(array.item_bytes, room), room: room * array.item_bytes }
         });
-        let [placements, looks, cells, gains, previous_placements] =
+        let [placements, looks, cells, gains, previous_placements, values] =
             std::array::from_fn(|index| match sections[index] {
                 Section { room: 0, .. } => NONE,
                 Section { start, .. } => (start / records[index].item_bytes) as u32,
@@ -60,7 +61,14 @@ impl Page {
         let usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_DST;
         Ok(Self {
             buffer: Buffer::new(gpu, "the crowd's records", packer.length, usage, MemoryUse::Device)?,
-            header: PageHeader { placements, looks, members: cells * GROUP_SIZE, gains, previous_placements },
+            header: PageHeader {
+                placements,
+                looks,
+                members: cells * GROUP_SIZE,
+                gains,
+                previous_placements,
+                values,
+            },
             sections,
             is_blank: true,
         })

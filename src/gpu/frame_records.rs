@@ -14,7 +14,8 @@ use crate::constants::NONE;
 use crate::error::Result;
 use crate::packing::Rows;
 use crate::plan::{
-    DrawKind, DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan, SkinJob, ViewUniforms,
+    DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan, SkinJob,
+    ViewUniforms,
 };
 
 /// The bytes from one view's uniforms to the next's.
@@ -64,7 +65,10 @@ impl Array {
 pub(super) struct RecordArrays {
     pub skin_jobs: Array,
     pub instances: Array,
+    mesh_values: Array,
     pub spheres: Array,
+    grid_lights: Array,
+    light_masks: Array,
     pub dress_jobs: Array,
     pub impostor_jobs: Array,
     pub impostor_runs: Array,
@@ -83,7 +87,10 @@ impl RecordArrays {
         let arrays = Self {
             skin_jobs: reserve(size_of::<SkinJob>(), plan.skinning.jobs.len()),
             instances: reserve(size_of::<Instance>(), plan.instances.len()),
+            mesh_values: reserve(size_of::<Vec4>(), plan.mesh_values.len()),
             spheres: reserve(size_of::<Vec4>(), plan.spheres.len()),
+            grid_lights: reserve(size_of::<GridLight>(), plan.light_grid.lights.len()),
+            light_masks: reserve(size_of::<u32>(), plan.light_grid.masks.len()),
             dress_jobs: reserve(size_of::<DressJob>(), plan.dress_jobs.len()),
             impostor_jobs: reserve(size_of::<ImpostorJob>(), plan.impostor_jobs.len()),
             impostor_runs: reserve(size_of::<ImpostorRun>(), plan.impostor_runs.len()),
@@ -134,7 +141,10 @@ impl FrameRecords {
         buffer.write(0, plan.skinning.palettes.as_slice());
         buffer.write(arrays.skin_jobs.byte(0), &plan.skinning.jobs);
         buffer.write(arrays.instances.byte(0), &plan.instances);
+        buffer.write(arrays.mesh_values.byte(0), &plan.mesh_values);
         buffer.write(arrays.spheres.byte(0), &plan.spheres);
+        buffer.write(arrays.grid_lights.byte(0), &plan.light_grid.lights);
+        buffer.write(arrays.light_masks.byte(0), &plan.light_grid.masks);
         buffer.write(arrays.impostor_runs.byte(0), &plan.impostor_runs);
         for (index, &job) in plan.dress_jobs.iter().enumerate() {
             let furthest_instance = arrays.instances.index(job.furthest_instance);
@@ -169,6 +179,9 @@ impl FrameRecords {
         }
         for (index, view) in plan.views.iter().enumerate() {
             let mut uniforms = view.uniforms;
+            uniforms.values_from_record = arrays.mesh_values.index(0) - arrays.instances.index(0);
+            uniforms.light_grid.lights = arrays.grid_lights.index(0);
+            uniforms.light_grid.masks = arrays.light_masks.index(0);
             if uniforms.occlusion != NONE {
                 uniforms.occlusion = arrays.occlusion_jobs.index(uniforms.occlusion);
             }

@@ -41,7 +41,9 @@ pub(super) struct FrameBuffers<Pages, Images> {
     pub work: vk::Buffer,
     pub readback: Option<vk::Buffer>,
     pub pages: Pages,
+    /// At least one of these two is a placeholder.
     pub shadow_map: vk::DescriptorImageInfo,
+    pub shadow_layers: vk::DescriptorImageInfo,
     pub occluders: Images,
     /// A placeholder, for the sets that have none.
     pub no_occluders: vk::DescriptorImageInfo,
@@ -91,6 +93,7 @@ impl FrameSets {
             readback,
             pages,
             shadow_map,
+            shadow_layers,
             occluders,
             no_occluders,
         } = buffers;
@@ -110,6 +113,7 @@ impl FrameSets {
                 Resource::Image(shadow_map),
                 Resource::Texels(record_texels),
                 Resource::Image(occluders),
+                Resource::Image(shadow_layers),
             ];
             // SAFETY: as the caller promises.
             unsafe { write_set(gpu, Set::Frame, self.get(bindings), &resources) };

@@ -1,7 +1,6 @@
 //! The compute pipelines. Each is made when a model or a setting first needs it, and none during a frame.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use ash::vk;
@@ -13,7 +12,7 @@ use super::shaders::{Specialisation, Spirv, make_pipeline, path_name, source_of,
 use crate::baked::{Baked, VertexPath};
 use crate::constants::DEBUG_NORMALS;
 use crate::error::Result;
-use crate::plan::{DebugColours, Detail};
+use crate::plan::{DebugColours, Detail, Features};
 
 /// Names a kernel. Its shader's file says what it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +27,7 @@ pub(super) enum Kernel {
         path: VertexPath,
         shows_normals: bool,
     },
+    Trail,
     Classify,
     Scan,
     Gather,
@@ -49,10 +49,10 @@ impl Kernel {
         [Self::Readback(VertexPath::Bones), Self::Readback(VertexPath::Vertices)];
 
     /// Those that any renderer needs.
-    pub fn for_renderer(occlusion_culling: bool) -> Vec<Self> {
+    pub fn for_renderer(features: Features) -> Vec<Self> {
         let skin = |by_texels| [1, 2, 4].map(|influences| Self::Skin { influences, by_texels });
         let mut kernels = [false, true].map(skin).concat();
-        if occlusion_culling {
+        if features.occlusion_culling {
             kernels.extend([false, true].map(|multisampled| Self::Occluders { multisampled }));
             kernels.push(Self::Hide);
         }
@@ -60,10 +60,10 @@ impl Kernel {
     }
 
     /// Those that a frame could draw a model with, under `detail`.
-    pub fn for_model(baked: &Baked, detail: &Detail, occlusion_culling: bool) -> Vec<Self> {
+    pub fn for_model(baked: &Baked, detail: &Detail, features: Features) -> Vec<Self> {
         let mut kernels = Vec::new();
         for (occluded, moving) in [(false, false), (false, true), (true, false), (true, true)] {
-            if baked.impostors.is_some() && (occlusion_culling || !occluded) {
+            if baked.impostors.is_some() && (features.occlusion_culling || !occluded) {
                 kernels.push(Self::place(baked, detail.debug, occluded, moving));
             }
         }
@@ -74,6 +74,7 @@ impl Kernel {
                 .chain(has_table.then_some(VertexPath::Vertices));
             kernels.extend(paths.map(|path| Self::dress(path, detail.debug)));
             kernels.extend([Self::Classify, Self::Scan, Self::Gather]);
+            kernels.extend(features.shell_motion.then_some(Self::Trail));
         }
         kernels
     }
@@ -93,8 +94,12 @@ impl Kernel {
     }
 
     /// Its name in a debugger, its code, and the constants that specialise that.
-    fn describe(self) -> (String, Spirv, Specialisation) {
-        let mut constants = Specialisation::default();
+    fn describe(self, features: Features) -> (String, Spirv<'static>, Specialisation) {
+        let mut constants = Specialisation {
+            many_lights: features.many_lights.into(),
+            hosted: features.host_shading.into(),
+            ..Specialisation::default()
+        };
         let (name, code) = match self {
             Self::Skin { influences, by_texels } => {
                 constants.kernel_influences = influences.into();
@@ -112,6 +117,7 @@ impl Kernel {
                 constants.debug = u32::from(shows_normals) * DEBUG_NORMALS;
                 (format!("dressing, {}", path_name(constants.source)), spirv!("dress.comp"))
             }
+            Self::Trail => ("trailing strands".into(), spirv!("trail.comp")),
             Self::Classify => ("classifying triangles".into(), spirv!("classify.comp")),
             Self::Scan => ("scanning clusters".into(), spirv!("scan.comp")),
             Self::Gather => ("gathering triangles".into(), spirv!("gather.comp")),
@@ -134,34 +140,25 @@ impl Kernel {
         };
         (name, code, constants)
     }
-}
 
-#[derive(Default)]
-pub(super) struct Kernels(HashMap<Kernel, Owned<vk::Pipeline>>);
-
-impl Kernels {
-    /// Makes whichever of `kernels` are missing. If one fails, none is kept.
-    pub fn compile(&mut self, gpu: &Arc<Gpu>, layouts: &Layouts, kernels: &[Kernel]) -> Result<()> {
-        let mut made = Self::default();
-        for &kernel in kernels.iter().filter(|kernel| !self.0.contains_key(kernel)) {
-            let Entry::Vacant(entry) = made.0.entry(kernel) else { continue };
-            let (name, code, constants) = kernel.describe();
-            // SAFETY: one pipeline is made, of a shader that was written for this layout; and the host vouched
-            // for its cache.
-            entry.insert(unsafe {
-                make_pipeline(gpu, &name, &[(vk::ShaderStageFlags::COMPUTE, code)], &constants, |stages| {
-                    let info =
-                        vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layouts.pipeline);
-                    gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None)
-                })
-            }?);
+    /// Makes its pipeline, for a renderer with these `features`.
+    pub fn compile(
+        self,
+        gpu: &Arc<Gpu>,
+        layouts: &Layouts,
+        features: Features,
+    ) -> Result<Owned<vk::Pipeline>> {
+        let (name, code, constants) = self.describe(features);
+        // SAFETY: one pipeline is made, of a shader that was written for this layout; and the host vouched for its cache.
+        unsafe {
+            make_pipeline(gpu, &name, &[(vk::ShaderStageFlags::COMPUTE, code)], &constants, |stages| {
+                let info =
+                    vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layouts.pipeline);
+                gpu.device.create_compute_pipelines(gpu.pipeline_cache, &[info], None)
+            })
         }
-        self.0.extend(made.0);
-        Ok(())
-    }
-
-    /// The pipeline of a kernel, which must have been compiled.
-    pub fn get(&self, kernel: Kernel) -> vk::Pipeline {
-        *self.0[&kernel]
     }
 }
+
+/// The kernels that have been compiled.
+pub(super) type Kernels = HashMap<Kernel, Owned<vk::Pipeline>>;

@@ -2,6 +2,7 @@
 
 use ash::vk;
 
+use crate::constants::MAX_MULTIVIEW;
 use crate::error::{Error, Result};
 
 /// What a pass draws.
@@ -17,9 +18,12 @@ pub enum PassKind {
     /// point has moved since the frame before, as a share of the viewport's width and height. Times
     /// those, they are pixels; a flipped viewport's height is negative.
     Motion,
+    /// Opaque bodies, into a depth attachment and from one to eight others, none of which is blended: a G-buffer, or ids for
+    /// picking. It needs [a host's shading](crate::Renderer::add_shaded_pass) that writes them.
+    GBuffer,
 }
 
-/// Where a pass draws. It may not be multiview: give each eye a view of its own.
+/// Where a pass draws.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum PassTarget {
@@ -32,7 +36,7 @@ pub enum PassTarget {
     },
     /// Dynamic rendering, which the host must have enabled. An absent attachment is `UNDEFINED`.
     Dynamic {
-        /// The colour attachment's format.
+        /// The first colour attachment's format.
         colour: vk::Format,
         /// The depth attachment's format.
         depth: vk::Format,
@@ -59,6 +63,11 @@ pub struct Pass {
     pub receives_shadows: bool,
     /// The constant and the slope factor of the depth bias, for a shadow map.
     pub depth_bias: [f32; 2],
+    /// Unless it is zero, the pass is multiview, and its view mask has this many of the lowest bits: up to six. The host must
+    /// have enabled the `multiview` feature. Its views must have the same [`View::multiview`](crate::View::multiview).
+    pub multiview: u32,
+    /// The formats of a G-buffer's colour attachments after the first, and then `UNDEFINED`.
+    pub more_colours: [vk::Format; 7],
 }
 
 impl Pass {
@@ -72,10 +81,25 @@ impl Pass {
             encode_srgb: false,
             receives_shadows: true,
             depth_bias: [0.0; 2],
+            multiview: 0,
+            more_colours: [vk::Format::UNDEFINED; 7],
         }
     }
 
+    /// How many colour attachments it has.
+    pub(super) fn colour_count(&self) -> usize {
+        let more = self.more_colours.iter().take_while(|&&format| format != vk::Format::UNDEFINED);
+        usize::from(self.kind != PassKind::Depth) + more.count()
+    }
+
+    /// Whether animals are lit in it.
+    pub(super) fn is_lit(&self) -> bool {
+        matches!(self.kind, PassKind::Colour | PassKind::GBuffer)
+    }
+
     pub(super) fn validate(&self) -> Result<()> {
+        let more_colours =
+            self.more_colours.iter().filter(|&&format| format != vk::Format::UNDEFINED).count();
         let fault = match self.target {
             PassTarget::RenderPass { render_pass, .. } if render_pass == vk::RenderPass::null() => {
                 "its render pass is null"
@@ -90,8 +114,17 @@ impl Pass {
                 "its samples must be one count, from 1 to 16"
             }
             _ if !self.depth_bias.iter().all(|factor| factor.is_finite()) => "its depth bias is not finite",
+            _ if self.multiview > MAX_MULTIVIEW => "its multiview may be at most six",
+            _ if more_colours > 0 && self.kind != PassKind::GBuffer => {
+                "only a G-buffer pass may have more_colours"
+            }
+            _ if more_colours > self.colour_count().saturating_sub(1) => "its more_colours have a gap",
             _ => return Ok(()),
         };
-        Err(Error::Argument(format!("the pass cannot be used: {fault}")))
+        Err(Self::refusal(fault))
+    }
+
+    pub(super) fn refusal(fault: &str) -> Error {
+        Error::Argument(format!("the pass cannot be used: {fault}"))
     }
 }

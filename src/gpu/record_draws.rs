@@ -7,27 +7,60 @@ use ash::vk;
 
 use super::attributes::FIRST_BINDING;
 use super::backend::Backend;
-use super::descriptors::{PushConstants, Set};
+use super::descriptors::{HOST_SET, PushConstants, Set};
 use super::frame::FrameResources;
 use super::frame_records::IndirectCommand;
 use super::frame_sets::Bindings;
 use super::pass::PassKind;
-use super::pipelines::GpuPass;
+use super::passes::GpuPass;
 use super::timing::Phase;
 use crate::arena::PassId;
 use crate::baked::{SkinVertex, SurfaceVertex};
 use crate::constants::{NONE, QUAD_INDICES, QUAD_VERTICES, QUADS_PER_INSTANCE};
 use crate::error::{Error, Result};
 use crate::plan::work::{DRAW_COUNTS_WORDS, WORD_BYTES};
-use crate::plan::{Draw, DrawKind, Plan};
+use crate::plan::{Draw, DrawKind, Plan, ViewRole};
 
 /// The two halves of a view's draws, between which the host may draw things of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum DrawHalf {
     /// What is opaque.
     Bodies,
-    /// Shells, blended parts and fins. Only a colour pass draws them.
+    /// Shells, blended parts and fins.
     Shells,
+}
+
+/// The descriptor set of a host's shading, which is null unless the host has given one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct HostSet<'a> {
+    pub set: vk::DescriptorSet,
+    pub dynamic_offsets: &'a [u32],
+}
+
+/// Fails unless the view at this index of `plan` can be drawn in `pass`.
+fn check_drawable(plan: &Plan, view: usize, pass: &GpuPass, host_set: HostSet<'_>) -> Result<()> {
+    let view_plan = plan.views.get(view).ok_or_else(|| {
+        Error::Argument(format!("there is no view {view}: the frame has {}", plan.views.len()))
+    })?;
+    let description = &pass.setup.description;
+    let multiview = if let ViewRole::Leads(count) = view_plan.role { count } else { 0 };
+    let fault = if let ViewRole::Follows(leader) = view_plan.role {
+        format!("view {view} is drawn with view {leader}, by its multiview")
+    } else if multiview != description.multiview {
+        format!(
+            "view {view} has a multiview of {multiview}, and the pass has one of {}",
+            description.multiview
+        )
+    } else if description.kind == PassKind::Motion && !view_plan.has_motion {
+        format!("view {view} has no history, which a motion pass needs")
+    } else if description.is_lit() && view_plan.depth_only {
+        format!("view {view} is depth_only, and cannot be drawn in a colour pass")
+    } else if pass.setup.has_host_set() && host_set.set == vk::DescriptorSet::null() {
+        "the pass's shading has descriptors, and was given no host's set".into()
+    } else {
+        return Ok(());
+    };
+    Err(Error::Argument(fault))
 }
 
 impl Backend {
@@ -44,34 +77,44 @@ impl Backend {
         view: usize,
         pass: PassId,
         half: DrawHalf,
+        host_set: HostSet<'_>,
     ) -> Result<()> {
         let pass = self.passes.get(pass.0)?;
-        let view_plan = plan.views.get(view).ok_or_else(|| {
-            Error::Argument(format!("there is no view {view}: the frame has {}", plan.views.len()))
-        })?;
-        let (phase, draws) = match (pass.kind(), half) {
-            (PassKind::Motion, _) if !view_plan.has_motion => {
-                return Err(Error::Argument(format!(
-                    "view {view} has no history, which a motion pass needs"
-                )));
-            }
-            (PassKind::Colour, _) if view_plan.depth_only => {
-                return Err(Error::Argument(format!(
-                    "view {view} is depth_only, and cannot be drawn in a colour pass"
-                )));
-            }
-            (PassKind::Colour, DrawHalf::Bodies) => (Phase::Bodies, &view_plan.draws.bodies),
-            (PassKind::Colour, DrawHalf::Shells) => (Phase::Shells, &view_plan.draws.shells),
-            (PassKind::Depth, DrawHalf::Bodies) => (Phase::Depth, &view_plan.draws.bodies),
-            (PassKind::Motion, DrawHalf::Bodies) => (Phase::Motion, &view_plan.draws.bodies),
-            (_, DrawHalf::Shells) => return Ok(()),
+        check_drawable(plan, view, pass, host_set)?;
+        let draws = match half {
+            DrawHalf::Bodies => plan.views[view].draws.bodies.clone(),
+            DrawHalf::Shells if pass.setup.draws_shells() => plan.views[view].draws.shells.clone(),
+            DrawHalf::Shells => 0..0,
         };
-        if !draws.is_empty() {
-            let frame = self.frames.latest();
-            let mut recorder =
-                DrawRecorder { backend: self, frame, plan, view, pass, commands, bound: Bound::default() };
-            // SAFETY: the caller vouches for `commands`.
-            unsafe { frame.record_phase(&self.gpu, commands, phase, || recorder.record(draws.clone())) };
+        if draws.is_empty() {
+            return Ok(());
+        }
+        let phase = match (pass.kind(), half) {
+            (PassKind::Depth, _) => Phase::Depth,
+            (PassKind::Motion, _) => Phase::Motion,
+            (_, DrawHalf::Bodies) => Phase::Bodies,
+            (_, DrawHalf::Shells) => Phase::Shells,
+        };
+        let frame = self.frames.latest();
+        let mut recorder = DrawRecorder {
+            backend: self,
+            frame,
+            plan,
+            view,
+            pass,
+            host_set,
+            commands,
+            bound: Bound::default(),
+        };
+        let record = || recorder.record(draws);
+        // SAFETY: the caller vouches for `commands`.
+        unsafe {
+            // In a multiview pass a timestamp takes a query for each view, and says nothing sure of any.
+            if pass.setup.description.multiview > 0 {
+                self.gpu.labelled(commands, phase.label(), record);
+            } else {
+                frame.record_phase(&self.gpu, commands, phase, record);
+            }
         }
         Ok(())
     }
@@ -86,6 +129,7 @@ struct DrawRecorder<'a> {
     /// The index of the view that is drawn.
     view: usize,
     pass: &'a GpuPass,
+    host_set: HostSet<'a>,
     commands: vk::CommandBuffer,
     bound: Bound,
 }
@@ -133,14 +177,14 @@ impl DrawRecorder<'_> {
         }
     }
 
-    fn bind_sets(&self, first: Set, sets: &[vk::DescriptorSet], dynamic_offsets: &[u32]) {
+    fn bind_sets(&self, first: u32, sets: &[vk::DescriptorSet], dynamic_offsets: &[u32]) {
         // SAFETY: the buffer is recording, and the sets were made for this layout and written.
         unsafe {
             self.backend.gpu.device.cmd_bind_descriptor_sets(
                 self.commands,
                 vk::PipelineBindPoint::GRAPHICS,
-                *self.backend.layouts.pipeline,
-                first as u32,
+                self.pass.setup.layout(),
+                first,
                 sets,
                 dynamic_offsets,
             )
@@ -155,15 +199,20 @@ impl DrawRecorder<'_> {
         let frame_set = self.frame.sets.get(if reads_work { Bindings::Work } else { Bindings::Posing });
         if std::mem::replace(&mut self.bound.frame_set, frame_set) != frame_set {
             self.bind_sets(
-                Set::Frame,
+                Set::Frame as u32,
                 &[frame_set],
                 &[self.frame.records.arrays.views.byte(self.view) as u32],
             );
         }
         // A material belongs to one model, so the two sets change together.
         let material_set = model.material_set(draw.material);
-        if std::mem::replace(&mut self.bound.material_set, material_set) != material_set {
-            self.bind_sets(Set::Model, &[model.set(), material_set], &[]);
+        let earlier_set = std::mem::replace(&mut self.bound.material_set, material_set);
+        if earlier_set != material_set {
+            self.bind_sets(Set::Model as u32, &[model.set(), material_set], &[]);
+        }
+        // This comes last, since binding a lower set over one of another layout disturbs the higher ones.
+        if earlier_set == vk::DescriptorSet::null() && self.pass.setup.has_host_set() {
+            self.bind_sets(HOST_SET, &[self.host_set.set], self.host_set.dynamic_offsets);
         }
 
         let device = &self.backend.gpu.device;
@@ -221,7 +270,7 @@ impl DrawRecorder<'_> {
             DrawKind::Rings => None,
         };
         let constants = PushConstants {
-            sh: self.plan.ambient[usize::from(draw.light_group)],
+            sh: self.plan.ambient_in(self.view, draw.light_group),
             first_record,
             lod: draw.lod,
             influences: draw.influences,

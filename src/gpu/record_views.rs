@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! occluders > hide > dress > classify > scan > gather
+//!                          > trail
 //!                  > place
 //! ```
 //!
@@ -35,6 +36,10 @@ pub(super) fn record_view_work(recorder: &ComputeRecorder<'_>, plan: &Plan) {
             recorder.wait_for_kernels();
         }
         dress(recorder, plan);
+    }
+    if plan.dress_jobs.iter().any(|job| job.trails != NONE) {
+        recorder.wait_for_kernels();
+        trail(recorder, plan);
     }
     if plan.dress_jobs.iter().any(|job| job.clusters != NONE) {
         recorder.wait_for_kernels();
@@ -107,7 +112,7 @@ fn place_impostors(recorder: &ComputeRecorder<'_>, plan: &Plan) {
         let kernel = Kernel::place(baked, plan.debug, view.uniforms.occlusion != NONE, view.has_motion);
         recorder.bind(kernel, Bindings::Page(dispatch.page), Some(dispatch.view));
         recorder.bind_model(dispatch.model, None);
-        let sh = plan.ambient[usize::from(dispatch.light_group)];
+        let sh = plan.ambient_in(dispatch.view, dispatch.light_group);
         let constants =
             PushConstants { sh, job: arrays.impostor_jobs.index(dispatch.job), ..Default::default() };
         let first_run = arrays.impostor_runs.index(dispatch.runs.start);
@@ -122,8 +127,8 @@ fn dress_jobs<'a>(
 ) -> impl Iterator<Item = (&'a DressJob, &'a Dressing, PushConstants)> {
     let array = recorder.frame.records.arrays.dress_jobs;
     plan.dress_jobs.iter().zip(&plan.dressings).zip(0..).map(move |((job, dressing), index)| {
-        let Dressing { light_group, lod, influences, .. } = *dressing;
-        let sh = plan.ambient[usize::from(light_group)];
+        let Dressing { view, light_group, lod, influences, .. } = *dressing;
+        let sh = plan.ambient_in(view, light_group);
         (job, dressing, PushConstants { sh, lod, influences, job: array.index(index), ..Default::default() })
     })
 }
@@ -133,6 +138,14 @@ fn dress(recorder: &ComputeRecorder<'_>, plan: &Plan) {
         let bindings =
             if dressing.path == VertexPath::Skinned { Bindings::WorkFromSkinned } else { Bindings::Work };
         recorder.bind(Kernel::dress(dressing.path, plan.debug), bindings, Some(dressing.view));
+        recorder.bind_model(dressing.model, Some(dressing.material));
+        recorder.dispatch(constants, job.vertex_count, 0..job.animal_count);
+    }
+}
+
+fn trail(recorder: &ComputeRecorder<'_>, plan: &Plan) {
+    for (job, dressing, constants) in dress_jobs(recorder, plan).filter(|(job, ..)| job.trails != NONE) {
+        recorder.bind(Kernel::Trail, Bindings::Work, Some(dressing.view));
         recorder.bind_model(dressing.model, Some(dressing.material));
         recorder.dispatch(constants, job.vertex_count, 0..job.animal_count);
     }

@@ -13,15 +13,15 @@ use crate::error::Result;
 
 /// One compiled shader.
 #[derive(Clone, Copy)]
-pub(super) struct Spirv {
-    /// The name of its source file in `shaders/`.
+pub(super) struct Spirv<'a> {
+    /// The name of its file in `shaders/spirv`, less the extension.
     pub name: &'static str,
-    pub bytes: &'static [u8],
+    pub bytes: &'a [u8],
 }
 
 /// The [`Spirv`] of the file with this name in `shaders/`.
 macro_rules! spirv {
-    ($name:literal) => {
+    ($name:expr) => {
         $crate::gpu::shaders::Spirv {
             name: $name,
             bytes: include_bytes!(concat!("../../shaders/spirv/", $name, ".spv")),
@@ -54,6 +54,10 @@ pub(super) struct Specialisation {
     pub back_faces: vk::Bool32,
     pub occluded: vk::Bool32,
     pub moving: vk::Bool32,
+    pub fogged: vk::Bool32,
+    pub many_lights: vk::Bool32,
+    pub shadow_layers: vk::Bool32,
+    pub hosted: vk::Bool32,
 }
 
 /// The shaders' number for a path.
@@ -82,7 +86,7 @@ type MadePipelines = Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)>;
 pub(super) unsafe fn make_pipeline(
     gpu: &Arc<Gpu>,
     name: &str,
-    shaders: &[(vk::ShaderStageFlags, Spirv)],
+    shaders: &[(vk::ShaderStageFlags, Spirv<'_>)],
     constants: &Specialisation,
     create: impl FnOnce(&[vk::PipelineShaderStageCreateInfo<'_>]) -> MadePipelines,
 ) -> Result<Owned<vk::Pipeline>> {
@@ -103,10 +107,11 @@ pub(super) unsafe fn make_pipeline(
     unsafe { gpu.own(name, made) }
 }
 
-fn make_module(gpu: &Arc<Gpu>, code: Spirv) -> Result<Owned<vk::ShaderModule>> {
+fn make_module(gpu: &Arc<Gpu>, code: Spirv<'_>) -> Result<Owned<vk::ShaderModule>> {
     // Included bytes need not be aligned as words.
     let words: Vec<u32> = code.bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect();
     let info = vk::ShaderModuleCreateInfo::default().code(&words);
-    // SAFETY: the SPIR-V is the crate's own, and valid for Vulkan 1.1 with no optional feature.
+    // SAFETY: the SPIR-V is the crate's own, and valid for Vulkan 1.1 with no optional feature but the multiview that a
+    // pass may say is enabled; or else it is a shading's, for which the host has vouched.
     unsafe { gpu.own(code.name, gpu.device.create_shader_module(&info, None)) }
 }

@@ -27,6 +27,8 @@ pub(super) struct Shared {
     pub black_array: Image,
     /// Bound where the host gives no shadow map. What it holds is never used.
     pub no_shadow: Image,
+    /// The same, as an array.
+    pub no_shadow_layers: Image,
     /// Fills all of those. `None` once it is over.
     pub upload: Option<Upload>,
     pub samplers: Samplers,
@@ -59,6 +61,11 @@ impl Shared {
             no_shadow: builder.image(
                 "no shadow",
                 ImageShape { format: vk::Format::D16_UNORM, ..texel },
+                [],
+            )?,
+            no_shadow_layers: builder.image(
+                "no shadow layers",
+                ImageShape { format: vk::Format::D16_UNORM, layers: Some(1), ..texel },
                 [],
             )?,
             upload: Some(builder.finish("shared staging")?),

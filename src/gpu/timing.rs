@@ -13,7 +13,7 @@ use crate::error::Result;
 
 /// How long the GPU spent on each phase of one frame, summed over its views and passes.
 ///
-/// A tiled GPU runs a whole render pass at once, so its figures for draws say little.
+/// A tiled GPU runs a whole render pass at once, so its figures for draws say little. Multiview passes are not timed.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GpuTimes {

@@ -26,6 +26,8 @@ pub struct DeviceOptions {
     /// Enables `VK_KHR_dynamic_rendering`, which [`Offscreen`](super::Offscreen) then uses in place
     /// of render passes.
     pub dynamic_rendering: bool,
+    /// Enables the `multiview` feature, which every device of Vulkan 1.1 has.
+    pub multiview: bool,
 }
 
 impl DeviceOptions {
@@ -102,6 +104,7 @@ impl Device {
             .queue_family_index(chosen.queue_family)
             .queue_priorities(&[1.0])];
         let mut dynamic = vk::PhysicalDeviceDynamicRenderingFeatures::default().dynamic_rendering(true);
+        let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
         // A portability driver leaves off whatever is not asked for, comparison samplers included.
         let mut portable = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         // SAFETY: the physical device is this instance's.
@@ -118,6 +121,9 @@ impl Device {
             .enabled_features(&features);
         if options.dynamic_rendering {
             info = info.push_next(&mut dynamic);
+        }
+        if options.multiview {
+            info = info.push_next(&mut multiview);
         }
         if chosen.portability_subset {
             let mut features = vk::PhysicalDeviceFeatures2::default().push_next(&mut portable);

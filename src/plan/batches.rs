@@ -36,6 +36,15 @@ pub(super) struct MeshBatch {
     depth: u16,
 }
 
+/// The arrays that batching appends to. Each gets an item for every record.
+pub(super) struct Records<'a> {
+    pub instances: &'a mut Vec<Instance>,
+    /// Bounds in relative space, or zeros for a record of the frame before.
+    pub spheres: Option<&'a mut Vec<Vec4>>,
+    /// The numbers that the host has set on the animal.
+    pub values: Option<&'a mut Vec<Vec4>>,
+}
+
 #[derive(Clone, Copy, Debug, Default)]
 struct SortItem {
     key: u64,
@@ -52,16 +61,14 @@ pub(super) struct MeshBatcher {
 }
 
 impl MeshBatcher {
-    /// Appends to `records` those of the `meshes` that `camera` sees, and returns their batches, nearest first.
-    /// It appends to any `spheres` the bounds of each record in relative space, or zeros for a record of the frame before.
+    /// Appends the records of the `meshes` that `camera` sees, and returns their batches, nearest first.
     pub fn batch(
         &mut self,
         meshes: &[DrawnMesh],
         camera: &Camera,
         detail: &Detail,
         inputs: &RecordInputs<'_>,
-        records: &mut Vec<Instance>,
-        mut spheres: Option<&mut Vec<Vec4>>,
+        Records { instances: records, mut spheres, mut values }: Records<'_>,
     ) -> &mut [MeshBatch] {
         let seen = meshes.iter().zip(0..).filter(|(mesh, _)| mesh.visible.is_seen_by(camera));
         self.items.clear();
@@ -76,10 +83,14 @@ impl MeshBatcher {
             let members = run.iter().map(|item| &meshes[item.mesh as usize]);
             let first = records.len();
             records.extend(members.clone().map(|mesh| instance(mesh, camera.eye, inputs)));
-            if camera.motion.is_some() {
+            if camera.has_motion {
                 for (mesh, current) in members.clone().zip(first..) {
                     records.push(previous_instance(mesh, records[current], camera.eye, inputs));
                 }
+            }
+            if let Some(values) = &mut values {
+                let own = members.clone().map(|mesh| inputs.crowd.values_of(mesh.visible.animal));
+                values.extend(own.cycle().take(records.len() - first));
             }
             if let Some(spheres) = &mut spheres {
                 let end = spheres.len() + records.len() - first;

@@ -1,9 +1,13 @@
 //! A view, checked and made ready for culling and drawing.
 
-use glam::{DMat4, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
+use bytemuck::Zeroable;
+use glam::{DMat4, DVec3, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
 
 use super::frustum::Frustum;
+use super::records::Projection;
 use super::view::View;
+use crate::constants::MAX_MULTIVIEW;
+use crate::crowd::{ShadowCasting, Visibility};
 use crate::error::{Error, Result};
 
 /// The most views in a frame. Each has a bit of a `u16`.
@@ -24,15 +28,39 @@ impl Cameras {
             return Err(Error::Argument(format!("{} views is past the limit of {MAX_VIEWS}", views.len())));
         }
         self.0.clear();
-        for (index, view) in views.iter().enumerate() {
-            self.0.push(Camera::new(index, view)?);
+        while let Some(view) = views.get(self.0.len()) {
+            let index = self.0.len();
+            let together = drawn_together(views, index)?;
+            let eyes = together.iter().map(eye_of).sum::<Result<DVec3>>()?;
+            let eye = (eyes / together.len() as f64).as_vec3a();
+            self.0.push(Camera::new(index, view, eye)?);
+            for other in &together[1..] {
+                let follower = Camera::new(self.0.len(), other, eye)?;
+                let follower = self.0[index].lead(follower)?;
+                self.0.push(follower);
+            }
+            if together.len() > 1 {
+                let leader = &mut self.0[index];
+                leader.frustum = Frustum::round(
+                    leader.projections[..together.len()].iter().map(|it| it.clip_from_relative),
+                );
+            }
         }
         Ok(())
     }
 
     /// Whether any view wants motion vectors.
     pub(super) fn any_has_motion(&self) -> bool {
-        self.0.iter().any(|camera| camera.motion.is_some())
+        self.0.iter().any(|camera| camera.has_motion)
+    }
+
+    /// A bit for each view that may see an animal with this `visibility`.
+    pub(super) fn that_see(&self, visibility: Visibility) -> u16 {
+        let sees = |camera: &&Camera| {
+            let left_out = if camera.depth_only { ShadowCasting::Off } else { ShadowCasting::Only };
+            camera.mask & visibility.mask != 0 && visibility.shadow != left_out
+        };
+        self.0.iter().filter(sees).fold(0, |bits, camera| bits | 1 << camera.index)
     }
 
     pub(super) fn len(&self) -> usize {
@@ -50,12 +78,37 @@ impl Cameras {
     }
 }
 
-/// What motion vectors need: two matrices into clip space, neither with jitter.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct MotionMatrices {
-    pub unjittered_from_relative: Mat4,
-    /// From this frame's relative space, into the clip space of the frame before.
-    pub previous_from_relative: Mat4,
+/// The view at `index`, and any that a multiview pass draws with it.
+fn drawn_together(views: &[View], index: usize) -> Result<&[View]> {
+    let count = views[index].multiview;
+    views[index..].get(..count.max(1) as usize).filter(|_| count <= MAX_MULTIVIEW).ok_or_else(|| {
+        let most = (views.len() - index).min(MAX_MULTIVIEW as usize);
+        Error::Argument(format!("view {index} has a multiview of {count}, and may have at most {most}"))
+    })
+}
+
+fn doubles(matrix: &[[f32; 4]; 4]) -> DMat4 {
+    Mat4::from_cols_array_2d(matrix).as_dmat4()
+}
+
+/// Where a view's eye is, in world space.
+fn eye_of(view: &View) -> Result<DVec3> {
+    let view_from_world = doubles(&view.view_from_world);
+    if !view_from_world.is_finite() || view_from_world.determinant() == 0.0 {
+        return Err(Error::Argument("a view's view_from_world must be finite and invertible".into()));
+    }
+    Ok(view_from_world.inverse().w_axis.xyz())
+}
+
+/// Which views a pass draws when it is given one of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ViewRole {
+    /// Just that one, and the pass is not multiview.
+    Alone,
+    /// So many, from that one on. It sees and plans for them all.
+    Leads(u32),
+    /// None: it is drawn with the view at this index.
+    Follows(usize),
 }
 
 /// A view in *relative* space: world space with the eye at its origin, where floats are precise.
@@ -63,11 +116,13 @@ pub(super) struct MotionMatrices {
 pub(super) struct Camera {
     /// Its place among the host's views.
     pub index: usize,
-    /// In world space.
+    pub role: ViewRole,
+    /// In world space. The views of a multiview pass share one, in their midst.
     pub eye: Vec3A,
-    pub clip_from_relative: Mat4,
-    /// `None` unless the view has a history.
-    pub motion: Option<MotionMatrices>,
+    /// Its own, and then those of the views that it leads.
+    pub projections: [Projection; MAX_MULTIVIEW as usize],
+    /// The view has a history.
+    pub has_motion: bool,
     /// Under an orthographic projection, the direction towards the eye from everywhere.
     pub orthographic_towards_eye: Option<Vec3A>,
     /// As [`View::viewport`].
@@ -76,14 +131,18 @@ pub(super) struct Camera {
     pub mirrors: bool,
     /// As [`View::depth_only`].
     pub depth_only: bool,
+    /// As [`View::exposure`].
+    pub exposure: f32,
+    mask: u32,
     pub frustum: Frustum,
-    /// Pixels for each unit of length where w is one. Zero if the view has no area.
+    /// Pixels for each unit of length where w is one. Zero if the view has no area, or follows another.
     pub pixels_per_unit: f32,
     detail_scale: f32,
 }
 
 impl Camera {
-    fn new(index: usize, view: &View) -> Result<Self> {
+    /// `view` has passed [`eye_of`].
+    fn new(index: usize, view: &View, eye: Vec3A) -> Result<Self> {
         let invalid = |what: &str| Err(Error::Argument(format!("a view's {what}")));
         let [x, y, width, height] = view.viewport;
         if !Vec4::from(view.viewport).is_finite() || x < 0.0 || width < 0.0 || y.min(y + height) < 0.0 {
@@ -95,15 +154,12 @@ impl Camera {
         if view.depth_only && view.history.is_some() {
             return invalid("history is of no use if it is depth_only");
         }
-        let doubles = |matrix: &[[f32; 4]; 4]| Mat4::from_cols_array_2d(matrix).as_dmat4();
-        let view_from_world = doubles(&view.view_from_world);
-        if !view_from_world.is_finite() || view_from_world.determinant() == 0.0 {
-            return invalid("view_from_world must be finite and invertible");
+        if !(view.exposure.is_finite() && view.exposure > 0.0) {
+            return invalid("exposure must be finite and above zero");
         }
 
         // Move the eye to the origin, in doubles, so that its large translation cancels exactly.
-        let world_from_view = view_from_world.inverse();
-        let eye = world_from_view.w_axis.xyz().as_vec3();
+        let world_from_view = doubles(&view.view_from_world).inverse();
         let world_from_relative = DMat4::from_translation(eye.as_dvec3());
         let from_relative = |clip_from_view, view_from_world| {
             (doubles(clip_from_view) * (doubles(view_from_world) * world_from_relative)).as_mat4()
@@ -115,20 +171,17 @@ impl Camera {
         } else {
             from_relative(&view.clip_from_view, &view.view_from_world)
         };
-        let motion = view.history.as_ref().map(|history| MotionMatrices {
-            unjittered_from_relative: from_relative(
-                &history.unjittered_clip_from_view,
-                &view.view_from_world,
-            ),
-            previous_from_relative: from_relative(
-                &history.previous_clip_from_view,
-                &history.previous_view_from_world,
-            ),
-        });
-        let motion_is_finite = motion.is_none_or(|it| {
-            it.unjittered_from_relative.is_finite() && it.previous_from_relative.is_finite()
-        });
-        if !clip_from_relative.is_finite() || !(is_empty || motion_is_finite) {
+        let mut projections = [Projection::zeroed(); MAX_MULTIVIEW as usize];
+        let [unjittered_from_relative, previous_from_relative] = match view.history.filter(|_| !is_empty) {
+            None => [clip_from_relative; 2],
+            Some(history) => [
+                from_relative(&history.unjittered_clip_from_view, &view.view_from_world),
+                from_relative(&history.previous_clip_from_view, &history.previous_view_from_world),
+            ],
+        };
+        projections[0] = Projection { clip_from_relative, unjittered_from_relative, previous_from_relative };
+        if ![clip_from_relative, unjittered_from_relative, previous_from_relative].iter().all(Mat4::is_finite)
+        {
             return invalid("matrices must be finite");
         }
 
@@ -146,17 +199,56 @@ impl Camera {
 
         Ok(Self {
             index,
-            eye: eye.into(),
-            clip_from_relative,
-            motion,
+            role: if view.multiview == 0 { ViewRole::Alone } else { ViewRole::Leads(view.multiview) },
+            eye,
+            projections,
+            has_motion: view.history.is_some(),
             orthographic_towards_eye: is_orthographic.then_some(backwards.into()),
             viewport: view.viewport,
             mirrors: handedness * height < 0.0,
             depth_only: view.depth_only,
+            exposure: view.exposure,
+            mask: view.mask,
             frustum: Frustum::new(&clip_from_relative),
             pixels_per_unit: if is_empty { 0.0 } else { pixels_per_unit },
             detail_scale: view.detail_scale,
         })
+    }
+
+    /// Takes on the drawing of `follower`, and returns that as a view which sees nothing itself.
+    fn lead(&mut self, follower: Self) -> Result<Self> {
+        let differences = [
+            ("viewport", self.viewport != follower.viewport),
+            ("handedness", self.mirrors != follower.mirrors),
+            (
+                "kind of projection",
+                self.orthographic_towards_eye.is_some() != follower.orthographic_towards_eye.is_some(),
+            ),
+            ("having of a history", self.has_motion != follower.has_motion),
+            ("depth_only", self.depth_only != follower.depth_only),
+            ("exposure", self.exposure != follower.exposure),
+            ("mask", self.mask != follower.mask),
+            ("detail_scale", self.detail_scale != follower.detail_scale),
+            ("multiview", ![ViewRole::Alone, self.role].contains(&follower.role)),
+        ];
+        if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
+            return Err(Error::Argument(format!(
+                "views {} and {} are of one multiview pass, and may not differ in their {what}",
+                self.index, follower.index
+            )));
+        }
+        self.projections[follower.index - self.index] = follower.projections[0];
+        self.pixels_per_unit = self.pixels_per_unit.max(follower.pixels_per_unit);
+        Ok(Self { role: ViewRole::Follows(self.index), pixels_per_unit: 0.0, ..follower })
+    }
+
+    /// Whether depth is greater nearer the eye, if the view has an area to tell that by.
+    pub fn has_reversed_depth(&self) -> Option<bool> {
+        let depth_row = self.projections[0].clip_from_relative.row(2);
+        // Under perspective, depth tends to the sign of its numerator at the eye, where w is zero.
+        let growth_towards_eye =
+            self.orthographic_towards_eye.map_or(depth_row.w, |way| way.dot(Vec3A::from_vec4(depth_row)));
+        (self.pixels_per_unit > 0.0).then_some(growth_towards_eye > 0.0)
     }
 
     /// How many pixels a `length` covers where clip-space w is `w`, times the view's detail scale.

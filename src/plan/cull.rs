@@ -11,7 +11,7 @@ use super::detail::Detail;
 use super::shadows::{CascadeFinder, Shadows};
 use super::sort::RadixSorter;
 use crate::baked::stretch;
-use crate::crowd::{Cell, CellId, Crowd};
+use crate::crowd::{Cell, CellId, Crowd, Visibility};
 
 /// An animal's size on screen may fall by this factor before its detail follows, so that one which
 /// wavers on a threshold does not flicker. More would keep dearer detail for longer as it recedes.
@@ -32,12 +32,12 @@ pub(super) struct Seen {
 }
 
 impl Seen {
-    /// `pixels_in` gives its size in a view that sees it.
+    /// `pixels_in` gives its size in a view that sees it. Only the views that have a bit in `among` are asked.
     #[inline]
-    fn by(cameras: &Cameras, pixels_in: impl Fn(&Camera) -> Option<f32>) -> Option<Self> {
+    fn by(cameras: &Cameras, among: u16, pixels_in: impl Fn(&Camera) -> Option<f32>) -> Option<Self> {
         let mut seen = Self::default();
         let mut is_in_colour = false;
-        for camera in cameras.iter() {
+        for camera in cameras.iter().filter(|camera| among >> camera.index & 1 != 0) {
             let Some(pixels) = pixels_in(camera).filter(|&pixels| pixels > 0.0) else { continue };
             seen.views |= 1 << camera.index;
             if (!camera.depth_only, pixels) > (is_in_colour, seen.pixels) {
@@ -144,13 +144,16 @@ impl Culler {
     pub fn cull(&mut self, crowd: &Crowd, input: &CullInput<'_>) -> &Visible {
         // Debug views colour each animal by itself.
         let may_be_far = crowd.animals().len() > SMALL_CROWD && input.detail.debug == DebugColours::Off;
+        let see_by_default = input.cameras.that_see(Visibility::default());
         self.cells.clear();
         for (page, page_number) in crowd.cells().pages().iter().zip(0..) {
             for (cell, index) in page.cells().iter().zip(0..) {
                 if cell.count > 0
                     && input.model_is_ready[usize::from(cell.model)]
+                    && let among =
+                        page.visibility(index).map_or(see_by_default, |own| input.cameras.that_see(own))
                     && let Some(seen) =
-                        see_cell(cell, crowd.models()[cell.model.into()].baked.size, input.cameras)
+                        see_cell(cell, crowd.models()[cell.model.into()].baked.size, input.cameras, among)
                 {
                     self.cells.push(VisibleCell {
                         id: CellId { page: page_number, index },
@@ -180,7 +183,9 @@ impl Culler {
             }
             let model_size = crowd.models()[cell.model.into()].baked.size;
             for (animal, lane) in crowd.cells().members(cell.id).zip(0..) {
-                let Some(mut visible) = see_animal(crowd, animal, model_size, input) else { continue };
+                let Some(mut visible) = see_animal(crowd, animal, model_size, cell.seen.views, input) else {
+                    continue;
+                };
                 visible.seen.pixels =
                     self.last_sizes[animal as usize].follow(visible.seen.pixels, input.frame as u32);
                 let cascade = cascades.find(visible.sphere);
@@ -214,11 +219,11 @@ fn rounding_at(position: Vec3A) -> f32 {
 }
 
 #[inline]
-fn see_cell(cell: &Cell, model_size: f32, cameras: &Cameras) -> Option<Seen> {
+fn see_cell(cell: &Cell, model_size: f32, cameras: &Cameras, among: u16) -> Option<Seen> {
     let stretch = cell.squared_stretch.sqrt();
     let centre = 0.5 * cell.least + 0.5 * cell.most;
     let half_sides = cell.most - centre + (stretch * cell.reach + 2.0 * rounding_at(centre));
-    Seen::by(cameras, |camera| {
+    Seen::by(cameras, among, |camera| {
         let w = camera.frustum.least_w_of_box(centre - camera.eye, half_sides)?;
         Some(camera.pixels(stretch * model_size, w))
     })
@@ -226,14 +231,20 @@ fn see_cell(cell: &Cell, model_size: f32, cameras: &Cameras) -> Option<Seen> {
 
 /// The animal at this index, but for its cell and its cascade; or `None` if it is unseen, or has no volume.
 #[inline]
-fn see_animal(crowd: &Crowd, animal: u32, model_size: f32, input: &CullInput<'_>) -> Option<VisibleAnimal> {
+fn see_animal(
+    crowd: &Crowd,
+    animal: u32,
+    model_size: f32,
+    among: u16,
+    input: &CullInput<'_>,
+) -> Option<VisibleAnimal> {
     let data = &crowd.cull_data()[animal as usize];
     let world_from_model = crowd.placements()[animal as usize].world_from_model();
     let stretch = stretch(world_from_model.matrix3);
     let centre = world_from_model.transform_point3a(data.sphere.xyz().into());
     let radius = stretch * data.sphere.w + rounding_at(centre);
     let size = stretch * model_size;
-    let seen = Seen::by(input.cameras, |camera| {
+    let seen = Seen::by(input.cameras, among, |camera| {
         Some(camera.pixels(size, camera.frustum.w_of_sphere(centre - camera.eye, radius)?))
     })?;
 

@@ -1,12 +1,14 @@
 //! Plans the compute work for near coats: dressing their vertices, and listing their fins and their slabs' triangles.
 
 use super::batches::MeshBatch;
+use super::camera::Camera;
+use super::features::Features;
 use super::index_layout::{Winding, furred_indices};
 use super::output::{Dressing, Plan};
 use super::pipeline_keys::DrawnPart;
 use super::records::DressJob;
 use super::vertex_counts::{PartVertices, VertexCounts};
-use super::work::{CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, WorkLayout};
+use super::work::{CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, TRAIL_WORDS, WorkLayout};
 use crate::constants::{GROUP_SIZE, NONE};
 use crate::crowd::Crowd;
 
@@ -19,7 +21,8 @@ const MOST_ANIMALS_WITH_CULLED_SLABS: u32 = 3;
 pub(super) fn plan_dressing(
     crowd: &Crowd,
     counts: &VertexCounts,
-    view: usize,
+    camera: &Camera,
+    features: Features,
     batches: &mut [MeshBatch],
     plan: &mut Plan,
 ) {
@@ -30,9 +33,17 @@ pub(super) fn plan_dressing(
         for (part, vertices) in lod.parts.iter().zip(&counts.of_lod(batch.model, batch.detail.lod).parts) {
             let drawn = DrawnPart::new(baked, lod, part);
             if drawn.material.coat.is_some() {
-                plan.dress_jobs.push(job(batch, drawn, vertices, &mut plan.work));
+                let mut job = job(batch, drawn, vertices, &mut plan.work);
+                let dressed = u64::from(job.animal_count) * u64::from(job.vertex_count);
+                if features.host_shading {
+                    job.normals = plan.work.reserve(1, dressed);
+                }
+                if features.shell_motion && camera.has_motion && (job.slabs > 0 || job.fins != NONE) {
+                    job.trails = plan.work.reserve(1, TRAIL_WORDS * dressed);
+                }
+                plan.dress_jobs.push(job);
                 plan.dressings.push(Dressing {
-                    view,
+                    view: camera.index,
                     model: batch.model,
                     material: part.material,
                     light_group: batch.light_group,
@@ -76,5 +87,7 @@ fn job(batch: &MeshBatch, drawn: DrawnPart<'_>, vertices: &PartVertices, work: &
         slab_counts: reserve_if(culls_slabs, DRAW_COUNTS_WORDS, 1),
         slabs,
         two_sided: two_sided.into(),
+        normals: NONE,
+        trails: NONE,
     }
 }

@@ -6,12 +6,13 @@
 use super::camera::Camera;
 use super::cull::{VisibleAnimal, VisibleCell};
 use super::debug_colours::DebugColours;
+use super::features::Features;
 use super::light_groups::LightGroups;
 use super::output::{ImpostorDispatch, Plan};
 use super::records::{ImpostorJob, ImpostorRun};
 use super::select::Selection;
 use super::sort::RadixSorter;
-use super::work::{DRAW_COUNTS_WORDS, QUAD_WORDS, ViewTallies};
+use super::work::{DRAW_COUNTS_WORDS, HOSTED_QUAD_WORDS, QUAD_WORDS, ViewTallies};
 use crate::constants::{NONE, RUN_COUNTED, RUN_TINTED};
 use crate::crowd::Crowd;
 
@@ -86,6 +87,7 @@ pub(super) struct ImpostorInputs<'a> {
     pub light_groups: &'a LightGroups,
     pub ages: &'a ImpostorAges,
     pub debug: DebugColours,
+    pub features: Features,
 }
 
 /// Working memory for batching. It remembers nothing from one call to the next.
@@ -119,7 +121,7 @@ impl ImpostorBatcher {
         self.batches.clear();
         let sorted = self.sorter.sort(&self.runs, |run| run.batch_key() << u8::BITS | u64::from(run.page));
         for runs in sorted.chunk_by(|a, b| a.batch_key() == b.batch_key()) {
-            self.batches.push(plan_batch(runs, inputs.crowd, camera, plan));
+            self.batches.push(plan_batch(runs, inputs, camera, plan));
         }
         &self.batches
     }
@@ -155,17 +157,24 @@ impl ImpostorBatcher {
 }
 
 /// Adds to `plan` the job for `runs`, which are of one batch and in order of page, with a dispatch for each page.
-fn plan_batch(runs: &[KeyedRun], crowd: &Crowd, camera: &Camera, plan: &mut Plan) -> ImpostorBatch {
+fn plan_batch(
+    runs: &[KeyedRun],
+    inputs: &ImpostorInputs<'_>,
+    camera: &Camera,
+    plan: &mut Plan,
+) -> ImpostorBatch {
     let model = runs[0].model.into();
     let count: u32 = runs.iter().map(|keyed| keyed.run.lanes.count_ones()).sum();
     let job = plan.impostor_jobs.len() as u32;
+    let hosted_words = HOSTED_QUAD_WORDS * u64::from(count);
     plan.impostor_jobs.push(ImpostorJob {
         quads: plan.work.reserve(QUAD_WORDS, count.into()),
-        previous_quads: camera.motion.map_or(NONE, |_| plan.work.reserve(QUAD_WORDS, count.into())),
+        previous_quads: if camera.has_motion { plan.work.reserve(QUAD_WORDS, count.into()) } else { NONE },
         counts: NONE,
         tally: ViewTallies::far_impostors_word(camera.index),
         frames: NONE,
-        size: crowd.models()[model].baked.size,
+        size: inputs.crowd.models()[model].baked.size,
+        hosted_quads: if inputs.features.host_shading { plan.work.reserve(1, hosted_words) } else { NONE },
     });
     for of_page in runs.chunk_by(|a, b| a.page == b.page) {
         let first = plan.impostor_runs.len() as u32;

@@ -13,17 +13,21 @@ mod depth_views;
 mod detail;
 mod draws;
 mod dressing;
+mod features;
+mod fog;
 mod frustum;
 mod history;
 mod impostors;
 mod index_layout;
 mod inertia;
 mod instances;
+mod light_grid;
 mod light_groups;
 mod mesh_detail;
 mod occlusion;
 mod output;
 mod pipeline_keys;
+mod point_lights;
 mod pose_source;
 mod previous_placements;
 mod readback;
@@ -39,26 +43,29 @@ mod vertex_counts;
 mod view;
 pub(crate) mod work;
 
-pub(crate) use camera::Cameras;
+pub(crate) use camera::{Cameras, ViewRole};
 pub use debug_colours::DebugColours;
 pub use detail::{Detail, Quality};
+pub(crate) use features::Features;
+pub use fog::{Fog, FogCurve};
 pub(crate) use index_layout::lay_out_indices;
 pub(crate) use occlusion::OccluderShape;
 pub(crate) use output::{Dispatch, Draw, DrawKind, Dressing, Plan, Readback};
 pub(crate) use pipeline_keys::{Alpha, PipelineKey, Shader};
+pub use point_lights::{PointLight, SpotLight};
 #[cfg(test)]
-pub(crate) use records::{CascadeUniforms, PointLightUniforms};
+pub(crate) use records::{CascadeUniforms, FogUniforms, LightGridUniforms, PointLightUniforms, Projection};
 pub(crate) use records::{
-    DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, SkinnedVertex,
+    DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, SkinnedVertex,
     ViewUniforms,
 };
 pub use shadows::Cascade;
 pub(crate) use shadows::Shadows;
 pub(crate) use surroundings::Surroundings;
-pub use surroundings::{PointLight, Sun, Wind};
+pub use surroundings::{Sun, Wind};
 pub use view::{View, ViewHistory};
 
-use self::batches::MeshBatcher;
+use self::batches::{MeshBatcher, Records};
 use self::cull::{CullInput, Culler};
 use self::depth_views::DepthView;
 use self::history::History;
@@ -92,13 +99,14 @@ pub(crate) struct PlanInput<'a> {
 }
 
 /// What the GPU keeps of one page of animals, in the order of `PageHeader` in `shaders/include/far_records.glsl`.
-pub(crate) type FarRecords<'a> = [MirrorView<'a>; 5];
+pub(crate) type FarRecords<'a> = [MirrorView<'a>; 6];
 
 /// The steps of planning, each with what it remembers between frames.
 #[derive(Debug)]
 pub(crate) struct Planner {
     /// Counts planned frames from one, whatever numbers the host gives them.
     frame: u64,
+    features: Features,
     vertex_counts: VertexCounts,
     culler: Culler,
     light_groups: LightGroups,
@@ -117,10 +125,11 @@ pub(crate) struct Planner {
 impl Planner {
     /// `skinned_capacity` is how many vertices the skinned buffer holds, and `work_capacity` the most bytes that the work
     /// buffer can have.
-    pub fn new(skinned_capacity: u32, work_capacity: u64) -> Self {
+    pub fn new(skinned_capacity: u32, work_capacity: u64, features: Features) -> Self {
         Self {
             frame: 0,
-            vertex_counts: VertexCounts::default(),
+            features,
+            vertex_counts: VertexCounts::new(features),
             culler: Culler::default(),
             light_groups: LightGroups::default(),
             selector: Selector::new(work_capacity),
@@ -166,6 +175,10 @@ impl Planner {
         // For each view, sort what it sees into batches, write their records and jobs, and list their draws.
         let light_groups = &self.light_groups;
         let debug = detail.debug;
+        let features = self.features;
+        if features.many_lights {
+            plan.light_grid.set(surroundings.point_lights, surroundings.spot_lights);
+        }
         let mesh_inputs = RecordInputs {
             crowd,
             light_groups,
@@ -175,23 +188,26 @@ impl Planner {
             debug,
         };
         let impostor_inputs =
-            ImpostorInputs { crowd, selection, light_groups, ages: &self.impostor_ages, debug };
+            ImpostorInputs { crowd, selection, light_groups, ages: &self.impostor_ages, debug, features };
         for camera in cameras.iter() {
-            let mut uniforms = surroundings.uniforms(camera, crowd.now());
+            let mut uniforms = surroundings.uniforms(camera, &plan.light_grid, crowd.now());
             let occluders = occluders.iter().find(|shape| shape.view == camera.index);
             let first_instance = plan.instances.len();
             let first_sphere = plan.spheres.len();
 
             let (meshes, own_impostors) = self.depth_view.simplify(crowd, meshes, camera, detail);
-            let spheres = occluders.map(|_| &mut plan.spheres);
-            let batches =
-                self.mesh_batcher.batch(meshes, camera, detail, &mesh_inputs, &mut plan.instances, spheres);
+            let records = Records {
+                instances: &mut plan.instances,
+                spheres: occluders.map(|_| &mut plan.spheres),
+                values: features.host_shading.then_some(&mut plan.mesh_values),
+            };
+            let batches = self.mesh_batcher.batch(meshes, camera, detail, &mesh_inputs, records);
             if let Some(shape) = occluders {
                 uniforms.occlusion = plan.occlusion_jobs.len() as u32;
                 let instances = first_instance..plan.instances.len();
                 plan.occlusion_jobs.push(shape.job(camera, instances, first_sphere, &mut plan.work));
             }
-            dressing::plan_dressing(crowd, &self.vertex_counts, camera.index, batches, plan);
+            dressing::plan_dressing(crowd, &self.vertex_counts, camera, features, batches, plan);
             let impostors = self.impostor_batcher.batch(&impostor_inputs, own_impostors, camera, plan);
             let rings = debug_colours::write_rings(selection, camera, debug, &mut plan.spheres);
             let draws =
@@ -220,6 +236,7 @@ impl Planner {
                 page.members().whole(),
                 self.light_groups.gains().view(animals()),
                 self.previous_placements.placements().view(animals()),
+                crowd.values().view(animals()),
             ]
         })
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::camera::{Camera, Cameras};
+use super::camera::{Camera, Cameras, ViewRole};
 use super::records::OcclusionJob;
 use super::work::{ViewTallies, WorkLayout};
 use crate::constants::OCCLUDER_TILE;
@@ -27,11 +27,16 @@ pub(crate) struct OccluderShape {
 impl OccluderShape {
     /// Fails unless each of `all` has a view of its own among `cameras`, and holds that view's viewport.
     pub fn validate(all: &[Self], cameras: &Cameras) -> Result<()> {
-        for (index, Self { view, size, .. }) in all.iter().enumerate() {
+        for (index, Self { view, size, reversed_depth, .. }) in all.iter().enumerate() {
             let fault = if *view >= cameras.len() {
                 format!("the frame has only {} views", cameras.len())
             } else if all[..index].iter().any(|earlier| earlier.view == *view) {
                 "that view has other occluders too".to_owned()
+            } else if cameras.at(*view as u8).role != ViewRole::Alone {
+                "that view is of a multiview pass, and what hides an animal from one eye may not from another"
+                    .to_owned()
+            } else if cameras.at(*view as u8).has_reversed_depth().is_some_and(|is| is != *reversed_depth) {
+                format!("their reversed_depth is {reversed_depth}, and that view's projection says otherwise")
             } else if let [x, y, width, height] = cameras.at(*view as u8).viewport
                 && (x + width > size[0] as f32 || y.max(y + height) > size[1] as f32)
             {

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use glam::{Affine3A, Vec4};
 
-use super::camera::Camera;
+use super::camera::{Camera, ViewRole};
 use super::debug_colours::DebugColours;
+use super::light_grid::LightGrid;
 use super::pipeline_keys::PipelineKey;
 use super::records::{
     DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, ViewUniforms,
@@ -22,6 +23,8 @@ pub(crate) struct Plan {
     pub skinning: SkinningPlan,
     /// A record for each mesh in each view, in order of batch.
     pub instances: Vec<Instance>,
+    /// For a host's shading: the values of the animal of each of those records. Otherwise empty.
+    pub mesh_values: Vec<Vec4>,
     /// Bounds in relative space, for occlusion culling and for the debug view's rings.
     pub spheres: Vec<Vec4>,
     /// Where the jobs below put their results.
@@ -37,6 +40,8 @@ pub(crate) struct Plan {
     pub occlusion_jobs: Vec<OcclusionJob>,
     /// The ambient light of each light group.
     pub ambient: Vec<PackedSh>,
+    /// Empty unless the renderer has many lights.
+    pub light_grid: LightGrid,
     /// In the order that the host gave them.
     pub views: Vec<ViewPlan>,
     /// The draws of every view.
@@ -58,10 +63,17 @@ impl Plan {
         self.stats.far_animals > 0 || !self.occlusion_jobs.is_empty()
     }
 
+    /// A light group's ambient light, as it is pushed for the view at this index.
+    pub fn ambient_in(&self, view: usize, light_group: u8) -> PackedSh {
+        let exposure = self.views[view].uniforms.exposure;
+        self.ambient[usize::from(light_group)].map(|row| row.map(|coefficient| exposure * coefficient))
+    }
+
     /// Empties the plan, and keeps its memory.
     pub(super) fn clear(&mut self) {
         self.skinning.clear();
         self.instances.clear();
+        self.mesh_values.clear();
         self.spheres.clear();
         self.work = WorkLayout::default();
         self.dress_jobs.clear();
@@ -184,6 +196,7 @@ pub(crate) struct ImpostorDispatch {
 #[derive(Clone, Debug)]
 pub(crate) struct ViewPlan {
     pub uniforms: ViewUniforms,
+    pub role: ViewRole,
     /// As [`View::viewport`](super::View::viewport).
     pub viewport: [f32; 4],
     /// Each batch's records are followed by those of the frame before, which a motion pass needs.
@@ -197,8 +210,9 @@ impl ViewPlan {
     pub(super) fn new(camera: &Camera, uniforms: ViewUniforms, draws: ViewDraws) -> Self {
         Self {
             uniforms,
+            role: camera.role,
             viewport: camera.viewport,
-            has_motion: camera.motion.is_some(),
+            has_motion: camera.has_motion,
             depth_only: camera.depth_only,
             draws,
         }

@@ -8,7 +8,7 @@ use glam::{Mat4, Vec3, Vec4};
 use half::f16;
 
 use crate::constants::{
-    CASCADE_SHIFT, FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, MAX_CASCADES,
+    CASCADE_SHIFT, FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, MAX_CASCADES, MAX_MULTIVIEW,
     MAX_POINT_LIGHTS, SOURCE_MASK, SOURCE_SHIFT,
 };
 use crate::packing::Rows;
@@ -85,6 +85,8 @@ pub(crate) struct DressJob {
     pub slab_counts: u32,
     pub slabs: u32,
     pub two_sided: u32,
+    pub normals: u32,
+    pub trails: u32,
 }
 
 /// The impostors of one model and one light group, in one view.
@@ -98,6 +100,7 @@ pub(crate) struct ImpostorJob {
     /// The GPU's side fills this in.
     pub frames: u32,
     pub size: f32,
+    pub hosted_quads: u32,
 }
 
 /// Some of the animals of one cell, which are impostors in one view.
@@ -153,12 +156,9 @@ pub(crate) struct SkinnedVertex {
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct ViewUniforms {
-    pub clip_from_relative: Mat4,
-    pub unjittered_from_relative: Mat4,
-    pub previous_from_relative: Mat4,
     pub orthographic: Vec4,
     pub sun_direction: Vec3,
-    pub point_light_count: u32,
+    pub light_count: u32,
     pub sun_light: Vec3,
     pub gustiness: f32,
     pub gravity: Vec3,
@@ -177,6 +177,63 @@ pub(crate) struct ViewUniforms {
     pub occlusion: u32,
     pub point_lights: [PointLightUniforms; MAX_POINT_LIGHTS as usize],
     pub cascades: [CascadeUniforms; MAX_CASCADES as usize],
+    pub cascade_layers: [f32; MAX_CASCADES as usize],
+    pub exposure: f32,
+    /// The GPU's side fills this in.
+    pub values_from_record: u32,
+    pub index: u32,
+    pub padding: u32,
+    pub fog: FogUniforms,
+    pub light_grid: LightGridUniforms,
+    pub projections: [Projection; MAX_MULTIVIEW as usize],
+}
+
+/// The matrices of one view of a pass.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Projection {
+    pub clip_from_relative: Mat4,
+    pub unjittered_from_relative: Mat4,
+    pub previous_from_relative: Mat4,
+}
+
+/// `Fog` in the shaders.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct FogUniforms {
+    pub colour: Vec3,
+    pub density: f32,
+    pub sun_glow: Vec3,
+    pub sun_glow_exponent: f32,
+    pub thinning: Vec4,
+    pub start: f32,
+    pub max_opacity: f32,
+    pub curve: u32,
+    pub padding: u32,
+}
+
+/// `LightGrid` in the shaders. The GPU's side fills in `lights` and `masks`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct LightGridUniforms {
+    pub eye: Vec3,
+    pub lights: u32,
+    pub slices_per_unit: Vec3,
+    pub masks: u32,
+    pub eye_slices: Vec3,
+    pub mask_words: u32,
+}
+
+/// A point or spot light of the light grid.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct GridLight {
+    pub position: Vec3,
+    pub inverse_range_squared: f32,
+    pub intensity: Vec3,
+    pub cone_scale: f32,
+    pub axis: Vec3,
+    pub cone_offset: f32,
 }
 
 /// `PointLight` in the shaders.
@@ -198,4 +255,4 @@ pub(crate) struct CascadeUniforms {
 }
 
 const _: () = assert!(size_of::<Instance>() == 96 && size_of::<ImpostorRun>() == 16);
-const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 832);
+const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 1936);

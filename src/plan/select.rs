@@ -9,7 +9,6 @@ use super::cull::{Seen, Visible, VisibleAnimal, VisibleCell};
 use super::detail::Detail;
 use super::mesh_detail::{Appearance, MeshDetail};
 use super::vertex_counts::{VertexCounts, VertexLoad};
-use super::work::{QUAD_WORDS, WORD_BYTES};
 use crate::crowd::Crowd;
 
 /// Over the cap, each try treats animals as this much smaller on screen. Smaller steps would lose less
@@ -77,7 +76,7 @@ impl Selection {
         let share_in = |camera| {
             let meshes = self.meshes.iter().filter(|mesh| mesh.visible.is_seen_by(camera));
             let loads = meshes.map(|mesh| counts.of_mesh(mesh.visible.model.into(), &mesh.detail));
-            loads.fold(VertexLoad::of_impostors(self.impostors_in(camera)), Add::add).share_of_cap(detail)
+            loads.fold(counts.of_impostors(self.impostors_in(camera)), Add::add).share_of_cap(detail)
         };
         cameras.iter().map(share_in).fold(0.0, f64::max)
     }
@@ -109,7 +108,7 @@ impl Selection {
 
         let quad_bytes = |seen: &Seen| {
             let views = cameras.iter().filter(|camera| seen.by_camera(camera));
-            QUAD_WORDS * WORD_BYTES * views.map(|camera| 1 + u64::from(camera.motion.is_some())).sum::<u64>()
+            views.map(|camera| counts.impostor_bytes(camera.has_motion)).sum::<u64>()
         };
         let mut fits = |bytes: u64| {
             used += bytes;
@@ -186,7 +185,7 @@ impl Selector {
                 .selection
                 .far_cells
                 .iter()
-                .map(|cell| (cell.seen, VertexLoad::of_impostors(cell.count.into())));
+                .map(|cell| (cell.seen, counts.of_impostors(cell.count.into())));
             let kept = count_that_fit(animals.chain(cells), &chooser);
             self.selection.refill(&self.largest_first[..kept.min(visible.len())], &chooser);
             self.selection.far_cells.truncate(kept.saturating_sub(visible.len()));
@@ -247,7 +246,7 @@ impl Chooser<'_> {
 
     fn load(&self, visible: &VisibleAnimal, counts: &VertexCounts) -> VertexLoad {
         if self.is_impostor(visible) {
-            VertexLoad::of_impostors(1)
+            counts.of_impostors(1)
         } else {
             counts.of_mesh(visible.model.into(), &self.mesh(visible).detail)
         }

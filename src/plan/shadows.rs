@@ -15,12 +15,14 @@ pub struct Cascade {
     pub clip_from_world: [[f32; 4]; 4],
     /// The x, y, width and height of its viewport, in texels.
     pub rectangle: [u32; 4],
+    /// Its layer, if the map is an array.
+    pub layer: u32,
 }
 
 impl Cascade {
-    /// A cascade that was drawn with `clip_from_world` into `rectangle`.
+    /// A cascade that was drawn with `clip_from_world` into `rectangle`, in the first layer.
     pub fn new(clip_from_world: [[f32; 4]; 4], rectangle: [u32; 4]) -> Self {
-        Self { clip_from_world, rectangle }
+        Self { clip_from_world, rectangle, layer: 0 }
     }
 
     fn lies_within(&self, map_size: [u32; 2]) -> bool {
@@ -68,6 +70,8 @@ pub(crate) struct Shadows<'a> {
     pub cascades: &'a [Cascade],
     /// The width and height of the whole map, in texels.
     pub size: [u32; 2],
+    /// How many layers it has: one, unless it is an array.
+    pub layers: u32,
     /// Depth is greater nearer the sun.
     pub reversed_depth: bool,
 }
@@ -78,6 +82,8 @@ impl Shadows<'_> {
             "a shadow map takes at most four cascades"
         } else if !self.cascades.iter().all(|cascade| cascade.lies_within(self.size)) {
             "a cascade's rectangle must lie inside its shadow map"
+        } else if self.cascades.iter().any(|cascade| cascade.layer >= self.layers) {
+            "a cascade's layer must be one that its shadow map has"
         } else if !self.cascades.iter().all(Cascade::is_orthographic) {
             "a cascade's matrix must be finite and orthographic"
         } else {

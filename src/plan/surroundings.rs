@@ -6,11 +6,15 @@ use std::f64::consts::TAU;
 use bytemuck::Zeroable;
 use glam::{Vec3, Vec3A, Vec4};
 
-use super::camera::{Camera, MotionMatrices};
+use super::camera::Camera;
+use super::features::Features;
+use super::fog::Fog;
+use super::light_grid::LightGrid;
+use super::point_lights::{self, PointLight, SpotLight};
 use super::records::{PointLightUniforms, ViewUniforms};
 use super::shadows::Shadows;
 use crate::animation::Moment;
-use crate::constants::{MAX_POINT_LIGHTS, NONE};
+use crate::constants::NONE;
 use crate::error::{Error, Result};
 use crate::light::Sh;
 
@@ -28,25 +32,6 @@ impl Sun {
     /// A sun in `direction`, which gives `illuminance`.
     pub fn new(direction: [f32; 3], illuminance: [f32; 3]) -> Self {
         Self { direction, illuminance }
-    }
-}
-
-/// A light that shines from a point, and casts no shadow.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct PointLight {
-    /// Where it is, in world space.
-    pub position: [f32; 3],
-    /// Its strength and colour, in linear units: the illuminance at one unit of distance.
-    pub intensity: [f32; 3],
-    /// The distance at which it has faded to nothing. It may be infinite.
-    pub range: f32,
-}
-
-impl PointLight {
-    /// A light at `position`, of `intensity`, which reaches as far as `range`.
-    pub fn new(position: [f32; 3], intensity: [f32; 3], range: f32) -> Self {
-        Self { position, intensity, range }
     }
 }
 
@@ -101,28 +86,31 @@ pub(crate) struct Surroundings<'a> {
     pub ambient: Sh,
     pub sun: Sun,
     pub point_lights: &'a [PointLight],
+    pub spot_lights: &'a [SpotLight],
     pub shadows: Shadows<'a>,
+    pub fog: Option<Fog>,
     pub wind: Wind,
     /// The way that fur droops, in world space.
     pub gravity: [f32; 3],
 }
 
 impl Surroundings<'_> {
-    /// Fails with the first rule that the host's numbers break.
-    pub fn validate(&self) -> Result<()> {
-        let Self { ambient, sun, point_lights, shadows, wind, gravity } = self;
+    /// Fails with the first rule that the host's numbers break, in a renderer with these `features`.
+    pub fn validate(&self, features: Features) -> Result<()> {
+        let Self { ambient, sun, point_lights, spot_lights, shadows, fog, wind, gravity } = self;
         let require =
             |holds: bool, rule: &str| if holds { Ok(()) } else { Err(Error::Argument(rule.into())) };
         let finite = |vectors: &[[f32; 3]]| vectors.as_flattened().iter().all(|number| number.is_finite());
 
         require(ambient.is_finite(), "the ambient light must be finite")?;
         require(finite(&[sun.direction, sun.illuminance]), "the sun must be finite")?;
-        require(point_lights.len() <= MAX_POINT_LIGHTS as usize, "a frame takes at most four point lights")?;
-        require(
-            point_lights.iter().all(|light| finite(&[light.position, light.intensity]) && light.range > 0.0),
-            "a point light must be finite, with a range above zero",
-        )?;
+        point_lights::validate(point_lights, spot_lights, features)?;
         shadows.validate()?;
+        require(
+            fog.is_none() || features.fog,
+            "fog needs a renderer that was made with `fog` in its config",
+        )?;
+        fog.iter().try_for_each(Fog::validate)?;
         let gusts = [wind.gustiness, wind.gust_length, wind.gust_seconds];
         require(finite(&[wind.force, gusts, *gravity]), "wind and gravity must be finite")?;
         require(
@@ -132,22 +120,15 @@ impl Surroundings<'_> {
     }
 
     /// The uniforms of one view at the time `now`. Positions in them are relative to its eye.
-    pub(super) fn uniforms(&self, camera: &Camera, now: Moment) -> ViewUniforms {
-        let over_pi = |light: [f32; 3]| Vec3::from(light) * FRAC_1_PI;
-        let motion = camera.motion.unwrap_or(MotionMatrices {
-            unjittered_from_relative: camera.clip_from_relative,
-            previous_from_relative: camera.clip_from_relative,
-        });
+    pub(super) fn uniforms(&self, camera: &Camera, grid: &LightGrid, now: Moment) -> ViewUniforms {
+        let over_pi = |light: [f32; 3]| Vec3::from(light) * (FRAC_1_PI * camera.exposure);
         let gust_periods = now as f64 * 1e-9 / f64::from(self.wind.gust_seconds);
         let [_, _, width, height] = camera.viewport;
 
         let mut uniforms = ViewUniforms {
-            clip_from_relative: camera.clip_from_relative,
-            unjittered_from_relative: motion.unjittered_from_relative,
-            previous_from_relative: motion.previous_from_relative,
             orthographic: camera.orthographic_towards_eye.map_or(Vec4::ZERO, |way| way.extend(1.0)),
             sun_direction: Vec3::from(self.sun.direction).normalize_or(Vec3::Y),
-            point_light_count: self.point_lights.len() as u32,
+            light_count: (self.point_lights.len() + self.spot_lights.len()) as u32,
             sun_light: over_pi(self.sun.illuminance),
             gustiness: self.wind.gustiness,
             gravity: self.gravity.into(),
@@ -163,6 +144,11 @@ impl Surroundings<'_> {
             now,
             pixels_per_unit: camera.pixels_per_unit,
             occlusion: NONE,
+            exposure: camera.exposure,
+            index: camera.index as u32,
+            fog: self.fog.map_or(Zeroable::zeroed(), |fog| fog.uniforms(camera.eye, camera.exposure)),
+            light_grid: grid.uniforms(camera.eye),
+            projections: camera.projections,
             ..ViewUniforms::zeroed()
         };
         for (place, light) in uniforms.point_lights.iter_mut().zip(self.point_lights) {
@@ -173,8 +159,9 @@ impl Surroundings<'_> {
                 padding: 0.0,
             };
         }
-        for (place, cascade) in uniforms.cascades.iter_mut().zip(self.shadows.cascades) {
-            *place = cascade.uniforms(self.shadows.texel_size(), camera.eye);
+        for (index, cascade) in self.shadows.cascades.iter().enumerate() {
+            uniforms.cascades[index] = cascade.uniforms(self.shadows.texel_size(), camera.eye);
+            uniforms.cascade_layers[index] = cascade.layer as f32;
         }
         uniforms
     }

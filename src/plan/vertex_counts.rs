@@ -3,9 +3,10 @@
 use std::ops::{Add, Range};
 
 use super::detail::Detail;
+use super::features::Features;
 use super::mesh_detail::{MeshDetail, Shading};
 use super::pipeline_keys::{DrawnPart, Shader};
-use super::work::{DRESSED_VERTEX_WORDS, WORD_BYTES};
+use super::work::WORD_BYTES;
 use crate::baked::{Baked, Lod};
 use crate::constants::QUAD_VERTICES;
 use crate::crowd::Crowd;
@@ -20,10 +21,6 @@ pub(super) struct VertexLoad {
 impl VertexLoad {
     fn new(vertices: u64, bytes_each: u32) -> Self {
         Self { vertices, varying_bytes: vertices * u64::from(bytes_each) }
-    }
-
-    pub fn of_impostors(count: usize) -> Self {
-        Self::new(u64::from(QUAD_VERTICES) * count as u64, Shader::Impostor.varying_bytes())
     }
 
     /// The larger of its shares of `detail`'s two caps. It is over one just when either is passed.
@@ -76,22 +73,41 @@ pub(super) struct LodVertices {
     optional_varying_bytes: u32,
 }
 
-/// By model index, and then by LOD.
-#[derive(Debug, Default)]
-pub(super) struct VertexCounts(Vec<Vec<LodVertices>>);
+#[derive(Debug)]
+pub(super) struct VertexCounts {
+    /// By model index, and then by LOD.
+    models: Vec<Vec<LodVertices>>,
+    features: Features,
+}
 
 impl VertexCounts {
+    pub fn new(features: Features) -> Self {
+        Self { models: Vec::new(), features }
+    }
+
+    /// What one view shades in drawing so many impostors.
+    pub fn of_impostors(&self, count: usize) -> VertexLoad {
+        let bytes_each = Shader::Impostor.varying_bytes() + self.features.varying_bytes();
+        VertexLoad::new(u64::from(QUAD_VERTICES) * count as u64, bytes_each)
+    }
+
+    /// The bytes of the work buffer that an impostor takes, in a view that `has_motion` or not.
+    pub fn impostor_bytes(&self, has_motion: bool) -> u64 {
+        WORD_BYTES * self.features.impostor_words(has_motion)
+    }
+
     /// Counts the vertices of the model at this index afresh, if there is still one there.
     pub fn recount(&mut self, crowd: &Crowd, model: u32) {
         let Some(baked) = crowd.models().at(model).map(|model| &*model.baked) else { return };
-        if self.0.len() <= model as usize {
-            self.0.resize_with(model as usize + 1, Vec::new);
+        if self.models.len() <= model as usize {
+            self.models.resize_with(model as usize + 1, Vec::new);
         }
-        self.0[model as usize] = baked.lods.iter().map(|lod| LodVertices::count(baked, lod)).collect();
+        self.models[model as usize] =
+            baked.lods.iter().map(|lod| LodVertices::count(baked, lod, self.features)).collect();
     }
 
     pub fn of_lod(&self, model: u32, lod: u8) -> &LodVertices {
-        &self.0[model as usize][usize::from(lod)]
+        &self.models[model as usize][usize::from(lod)]
     }
 
     /// What one view shades in drawing one animal: its body, its shells and its fins.
@@ -106,12 +122,15 @@ impl VertexCounts {
             Shading::ThinShells | Shading::FilteredShells => Shader::Bare,
             Shading::Far => Shader::Far,
         };
-        VertexLoad::new(vertices, shader.varying_bytes() + optional_varying_bytes)
+        VertexLoad::new(
+            vertices,
+            shader.varying_bytes() + optional_varying_bytes + self.features.varying_bytes(),
+        )
     }
 }
 
 impl LodVertices {
-    fn count(baked: &Baked, lod: &Lod) -> Self {
+    fn count(baked: &Baked, lod: &Lod, features: Features) -> Self {
         let mut counts = Self::default();
         let mut coats_before = 0;
         for part in &lod.parts {
@@ -135,7 +154,7 @@ impl LodVertices {
                 // The lists take a word for each index, and a third as much again.
                 let list_words = 2 * furred.len() as u64;
                 counts.dressing_bytes +=
-                    WORD_BYTES * (DRESSED_VERTEX_WORDS * range.len() as u64 + list_words);
+                    WORD_BYTES * (features.dressed_vertex_words() * range.len() as u64 + list_words);
             }
             counts.parts.push(PartVertices { layers: LayerVertices { body, shell }, range, coats_before });
             coats_before += u32::from(drawn.material.coat.is_some());

@@ -18,7 +18,15 @@ pub struct View {
     pub history: Option<ViewHistory>,
     /// The view is drawn only in depth passes, as a shadow's is. Its animals then take cheap shaders and detail of their
     /// own, and add nothing to that of the other views. Leave it off for a depth pre-pass, which must match its colours.
+    /// [`ShadowCasting`](crate::ShadowCasting) takes such a view to be a shadow's.
     pub depth_only: bool,
+    /// Multiplies all colour that is drawn, emission and fog included, so that physical light fits a half-float target.
+    pub exposure: f32,
+    /// It sees only the animals whose [`Visibility::mask`](crate::Visibility::mask) shares a bit with this.
+    pub mask: u32,
+    /// Unless it is zero: how many views, from this one on, a [multiview pass](crate::Pass::multiview) draws at once. They may
+    /// differ only in their matrices, and are drawn by this one's index. There may be up to six.
+    pub multiview: u32,
 }
 
 impl View {
@@ -32,6 +40,9 @@ impl View {
             detail_scale: 1.0,
             history: None,
             depth_only: false,
+            exposure: 1.0,
+            mask: u32::MAX,
+            multiview: 0,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! The renderer's calls on animals.
 
 use super::Renderer;
-use crate::{AnimalId, ModelId, Overrides, Playback, Result, Sh, Transform};
+use crate::{AnimalId, ModelId, Overrides, Playback, Result, Sh, Transform, Visibility};
 
 /// # Animals
 ///
@@ -81,6 +81,16 @@ impl Renderer {
     /// Lights an animal by SH of its own, in place of the probes or the frame's. `None` undoes that.
     pub fn set_ambient(&mut self, animal: AnimalId, ambient: Option<Sh>) -> Result<()> {
         self.crowd.set_ambient(animal, ambient)
+    }
+
+    /// Chooses which views draw an animal, and whether it casts a shadow.
+    pub fn set_visibility(&mut self, animal: AnimalId, visibility: Visibility) -> Result<()> {
+        self.crowd.set_visibility(animal, visibility)
+    }
+
+    /// Gives an animal four numbers, which a host's [`Shading`](crate::Shading) reads as `surface.values`. They start as zeros.
+    pub fn set_values(&mut self, animal: AnimalId, values: impl Into<[f32; 4]>) -> Result<()> {
+        self.crowd.set_values(animal, values.into())
     }
 
     /// Takes some choices of detail out of the renderer's hands. Any override rules out an impostor.

@@ -3,7 +3,7 @@
 use crate::constants::MAX_STORAGE_BYTES;
 use crate::error::{Error, Result};
 use crate::gpu::{BackendConfig, MIN_UPLOAD_BYTES};
-use crate::plan::{Detail, Quality};
+use crate::plan::{Detail, Features, Quality};
 
 /// How to make a [`Renderer`](crate::Renderer).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,17 @@ pub struct Config {
     pub direct_draws: bool,
     /// Compiles the kernels that [`Occluders`](crate::Occluders) need.
     pub occlusion_culling: bool,
+    /// Frames may have [`Fog`](crate::Fog).
+    pub fog: bool,
+    /// Frames may have up to 1,024 point and spot lights. Without this they may have four point lights.
+    pub many_lights: bool,
+    /// Shadow maps are arrays, which say how many [layers](crate::ShadowMap::layers) they have. Without this none may be.
+    pub shadow_layers: bool,
+    /// Motion passes draw shells and fins too, and leave in alpha the share of each pixel that animals cover. Their
+    /// attachment's format must be one that the device can blend.
+    pub shell_motion: bool,
+    /// Passes may have [the host's own shading](crate::Renderer::add_shaded_pass).
+    pub host_shading: bool,
 }
 
 impl Config {
@@ -39,12 +50,26 @@ impl Config {
             upload_bytes_per_frame,
             direct_draws: false,
             occlusion_culling: false,
+            fog: false,
+            many_lights: false,
+            shadow_layers: false,
+            shell_motion: false,
+            host_shading: false,
         }
     }
 
     pub(super) fn for_backend(&self) -> BackendConfig {
-        let Self { skinned_bytes, direct_draws, occlusion_culling, .. } = *self;
-        BackendConfig { skinned_bytes, direct_draws, occlusion_culling }
+        BackendConfig {
+            skinned_bytes: self.skinned_bytes,
+            direct_draws: self.direct_draws,
+            features: self.features(),
+        }
+    }
+
+    pub(super) fn features(&self) -> Features {
+        let Self { occlusion_culling, fog, many_lights, shadow_layers, shell_motion, host_shading, .. } =
+            *self;
+        Features { occlusion_culling, fog, many_lights, shadow_layers, shell_motion, host_shading }
     }
 
     pub(super) fn validate(&self) -> Result<()> {

@@ -6,7 +6,7 @@ use super::{Renderer, Stats};
 use crate::arena::PassId;
 use crate::crowd::Event;
 use crate::error::Result;
-use crate::gpu::{DrawHalf, QueueKind};
+use crate::gpu::{DrawHalf, HostSet, QueueKind};
 
 /// A planned frame. Its calls take `&self`, so threads may record its passes at once, into primary or
 /// secondary command buffers.
@@ -14,11 +14,20 @@ use crate::gpu::{DrawHalf, QueueKind};
 /// Recording leaves the pipeline, descriptor sets 0 to 2, push constants, index buffer, vertex buffers 13 to 15, viewport and
 /// scissor changed.
 #[derive(Clone, Copy, Debug)]
-pub struct Frame<'a>(&'a Renderer);
+pub struct Frame<'a> {
+    renderer: &'a Renderer,
+    host_set: HostSet<'a>,
+}
 
 impl<'a> Frame<'a> {
     pub(super) fn new(renderer: &'a Renderer) -> Self {
-        Self(renderer)
+        Self { renderer, host_set: HostSet::default() }
+    }
+
+    /// The same frame, whose draws bind `set` as descriptor set 3 in any [pass that has a layout for
+    /// it](Renderer::add_shaded_pass). `dynamic_offsets` has one for each of its dynamic buffers.
+    pub fn with_host_set(self, set: vk::DescriptorSet, dynamic_offsets: &'a [u32]) -> Self {
+        Self { host_set: HostSet { set, dynamic_offsets }, ..self }
     }
 
     /// Records uploads, skinning and each view's culling and dressing, with the barriers that order them after earlier frames' draws and
@@ -32,7 +41,7 @@ impl<'a> Frame<'a> {
     ///   [`Renderer::discard_frame`] must be called before the next frame is prepared.
     pub unsafe fn record_updates(&self, commands: vk::CommandBuffer) {
         // SAFETY: as the caller promises; and the borrow has kept the plan as it was written.
-        unsafe { self.0.backend.record_updates(commands, QueueKind::Graphics, &self.0.plan) };
+        unsafe { self.renderer.backend.record_updates(commands, QueueKind::Graphics, &self.renderer.plan) };
     }
 
     /// As [`Self::record_updates`], for another queue, which may have only compute.
@@ -45,21 +54,22 @@ impl<'a> Frame<'a> {
     /// [`DeviceContext::queue_families`](crate::DeviceContext::queue_families).
     pub unsafe fn record_updates_for_compute_queue(&self, commands: vk::CommandBuffer) {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_updates(commands, QueueKind::Compute, &self.0.plan) };
+        unsafe { self.renderer.backend.record_updates(commands, QueueKind::Compute, &self.renderer.plan) };
     }
 
     /// Records [`Self::record_bodies`] and then [`Self::record_shells`], for the view with this index.
     ///
     /// # Errors
     ///
-    /// If the pass is stale, there is no such view, a motion pass is given a view with no history, or a colour pass one
-    /// that is only for depth.
+    /// If the pass is stale, there is no such view, a motion pass is given a view with no history, a colour pass is given one
+    /// that is only for depth, the pass and the view differ in `multiview`, or the pass needs a host's set and has none.
     ///
     /// # Safety
     ///
     /// - `commands` must be recording inside a pass that is as `pass` was described, and whose render
     ///   area holds the view's viewport.
     /// - It must run at most once, after this frame's updates and before the next frame's.
+    /// - Any host's set must have the pass's layout, and it and its offsets be valid for these draws.
     pub unsafe fn record_draws(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
         // SAFETY: as the caller promises.
         unsafe {
@@ -78,11 +88,11 @@ impl<'a> Frame<'a> {
     /// As [`Self::record_draws`].
     pub unsafe fn record_bodies(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, DrawHalf::Bodies) }
+        unsafe { self.record_half(commands, view, pass, DrawHalf::Bodies) }
     }
 
     /// Records shells, fins and blended parts, furthest first. It belongs after everything opaque, the
-    /// sky included. Only a colour pass has any.
+    /// sky included. Only a colour pass has any, and a motion pass with [`Config::shell_motion`](crate::Config::shell_motion).
     ///
     /// # Errors
     ///
@@ -93,16 +103,31 @@ impl<'a> Frame<'a> {
     /// As [`Self::record_draws`].
     pub unsafe fn record_shells(&self, commands: vk::CommandBuffer, view: usize, pass: PassId) -> Result<()> {
         // SAFETY: as in `record_updates`.
-        unsafe { self.0.backend.record_draws(commands, &self.0.plan, view, pass, DrawHalf::Shells) }
+        unsafe { self.record_half(commands, view, pass, DrawHalf::Shells) }
+    }
+
+    /// # Safety
+    ///
+    /// As [`Self::record_draws`].
+    unsafe fn record_half(
+        &self,
+        commands: vk::CommandBuffer,
+        view: usize,
+        pass: PassId,
+        half: DrawHalf,
+    ) -> Result<()> {
+        let Renderer { backend, plan, .. } = self.renderer;
+        // SAFETY: as in `record_updates`.
+        unsafe { backend.record_draws(commands, plan, view, pass, half, self.host_set) }
     }
 
     /// As [`Renderer::events`].
     pub fn events(&self) -> &'a [Event] {
-        self.0.events()
+        self.renderer.events()
     }
 
     /// As [`Renderer::stats`].
     pub fn stats(&self) -> Stats {
-        self.0.stats()
+        self.renderer.stats()
     }
 }

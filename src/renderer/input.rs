@@ -8,7 +8,7 @@ use super::occluders::Occluders;
 use crate::error::{Error, Result};
 use crate::gpu::HostImage;
 use crate::light::Sh;
-use crate::plan::{Cascade, PointLight, Shadows, Sun, Surroundings, View, Wind};
+use crate::plan::{Cascade, Features, Fog, PointLight, Shadows, SpotLight, Sun, Surroundings, View, Wind};
 
 /// What [`Renderer::prepare`](crate::Renderer::prepare) needs.
 #[derive(Clone, Copy, Debug)]
@@ -32,10 +32,12 @@ pub struct FrameInput<'a> {
     pub gravity: [f32; 3],
     /// Depth images for occlusion culling: at most one for each view.
     pub occluders: &'a [Occluders],
+    /// The fog, which is the same in every view.
+    pub fog: Option<Fog>,
 }
 
 impl<'a> FrameInput<'a> {
-    /// A frame in even white light, with no wind, and gravity along -Y.
+    /// A frame in even white light, with no wind or fog, and gravity along -Y.
     pub fn new(number: u64, completed: u64, dt: Duration, views: &'a [View]) -> Self {
         let light = Light::new(Sh::uniform([1.0; 3]), Sun::default());
         Self {
@@ -47,24 +49,30 @@ impl<'a> FrameInput<'a> {
             wind: Wind::default(),
             gravity: [0.0, -1.0, 0.0],
             occluders: &[],
+            fog: None,
         }
     }
 
     /// The light and the weather, checked, as planning takes them.
-    pub(super) fn surroundings(&self) -> Result<Surroundings<'a>> {
-        let Light { ambient, sun, point_lights, shadow_map } = self.light;
+    pub(super) fn surroundings(&self, features: Features) -> Result<Surroundings<'a>> {
+        let Light { ambient, sun, point_lights, spot_lights, shadow_map } = self.light;
         let shadows = match shadow_map {
             None => Shadows::default(),
             Some(map) if map.image_view == vk::ImageView::null() => {
                 return Err(Error::Argument("the shadow map's image view is null".into()));
             }
-            Some(ShadowMap { cascades, size, reversed_depth, .. }) => {
-                Shadows { cascades, size, reversed_depth }
+            Some(map) if map.layers.is_some() != features.shadow_layers => {
+                let rule = "a shadow map must give its layers if, and only if, its renderer was made with shadow_layers";
+                return Err(Error::Argument(rule.into()));
+            }
+            Some(ShadowMap { cascades, size, layers, reversed_depth, .. }) => {
+                Shadows { cascades, size, layers: layers.unwrap_or(1), reversed_depth }
             }
         };
+        let Self { fog, wind, gravity, .. } = *self;
         let surroundings =
-            Surroundings { ambient, sun, point_lights, shadows, wind: self.wind, gravity: self.gravity };
-        surroundings.validate()?;
+            Surroundings { ambient, sun, point_lights, spot_lights, shadows, fog, wind, gravity };
+        surroundings.validate(features)?;
         Ok(surroundings)
     }
 
@@ -82,8 +90,11 @@ pub struct Light<'a> {
     pub ambient: Sh,
     /// The one light that gives fur its highlights, and casts shadows.
     pub sun: Sun,
-    /// Up to four point lights. Fur is lit by them at each vertex.
+    /// Up to four point lights; or, with [`Config::many_lights`](crate::Config::many_lights), up to 1,024 of these and the
+    /// next together. Fur is lit by them at each vertex, and an impostor at its centre.
     pub point_lights: &'a [PointLight],
+    /// Spot lights.
+    pub spot_lights: &'a [SpotLight],
     /// The sun's shadows.
     pub shadow_map: Option<ShadowMap<'a>>,
 }
@@ -91,13 +102,13 @@ pub struct Light<'a> {
 impl Light<'_> {
     /// Ambient light and a sun, with no shadows.
     pub fn new(ambient: Sh, sun: Sun) -> Self {
-        Self { ambient, sun, point_lights: &[], shadow_map: None }
+        Self { ambient, sun, point_lights: &[], spot_lights: &[], shadow_map: None }
     }
 }
 
-/// The host's shadow map: one depth image, with its cascades side by side.
+/// The host's shadow map: one depth image, with its cascades side by side or in its layers.
 ///
-/// The view must be a 2D view of the depth aspect of a single-sampled image, and live until the frame
+/// The view must be a 2D view, or a 2D array view if it has `layers`, of the depth aspect of a single-sampled image, and live until the frame
 /// is complete. When a colour pass runs, the image must be in `layout`, with its writes visible to
 /// fragment shaders.
 #[derive(Clone, Copy, Debug)]
@@ -113,16 +124,18 @@ pub struct ShadowMap<'a> {
     pub cascades: &'a [Cascade],
     /// Depth is greater nearer the sun.
     pub reversed_depth: bool,
+    /// How many layers the view has, if it is an array. That needs [`Config::shadow_layers`](crate::Config::shadow_layers).
+    pub layers: Option<u32>,
 }
 
 impl<'a> ShadowMap<'a> {
-    /// A shadow map with ordinary depth.
+    /// A shadow map with ordinary depth, which is not an array.
     pub fn new(
         image_view: vk::ImageView,
         layout: vk::ImageLayout,
         size: [u32; 2],
         cascades: &'a [Cascade],
     ) -> Self {
-        Self { image_view, layout, size, cascades, reversed_depth: false }
+        Self { image_view, layout, size, cascades, reversed_depth: false, layers: None }
     }
 }

@@ -12,6 +12,7 @@ mod frame;
 mod input;
 mod numbering;
 mod occluders;
+mod pipelines;
 mod skinning_pace;
 mod stats;
 
@@ -80,6 +81,7 @@ impl Renderer {
             planner: Planner::new(
                 (config.skinned_bytes / size_of::<SkinnedVertex>()) as u32,
                 backend.work_capacity(),
+                config.features(),
             ),
             backend,
             config,
@@ -124,11 +126,11 @@ impl Renderer {
     ///
     /// # Safety
     ///
-    /// The description must be true of the host's pass, which has a depth attachment and, unless it is
-    /// a depth pass, exactly one colour attachment. A render pass must live until this pass is
+    /// The description must be true of the host's pass, which has a depth attachment and the colour attachments that its
+    /// kind calls for. A render pass must live until this pass is
     /// removed, since models that are added later are compiled against it.
     pub unsafe fn add_pass(&mut self, pass: &Pass) -> Result<PassId> {
-        self.backend.add_pass(pass, &self.config.detail)
+        self.backend.add_pass(pass, None, &self.config.detail)
     }
 
     /// Forgets a pass. Its pipelines are freed once the frames in flight are complete.
@@ -142,7 +144,8 @@ impl Renderer {
         Ok(())
     }
 
-    /// Adds a model, and compiles whatever pipelines it is the first to need.
+    /// Adds a model, and compiles whatever pipelines it is the first to need. A [`Self::pipeline_job`] can do that
+    /// beforehand, on another thread.
     ///
     /// Its animals can be spawned at once. They appear when the frames that follow have uploaded it,
     /// at [`Config::upload_bytes_per_frame`].
@@ -228,7 +231,7 @@ impl Renderer {
         self.crowd.check_time_step(input.dt)?;
         self.cameras.set(input.views)?;
         self.occluders.set(input.occluders, &self.cameras, self.config.occlusion_culling)?;
-        let surroundings = input.surroundings()?;
+        let surroundings = input.surroundings(self.config.features())?;
 
         // Free what the GPU has finished with. From here on, the frame before cannot be discarded.
         let collected = self.collect(input.completed);

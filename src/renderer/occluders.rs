@@ -32,7 +32,7 @@ pub struct Occluders {
     pub size: [u32; 2],
     /// Its sample count, which should be that of the view's passes: from 1 to 16.
     pub samples: vk::SampleCountFlags,
-    /// Depth is greater nearer the eye. If this is wrong, animals that show are left out.
+    /// Depth is greater nearer the eye. It must agree with the view's projection.
     pub reversed_depth: bool,
 }
 

@@ -20,8 +20,9 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("open", &["baked", "bake"]),
     ("crowd", &["animation", "light", "baked"]),
     ("plan", &["animation", "light", "model", "baked", "crowd"]),
-    ("gpu", &["model", "strands", "baked", "plan"]),
-    ("renderer", &["animation", "light", "baked", "crowd", "plan", "gpu"]),
+    ("shading", &[]),
+    ("gpu", &["model", "strands", "baked", "plan", "shading"]),
+    ("renderer", &["animation", "light", "baked", "crowd", "plan", "shading", "gpu"]),
     ("host", &["gpu"]),
 ];
 

@@ -17,10 +17,13 @@ use super::materials::MaterialUniforms;
 use super::shaders::Specialisation;
 use crate::baked::{MorphDelta, SkinVertex, SurfaceVertex};
 use crate::crowd::Look;
-use crate::plan::work::{CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, QUAD_WORDS, WORD_BYTES};
+use crate::plan::work::{
+    CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, HOSTED_QUAD_WORDS, QUAD_WORDS, TRAIL_WORDS,
+    WORD_BYTES,
+};
 use crate::plan::{
-    CascadeUniforms, DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PointLightUniforms, SkinJob,
-    SkinnedVertex, ViewUniforms,
+    CascadeUniforms, DressJob, Features, FogUniforms, GridLight, ImpostorJob, ImpostorRun, Instance,
+    LightGridUniforms, OcclusionJob, PointLightUniforms, Projection, SkinJob, SkinnedVertex, ViewUniforms,
 };
 
 /// Every include file, without its comments.
@@ -87,6 +90,10 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<ViewUniforms>(&glsl, "View"),
         Record::new::<PointLightUniforms>(&glsl, "PointLight"),
         Record::new::<CascadeUniforms>(&glsl, "Cascade"),
+        Record::new::<Projection>(&glsl, "Projection"),
+        Record::new::<FogUniforms>(&glsl, "Fog"),
+        Record::new::<LightGridUniforms>(&glsl, "LightGrid"),
+        Record::new::<GridLight>(&glsl, "GridLight"),
         Record::new::<MaterialUniforms>(&glsl, "Material"),
         Record::new::<Instance>(&glsl, "Instance"),
         Record::new::<DressJob>(&glsl, "DressJob"),
@@ -134,6 +141,8 @@ fn kernels_that_go_by_words_know_the_sizes_of_the_structs() {
         ("CLUSTER", CLUSTER_WORDS),
         ("DRAW_COUNTS", DRAW_COUNTS_WORDS),
         ("QUAD", QUAD_WORDS),
+        ("TRAIL", TRAIL_WORDS),
+        ("HOSTED_QUAD", HOSTED_QUAD_WORDS),
     ] {
         assert!(glsl.contains(&format!("const uint {name}_WORDS = {words}u;")), "{name}");
     }
@@ -265,6 +274,10 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
             "fin.vert" => Drawn::Fin,
             "impostor.vert" => Drawn::Impostor,
             "thin.vert" => Drawn::ThinShell,
+            "coat_motion.vert" | "fin_motion.vert" => {
+                assert!(shader.varying_bytes() <= Drawn::Slab.varying_bytes(), "{}", shader.name);
+                continue;
+            }
             // The cap goes by colour, so any other pass must hand on less than the leanest of those.
             name => {
                 assert!(shader.varying_bytes() <= Drawn::Impostor.varying_bytes(), "{name}");
@@ -273,6 +286,11 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
         };
         let optional =
             if matches!(drawn, Drawn::Bounds | Drawn::Impostor) { 0 } else { Drawn::OPTIONAL_VARYING_BYTES };
-        assert_eq!(shader.varying_bytes(), drawn.varying_bytes() + optional, "{}", shader.name);
+        assert_eq!(
+            shader.varying_bytes(),
+            drawn.varying_bytes() + optional + Features::FOG_VARYING_BYTES,
+            "{}",
+            shader.name
+        );
     }
 }

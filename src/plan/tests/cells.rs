@@ -149,7 +149,7 @@ fn bulk_calls_do_all_or_nothing_and_name_the_fault() {
 fn a_small_work_buffer_costs_the_smallest_animals_their_detail_and_is_never_passed() {
     const CAPACITY: u64 = 1 << 20;
     let mut bench = Bench::worms(Detail::default());
-    bench.planner = Planner::new(1 << 20, CAPACITY);
+    bench.planner = Planner::new(1 << 20, CAPACITY, Default::default());
     field(&mut bench, 200);
     let near: Vec<_> = (0..200)
         .map(|index| bench.spawn([0.0, -0.5, -1.0 - 0.005 * index as f32], Playback::looping(WRIGGLE)))

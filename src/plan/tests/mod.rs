@@ -64,7 +64,7 @@ impl Bench {
             crowd,
             model,
             detail,
-            planner: Planner::new(skinned_capacity, MAX_STORAGE_BYTES as u64),
+            planner: Planner::new(skinned_capacity, MAX_STORAGE_BYTES as u64, Default::default()),
             plan: Plan::default(),
         }
     }

@@ -12,7 +12,10 @@ use shaderc::{
     ResolvedInclude, ShaderKind, TargetEnv,
 };
 
-const USAGE: &str = "usage: pelage-shader-compiler [--debug] OUTPUT_FOLDER SOURCE...";
+const USAGE: &str = "usage: pelage-shader-compiler [--debug] [--define=NAME] OUTPUT_FOLDER SOURCE...";
+
+/// The flag that defines a macro in every source.
+const DEFINE_FLAG: &str = "--define=";
 
 /// Includes that nest deeper than this are taken to be a cycle, which shaderc would follow for ever.
 const MAX_INCLUDE_DEPTH: usize = 64;
@@ -32,6 +35,8 @@ fn main() -> ExitCode {
         Some(_) => Profile::Debug,
         None => Profile::Release,
     };
+    let define = args.next_if(|arg| arg.to_string_lossy().starts_with(DEFINE_FLAG));
+    let define = define.map(|arg| arg.to_string_lossy()[DEFINE_FLAG.len()..].to_owned());
     let Some(output_folder) = args.next().map(PathBuf::from) else {
         eprintln!("{USAGE}");
         return ExitCode::from(2);
@@ -39,7 +44,8 @@ fn main() -> ExitCode {
 
     let mut exit_code = ExitCode::SUCCESS;
     for source in args.map(PathBuf::from) {
-        let written = compile(&source, profile).and_then(|spirv| write(&output_folder, &source, &spirv));
+        let written = compile(&source, profile, define.as_deref())
+            .and_then(|spirv| write(&output_folder, &source, &spirv));
         if let Err(message) = written {
             eprintln!("{}", message.trim_end());
             exit_code = ExitCode::FAILURE;
@@ -49,7 +55,7 @@ fn main() -> ExitCode {
 }
 
 /// Compiles one file for Vulkan 1.1, and returns the bytes of its SPIR-V. A warning is an error.
-fn compile(source: &Path, profile: Profile) -> Result<Vec<u8>, String> {
+fn compile(source: &Path, profile: Profile, define: Option<&str>) -> Result<Vec<u8>, String> {
     let name = source.to_string_lossy();
     let stage = match source.extension().and_then(|extension| extension.to_str()) {
         Some("vert") => ShaderKind::Vertex,
@@ -64,6 +70,9 @@ fn compile(source: &Path, profile: Profile) -> Result<Vec<u8>, String> {
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_1 as u32);
     options.set_warnings_as_errors();
     options.set_include_callback(resolve_include);
+    if let Some(name) = define {
+        options.add_macro_definition(name, None);
+    }
     match profile {
         Profile::Release => options.set_optimization_level(OptimizationLevel::Performance),
         Profile::Debug => options.set_generate_debug_info(),
@@ -106,7 +115,7 @@ mod tests {
         fs::create_dir(folder.path().join("include")).unwrap();
         fs::write(folder.path().join("include/outer.glsl"), "#include \"inner.glsl\"\n").unwrap();
         fs::write(folder.path().join("include/inner.glsl"), inner).unwrap();
-        compile(&source, profile)
+        compile(&source, profile, None)
     }
 
     #[test]

@@ -1,0 +1,4 @@
+#version 450
+
+#define MOTION
+#include "include/slab_vertex.glsl"

@@ -1,0 +1,4 @@
+#version 450
+
+#define MOTION
+#include "include/fin_vertex.glsl"

@@ -1,0 +1,65 @@
+// The seam between a surface and what becomes of it. Every fragment shader describes its pixel, lets `change_surface` see
+// it, lights it, and ends in `finish_colour`. Built in, those only add fog. With a host's shading they call its hooks.
+#ifndef SEAM_GLSL
+#define SEAM_GLSL
+
+#include "material.glsl"
+#include "variant.glsl"
+#include "view.glsl"
+
+#define VARYING in
+#include "seam_varyings.glsl"
+
+struct Pixel {
+    vec3 albedo;
+    // In the host's units.
+    vec3 emitted;
+    // Only a host's shading reads the rest. Vectors are in relative space, and of any length.
+    vec2 uv;
+    vec3 normal;
+    vec3 strand;
+    float openness;
+    vec2 heights;
+    vec2 roughness_and_metallic;
+    // The way to the point at which to look up a shadow.
+    vec3 shadow_offset;
+};
+
+// A pixel that is otherwise as its vertices and its material say.
+Pixel new_pixel(vec3 albedo, vec3 emitted, vec2 uv) {
+    Pixel pixel = Pixel(albedo, emitted, uv, vec3(0.0), vec3(0.0), 1.0, vec2(0.0), vec2(material.roughness, material.far_metallic), vec3(0.0));
+#if defined(PELAGE_HOSTED) && !defined(COVERAGE_ONLY)
+    pixel.normal = v_normal_and_height.xyz;
+    pixel.strand = v_strand_and_deviation.xyz;
+    pixel.openness = saturate(v_point_and_openness.w);
+    pixel.heights = clamp(vec2(v_normal_and_height.w, v_strand_and_deviation.w), 0.0, 1.0);
+#endif
+    return pixel;
+}
+
+#ifdef PELAGE_HOSTED
+#include "hooks.glsl"
+#else
+// It may discard, so whatever needs derivatives must come before it.
+void change_surface(inout Pixel pixel) {}
+
+// The share of the sun that the host's own shadows let through.
+float host_shadow() {
+    return 1.0;
+}
+
+#ifndef COVERAGE_ONLY
+// `colour` has all the frame's light, and the exposure.
+vec3 finish_colour(Pixel pixel, vec3 colour) {
+    return FOGGED ? colour * v_fog.a + v_fog.rgb : colour;
+}
+#endif
+#endif
+
+// For a pass that draws no colour, where all that a hook can do is discard.
+void change_unlit_surface(vec2 uv) {
+    Pixel pixel = new_pixel(vec3(0.0), vec3(0.0), uv);
+    change_surface(pixel);
+}
+
+#endif

@@ -1,0 +1,21 @@
+// What the last steps of shading need of the vertices. Define VARYING as `in` or `out` first, and COVERAGE_ONLY in a pass
+// that draws no colour.
+
+#ifdef PELAGE_HOSTED
+// The view's index within a multiview pass, and the numbers that the host has set on the animal.
+layout(location = 9, component = 1) flat VARYING float v_view_index;
+layout(location = 10) flat VARYING vec4 v_values;
+// The point in relative space, and the share of the sky that it sees.
+layout(location = 11) VARYING vec4 v_point_and_openness;
+// The point on the rest surface, and how fully the coat shades its own roots.
+layout(location = 12) VARYING vec4 v_rest_and_depth;
+#ifndef COVERAGE_ONLY
+// The normal and the strand, in relative space; and the mean and the deviation of the heights that are seen of a far coat.
+layout(location = 13) centroid VARYING vec4 v_normal_and_height;
+layout(location = 14) centroid VARYING vec4 v_strand_and_deviation;
+#endif
+
+#elif !defined(COVERAGE_ONLY)
+// If FOGGED: `fog_at` the vertex. Fog changes little across a triangle of an animal.
+layout(location = 10) centroid VARYING vec4 v_fog;
+#endif
