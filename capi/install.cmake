@@ -1,6 +1,6 @@
 # Builds the C libraries, and installs them with their header, CMake package and pkg-config files:
 #
-#   cmake -D PREFIX=/usr/local [-D FEATURES=ship|import|lods|none] [-D PROFILE=dev] -P capi/install.cmake
+#   cmake -D PREFIX=/usr/local [-D FEATURES=ship|shaderc|import|lods|none] [-D PROFILE=dev] -P capi/install.cmake
 #
 # With -D FROM=FOLDER it installs the libraries that Cargo has already built there.
 
@@ -12,8 +12,8 @@ if(NOT PREFIX)
 endif()
 if(NOT DEFINED FEATURES)
     set(FEATURES import)
-elseif(NOT FEATURES MATCHES "^(ship|import|lods|none)$")
-    message(FATAL_ERROR "FEATURES is '${FEATURES}', and must be ship, import, lods or none")
+elseif(NOT FEATURES MATCHES "^(ship|shaderc|import|lods|none)$")
+    message(FATAL_ERROR "FEATURES is '${FEATURES}', and must be ship, shaderc, import, lods or none")
 endif()
 if(NOT PROFILE)
     set(PROFILE release)

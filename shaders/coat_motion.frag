@@ -3,6 +3,7 @@
 
 #define MOTION
 #define COVERAGE_ONLY
+#define UNDITHERED
 #include "include/coat_march.glsl"
 #include "include/motion_output.glsl"
 #include "include/seam.glsl"

@@ -99,6 +99,16 @@ repair_shaderc() {
     export SHADERC_LIB_DIR
 }
 
+# Installs shaderc, and sets `whole` to Cargo's arguments for the workspace with every feature. The scripts that use it share
+# one build.
+# shellcheck disable=SC2034
+use_whole_workspace() {
+    need_shaderc
+    install_missing
+    repair_shaderc "${CARGO_TARGET_DIR:-$PWD/target}/shader-compiler/shaderc"
+    whole=(--workspace --locked --features pelage/shaderc)
+}
+
 install_missing() {
     ((${#missing[@]})) || return 0
     local as_root=()

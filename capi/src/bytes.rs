@@ -39,7 +39,7 @@ pub extern "C" fn pelage_bytes_get(
     })
 }
 
-/// Destroys the bytes that `pelage_baked_to_bytes` gave.
+/// Destroys the bytes that `pelage_baked_to_bytes` or `pelage_shading_to_bytes` gave.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_bytes_destroy(bytes: Option<Box<PelageBytes>>) {
     destroy(bytes);

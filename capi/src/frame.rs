@@ -10,15 +10,16 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use ash::vk;
-use pelage::{Cascade, Frame, FrameInput, Light, Occluders, PointLight, ShadowMap, Sun, View};
+use pelage::{Cascade, Frame, FrameInput, Light, Occluders, PointLight, ShadowMap, SpotLight, Sun, View};
 
 use crate::boundary::{
     Failure, Growable, Result, duration, guard, read_optional_struct, read_struct, read_structs, write_struct,
 };
+use crate::fog::PelageFog;
 use crate::light::PelageSh;
 use crate::renderer::{PelagePassId, PelageRenderer, RendererMut, lock_exclusive, lock_shared, pass_id};
 use crate::result::PelageResult;
-use crate::view::{PelageOccluders, PelagePointLight, PelageShadowMap, PelageView};
+use crate::view::{PelageOccluders, PelagePointLight, PelageShadowMap, PelageSpotLight, PelageView};
 
 /// What the host tells the renderer about each frame. Light is linear RGB, in units of the host's choosing.
 #[repr(C)]
@@ -41,7 +42,7 @@ pub struct PelageFrameInput {
     pub sun_direction: [f32; 3],
     /// The sun's illuminance. A white matt surface that faces the sun shows this divided by pi.
     pub sun_illuminance: [f32; 3],
-    /// Up to four point lights.
+    /// Up to four point lights; or, with `many_lights`, up to 1,024 of these and spot lights together.
     pub point_lights: *const PelagePointLight,
     pub point_light_count: usize,
     /// The sun's shadow map. Optional.
@@ -62,6 +63,11 @@ pub struct PelageFrameInput {
     /// Depth images for occlusion culling: at most one for each view.
     pub occluders: *const PelageOccluders,
     pub occluder_count: usize,
+    /// Spot lights. The renderer must have been created with `many_lights`.
+    pub spot_lights: *const PelageSpotLight,
+    pub spot_light_count: usize,
+    /// The fog of every view. Optional.
+    pub fog: *const PelageFog,
 }
 growable!(PelageFrameInput);
 
@@ -89,6 +95,9 @@ impl Default for PelageFrameInput {
             reserved: MaybeUninit::zeroed(),
             occluders: null(),
             occluder_count: 0,
+            spot_lights: null(),
+            spot_light_count: 0,
+            fog: null(),
         }
     }
 }
@@ -98,6 +107,7 @@ impl Default for PelageFrameInput {
 pub(crate) struct Scratch {
     views: Vec<View>,
     point_lights: Vec<PointLight>,
+    spot_lights: Vec<SpotLight>,
     cascades: Vec<Cascade>,
     occluders: Vec<Occluders>,
 }
@@ -132,10 +142,12 @@ impl PelageFrameInput {
         let views = unsafe {
             light.point_lights =
                 convert(self.point_lights, self.point_light_count, &mut scratch.point_lights)?;
+            light.spot_lights = convert(self.spot_lights, self.spot_light_count, &mut scratch.spot_lights)?;
             if let Some(map) = read_optional_struct(self.shadow_map)? {
                 let cascades = convert(map.cascades, map.cascade_count, &mut scratch.cascades)?;
                 let mut shadow_map = ShadowMap::new(map.image_view, map.layout, map.size, cascades);
                 shadow_map.reversed_depth = map.reversed_depth;
+                shadow_map.layers = Some(map.layers).filter(|&layers| layers > 0);
                 light.shadow_map = Some(shadow_map);
             }
             convert(self.views, self.view_count, &mut scratch.views)?
@@ -150,15 +162,17 @@ impl PelageFrameInput {
         input.gravity = self.gravity;
         // SAFETY: as the caller promises.
         input.occluders = unsafe { convert(self.occluders, self.occluder_count, &mut scratch.occluders) }?;
+        // SAFETY: as the caller promises; and in a valid struct, the enum holds an integer.
+        input.fog = unsafe { read_optional_struct(self.fog)?.map(|fog| fog.to_rust()).transpose() }?;
         Ok(input)
     }
 }
 
 /// Runs the body of a recording call on the prepared frame, or fails if there is none.
-fn record(
+pub(crate) fn record(
     renderer: Option<&PelageRenderer>,
     commands: vk::CommandBuffer,
-    body: impl FnOnce(Frame<'_>) -> pelage::Result<()>,
+    body: impl FnOnce(Frame<'_>) -> Result,
 ) -> PelageResult {
     const NO_FRAME: &str =
         "there is no frame to record: call pelage_prepare, after any call that ends a frame";
@@ -169,7 +183,7 @@ fn record(
             return Err(Failure::null("commands"));
         }
         let frame = renderer.frame().filter(|_| !input_refused.load(Ordering::Relaxed));
-        Ok(body(frame.ok_or_else(|| Failure::new(PelageResult::ErrorState, NO_FRAME))?)?)
+        body(frame.ok_or_else(|| Failure::new(PelageResult::ErrorState, NO_FRAME))?)
     })
 }
 
@@ -249,8 +263,8 @@ pub unsafe extern "C" fn pelage_record_updates_for_compute_queue(
 /// and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
 /// once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
 /// sets 0 to 2, push constants, index buffer, vertex buffers 13 to 15, viewport and scissor changed. Fails if
-/// there is no such view, if a motion pass is given a view with no history, or if a colour pass is given one
-/// that is `depth_only`.
+/// there is no such view, if a motion pass is given a view with no history, if a colour pass is given one
+/// that is `depth_only`, if the pass and the view differ in `multiview`, or if the pass needs a host's set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_draws(
     renderer: Option<&PelageRenderer>,
@@ -259,7 +273,9 @@ pub unsafe extern "C" fn pelage_record_draws(
     pass: PelagePassId,
 ) -> PelageResult {
     // SAFETY: the caller keeps this call's contract.
-    record(renderer, commands, |frame| unsafe { frame.record_draws(commands, view as usize, pass_id(pass)?) })
+    record(renderer, commands, |frame| unsafe {
+        Ok(frame.record_draws(commands, view as usize, pass_id(pass)?)?)
+    })
 }
 
 /// Records the opaque half of `pelage_record_draws`, under the same rules: bodies and impostors. It belongs
@@ -273,12 +289,13 @@ pub unsafe extern "C" fn pelage_record_bodies(
 ) -> PelageResult {
     // SAFETY: the caller keeps this call's contract.
     record(renderer, commands, |frame| unsafe {
-        frame.record_bodies(commands, view as usize, pass_id(pass)?)
+        Ok(frame.record_bodies(commands, view as usize, pass_id(pass)?)?)
     })
 }
 
 /// Records the blended half of `pelage_record_draws`, under the same rules: shells, fins and blended parts.
-/// It belongs after everything opaque, the sky included. Only a colour pass has any.
+/// It belongs after everything opaque, the sky included. Only a colour pass has any, and a motion pass of a
+/// renderer that was created with `shell_motion`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_record_shells(
     renderer: Option<&PelageRenderer>,
@@ -288,6 +305,6 @@ pub unsafe extern "C" fn pelage_record_shells(
 ) -> PelageResult {
     // SAFETY: the caller keeps this call's contract.
     record(renderer, commands, |frame| unsafe {
-        frame.record_shells(commands, view as usize, pass_id(pass)?)
+        Ok(frame.record_shells(commands, view as usize, pass_id(pass)?)?)
     })
 }

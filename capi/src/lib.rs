@@ -26,13 +26,19 @@ mod detail;
 
 mod view;
 
+mod fog;
+
 mod frame;
 
 mod stats;
 
 mod animals;
 
+mod visibility;
+
 mod mesh;
+
+mod pipelines;
 
 mod light;
 

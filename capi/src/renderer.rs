@@ -117,6 +117,17 @@ pub struct PelageConfig {
     pub reserved: MaybeUninit<[u8; 7]>,
     /// Set this to compile the compute shaders that a frame's `occluders` need.
     pub occlusion_culling: bool,
+    /// Set this if frames may have fog.
+    pub fog: bool,
+    /// Set this if frames may have spot lights, or more than four point lights.
+    pub many_lights: bool,
+    /// Set this if shadow maps are arrays. Without it none may be.
+    pub shadow_layers: bool,
+    /// Set this to have motion passes draw shells and fins too, and leave in alpha the share of each pixel
+    /// that animals cover. Their attachment's format must be one that the device can blend.
+    pub shell_motion: bool,
+    /// Set this if passes may have the host's own shading.
+    pub host_shading: bool,
 }
 
 impl From<Config> for PelageConfig {
@@ -130,6 +141,11 @@ impl From<Config> for PelageConfig {
             direct_draws: config.direct_draws,
             reserved: MaybeUninit::zeroed(),
             occlusion_culling: config.occlusion_culling,
+            fog: config.fog,
+            many_lights: config.many_lights,
+            shadow_layers: config.shadow_layers,
+            shell_motion: config.shell_motion,
+            host_shading: config.host_shading,
         }
     }
 }
@@ -156,6 +172,11 @@ impl PelageConfig {
         config.upload_bytes_per_frame = self.upload_bytes_per_frame;
         config.direct_draws = self.direct_draws;
         config.occlusion_culling = self.occlusion_culling;
+        config.fog = self.fog;
+        config.many_lights = self.many_lights;
+        config.shadow_layers = self.shadow_layers;
+        config.shell_motion = self.shell_motion;
+        config.host_shading = self.host_shading;
         Ok(config)
     }
 }
@@ -172,11 +193,19 @@ pub enum PelagePassKind {
     /// Opaque bodies, into one float attachment and a depth attachment. Red and green are how far
     /// the point has moved since the frame before, as a share of the viewport's width and height.
     Motion = 2,
+    /// Opaque bodies, into a depth attachment and from one to eight others, none of which is blended: a
+    /// G-buffer, or ids for picking. It needs a shading that writes them, and `pelage_add_shaded_pass`.
+    Gbuffer = 3,
 }
-c_enum!(PelagePassKind => PassKind: Colour, Depth, Motion);
+c_enum!(PelagePassKind => PassKind {
+    Colour => PassKind::Colour,
+    Depth => PassKind::Depth,
+    Motion => PassKind::Motion,
+    Gbuffer => PassKind::GBuffer,
+});
 
 /// Describes one of the host's passes, so that pipelines can be compiled for it. Give either a render pass or
-/// the formats for dynamic rendering, and not both. The pass may not be multiview.
+/// the formats for dynamic rendering, and not both.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePass {
@@ -201,8 +230,19 @@ pub struct PelagePass {
     pub encode_srgb: bool,
     /// Whether animals take shadows from the frame's shadow map. Turn it off to save that work.
     pub receives_shadows: bool,
+    /// Padding, which is ignored.
+    pub reserved: MaybeUninit<[u8; 5]>,
+    /// Unless it is zero, the pass is multiview, and its view mask has this many of the lowest bits: up to
+    /// six. The host must have enabled the `multiview` feature. Its views must have the same `multiview`.
+    pub multiview: u32,
+    /// The formats of a G-buffer's colour attachments after the first, and then `VK_FORMAT_UNDEFINED`.
+    pub more_colour_formats: [vk::Format; 7],
 }
 growable!(PelageConfig, PelagePass);
+
+// The first release's struct had 56 bytes, whose tail was padding.
+#[cfg(target_pointer_width = "64")]
+const _: () = assert!(std::mem::offset_of!(PelagePass, multiview) == 56);
 
 impl Default for PelagePass {
     fn default() -> Self {
@@ -222,6 +262,9 @@ impl Default for PelagePass {
             reversed_depth: pass.reversed_depth,
             encode_srgb: pass.encode_srgb,
             receives_shadows: pass.receives_shadows,
+            reserved: MaybeUninit::zeroed(),
+            multiview: pass.multiview,
+            more_colour_formats: pass.more_colours,
         }
     }
 }
@@ -230,7 +273,7 @@ impl PelagePass {
     /// # Safety
     ///
     /// Its enum must hold an integer.
-    unsafe fn to_rust(self) -> Result<Pass> {
+    pub(crate) unsafe fn to_rust(self) -> Result<Pass> {
         let Self { render_pass, subpass, colour_format, depth_format, stencil_format, .. } = self;
         let has_formats = [colour_format, depth_format, stencil_format] != [vk::Format::UNDEFINED; 3];
         let target = match (render_pass != vk::RenderPass::null(), has_formats) {
@@ -247,6 +290,8 @@ impl PelagePass {
         pass.reversed_depth = self.reversed_depth;
         pass.encode_srgb = self.encode_srgb;
         pass.receives_shadows = self.receives_shadows;
+        pass.multiview = self.multiview;
+        pass.more_colours = self.more_colour_formats;
         Ok(pass)
     }
 }

@@ -1,11 +1,13 @@
 //! Views and lights
 //!
-//! The cameras, point lights, shadow map and occluders that a frame's input points to, and their Rust
+//! The cameras, point and spot lights, shadow map and occluders that a frame's input points to, and their Rust
 //! counterparts.
+
+use std::f32::consts::FRAC_PI_4;
 
 use ash::vk;
 use bytemuck::cast;
-use pelage::{Cascade, Occluders, PointLight, View, ViewHistory};
+use pelage::{Cascade, Occluders, PointLight, SpotLight, View, ViewHistory};
 
 use crate::boundary::write_struct;
 use crate::result::PelageResult;
@@ -38,6 +40,14 @@ pub struct PelageView {
     /// shaders and detail of their own, and add nothing to the detail of the other views. Such a view may
     /// have no history. Leave it off for a depth pre-pass, which must match its colour pass.
     pub depth_only: bool,
+    /// Multiplies all colour that is drawn, emission and fog included, so that physical light fits a
+    /// half-float target. Zero means one.
+    pub exposure: f32,
+    /// The view sees only the animals whose mask shares a bit with this. Zero means every bit.
+    pub mask: u32,
+    /// Unless it is zero: how many views, from this one on, a multiview pass draws at once. They may differ
+    /// only in their matrices, and are drawn by this one's index. There may be up to six.
+    pub multiview: u32,
 }
 
 impl Default for PelageView {
@@ -59,6 +69,9 @@ impl Default for PelageView {
             previous_view_from_world: identity,
             previous_clip_from_view: identity,
             depth_only: false,
+            exposure: 1.0,
+            mask: u32::MAX,
+            multiview: 0,
         }
     }
 }
@@ -73,6 +86,13 @@ impl From<PelageView> for View {
         view.detail_scale = from.detail_scale;
         view.history = from.has_history.then_some(history);
         view.depth_only = from.depth_only;
+        if from.exposure != 0.0 {
+            view.exposure = from.exposure;
+        }
+        if from.mask != 0 {
+            view.mask = from.mask;
+        }
+        view.multiview = from.multiview;
         view
     }
 }
@@ -102,6 +122,44 @@ impl From<PelagePointLight> for PointLight {
     }
 }
 
+/// A point light that shines only within a cone, as glTF's spot lights do.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PelageSpotLight {
+    pub struct_size: usize,
+    /// The light's position in world space.
+    pub position: [f32; 3],
+    /// The way that it shines, in world space. It need not be of unit length.
+    pub direction: [f32; 3],
+    /// The illuminance at a distance of one world unit along its axis, in linear RGB.
+    pub intensity: [f32; 3],
+    /// The distance at which the light has faded to nothing, in world units. It may be infinite.
+    pub range: f32,
+    /// The angles from its axis at which it starts to fade, and has faded to nothing. The second is at most a
+    /// right angle.
+    pub cone_radians: [f32; 2],
+}
+
+impl Default for PelageSpotLight {
+    fn default() -> Self {
+        let PelagePointLight { struct_size, position, intensity, range } = PelagePointLight::default();
+        Self {
+            struct_size,
+            position,
+            direction: [0.0, 0.0, -1.0],
+            intensity,
+            range,
+            cone_radians: [0.0, FRAC_PI_4],
+        }
+    }
+}
+
+impl From<PelageSpotLight> for SpotLight {
+    fn from(light: PelageSpotLight) -> Self {
+        Self::new(light.position, light.direction, light.intensity, light.range, light.cone_radians)
+    }
+}
+
 /// One cascade of a shadow map: a rectangle of the image, and the sun's view that was drawn into it.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
@@ -111,20 +169,26 @@ pub struct PelageCascade {
     pub clip_from_world: [f32; 16],
     /// The x, y, width and height of the cascade's viewport, in texels.
     pub rectangle: [u32; 4],
+    /// The cascade's layer, if the map is an array.
+    pub layer: u32,
 }
 
 impl From<PelageCascade> for Cascade {
     fn from(cascade: PelageCascade) -> Self {
-        Self::new(cast(cascade.clip_from_world), cascade.rectangle)
+        let mut converted = Self::new(cast(cascade.clip_from_world), cascade.rectangle);
+        converted.layer = cascade.layer;
+        converted
     }
 }
 
-/// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side.
+/// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side or in
+/// its layers.
 #[repr(C)]
 #[derive(Clone, Copy, Default)]
 pub struct PelageShadowMap {
     pub struct_size: usize,
-    /// A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
+    /// A 2D view of the image's depth aspect, or a 2D array view if it has `layers`. The host owns it, and it
+    /// must live until the frame is complete.
     pub image_view: vk::ImageView,
     /// The image's layout when a colour pass runs. By then the host's barrier must have made its writes
     /// visible to fragment shaders.
@@ -136,6 +200,8 @@ pub struct PelageShadowMap {
     /// Up to four cascades, finest first. Each animal uses the first that contains it.
     pub cascades: *const PelageCascade,
     pub cascade_count: usize,
+    /// How many layers the view has, if the renderer was created with `shadow_layers`. Otherwise zero.
+    pub layers: u32,
 }
 
 /// The depths of what the host has drawn in one view of this very frame, such as its terrain and buildings.
@@ -166,7 +232,7 @@ pub struct PelageOccluders {
     /// Set this if nearer surfaces have greater depth.
     pub reversed_depth: bool,
 }
-growable!(PelageView, PelagePointLight, PelageCascade, PelageShadowMap, PelageOccluders);
+growable!(PelageView, PelagePointLight, PelageSpotLight, PelageCascade, PelageShadowMap, PelageOccluders);
 
 impl Default for PelageOccluders {
     fn default() -> Self {
@@ -203,6 +269,14 @@ pub unsafe extern "C" fn pelage_view_init(view: *mut PelageView, size: usize) ->
 /// Initialises a point light at the origin, with no intensity and infinite range.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_point_light_init(light: *mut PelagePointLight, size: usize) -> PelageResult {
+    // SAFETY: the caller vouches for the struct.
+    unsafe { write_struct(light, size, || Ok(Default::default())) }
+}
+
+/// Initialises a spot light at the origin that shines along -Z, with no intensity, infinite range, and a cone
+/// that fades from its axis to 45 degrees.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_spot_light_init(light: *mut PelageSpotLight, size: usize) -> PelageResult {
     // SAFETY: the caller vouches for the struct.
     unsafe { write_struct(light, size, || Ok(Default::default())) }
 }

@@ -6,6 +6,7 @@
 #include "lights.glsl"
 #include "march.glsl"
 #include "pattern.glsl"
+#include "surface.glsl"
 #include "view.glsl"
 
 invariant gl_Position;
@@ -15,7 +16,9 @@ invariant gl_Position;
 #define COVERAGE_ONLY
 #endif
 #include "coat_varyings.glsl"
+#ifndef MOTION
 #include "optional_vertex.glsl"
+#endif
 #include "seam_vertex.glsl"
 
 // `record` is the animal's, in `instances`; and `relative` is the strand's point at `height`.
@@ -32,12 +35,12 @@ void emit_coat_vertex(uint record, Dress dress, Surface surface, vec3 relative, 
     v_colour = surface.colour;
     v_soft_light_and_density = vec4(dress.soft, surface.density);
     v_run_share_floor = vec4(dress.longest_run, dress.slab_share, dress.floor_height, dress.coat_depth);
-    emit_optional(surface);
     emit_point(relative, surface.rest, values_of(record));
 #ifdef MOTION
     v_now = (projection.unjittered_from_relative * vec4(relative, 1.0)).xyw;
     v_before = (projection.previous_from_relative * vec4(relative + dress_trail(dress, height), 1.0)).xyw;
 #else
+    emit_optional(surface);
     v_cosines = dress.cosines;
     if (SHADOWED) {
         v_shadow = dress.shadow;

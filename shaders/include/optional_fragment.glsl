@@ -22,10 +22,12 @@ float surface_coverage(vec2 uv, float alpha) {
     return mix(cut_out, saturate(alpha * texel), material.blended);
 }
 
+#ifndef UNDITHERED
 // Covers that share of the pixel's samples, if the pipeline does not blend it.
 void cover_body(float coverage) {
     cover_samples(coverage, SHEER ? v_dither_turns : 0.0);
 }
+#endif
 
 #ifndef COVERAGE_ONLY
 vec3 emission() {

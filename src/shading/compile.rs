@@ -142,7 +142,11 @@ impl HostFiles {
         // The host's code comes last, so that its macros change nothing of Pelage's.
         let source = format!("{}{host}", LIBRARY[file]);
         self.with_compiler(&macros, |compiler, options| {
-            options.set_optimization_level(OptimizationLevel::Performance);
+            // Which varyings a fragment shader needs depends on the hooks. The optimiser would strip the rest from it alone, and
+            // validation layers warn of that. So this is left to the driver, which links the two stages.
+            if kind == ShaderKind::Vertex {
+                options.set_optimization_level(OptimizationLevel::Performance);
+            }
             let code = compiler.compile_into_spirv(
                 &source,
                 kind,
@@ -195,8 +199,8 @@ impl HostFiles {
         let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
         if !texts.contains_key(&key) {
             let path = self.folder.as_ref().ok_or("the compiled shading lacks this file")?.join(&key);
-            let text = std::fs::read_to_string(path).map_err(|cause| format!("{resolved_name}: {cause}"))?;
-            texts.insert(key.clone(), text);
+            let bytes = std::fs::read(path).map_err(|cause| format!("{resolved_name}: {cause}"))?;
+            texts.insert(key.clone(), String::from_utf8_lossy(&bytes).into_owned());
         }
         // Some editors start a file with a byte order mark, which is not GLSL; and shaderc's strings end at a NUL.
         match texts[&key].trim_start_matches('\u{feff}') {

@@ -146,14 +146,9 @@ mod tests {
     }
 
     #[test]
-    fn a_file_from_another_release_is_compiled_again_or_says_how() {
-        let read = Shading::from_bytes(&write(&contents(), "other shaders"));
-        if cfg!(feature = "shaderc") {
-            let shading = read.unwrap();
-            assert!(!shading.has_set() && shading.module("coat.frag").len() > 1000);
-        } else {
-            let message = read.unwrap_err().to_string();
-            assert!(message.contains("half.glsl") && message.contains("pelage shading"), "{message}");
-        }
+    #[cfg(not(feature = "shaderc"))]
+    fn a_build_with_no_compiler_says_what_to_do_with_a_file_from_another_release() {
+        let message = Shading::from_bytes(&write(&contents(), "other shaders")).unwrap_err().to_string();
+        assert!(message.contains("half.glsl") && message.contains("pelage shading"), "{message}");
     }
 }

@@ -3,16 +3,19 @@
 //! | File | Holds |
 //! |---|---|
 //! | [`modules`] | Which shaders a shading has |
-//! | [`file`] | Its bytes, which a build with no compiler can read |
+//! | [`mod@file`] | Its bytes, which a build with no compiler can read |
 //! | `compile`, `hooks` | Checking the host's GLSL against the contract, and compiling it |
 //! | `library` | Pelage's own GLSL, with its names put out of the host's way |
 
 #[cfg(feature = "shaderc")]
 mod compile;
 mod file;
-#[cfg(feature = "shaderc")]
+// These two need no compiler, so they are tested in every build.
+#[cfg(any(feature = "shaderc", test))]
+#[cfg_attr(not(feature = "shaderc"), allow(dead_code))]
 mod hooks;
-#[cfg(feature = "shaderc")]
+#[cfg(any(feature = "shaderc", test))]
+#[cfg_attr(not(feature = "shaderc"), allow(dead_code))]
 mod library;
 mod modules;
 

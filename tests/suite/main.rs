@@ -5,6 +5,9 @@ mod coat;
 #[cfg(feature = "cli")]
 mod command;
 #[cfg(all(feature = "host", feature = "import"))]
+#[path = "../../examples/common/mod.rs"]
+mod common;
+#[cfg(all(feature = "host", feature = "import"))]
 mod crowds;
 #[cfg(all(feature = "host", feature = "import"))]
 mod embedding;
@@ -15,6 +18,8 @@ mod faults;
 #[cfg(feature = "host")]
 mod host;
 #[cfg(all(feature = "host", feature = "import"))]
+mod layered;
+#[cfg(all(feature = "host", feature = "import"))]
 mod light;
 #[cfg(feature = "import")]
 mod manual;
@@ -23,6 +28,8 @@ mod modules;
 mod phones;
 #[cfg(all(feature = "host", feature = "import"))]
 mod settings;
+#[cfg(all(feature = "host", feature = "import", feature = "shaderc"))]
+mod shading;
 #[cfg(all(feature = "host", feature = "import", feature = "ship"))]
 mod shipping;
 #[cfg(all(feature = "host", feature = "import"))]

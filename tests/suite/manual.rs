@@ -211,3 +211,79 @@ fn occlusion(
     input.occluders = &occluders;
     std::hint::black_box(input);
 }
+
+#[rustfmt::skip]
+fn visibility(host: Host, player: AnimalId) -> Result<()> {
+    let Host { mut renderer, vixen, .. } = host;
+    const MIRRORS: u32 = 2;
+    renderer.set_visibility(vixen, Visibility::new(1 | MIRRORS, ShadowCasting::Off))?;
+    renderer.set_visibility(player, Visibility::new(1, ShadowCasting::Only))?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn multiview(host: Host, [mut left_eye, right_eye]: [View; 2]) -> Result<()> {
+    let Host { mut renderer, number, completed, dt, commands, colour, .. } = host;
+    left_eye.multiview = 2;
+    let views = [left_eye, right_eye];
+    let frame = renderer.prepare(&FrameInput::new(number, completed, dt, &views))?;
+    unsafe { frame.record_draws(commands, 0, colour) }?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn light_and_fog(host: Host, input: FrameInput, [torch_position, torch_direction]: [[f32; 3]; 2]) {
+    let Host { ambient, towards_sun, illuminance, .. } = host;
+    let mut input = input;
+    let lamps = [PointLight::new([2.0, 3.0, 0.0], [40.0, 30.0, 15.0], 12.0)];
+    let torches = [SpotLight::new(torch_position, torch_direction, [90.0; 3], 25.0, [0.2, 0.35])];
+    input.light = Light::new(ambient, Sun::new(towards_sun, illuminance));
+    input.light.point_lights = &lamps;
+    input.light.spot_lights = &torches;
+    let mut fog = Fog::new([0.5, 0.56, 0.64], 0.02);
+    fog.height_falloff = 0.1; // thinner by a factor of e for each 10 metres up
+    input.fog = Some(fog);
+    std::hint::black_box(input);
+}
+
+#[rustfmt::skip]
+fn deferred(host: Host, shading: Shading, frame: Frame, depth: PassId) -> Result<()> {
+    let Host { mut renderer, render_pass, commands, .. } = host;
+    let mut gbuffer = Pass::new(PassKind::GBuffer, PassTarget::RenderPass { render_pass, subpass: 0 });
+    gbuffer.more_colours[0] = vk::Format::R16G16B16A16_SFLOAT;
+    let gbuffer = unsafe { renderer.add_shaded_pass(&gbuffer, &shading, vk::DescriptorSetLayout::null()) }?;
+    let forward = Pass::new(PassKind::Colour, PassTarget::RenderPass { render_pass, subpass: 2 });
+    let forward = unsafe { renderer.add_pass(&forward) }?;
+    unsafe {
+    frame.record_updates(commands);
+    frame.record_draws(commands, 1, depth)?; // in your shadow pass
+    frame.record_bodies(commands, 0, gbuffer)?; // in your G-buffer's
+    // Light and fog the G-buffer.
+    frame.record_shells(commands, 0, forward)?;
+    }
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn without_a_hitch(mut renderer: Renderer, baked: BakedModel) -> Result<()> {
+    let mut job = unsafe { renderer.pipeline_job(&baked) };
+    let compiling = std::thread::spawn(move || job.run().map(|()| job));
+
+    // Frames go on. In one of them, once `compiling.is_finished()`:
+    renderer.finish_pipeline_job(compiling.join().unwrap()?)?;
+    let fox = renderer.add_model(&baked)?; // compiles nothing
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn shading(host: Host, bytes: Vec<u8>, pass: Pass, input: FrameInput, dynamic_offsets: [u32; 1]) -> Result<()> {
+    let Host { mut renderer, vixen, commands, .. } = host;
+    let (set_layout, set) = Default::default();
+    let shading = Shading::from_bytes(&bytes)?;
+    let colour = unsafe { renderer.add_shaded_pass(&pass, &shading, set_layout) }?;
+    renderer.set_values(vixen, [0.4, 0.0, 0.0, 0.0])?;
+
+    let frame = renderer.prepare(&input)?.with_host_set(set, &dynamic_offsets);
+    unsafe { frame.record_draws(commands, 0, colour) }?;
+    Ok(())
+}

@@ -21,7 +21,7 @@ PelageOccluders occluders_in(const DepthTarget &target) {
 void a_wall_hides_the_ball(bool reversed) {
     Engine engine;
     const DepthTarget target(engine, Engine::width, Engine::height);
-    Scene scene(engine, context_of(engine), true);
+    Scene scene(engine, context_of(engine), &PelageConfig::occlusion_culling);
     if (reversed) {
         const Matrix projection = perspective(0.6f, float(Engine::width) / Engine::height, 10, 1);
         std::copy_n(projection.data(), 16, scene.view.clip_from_view);
@@ -60,7 +60,7 @@ TEST(reversed_occluders_hide_an_animal) { a_wall_hides_the_ball(true); }
 TEST(occluders_that_cannot_work_are_refused) {
     Engine engine;
     const DepthTarget target(engine, Engine::width, Engine::height);
-    Scene scene(engine, context_of(engine), true);
+    Scene scene(engine, context_of(engine), &PelageConfig::occlusion_culling);
     PelagePlayback playback;
     OK(pelage_playback_init(&playback, sizeof playback, 0));
     OK(pelage_play(scene.renderer, scene.ball, &playback));

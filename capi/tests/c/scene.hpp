@@ -29,14 +29,15 @@ struct Scene {
     PelageView view;
     PelageFrameInput input;
 
-    Scene(Engine &on, const PelageDeviceContext &context, bool occlusion_culling = false) : engine(on) {
+    Scene(Engine &on, const PelageDeviceContext &context, bool PelageConfig::*feature = nullptr)
+        : engine(on) {
         Model built;
         build_ball(built);
         OK(pelage_model_bake(built, nullptr, baked.out()));
         PelageConfig config;
         OK(pelage_config_init(&config, sizeof config, PELAGE_QUALITY_LOW));
         config.upload_bytes_per_frame = 64 << 20;
-        config.occlusion_culling = occlusion_culling;
+        if (feature) config.*feature = true;
         OK(pelage_renderer_create(&context, &config, renderer.out()));
         pass = add_pass();
         OK(pelage_add_model(renderer, baked, &model));

@@ -5,6 +5,7 @@ mod layers;
 mod listings;
 mod pictures;
 mod refusals;
+mod shading;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod viewer;
 #[cfg(all(feature = "viewer", target_os = "linux"))]

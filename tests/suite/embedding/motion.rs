@@ -28,10 +28,11 @@ struct Track {
 }
 
 impl Track {
-    fn new() -> Self {
-        let mut engine = Setup::new(Config::default()).start();
+    fn new(worm: &BakedModel, shell_motion: bool) -> Self {
+        let mut engine =
+            Setup::new(with(Config::default(), |config| config.shell_motion = shell_motion)).start();
         let (canvas, model) =
-            (engine.canvas(PassKind::Motion, SIZE), engine.renderer.add_model(&WORM).unwrap());
+            (engine.canvas(PassKind::Motion, SIZE), engine.renderer.add_model(worm).unwrap());
         let animal = engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
         let projection = vulkan::orthographic(-1.0, 1.0, -1.0, 1.0, 8.0, 0.0).to_cols_array_2d();
         let mut view = View::new(placed([0.0, -0.75, -4.0]), projection, SIZE);
@@ -86,13 +87,70 @@ fn turn_about(pixel: Vec2, angle: f32) -> Affine2 {
 
 #[test]
 fn motion_vectors_are_those_of_the_known_motion() {
-    let mut track = Track::new();
+    let mut track = Track::new(&WORM, false);
     paths_and_their_changes(&mut track);
     skipped_updates(&mut track);
     poses_from_the_host(&mut track);
     impostors(&mut track);
     another_model_being_replaced(&mut track);
     cameras(&mut track);
+}
+
+#[test]
+fn shells_and_fins_have_the_motion_of_their_animal() {
+    // A coat that droops or trails does not move quite as its skin does.
+    let stiff = with(Fur::default(), |fur| (fur.coat.gravity, fur.coat.inertia) = (0.0, 0.0));
+    let mut track = Track::new(&models::bake(&models::worm(), stiff), true);
+    paths_and_their_changes(&mut track);
+    skipped_updates(&mut track);
+    poses_from_the_host(&mut track);
+    cameras(&mut track);
+}
+
+/// A small temporal resolve: it takes nine tenths of the last result from where each pixel's motion leads. It takes less the more
+/// that the animal's coverage has changed there, and none from what was moving otherwise.
+fn resolve(colour: &Picture, motion: &Picture, [last_result, last_motion]: [&Picture; 2]) -> Picture {
+    colour.map(|at, pixel| {
+        let moved = motion.at(at.x as u32, at.y as u32);
+        let [x, y] = (at - 64.0 * moved.truncate().truncate()).as_uvec2().min(glam::UVec2::splat(63)).into();
+        let change = (moved - last_motion.at(x, y)).abs();
+        let is_same_thing = 64.0 * change.x.max(change.y) < 1.0;
+        pixel.lerp(last_result.at(x, y), 0.9 * (1.0 - change.w) * f32::from(is_same_thing))
+    })
+}
+
+#[test]
+fn a_temporal_resolve_smears_the_outline_only_without_the_shells_motion() {
+    let [without, with_shells] = [false, true].map(|shell_motion| {
+        let mut track = Track::new(&WORM, shell_motion);
+        let canvas = track.engine.canvas(PassKind::Colour, SIZE);
+        track.engine.renderer.set_fur_scale(track.animal, 3.0).unwrap();
+        // The camera pans, by three pixels in each frame.
+        let mut shoot = |frame: i32| {
+            let pan = |frame| placed([(3 * frame - 12) as f32 / 32.0, -0.75, -4.0]);
+            track.view.view_from_world = pan(frame);
+            track.view.history = Some(ViewHistory::new(pan(frame - 1), track.view.clip_from_view));
+            track.engine.frame(Duration::ZERO, &[track.view], |shot| {
+                [&canvas, &track.canvas].into_iter().for_each(|canvas| shot.draw(canvas, 0))
+            });
+            [canvas.picture(), track.canvas.picture()]
+        };
+        let [mut truth, mut motion] = shoot(0);
+        let mut result = truth.clone();
+        for frame in 1..9 {
+            let last_motion = motion;
+            [truth, motion] = shoot(frame);
+            result = resolve(&truth, &motion, [&result, &last_motion]);
+        }
+        let mask_error =
+            truth.pixels.iter().zip(&motion.pixels).map(|(a, b)| (a.w - b.w).abs()).fold(0.0, f32::max);
+        (result.difference(&truth), mask_error)
+    });
+    assert!(
+        with_shells.1 < 0.05 && without.1 > 0.5,
+        "the mask is the coat's alpha: {with_shells:?}, {without:?}"
+    );
+    assert!(with_shells.0 < 0.01 && without.0 > 5.0 * with_shells.0, "{with_shells:?}, {without:?}");
 }
 
 fn paths_and_their_changes(track: &mut Track) {

@@ -7,6 +7,7 @@ use glam::{Mat4, Vec2, Vec3};
 use pelage::host::Offscreen;
 use pelage::*;
 
+use crate::layered::Layers;
 use crate::support::engine::*;
 use crate::support::models::{WORM, WRIGGLE};
 use crate::support::trio::{self, SIZE};
@@ -112,4 +113,57 @@ fn each_animal_is_shadowed_by_the_finest_cascade_that_holds_it_in_either_directi
             );
         }
     }
+}
+
+#[test]
+fn cascades_may_be_the_layers_of_an_array() {
+    let mut engine = Setup::multiview(with(trio::config(), |config| config.shadow_layers = true)).start();
+    let (model, _) = trio::spawn(&mut engine.renderer);
+    let canvas = engine.canvas_with(PassKind::Colour, SIZE, FLOAT, 1, |pass| pass.receives_shadows = true);
+    let brightness = |picture: Picture| Vec3::from(trio::parts(&picture).map(|part| part.colour().x));
+    let [dark, lit] = [0.0, 2.0].map(|sun| {
+        engine.light = Light::new(Sh::uniform([0.1; 3]), Sun::new([0.0, 0.0, 1.0], [sun; 3]));
+        brightness(engine.shoot(&canvas, trio::view()))
+    });
+
+    // One multiview pass draws all the layers. Only the last sees the blocker, and it has nothing else.
+    let blocker =
+        Mat4::from_translation(Vec3::new(50.0, -4.5, 1.2)) * Mat4::from_scale(Vec3::new(15.0, 10.0, 2.0));
+    let blocker = engine.renderer.spawn(model, blocker.to_cols_array_2d()).unwrap();
+    engine.renderer.set_visibility(blocker, Visibility::new(1, ShadowCasting::Only)).unwrap();
+    let map = Layers::new(&engine.device, SIZE, 0, 3);
+    let casting = engine.add_pass(&map.describe(PassKind::Depth)).unwrap();
+    let suns = [-50.0, -25.0, 50.0].map(|x| {
+        with(sun_view(Vec2::new(x, 0.5), 1.0, true, 0.0), |view| {
+            (view.depth_only, view.multiview) = (true, 3)
+        })
+    });
+
+    // The first cascade holds only the first worm.
+    let cascades = [sun_view(Vec2::new(-0.8, 0.5), 1.3, true, 0.0), sun_view(0.5 * Vec2::Y, 1.5, true, 0.0)]
+        .map(|view| {
+            let matrix = Mat4::from_cols_array_2d(&view.clip_from_view)
+                * Mat4::from_cols_array_2d(&view.view_from_world);
+            Cascade::new(matrix.to_cols_array_2d(), [0, 0, SIZE[0], SIZE[1]])
+        });
+    let in_layers = |layers: [u32; 2]| {
+        let cascades =
+            Vec::from([0, 1].map(|index| with(cascades[index], |cascade| cascade.layer = layers[index])));
+        let plain = ShadowMap::new(*map.attachments[0].view, Layers::DEPTH_LAYOUT, SIZE, cascades.leak());
+        Some(with(plain, |map| (map.reversed_depth, map.layers) = (true, Some(3))))
+    };
+    for (layers, wanted) in [([0, 1], [1.0; 3]), ([2, 0], [0.0, 1.0, 1.0]), ([1, 2], [1.0, 0.0, 0.0])] {
+        engine.light.shadow_map = in_layers(layers);
+        engine.frame(Duration::ZERO, &[trio::view(), suns[0], suns[1], suns[2]], |shot| {
+            map.within(shot, || shot.draws(1, casting).unwrap());
+            shot.draw(&canvas, 0);
+        });
+        let sunlight = (brightness(canvas.picture()) - dark) / (lit - dark);
+        assert!(sunlight.abs_diff_eq(wanted.into(), 0.02), "{layers:?}: {sunlight}");
+    }
+
+    engine.light.shadow_map = in_layers([0, 3]);
+    assert!(engine.refusal(&[]).contains("layer"));
+    engine.light.shadow_map = in_layers([0, 1]).map(|map| with(map, |map| map.layers = None));
+    assert!(engine.refusal(&[]).contains("shadow_layers"));
 }

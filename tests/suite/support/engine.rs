@@ -18,6 +18,7 @@ pub struct Engine {
     pub renderer: Renderer,
     pub frames: Frames,
     pub light: Light<'static>,
+    pub fog: Option<Fog>,
     pub occluders: Vec<Occluders>,
     /// The functions that the renderer calls.
     pub table: ash::Device,
@@ -43,6 +44,10 @@ impl Setup {
         Self { spied: true, ..Self::new(config) }
     }
 
+    pub fn multiview(config: Config) -> Self {
+        with(Self::new(config), |setup| setup.device.multiview = true)
+    }
+
     pub fn start(self) -> Engine {
         self.start_with(|_, _| {})
     }
@@ -63,6 +68,7 @@ impl Setup {
                 Sh::gradient([0.4; 3], [0.3; 3], [0.1; 3]),
                 Sun::new([0.5, 0.6, 0.6], [2.0; 3]),
             ),
+            fog: None,
             occluders: Vec::new(),
             dynamic: self.device.dynamic_rendering,
             _verdict: Verdict(device.validation()),
@@ -149,9 +155,9 @@ impl Engine {
     ) -> Result<Stats> {
         let recording = self.frames.begin().unwrap_or_else(|error| panic!("{error}"));
         let input = FrameInput::new(recording.number(), recording.completed(), dt, views);
-        let frame = self
-            .renderer
-            .prepare(&with(input, |input| (input.light, input.occluders) = (self.light, &self.occluders)))?;
+        let frame = self.renderer.prepare(&with(input, |input| {
+            (input.light, input.fog, input.occluders) = (self.light, self.fog, &self.occluders)
+        }))?;
         if record(Shot { frame, commands: recording.commands() }) {
             recording.submit().unwrap_or_else(|error| panic!("{error}"));
         }
@@ -166,6 +172,14 @@ impl Engine {
             true
         };
         self.try_frame(dt, views, whole).unwrap()
+    }
+
+    /// Why a frame of these views is refused.
+    pub fn refusal(&mut self, views: &[View]) -> String {
+        match self.try_frame(Duration::ZERO, views, |_| false) {
+            Err(Error::Argument(message)) => message,
+            other => panic!("{other:?}"),
+        }
     }
 
     /// Records a frame of one view, and throws it away.

@@ -40,6 +40,21 @@ impl Picture {
             / self.coverage()
     }
 
+    /// Each pixel changed, given its centre.
+    pub fn map(&self, change: impl Fn(Vec2, Vec4) -> Vec4) -> Self {
+        let centre =
+            |index: u32| Vec2::new((index % self.size[0]) as f32, (index / self.size[0]) as f32) + 0.5;
+        Self {
+            size: self.size,
+            pixels: self.pixels.iter().zip(0..).map(|(&pixel, index)| change(centre(index), pixel)).collect(),
+        }
+    }
+
+    /// The greatest difference in any channel of any pixel.
+    pub fn worst_difference(&self, other: &Self) -> f32 {
+        self.pixels.iter().zip(&other.pixels).map(|(a, b)| (a - b).abs().max_element()).fold(0.0, f32::max)
+    }
+
     pub fn crop(&self, [left, top]: [u32; 2], size: [u32; 2]) -> Self {
         let pixels =
             (0..size[0] * size[1]).map(|index| self.at(left + index % size[0], top + index / size[0]));

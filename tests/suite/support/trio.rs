@@ -1,10 +1,12 @@
 //! Three worms that between them use every kind of draw, in a picture of 64 pixels a side.
 
-use glam::{Mat4, Quat, Vec3};
+use glam::camera::rh::proj::vulkan;
+use glam::{Mat4, Quat, Vec2, Vec3};
 use pelage::*;
 
+use super::engine::Engine;
 use super::models::{WORM, WRIGGLE};
-use super::{Picture, camera, with};
+use super::{Picture, camera, placed, with};
 
 pub const SIZE: [u32; 2] = [64, 64];
 pub const EYE: Vec3 = Vec3::new(0.0, 0.5, 2.0);
@@ -21,6 +23,37 @@ pub fn config() -> Config {
 
 pub fn view() -> View {
     with(camera(EYE, EYE.with_z(0.0), SIZE), |view| view.detail_scale = 8.0)
+}
+
+/// How far the worms are from the eye of [`distant_view`].
+pub const DISTANCE: f32 = 60.0;
+
+/// The same picture through a long lens, so that all of a worm is as good as equally far away.
+pub fn distant_view() -> View {
+    let field_of_view = 2.0 * (EYE.z * 20f32.to_radians().tan() / DISTANCE).atan();
+    with(view(), |view| {
+        view.view_from_world = placed([0.0, -EYE.y, -DISTANCE]);
+        view.clip_from_view =
+            vulkan::perspective_infinite_reverse(field_of_view, 1.0, 0.02).to_cols_array_2d();
+    })
+}
+
+/// The point among the worms that a pixel shows, in either view.
+pub fn point_at(pixel: Vec2) -> Vec3 {
+    let across = (pixel / 32.0 - 1.0) * EYE.z * 20f32.to_radians().tan();
+    Vec3::new(across.x, EYE.y - across.y, 0.0)
+}
+
+/// Has every animal drawn as a near mesh, a far one, and an impostor in turn.
+pub fn in_each_form(engine: &mut Engine, mut test: impl FnMut(&mut Engine, &str)) {
+    for (form, near_pixels, impostor_pixels) in
+        [("near", 1.0, 0.0), ("far", 1e6, 0.0), ("impostor", 1e6, 1e6)]
+    {
+        engine.change_detail(|detail| {
+            (detail.near_pixels, detail.impostor_pixels) = (near_pixels, impostor_pixels)
+        });
+        test(engine, form);
+    }
 }
 
 pub fn spawn(renderer: &mut Renderer) -> (ModelId, [AnimalId; 3]) {

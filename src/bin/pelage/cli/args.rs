@@ -63,6 +63,11 @@ pub enum Command {
   pelage inspect fox.glb
   pelage inspect fox.pelage --json")]
     Inspect(Inspect),
+    /// Compiles an engine's own GLSL into Pelage's shaders; needs no GPU, and a build with `--features shaderc`
+    #[command(after_help = "Examples:
+  pelage shading lights.glsl -o lights.shading
+  pelage shading old.shading -o new.shading")]
+    Shading(Shading),
     /// Lists the Vulkan devices, and what each lacks
     Devices,
     /// Prints a completion script for a shell
@@ -159,6 +164,15 @@ pub struct Inspect {
     pub json: bool,
     #[command(flatten)]
     pub source: ModelSource,
+}
+
+#[derive(Debug, Args)]
+pub struct Shading {
+    /// GLSL that has the hooks of docs/shading.md; or what another release compiled
+    pub source: PathBuf,
+    /// The compiled file to write
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
 }
 
 #[cfg(test)]

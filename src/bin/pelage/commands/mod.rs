@@ -7,6 +7,7 @@ mod gpu;
 mod inspect;
 mod pose;
 mod render;
+mod shading;
 
 use std::io::Write;
 
@@ -29,6 +30,7 @@ pub fn run(command: Command, out: &mut dyn Write) -> Result<()> {
         Command::Pose(args) => pose::run(&args, out),
         Command::Bake(args) => bake::run(&args, out),
         Command::Inspect(args) => inspect::run(&args, out),
+        Command::Shading(args) => shading::run(&args, out),
         Command::Devices => devices::run(out),
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it is not given `out`.

@@ -8,12 +8,13 @@ use ash::vk;
 use glam::Vec3;
 use pelage::host::{Device, Offscreen, Recording};
 use pelage::{
-    BakedModel, Cascade, Config, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun, View, Wind,
+    BakedModel, Cascade, Config, DebugColours, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun,
+    View, Wind,
 };
 
 use super::owned_renderer::OwnedRenderer;
 use super::stage::cascades::{self, SunView};
-use super::stage::{Stage, StageView};
+use super::stage::{self, Stage, StageView};
 use crate::cli::flags::{DrawFlags, SceneFlags};
 use crate::scene::animals::{Animals, HerdMotion};
 use crate::scene::camera::{Camera, Tile};
@@ -83,8 +84,9 @@ impl SceneRenderer {
     ) -> Result<Self> {
         let mut config = Config::new(drawing.quality);
         config.detail = drawing.detail();
-        let mut renderer = OwnedRenderer::new(device, config)?;
         let is_staged = !drawing.transparent;
+        config.fog = is_staged;
+        let mut renderer = OwnedRenderer::new(device, config)?;
 
         let mut colour = target.pass();
         colour.reversed_depth = true;
@@ -153,6 +155,9 @@ impl SceneRenderer {
         input.light = Light::new(sky.ambient, Sun::new(sky.to_sun.into(), sky.sunlight.into()));
         input.light.shadow_map =
             shadow_map.map(|map| ShadowMap::new(map.view(), Offscreen::LAYOUT, map.size(), &cascades));
+        // Debug colours are to be read, and so stay clear.
+        let is_hazy = self.staging.is_some() && self.renderer.detail().debug == DebugColours::Off;
+        input.fog = is_hazy.then(|| stage::haze(camera, &ground, sky));
         input.wind = Wind::new(wind.into());
         input.wind.gust_length = GUST_LENGTH * ground.animal_size;
         let start = Instant::now();

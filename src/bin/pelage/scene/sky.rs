@@ -7,7 +7,7 @@
 use std::f32::consts::{PI, TAU};
 
 use anyhow::Result;
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 use pelage::{Environment, Sh};
 
 /// The default sun's azimuth and elevation in degrees. It is low, and lights the side and the front.
@@ -76,6 +76,19 @@ impl Sky {
             size,
             texels,
         })
+    }
+
+    /// Returns the panorama's mean radiance just under the horizon, round a level `heading`.
+    pub fn horizon(&self, heading: Vec3) -> Vec3 {
+        /// Texels count by this power of their cosine with the heading, which halves at about the edge of a picture.
+        const NARROWNESS: i32 = 4;
+        let [width, height] = self.size;
+        let row = &self.texels[(height / 2 * width) as usize..][..width as usize];
+        let weighed = row.iter().zip(directions([width, 1])).map(|(&texel, (ray, _))| {
+            Vec3::from(texel).extend(1.0) * (ray.dot(heading).max(0.0).powi(NARROWNESS) + f32::EPSILON)
+        });
+        let sum: Vec4 = weighed.sum();
+        (sum.truncate() / sum.w).clamp(Vec3::ZERO, Vec3::MAX)
     }
 }
 

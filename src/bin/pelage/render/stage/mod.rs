@@ -12,6 +12,7 @@ use ash::vk;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat3, Mat4, Vec2, Vec3, Vec3Swizzles};
 use half::f16;
+use pelage::Fog;
 use pelage::host::{Buffer, Device, Image, Offscreen, Owned, Recording};
 
 use self::cascades::SunView;
@@ -27,9 +28,8 @@ const GRASS_GRIDS: u32 = 4;
 const GRASS_SIDE: u32 = 176;
 
 /// Haze hides all but 1/e of the ground at this many animal sizes, plus this many times the herd's radius.
-/// Animals take no haze, so the ground under them must stay nearly clear.
 const BASE_HAZE_DISTANCE: f32 = 45.0;
-const HAZE_DISTANCE_PER_RADIUS: f32 = 5.0;
+const HAZE_DISTANCE_PER_RADIUS: f32 = 2.5;
 
 /// Grass feels no stronger a wind than this, which would lay it flat.
 const MAX_GRASS_WIND: f32 = 2.0;
@@ -188,6 +188,17 @@ impl Stage {
     }
 }
 
+/// Returns the distance, in animal sizes, at which haze hides all but 1/e of what is there.
+fn haze_distance(ground: &Ground) -> f32 {
+    BASE_HAZE_DISTANCE + HAZE_DISTANCE_PER_RADIUS * ground.radius / ground.animal_size
+}
+
+/// Returns the stage's haze as the animals take it. The ground fades into the sky behind each point, and they into the
+/// horizon ahead.
+pub fn haze(camera: &Camera, ground: &Ground, sky: &Sky) -> Fog {
+    Fog::new(sky.horizon(camera.heading()).into(), (haze_distance(ground) * ground.animal_size).recip())
+}
+
 impl StageView<'_> {
     fn uniforms(&self) -> Uniforms {
         let Self { camera, ground, sky, .. } = self;
@@ -210,7 +221,7 @@ impl StageView<'_> {
             to_sun: sky.to_sun,
             cascades: self.cascades.len() as u32,
             sunlight: sky.sunlight / PI,
-            haze_distance: BASE_HAZE_DISTANCE + HAZE_DISTANCE_PER_RADIUS * ground.radius / ground.animal_size,
+            haze_distance: haze_distance(ground),
             skylight: Vec3::from(sky.ambient.irradiance(Vec3::Y.into())) / PI,
             is_procedural_sky: sky.is_procedural.into(),
             forward: camera.heading().xz(),
