@@ -113,6 +113,7 @@ impl Kernel {
             }
             Self::Dress { path, shows_normals } => {
                 constants.source = source_of(path);
+                constants.furred = vk::TRUE;
                 constants.shadowed = vk::TRUE;
                 constants.debug = u32::from(shows_normals) * DEBUG_NORMALS;
                 (format!("dressing, {}", path_name(constants.source)), spirv!("dress.comp"))

@@ -132,7 +132,7 @@ fn each_hook_gives_what_the_built_in_light_does_near_far_and_on_impostors() {
         let from_above = Sh::gradient(sky.into(), (0.5 * sky).into(), [0.0; 3]);
         let [shown, wanted] =
             both(dark, Steering { sky: sky.extend(0.0), ..idle() }, Light::new(from_above, Sun::default()));
-        assert_lit_alike(&shown, &wanted, [0.05, 0.05, 0.05], &format!("{kind}, ambient"));
+        assert_lit_alike(&shown, &wanted, [0.02; 3], &format!("{kind}, ambient"));
 
         for lamp in [Vec3::new(-4.0, 2.0, 5.0), Vec3::new(5.0, 3.0, 2.0)] {
             let intensity = Vec3::new(90.0, 60.0, 30.0);
@@ -145,7 +145,7 @@ fn each_hook_gives_what_the_built_in_light_does_near_far_and_on_impostors() {
                 Steering { lamp: lamp.extend(0.0), lamp_intensity: intensity.extend(0.0), ..idle() },
                 lit,
             );
-            assert_lit_alike(&shown, &wanted, [0.04, 0.06, 0.2], &format!("{kind}, a lamp at {lamp}"));
+            assert_lit_alike(&shown, &wanted, [0.04, 0.02, 0.2], &format!("{kind}, a lamp at {lamp}"));
         }
 
         let fog = Vec4::new(0.2, 1.6, 0.4, 0.8);

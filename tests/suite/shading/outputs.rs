@@ -54,14 +54,15 @@ fn a_g_buffer_of_four_attachments_gets_each_surface_in_each_view() {
                         (trio::point_at(Vec2::new(x as f32, y as f32) + 0.5) - centre).truncate() / 0.5;
                     if across.length() < 0.75 {
                         let normal = across.extend((1.0 - across.length_squared()).sqrt());
-                        // An impostor is flat, and a coat stands off the skin.
+                        // An impostor is flat and has the normals of a coarse mesh, and a coat stands off the skin.
                         let off = positions.at(x, y).truncate() - (centre + 0.5 * normal);
                         assert!(
                             off.truncate().length() < 0.01 && (form == "impostor" || off.z.abs() < 0.1),
                             "{id}, {form}: {off}"
                         );
                         assert!(
-                            normals.at(x, y).truncate().distance(normal) < 0.2,
+                            normals.at(x, y).truncate().distance(normal)
+                                < if form == "impostor" { 0.3 } else { 0.12 },
                             "{id}, {form}: {} for {normal}",
                             normals.at(x, y)
                         );

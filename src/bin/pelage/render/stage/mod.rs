@@ -196,7 +196,12 @@ fn haze_distance(ground: &Ground) -> f32 {
 /// Returns the stage's haze as the animals take it. The ground fades into the sky behind each point, and they into the
 /// horizon ahead.
 pub fn haze(camera: &Camera, ground: &Ground, sky: &Sky) -> Fog {
-    Fog::new(sky.horizon(camera.heading()).into(), (haze_distance(ground) * ground.animal_size).recip())
+    /// It begins this many animal sizes from the eye, which keeps a black coat black in a close-up.
+    const START: f32 = 2.0;
+    let mut fog =
+        Fog::new(sky.horizon(camera.heading()).into(), (haze_distance(ground) * ground.animal_size).recip());
+    fog.start = START * ground.animal_size;
+    fog
 }
 
 impl StageView<'_> {
