@@ -31,7 +31,7 @@ uint sides_outside(vec3 base, float reach) {
 // soon as it is known, and the record is read again after posing.
 void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_vertex(SOURCE, instances[record], lod, vertex, skin_vertices[lod.skin + vertex], batch_influences());
+    Posed posed = pose_vertex(SOURCE, instances[record], lod, vertex, skin_vertices[lod.skin + vertex], job.influences);
     Instance instance = instances[record];
     Affine m = instance.relative_from_unit;
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);

@@ -76,7 +76,7 @@ vec3 foreshortened(vec3 step, Tile tile, vec3 eye) {
 // The first cascade that holds all of a sphere, or else the last that holds its centre; counted from one, or zero for none.
 uint cascade_for(vec3 centre, float radius) {
     uint holds_centre = 0u;
-    for (uint i = 0u; i < view.cascade_count; i++) {
+    for (uint i = index_below(0u, view.cascade_count); i != NONE; i = index_below(i + 1u, view.cascade_count)) {
         Cascade cascade = view.cascades[i];
         vec3 point = transform_point(cascade.shadow_from_relative, centre);
         vec2 room = min(point.xy - cascade.rectangle.xy, cascade.rectangle.zw - point.xy);

@@ -18,9 +18,9 @@ mat2x3 dressed_ends(uint at) {
 }
 
 // The same of the LOD's `vertex`, in the pose of the record `earlier`.
-mat2x3 posed_ends(uint earlier, uint vertex) {
+mat2x3 posed_ends(uint earlier, uint vertex, uint influences) {
     Lod lod = lods[batch_lod()];
-    Posed posed = pose_from_tables(source_of(instances[earlier]), instances[earlier], lod, vertex, skin_vertices[lod.skin + vertex], batch_influences());
+    Posed posed = pose_from_tables(source_of(instances[earlier]), instances[earlier], lod, vertex, skin_vertices[lod.skin + vertex], influences);
     Instance instance = instances[earlier];
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);
     Strand strand = strand_of(instance, posed, surface);
@@ -40,7 +40,7 @@ void main() {
     uint earlier = record + job.animal_count;
 
     bool is_carried = source_of(instances[earlier]) == SOURCE_SKINNED;
-    mat2x3 before = is_carried ? mat2x3(0.0) : posed_ends(earlier, job.first_vertex + number);
+    mat2x3 before = is_carried ? mat2x3(0.0) : posed_ends(earlier, job.first_vertex + number, job.influences);
     mat2x3 now = dressed_ends((job.dressed + index) * DRESSED_VERTEX_WORDS);
     for (uint end = 0u; end < 2u; end++) {
         vec3 then = is_carried ? carried_point(instances[record], instances[earlier], now[end]) : before[end];

@@ -20,10 +20,10 @@ struct GridLight {
 layout(set = 0, binding = 1, std430) readonly buffer GridLights { GridLight grid_lights[]; };
 layout(set = 0, binding = 1, std430) readonly buffer LightMasks { uint light_masks[]; };
 
-// The first light from `index` on that may reach a point; or, if there is none, a number that is past them all.
+// The first light from `index` on that may reach a point, or NONE.
 uint light_from(uint index, vec3 relative) {
     if (!MANY_LIGHTS) {
-        return index;
+        return index_below(index, view.light_count);
     }
     LightGrid grid = view.light_grid;
     uvec3 slices = uvec3(clamp(relative * grid.slices_per_unit + grid.eye_slices, 0.0, LIGHT_SLICES - 1));
@@ -39,7 +39,7 @@ uint light_from(uint index, vec3 relative) {
     return NONE;
 }
 
-#define FOR_EACH_LIGHT(i, relative) for (uint i = light_from(0u, relative); i < view.light_count; i = light_from(i + 1u, relative))
+#define FOR_EACH_LIGHT(i, relative) for (uint i = light_from(0u, relative); i != NONE; i = light_from(i + 1u, relative))
 
 // Light falls with the square of distance, and is windowed to reach zero at its range.
 float falloff(vec3 offset, float inverse_range_squared) {

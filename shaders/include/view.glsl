@@ -119,6 +119,12 @@ layout(set = 0, binding = 0, std140) uniform View {
 // That of the view which is being drawn.
 #define projection view.projections[VIEW_INDEX]
 
+// `index`, or NONE if that is not below `count`. Loops over the view's arrays step with this: one that counts up to a uniform
+// can make lavapipe 22 compile its shader again at each dispatch, and leak it.
+uint index_below(uint index, uint count) {
+    return index < count ? index : NONE;
+}
+
 // The unit vector from a point towards the eye.
 vec3 towards_eye(vec3 relative) {
     return direction_of(mix(-relative, view.orthographic.xyz, view.orthographic.w));

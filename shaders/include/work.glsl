@@ -35,6 +35,8 @@ struct DressJob {
     // of shells, which trail.comp writes. Either may be NONE.
     uint normals;
     uint trails;
+    // How many joints move a vertex. It is not pushed, for the reason that `index_below` gives.
+    uint influences;
 };
 
 // The impostors of one model and one light group, in one view.

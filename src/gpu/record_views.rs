@@ -127,9 +127,9 @@ fn dress_jobs<'a>(
 ) -> impl Iterator<Item = (&'a DressJob, &'a Dressing, PushConstants)> {
     let array = recorder.frame.records.arrays.dress_jobs;
     plan.dress_jobs.iter().zip(&plan.dressings).zip(0..).map(move |((job, dressing), index)| {
-        let Dressing { view, light_group, lod, influences, .. } = *dressing;
+        let Dressing { view, light_group, lod, .. } = *dressing;
         let sh = plan.ambient_in(view, light_group);
-        (job, dressing, PushConstants { sh, lod, influences, job: array.index(index), ..Default::default() })
+        (job, dressing, PushConstants { sh, lod, job: array.index(index), ..Default::default() })
     })
 }
 

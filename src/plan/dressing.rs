@@ -49,7 +49,6 @@ pub(super) fn plan_dressing(
                     light_group: batch.light_group,
                     path: batch.detail.path,
                     lod: batch.detail.lod,
-                    influences: batch.detail.influences,
                 });
             }
         }
@@ -89,5 +88,6 @@ fn job(batch: &MeshBatch, drawn: DrawnPart<'_>, vertices: &PartVertices, work: &
         two_sided: two_sided.into(),
         normals: NONE,
         trails: NONE,
+        influences: batch.detail.influences.into(),
     }
 }

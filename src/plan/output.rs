@@ -175,7 +175,6 @@ pub(crate) struct Dressing {
     pub light_group: u8,
     pub path: VertexPath,
     pub lod: u8,
-    pub influences: u8,
 }
 
 /// Culls and places the impostors of one job that are in one page of the crowd.

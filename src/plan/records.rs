@@ -87,6 +87,7 @@ pub(crate) struct DressJob {
     pub two_sided: u32,
     pub normals: u32,
     pub trails: u32,
+    pub influences: u32,
 }
 
 /// The impostors of one model and one light group, in one view.
