@@ -2,7 +2,8 @@
 #
 #   cmake -D PREFIX=/usr/local [-D FEATURES=ship|shaderc|import|lods|none] [-D PROFILE=dev] -P capi/install.cmake
 #
-# With -D FROM=FOLDER it installs the libraries that Cargo has already built there.
+# With -D FROM=FOLDER it installs the libraries that Cargo has already built there. With -D TRIPLE=NAME the
+# libraries are for that Rust target, such as x86_64-pc-windows-gnu, in place of this machine.
 
 cmake_minimum_required(VERSION 3.20)
 include(CMakePackageConfigHelpers)
@@ -31,11 +32,14 @@ endfunction()
 
 if(NOT FROM)
     string(REPLACE none "" enabled "--features=${FEATURES}")
-    cargo(build --profile ${PROFILE} --locked --package pelage-c --no-default-features ${enabled})
+    if(TRIPLE)
+        set(target_option --target=${TRIPLE})
+    endif()
+    cargo(build --profile ${PROFILE} --locked --package pelage-c --no-default-features ${enabled} ${target_option})
     cargo(metadata --format-version 1 --no-deps)
     string(JSON FROM GET "${cargo_output}" target_directory)
     string(REGEX REPLACE ^dev$ debug folder ${PROFILE})
-    string(APPEND FROM /${folder})
+    cmake_path(APPEND FROM ${TRIPLE} ${folder})
 endif()
 
 file(STRINGS "${here}/../include/pelage.h" version REGEX "#define PELAGE_VERSION ")
@@ -43,14 +47,36 @@ string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version}")
 # As in build.rs.
 set(abi 1)
 
+if(TRIPLE)
+    set(platform ${TRIPLE})
+elseif(CMAKE_HOST_WIN32)
+    set(platform windows-msvc)
+elseif(CMAKE_HOST_APPLE)
+    set(platform apple)
+else()
+    set(platform linux)
+endif()
+
 # The libraries' names, and what the static one needs: Rust's needs, and meshoptimizer's C++ runtime.
-if(CMAKE_HOST_WIN32)
-    set(static pelage.lib)
-    set(linked pelage.dll.lib)
+if(platform MATCHES windows)
     set(loaded bin/pelage.dll)
     set(system_libraries kernel32 ntdll userenv ws2_32 dbghelp)
-    set(cxx_runtime "")
-elseif(CMAKE_HOST_APPLE)
+    if(platform MATCHES msvc)
+        set(static pelage.lib)
+        set(linked pelage.dll.lib)
+        set(cxx_runtime "")
+    else()
+        set(static libpelage.a)
+        set(linked libpelage.dll.a)
+        set(cxx_runtime stdc++)
+    endif()
+elseif(platform MATCHES android)
+    set(static libpelage.a)
+    set(linked libpelage.so)
+    set(loaded lib/libpelage.so)
+    set(system_libraries dl log m)
+    set(cxx_runtime c++)
+elseif(platform MATCHES apple)
     set(static libpelage.a)
     set(linked libpelage.dylib)
     set(loaded lib/libpelage.dylib)
@@ -76,7 +102,7 @@ if(loaded MATCHES "\\.so\\.")
 else()
     file(INSTALL "${FROM}/${linked}" DESTINATION "${PREFIX}/lib")
 endif()
-if(CMAKE_HOST_WIN32)
+if(platform MATCHES windows)
     file(INSTALL "${FROM}/pelage.dll" DESTINATION "${PREFIX}/bin")
 endif()
 
