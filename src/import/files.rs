@@ -73,12 +73,8 @@ impl<'a> Files<'a> {
             );
         };
         let root = self.options.root.as_deref();
-        let under_root = || {
-            let root = root?.canonicalize().ok()?;
-            let path = Path::new(strip_scheme(&decoded, "file://").unwrap_or(&decoded));
-            locate(&root, path.strip_prefix(&root).ok()?.to_str()?)
-        };
-        let Some(path) = under_root().or_else(|| locate(folder, &decoded)).or_else(|| locate(folder, &raw))
+        let under_root = root.and_then(|root| locate_under(root, &decoded));
+        let Some(path) = under_root.or_else(|| locate(folder, &decoded)).or_else(|| locate(folder, &raw))
         else {
             if is_absolute(&decoded) {
                 refuse!("an absolute path leads outside the folder; copy the file into {}", folder.display());
@@ -149,6 +145,21 @@ fn locate(folder: &Path, uri: &str) -> Option<PathBuf> {
         let entries = fs::read_dir(path).ok()?.flatten();
         entries.filter(|it| it.file_name().to_string_lossy().to_lowercase() == name).map(|it| it.path()).min()
     })
+}
+
+/// Returns the existing path that an absolute `uri` names, if it starts with `root`.
+fn locate_under(root: &Path, uri: &str) -> Option<PathBuf> {
+    let path = match strip_scheme(uri, "file://") {
+        // A slash comes before the drive, as in `file:///C:/art`.
+        Some(path) if path.as_bytes().get(2) == Some(&b':') => path.strip_prefix('/')?,
+        Some(path) => path,
+        None => uri,
+    };
+    // The root is tried as it was given too, since its canonical form may be one that no exporter writes: on
+    // Windows that starts with `\\?\`.
+    let spellings = [root.canonicalize().ok()?, std::path::absolute(root).ok()?];
+    let relative = spellings.iter().find_map(|root| Path::new(path).strip_prefix(root).ok())?;
+    locate(&spellings[0], relative.to_str()?)
 }
 
 fn is_absolute(uri: &str) -> bool {
