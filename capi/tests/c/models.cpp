@@ -301,7 +301,7 @@ TEST(an_import_asks_the_resolver_and_keeps_to_its_limits) {
 
 TEST(light_comes_from_panoramas_and_probes) {
     const string hdr = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 2\n\x80\x40\x20\x81\x80\x40\x20\x81";
-    std::ofstream("sky.hdr") << hdr;
+    std::ofstream("sky.hdr", std::ios::binary) << hdr;
     Owned<PelageEnvironment, pelage_environment_destroy> opened, parsed;
     OK(pelage_environment_open("sky.hdr", opened.out()));
     OK(pelage_environment_from_bytes(hdr.data(), hdr.size(), parsed.out()));
