@@ -54,10 +54,10 @@ def main(expected_path: str, *paths: str) -> None:
             sys.exit(f"{expected_path} shows no {name} animal")
 
     wrong = []
-    print(f"{'Pixels changed from ' + expected_path:<56}", *(f"{name:>9}" for name in TILE_NAMES))
+    print(f"{'Pixels changed':<48}", *(f"{name:>9}" for name in TILE_NAMES))
     for path in paths:
         shares = [changed_share(*pair) for pair in zip(expected, read_tiles(path))]
-        print(f"{path:<56}", *(f"{share:>9.2%}" for share in shares))
+        print(f"{path:<48}", *(f"{share:>9.2%}" for share in shares))
         if max(shares) > MOST_CHANGED:
             wrong.append(path)
     if wrong:

@@ -22,10 +22,8 @@ add_library(c_engine STATIC c_engine.cpp)
 target_include_directories(c_engine PUBLIC "$<TARGET_PROPERTY:pelage::shared,INTERFACE_INCLUDE_DIRECTORIES>")
 target_link_libraries(c_engine PUBLIC engine)
 
-foreach(linkage shared static)
-    add_executable(draw-${linkage} draw.c)
-    target_link_libraries(draw-${linkage} PRIVATE c_engine pelage::${linkage})
-endforeach()
+add_executable(draw draw.c)
+target_link_libraries(draw PRIVATE c_engine pelage::shared)
 
 add_executable(paths paths.c)
 target_link_libraries(paths PRIVATE pelage::static)
