@@ -2,8 +2,8 @@
 //
 //     draw (FILE.pelage PICTURE.ppm)...
 //
-// It draws what ../src/scene.rs draws, whose comments explain the numbers below. The pictures are compared, so
-// change the two together.
+// It draws what ../src/scene.rs draws, whose comments explain the numbers below. The pictures are
+// compared, so change the two together.
 
 #include <pelage.h>
 
@@ -24,7 +24,7 @@ static const float towards_sun[3] = {0.4f, 0.8f, 0.45f};
 static const float sunlight[3] = {1.5f, 1.4f, 1.2f};
 static const double step_seconds = 0.1;
 
-// A name that no single Windows code page can spell. Pelage takes paths as UTF-8 there, whatever the code page.
+// A name that no single Windows code page can spell. Pelage takes paths as UTF-8 there.
 static const char *const copy_path = "kopie-ü-狐.pelage";
 
 // Ends the program if a call has failed, with Pelage's own words for the cause.
@@ -44,7 +44,7 @@ static PelageBakedModel *open_copy(const char *path) {
     return baked;
 }
 
-// Adds an animal that plays the model's first clip, and writes the view that shows it in the tile with this index.
+// Adds an animal that plays the model's first clip, and writes the view that shows it in this tile.
 static void fill_tile(PelageRenderer *renderer, PelageModelId model, int tile, PelageView *view) {
     const float x = spacing * (float)tile;
     const float world_from_model[16] = {0, 0, -1, 0, 0, 1, 0, 0, 1, 0, 0, 0, x, 0, 0, 1};

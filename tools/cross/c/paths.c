@@ -2,7 +2,7 @@
 //
 //     paths FOLDER
 //
-// FOLDER is the absolute path of the working folder, in the platform's own form. The program writes a buffer there.
+// FOLDER is the absolute path of the working folder, in the platform's own form. A buffer is written there.
 
 #include <pelage.h>
 
@@ -28,7 +28,7 @@ static void write_file(const char *path, const void *data, size_t size) {
     exit(EXIT_FAILURE);
 }
 
-// Returns whether the model opens when its URI is `scheme` and then `folder`, and buffers may lie under `root`.
+// Returns whether the model opens when its URI is `scheme` and then `folder`, given the import's `root`.
 // The model is put in the folder `model`, which must exist, so that the buffer is not found beside it.
 static bool opens(const char *scheme, const char *folder, const char *root) {
     char text[2 * TEXT_BYTES];
