@@ -1,4 +1,5 @@
 // Runs every test, in a folder where they may write files. It prints nothing unless one fails.
+// Arguments name tests to leave out, for a build of the library that lacks a feature that they need.
 
 #include <iostream>
 #include <map>
@@ -23,7 +24,13 @@ void expect_result(PelageResult result, PelageResult wanted, const char *words, 
            "result " + std::to_string(result) + ": " + said, file, line);
 }
 
-int main() {
+int main(int argc, char **argv) {
+    for (int index = 1; index < argc; ++index) {
+        if (tests().erase(argv[index]) == 0) {
+            std::cout << "there is no test named " << argv[index] << '\n';
+            return 1;
+        }
+    }
     int failures = 0;
     for (const auto &[name, test] : tests()) {
         try {
