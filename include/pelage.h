@@ -293,6 +293,17 @@ typedef struct {
     uint8_t reserved[7];
     // Set this to compile the compute shaders that a frame's `occluders` need.
     bool occlusion_culling;
+    // Set this if frames may have fog.
+    bool fog;
+    // Set this if frames may have spot lights, or more than four point lights.
+    bool many_lights;
+    // Set this if shadow maps are arrays. Without it none may be.
+    bool shadow_layers;
+    // Set this to have motion passes draw shells and fins too, and leave in alpha the share of each pixel
+    // that animals cover. Their attachment's format must be one that the device can blend.
+    bool shell_motion;
+    // Set this if passes may have the host's own shading.
+    bool host_shading;
 } PelageConfig;
 
 // Initialises a configuration with the settings and sizes that suit `quality`.
@@ -323,10 +334,13 @@ PELAGE_ENUM(PelagePassKind) {
     // Opaque bodies, into one float attachment and a depth attachment. Red and green are how far
     // the point has moved since the frame before, as a share of the viewport's width and height.
     PELAGE_PASS_KIND_MOTION = 2,
+    // Opaque bodies, into a depth attachment and from one to eight others, none of which is blended: a
+    // G-buffer, or ids for picking. It needs a shading that writes them, and `pelage_add_shaded_pass`.
+    PELAGE_PASS_KIND_GBUFFER = 3,
 };
 
 // Describes one of the host's passes, so that pipelines can be compiled for it. Give either a render pass or
-// the formats for dynamic rendering, and not both. The pass may not be multiview.
+// the formats for dynamic rendering, and not both.
 typedef struct {
     size_t struct_size;
     // The host's render pass, which must live until `pelage_remove_pass` or the renderer's destruction.
@@ -349,6 +363,13 @@ typedef struct {
     bool encode_srgb;
     // Whether animals take shadows from the frame's shadow map. Turn it off to save that work.
     bool receives_shadows;
+    // Padding, which is ignored.
+    uint8_t reserved[5];
+    // Unless it is zero, the pass is multiview, and its view mask has this many of the lowest bits: up to
+    // six. The host must have enabled the `multiview` feature. Its views must have the same `multiview`.
+    uint32_t multiview;
+    // The formats of a G-buffer's colour attachments after the first, and then `VK_FORMAT_UNDEFINED`.
+    VkFormat more_colour_formats[7];
 } PelagePass;
 
 // Initialises the description of a colour pass with one sample, ordinary depth and no bias, which receives
@@ -434,6 +455,14 @@ typedef struct {
     // shaders and detail of their own, and add nothing to the detail of the other views. Such a view may
     // have no history. Leave it off for a depth pre-pass, which must match its colour pass.
     bool depth_only;
+    // Multiplies all colour that is drawn, emission and fog included, so that physical light fits a
+    // half-float target. Zero means one.
+    float exposure;
+    // The view sees only the animals whose mask shares a bit with this. Zero means every bit.
+    uint32_t mask;
+    // Unless it is zero: how many views, from this one on, a multiview pass draws at once. They may differ
+    // only in their matrices, and are drawn by this one's index. There may be up to six.
+    uint32_t multiview;
 } PelageView;
 
 // Initialises a view with identity matrices, full detail and an empty viewport.
@@ -453,6 +482,26 @@ typedef struct {
 // Initialises a point light at the origin, with no intensity and infinite range.
 PelageResult pelage_point_light_init(PelagePointLight *light, size_t size);
 
+// A point light that shines only within a cone, as glTF's spot lights do.
+typedef struct {
+    size_t struct_size;
+    // The light's position in world space.
+    float position[3];
+    // The way that it shines, in world space. It need not be of unit length.
+    float direction[3];
+    // The illuminance at a distance of one world unit along its axis, in linear RGB.
+    float intensity[3];
+    // The distance at which the light has faded to nothing, in world units. It may be infinite.
+    float range;
+    // The angles from its axis at which it starts to fade, and has faded to nothing. The second is at most a
+    // right angle.
+    float cone_radians[2];
+} PelageSpotLight;
+
+// Initialises a spot light at the origin that shines along -Z, with no intensity, infinite range, and a cone
+// that fades from its axis to 45 degrees.
+PelageResult pelage_spot_light_init(PelageSpotLight *light, size_t size);
+
 // One cascade of a shadow map: a rectangle of the image, and the sun's view that was drawn into it.
 typedef struct {
     size_t struct_size;
@@ -460,15 +509,19 @@ typedef struct {
     float clip_from_world[16];
     // The x, y, width and height of the cascade's viewport, in texels.
     uint32_t rectangle[4];
+    // The cascade's layer, if the map is an array.
+    uint32_t layer;
 } PelageCascade;
 
 // Initialises a cascade whose matrix and rectangle are all zero.
 PelageResult pelage_cascade_init(PelageCascade *cascade, size_t size);
 
-// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side.
+// The host's shadow map for the sun: one single-sampled depth image, with its cascades side by side or in
+// its layers.
 typedef struct {
     size_t struct_size;
-    // A 2D view of the image's depth aspect. The host owns it, and it must live until the frame is complete.
+    // A 2D view of the image's depth aspect, or a 2D array view if it has `layers`. The host owns it, and it
+    // must live until the frame is complete.
     VkImageView image_view;
     // The image's layout when a colour pass runs. By then the host's barrier must have made its writes
     // visible to fragment shaders.
@@ -480,6 +533,8 @@ typedef struct {
     // Up to four cascades, finest first. Each animal uses the first that contains it.
     const PelageCascade *cascades;
     size_t cascade_count;
+    // How many layers the view has, if the renderer was created with `shadow_layers`. Otherwise zero.
+    uint32_t layers;
 } PelageShadowMap;
 
 // Initialises a shadow map with no image, no cascades and ordinary depth.
@@ -516,6 +571,50 @@ typedef struct {
 // and size remain to be set.
 PelageResult pelage_occluders_init(PelageOccluders *occluders, size_t size);
 
+// ---- Fog --------------------------------------------------------------------------------------------------
+
+// How a fog's opacity grows with its thickness, which is its density summed along the way from the eye to a
+// point.
+PELAGE_ENUM(PelageFogCurve) {
+    // `1 - exp(-thickness)`, as in real air.
+    PELAGE_FOG_CURVE_EXPONENTIAL = 0,
+    // `1 - exp(-thickness * thickness)`, which stays clear for longer and then closes in.
+    PELAGE_FOG_CURVE_EXPONENTIAL_SQUARED = 1,
+    // The thickness itself, up to one. For fog that is whole at the distance `end`, the density is
+    // `1 / (end - start)`.
+    PELAGE_FOG_CURVE_LINEAR = 2,
+};
+
+// Fog that thickens with distance, and may thin with height. The renderer must have been created with `fog`.
+// Distance is measured from the eye; or, in an orthographic view, from the plane through the eye.
+typedef struct {
+    size_t struct_size;
+    // What an animal looks like once the fog has hidden it, in the linear units of the frame's light.
+    float colour[3];
+    // The thickness that one world unit adds, at `base_height`.
+    float density;
+    PelageFogCurve curve;
+    // The distance from the eye at which the fog begins.
+    float start;
+    // Multiplies the opacity, by 0 to 1.
+    float max_opacity;
+    // How fast the density falls with height: by a factor of e in `1 / height_falloff` world units. Zero is
+    // even fog.
+    float height_falloff;
+    // The height at which the density is `density`.
+    float base_height;
+    // The way that height is measured, in world space. It need not be of unit length.
+    float up[3];
+    // Added to the colour when looking straight at the sun.
+    float sun_glow[3];
+    // The glow falls as this power of the cosine of the angle from the sun.
+    float sun_glow_exponent;
+} PelageFog;
+
+// Initialises an even, exponential fog that begins at the eye, in a world whose +Y is up. Its colour and
+// density are zero.
+PelageResult pelage_fog_init(PelageFog *fog, size_t size);
+
 // ---- Preparing and recording a frame ----------------------------------------------------------------------
 
 // Ambient light: the radiance from every direction, as spherical harmonics (SH) up to band 2. To add or
@@ -545,7 +644,7 @@ typedef struct {
     float sun_direction[3];
     // The sun's illuminance. A white matt surface that faces the sun shows this divided by pi.
     float sun_illuminance[3];
-    // Up to four point lights.
+    // Up to four point lights; or, with `many_lights`, up to 1,024 of these and spot lights together.
     const PelagePointLight *point_lights;
     size_t point_light_count;
     // The sun's shadow map. Optional.
@@ -566,6 +665,11 @@ typedef struct {
     // Depth images for occlusion culling: at most one for each view.
     const PelageOccluders *occluders;
     size_t occluder_count;
+    // Spot lights. The renderer must have been created with `many_lights`.
+    const PelageSpotLight *spot_lights;
+    size_t spot_light_count;
+    // The fog of every view. Optional.
+    const PelageFog *fog;
 } PelageFrameInput;
 
 // Initialises a frame's input with even white light, no views, no sun, no wind, and gravity along -Y.
@@ -603,8 +707,8 @@ PelageResult pelage_record_updates_for_compute_queue(const PelageRenderer *rende
 // and `commands` must be inside a pass that matches the description of `pass`. The commands must run at most
 // once, after this frame's updates and before the next frame's. They leave the bound pipeline, descriptor
 // sets 0 to 2, push constants, index buffer, vertex buffers 13 to 15, viewport and scissor changed. Fails if
-// there is no such view, if a motion pass is given a view with no history, or if a colour pass is given one
-// that is `depth_only`.
+// there is no such view, if a motion pass is given a view with no history, if a colour pass is given one
+// that is `depth_only`, if the pass and the view differ in `multiview`, or if the pass needs a host's set.
 PelageResult pelage_record_draws(const PelageRenderer *renderer,
                                  VkCommandBuffer commands,
                                  uint32_t view,
@@ -618,7 +722,8 @@ PelageResult pelage_record_bodies(const PelageRenderer *renderer,
                                   PelagePassId pass);
 
 // Records the blended half of `pelage_record_draws`, under the same rules: shells, fins and blended parts.
-// It belongs after everything opaque, the sky included. Only a colour pass has any.
+// It belongs after everything opaque, the sky included. Only a colour pass has any, and a motion pass of a
+// renderer that was created with `shell_motion`.
 PelageResult pelage_record_shells(const PelageRenderer *renderer,
                                   VkCommandBuffer commands,
                                   uint32_t view,
@@ -872,6 +977,26 @@ PelageResult pelage_freeze_in(PelageRenderer *renderer,
 // Returns a frozen or host-posed animal to its clip, where that left off.
 PelageResult pelage_thaw(PelageRenderer *renderer, PelageAnimalId animal);
 
+// ---- Which views draw an animal ---------------------------------------------------------------------------
+
+// Whether an animal is drawn in shadow views, which are those that are `depth_only`.
+PELAGE_ENUM(PelageShadowCasting) {
+    // It is seen, and casts a shadow.
+    PELAGE_SHADOW_CASTING_ON = 0,
+    // It is seen, and casts none.
+    PELAGE_SHADOW_CASTING_OFF = 1,
+    // It casts a shadow and is not seen, as a player's own body may be.
+    PELAGE_SHADOW_CASTING_ONLY = 2,
+};
+
+// Chooses which views draw an animal: those whose `mask` shares a bit with this one, and which `shadow`
+// allows. A mask of zero hides it from all, though it still plays. A new animal has a mask of one, and
+// `PELAGE_SHADOW_CASTING_ON`.
+PelageResult pelage_set_visibility(PelageRenderer *renderer,
+                                   PelageAnimalId animal,
+                                   uint32_t mask,
+                                   PelageShadowCasting shadow);
+
 // ---- Reading a posed mesh back, for tools -----------------------------------------------------------------
 
 // Asks the next frame to pose an animal's full mesh for `pelage_take_mesh`, whether or not any view sees it.
@@ -906,6 +1031,88 @@ PelageResult pelage_posed_mesh_get_info(const PelagePosedMesh *mesh, PelagePosed
 
 // Destroys a posed mesh, and with it its arrays.
 void pelage_posed_mesh_destroy(PelagePosedMesh *mesh);
+
+// ---- The host's own shading, and compiling on other threads -----------------------------------------------
+
+// A host's GLSL for lights, shadows, ambient light, fog, the surface or the output, compiled into Pelage's
+// shaders. docs/shading.md has the contract. It needs no device.
+typedef struct PelageShading PelageShading;
+
+// Reads a shading from the bytes that `pelage shading` or `pelage_shading_to_bytes` wrote. Destroy it with
+// `pelage_shading_destroy`. Fails with `PELAGE_ERROR_DATA` if they are damaged. Bytes from another release
+// are compiled again, as `pelage_shading_compile` would.
+PelageResult pelage_shading_from_bytes(const void *data, size_t size, PelageShading **shading);
+
+// Compiles `glsl`, which takes some seconds. Errors give `path` as its name, and its includes are read from
+// that path's folder. Fails with `PELAGE_ERROR_DATA` if the GLSL is wrong, and with
+// `PELAGE_ERROR_UNSUPPORTED` in a library that was built without the `shaderc` feature.
+PelageResult pelage_shading_compile(const char *path, const char *glsl, PelageShading **shading);
+
+// The contents of a file, in memory that the library owns.
+typedef struct PelageBytes PelageBytes;
+
+// Gives the bytes of a file that holds a shading. Destroy them with `pelage_bytes_destroy`.
+PelageResult pelage_shading_to_bytes(const PelageShading *shading, PelageBytes **bytes);
+
+// Destroys a shading. Passes that have it keep their own reference.
+void pelage_shading_destroy(PelageShading *shading);
+
+// Does what `pelage_add_pass` does, for a pass in which `shading` has its say on every pixel. The renderer
+// must have been created with `host_shading`. `set_layout` is that of descriptor set 3, which the GLSL
+// declares, and must live until the pass is removed; or it is null, if the GLSL declares none. The shading is
+// trusted as any SPIR-V is. Fails if it does not suit the kind of pass.
+PelageResult pelage_add_shaded_pass(PelageRenderer *renderer,
+                                    const PelagePass *pass,
+                                    const PelageShading *shading,
+                                    VkDescriptorSetLayout set_layout,
+                                    PelagePassId *id);
+
+// Gives an animal four finite numbers, which a shading reads as `surface.values`. They start as zeros.
+PelageResult pelage_set_values(PelageRenderer *renderer, PelageAnimalId animal, const float values[4]);
+
+// Does what `pelage_record_bodies` does, with `set` bound as descriptor set 3 if the pass has a layout for
+// it. `dynamic_offsets` has one for each of the set's dynamic buffers.
+PelageResult pelage_record_shaded_bodies(const PelageRenderer *renderer,
+                                         VkCommandBuffer commands,
+                                         uint32_t view,
+                                         PelagePassId pass,
+                                         VkDescriptorSet set,
+                                         const uint32_t *dynamic_offsets,
+                                         size_t dynamic_offset_count);
+
+// Does what `pelage_record_shells` does, with a set as `pelage_record_shaded_bodies` takes it.
+PelageResult pelage_record_shaded_shells(const PelageRenderer *renderer,
+                                         VkCommandBuffer commands,
+                                         uint32_t view,
+                                         PelagePassId pass,
+                                         VkDescriptorSet set,
+                                         const uint32_t *dynamic_offsets,
+                                         size_t dynamic_offset_count);
+
+// Pipelines that a renderer lacks, which any thread may compile while it goes on drawing.
+typedef struct PelagePipelineJob PelagePipelineJob;
+
+// Lists the pipelines that adding `baked` would compile, with the passes and the detail as they are now. This
+// is quick. Run the job on another thread and finish it, and `pelage_add_model` then compiles nothing. The
+// device, its pipeline cache, and the render pass and set layout of every present pass must live until the
+// job is finished or destroyed. The cache must not be externally synchronised.
+PelageResult pelage_pipeline_job_create(const PelageRenderer *renderer,
+                                        const PelageBakedModel *baked,
+                                        PelagePipelineJob **job);
+
+// Gives how many pipelines a job has yet to compile.
+PelageResult pelage_pipeline_job_get_remaining(const PelagePipelineJob *job, size_t *count);
+
+// Compiles a job's pipelines, which may take a second or more. It uses no renderer, allocator or queue. After
+// a failure, what was compiled is kept, and the job may be run again.
+PelageResult pelage_pipeline_job_run(PelagePipelineJob *job);
+
+// Gives the renderer the pipelines that a job has compiled, and destroys the job, even on a failure. This is
+// quick. Fails with `PELAGE_ERROR_STALE_HANDLE` if the job is another renderer's.
+PelageResult pelage_finish_pipeline_job(PelageRenderer *renderer, PelagePipelineJob *job);
+
+// Destroys a job that will not be finished.
+void pelage_pipeline_job_destroy(PelagePipelineJob *job);
 
 // ---- Ambient light ----------------------------------------------------------------------------------------
 
@@ -1348,9 +1555,6 @@ PelageResult pelage_fur_clear_map(PelageFur *fur, const char *material, PelageCo
 
 // ---- Importing files. Without the importer, these give PELAGE_ERROR_UNSUPPORTED ---------------------------
 
-// The contents of a file, in memory that the library owns.
-typedef struct PelageBytes PelageBytes;
-
 // The host's function that supplies a file which a model or settings refer to. It adds the file's contents
 // to `contents` by `pelage_bytes_append` and returns true, or returns false if there is no such file. The
 // library owns `contents`. `uri` is percent-decoded, and may be anything that the file says, so check it.
@@ -1708,7 +1912,7 @@ PelageResult pelage_bytes_append(PelageBytes *bytes, const void *data, size_t si
 // destroyed.
 PelageResult pelage_bytes_get(const PelageBytes *bytes, const void **data, size_t *size);
 
-// Destroys the bytes that `pelage_baked_to_bytes` gave.
+// Destroys the bytes that `pelage_baked_to_bytes` or `pelage_shading_to_bytes` gave.
 void pelage_bytes_destroy(PelageBytes *bytes);
 
 #ifdef __cplusplus
