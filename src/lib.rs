@@ -107,5 +107,5 @@ pub use plan::{
     Cascade, DebugColours, Detail, Fog, FogCurve, PointLight, Quality, SpotLight, Sun, View, ViewHistory,
     Wind,
 };
-pub use renderer::{Config, Frame, FrameInput, Light, Occluders, Renderer, ShadowMap, Stats};
+pub use renderer::{Config, Frame, FrameInput, FrameKey, Light, Occluders, Renderer, ShadowMap, Stats};
 pub use shading::Shading;

@@ -10,6 +10,7 @@ mod animals;
 mod config;
 mod frame;
 mod input;
+mod lock;
 mod numbering;
 mod occluders;
 mod pipelines;
@@ -19,9 +20,11 @@ mod stats;
 pub use config::Config;
 pub use frame::Frame;
 pub use input::{FrameInput, Light, ShadowMap};
+pub use lock::FrameKey;
 pub use occluders::Occluders;
 pub use stats::Stats;
 
+use self::lock::FrameLock;
 use self::numbering::FrameNumbers;
 use self::occluders::CheckedOccluders;
 use self::skinning_pace::SkinningPace;
@@ -47,6 +50,7 @@ pub struct Renderer {
     config: Config,
     pace: SkinningPace,
     numbers: FrameNumbers,
+    lock: FrameLock,
 
     /// The latest frame's cameras, occluders, plan, and skinning budget.
     cameras: Cameras,
@@ -87,6 +91,7 @@ impl Renderer {
             config,
             pace: SkinningPace::default(),
             numbers: FrameNumbers::default(),
+            lock: FrameLock::default(),
             cameras: Cameras::default(),
             occluders: CheckedOccluders::default(),
             plan: Plan::default(),
@@ -225,6 +230,7 @@ impl Renderer {
     /// If frame numbers are out of order, or the input is out of range. If memory runs out, time
     /// may have moved on and [`Self::events`] holds the step's events; the host may try again.
     pub fn prepare(&mut self, input: &FrameInput<'_>) -> Result<Frame<'_>> {
+        self.lock.check()?;
         // The last plan is outdated whatever happens. Check all the input before anything else changes.
         self.recordable = false;
         self.numbers.check(input.number, input.completed, self.backend.latest_is_unrecorded())?;
@@ -300,6 +306,9 @@ impl Renderer {
     /// Either way its number may be used again. Its step in time stands, and the next frame's motion
     /// vectors start from it.
     pub fn discard_frame(&mut self) {
+        if self.lock.check().is_err() {
+            return;
+        }
         self.recordable = false;
         if self.numbers.discard() {
             self.backend.discard_frame();
@@ -325,6 +334,7 @@ impl Renderer {
     /// is trusted as [`FrameInput::completed`] is. A lost device gives `None`, and an error from the next
     /// [`Self::prepare`].
     pub fn take_mesh(&mut self, completed: u64) -> Option<PosedMesh> {
+        self.lock.check().ok()?;
         self.collect(completed).ok()?;
         self.backend.take_mesh()
     }
