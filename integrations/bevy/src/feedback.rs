@@ -1,0 +1,81 @@
+//! What comes back from planning a frame: its events, and root motion.
+//!
+//! With pipelined rendering, the main world starts its next frame while the render world has yet to plan the last. A
+//! change to an animal would then land in either frame, by chance. So the main world first waits for the plan. That is
+//! early in rendering, and the rest still runs beside the update.
+
+use async_channel::{Receiver, Sender};
+use bevy::ecs::schedule::MainThreadExecutor;
+use bevy::prelude::*;
+use bevy::tasks::ComputeTaskPool;
+
+use crate::animal::{RootMotion, Spawned};
+use crate::crowd::Crowd;
+
+/// Says that an animal has passed a time in a clip for which [`add_event`](pelage::Renderer::add_event) was called. It
+/// arrives in the frame after the one that showed it.
+#[derive(Message, Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AnimalEvent {
+    /// The animal's entity.
+    pub entity: Entity,
+    /// The tag that was given to `add_event`.
+    pub tag: u32,
+}
+
+/// The render world's end of the wait. Dropping it ends the wait too, so a panic there does not hang the app.
+#[derive(Resource, Default)]
+pub(crate) struct PlanSender(Option<Sender<Vec<pelage::Event>>>);
+
+impl PlanSender {
+    /// Ends the wait with the frame's events, unless it has ended already.
+    pub fn finish(&mut self, events: Vec<pelage::Event>) {
+        if let Some(sender) = self.0.take() {
+            // This fails only if the main world has gone.
+            let _ = sender.try_send(events);
+        }
+    }
+}
+
+/// The main world's end of the wait.
+#[derive(Resource)]
+pub(crate) struct PlanReceiver(Receiver<Vec<pelage::Event>>);
+
+/// Makes the two ends of one frame's wait.
+pub(crate) fn plan_channel() -> (PlanSender, PlanReceiver) {
+    let (sender, receiver) = async_channel::bounded(1);
+    (PlanSender(Some(sender)), PlanReceiver(receiver))
+}
+
+/// Waits until the frame before has been planned, and passes on its events.
+pub(crate) fn await_plan(world: &mut World) {
+    let Some(PlanReceiver(receiver)) = world.remove_resource() else { return };
+    // This thread must go on running tasks while it waits, since some of the render world's systems can run on no other.
+    let main_thread = world.get_resource::<MainThreadExecutor>().map(|executor| &*executor.0);
+    let received = ComputeTaskPool::get().scope_with_executor(true, main_thread, |scope| {
+        scope.spawn(async { receiver.recv().await.unwrap_or_default() });
+    });
+    let crowd = world.resource::<Crowd>();
+    let events: Vec<_> = (received.iter().flatten())
+        .filter_map(|event| Some(AnimalEvent { entity: crowd.entity(event.animal)?, tag: event.tag }))
+        .collect();
+    world.write_message_batch(events);
+}
+
+/// Moves each entity as far as its animal has walked from where the entity last put it.
+pub(crate) fn follow_root_motion(
+    mut crowd: ResMut<Crowd>,
+    mut animals: Query<(&Spawned, &GlobalTransform, &mut Transform), With<RootMotion>>,
+) {
+    let Ok(renderer) = crowd.renderer() else { return };
+    for (spawned, placed, mut transform) in &mut animals {
+        let Ok([.., [x, y, z, _]]) = renderer.transform(spawned.animal) else { continue };
+        let world_step = Vec3::new(x, y, z) - placed.translation();
+        let model_step = placed.affine().inverse().transform_vector3(world_step);
+        // An entity that is scaled to nothing has no inverse.
+        if model_step != Vec3::ZERO && model_step.is_finite() {
+            let parent_step = transform.rotation * (transform.scale * model_step);
+            transform.translation += parent_step;
+        }
+    }
+}

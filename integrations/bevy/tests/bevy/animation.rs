@@ -1,0 +1,113 @@
+//! Clips, events, root motion, and calls on the renderer.
+
+use bevy::prelude::*;
+use bevy_pelage::pelage::Wind;
+use bevy_pelage::{
+    Animal, AnimalEvent, AnimalModel, Clip, Crowd, ModelAdded, PelageSettings, RootMotion, Spawned,
+};
+
+use crate::logs;
+use crate::props::MIN_AREA;
+use crate::stage::{STEP, Stage, on_stage};
+
+fn clip_time(stage: &mut Stage, entity: Entity) -> f32 {
+    let animal = stage.entity(entity).get::<Spawned>().unwrap().animal();
+    stage.world().resource_mut::<Crowd>().renderer().unwrap().clip_time(animal).unwrap()
+}
+
+#[test]
+fn a_clip_plays_by_name_in_virtual_time() {
+    on_stage(|stage| {
+        stage.daylight();
+        let fox = stage.spawn_fox();
+        let standing = stage.picture("clip-standing");
+        stage.entity(fox).insert(Clip::once("LieDown").at(0.1).speed(2.0));
+        stage.step(5);
+        stage.world().resource_mut::<Time<Virtual>>().pause();
+        stage.step(3);
+        assert!((clip_time(stage, fox) - (0.1 + 2.0 * 5.0 * STEP.as_secs_f32())).abs() < 1e-3);
+
+        stage.world().resource_mut::<Time<Virtual>>().unpause();
+        stage.entity(fox).insert(Clip::once("LieDown").speed(1000.0));
+        let upper_half = standing.mask(|place, _| place.y < standing.size.y / 2);
+        let lying = stage.picture("clip-lying");
+        assert!(lying.foreground().area() > MIN_AREA);
+        assert!(
+            lying.foreground().and(&upper_half).area() < standing.foreground().and(&upper_half).area() / 2
+        );
+    });
+}
+
+#[test]
+fn an_unknown_clip_is_logged_once_by_name() {
+    on_stage(|stage| {
+        for _ in 0..3 {
+            stage.spawn((Animal(stage.furred.clone()), Clip::looping("Fly")));
+        }
+        stage.step(2);
+        logs::expect("Fly");
+    });
+}
+
+#[test]
+fn each_event_arrives_once_in_the_next_frame() {
+    const TAG: u32 = 7;
+    on_stage(|stage| {
+        let baked: AnimalModel = stage.model(&stage.bare);
+        let handle = stage.add(baked.clone());
+        let mut additions = stage.world().resource::<Messages<ModelAdded>>().get_cursor_current();
+        stage.step(1);
+        let added = *additions.read(stage.world().resource()).next().expect("the model should be added");
+        assert_eq!(added.asset, handle.id());
+        let (clip, seconds) = (baked.find_clip("Idle").unwrap(), 2.5 * STEP.as_secs_f32());
+        stage
+            .world()
+            .resource_mut::<Crowd>()
+            .renderer()
+            .unwrap()
+            .add_event(added.model, clip, seconds, TAG)
+            .unwrap();
+
+        let fox = stage.spawn((Animal(handle), Clip::once("Idle")));
+        let mut cursor = stage.world().resource::<Messages<AnimalEvent>>().get_cursor_current();
+        let mut heard = Vec::new();
+        for frame in 1..=8 {
+            stage.step(1);
+            heard.extend(cursor.read(stage.world().resource()).map(|event| (frame, event.entity, event.tag)));
+        }
+        // The third frame's step passes the time.
+        assert_eq!(heard, [(4, fox, TAG)]);
+    });
+}
+
+#[test]
+fn root_motion_moves_the_entity_in_its_parents_space() {
+    on_stage(|stage| {
+        let model = crate::loading::travelling_triangle();
+        let model = stage.add(model);
+        let parent = Transform::from_rotation(Quat::from_rotation_y(1.0)).with_scale(Vec3::splat(3.0));
+        let parent = stage.spawn((parent, Visibility::default()));
+        let facing_x = Transform::IDENTITY.looking_to(Vec3::NEG_X, Vec3::Y).with_scale(Vec3::splat(2.0));
+        let walker =
+            stage.spawn((Animal(model), Clip::looping("Travel"), RootMotion, facing_x, ChildOf(parent)));
+        stage.until_spawned(walker);
+        // That frame's step comes back in the next, and so on.
+        stage.step(10);
+        let expected = 2.0 * 10.0 * STEP.as_secs_f32() * Vec3::X;
+        let reached = stage.entity(walker).get::<Transform>().unwrap().translation;
+        assert!(reached.abs_diff_eq(expected, 1e-3), "{reached} is not {expected}");
+    });
+}
+
+#[test]
+fn the_wind_of_the_settings_bends_fur() {
+    on_stage(|stage| {
+        stage.daylight();
+        stage.spawn_fox();
+        let calm = stage.picture("wind-calm");
+        stage.world().resource_mut::<PelageSettings>().wind = Wind::new([0.0, 2.0, 2.0]);
+        let windy = stage.picture("wind");
+        stage.world().resource_mut::<PelageSettings>().wind = Wind::default();
+        assert!(windy.changes_from(&calm).area() > MIN_AREA);
+    });
+}
