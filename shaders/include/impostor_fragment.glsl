@@ -7,7 +7,10 @@
 #include "impostor_varyings.glsl"
 
 void main() {
-    vec4 texel = cover_impostor(v_texel);
+    vec4 texel = impostor_texel(layered_map, v_texel);
+#ifndef PELAGE_HOSTED
+    cover_impostor(texel, v_texel);
+#endif
     float over_coverage = 1.0 / max(texel.a, 1e-3);
     vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : texel.rgb * over_coverage;
     vec4 shape = clamp(impostor_texel(normal_frames, v_texel) * over_coverage, -1.0, 1.0);
@@ -22,7 +25,9 @@ void main() {
     pixel.openness = saturate(shape.w);
     pixel.roughness_and_metallic.x = max(material.roughness, LEAST_FAR_ROUGHNESS);
     pixel.shadow_offset = SHADOW_CLEARANCE * v_right_and_size.w * view.sun_direction;
+    // The hook may take derivatives, so nothing is discarded before it.
     change_surface(pixel);
+    cover_impostor(texel, v_texel);
     albedo = pixel.albedo / v_tint;
 #endif
 

@@ -14,11 +14,9 @@ vec4 impostor_texel(sampler2DArray frames, vec4 at) {
     return textureLod(frames, at.xyz, at.w);
 }
 
-// Covers the share of the pixel's samples that the impostor does, and returns its premultiplied colour.
-vec4 cover_impostor(vec4 at) {
-    vec4 texel = impostor_texel(layered_map, at);
+// Covers the share of the pixel's samples that the impostor does. `texel` is that of its colour, at `at`.
+void cover_impostor(vec4 texel, vec4 at) {
     cover_samples(texel.a, DITHER_TURNS_PER_FRAME * at.z);
-    return texel;
 }
 
 #endif

@@ -112,7 +112,8 @@ impl Variant {
             back_faces: back_faces.into(),
             shadowed: pass.receives_shadows.into(),
             encode_srgb: pass.encode_srgb.into(),
-            fogged: (features.fog && shader != Shader::Bounds).into(),
+            // A host fogs its G-buffer when it has lit it.
+            fogged: (features.fog && shader != Shader::Bounds && pass.kind != PassKind::GBuffer).into(),
             many_lights: features.many_lights.into(),
             shadow_layers: features.shadow_layers.into(),
             hosted: (is_hosted && shader != Shader::Bounds).into(),

@@ -1,7 +1,7 @@
 //! A view, checked and made ready for culling and drawing.
 
 use bytemuck::Zeroable;
-use glam::{DMat4, DVec3, Mat3, Mat4, Vec3A, Vec4, Vec4Swizzles};
+use glam::{DMat4, DVec3, Mat3, Mat4, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 use super::frustum::Frustum;
 use super::records::Projection;
@@ -78,6 +78,9 @@ impl Cameras {
     }
 }
 
+/// How far a view of a multiview pass may look away from the first. A wide headset cants each eye by about 10 degrees.
+const MAX_MULTIVIEW_DEGREES: f32 = 45.0;
+
 /// The view at `index`, and any that a multiview pass draws with it.
 fn drawn_together(views: &[View], index: usize) -> Result<&[View]> {
     let count = views[index].multiview;
@@ -121,6 +124,8 @@ pub(super) struct Camera {
     pub eye: Vec3A,
     /// Its own, and then those of the views that it leads.
     pub projections: [Projection; MAX_MULTIVIEW as usize],
+    /// The way that it looks.
+    forwards: Vec3,
     /// The view has a history.
     pub has_motion: bool,
     /// Under an orthographic projection, the direction towards the eye from everywhere.
@@ -202,6 +207,7 @@ impl Camera {
             role: if view.multiview == 0 { ViewRole::Alone } else { ViewRole::Leads(view.multiview) },
             eye,
             projections,
+            forwards,
             has_motion: view.history.is_some(),
             orthographic_towards_eye: is_orthographic.then_some(backwards.into()),
             viewport: view.viewport,
@@ -234,6 +240,13 @@ impl Camera {
         if let Some((what, _)) = differences.iter().find(|(_, differs)| *differs) {
             return Err(Error::Argument(format!(
                 "views {} and {} are of one multiview pass, and may not differ in their {what}",
+                self.index, follower.index
+            )));
+        }
+        // Detail goes by depth in the leading view, which says little of an animal that is beside or behind it.
+        if self.forwards.angle_between(follower.forwards) > MAX_MULTIVIEW_DEGREES.to_radians() {
+            return Err(Error::Argument(format!(
+                "views {} and {} are of one multiview pass, and may look at most {MAX_MULTIVIEW_DEGREES} degrees apart",
                 self.index, follower.index
             )));
         }

@@ -88,8 +88,9 @@ impl HostFiles {
     /// Compiles the host's code with nothing of Pelage's but the contract, and returns whether it declares descriptors.
     fn check_alone(&self, hooks: &Hooks) -> Result<bool> {
         let calls: String = hooks.0.iter().map(|hook| hook.call).collect();
+        // The host's code comes last, so that no fault or macro of its own shows in Pelage's.
         let source = format!(
-            "#version 450\n#include \"{CONTRACT}\"\n#include \"{HOST_FILE}\"\nvoid main() {{ PelageSurface s; {calls} }}\n"
+            "#version 450\n#include \"{CONTRACT}\"\nvoid main() {{ PelageSurface s; {calls} }}\n#include \"{HOST_FILE}\"\n"
         );
         let compiled = self.with_compiler(&[], |compiler, options| {
             Ok(compiler
@@ -121,6 +122,9 @@ impl HostFiles {
             }
             Declarations { has_specialisation: true, .. } => {
                 "it may have no specialisation constants: use macros"
+            }
+            Declarations { changes_coverage: true, .. } => {
+                "it may not use gl_FragDepth, gl_SampleMask or early_fragment_tests, since Pelage's own coverage needs them"
             }
             Declarations { has_outputs, .. } if has_outputs != hooks.has("output") => {
                 "pelage_output and `out` variables need each other"
@@ -173,9 +177,24 @@ impl HostFiles {
         };
         run().map_err(|error| match error {
             // These are in the form `FILE:LINE: error: ...`, which editors follow.
-            shaderc::Error::CompilationError(_, messages) => Error::Data(messages.trim_end().into()),
+            shaderc::Error::CompilationError(_, messages) => Error::Data(
+                Vec::from_iter(messages.lines().map(|line| self.place_unfinished(line))).join("\n"),
+            ),
             other => self.refusal(&other.to_string()),
         })
+    }
+
+    /// The compiler finds an unclosed brace or `#if` only when the host's code is over, and so in the few lines that include it.
+    /// This moves such a message to the host's last line.
+    fn place_unfinished(&self, message: &str) -> String {
+        let Some((_, fault)) =
+            message.strip_prefix(&format!("{OWN_FOLDER}:")).and_then(|rest| rest.split_once(' '))
+        else {
+            return message.into();
+        };
+        let texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
+        let last_line = texts.get(&self.main).map_or(1, |text| text.lines().count().max(1));
+        format!("{}:{last_line}: {fault}", self.shown(&self.main))
     }
 
     /// Finds the file that `includer` calls `name`. There is no search path.
@@ -184,6 +203,7 @@ impl HostFiles {
             return Err(format!("{name} includes itself"));
         }
         let beside = |file: &str| format!("{}{name}", &file[..file.rfind('/').map_or(0, |slash| slash + 1)]);
+        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
         let key = match includer.strip_prefix(OWN_FOLDER) {
             Some(_) if name == HOST_FILE => self.main.clone(),
             Some(own) => {
@@ -192,11 +212,10 @@ impl HostFiles {
                 return Ok(ResolvedInclude { resolved_name: format!("{OWN_FOLDER}{path}"), content });
             }
             None if Path::new(name).is_absolute() => name.into(),
-            None => beside(includer.strip_prefix(&self.shown("")).unwrap_or(includer)),
+            None => beside(texts.keys().find(|key| self.shown(key) == includer).map_or(includer, |key| key)),
         };
 
         let resolved_name = self.shown(&key);
-        let mut texts = self.texts.lock().unwrap_or_else(PoisonError::into_inner);
         if !texts.contains_key(&key) {
             let path = self.folder.as_ref().ok_or("the compiled shading lacks this file")?.join(&key);
             let bytes = std::fs::read(path).map_err(|cause| format!("{resolved_name}: {cause}"))?;
@@ -228,6 +247,8 @@ struct Declarations {
     sets: Vec<u32>,
     has_push_constants: bool,
     has_specialisation: bool,
+    /// It sets a pixel's depth or samples, or when they are tested.
+    changes_coverage: bool,
     /// These two leave out built-in variables.
     has_inputs: bool,
     has_outputs: bool,
@@ -235,10 +256,15 @@ struct Declarations {
 
 impl Declarations {
     fn of(spirv: &[u32]) -> Self {
-        // These are the numbers of the SPIR-V specification: opcodes, decorations and storage classes.
+        // These are the numbers of the SPIR-V specification: opcodes, execution modes, decorations, a built-in and storage classes.
+        const OP_EXECUTION_MODE: u32 = 16;
         const OP_VARIABLE: u32 = 59;
         const OP_DECORATE: u32 = 71;
+        const EARLY_FRAGMENT_TESTS: u32 = 9;
+        const DEPTH_REPLACING: u32 = 12;
         const SPEC_ID: u32 = 1;
+        const BUILT_IN: u32 = 11;
+        const SAMPLE_MASK: u32 = 20;
         const LOCATION: u32 = 30;
         const DESCRIPTOR_SET: u32 = 34;
         const INPUT: u32 = 1;
@@ -247,12 +273,19 @@ impl Declarations {
 
         let mut found = Self::default();
         // Decorations come before the variables that they are of.
-        let mut located = Vec::new();
+        let (mut located, mut sample_masks) = (Vec::new(), Vec::new());
         let mut rest = &spirv[SPIRV_HEADER_BYTES / size_of::<u32>()..];
         while let Some(&first) = rest.first()
             && let Some([_, operands @ ..]) = rest.split_off(..(first >> u16::BITS) as usize)
         {
             match (first & u32::from(u16::MAX), operands) {
+                (OP_EXECUTION_MODE, [_, EARLY_FRAGMENT_TESTS | DEPTH_REPLACING]) => {
+                    found.changes_coverage = true
+                }
+                (OP_DECORATE, [id, BUILT_IN, SAMPLE_MASK]) => sample_masks.push(id),
+                (OP_VARIABLE, [_, id, OUTPUT, ..]) if sample_masks.contains(&id) => {
+                    found.changes_coverage = true
+                }
                 (OP_DECORATE, [_, DESCRIPTOR_SET, set]) => found.sets.push(*set),
                 (OP_DECORATE, [_, SPEC_ID, _]) => found.has_specialisation = true,
                 (OP_DECORATE, [id, LOCATION, _]) => located.push(id),

@@ -63,8 +63,9 @@ fn each_layer_shows_what_its_own_view_would() {
             let wrong = drawn.iter().filter(|pixel| (64.0 * pixel.x - moves[eye]).abs() >= 0.4);
             wrong.count() as f32 / drawn.len() as f32
         });
-        // Lavapipe 22 puts a few of the second view's triangles in the first layer, so that is held by most of its pixels.
-        assert!(first < 0.5 && second == 0.0, "{moves:?}: {first} and {second} are wrong");
+        // Lavapipe 22 puts the first triangles of the second view's draw in the first layer. Lavapipe 26 does not.
+        let allowed = if engine.device.info().name.contains("llvmpipe") { 0.5 } else { 0.0 };
+        assert!(first <= allowed && second == 0.0, "{moves:?}: {first} and {second} are wrong");
     }
 
     // An animal that only one eye sees is not culled, in any form.
@@ -91,6 +92,7 @@ fn views_and_passes_that_do_not_go_together_are_refused() {
     assert!(engine.refusal(&with([views[0]; 8], |views| views[0].multiview = 7)).contains("at most 6"));
     assert!(engine.refusal(&with(views, |views| views[1].viewport[0] = 1.0)).contains("viewport"));
     assert!(engine.refusal(&with(views, |views| views[1].exposure = 2.0)).contains("exposure"));
+    assert!(engine.refusal(&together(eyes(0.032, 0.5))).contains("45 degrees"));
     engine.frame(Duration::ZERO, &[views[0], views[1], trio::view()], |shot| {
         for (view, pass, fault) in
             [(1, pass, "drawn with view 0"), (2, pass, "multiview of 0"), (0, canvas.pass, "multiview of 2")]

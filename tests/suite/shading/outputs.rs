@@ -28,7 +28,7 @@ const GLSL: &str = "
 #[test]
 fn a_g_buffer_of_four_attachments_gets_each_surface_in_each_view() {
     let shading = super::compile(GLSL);
-    let mut engine = Setup::multiview(super::config()).start();
+    let mut engine = Setup::multiview(with(super::config(), |config| config.fog = true)).start();
     let (layers, canvas) = (Layers::new(&engine.device, SIZE, 4, 2), engine.canvas(PassKind::Colour, SIZE));
     let no_set = vk::DescriptorSetLayout::null();
     let pass = super::add_pass(&mut engine, &layers.describe(PassKind::GBuffer), &shading, no_set).unwrap();
@@ -41,9 +41,12 @@ fn a_g_buffer_of_four_attachments_gets_each_surface_in_each_view() {
         let animal = engine.renderer.spawn(model, place.to_cols_array_2d()).unwrap();
         engine.renderer.set_values(animal, [id, 0.0, 0.0, 0.0]).unwrap();
         trio::in_each_form(&mut engine, |engine, form| {
+            engine.fog = None;
             engine.frame(Duration::ZERO, &[trio::distant_view()], |shot| {
                 shot.within(&canvas, || shot.bodies(0, canvas.pass))
             });
+            // A G-buffer takes no fog.
+            engine.fog = Some(Fog::new([1.0; 3], 1.0));
             engine.frame(Duration::ZERO, &views, |shot| layers.within(shot, || shot.draws(1, pass).unwrap()));
             for layer in 0..2 {
                 let [colour, normals, positions, ids] =

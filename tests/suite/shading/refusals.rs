@@ -45,6 +45,13 @@ fn glsl_that_breaks_the_contract_is_told_how() {
         (hooked("layout(location = 1) out vec4 x;"), "pelage_output"),
         (hooked("layout(constant_id = 2) const uint X = 0;"), "specialisation"),
         (hooked("\0"), "not text"),
+        (hooked("layout(early_fragment_tests) in;"), "early_fragment_tests"),
+        (hooked("void pelage_surface(inout PelageSurface s) { gl_FragDepth = 0.5; }"), "gl_FragDepth"),
+        (hooked("void pelage_surface(inout PelageSurface s) { gl_SampleMask[0] = 1; }"), "gl_SampleMask"),
+        (hooked("void main() {}"), "mine.glsl:2: error"),
+        (hooked("#ifdef UNCLOSED"), "mine.glsl:3: error"),
+        (format!("{CONTRACT}{SHADOW}void unclosed() {{\n"), "mine.glsl:3: error"),
+        (format!("{CONTRACT}{SHADOW}const float UNENDED = 1.0\n"), "mine.glsl:3: error"),
     ] {
         let Err(Error::Data(message)) = Shading::compile("mine.glsl", &glsl) else { panic!("{glsl}") };
         assert!(message.contains("mine.glsl") && message.contains(cause), "{glsl}: {message}");
@@ -59,8 +66,28 @@ fn a_file_of_format_1_from_another_release_is_compiled_again_from_its_glsl() {
     let files = ["lib/shadow.glsl", SHADOW, "main.glsl", &main].map(counted).concat();
     let body = [counted("main.glsl"), 2u32.to_le_bytes().into(), files, counted("the hash of other shaders")]
         .concat();
-    let packed = miniz_oxide::deflate::compress_to_vec(&body, 1);
-    let file =
-        [b"PELSHADE", &1u32.to_le_bytes()[..], &crc32fast::hash(&packed).to_le_bytes(), &packed].concat();
-    assert!(Shading::from_bytes(&file).unwrap().to_bytes().len() > 100_000);
+    assert!(Shading::from_bytes(&file_of(&body)).unwrap().to_bytes().len() > 100_000);
+}
+
+fn file_of(body: &[u8]) -> Vec<u8> {
+    let packed = miniz_oxide::deflate::compress_to_vec(body, 1);
+    [b"PELSHADE", &1u32.to_le_bytes()[..], &crc32fast::hash(&packed).to_le_bytes(), &packed].concat()
+}
+
+#[test]
+fn a_file_holds_what_was_included_from_beside_an_absolute_path() {
+    const HEADER_BYTES: usize = 16;
+    let folder = tempfile::tempdir().unwrap();
+    let outer = folder.path().join("outer.glsl");
+    std::fs::write(&outer, "#include \"inner.glsl\"").unwrap();
+    std::fs::write(folder.path().join("inner.glsl"), SHADOW).unwrap();
+    let glsl = format!("{CONTRACT}#include \"{}\"\n", outer.display());
+    let file = Shading::compile(folder.path().join("main.glsl"), &glsl).unwrap().to_bytes();
+    drop(folder);
+
+    let mut body = miniz_oxide::inflate::decompress_to_vec(&file[HEADER_BYTES..]).unwrap();
+    let hash = include_bytes!("../../../shaders/spirv/sources.sha256").trim_ascii();
+    let at = body.windows(hash.len()).position(|bytes| bytes == hash).unwrap();
+    body[at] = b'?';
+    Shading::from_bytes(&file_of(&body)).unwrap();
 }

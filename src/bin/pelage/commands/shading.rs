@@ -24,8 +24,9 @@ pub fn run(args::Shading { source, output }: &args::Shading, out: &mut dyn Write
 
     let bar = terminal::progress("Compiling", 1);
     let shading = if bytes.contains(&0) {
-        let neither =
-            || format!("{} is not UTF-8 text, and cannot be used as a compiled shading", source.display());
+        let neither = || {
+            format!("cannot use {} as a compiled shading, nor as GLSL, which must be UTF-8", source.display())
+        };
         Shading::from_bytes(&bytes).with_context(neither)?
     } else {
         Shading::compile(source, &String::from_utf8_lossy(&bytes))?
