@@ -36,7 +36,8 @@ impl Crowd {
     /// Locks the renderer. What you change shows in the frame that is being updated, and what you read is as of the one before.
     ///
     /// The render world needs the same lock for a moment to draw. So do not wait for Bevy's task pools, as `par_iter` does,
-    /// while you hold it. Leave frames, passes and the removal of models to the plugin.
+    /// while you hold it. Leave frames, passes, the detail, and the replacing and removal of models to the plugin. With
+    /// pipelined rendering, those calls and `take_mesh` end the frame that is being drawn, which then has no animals.
     ///
     /// # Errors
     ///

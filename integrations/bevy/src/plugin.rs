@@ -63,6 +63,7 @@ impl Plugin for PelagePlugin {
             .add_message::<ModelAdded>()
             .add_observer(sync::release_removed)
             .add_observer(sync::release_disabled)
+            .add_observer(sync::end_root_motion)
             .add_observer(sync::note_orphan)
             .configure_sets(First, PelageSystems::Receive.after(bevy::ecs::message::MessageUpdateSystems))
             .configure_sets(

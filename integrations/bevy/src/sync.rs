@@ -33,9 +33,11 @@ pub(crate) fn spawn_animals(
         if let Some(animal) = faults.check(format_args!("spawn the animal of {entity}"), animal) {
             crowd.entities.insert(animal, entity);
             commands.queue(move |world: &mut World| match world.get_entity_mut(entity) {
-                Ok(mut entity) => _ = entity.insert(Spawned { animal, model, asset }),
-                // Another system's command has despawned the entity meanwhile.
-                Err(_) => world.resource_mut::<Crowd>().orphans.push(animal),
+                Ok(mut entity) if entity.contains::<Animal>() && !entity.contains::<Disabled>() => {
+                    entity.insert(Spawned { animal, model, asset });
+                }
+                // Another system's command has despawned or disabled the entity meanwhile, or taken its `Animal`.
+                _ => world.resource_mut::<Crowd>().orphans.push(animal),
             });
         }
     }
@@ -49,6 +51,17 @@ pub(crate) fn release_removed(removal: On<Remove, Animal>, mut commands: Command
 /// Parts an entity from its animal when it is disabled, since no query would see it again.
 pub(crate) fn release_disabled(addition: On<Add, Disabled>, mut commands: Commands) {
     commands.entity(addition.entity).try_remove::<Spawned>();
+}
+
+/// Starts an entity's clip again when it loses its [`RootMotion`], and puts the animal back on it. It would otherwise walk away.
+pub(crate) fn end_root_motion(
+    removal: On<Remove, RootMotion>,
+    mut animals: Query<(&mut Clip, &mut GlobalTransform)>,
+) {
+    if let Ok((mut clip, mut transform)) = animals.get_mut(removal.entity) {
+        clip.set_changed();
+        transform.set_changed();
+    }
 }
 
 /// Notes an animal that has been parted from its entity, in whatever way.

@@ -33,14 +33,17 @@ pub(super) struct Painter<'w, 's> {
 
 impl Painter<'_, '_> {
     /// Draws into each of `targets`, and returns whether anything was drawn. `what` is for the log.
-    fn draw<'a>(&mut self, what: &str, pass: Pass, targets: impl IntoIterator<Item = Target<'a>>) -> bool {
+    fn draw<'a>(
+        &mut self,
+        plan: &Plan,
+        what: &str,
+        pass: Pass,
+        targets: impl IntoIterator<Item = Target<'a>>,
+    ) -> bool {
         // A pass is described even while there are no animals. That is nearly free, and a model that loads later then has
         // its pipelines for that pass compiled in the background.
-        let (pass, has_animals) = {
-            let mut renderer = self.extracted.renderer.lock();
-            (self.passes.id(&mut renderer, pass), renderer.stats().animals > 0)
-        };
-        let Some(pass) = self.faults.check(what, pass).filter(|_| has_animals) else { return false };
+        let pass = self.passes.id(&mut self.extracted.renderer.lock(), pass);
+        let Some(pass) = self.faults.check(what, pass).filter(|_| plan.has_animals) else { return false };
         let draws: Vec<_> =
             targets.into_iter().map(|it| Draw::new(it.view, pass, it.colour, it.depth)).collect();
         self.bevys_commands.flush();
@@ -73,7 +76,7 @@ pub(super) fn draw_prepass(
         depth: depth.get_attachment(StoreOp::Store),
     };
     // Shaders read a copy of the depth, which Bevy made before the animals were in it.
-    if painter.draw("draw a pre-pass", pass, [target])
+    if painter.draw(&plan, "draw a pre-pass", pass, [target])
         && let Some(copy) = &textures.depth
     {
         let (from, to) = (depth.texture.as_image_copy(), copy.texture.texture.as_image_copy());
@@ -97,7 +100,7 @@ pub(super) fn draw_shadows(
         })
         .collect();
     if !targets.is_empty() {
-        painter.draw("draw shadows", passes::shadow(), targets);
+        painter.draw(&plan, "draw shadows", passes::shadow(), targets);
     }
 }
 
@@ -117,7 +120,7 @@ pub(super) fn draw_colour(
     };
     let pass = passes::colour(format, msaa, plan.shadowed_camera == Some(entity));
     let attachments = Target { view, colour: Some(colour), depth: depth.get_attachment(StoreOp::Store) };
-    if painter.draw("draw animals", pass, [attachments])
+    if painter.draw(&plan, "draw animals", pass, [attachments])
         && let Some(layer) = layer
     {
         tone_mapper.blend(&mut context, entity, layer, target);

@@ -16,10 +16,10 @@ pub(super) fn for_pelage(bevy: &DistanceFog, sunlight: Vec3) -> Fog {
             fog.start = start.max(0.0);
             fog.density = (end - fog.start).max(TINY).recip();
         }
-        FogFalloff::Exponential { density } => fog.density = density,
+        FogFalloff::Exponential { density } => fog.density = density.max(0.0),
         FogFalloff::ExponentialSquared { density } => {
             fog.curve = FogCurve::ExponentialSquared;
-            fog.density = density;
+            fog.density = density.max(0.0);
         }
         // Pelage has one density for all three channels. This is exact for grey extinction and equal inscattering, and
         // otherwise adds the right light where the fog is thin.

@@ -19,6 +19,8 @@ pub(super) struct Plan {
     pub shadowed_camera: Option<Entity>,
     /// The shadow views of point and spot lights that are still to be drawn.
     pub lamp_shadows: Vec<Entity>,
+    /// There were animals when it was planned. The main world may have despawned them since.
+    pub has_animals: bool,
 }
 
 impl Plan {
@@ -78,6 +80,7 @@ pub(super) fn plan_frame(
         return;
     }
     let shadowed_camera = input.shadow_map.and(main_camera).map(|camera| camera.entity);
-    *plan = Plan { views: entities, shadowed_camera, lamp_shadows };
+    *plan =
+        Plan { views: entities, shadowed_camera, lamp_shadows, has_animals: renderer.stats().animals > 0 };
     sender.finish(renderer.events().to_vec());
 }

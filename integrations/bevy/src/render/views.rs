@@ -5,7 +5,7 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::core_pipeline::prepass::{MotionVectorPrepass, PreviousViewData};
 use bevy::ecs::query::QueryData;
 use bevy::ecs::system::SystemParam;
-use bevy::pbr::{LightEntity, ShadowView, ViewLightEntities, ViewShadowBindings};
+use bevy::pbr::{ExtractedPointLight, LightEntity, ShadowView, ViewLightEntities, ViewShadowBindings};
 use bevy::prelude::*;
 use bevy::render::camera::{ExtractedCamera, SortedCameras, TemporalJitter};
 use bevy::render::view::ExtractedView;
@@ -82,6 +82,7 @@ pub(super) struct SceneViews<'w, 's> {
     order: Res<'w, SortedCameras>,
     cameras: Query<'w, 's, CameraData, With<Camera3d>>,
     shadows: Query<'w, 's, (Entity, &'static ExtractedView, &'static LightEntity), With<ShadowView>>,
+    lamps: Query<'w, 's, (), With<ExtractedPointLight>>,
     layers: Query<'w, 's, &'static RenderLayers>,
 }
 
@@ -110,7 +111,13 @@ impl SceneViews<'_, '_> {
     pub fn lamp_shadows(&self, camera: &Camera<'_>) -> Vec<Entity> {
         let eye = camera.view.world_from_view.translation();
         let mut views: Vec<_> = (self.shadows.iter())
-            .filter(|(.., light)| !matches!(light, LightEntity::Directional { .. }))
+            // Bevy keeps the views of a lamp that is hidden or out of sight, and gives their layers to other lamps.
+            .filter(|(.., light)| match **light {
+                LightEntity::Point { light_entity, .. } | LightEntity::Spot { light_entity } => {
+                    self.lamps.contains(light_entity)
+                }
+                LightEntity::Directional { .. } => false,
+            })
             .map(|(entity, view, _)| (view.world_from_view.translation().distance_squared(eye), entity))
             .collect();
         views.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));

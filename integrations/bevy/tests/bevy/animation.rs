@@ -96,6 +96,15 @@ fn root_motion_moves_the_entity_in_its_parents_space() {
         let expected = 2.0 * 10.0 * STEP.as_secs_f32() * Vec3::X;
         let reached = stage.entity(walker).get::<Transform>().unwrap().translation;
         assert!(reached.abs_diff_eq(expected, 1e-3), "{reached} is not {expected}");
+
+        stage.entity(walker).remove::<RootMotion>();
+        stage.step(5);
+        let placed = stage.entity(walker).get::<GlobalTransform>().unwrap().to_matrix().to_cols_array_2d();
+        let animal = stage.entity(walker).get::<Spawned>().unwrap().animal();
+        assert_eq!(
+            stage.world().resource_mut::<Crowd>().renderer().unwrap().transform(animal).unwrap(),
+            placed
+        );
     });
 }
 

@@ -2,6 +2,7 @@
 
 use bevy::light::{CascadeShadowConfigBuilder, NotShadowCaster};
 use bevy::prelude::*;
+use bevy_pelage::Animal;
 
 use crate::picture::{Mask, Picture};
 use crate::props::{MIN_AREA, aimed_from};
@@ -72,6 +73,22 @@ fn an_animal_casts_the_shadow_of_a_point_light() {
         let lamp = PointLight { intensity: 400_000.0, shadow_maps_enabled: true, ..default() };
         stage.spawn((lamp, aimed_from(Vec3::new(2.0, 2.0, 0.3))));
         assert_casts_as_bevy(stage, "point-shadow", Transform::IDENTITY);
+    });
+}
+
+#[test]
+fn a_lamp_that_has_been_hidden_does_not_erase_the_shadows_of_another() {
+    on_stage(|stage| {
+        let lamp = PointLight { intensity: 400_000.0, shadow_maps_enabled: true, ..default() };
+        let first = stage.spawn((lamp, aimed_from(Vec3::new(2.0, 2.0, 0.3))));
+        let empty = look_at_ground(stage, "swapped-lamps");
+        stage.spawn((Animal(stage.bare.clone()), Transform::from_xyz(0.0, 0.0, -50.0)));
+        stage.spawn_box(Vec3::new(0.0, 0.4, 0.0), Vec3::splat(0.3), Color::WHITE);
+        let before = shadow(&stage.picture("swapped-lamps-first"), &empty);
+        stage.entity(first).insert(Visibility::Hidden);
+        stage.spawn((lamp, aimed_from(Vec3::new(2.0, 2.0, 0.3))));
+        let after = shadow(&stage.picture("swapped-lamps-second"), &empty);
+        assert!(before.area() > MIN_AREA && after.overlap(&before) > 0.99);
     });
 }
 
