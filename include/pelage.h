@@ -793,7 +793,8 @@ typedef struct {
 PelageResult pelage_get_stats(const PelageRenderer *renderer, PelageStats *stats, size_t size);
 
 // Asks for an event with `tag` whenever an animal of `model` passes the time `seconds` in `clip`, in either
-// direction. A clip that is fading out gives none. Fails if the model has no such clip or time.
+// direction. A clip that is fading out gives none, and of a blend space only the strongest does. Fails if the
+// model has no such clip or time.
 PelageResult pelage_add_event(PelageRenderer *renderer,
                               PelageModelId model,
                               uint32_t clip,
@@ -861,7 +862,7 @@ PelageResult pelage_get_transform(const PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   float world_from_model[16]);
 
-// Gives the world transform of an animal's joint at the latest frame's time, for attaching a prop. The
+// Gives the world transform of an animal's joint at the latest frame's time, with all layers and aiming. The
 // skeleton is posed afresh on the CPU, so the answer is exact on every vertex path and out of sight. `joint`
 // is an index, as `pelage_baked_find_joint` gives it.
 PelageResult pelage_get_joint_transform(PelageRenderer *renderer,
@@ -904,14 +905,21 @@ PelageResult pelage_set_overrides(PelageRenderer *renderer,
                                   PelageAnimalId animal,
                                   const PelageOverrides *overrides);
 
-// Which clip an animal is to play, and how.
+// Identifies a blend space, which lasts as long as its model. It is never zero.
+typedef uint64_t PelageBlendSpaceId;
+
+// Identifies a mask, which lasts as long as its model. It is never zero.
+typedef uint64_t PelageMaskId;
+
+// What an animal is to play, and how.
 typedef struct {
     size_t struct_size;
     // The clip's index in the animal's model, as `pelage_baked_find_clip` gives it.
     uint32_t clip;
     // The rate of playback: 1 is the clip's own, and a negative speed plays backwards.
     float speed;
-    // How long to cross-fade from the clip that was playing. Zero cuts to the new clip.
+    // How long to cross-fade from whatever the layer was showing, which may be another fade, or a pose that the
+    // host supplied or froze. Zero cuts to the new clip.
     float fade_seconds;
     // How far into the clip to start. It is read only if `has_start` is set.
     float start_seconds;
@@ -923,26 +931,54 @@ typedef struct {
     // Whether to take the root's travel over the ground out of the pose, and add it to the animal's
     // transform.
     bool root_motion;
+    // Padding, which is ignored.
+    uint8_t reserved[5];
+    // A blend space to play in place of `clip`, or zero for none. It loops, whatever `looping` says.
+    PelageBlendSpaceId blend_space;
+    // A mask that confines a layer to some joints, or zero for none.
+    PelageMaskId mask;
+    // Where in `blend_space` to start.
+    float blend_position[2];
+    // The layer to play on: 0 for the base, or 1 to 7 over those beneath it. A layer replaces every joint,
+    // unless it has a mask or is additive, and those morphs that its clip drives. Only the base has root
+    // motion, and only the others can be masked or additive.
+    uint32_t layer;
+    // The clip from whose first pose an additive layer is a difference, or `PELAGE_NONE` for the default pose.
+    // It is read only if `additive` is set.
+    uint32_t reference_clip;
+    // The tag of the end event. It is read only if `has_end_event` is set.
+    uint32_t end_tag;
+    // Whether to add to the pose beneath, and not replace it.
+    bool additive;
+    // Whether to give an event when the clip ends, or each time that it loops.
+    bool has_end_event;
+    // Whether to take the root's turning about the model's vertical out of the pose, along with its travel.
+    // It implies `root_motion`.
+    bool turning;
 } PelagePlayback;
 
 // Initialises a playback that loops `clip` at its own speed, with no fade and no root motion.
 PelageResult pelage_playback_init(PelagePlayback *playback, size_t size, uint32_t clip);
 
-// Starts a clip on an animal. This thaws the animal, and takes over from any pose that the host supplied.
-// Fails if the model has no such clip, the fade is negative, or the speed is past a million.
-PelageResult pelage_play(PelageRenderer *renderer, PelageAnimalId animal, const PelagePlayback *playback);
+// Starts a clip or a blend space on an animal. On the base layer, this thaws the animal, and takes over from
+// any pose that the host supplied. Other layers go on as they were. Fails if the model has no such clip, blend
+// space or mask, the fade is negative, or the speed is past a million; or if there is no such layer, or it
+// cannot do what is asked.
+PelageResult pelage_play(PelageRenderer *renderer,
+                         PelageAnimalId animal,
+                         const PelagePlayback *playback);
 
-// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
+// Stops the clocks of all an animal's layers, or starts them again. A fade that is under way still finishes.
 PelageResult pelage_set_paused(PelageRenderer *renderer, PelageAnimalId animal, bool paused);
 
-// Jumps to a time in an animal's clip, with no events and no root motion for what is skipped.
+// Jumps to a time in the base layer's clip or stride, with no events and no root motion for what is skipped.
 PelageResult pelage_seek(PelageRenderer *renderer, PelageAnimalId animal, float seconds);
 
-// Changes the speed of an animal's clip, from the time that it has reached. A negative speed plays
+// Changes the speed of the base layer, from the time that it has reached. A negative speed plays
 // backwards.
 PelageResult pelage_set_speed(PelageRenderer *renderer, PelageAnimalId animal, float speed);
 
-// Gives how far into its clip an animal is, in seconds.
+// Gives how far into its base layer's clip or stride an animal is, in seconds.
 PelageResult pelage_get_clip_time(const PelageRenderer *renderer, PelageAnimalId animal, float *seconds);
 
 // A joint's translation, rotation and scale, relative to its parent.
@@ -976,6 +1012,163 @@ PelageResult pelage_freeze_in(PelageRenderer *renderer,
 
 // Returns a frozen or host-posed animal to its clip, where that left off.
 PelageResult pelage_thaw(PelageRenderer *renderer, PelageAnimalId animal);
+
+// ---- Layers, blends, look-at, legs and attachments --------------------------------------------------------
+
+// One clip of a blend space.
+typedef struct {
+    size_t struct_size;
+    // The clip's index.
+    uint32_t clip;
+    // Its place. The two axes mean whatever the host likes, such as speed and rate of turn, and need not have
+    // the same units. In a space of one dimension, leave the second at zero.
+    float position[2];
+    // How far into the clip the shared stride begins, for clips that do not all start on the same footfall.
+    float stride_start_seconds;
+    // Whether the clip keeps its own time, as suits an idle among gaits. Otherwise it is kept in step with the
+    // others: they all begin and end together.
+    bool out_of_step;
+} PelageBlendPoint;
+
+// Initialises a point that places `clip` at (`x`, `y`), in step with the others.
+PelageResult pelage_blend_point_init(PelageBlendPoint *point, size_t size, uint32_t clip, float x, float y);
+
+// Lays 1 to 64 of a model's clips out on a line or a plane, and gives the id by which its animals play that. A
+// position blends the two or three points round it, and one outside them all counts as the nearest on their
+// outline. Fails if the model has no such clip or time, or two points are in one place.
+PelageResult pelage_add_blend_space(PelageRenderer *renderer,
+                                    PelageModelId model,
+                                    const PelageBlendPoint *points,
+                                    size_t count,
+                                    PelageBlendSpaceId *blend_space);
+
+// Makes a mask for a model's animals, and gives its id. Each of `count` branches is a joint's name, matched as
+// in `pelage_baked_find_joint`, and a weight from 0 to 1. A joint takes the weight of the nearest branch at or
+// above it, or zero if there is none.
+PelageResult pelage_add_mask(PelageRenderer *renderer,
+                             PelageModelId model,
+                             const char *const *joint_names,
+                             const float *weights,
+                             size_t count,
+                             PelageMaskId *mask);
+
+// One joint of a look-at chain, and how far it may turn from its animated pose.
+typedef struct {
+    size_t struct_size;
+    // The joint's index.
+    uint32_t joint;
+    // The limit to either side, in radians, from 0 to pi.
+    float max_yaw;
+    // The limit up or down, likewise.
+    float max_pitch;
+} PelageLookJoint;
+
+// Initialises a look joint with these limits, in radians.
+PelageResult pelage_look_joint_init(PelageLookJoint *look_joint,
+                                    size_t size,
+                                    uint32_t joint,
+                                    float max_yaw,
+                                    float max_pitch);
+
+// Says which of a model's joints `pelage_look_at` turns: up to 16, from the body to the head, or none to turn no
+// more. They share a turn in proportion to their limits. In the default pose, the head is taken to look the way
+// that the model faces. Fails if a joint does not hang from the one before it.
+PelageResult pelage_set_look_chain(PelageRenderer *renderer,
+                                   PelageModelId model,
+                                   const PelageLookJoint *joints,
+                                   size_t count);
+
+// Says which of a model's joints `pelage_set_ground_heights` bends. `joints` holds three indices for each of up
+// to 64 legs: a hip, a knee and a foot, which may have other joints between them. Fails if a joint does not
+// hang from the one before it.
+PelageResult pelage_set_legs(PelageRenderer *renderer,
+                             PelageModelId model,
+                             const uint32_t *joints,
+                             size_t leg_count);
+
+// Does what `pelage_add_event` does for each of the events stored with a model that has this name, in whichever
+// clips. The name is matched as in `pelage_baked_find_clip`. If none matches, the error lists the names.
+PelageResult pelage_add_named_events(PelageRenderer *renderer,
+                                     PelageModelId model,
+                                     const char *name,
+                                     uint32_t tag);
+
+// Moves to (`x`, `y`) in the blend space that a layer is playing. The base layer is 0. Fails if what was last
+// played on that layer is not a blend space.
+//
+// In this call and those that follow, a change takes `seconds` to arrive, or with zero is made at once. It starts
+// from wherever the last has got to, so nothing jumps. Weights, positions, targets and heights keep their speed
+// too, and so may be given afresh in every frame.
+PelageResult pelage_set_blend_position(PelageRenderer *renderer,
+                                       PelageAnimalId animal,
+                                       uint32_t layer,
+                                       float x,
+                                       float y,
+                                       float seconds);
+
+// Sets how much of a layer shows, from 0 to 1. Each of layers 1 to 7 starts at 1, and keeps its weight whatever
+// it plays.
+PelageResult pelage_set_layer_weight(PelageRenderer *renderer,
+                                     PelageAnimalId animal,
+                                     uint32_t layer,
+                                     float weight,
+                                     float seconds);
+
+// Fades out whatever one of layers 1 to 7 is playing.
+PelageResult pelage_stop_layer(PelageRenderer *renderer,
+                               PelageAnimalId animal,
+                               uint32_t layer,
+                               float seconds);
+
+// Sets a morph's weight, from -100 to 100, in place of whatever the layers give it. A null `weight` hands it
+// back to them.
+PelageResult pelage_set_morph_weight(PelageRenderer *renderer,
+                                     PelageAnimalId animal,
+                                     uint32_t morph,
+                                     const float *weight,
+                                     float seconds);
+
+// Has an animal look at a point in the world, however it then moves, until a null `target` lets it go. It turns
+// as far as its limits allow, and loses interest in a point that is straight behind it. Fails if there is a
+// target, and the model has no look chain.
+PelageResult pelage_look_at(PelageRenderer *renderer,
+                            PelageAnimalId animal,
+                            const float target[3],
+                            float seconds);
+
+// Stands an animal on uneven ground. There is one height for each of its model's legs, or none for level
+// ground. Each is how far the ground under that foot is above the level on which the animal's transform stands
+// it, in world units along the animal's own vertical. The body goes up or down with the lowest foot, and the
+// other legs bend. Each foot keeps its step and its angle.
+PelageResult pelage_set_ground_heights(PelageRenderer *renderer,
+                                       PelageAnimalId animal,
+                                       const float *heights,
+                                       size_t count,
+                                       float seconds);
+
+// Does what `pelage_set_pose` does, but fades there from the pose that the animal shows now. Meanwhile
+// `pelage_set_pose` moves the goal, as a ragdoll needs, and the fade goes on. To fade back, play something with
+// a fade.
+PelageResult pelage_fade_to_pose(PelageRenderer *renderer,
+                                 PelageAnimalId animal,
+                                 const PelageTransform *joints,
+                                 size_t joint_count,
+                                 const float *morph_weights,
+                                 size_t morph_count,
+                                 float seconds);
+
+// Has `rider`, which may be a prop, follow a joint of `mount`. From now on each frame sets its transform to the
+// joint's, times `joint_from_rider`. It goes on playing its own clips, and may carry riders itself. Fails if the
+// mount has no such joint, the matrix is not affine, or the rider would come to carry itself.
+PelageResult pelage_attach(PelageRenderer *renderer,
+                           PelageAnimalId rider,
+                           PelageAnimalId mount,
+                           uint32_t joint,
+                           const float joint_from_rider[16]);
+
+// Leaves a rider where it is, as despawning its mount also does. It does nothing to an animal that is not
+// attached.
+PelageResult pelage_detach(PelageRenderer *renderer, PelageAnimalId rider);
 
 // ---- Which views draw an animal ---------------------------------------------------------------------------
 
@@ -1423,6 +1616,10 @@ PelageResult pelage_builder_add_clip(PelageBuilder *builder,
                                      size_t channel_count,
                                      uint32_t *index);
 
+// Marks a time in a clip, such as a footfall, for `pelage_add_named_events`. Any number of events may share a
+// name.
+PelageResult pelage_builder_add_event(PelageBuilder *builder, uint32_t clip, float seconds, const char *name);
+
 // Creates a model from all that was added. Destroy it with `pelage_model_destroy`. The builder stays as it
 // is. Fails with `PELAGE_ERROR_ARGUMENT` if an index is out of range, an array has the wrong length, a
 // number is not finite, a limit is passed, or there are no triangles.
@@ -1859,6 +2056,26 @@ PelageResult pelage_baked_get_clip(const PelageBakedModel *baked,
                                    PelageClipInfo *info,
                                    size_t size);
 
+// Gives the number of events that are stored with a baked model's clips.
+PelageResult pelage_baked_get_event_count(const PelageBakedModel *baked, uint32_t *count);
+
+// A time that a baked model's artist marked in one of its clips.
+typedef struct {
+    size_t struct_size;
+    // What happens then, such as "footfall". Many events may share it.
+    const char *name;
+    // The clip's index.
+    uint32_t clip;
+    // How far into the clip it is.
+    float seconds;
+} PelageEventInfo;
+
+// Describes one of those events, which are in order of clip. The name lasts as long as `baked`.
+PelageResult pelage_baked_get_event(const PelageBakedModel *baked,
+                                    uint32_t index,
+                                    PelageEventInfo *info,
+                                    size_t size);
+
 // One LOD of a baked model. LOD 0 is the full mesh, and each that follows is coarser.
 typedef struct {
     size_t struct_size;
@@ -1893,6 +2110,10 @@ PelageResult pelage_baked_find_clip(const PelageBakedModel *baked, const char *n
 // Gives the index of the joint with this name, matched as in `pelage_baked_find_clip`. If none matches, the
 // error lists the joints.
 PelageResult pelage_baked_find_joint(const PelageBakedModel *baked, const char *name, uint32_t *joint);
+
+// Gives the index of the morph with this name, matched as in `pelage_baked_find_clip`. If none matches, the
+// error lists the morphs.
+PelageResult pelage_baked_find_morph(const PelageBakedModel *baked, const char *name, uint32_t *morph);
 
 // Writes each joint's transform, relative to its parent, at `seconds` into a clip; or in the default pose if
 // `clip` is `PELAGE_NONE`. Before the clip's start and after its end, the end poses hold. `joints` must have

@@ -22,8 +22,6 @@ pub(crate) struct Key {
 macro_rules! handles {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
-        ///
-        /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[repr(transparent)]
         pub struct $name(pub(crate) Key);
@@ -45,10 +43,20 @@ macro_rules! handles {
 
 handles! {
     /// Names an animal of a renderer.
+    ///
+    /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
     AnimalId;
+    /// Names a blend space, which lasts as long as its model. With an animal of any other, it gives [`Error::Argument`].
+    BlendSpaceId;
+    /// Names a mask, which lasts as long as its model. With an animal of any other, it gives [`Error::Argument`].
+    MaskId;
     /// Names a model of a renderer.
+    ///
+    /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
     ModelId;
     /// Names a pass of a renderer.
+    ///
+    /// Once that is removed, or with another renderer, the handle gives [`Error::StaleHandle`].
     PassId;
 }
 

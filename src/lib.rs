@@ -86,12 +86,14 @@ mod replace;
 mod shading;
 mod strands;
 
-pub use animation::{Interpolation, Playback, Transform};
-pub use arena::{AnimalId, ModelId, PassId};
+pub use animation::{BlendPoint, Interpolation, LookJoint, Playback, Transform};
+pub use arena::{AnimalId, BlendSpaceId, MaskId, ModelId, PassId};
 /// The Vulkan bindings whose types are in this API.
 pub use ash;
 pub use bake::{BakeOptions, BakeProgress};
-pub use baked::{BakedModel, Bounds, ClipInfo, LodInfo, MemoryInfo, PartInfo, VertexPath, VertexTables};
+pub use baked::{
+    BakedModel, Bounds, ClipInfo, EventInfo, LodInfo, MemoryInfo, PartInfo, VertexPath, VertexTables,
+};
 pub use crowd::{Event, Overrides, ShadowCasting, Visibility};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};

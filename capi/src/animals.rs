@@ -4,10 +4,12 @@
 
 use std::mem::{MaybeUninit, offset_of};
 
-use pelage::{AnimalId, Overrides, Playback, Renderer, Transform};
+use pelage::{AnimalId, BlendSpaceId, MaskId, Overrides, Playback, Renderer, Transform};
 
+use crate::animation::{PelageBlendSpaceId, PelageMaskId};
 use crate::boundary::{
-    CEnum, Result, array, floats, guard, optional, read_struct, write_out, write_out_floats, write_struct,
+    CEnum, Failure, Result, array, floats, guard, optional, optional_index, read_struct, write_out,
+    write_out_floats, write_struct,
 };
 use crate::detail::PelageVertexPath;
 use crate::light::PelageSh;
@@ -34,7 +36,7 @@ const _: () = assert!(
         && offset_of!(PelageTransform, scale) == offset_of!(Transform, scale)
 );
 
-/// Which clip an animal is to play, and how.
+/// What an animal is to play, and how.
 #[repr(C)]
 #[derive(Clone, Copy)]
 pub struct PelagePlayback {
@@ -43,7 +45,8 @@ pub struct PelagePlayback {
     pub clip: u32,
     /// The rate of playback: 1 is the clip's own, and a negative speed plays backwards.
     pub speed: f32,
-    /// How long to cross-fade from the clip that was playing. Zero cuts to the new clip.
+    /// How long to cross-fade from whatever the layer was showing, which may be another fade, or a pose that the
+    /// host supplied or froze. Zero cuts to the new clip.
     pub fade_seconds: f32,
     /// How far into the clip to start. It is read only if `has_start` is set.
     pub start_seconds: f32,
@@ -55,6 +58,30 @@ pub struct PelagePlayback {
     /// Whether to take the root's travel over the ground out of the pose, and add it to the animal's
     /// transform.
     pub root_motion: bool,
+    /// Padding, which is ignored.
+    pub reserved: MaybeUninit<[u8; 5]>,
+    /// A blend space to play in place of `clip`, or zero for none. It loops, whatever `looping` says.
+    pub blend_space: PelageBlendSpaceId,
+    /// A mask that confines a layer to some joints, or zero for none.
+    pub mask: PelageMaskId,
+    /// Where in `blend_space` to start.
+    pub blend_position: [f32; 2],
+    /// The layer to play on: 0 for the base, or 1 to 7 over those beneath it. A layer replaces every joint,
+    /// unless it has a mask or is additive, and those morphs that its clip drives. Only the base has root
+    /// motion, and only the others can be masked or additive.
+    pub layer: u32,
+    /// The clip from whose first pose an additive layer is a difference, or `PELAGE_NONE` for the default pose.
+    /// It is read only if `additive` is set.
+    pub reference_clip: u32,
+    /// The tag of the end event. It is read only if `has_end_event` is set.
+    pub end_tag: u32,
+    /// Whether to add to the pose beneath, and not replace it.
+    pub additive: bool,
+    /// Whether to give an event when the clip ends, or each time that it loops.
+    pub has_end_event: bool,
+    /// Whether to take the root's turning about the model's vertical out of the pose, along with its travel.
+    /// It implies `root_motion`.
+    pub turning: bool,
 }
 
 impl Default for PelagePlayback {
@@ -68,22 +95,52 @@ impl Default for PelagePlayback {
             has_start: false,
             looping: true,
             root_motion: false,
+            reserved: MaybeUninit::zeroed(),
+            blend_space: 0,
+            mask: 0,
+            blend_position: [0.0; 2],
+            layer: 0,
+            reference_clip: 0,
+            end_tag: 0,
+            additive: false,
+            has_end_event: false,
+            turning: false,
         }
     }
 }
 
-impl From<PelagePlayback> for Playback {
-    fn from(from: PelagePlayback) -> Self {
-        let clip = from.clip as usize;
-        let mut playback = if from.looping { Self::looping(clip) } else { Self::once(clip) };
-        playback = playback.speed(from.speed).fade(from.fade_seconds);
-        if from.has_start {
-            playback = playback.at(from.start_seconds);
+impl PelagePlayback {
+    fn to_rust(self) -> Result<Playback> {
+        let foreign =
+            |what: &str| Failure::argument(format!("the {what} was not added to this animal's model"));
+        let mut playback = match self.blend_space {
+            0 if self.looping => Playback::looping(self.clip as usize),
+            0 => Playback::once(self.clip as usize),
+            bits => Playback::blend_space(
+                BlendSpaceId::from_bits(bits).ok_or_else(|| foreign("blend space"))?,
+                self.blend_position,
+            ),
+        };
+        playback = playback.speed(self.speed).fade(self.fade_seconds).layer(self.layer as usize);
+        if self.has_start {
+            playback = playback.at(self.start_seconds);
         }
-        if from.root_motion {
+        if self.root_motion {
             playback = playback.root_motion();
         }
-        playback
+        if self.turning {
+            playback = playback.turning();
+        }
+        if self.mask != 0 {
+            playback = playback.mask(MaskId::from_bits(self.mask).ok_or_else(|| foreign("mask"))?);
+        }
+        if self.additive {
+            playback = playback.additive(optional_index(self.reference_clip));
+        }
+        if self.has_end_event {
+            playback = playback.end_event(self.end_tag);
+        }
+        Ok(playback)
     }
 }
 
@@ -122,7 +179,7 @@ impl Default for PelageOverrides {
 }
 
 /// Runs the body of a call that changes one animal, with the renderer locked.
-fn change_animal(
+pub(crate) fn change_animal(
     renderer: RendererMut<'_>,
     animal: PelageAnimalId,
     body: impl FnOnce(&mut Renderer, AnimalId) -> Result,
@@ -227,7 +284,7 @@ pub unsafe extern "C" fn pelage_get_transform(
     }
 }
 
-/// Gives the world transform of an animal's joint at the latest frame's time, for attaching a prop. The
+/// Gives the world transform of an animal's joint at the latest frame's time, with all layers and aiming. The
 /// skeleton is posed afresh on the CPU, so the answer is exact on every vertex path and out of sight. `joint`
 /// is an index, as `pelage_baked_find_joint` gives it.
 /// cbindgen:ptrs-as-arrays=[[world_from_joint;16]]
@@ -320,8 +377,10 @@ pub unsafe extern "C" fn pelage_playback_init(
     unsafe { write_struct(playback, size, || Ok(PelagePlayback { clip, ..Default::default() })) }
 }
 
-/// Starts a clip on an animal. This thaws the animal, and takes over from any pose that the host supplied.
-/// Fails if the model has no such clip, the fade is negative, or the speed is past a million.
+/// Starts a clip or a blend space on an animal. On the base layer, this thaws the animal, and takes over from
+/// any pose that the host supplied. Other layers go on as they were. Fails if the model has no such clip, blend
+/// space or mask, the fade is negative, or the speed is past a million; or if there is no such layer, or it
+/// cannot do what is asked.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_play(
     renderer: RendererMut<'_>,
@@ -330,11 +389,11 @@ pub unsafe extern "C" fn pelage_play(
 ) -> PelageResult {
     change_animal(renderer, animal, |renderer, animal| {
         // SAFETY: the caller vouches for the struct.
-        Ok(renderer.play(animal, unsafe { read_struct(playback) }?.into())?)
+        Ok(renderer.play(animal, unsafe { read_struct(playback) }?.to_rust()?)?)
     })
 }
 
-/// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
+/// Stops the clocks of all an animal's layers, or starts them again. A fade that is under way still finishes.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_paused(
     renderer: RendererMut<'_>,
@@ -344,7 +403,7 @@ pub extern "C" fn pelage_set_paused(
     change_animal(renderer, animal, |renderer, animal| Ok(renderer.set_paused(animal, paused)?))
 }
 
-/// Jumps to a time in an animal's clip, with no events and no root motion for what is skipped.
+/// Jumps to a time in the base layer's clip or stride, with no events and no root motion for what is skipped.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_seek(
     renderer: RendererMut<'_>,
@@ -354,7 +413,7 @@ pub extern "C" fn pelage_seek(
     change_animal(renderer, animal, |renderer, animal| Ok(renderer.seek(animal, seconds)?))
 }
 
-/// Changes the speed of an animal's clip, from the time that it has reached. A negative speed plays
+/// Changes the speed of the base layer, from the time that it has reached. A negative speed plays
 /// backwards.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_set_speed(
@@ -365,7 +424,7 @@ pub extern "C" fn pelage_set_speed(
     change_animal(renderer, animal, |renderer, animal| Ok(renderer.set_speed(animal, speed)?))
 }
 
-/// Gives how far into its clip an animal is, in seconds.
+/// Gives how far into its base layer's clip or stride an animal is, in seconds.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_get_clip_time(
     renderer: Option<&PelageRenderer>,

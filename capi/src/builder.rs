@@ -145,6 +145,22 @@ pub unsafe extern "C" fn pelage_builder_add_clip(
     })
 }
 
+/// Marks a time in a clip, such as a footfall, for `pelage_add_named_events`. Any number of events may share a
+/// name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_builder_add_event(
+    builder: Option<&mut PelageBuilder>,
+    clip: u32,
+    seconds: f32,
+    name: *const c_char,
+) -> PelageResult {
+    guard(|| {
+        // SAFETY: the caller vouches for the string.
+        non_null!(builder).0.add_event(clip as usize, seconds, unsafe { text(name, "name") }?);
+        Ok(())
+    })
+}
+
 /// Creates a model from all that was added. Destroy it with `pelage_model_destroy`. The builder stays as it
 /// is. Fails with `PELAGE_ERROR_ARGUMENT` if an index is out of range, an array has the wrong length, a
 /// number is not finite, a limit is passed, or there are no triangles.

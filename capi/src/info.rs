@@ -4,7 +4,7 @@
 
 use std::ffi::c_char;
 
-use pelage::{ClipInfo, Transform};
+use pelage::{ClipInfo, EventInfo, Transform};
 
 use crate::animals::PelageTransform;
 use crate::baked::PelageBakedModel;
@@ -87,6 +87,19 @@ pub struct PelageClipInfo {
     pub morph_error: f32,
 }
 
+/// A time that a baked model's artist marked in one of its clips.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct PelageEventInfo {
+    pub struct_size: usize,
+    /// What happens then, such as "footfall". Many events may share it.
+    pub name: *const c_char,
+    /// The clip's index.
+    pub clip: u32,
+    /// How far into the clip it is.
+    pub seconds: f32,
+}
+
 /// One LOD of a baked model. LOD 0 is the full mesh, and each that follows is coarser.
 #[repr(C)]
 #[derive(Clone, Copy)]
@@ -102,7 +115,7 @@ pub struct PelageLodInfo {
     /// The worst error measured in that table, as a share of the model's size, or zero if there is no table.
     pub vertex_table_error: f32,
 }
-growable!(PelageBakedInfo, PelagePartInfo, PelageJointInfo, PelageClipInfo, PelageLodInfo);
+growable!(PelageBakedInfo, PelagePartInfo, PelageJointInfo, PelageClipInfo, PelageEventInfo, PelageLodInfo);
 
 /// Gives a baked model's bounds and memory, and the counts of its parts, joints, morphs, clips and LODs.
 #[unsafe(no_mangle)]
@@ -204,6 +217,38 @@ pub unsafe extern "C" fn pelage_baked_get_clip(
     unsafe { write_struct(info, size, answer) }
 }
 
+/// Gives the number of events that are stored with a baked model's clips.
+#[unsafe(no_mangle)]
+pub extern "C" fn pelage_baked_get_event_count(
+    baked: Option<&PelageBakedModel>,
+    count: Option<&mut u32>,
+) -> PelageResult {
+    write_out(count, || Ok(non_null!(baked).model.events().count() as u32))
+}
+
+/// Describes one of those events, which are in order of clip. The name lasts as long as `baked`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_baked_get_event(
+    baked: Option<&PelageBakedModel>,
+    index: u32,
+    info: *mut PelageEventInfo,
+    size: usize,
+) -> PelageResult {
+    let answer = || {
+        let baked = non_null!(baked);
+        let EventInfo { name, clip, seconds, .. } =
+            nth(baked.model.events().collect::<Vec<_>>(), index, "event")?;
+        Ok(PelageEventInfo {
+            struct_size: size,
+            name: baked.strings.intern(name),
+            clip: clip as u32,
+            seconds,
+        })
+    };
+    // SAFETY: the caller vouches for the struct.
+    unsafe { write_struct(info, size, answer) }
+}
+
 /// Describes one LOD. `index` must be below `lod_count`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pelage_baked_get_lod(
@@ -276,6 +321,18 @@ pub unsafe extern "C" fn pelage_baked_find_joint(
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
     write_out(joint, || Ok(non_null!(baked).model.find_joint(unsafe { text(name, "name") }?)? as u32))
+}
+
+/// Gives the index of the morph with this name, matched as in `pelage_baked_find_clip`. If none matches, the
+/// error lists the morphs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_baked_find_morph(
+    baked: Option<&PelageBakedModel>,
+    name: *const c_char,
+    morph: Option<&mut u32>,
+) -> PelageResult {
+    // SAFETY: the caller vouches for the string.
+    write_out(morph, || Ok(non_null!(baked).model.find_morph(unsafe { text(name, "name") }?)? as u32))
 }
 
 /// Writes each joint's transform, relative to its parent, at `seconds` into a clip; or in the default pose if

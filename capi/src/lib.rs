@@ -34,6 +34,8 @@ mod stats;
 
 mod animals;
 
+mod animation;
+
 mod visibility;
 
 mod mesh;

@@ -122,7 +122,8 @@ pub unsafe extern "C" fn pelage_get_stats(
 }
 
 /// Asks for an event with `tag` whenever an animal of `model` passes the time `seconds` in `clip`, in either
-/// direction. A clip that is fading out gives none. Fails if the model has no such clip or time.
+/// direction. A clip that is fading out gives none, and of a blend space only the strongest does. Fails if the
+/// model has no such clip or time.
 #[unsafe(no_mangle)]
 pub extern "C" fn pelage_add_event(
     renderer: RendererMut<'_>,

@@ -1,13 +1,22 @@
 //! Clips of keyframed animation, and the channels that they are made of.
 
 /// A named animation of a rig. It never changes: playback state is kept in a [`Player`](super::Player).
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Clip {
     pub name: String,
     /// The clip's length. It runs from 0 to here, which is no earlier than its last key.
     pub seconds: f32,
     /// The properties that it drives. Any other keeps its default value.
     pub channels: Vec<Channel>,
+    /// The events that its artist marked. No animal reports one until the host asks for its name.
+    pub events: Vec<NamedEvent>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct NamedEvent {
+    /// From 0 to the clip's length.
+    pub seconds: f32,
+    pub name: String,
 }
 
 /// The keys of one property.

@@ -1,5 +1,7 @@
 //! Clocks, which say how far through its clip playback is at any moment.
 
+use super::Playback;
+
 /// A point in time, in nanoseconds from an origin of the caller's. It is an integer, so that adding up the
 /// lengths of frames never rounds.
 pub(crate) type Moment = u64;
@@ -11,60 +13,6 @@ const STOP_MARGIN_MOMENTS: f64 = 1e3;
 
 /// How far beyond its end a finished clip is held: one tick of a [`Moment`].
 const PAST_END_SECONDS: f64 = SECONDS_PER_MOMENT;
-
-/// Says which clip to play, and how.
-///
-/// ```
-/// # let run = 2;
-/// let playback = pelage::Playback::looping(run).speed(1.2).fade(0.2);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[must_use]
-pub struct Playback {
-    pub(crate) clip: usize,
-    pub(crate) looping: bool,
-    pub(crate) seconds: Option<f32>,
-    /// Seconds of the clip for each second that passes. A negative speed plays backwards.
-    pub(crate) speed: f32,
-    pub(crate) fade_seconds: f32,
-    pub(crate) root_motion: bool,
-}
-
-impl Playback {
-    /// Plays the clip with this index over and over.
-    pub fn looping(clip: usize) -> Self {
-        Self { clip, looping: true, seconds: None, speed: 1.0, fade_seconds: 0.0, root_motion: false }
-    }
-
-    /// Plays the clip with this index to its end, and holds that pose.
-    pub fn once(clip: usize) -> Self {
-        Self { looping: false, ..Self::looping(clip) }
-    }
-
-    /// Starts this far into the clip. The default is its start, or its end when playing backwards.
-    pub fn at(self, seconds: f32) -> Self {
-        Self { seconds: Some(seconds), ..self }
-    }
-
-    /// Multiplies time. A negative speed plays backwards.
-    pub fn speed(self, speed: f32) -> Self {
-        Self { speed, ..self }
-    }
-
-    /// Cross-fades from the clip that was playing, which runs on meanwhile.
-    ///
-    /// Two clips mix at most: a fade that interrupts another starts from whichever clip was stronger.
-    /// There is no fade from a pose that the host supplied.
-    pub fn fade(self, seconds: f32) -> Self {
-        Self { fade_seconds: seconds, ..self }
-    }
-
-    /// Takes the clip's travel over the ground out of the pose, and adds it to the animal's transform.
-    /// Turning stays in the pose.
-    pub fn root_motion(self) -> Self {
-        Self { root_motion: true, ..self }
-    }
-}
 
 /// A clip's time, as a linear function of the moment. Nothing is accumulated, so it does not drift, and a
 /// clock that is not read costs nothing.
@@ -81,12 +29,14 @@ pub(crate) struct Clock {
     looping: bool,
     pub paused: bool,
     pub root_motion: bool,
+    /// Whether root motion takes in turning as well as travel.
+    pub turning: bool,
 }
 
 impl Clock {
     /// Starts a clock at `now`, for a clip that is `period` seconds long.
     pub fn new(playback: &Playback, period: f32, now: Moment) -> Self {
-        let Playback { clip, looping, seconds, speed, root_motion, .. } = *playback;
+        let Playback { clip, looping, seconds, speed, root_motion, turning, .. } = *playback;
         let mut clock = Self {
             anchor: now,
             seconds_at_anchor: 0.0,
@@ -96,9 +46,21 @@ impl Clock {
             looping,
             paused: false,
             root_motion,
+            turning,
         };
         clock.seek(seconds.unwrap_or(if speed < 0.0 { period } else { 0.0 }), now);
         clock
+    }
+
+    /// Returns a looping clock for another clip, that runs as this one does but `ahead` of it. `period` and `ahead` are in this
+    /// clock's own units.
+    #[inline]
+    pub fn for_clip(&self, clip: u32, period: f32, ahead: f32) -> Self {
+        Self { clip, period, seconds_at_anchor: self.seconds_at_anchor + f64::from(ahead), ..*self }
+    }
+
+    pub fn speed(&self) -> f32 {
+        self.speed
     }
 
     /// Returns the clip's time at `now`, neither wrapped round nor held at the ends.
@@ -200,6 +162,22 @@ impl Clock {
         } else {
             u64::from(start <= 0.0 && 0.0 < end)
         }
+    }
+
+    /// As [`Self::passes`], for a time in a clip that is `clip_seconds` long, and which this clock may count in other units.
+    pub fn passes_in_clip(&self, event_seconds: f32, clip_seconds: f32, from: Moment, to: Moment) -> u64 {
+        let scale = if self.period == clip_seconds { 1.0 } else { self.period / clip_seconds };
+        self.passes(event_seconds * scale, from, to)
+    }
+
+    /// Returns how often playback comes to its end between two moments: once at most, unless it loops. Starting is not ending.
+    pub fn ends(&self, from: Moment, to: Moment) -> u64 {
+        if !self.looping || self.period <= 0.0 {
+            return self.passes(if self.speed < 0.0 { 0.0 } else { self.period }, from, to);
+        }
+        let signed_period = f64::from(self.period.copysign(self.speed));
+        let [start, end] = [from, to].map(|moment| (self.running_seconds(moment) / signed_period).floor());
+        (end - start) as u64
     }
 }
 

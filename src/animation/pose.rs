@@ -2,7 +2,7 @@
 
 use glam::{Affine3A, Quat, Vec3};
 
-use super::sample::sample;
+use super::sample::sample_near;
 use super::{Clip, Morph, Rig, Target, Transform};
 
 /// One pose of a rig. Reuse it: once it has held the largest rig, nothing here allocates.
@@ -32,9 +32,20 @@ impl Pose {
 
     /// Sets `locals` and `weights` to the pose that `clip`, one of the rig's, has at `seconds`.
     pub fn sample(&mut self, rig: &Rig, clip: &Clip, seconds: f32) -> &mut Self {
-        self.rest(rig);
+        self.rest(rig).drive(clip, seconds, None)
+    }
+
+    /// Sets whatever `clip` drives to its value at `seconds`, but for joints that have no weight in `mask`.
+    pub fn drive(&mut self, clip: &Clip, seconds: f32, mask: Option<&[f32]>) -> &mut Self {
+        let mut next_key = 0;
         for channel in &clip.channels {
-            let value = sample(channel, seconds);
+            if let Target::Translation(joint) | Target::Rotation(joint) | Target::Scale(joint) =
+                channel.target
+                && mask.is_some_and(|mask| mask[joint as usize] == 0.0)
+            {
+                continue;
+            }
+            let value = sample_near(channel, seconds, &mut next_key);
             match channel.target {
                 Target::Translation(joint) => {
                     self.locals[joint as usize].translation = value.truncate().into()
@@ -47,16 +58,77 @@ impl Pose {
         self
     }
 
+    /// Sets `locals` and `weights` to those of `other`.
+    pub fn copy_from(&mut self, other: &Self) -> &mut Self {
+        self.locals.clone_from(&other.locals);
+        self.weights.clone_from(&other.weights);
+        self
+    }
+
     /// Moves `locals` and `weights` towards `other`, a pose of the same rig, by `share`, from 0 to 1.
     pub fn blend(&mut self, other: &Self, share: f32) -> &mut Self {
-        for (own, other) in self.locals.iter_mut().zip(&other.locals) {
+        self.blend_masked(other, None, share)
+    }
+
+    /// As [`Self::blend`], with each joint's share multiplied by its weight in `mask`.
+    pub fn blend_masked(&mut self, other: &Self, mask: Option<&[f32]>, share: f32) -> &mut Self {
+        self.blend_towards(&other.locals, &other.weights, mask, share)
+    }
+
+    /// As [`Self::blend_masked`], towards a pose that is given in its parts.
+    #[inline]
+    pub fn blend_towards(
+        &mut self,
+        locals: &[Transform],
+        weights: &[f32],
+        mask: Option<&[f32]>,
+        share: f32,
+    ) -> &mut Self {
+        for (joint, (own, other)) in self.locals.iter_mut().zip(locals).enumerate() {
+            let share = mask.map_or(share, |mask| share * mask[joint]);
+            if share == 0.0 {
+                continue;
+            }
             own.translation = Vec3::from(own.translation).lerp(other.translation.into(), share).into();
             own.rotation =
                 Quat::from_array(own.rotation).slerp(Quat::from_array(other.rotation), share).into();
             own.scale = Vec3::from(own.scale).lerp(other.scale.into(), share).into();
         }
-        for (own, other) in self.weights.iter_mut().zip(&other.weights) {
+        for (own, other) in self.weights.iter_mut().zip(weights) {
             *own += (other - *own) * share;
+        }
+        self
+    }
+
+    /// Adds `share` of the difference that takes `reference` to `other`, with each joint's share multiplied by its weight in
+    /// `mask`. A joint turns about its own axes, so all of it added to `reference` gives `other`.
+    pub fn add_difference(
+        &mut self,
+        other: &Self,
+        reference: &Self,
+        mask: Option<&[f32]>,
+        share: f32,
+    ) -> &mut Self {
+        let pairs = other.locals.iter().zip(&reference.locals);
+        for (joint, (own, (other, reference))) in self.locals.iter_mut().zip(pairs).enumerate() {
+            let share = mask.map_or(share, |mask| share * mask[joint]);
+            if share == 0.0 || other == reference {
+                continue;
+            }
+            let offset = Vec3::from(other.translation) - Vec3::from(reference.translation);
+            let turn = Quat::from_array(reference.rotation).inverse() * Quat::from_array(other.rotation);
+            // No factor leads away from a scale of zero.
+            let growth = Vec3::from(other.scale) / Vec3::from(reference.scale);
+            let growth = Vec3::select(growth.is_finite_mask(), growth, Vec3::ONE);
+            own.translation = (Vec3::from(own.translation) + share * offset).into();
+            own.rotation =
+                (Quat::from_array(own.rotation) * Quat::IDENTITY.slerp(turn, share)).normalize().into();
+            own.scale = (Vec3::from(own.scale) * Vec3::ONE.lerp(growth, share)).into();
+        }
+        for (own, (other, reference)) in
+            self.weights.iter_mut().zip(other.weights.iter().zip(&reference.weights))
+        {
+            *own += (other - reference) * share;
         }
         self
     }

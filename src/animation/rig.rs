@@ -3,6 +3,10 @@
 use glam::{Affine3A, Quat, Vec3};
 
 use super::Clip;
+use crate::error::{Error, Result};
+
+/// A joint has skin of its own if it carries more than the surface over this, so stray weights do not count.
+const OWN_SKIN_DIVISOR: f32 = 100.0;
 
 /// A joint's place relative to its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,6 +93,67 @@ pub(crate) struct Rig {
 }
 
 impl Rig {
+    /// Returns the length of a clip, or an error if there is no such clip.
+    pub fn clip_seconds(&self, clip: usize) -> Result<f32> {
+        check_index("clip", clip, self.clips.len())?;
+        Ok(self.clips[clip].seconds)
+    }
+
+    /// Fails if there is no such joint.
+    pub fn check_joint(&self, joint: usize) -> Result<()> {
+        check_index("joint", joint, self.joints.len())
+    }
+
+    /// Fails if there is no such morph.
+    pub fn check_morph(&self, morph: usize) -> Result<()> {
+        check_index("morph", morph, self.morphs.len())
+    }
+
+    /// Fails unless each of `joints` exists, and hangs from the one before it, directly or not.
+    pub fn check_chain(&self, joints: impl Iterator<Item = usize>) -> Result<()> {
+        let mut before: Option<usize> = None;
+        for joint in joints {
+            self.check_joint(joint)?;
+            let mut above = self.lineage(self.joints[joint].parent);
+            if let Some(before) = before.filter(|&before| !above.any(|above| above as usize == before)) {
+                let [name, other] = [joint, before].map(|joint| &self.joints[joint].name);
+                return Err(Error::Argument(format!(
+                    "joint {joint}, {name:?}, does not hang from joint {before}, {other:?}: list a chain from the body outwards"
+                )));
+            }
+            before = Some(joint);
+        }
+        Ok(())
+    }
+
+    /// Returns a joint, its parent, and so on up to the top.
+    #[inline]
+    pub fn lineage(&self, joint: Option<u32>) -> impl Iterator<Item = u32> {
+        std::iter::successors(joint, |&joint| self.joints[joint as usize].parent)
+    }
+
+    /// Returns the *trunk*: the joints that could be the root, since they carry most of the body, from the top down.
+    /// `own_areas` says how much of the surface each joint moves by itself.
+    pub fn trunk(&self, own_areas: &[f32]) -> Vec<u32> {
+        let total: f32 = own_areas.iter().sum();
+        let mut carried_areas = own_areas.to_vec();
+        for (index, joint) in self.joints.iter().enumerate().rev() {
+            if let Some(parent) = joint.parent {
+                carried_areas[parent as usize] += carried_areas[index];
+            }
+        }
+        // The first to have skin of its own is the last candidate: below it, joints only bend.
+        let mut chain: Vec<_> = (0..self.joints.len() as u32)
+            .filter(|&joint| carried_areas[joint as usize] > total / 2.0)
+            .collect();
+        if let Some(hips) =
+            chain.iter().position(|&joint| own_areas[joint as usize] > total / OWN_SKIN_DIVISOR)
+        {
+            chain.truncate(hips + 1);
+        }
+        chain
+    }
+
     /// Returns, for each morph, whether it is a switch.
     pub fn switches(&self) -> Vec<bool> {
         let mut is_switch = vec![false; self.morphs.len()];
@@ -98,4 +163,11 @@ impl Rig {
         }
         is_switch
     }
+}
+
+fn check_index(kind: &str, index: usize, count: usize) -> Result<()> {
+    if index >= count {
+        return Err(Error::Argument(format!("there is no {kind} {index}: the model has {count}")));
+    }
+    Ok(())
 }

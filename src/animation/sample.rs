@@ -1,23 +1,35 @@
 //! Finds the value of one channel at one time, as glTF 2.0 defines it in appendix C.
 
-use glam::{Quat, Vec4};
+use glam::{Quat, Vec3, Vec4};
 
 use super::{Channel, Interpolation, Target};
 
 /// Returns the channel's value at `seconds`, padded with zeros. The first and last keys hold beyond the ends.
 pub(crate) fn sample(channel: &Channel, seconds: f32) -> Vec4 {
-    let width = channel.target.width();
-    let item = |index: usize| {
-        let mut padded = [0.0; 4];
-        padded[..width].copy_from_slice(&channel.values[index * width..][..width]);
-        Vec4::from(padded)
+    sample_near(channel, seconds, &mut 0)
+}
+
+/// As [`sample`]. `next` is a guess at the index of the first key after `seconds`, and is set to the true one. A clip's channels
+/// mostly share their times, so passing it from one to the next saves a search.
+#[inline]
+pub(super) fn sample_near(channel: &Channel, seconds: f32, next: &mut usize) -> Vec4 {
+    let item = |index: usize| match channel.target {
+        Target::Rotation(_) => Vec4::from_slice(&channel.values[4 * index..]),
+        Target::Translation(_) | Target::Scale(_) => {
+            Vec3::from_slice(&channel.values[3 * index..]).extend(0.0)
+        }
+        Target::Morph(_) => Vec4::new(channel.values[index], 0.0, 0.0, 0.0),
     };
     let is_cubic = channel.interpolation == Interpolation::CubicSpline;
     let value = |key: usize| item(if is_cubic { 3 * key + 1 } else { key });
     let is_rotation = matches!(channel.target, Target::Rotation(_));
 
     // Find the keys on either side, and interpolate between them.
-    let next = channel.times.partition_point(|&time| time <= seconds);
+    let either_side = channel.times.get(next.wrapping_sub(1)).zip(channel.times.get(*next));
+    if !either_side.is_some_and(|(&before, &after)| before <= seconds && seconds < after) {
+        *next = channel.times.partition_point(|&time| time <= seconds);
+    }
+    let next = *next;
     let key = next.saturating_sub(1);
     let raw = if next == 0 || next == channel.times.len() {
         value(key)

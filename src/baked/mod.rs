@@ -28,6 +28,7 @@ mod sphere;
 pub(crate) mod srgb;
 mod table_plan;
 pub(crate) mod tables;
+mod trunk;
 mod validate;
 mod vertex;
 mod vertex_path;
@@ -44,7 +45,7 @@ pub(crate) use impostors::{
 pub(crate) use lists::Lists;
 pub use model::BakedModel;
 pub(crate) use queries::list_names;
-pub use queries::{Bounds, ClipInfo};
+pub use queries::{Bounds, ClipInfo, EventInfo};
 pub(crate) use sphere::{Aabb, Sphere, stretch};
 pub(crate) use table_plan::TablePlan;
 pub use table_plan::VertexTables;

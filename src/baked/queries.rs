@@ -1,7 +1,7 @@
 //! What a host can ask of a baked model: its clips, joints, bounds, fur and poses.
 
-use super::BakedModel;
-use crate::animation::{Pose, Transform};
+use super::{Baked, BakedModel};
+use crate::animation::{Clip, Pose, Transform};
 use crate::error::{Error, Result};
 use crate::model::{Coat, Fur};
 
@@ -36,6 +36,18 @@ pub struct ClipInfo<'a> {
     pub morph_error: f32,
 }
 
+/// A time that the model's artist marked in one of its clips.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct EventInfo<'a> {
+    /// What happens then, such as `"footfall"`. Many events may share it.
+    pub name: &'a str,
+    /// The clip's index.
+    pub clip: usize,
+    /// How far into the clip it is.
+    pub seconds: f32,
+}
+
 impl BakedModel {
     /// The clips, in the order by which playback numbers them.
     pub fn clips(&self) -> impl ExactSizeIterator<Item = ClipInfo<'_>> + Clone {
@@ -57,6 +69,12 @@ impl BakedModel {
         find("clip", name, self.clips().map(|clip| clip.name))
     }
 
+    /// The events that are stored with the clips, in order of clip.
+    /// [`Renderer::add_named_events`](crate::Renderer::add_named_events) has animals report them.
+    pub fn events(&self) -> impl Iterator<Item = EventInfo<'_>> + Clone {
+        self.0.events()
+    }
+
     /// The joints' names, in the order of a pose. Parents come before their children.
     pub fn joint_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.0.rig.joints.iter().map(|joint| joint.name.as_str())
@@ -73,12 +91,21 @@ impl BakedModel {
     ///
     /// [`Error::Argument`], listing the joints, if none matches.
     pub fn find_joint(&self, name: &str) -> Result<usize> {
-        find("joint", name, self.joint_names())
+        self.0.find_joint(name)
     }
 
     /// The morphs' names, in the order of their weights.
     pub fn morph_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         self.0.rig.morphs.iter().map(|morph| morph.name.as_str())
+    }
+
+    /// The number of the morph with this name, matched as in [`Self::find_clip`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`], listing the morphs, if none matches.
+    pub fn find_morph(&self, name: &str) -> Result<usize> {
+        find("morph", name, self.morph_names())
     }
 
     /// The horizontal unit vector, in model space, along which the animal faces.
@@ -151,6 +178,28 @@ impl BakedModel {
             }
         };
         Ok(pose.locals)
+    }
+}
+
+impl Baked {
+    /// As [`BakedModel::events`].
+    pub fn events(&self) -> impl Iterator<Item = EventInfo<'_>> + Clone {
+        self.rig.clips.iter().enumerate().flat_map(|(clip, Clip { events, .. })| {
+            events.iter().map(move |event| EventInfo { name: &event.name, clip, seconds: event.seconds })
+        })
+    }
+
+    /// The name that the model's events have for `wanted`, matched as in [`BakedModel::find_clip`].
+    pub fn find_event_name(&self, wanted: &str) -> Result<&str> {
+        let mut names: Vec<_> = self.events().map(|event| event.name).collect();
+        names.sort_unstable();
+        names.dedup();
+        Ok(names[find("event", wanted, names.iter().copied())?])
+    }
+
+    /// As [`BakedModel::find_joint`].
+    pub fn find_joint(&self, name: &str) -> Result<usize> {
+        find("joint", name, self.rig.joints.iter().map(|joint| joint.name.as_str()))
     }
 }
 

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 use glam::{Vec3A, Vec4};
 
+use super::advance::{needs_visits, update_root_offset};
 use super::animal::Animal;
 use super::cells::Cells;
 use super::model::CrowdModel;
@@ -47,6 +48,8 @@ pub(super) struct Animals {
     /// They live here because moving an animal among them changes its light.
     probes: Option<ProbeGrid>,
     changes: Changes,
+    /// Whether any animal has ever had a mixer.
+    pub has_mixed: bool,
 }
 
 impl Animals {
@@ -61,6 +64,7 @@ impl Animals {
             ticking: Vec::new(),
             probes: None,
             changes: Changes::default(),
+            has_mixed: false,
         }
     }
 
@@ -106,7 +110,7 @@ impl Animals {
         Ok(animal)
     }
 
-    /// Lets `change` do as it likes to an animal, given its model, and then summarises it afresh.
+    /// Lets `change` do as it likes to an animal, given its model, and then brings its mixer and its summary up to date.
     pub fn edit<T>(
         &mut self,
         index: u32,
@@ -117,6 +121,11 @@ impl Animals {
         let animal = &mut self.arena[index];
         let model = &models[animal.model()];
         let result = change(animal, model);
+        if animal.player.mix().is_some() {
+            self.has_mixed = true;
+            animal.player.update(&model.body(), now);
+            update_root_offset(animal, &model.baked, now);
+        }
         self.summarise(index, model, now);
         result
     }
@@ -140,11 +149,7 @@ impl Animals {
         let animal = &self.arena[index];
         self.cull_data[index as usize].summarise(animal, model, now);
         *self.looks.get_mut(index as usize) = Look::new(animal, model, now);
-
-        let clock = &animal.player.clock;
-        let has_events = model.events.iter().any(|event| event.clip == clock.clip);
-        let needs_tick = animal.player.fading(now).is_some() || has_events || clock.root_motion;
-        self.set_ticking(index, needs_tick && animal.held_pose().is_none());
+        self.set_ticking(index, needs_visits(animal, model, now));
     }
 
     fn set_ticking(&mut self, index: u32, is_ticking: bool) {

@@ -12,7 +12,7 @@ use super::held_pose::{HoldKind, hold, release};
 use super::overrides::Overrides;
 use super::placement::Placement;
 use super::visibility::Visibility;
-use crate::animation::{Clock, Moment, Playback, Transform};
+use crate::animation::{Moment, Player, Transform};
 use crate::arena::AnimalId;
 use crate::error::{Error, Result};
 use crate::light::Sh;
@@ -23,11 +23,11 @@ const MAX_SPEED: f32 = 1e6;
 /// The most by which a host may multiply the length of a coat.
 const MAX_FUR_SCALE: f32 = 16.0;
 
-fn require(holds: bool, rule: &str) -> Result<()> {
+pub(super) fn require(holds: bool, rule: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::Argument(rule.into())) }
 }
 
-fn check_speed(speed: f32) -> Result<()> {
+pub(super) fn check_speed(speed: f32) -> Result<()> {
     require(speed.abs() <= MAX_SPEED, "a speed must be within a million of zero")
 }
 
@@ -44,7 +44,7 @@ pub(super) fn check_transforms(transforms: &[[[f32; 4]; 4]]) -> Result<()> {
 /// Where it is, and how it looks.
 impl Crowd {
     #[inline]
-    fn index_of(&self, animal: AnimalId) -> Result<u32> {
+    pub(super) fn index_of(&self, animal: AnimalId) -> Result<u32> {
         self.animals().check(animal.0)
     }
 
@@ -84,14 +84,17 @@ impl Crowd {
     }
 
     pub fn joint_transform(&mut self, animal: AnimalId, joint: usize) -> Result<[[f32; 4]; 4]> {
-        let world_from_model = self.world_from_model(animal)?;
-        let animal = self.animals.arena().get(animal.0)?;
-        let joints = &self.solver.pose(animal, &self.models[animal.model()], self.now).model_from_joint;
-        let missing =
-            || Error::Argument(format!("there is no joint {joint}: the model has {}", joints.len()));
-        let model_from_joint =
-            Affine3A::from_translation(-animal.root_offset) * *joints.get(joint).ok_or_else(missing)?;
-        Ok(Mat4::from(world_from_model * model_from_joint).to_cols_array_2d())
+        let index = self.index_of(animal)?;
+        self.animal_and_model(index).1.baked.rig.check_joint(joint)?;
+        Ok(Mat4::from(self.world_from_joint(index, joint as u32)).to_cols_array_2d())
+    }
+
+    /// The joint must exist.
+    pub(super) fn world_from_joint(&mut self, index: u32, joint: u32) -> Affine3A {
+        let posing = self.posing(index);
+        let animal = &self.animals.arena()[index];
+        posing.placement.world_from_model()
+            * self.solver.joint(animal, &self.models[animal.model()], &posing, joint)
     }
 
     pub fn set_tint(&mut self, animal: AnimalId, tint: [f32; 3]) -> Result<()> {
@@ -136,31 +139,8 @@ impl Crowd {
     }
 }
 
-/// What it plays.
+/// Its clocks.
 impl Crowd {
-    pub fn play(&mut self, animal: AnimalId, mut playback: Playback) -> Result<()> {
-        let index = self.index_of(animal)?;
-        let (_, model) = self.animal_and_model(index);
-        model.clip_seconds(playback.clip)?;
-        check_speed(playback.speed)?;
-        require(playback.seconds.is_none_or(f32::is_finite), "a start time must be finite")?;
-        require(
-            (0.0..f32::INFINITY).contains(&playback.fade_seconds),
-            "a fade must be finite and not negative",
-        )?;
-
-        self.animals.edit(index, &self.models, self.now, |animal, model| {
-            // Only clips can be blended, so there is no fade from a held pose.
-            if animal.held_pose().is_some() {
-                playback.fade_seconds = 0.0;
-            }
-            release(animal, &mut self.stored_poses, self.now);
-            animal.player.play(&model.baked.rig, &playback, self.now);
-            update_root_offset(animal, &model.baked, self.now);
-        });
-        Ok(())
-    }
-
     pub fn set_paused(&mut self, animal: AnimalId, paused: bool) -> Result<()> {
         self.edit(animal, |animal, now| {
             match animal.existing_extras_mut().and_then(|extras| extras.held_pose.as_mut()) {
@@ -172,69 +152,106 @@ impl Crowd {
 
     pub fn seek(&mut self, animal: AnimalId, seconds: f32) -> Result<()> {
         require(seconds.is_finite(), "a time must be finite")?;
-        self.edit_clock(animal, |clock, now| clock.seek(seconds, now))
+        self.edit_clock(animal, |player, now| player.seek(seconds, now))
     }
 
     pub fn set_speed(&mut self, animal: AnimalId, speed: f32) -> Result<()> {
         check_speed(speed)?;
-        self.edit_clock(animal, |clock, now| clock.set_speed(speed, now))
+        self.edit_clock(animal, |player, now| player.set_speed(speed, now))
     }
 
-    fn edit_clock(&mut self, animal: AnimalId, change: impl FnOnce(&mut Clock, Moment)) -> Result<()> {
+    fn edit_clock(&mut self, animal: AnimalId, change: impl FnOnce(&mut Player, Moment)) -> Result<()> {
         let index = self.index_of(animal)?;
         self.animals.edit(index, &self.models, self.now, |animal, model| {
-            change(&mut animal.player.clock, self.now);
+            change(&mut animal.player, self.now);
             update_root_offset(animal, &model.baked, self.now);
         });
         Ok(())
     }
 
     pub fn clip_time(&self, animal: AnimalId) -> Result<f32> {
-        Ok(self.animals().get(animal.0)?.player.clock.seconds(self.now))
+        Ok(self.animals().get(animal.0)?.player.seconds(self.now))
     }
 }
 
 /// The pose that it holds in place of playing.
 impl Crowd {
     pub fn set_pose(&mut self, animal: AnimalId, joints: &[Transform], weights: &[f32]) -> Result<()> {
-        self.hold_supplied_pose(animal, joints, weights, HoldKind::Animated)
+        self.hold_supplied_pose(self.index_of(animal)?, joints, weights, HoldKind::Animated)
     }
 
-    pub fn freeze_in(&mut self, animal: AnimalId, joints: &[Transform]) -> Result<()> {
-        self.hold_supplied_pose(animal, joints, &[], HoldKind::Frozen)
-    }
-
-    fn hold_supplied_pose(
+    pub fn fade_to_pose(
         &mut self,
         animal: AnimalId,
         joints: &[Transform],
         weights: &[f32],
-        kind: HoldKind,
+        seconds: f32,
     ) -> Result<()> {
         let index = self.index_of(animal)?;
+        let span = self.span(seconds)?;
+        let posing = self.posing(index);
+        let animal = &self.animals.arena()[index];
+        let still = self.solver.still(animal, &self.models[animal.model()], &posing, span);
+        self.hold_supplied_pose(index, joints, weights, HoldKind::Animated)?;
+        self.animals.edit(index, &self.models, self.now, |animal, _| {
+            animal.player.mixer_mut(self.now).pose_fade = Some(still)
+        });
+        Ok(())
+    }
+
+    pub fn freeze_in(&mut self, animal: AnimalId, joints: &[Transform]) -> Result<()> {
+        self.hold_supplied_pose(self.index_of(animal)?, joints, &[], HoldKind::Frozen)
+    }
+
+    fn hold_supplied_pose(
+        &mut self,
+        index: u32,
+        joints: &[Transform],
+        weights: &[f32],
+        kind: HoldKind,
+    ) -> Result<()> {
         self.animals.edit(index, &self.models, self.now, |animal, model| {
+            // A host that animates may move the pose that is being faded to. Anything else is a cut.
+            let keeps_fading = kind == HoldKind::Animated && animal.held_pose().is_some();
             let pose = self.solver.supplied_pose(model, joints, weights)?;
             hold(animal, model, pose, kind, &mut self.stored_poses, self.now)?;
             // The host's pose has no travel in it to take out.
             animal.root_offset = Vec3::ZERO;
+            if !keeps_fading {
+                end_pose_fade(animal);
+            }
             Ok(())
         })
     }
 
     pub fn freeze(&mut self, animal: AnimalId) -> Result<()> {
         let index = self.index_of(animal)?;
+        let posing = self.posing(index);
         self.animals.edit(index, &self.models, self.now, |animal, model| {
-            let pose = self.solver.skinning_pose(animal, model, self.now);
-            hold(animal, model, pose, HoldKind::Frozen, &mut self.stored_poses, self.now)
+            let root_offset = animal.solved_root_offset();
+            let pose = self.solver.skinning_pose(animal, model, &posing);
+            hold(animal, model, pose, HoldKind::Frozen, &mut self.stored_poses, self.now)?;
+            animal.root_offset = root_offset;
+            end_pose_fade(animal);
+            Ok(())
         })
     }
 
     pub fn thaw(&mut self, animal: AnimalId) -> Result<()> {
         let index = self.index_of(animal)?;
         self.animals.edit(index, &self.models, self.now, |animal, model| {
+            if animal.held_pose().is_some() {
+                end_pose_fade(animal);
+            }
             release(animal, &mut self.stored_poses, self.now);
             update_root_offset(animal, &model.baked, self.now);
         });
         Ok(())
+    }
+}
+
+fn end_pose_fade(animal: &mut Animal) {
+    if let Some(mixer) = animal.player.existing_mixer_mut() {
+        mixer.pose_fade = None;
     }
 }

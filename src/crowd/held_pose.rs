@@ -54,7 +54,7 @@ pub(super) fn hold(
 ) -> Result<()> {
     let stored = stored_poses.store(palette, &pose.added_weights)?;
 
-    let mut resumes_playback = !animal.player.clock.paused;
+    let mut resumes_playback = !animal.player.is_paused();
     let mut locals = Vec::new();
     let mut weights = Vec::new();
     if let Some(old) = animal.extras_mut().held_pose.take() {

@@ -10,7 +10,8 @@
 //! | [`animals`] | The store of animals, which keeps each one's [`summary`] current |
 //! | [`placement`], [`cells`] | Where each animal stands, and groups of those that stand together |
 //! | [`visibility`] | Which views draw an animal |
-//! | [`control`] | The host's calls on one animal |
+//! | [`control`], [`mixing`], [`attachments`] | The host's calls on animals |
+//! | [`repertoire`], [`reach`] | A model's blend spaces, masks, look chain and legs, and how far they move its mesh |
 //! | [`advance`] | Events and root motion, as time moves on |
 //! | [`held_pose`], [`stored_poses`] | Poses that the host supplies or freezes |
 //! | [`pose_solver`] | From an animal to its joints and its palette |
@@ -18,13 +19,17 @@
 mod advance;
 mod animal;
 mod animals;
+mod attachments;
 mod cells;
 mod control;
 mod held_pose;
+mod mixing;
 mod model;
 mod overrides;
 mod placement;
 mod pose_solver;
+mod reach;
+mod repertoire;
 mod stored_poses;
 mod summary;
 mod visibility;
@@ -42,14 +47,15 @@ pub(crate) use model::CrowdModel;
 pub use overrides::Overrides;
 pub(crate) use overrides::{MAX_SHELLS, check_shell_count};
 pub(crate) use placement::Placement;
-pub(crate) use pose_solver::{PoseSolver, SkinningPose};
+pub(crate) use pose_solver::{PoseSolver, Posing, SkinningPose};
 pub(crate) use stored_poses::{StoredPose, StoredPoses};
 pub(crate) use summary::{CullData, Look};
 pub use visibility::{ShadowCasting, Visibility};
 
 use self::animals::Animals;
+use self::attachments::Attachments;
 use self::model::ClipEvent;
-use crate::animation::Moment;
+use crate::animation::{Fidelity, Moment};
 use crate::arena::{AnimalId, Arena, ModelId};
 use crate::baked::Baked;
 use crate::error::{Error, Result};
@@ -63,6 +69,7 @@ use crate::mirror::Mirror;
 pub(crate) struct Crowd {
     models: Arena<CrowdModel>,
     animals: Animals,
+    attachments: Attachments,
     stored_poses: StoredPoses,
     now: Moment,
     /// The events of the latest step in time.
@@ -76,6 +83,7 @@ impl Crowd {
         Self {
             models: Arena::new("model"),
             animals: Animals::new(),
+            attachments: Attachments::default(),
             stored_poses: StoredPoses::new(),
             now: 0,
             events: Vec::new(),
@@ -123,14 +131,16 @@ impl Crowd {
     pub fn replace_model(&mut self, model: u32, baked: Arc<Baked>) {
         let old = std::mem::replace(&mut self.models[model], CrowdModel::new(baked));
         self.models[model].events = old.events;
+        self.models[model].repertoire = old.repertoire.for_new_bake(&self.models[model].baked);
         self.animals.note_new_bake(model);
 
         let now = self.now;
         for AnimalId(key) in self.animals.of_model(model) {
             self.animals.edit(key.index, &self.models, now, |animal, model| {
                 // A stored palette is in the old bake's bind space, so it must be stored again.
-                let Some(kind) = animal.held_pose().map(|held| held.kind) else { return };
-                let pose = self.solver.skinning_pose(animal, model, now);
+                let Some(held) = animal.held_pose() else { return };
+                let kind = held.kind;
+                let pose = self.solver.held_pose(held, model);
                 if held_pose::hold(animal, model, pose, kind, &mut self.stored_poses, now).is_err() {
                     held_pose::release(animal, &mut self.stored_poses, now);
                 }
@@ -142,17 +152,34 @@ impl Crowd {
     /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`.
     pub fn add_event(&mut self, model: ModelId, clip: usize, seconds: f32, tag: u32) -> Result<()> {
         let model = self.models.check(model.0)?;
-        let length = self.models[model].clip_seconds(clip)?;
+        let length = self.models[model].baked.rig.clip_seconds(clip)?;
         if !(0.0..=length).contains(&seconds) {
             return Err(Error::Argument(format!(
                 "an event at {seconds} s is outside its clip of {length} s"
             )));
         }
-        self.models[model].events.push(ClipEvent { clip: clip as u32, seconds, tag });
+        self.add_checked_events(model, [ClipEvent { clip: clip as u32, seconds, tag }]);
+        Ok(())
+    }
+
+    /// As [`Self::add_event`], for each event of this `name` that is stored with the model's clips.
+    pub fn add_named_events(&mut self, model: ModelId, name: &str, tag: u32) -> Result<()> {
+        let model = self.models.check(model.0)?;
+        let baked = self.models[model].baked.clone();
+        let name = baked.find_event_name(name)?;
+        let named = baked.events().filter(|event| event.name == name);
+        self.add_checked_events(
+            model,
+            named.map(|event| ClipEvent { clip: event.clip as u32, seconds: event.seconds, tag }),
+        );
+        Ok(())
+    }
+
+    fn add_checked_events(&mut self, model: u32, events: impl IntoIterator<Item = ClipEvent>) {
+        self.models[model].events.extend(events);
         for AnimalId(key) in self.animals.of_model(model) {
             self.animals.summarise(key.index, &self.models[model], self.now);
         }
-        Ok(())
     }
 
     pub fn spawn(&mut self, model: ModelId, world_from_model: &[[f32; 4]; 4]) -> Result<AnimalId> {
@@ -172,6 +199,7 @@ impl Crowd {
     }
 
     pub fn despawn(&mut self, animal: AnimalId) -> Result<()> {
+        self.unlink(animal);
         let mut animal = self.animals.remove(animal)?;
         held_pose::release(&mut animal, &mut self.stored_poses, self.now);
         Ok(())
@@ -193,11 +221,12 @@ impl Crowd {
     }
 
     /// Moves time on by `dt`, which must have passed [`Self::check_time_step`]. Gathers the step's
-    /// events, and applies its root motion.
+    /// events, applies its root motion, and moves riders.
     pub fn advance(&mut self, dt: Duration) {
         let step = self.now..self.now + dt.as_nanos() as Moment;
         self.now = step.end;
         advance::advance(&mut self.animals, &self.models, step, &mut self.events);
+        self.place_riders();
         self.animals.refit_cells();
     }
 
@@ -252,11 +281,32 @@ impl Crowd {
         (animal, &self.models[animal.model()])
     }
 
-    /// The matrix that places an animal's pose in a world whose origin has moved to `origin`.
+    /// Readies the animals at these indices to be drawn as meshes. Those with mixers each have a box somewhere on the heap, and in
+    /// one short loop the waits for them all overlap.
     #[inline]
-    pub fn relative_from_unit(&self, index: u32, origin: Vec3A) -> Affine3A {
+    pub fn prefetch(&self, indices: impl Iterator<Item = u32>) {
+        if self.animals.has_mixed {
+            indices.for_each(|index| self.animals()[index].player.prefetch());
+        }
+    }
+
+    /// What the full pose of the animal at `index` depends on now.
+    #[inline]
+    pub fn posing(&self, index: u32) -> Posing {
+        Posing { now: self.now, placement: self.placements()[index as usize], fidelity: Fidelity::FULL }
+    }
+
+    /// The matrix that places an animal's pose in a world whose origin has moved to `origin`. `is_solved` says that the pose is
+    /// a solver's, and not a baked or stored one.
+    #[inline]
+    pub fn relative_from_unit(&self, index: u32, origin: Vec3A, is_solved: bool) -> Affine3A {
         let (animal, model) = self.animal_and_model(index);
-        animal.relative_from_unit(model, self.placements()[index as usize].world_from_model(), origin)
+        animal.relative_from_unit(
+            model,
+            self.placements()[index as usize].world_from_model(),
+            origin,
+            is_solved,
+        )
     }
 
     /// By animal index, as the next two are. All three have an item for every index that has been used.
@@ -292,7 +342,7 @@ impl Crowd {
 
     /// The ambient light at an animal: its own, or the probes'. `None` means the frame's.
     pub fn ambient_light(&self, animal: u32) -> Option<Sh> {
-        self.animals.ambient_light(animal, || self.relative_from_unit(animal, Vec3A::ZERO).translation)
+        self.animals.ambient_light(animal, || self.relative_from_unit(animal, Vec3A::ZERO, true).translation)
     }
 
     pub fn stored_poses(&self) -> &StoredPoses {

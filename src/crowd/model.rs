@@ -1,12 +1,13 @@
-//! A model, as the crowd holds it: its bake, and the events that the host has added to its clips.
+//! A model, as the crowd holds it: its bake, and what the host has defined for its animals.
 
 use std::sync::{Arc, OnceLock};
 
 use glam::{Affine3A, Vec3};
 
 use super::cells::ModelShape;
+use super::repertoire::Repertoire;
+use crate::animation::{Body, LookChain};
 use crate::baked::{Baked, PoseMatch, PoseMatcher, Sphere, stretch};
-use crate::error::{Error, Result};
 
 /// A stored palette is rounded to half floats, whose steps are a thousandth of their value. Bounds grow
 /// by twice that share of their radius, and by three such steps at one unit for the translations.
@@ -30,13 +31,20 @@ pub(crate) struct CrowdModel {
     /// [`Baked::model_from_unit`], which placing an animal needs.
     pub model_from_unit: Affine3A,
     pub(super) events: Vec<ClipEvent>,
+    pub(super) repertoire: Repertoire,
     /// It is made when an animal first holds a pose.
     matcher: OnceLock<Option<PoseMatcher>>,
 }
 
 impl CrowdModel {
     pub(super) fn new(baked: Arc<Baked>) -> Self {
-        Self { model_from_unit: baked.model_from_unit(), events: Vec::new(), matcher: OnceLock::new(), baked }
+        Self {
+            model_from_unit: baked.model_from_unit(),
+            events: Vec::new(),
+            repertoire: Repertoire::new(),
+            matcher: OnceLock::new(),
+            baked,
+        }
     }
 
     pub(super) fn shape(&self) -> ModelShape {
@@ -51,11 +59,13 @@ impl CrowdModel {
         error.is_finite().then_some(PoseMatch { error, ..matched })
     }
 
-    /// The length of a clip, or an error if the model has no such clip.
-    pub(super) fn clip_seconds(&self, clip: usize) -> Result<f32> {
-        let clips = &self.baked.rig.clips;
-        let missing = || Error::Argument(format!("there is no clip {clip}: the model has {}", clips.len()));
-        clips.get(clip).map(|clip| clip.seconds).ok_or_else(missing)
+    /// What a mixer needs to know of it.
+    pub(super) fn body(&self) -> Body<'_> {
+        self.repertoire.body(&self.baked)
+    }
+
+    pub fn look_chain(&self) -> Option<&LookChain> {
+        self.repertoire.look_chain()
     }
 
     /// The furthest that these morph weights can move a vertex, in the bind pose.

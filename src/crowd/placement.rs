@@ -1,8 +1,9 @@
 //! An animal's transform, as the crowd stores it and the GPU reads it.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{Affine3A, Mat4, Vec3A, Vec3Swizzles, Vec4};
+use glam::{Affine3A, DAffine3, Mat4, Vec3A, Vec3Swizzles, Vec4};
 
+use crate::animation::GroundMotion;
 use crate::error::{Error, Result};
 use crate::packing::{Rows, affine_of, rows_of};
 
@@ -60,7 +61,17 @@ impl Placement {
     /// The same placement, moved by `travel` in model space.
     pub(super) fn moved_by(&self, travel: Vec3A) -> Self {
         let Affine3A { matrix3, translation } = self.world_from_model();
-        Self(rows_of(Affine3A { matrix3, translation: translation + matrix3 * travel }))
+        Self::from_affine(Affine3A { matrix3, translation: translation + matrix3 * travel })
+    }
+
+    /// The same placement, moved and turned by `motion`. It is rounded only once, so its scale does not creep as it turns.
+    pub(super) fn carried_by(&self, motion: GroundMotion) -> Self {
+        let step = DAffine3::from_rotation_translation(motion.rotation(), motion.shift);
+        Self::from_affine((self.world_from_model().as_daffine3() * step).as_affine3a())
+    }
+
+    pub(super) fn from_affine(world_from_model: Affine3A) -> Self {
+        Self(rows_of(world_from_model))
     }
 }
 

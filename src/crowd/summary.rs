@@ -10,10 +10,15 @@ use half::f16;
 use super::animal::Animal;
 use super::model::CrowdModel;
 use super::overrides::Overrides;
+use super::reach::WORST_OVER_REACH;
 use super::visibility::Visibility;
-use crate::animation::{FrameClock, Moment};
-use crate::baked::Frames;
+use crate::animation::{FrameClock, Mix, Moment};
+use crate::baked::{Frames, Sphere};
 use crate::packing::snorms_of;
+
+/// In a fade from a still pose, an impostor shows where the fade ends. The still is taken to be this far from that, as a share of
+/// the animal's size: about as far as lying is from standing.
+const STILL_POSE_ERROR: f32 = 0.25;
 
 /// What the CPU reads to cull one animal.
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,12 +40,14 @@ impl CullData {
     /// Sets all that depends on how the animal is posed and drawn.
     pub(super) fn summarise(&mut self, animal: &Animal, model: &CrowdModel, now: Moment) {
         let baked = &model.baked;
-        let bounds = match animal.held_pose() {
-            Some(held) => held.bounds,
-            None if animal.player.fading(now).is_some() => baked.reach,
-            None => baked.clips[animal.player.clock.clip as usize].bounds,
+        let mix = animal.showing_mix();
+        let bounds = match (mix, animal.held_pose()) {
+            (Some(mix), held) => mix_bounds(mix, held.map(|held| held.bounds), baked.reach),
+            (None, Some(held)) => held.bounds,
+            (None, None) if animal.player.fading(now).is_some() => baked.reach,
+            (None, None) => baked.clips[animal.player.clock().clip as usize].bounds,
         };
-        let centre = model.model_from_unit.transform_point3(bounds.centre) - animal.root_offset;
+        let centre = model.model_from_unit.transform_point3(bounds.centre) - animal.solved_root_offset();
         self.sphere =
             centre.extend(baked.size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32()));
         self.model = animal.model() as u16;
@@ -49,7 +56,22 @@ impl CullData {
             Some(held) => held.impostor.map_or(f32::INFINITY, |matched| matched.error),
             None => 0.0,
         };
+        if let Some(fade) = mix.and_then(|mix| mix.mixer.pose_fade.as_ref()) {
+            self.impostor_error += STILL_POSE_ERROR * fade.weight(now);
+        }
     }
+}
+
+/// A sphere round whatever a mixer shows, in unit space. `any_blend` holds any blend of the model's clips, and `held` the pose
+/// that the animal is fading to, if there is one.
+fn mix_bounds(mix: &Mix, held: Option<Sphere>, any_blend: Sphere) -> Sphere {
+    // Size on screen is taken at the centre. Clips that travel draw that of `any_blend` far from where the animal stands.
+    let radius = any_blend.centre.length() + any_blend.radius + WORST_OVER_REACH * mix.baked.overreach;
+    let playing = Sphere { centre: Vec3::ZERO, radius };
+    let Some(fade) = &mix.mixer.pose_fade else { return playing };
+    // On its way between two poses, a limb may swing out of the bounds of both.
+    let still = Sphere { centre: fade.bounds.truncate(), radius: fade.bounds.w };
+    Sphere::enclosing([still, held.unwrap_or(playing)].into_iter()).padded(still.radius)
 }
 
 /// All that the GPU needs, besides its transform, to draw an animal as an impostor. `shaders/include/far_records.glsl` says
@@ -73,7 +95,7 @@ impl Look {
         let (clock, first_frame, turn, shift) = match animal.held_pose().and_then(|held| held.impostor) {
             Some(matched) => (FrameClock::default(), matched.frame, matched.rotation, matched.translation),
             None => {
-                // An impostor cannot blend, so in a cross-fade it shows the stronger clip.
+                // An impostor cannot blend, so it shows the strongest clip.
                 let clock = animal.player.stronger(now);
                 let frames =
                     model.baked.impostors.as_ref().map(|impostors| impostors.clips[clock.clip as usize]);
@@ -81,8 +103,17 @@ impl Look {
                 (clock.frame_clock(count, now), first as u8, Quat::IDENTITY, Vec3::ZERO)
             }
         };
+        let origin = model.model_from_unit.transform_point3(shift);
+        let (origin, turn) = match animal.player.mix().filter(|_| animal.held_pose().is_none()) {
+            Some(mix) => {
+                let back = mix.baked.strongest_root.inverse();
+                let turn = back.rotation().as_quat();
+                (turn * origin + back.shift.as_vec3(), turn)
+            }
+            None => (origin - animal.root_offset, turn),
+        };
         Self {
-            origin: model.model_from_unit.transform_point3(shift) - animal.root_offset,
+            origin,
             phase_at_zero: clock.phase_at_zero,
             rate: clock.rate,
             end: clock.end,

@@ -39,6 +39,12 @@ impl<'a> Json<'a> {
         self.value["extensions"][name].is_object().then(|| self.get("extensions").get(name))
     }
 
+    /// Moves to the `pelage` member of this object's `extras`, in any letter case.
+    pub fn own_extras(&self) -> Option<Self> {
+        let extras = self.get("extras");
+        extras.keys().find(|key| key.eq_ignore_ascii_case("pelage")).and_then(|key| extras.get(key).present())
+    }
+
     /// Moves to the item at `index`.
     pub fn at(&self, index: usize) -> Self {
         Self { value: &self.value[index], place: format!("{}[{index}]", self.place) }

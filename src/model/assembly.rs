@@ -7,7 +7,7 @@ use glam::{Affine3A, Quat, Vec3, Vec4};
 
 use super::check::{check_channel, check_material, check_part};
 use super::{Fault, Image, Limits, Material, Model, Part, Warnings, clean_name, refuse};
-use crate::animation::{Binding, Channel, Clip, Joint, Morph, Pose, Rig, Transform};
+use crate::animation::{Binding, Channel, Clip, Joint, Morph, NamedEvent, Pose, Rig, Transform};
 
 /// The most bindings that a rig may have, since a vertex names one in sixteen bits.
 const MAX_BINDINGS: usize = 1 << 16;
@@ -15,6 +15,9 @@ const MAX_BINDINGS: usize = 1 << 16;
 /// A rest rotation is normalised without a warning if its length is this near to one. It is a judgement,
 /// which lets through a quaternion that was typed to two decimal places.
 const UNIT_LENGTH_TOLERANCE: f32 = 0.01;
+
+/// An event this little past its clip's end is at the end. It lets through a time that was typed to two decimal places.
+const EVENT_TOLERANCE_SECONDS: f32 = 0.005;
 
 /// A channel that has not been checked yet, and where it came from.
 pub(crate) struct PlacedChannel {
@@ -194,7 +197,7 @@ impl<'a> Assembly<'a> {
         min_seconds: f32,
         channels: Vec<PlacedChannel>,
     ) -> Result<(), Fault> {
-        let mut clip = Clip { name: clean_name(name), seconds: min_seconds, channels: Vec::new() };
+        let mut clip = Clip { name: clean_name(name), seconds: min_seconds, ..Clip::default() };
         for PlacedChannel { place, mut channel } in channels {
             let warn = |cause: &str| self.warnings.add(&place, cause);
             check_channel(&mut channel, &self.rig, &warn).map_err(|fault| fault.at(&place))?;
@@ -203,6 +206,23 @@ impl<'a> Assembly<'a> {
         }
         self.limits.check_clip(clip.seconds).map_err(|fault| fault.at(place))?;
         self.rig.clips.push(clip);
+        Ok(())
+    }
+
+    /// Marks a time in one of the clips that have been added.
+    pub fn add_event(&mut self, place: &str, clip: usize, seconds: f32, name: &str) -> Result<(), Fault> {
+        let count = self.rig.clips.len();
+        let Some(clip) = self.rig.clips.get_mut(clip) else {
+            return Err(Fault::new(format_args!("there is no clip {clip}: the model has {count}")).at(place));
+        };
+        if !(0.0..=clip.seconds + EVENT_TOLERANCE_SECONDS).contains(&seconds) {
+            let length = clip.seconds;
+            return Err(Fault::new(format_args!(
+                "an event at {seconds} s is outside its clip of {length} s"
+            ))
+            .at(place));
+        }
+        clip.events.push(NamedEvent { seconds: seconds.min(clip.seconds), name: clean_name(name) });
         Ok(())
     }
 

@@ -79,7 +79,7 @@ impl History {
             let origin = Vec3A::from_vec4(mesh.visible.sphere);
             let is_baked = mesh.first_skinned_vertex.is_none();
             self.shown[index as usize] = Some(Shown {
-                local_from_unit: crowd.relative_from_unit(index, origin),
+                local_from_unit: crowd.relative_from_unit(index, origin, !is_baked),
                 origin,
                 pose: is_baked.then(|| PoseSource::of_mesh(mesh, &crowd.animals()[index], crowd.now())),
                 model: mesh.visible.model,

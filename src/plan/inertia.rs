@@ -77,7 +77,7 @@ impl TravelLags {
     pub fn update(&mut self, crowd: &Crowd, meshes: &[DrawnMesh], frame: u64) {
         for mesh in meshes.iter().filter(|mesh| mesh.detail.shading != Shading::Far) {
             // The pose is drawn from here, so root motion, which the joints' own lag sees, is not counted twice.
-            let position = crowd.relative_from_unit(mesh.visible.animal, Vec3A::ZERO).translation;
+            let position = crowd.relative_from_unit(mesh.visible.animal, Vec3A::ZERO, true).translation;
             self.follow(mesh.visible.animal, position, crowd.now(), frame);
         }
         self.lags.retain(|lag| lag.followed_frame == frame);

@@ -31,7 +31,7 @@ pub(super) struct RecordInputs<'a> {
 #[inline]
 pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) -> Instance {
     let (animal, model) = inputs.crowd.animal_and_model(mesh.visible.animal);
-    let relative_from_unit = inputs.crowd.relative_from_unit(mesh.visible.animal, eye);
+    let relative_from_unit = inputs.crowd.relative_from_unit(mesh.visible.animal, eye, mesh.is_skinned());
     let mut instance = Instance {
         relative_from_unit: rows_of(relative_from_unit),
         tint: animal.tint,
@@ -68,7 +68,12 @@ pub(super) fn previous_instance(
     let Some(shown) = inputs.previous.shown(mesh.visible.animal) else {
         let world_from_model = inputs.previous_placements[mesh.visible.animal as usize].world_from_model();
         return Instance {
-            relative_from_unit: rows_of(animal.relative_from_unit(model, world_from_model, eye)),
+            relative_from_unit: rows_of(animal.relative_from_unit(
+                model,
+                world_from_model,
+                eye,
+                mesh.is_skinned(),
+            )),
             ..current
         };
     };

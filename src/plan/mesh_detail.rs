@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::detail::{Detail, Quality};
-use crate::animation::Moment;
+use crate::animation::{Fidelity, Moment};
 use crate::baked::{Baked, Lod, VertexPath};
 use crate::crowd::{Animal, CrowdModel, Overrides};
 
@@ -45,6 +45,10 @@ const QUARTER_RATE_SHARE: f32 = 0.3;
 /// Baked frames blend as matrices, which shrinks a limb between two very different poses. So in a
 /// cross-fade, an animal is skinned from this share of [`Detail::skinned_pixels`].
 const FADING_SKINNED_SHARE: f32 = 0.5;
+/// A layer, a look or a leg's reaching shows fully once it moves the mesh this many times [`Detail::error_pixels`]. That is
+/// far more than any other error may be, since it is faded and not switched, and nothing on screen shows what is missing. Half
+/// as much would skin up to four times as many animals, and `benches/animation.rs` holds their cost to a bar.
+const REACH_OVER_MEAN_ERROR: f32 = 140.0;
 /// Baking measures influence errors over the clips, which say nothing of a pose from the host. Such a
 /// pose is taken to have at least these, with two influences and with one, as shares of the size.
 const UNMEASURED_INFLUENCE_ERRORS: [f32; 2] = [0.01, 0.03];
@@ -69,6 +73,25 @@ pub(super) enum Shading {
     Far,
 }
 
+/// What becomes of all that a mixer does beyond its two strongest clips.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Refinements {
+    /// There is none, or none that shows at this size.
+    Hidden,
+    /// They show as far as its [`fidelity`] says, and it would be skinned without them.
+    BySize,
+    /// They show likewise, and it is skinned only for their sake.
+    WorthSkinning,
+    /// They all show, at any size.
+    Full,
+}
+
+/// How much of its mixer's work shows on an animal that is `pixels` across.
+#[inline]
+pub(super) fn fidelity(detail: &Detail, pixels: f32) -> Fidelity {
+    Fidelity::new(pixels, detail.skinned_pixels, REACH_OVER_MEAN_ERROR * detail.error_pixels)
+}
+
 /// How large an animal appears.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Appearance {
@@ -86,6 +109,8 @@ pub(super) struct MeshDetail {
     pub path: VertexPath,
     /// The host or a yardstick asked for the skinned path, so a stale pose is better than a baked one.
     pub skinning_is_forced: bool,
+    /// Whether a mixer's refinements have a say in its path.
+    pub refinements: Refinements,
     /// How many joints move each vertex: 1, 2 or 4.
     pub influences: u8,
     /// Frames from one skinning to the next.
@@ -107,6 +132,7 @@ impl MeshDetail {
         lod: 0,
         path: VertexPath::Skinned,
         skinning_is_forced: false,
+        refinements: Refinements::Hidden,
         influences: 4,
         interval_frames: 1,
         morphs: true,
@@ -149,7 +175,9 @@ impl MeshDetail {
         mesh.lod =
             baked.lods.iter().rposition(|lod| lod.error * pixels <= detail.error_pixels).unwrap_or(0) as u8;
         let BakedPath { path, error } = mesh.best_baked_path(baked, animal, pixels, tolerance);
-        if mesh.lod <= self.lod || error * pixels > tolerance {
+        // A baked shadow would lie beside a head that has turned to look, and fall on it.
+        let unbaked = if self.refinements == Refinements::Hidden { 0.0 } else { animal.reach() };
+        if mesh.lod <= self.lod || (error + unbaked) * pixels > tolerance {
             return self.as_far(baked);
         }
         let influences = fewest_influences(
@@ -171,7 +199,7 @@ impl MeshDetail {
     ) -> Self {
         let baked = &*model.baked;
         let overrides = animal.overrides();
-        let is_fading = animal.player.fading(now).is_some();
+        let is_fading = animal.player.is_fading(now);
         let tolerance = detail.worst_error_pixels();
 
         // The LOD and the coat's layers.
@@ -199,19 +227,49 @@ impl MeshDetail {
                 mesh.path = if needs_skinning { VertexPath::Skinned } else { best_baked.path };
             }
         }
+        let reach = animal.reach();
+        if reach > 0.0 {
+            mesh.allow_for_refinements(reach, forced.is_some(), detail, animal, seen.pixels);
+        }
+        let is_refined = mesh.refinements != Refinements::Hidden;
 
         // How carefully it is skinned.
         if !detail.is_yardstick() {
             let morph_error = match animal.held_pose() {
                 Some(held) => model.morph_reach(&held.weights),
-                None => baked.clips[animal.player.clock.clip as usize].morph_error,
+                None => baked.clips[animal.player.clock().clip as usize].morph_error,
             };
             let lod = &baked.lods[usize::from(mesh.lod)];
-            mesh.influences = fewest_influences(lod, seen.pixels, tolerance, animal.held_pose().is_some());
-            mesh.morphs = morph_error * seen.pixels > tolerance || is_fading;
+            mesh.influences =
+                fewest_influences(lod, seen.pixels, tolerance, is_refined || animal.held_pose().is_some());
+            mesh.morphs = morph_error * seen.pixels > tolerance || is_fading || is_refined;
         }
         mesh.override_skinning(&overrides);
         mesh.fit_to_lod(baked)
+    }
+
+    /// Has an animal skinned, if a refinement of this `reach` shows on it and its path is not forced.
+    fn allow_for_refinements(
+        &mut self,
+        reach: f32,
+        path_is_forced: bool,
+        detail: &Detail,
+        animal: &Animal,
+        pixels: f32,
+    ) {
+        self.refinements = match self.path {
+            VertexPath::Skinned if path_is_forced => Refinements::Full,
+            _ if path_is_forced => return,
+            // Riders follow the full pose, in every frame.
+            _ if animal.is_mount() => {
+                self.interval_frames = 1;
+                Refinements::Full
+            }
+            _ if fidelity(detail, pixels).share(reach) == 0.0 => return,
+            VertexPath::Skinned => Refinements::BySize,
+            _ => Refinements::WorthSkinning,
+        };
+        self.path = VertexPath::Skinned;
     }
 
     /// The same detail, less whatever its LOD or its model cannot be drawn with.
@@ -236,7 +294,7 @@ impl MeshDetail {
         if animal.held_pose().is_some() {
             return BakedPath { path: VertexPath::Bones, error: 0.0 };
         }
-        let bones_error = baked.bones.error + baked.clips[animal.player.clock.clip as usize].morph_error;
+        let bones_error = baked.bones.error + baked.clips[animal.player.clock().clip as usize].morph_error;
         if let Some(table) = &baked.lods[usize::from(self.lod)].table {
             // The table is the cheaper, but only approximates the combing that a near animal shows.
             let is_good_enough = self.shading == Shading::Far && table.error * pixels <= tolerance;

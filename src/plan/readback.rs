@@ -52,7 +52,8 @@ impl ReadbackRequest {
         }
 
         let record = if path == VertexPath::Skinned {
-            let SkinningPose { pose, palette } = self.solver.skinning_pose(animal, model, crowd.now());
+            let SkinningPose { pose, palette } =
+                self.solver.skinning_pose(animal, model, &crowd.posing(id.0.index));
             skinning.jobs.push(SkinJob {
                 first_vertex: 0,
                 palette: skinning.palettes.push_palette(palette),
@@ -72,7 +73,12 @@ impl ReadbackRequest {
             path,
             influences: animal.overrides().influences.unwrap_or(4) as u8,
             record: record as u32,
-            model_from_unit: Affine3A::from_translation(-animal.root_offset) * model.model_from_unit,
+            model_from_unit: match path {
+                VertexPath::Skinned => {
+                    Affine3A::from_translation(-animal.solved_root_offset()) * model.model_from_unit
+                }
+                _ => animal.model_from_baked_unit(model),
+            },
         })
     }
 }

@@ -55,6 +55,7 @@ impl Selection {
     fn refill(&mut self, visible: &[VisibleAnimal], chooser: &Chooser<'_>) {
         self.meshes.clear();
         self.impostors.clear();
+        chooser.crowd.prefetch(visible.iter().filter(|it| !chooser.is_impostor(it)).map(|it| it.animal));
         for animal in visible {
             if chooser.is_impostor(animal) {
                 self.impostors.push(*animal);

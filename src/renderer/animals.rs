@@ -58,7 +58,7 @@ impl Renderer {
         self.crowd.transform(animal)
     }
 
-    /// A joint's `world_from_joint` at the latest frame's time, for attaching a prop. It poses the
+    /// A joint's `world_from_joint` at the latest frame's time, with all layers and aiming. It poses the
     /// skeleton afresh, so it is exact on every path and for animals out of sight.
     ///
     /// # Errors
@@ -98,31 +98,33 @@ impl Renderer {
         self.crowd.set_overrides(animal, overrides)
     }
 
-    /// Starts a clip. It thaws the animal, and takes over from any pose that the host supplied.
+    /// Starts a clip or a blend space. On the base layer, that thaws the animal, and takes over from any pose that the host
+    /// supplied. Other layers go on as they were.
     ///
     /// # Errors
     ///
-    /// If the animal is stale, its model has no such clip, the fade is negative, or the speed is past a million.
+    /// If the animal is stale, its model has no such clip, blend space or mask, the fade is negative, or the speed is past a
+    /// million; or if there is no such layer, or it cannot do what is asked.
     pub fn play(&mut self, animal: AnimalId, playback: Playback) -> Result<()> {
         self.crowd.play(animal, playback)
     }
 
-    /// Stops an animal's clock, or starts it again. A cross-fade that is under way still finishes.
+    /// Stops the clocks of all an animal's layers, or starts them again. A fade that is under way still finishes.
     pub fn set_paused(&mut self, animal: AnimalId, paused: bool) -> Result<()> {
         self.crowd.set_paused(animal, paused)
     }
 
-    /// Jumps to a time in the clip, with no events and no root motion for what is skipped.
+    /// Jumps to a time in the base layer's clip or stride, with no events and no root motion for what is skipped.
     pub fn seek(&mut self, animal: AnimalId, seconds: f32) -> Result<()> {
         self.crowd.seek(animal, seconds)
     }
 
-    /// Changes the speed of playback, from where it is. A negative speed plays backwards.
+    /// Changes the speed of the base layer, from where it is. A negative speed plays backwards.
     pub fn set_speed(&mut self, animal: AnimalId, speed: f32) -> Result<()> {
         self.crowd.set_speed(animal, speed)
     }
 
-    /// How far into its clip an animal is, in seconds.
+    /// How far into its base layer's clip or stride an animal is, in seconds.
     pub fn clip_time(&self, animal: AnimalId) -> Result<f32> {
         self.crowd.clip_time(animal)
     }

@@ -7,6 +7,7 @@
 //! [`Renderer::prepare`] takes a frame as far as the plan, and a [`Frame`] records it.
 
 mod animals;
+mod animation;
 mod config;
 mod frame;
 mod input;
@@ -202,7 +203,7 @@ impl Renderer {
     }
 
     /// Asks for an [`Event`] with `tag` whenever an animal of `model` passes `seconds` in `clip`,
-    /// in either direction. A clip that is fading out gives none.
+    /// in either direction. A clip that is fading out gives none, and of a blend space only the strongest does.
     ///
     /// # Errors
     ///

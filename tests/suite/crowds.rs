@@ -12,7 +12,7 @@ use pelage::*;
 use crate::support::models::*;
 use crate::support::*;
 
-thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+thread_local!(pub static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
 
 struct Counting;
 

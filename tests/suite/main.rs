@@ -1,6 +1,8 @@
 //! The integration tests, in one binary because linking is slow.
 
 #[cfg(all(feature = "host", feature = "import"))]
+mod animation;
+#[cfg(all(feature = "host", feature = "import"))]
 mod coat;
 #[cfg(feature = "cli")]
 mod command;

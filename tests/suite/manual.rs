@@ -150,18 +150,6 @@ fn motion(view: &mut View, [previous_view_from_world, unjittered_clip_from_view]
 }
 
 #[rustfmt::skip]
-fn playback(host: Host, run: usize, jaw: usize) -> Result<()> {
-    const FOOTFALL: u32 = 0;
-    let Host { mut renderer, fox, vixen, .. } = host;
-    renderer.play(vixen, Playback::looping(run).speed(1.2).fade(0.2).root_motion())?;
-    renderer.add_event(fox, run, 0.11, FOOTFALL)?;
-    // After each `prepare`:
-    for event in renderer.events() { /* event.animal, event.tag */ }
-    let world_from_jaw = renderer.joint_transform(vixen, jaw)?;
-    Ok(())
-}
-
-#[rustfmt::skip]
 fn baking() -> Result<()> {
     let mut options = BakeOptions::default();
     options.fur = Some(Fur::preset("fox")?);
@@ -285,5 +273,60 @@ fn shading(host: Host, bytes: Vec<u8>, pass: Pass, input: FrameInput, dynamic_of
 
     let frame = renderer.prepare(&input)?.with_host_set(set, &dynamic_offsets);
     unsafe { frame.record_draws(commands, 0, colour) }?;
+    Ok(())
+}
+
+#[rustfmt::skip]
+fn animation(host: Host, baked: BakedModel, clips: [usize; 7], joints: [usize; 9], ragdoll: Vec<Transform>) -> Result<()> {
+    const SPLASH: u32 = 0;
+    const FOOTFALL: u32 = 1;
+    const HAS_LAIN_DOWN: u32 = 2;
+    let Host { mut renderer, fox, vixen, world_from_model, .. } = host;
+    let [idle, walk, run, wag, turn_left, get_up, lie_down] = clips;
+    let [jaw, neck, head, left_thigh, left_shin, left_hock, right_thigh, right_shin, right_hock] = joints;
+    let (speed, player, hat_model, head_from_hat) = (1.0, [0.0; 3], fox, world_from_model);
+
+    renderer.play(vixen, Playback::looping(run).speed(1.2).fade(0.2))?;
+    let world_from_jaw = renderer.joint_transform(vixen, jaw)?;
+
+    let tail = renderer.add_mask(fox, &[("Tail1", 0.5), ("Tail3", 1.0)])?;
+    renderer.play(vixen, Playback::looping(wag).layer(1).mask(tail).additive(None).fade(0.3))?;
+    renderer.set_layer_weight(vixen, 1, 0.6, 0.5)?;
+    renderer.set_morph_weight(vixen, baked.find_morph("Blink")?, Some(1.0), 0.1)?;
+    // Later:
+    renderer.stop_layer(vixen, 1, 0.3)?;
+
+    let gaits = renderer.add_blend_space(fox, &[
+        BlendPoint::new(idle, [0.0, 0.0]).out_of_step(),
+        BlendPoint::new(walk, [0.43, 0.0]),
+        BlendPoint::new(run, [2.12, 0.0]).stride_start(0.05),
+    ])?;
+    renderer.play(vixen, Playback::blend_space(gaits, [0.0, 0.0]).fade(0.2))?;
+    // Whenever its speed changes:
+    renderer.set_blend_position(vixen, 0, [speed, 0.0], 0.15)?;
+
+    renderer.play(vixen, Playback::once(turn_left).turning().fade(0.2))?;
+    // After each `prepare`:
+    let world_from_model = renderer.transform(vixen)?;
+
+    renderer.set_look_chain(fox, &[LookJoint::new(neck, 0.7, 0.4), LookJoint::new(head, 0.6, 0.5)])?;
+    renderer.set_legs(fox, &[[left_thigh, left_shin, left_hock], [right_thigh, right_shin, right_hock]])?;
+    // In each frame, for the animals that are near:
+    renderer.look_at(vixen, Some(player), 0.4)?;
+    renderer.set_ground_heights(vixen, &[0.03, -0.02], 0.1)?;
+
+    renderer.fade_to_pose(vixen, &ragdoll, &[], 0.15)?;    // it is knocked down
+    renderer.set_pose(vixen, &ragdoll, &[])?;              // in each frame, as it tumbles
+    renderer.freeze(vixen)?;                               // it has come to rest
+    renderer.play(vixen, Playback::once(get_up).fade(0.5))?;
+
+    renderer.add_event(fox, run, 0.11, SPLASH)?;
+    renderer.add_named_events(fox, "footfall", FOOTFALL)?;
+    renderer.play(vixen, Playback::once(lie_down).end_event(HAS_LAIN_DOWN))?;
+    // After each `prepare`:
+    for event in renderer.events() { /* event.animal, event.tag */ }
+
+    let hat = renderer.spawn(hat_model, world_from_model)?;
+    renderer.attach(hat, vixen, head, head_from_hat)?;
     Ok(())
 }

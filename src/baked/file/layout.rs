@@ -3,7 +3,9 @@
 use glam::Affine3A;
 
 use super::wire::{Plain, Read, Reader, Wire, Writer, plain, records, variants};
-use crate::animation::{Binding, Channel, Clip, Interpolation, Joint, Morph, Rig, Target, Transform};
+use crate::animation::{
+    Binding, Channel, Clip, Interpolation, Joint, Morph, NamedEvent, Rig, Target, Transform,
+};
 use crate::baked::regroom::{
     ClipTime, Face, LodMesh, LodPoint, Mesh, Paint, Point, PointDelta, Vertex, VertexDelta,
 };
@@ -41,7 +43,7 @@ records! {
     Transform { translation, rotation, scale }
     Binding { joint, joint_from_mesh; switch = None }
     Morph { name, rest; in_bind_pose = 0.0, outer_switch = None }
-    Clip { name, seconds, channels }
+    NamedEvent { seconds, name }
 
     BakedMaterial { surface, coat, guesses }
     Material {
@@ -75,6 +77,24 @@ variants! {
     Clue { 0 => Assumed, 1 => Given, 2 => Vrm, 3 => Joints, 4 => Travel, 5 => Shape }
     Wrap { 0 => Repeat, 1 => Mirror, 2 => Clamp }
     VertexTables { 0 => Auto, 1 => Also(lods), 2 => All, 3 => None }
+}
+
+/// Stores all of a clip but its events, which have a chunk of their own.
+impl Wire for Clip {
+    fn write(&self, to: &mut Writer) {
+        self.name.write(to);
+        self.seconds.write(to);
+        self.channels.write(to);
+    }
+
+    fn read(from: &mut Reader) -> Read<Self> {
+        Ok(Self {
+            name: Wire::read(from)?,
+            seconds: Wire::read(from)?,
+            channels: Wire::read(from)?,
+            events: Vec::new(),
+        })
+    }
 }
 
 /// Stores all of a LOD but its vertex table, which each version stores in its own way.

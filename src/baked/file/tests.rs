@@ -89,7 +89,8 @@ fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// Returns a version 2 file's chunks, unpacked, each with its tag.
 fn chunks_of(file: &[u8]) -> Vec<([u8; 4], Vec<u8>)> {
-    let tags = [b"INFO", b"RIGS", b"MATS", b"IMAG", b"LODS", b"MOTN", b"IMPO", b"GROM"].map(|tag| *tag);
+    let tags =
+        [b"INFO", b"RIGS", b"EVNT", b"MATS", b"IMAG", b"LODS", b"MOTN", b"IMPO", b"GROM"].map(|tag| *tag);
     let chunks = chunks::unpack(&mut Reader::new(&file[HEADER..]), &tags).unwrap();
     chunks.into_iter().map(|chunk| (chunk.tag, chunk.bytes)).collect()
 }
@@ -127,6 +128,25 @@ fn a_file_holds_the_whole_model_and_the_same_input_gives_the_same_bytes() {
     let loaded = BakedModel::from_bytes(&baked.to_bytes()).unwrap();
     assert!(format!("{loaded:?}") == format!("{baked:?}"));
     assert!(loaded.to_bytes() == again.to_bytes() && BakedModel::is_pelage(&again.to_bytes()));
+}
+
+#[test]
+fn events_have_a_chunk_only_if_there_are_any_and_it_must_fit_the_clips() {
+    let has_events = |file: &[u8]| chunks_of(file).iter().any(|(tag, _)| tag == b"EVNT");
+    let mut baked = specimen();
+    assert!(!has_events(&baked.to_bytes()));
+    let event = crate::animation::NamedEvent { seconds: 0.01, name: "sniff".into() };
+    Arc::make_mut(&mut baked.0).rig.clips[0].events.push(event);
+    let file = baked.to_bytes();
+    let loaded = BakedModel::from_bytes(&file).unwrap();
+    assert!(
+        has_events(&file)
+            && loaded.events().map(|event| (event.clip, event.seconds, event.name)).eq([(0, 0.01, "sniff")])
+    );
+
+    let mut chunks = chunks_of(&file);
+    chunks.iter_mut().find(|(tag, _)| tag == b"EVNT").unwrap().1 = 0u64.to_le_bytes().into();
+    assert!(refusal(&file_of(&chunks, &[])).contains("events for the wrong number of clips"));
 }
 
 #[test]
@@ -314,6 +334,9 @@ fn each_broken_promise_is_named() {
         }),
         ("out of order", |baked| baked.rig.clips[0].channels[0].times.reverse()),
         ("number of values", |baked| baked.rig.clips[0].channels[0].values.truncate(7)),
+        ("event is outside", |baked| {
+            baked.rig.clips[0].events.push(crate::animation::NamedEvent { seconds: 9.0, name: "late".into() })
+        }),
         ("too long", |baked| baked.rig.clips[0].seconds = 1e9),
         ("texture's image", |baked| baked.images.clear()),
         ("mips", |baked| Arc::make_mut(&mut baked.images[0]).mips = crate::baked::Mips::Plain(Vec::new())),

@@ -8,11 +8,13 @@ use glam::Vec3;
 use super::Contents;
 use super::chunks::{self, Chunk, Effort, Tag};
 use super::wire::{Read, Reader, Wire, Writer, records};
+use crate::animation::NamedEvent;
 use crate::baked::regroom::RegroomData;
 use crate::baked::{Baked, BoneTable, Frames, HalfMatrix, Lod, PackedVertex, VertexTable};
 
 const INFO: Tag = *b"INFO";
 const RIG: Tag = *b"RIGS";
+const EVENTS: Tag = *b"EVNT";
 const MATERIALS: Tag = *b"MATS";
 /// There is one of these for each image, and one of the next for each LOD.
 const IMAGE: Tag = *b"IMAG";
@@ -20,7 +22,7 @@ const LOD: Tag = *b"LODS";
 const MOTION: Tag = *b"MOTN";
 const IMPOSTORS: Tag = *b"IMPO";
 const REGROOM: Tag = *b"GROM";
-const KNOWN: [Tag; 8] = [INFO, RIG, MATERIALS, IMAGE, LOD, MOTION, IMPOSTORS, REGROOM];
+const KNOWN: [Tag; 9] = [INFO, RIG, EVENTS, MATERIALS, IMAGE, LOD, MOTION, IMPOSTORS, REGROOM];
 
 /// Posing one frame of a table counts as this many bytes for each joint, binding, morph and channel, so that the limit
 /// on a file's memory bounds its time too. The format fixes it.
@@ -60,6 +62,9 @@ pub(super) fn write(baked: &Baked, file: &mut Vec<u8>) {
 
     chunk!(INFO => baked.centre, baked.size, baked.sides, baked.facing, baked.fur_length, baked.typical_fur_length, baked.table_plan, baked.warnings);
     chunk!(RIG => baked.rig);
+    if baked.rig.clips.iter().any(|clip| !clip.events.is_empty()) {
+        chunk!(EVENTS => baked.rig.clips.iter().map(|clip| clip.events.clone()).collect::<Vec<_>>());
+    }
     chunk!(MATERIALS => to.maps.clone(), baked.materials);
     for image in &baked.images {
         chunk!(IMAGE => image);
@@ -90,7 +95,9 @@ pub(super) fn write(baked: &Baked, file: &mut Vec<u8>) {
 pub(super) fn read(from: &mut Reader) -> Read<Contents> {
     from.allowance = chunks::allowance(from.rest.len());
     let all = chunks::unpack(from, &KNOWN)?;
-    for (tag, least) in [(INFO, 1), (RIG, 1), (MATERIALS, 1), (MOTION, 1), (IMPOSTORS, 0), (REGROOM, 0)] {
+    for (tag, least) in
+        [(INFO, 1), (RIG, 1), (EVENTS, 0), (MATERIALS, 1), (MOTION, 1), (IMPOSTORS, 0), (REGROOM, 0)]
+    {
         if !(least..=1).contains(&all.iter().filter(|chunk| chunk.tag == tag).count()) {
             return Err(format!("its {} chunk is missing, or comes twice", tag.escape_ascii()));
         }
@@ -98,15 +105,26 @@ pub(super) fn read(from: &mut Reader) -> Read<Contents> {
 
     let mut baked = Baked::default();
     let mut has_residuals = false;
+    let mut events: Option<Vec<Vec<NamedEvent>>> = None;
     for Chunk { tag, bytes } in all {
         let mut chunk = Reader { allowance: from.allowance, ..Reader::new(&bytes) };
         let within = |cause: String| format!("in its {} chunk, {cause}", tag.escape_ascii());
-        read_chunk(tag, &mut chunk, &mut baked, &mut has_residuals).map_err(within)?;
+        if tag == EVENTS {
+            events = Some(Wire::read(&mut chunk).map_err(within)?);
+        } else {
+            read_chunk(tag, &mut chunk, &mut baked, &mut has_residuals).map_err(within)?;
+        }
         if !chunk.rest.is_empty() {
             return Err(within("there are bytes after the contents".into()));
         }
         from.allowance = chunk.allowance;
         from.unknown_keys.append(&mut chunk.unknown_keys);
+    }
+    if let Some(events) = events {
+        if events.len() != baked.rig.clips.len() {
+            return Err("it has events for the wrong number of clips".into());
+        }
+        baked.rig.clips.iter_mut().zip(events).for_each(|(clip, events)| clip.events = events);
     }
 
     from.charge(cost_of_tables(&baked))?;

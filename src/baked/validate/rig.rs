@@ -38,6 +38,10 @@ pub(super) fn check(rig: &Rig) -> Checked {
 
     for clip in &rig.clips {
         require(clip.seconds >= 0.0, "a clip's length is negative")?;
+        require(
+            clip.events.iter().all(|event| (0.0..=clip.seconds).contains(&event.seconds)),
+            "an event is outside its clip",
+        )?;
         clip.channels.iter().try_for_each(|channel| check_channel(rig, channel, clip.seconds))?;
     }
     let seconds: f32 = rig.clips.iter().map(|clip| clip.seconds).sum();
@@ -48,7 +52,8 @@ pub(super) fn check(rig: &Rig) -> Checked {
 
     let joints = rig.joints.iter().map(|joint| &joint.name);
     let morphs = rig.morphs.iter().map(|morph| &morph.name);
-    let mut names = joints.chain(morphs).chain(rig.clips.iter().map(|clip| &clip.name));
+    let events = rig.clips.iter().flat_map(|clip| &clip.events).map(|event| &event.name);
+    let mut names = joints.chain(morphs).chain(events).chain(rig.clips.iter().map(|clip| &clip.name));
     require(names.all(|name| is_text(name)), "a name holds control characters")
 }
 

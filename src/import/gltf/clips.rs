@@ -108,6 +108,13 @@ pub(super) fn add_clips(
         }
         let name = non_empty(&animation.name).map_or_else(|| format!("clip {index}"), str::to_owned);
         assembly.add_clip(&animation.json.place, &name, seconds, channels)?;
+        if let Some(extras) = animation.json.own_extras() {
+            for event in extras.get("events").items()? {
+                let name = event.get("name");
+                let name = name.text().ok_or_else(|| name.expected("text"))?;
+                assembly.add_event(&event.place, index, event.get("seconds").number()?, name)?;
+            }
+        }
     }
     Ok(())
 }

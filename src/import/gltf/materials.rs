@@ -44,7 +44,7 @@ impl<'a> Materials<'a> {
         let root = &document.root;
         // Blender writes a scene's custom properties on the scene.
         let scene = root.get("scenes").at(root.get("scene").whole().unwrap_or(0));
-        let settings = [root, &root.get("asset"), &scene].into_iter().find_map(fur_settings_of);
+        let settings = [root, &root.get("asset"), &scene].into_iter().find_map(Json::own_extras);
         let fur = settings.map(|json| fur::from_extras(&json, document.files)).transpose()?;
         Ok(Self { document, textures: Textures::new(document), fur, added: HashMap::new() })
     }
@@ -82,7 +82,7 @@ impl<'a> Materials<'a> {
             document.budget.charge_for(fur.materials.len() + coat.joints.len(), STEP_BYTES).at(json)?;
             material.coat = Some(coat.clone());
         }
-        if let Some(settings) = fur_settings_of(json) {
+        if let Some(settings) = json.own_extras() {
             let base = material.coat.take().unwrap_or_default();
             material.coat = Some(fur::coat_from_extras(&settings, base, document.files)?);
         }
@@ -128,12 +128,6 @@ impl<'a> Materials<'a> {
             None
         })
     }
-}
-
-/// Returns the `pelage` member of an object's `extras`, in any letter case.
-fn fur_settings_of<'a>(owner: &Json<'a>) -> Option<Json<'a>> {
-    let extras = owner.get("extras");
-    extras.keys().find(|key| key.eq_ignore_ascii_case("pelage")).and_then(|key| extras.get(key).present())
 }
 
 /// Reads one map of a material from its texture info, as [`Textures::read`] does.

@@ -30,6 +30,29 @@ fn each_interpolation_moves_a_node_as_specified() {
 }
 
 #[test]
+fn events_are_read_from_an_animations_extras() {
+    let with_events = |events: Value| {
+        let mut file = File::square();
+        file.animate(0, "translation", &[0.0, 1.0], &along_z([0.0, 4.0]))["extras"] =
+            json!({ "pelage": { "events": events } });
+        file.import()
+    };
+    let model =
+        with_events(json!([{ "name": "step", "seconds": 0.25 }, { "name": "land", "seconds": 1.004 }]))
+            .unwrap();
+    let events = model.rig.clips[0].events.iter().map(|event| (&*event.name, event.seconds));
+    assert!(events.eq([("step", 0.25), ("land", 1.0)]));
+
+    assert_refused(
+        with_events(json!([{ "name": "step", "seconds": 2 }])),
+        &["events[0]", "outside its clip"],
+    );
+    assert_refused(with_events(json!([{ "seconds": 0 }])), &["events[0].name", "text"]);
+    assert_refused(with_events(json!([{ "name": "step" }])), &["events[0].seconds", "number"]);
+    assert_refused(with_events(json!("step")), &["extras.pelage.events", "a list"]);
+}
+
+#[test]
 fn quantised_rotations_turn() {
     let mut file = File::square();
     file.animate(0, "rotation", &[0.0], &[[0_i16, 0, 23170, 23170]]);

@@ -49,6 +49,8 @@ pub struct ModelBuilder {
     materials: Vec<Material>,
     parts: Vec<PartBuilder>,
     clips: Vec<ClipBuilder>,
+    /// Each one's clip, time and name.
+    events: Vec<(usize, f32, String)>,
 }
 
 impl ModelBuilder {
@@ -92,6 +94,12 @@ impl ModelBuilder {
         push(&mut self.clips, clip)
     }
 
+    /// Marks a time in a clip, such as a footfall, for [`Renderer::add_named_events`](crate::Renderer::add_named_events). Any
+    /// number of events may share a name.
+    pub fn add_event(&mut self, clip: usize, seconds: f32, name: &str) {
+        self.events.push((clip, seconds, name.to_owned()));
+    }
+
     /// Checks everything, and makes the model. If any part is neither skinned nor rigid, a last
     /// joint is added to carry it.
     ///
@@ -124,6 +132,9 @@ impl ModelBuilder {
                 channel,
             });
             assembly.add_clip(&place, &name, 0.0, placed.collect())?;
+        }
+        for (clip, seconds, name) in self.events {
+            assembly.add_event(&format!("event \"{name}\""), clip, seconds, &name)?;
         }
         add_parts(&mut assembly, self.parts)?;
         assembly.finish()

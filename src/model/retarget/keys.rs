@@ -60,7 +60,7 @@ pub(super) fn convert(clip: &Clip, transfer: &Transfer, matching: &Matching) -> 
             channels.push(Channel { target: Target::Morph(own as u32), ..channel.clone() });
         }
     }
-    Clip { name: clip.name.clone(), seconds: clip.seconds, channels }
+    Clip { name: clip.name.clone(), seconds: clip.seconds, channels, events: clip.events.clone() }
 }
 
 /// Returns the times at which a clip is sampled, in order: those of its joints' keys, and enough between them.

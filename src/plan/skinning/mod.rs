@@ -2,27 +2,35 @@
 //!
 //! An animal on the skinned path holds a [slot](slots) of the skinned buffer, and joins the [`queue`]
 //! when its pose there is due for renewal. One that gets no slot, or waits too long, takes a baked path.
+//!
+//! A baked path cannot show layers or a look, so an animal that shows those waits instead. The [`allowance`] for them then
+//! falls, until those that are left fit the budget.
 
+mod allowance;
 mod queue;
 mod slots;
 
 pub(super) use self::slots::Slots;
 
+use self::allowance::Allowance;
 use self::queue::Queue;
 use self::slots::{PoseKey, Slot};
 use super::cull::VisibleAnimal;
 use super::detail::Detail;
-use super::mesh_detail::MeshDetail;
+use super::mesh_detail::{MeshDetail, Refinements};
 use super::output::{Dispatch, SkinningPlan};
 use super::records::SkinJob;
 use super::select::SelectedMesh;
-use crate::animation::Moment;
 use crate::baked::VertexPath;
-use crate::crowd::{Animal, Crowd, PoseSolver};
+use crate::crowd::{Crowd, PoseSolver, Posing};
 
 /// An animal that could take a baked path shows a pose for at most this many frames past its turn. More
 /// would stutter; fewer would send it to and fro between paths whenever the budget is tight.
 const MAX_WAIT_FRAMES: u16 = 2;
+
+/// An animal that shows refinements queues as if it were this many times as large, and so is served about four times as
+/// often. The others lose little by waiting, since they have a baked path.
+const REFINED_URGENCY: f32 = 16.0;
 
 /// An animal as it is drawn, now that it is known whether it was skinned.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +41,13 @@ pub(super) struct DrawnMesh {
     pub first_skinned_vertex: Option<u32>,
     /// The frames for which it has shown this pose, this one included.
     pub pose_age: u16,
+}
+
+impl DrawnMesh {
+    #[inline]
+    pub fn is_skinned(&self) -> bool {
+        self.first_skinned_vertex.is_some()
+    }
 }
 
 /// What the animals of one dispatch must share.
@@ -47,6 +62,7 @@ struct DispatchKey {
 pub(super) struct Skinner {
     slots: Slots,
     queue: Queue,
+    allowance: Allowance,
     solver: PoseSolver,
     /// The indices, among the selected meshes, of those that may hold a slot in this frame.
     admitted: Vec<u32>,
@@ -60,6 +76,7 @@ impl Skinner {
         Self {
             slots: Slots::new(capacity),
             queue: Queue::default(),
+            allowance: Allowance::default(),
             solver: PoseSolver::default(),
             admitted: Vec::new(),
             jobs: Vec::new(),
@@ -78,11 +95,21 @@ impl Skinner {
         frame: u64,
         plan: &mut SkinningPlan,
     ) -> &[DrawnMesh] {
-        let now = crowd.now();
+        let allowance = self.allowance;
+        let posing = |mesh: &SelectedMesh| Posing {
+            fidelity: allowance.fidelity(mesh, detail),
+            ..crowd.posing(mesh.visible.animal)
+        };
 
         // Free the slots of all but the largest animals that want one.
         self.slots.fit_crowd(crowd.cull_data().len());
-        plan.smallest_too_large = admit(crowd, selected, budget, self.slots.capacity(), &mut self.admitted);
+        let wants_slot = |mesh: &SelectedMesh| {
+            mesh.detail.path == VertexPath::Skinned
+                && (mesh.detail.refinements != Refinements::WorthSkinning
+                    || allowance.refines(crowd, mesh, detail))
+        };
+        plan.smallest_too_large =
+            admit(crowd, selected, wants_slot, budget, self.slots.capacity(), &mut self.admitted);
         let admitted = self.admitted.iter().map(|&index| (index, &selected[index as usize]));
         self.slots.keep_only(admitted.clone().map(|(_, mesh)| mesh.visible.animal), frame);
 
@@ -92,8 +119,9 @@ impl Skinner {
             let animal = mesh.visible.animal;
             let is_waiting = self.queue.frames_waited(animal) > 0;
             let slot = self.slots.of(animal);
-            if slot.is_none_or(|slot| is_due(slot, mesh, &crowd.animals()[animal], is_waiting, frame, now)) {
-                self.queue.join(index, animal, vertex_count(crowd, mesh), mesh.pixels);
+            if slot.is_none_or(|slot| is_due(crowd, slot, mesh, &posing(mesh), is_waiting, frame)) {
+                let urgency = if allowance.refines(crowd, mesh, detail) { REFINED_URGENCY } else { 1.0 };
+                self.queue.join(index, animal, vertex_count(crowd, mesh), urgency * mesh.pixels);
             } else {
                 self.queue.leave(animal);
             }
@@ -110,10 +138,9 @@ impl Skinner {
             let Some(slot) = self.slots.reserve(&mesh.visible, vertex_count(crowd, mesh)) else {
                 return false;
             };
-            let pose = self.solver.skinning_pose(animal, model, now);
-            let world_from_model =
-                crowd.placements()[mesh.visible.animal as usize].world_from_model().matrix3;
-            slot.write(animal, world_from_model, pose, &mesh.detail, frame, now);
+            let posing = posing(mesh);
+            let pose = self.solver.skinning_pose(animal, model, &posing);
+            slot.write(animal, model, &posing, pose, &mesh.detail, frame);
             let MeshDetail { lod, influences, .. } = mesh.detail;
             self.jobs
                 .push((DispatchKey { model: animal.model(), lod, influences }, slot.job(&mut plan.palettes)));
@@ -125,6 +152,7 @@ impl Skinner {
 
         // Settle how each mesh is drawn.
         self.drawn.clear();
+        let mut longest_refined_wait = 0;
         for mesh in selected {
             let mut drawn = DrawnMesh {
                 visible: mesh.visible,
@@ -133,10 +161,16 @@ impl Skinner {
                 pose_age: 1,
             };
             if mesh.detail.path == VertexPath::Skinned {
+                if !wants_slot(mesh) {
+                    self.queue.leave(mesh.visible.animal);
+                }
                 let waited = self.queue.frames_waited(mesh.visible.animal);
+                let is_refined = allowance.refines(crowd, mesh, detail);
+                longest_refined_wait = longest_refined_wait.max(if is_refined { waited } else { 0 });
+                let may_wait = mesh.detail.skinning_is_forced || is_refined || waited <= MAX_WAIT_FRAMES;
                 plan.longest_wait_frames = plan.longest_wait_frames.max(waited.into());
-                let slot = self.slots.of(mesh.visible.animal);
-                match slot.and_then(|slot| draw_from_slot(crowd, mesh, slot, waited, detail, frame)) {
+                let slot = self.slots.of(mesh.visible.animal).filter(|_| may_wait);
+                match slot.and_then(|slot| draw_from_slot(crowd, mesh, slot, &posing(mesh), detail, frame)) {
                     Some(from_slot) => drawn = from_slot,
                     None => {
                         drawn.detail.path = fallback_path(crowd, mesh, detail);
@@ -144,9 +178,13 @@ impl Skinner {
                         self.slots.free(mesh.visible.animal);
                     }
                 }
+                if !(is_refined && drawn.is_skinned()) {
+                    drawn.detail.refinements = Refinements::Hidden;
+                }
             }
             self.drawn.push(drawn);
         }
+        self.allowance.adapt(longest_refined_wait);
         &self.drawn
     }
 
@@ -186,13 +224,14 @@ fn vertex_count(crowd: &Crowd, mesh: &SelectedMesh) -> u32 {
     crowd.models()[mesh.visible.model.into()].baked.lods[usize::from(mesh.detail.lod)].skin.len() as u32
 }
 
-/// Replaces `admitted` with the indices of the meshes that want the skinned path and could be skinned
+/// Replaces `admitted` with the indices of the meshes that want a slot and could be skinned
 /// within `budget`. If they pass the buffer's `capacity` in vertices, only the largest on screen are kept.
 ///
 /// Returns the vertices of the smallest mesh that only the budget shut out.
 fn admit(
     crowd: &Crowd,
     selected: &[SelectedMesh],
+    wants_slot: impl Fn(&SelectedMesh) -> bool,
     budget: u32,
     capacity: u32,
     admitted: &mut Vec<u32>,
@@ -200,8 +239,7 @@ fn admit(
     let mut smallest_too_large = None;
     let mut wanted_vertices = 0;
     admitted.clear();
-    for (mesh, index) in selected.iter().zip(0..).filter(|(mesh, _)| mesh.detail.path == VertexPath::Skinned)
-    {
+    for (mesh, index) in selected.iter().zip(0..).filter(|(mesh, _)| wants_slot(mesh)) {
         let vertices = vertex_count(crowd, mesh);
         if vertices <= budget.min(capacity) {
             wanted_vertices += u64::from(vertices);
@@ -227,42 +265,41 @@ fn admit(
 
 /// Whether an animal that holds `slot` should be skinned again in this frame.
 fn is_due(
+    crowd: &Crowd,
     slot: &Slot,
     mesh: &SelectedMesh,
-    animal: &Animal,
+    posing: &Posing,
     is_waiting: bool,
     frame: u64,
-    now: Moment,
 ) -> bool {
+    let (animal, model) = crowd.animal_and_model(mesh.visible.animal);
     let interval = mesh.detail.interval_frames;
     let its_time_has_come = is_waiting
         || queue::has_turn(frame, mesh.visible.animal, interval)
         || frame - slot.written_frame >= u64::from(interval)
-        || slot.lod != mesh.detail.lod;
-    its_time_has_come && !slot.is_up_to_date(&mesh.detail, PoseKey::of(animal, now), now)
+        || slot.lod != mesh.detail.lod
+        || slot.pose.is_some_and(|pose| pose.is_mixed() != animal.showing_mix().is_some());
+    its_time_has_come && !slot.is_up_to_date(&mesh.detail, PoseKey::of(animal, model, posing), posing.now)
 }
 
-/// The mesh as `slot` holds it, after a wait of `waited` frames; or `None` if that is unfit to draw.
+/// The mesh as `slot` holds it; or `None` if that is unfit to draw.
 fn draw_from_slot(
     crowd: &Crowd,
     mesh: &SelectedMesh,
     slot: &Slot,
-    waited: u16,
+    posing: &Posing,
     detail: &Detail,
     frame: u64,
 ) -> Option<DrawnMesh> {
     let (animal, model) = crowd.animal_and_model(mesh.visible.animal);
-    let pose = PoseKey::of(animal, crowd.now());
-    let is_fresh = slot.pose == Some(pose);
+    let old_pose = slot.pose.as_ref()?;
+    let pose = (slot.written_frame != frame).then(|| PoseKey::of(animal, model, posing));
+    let stale_for = pose.filter(|pose| pose != old_pose);
+    let is_fresh = stale_for.is_none();
 
-    // An old pose must lie within the bounds that the animal was culled by. So it must be of the same
-    // clip, with no root motion taken out since.
-    let is_within_bounds =
-        slot.pose.is_some_and(|old| old.is_of_same_clip(pose)) && !animal.player.clock.root_motion;
     // Another LOD would upset the count of shaded vertices.
     let lod_will_do = slot.lod == mesh.detail.lod || !detail.is_capped();
-    let may_wait = mesh.detail.skinning_is_forced || waited <= MAX_WAIT_FRAMES;
-    if !((is_fresh || is_within_bounds) && lod_will_do && may_wait) {
+    if !(lod_will_do && stale_for.is_none_or(|pose| old_pose.is_within_bounds_of(&pose, animal))) {
         return None;
     }
 

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use glam::{Affine3A, Mat3A};
+use glam::{Affine3A, Mat3A, Vec3};
 
-use crate::animation::{Moment, Sample};
-use crate::crowd::{Animal, SkinningPose};
+use crate::animation::{Fidelity, Mix, Moment, Sample};
+use crate::crowd::{Animal, CrowdModel, Posing, SkinningPose};
 use crate::plan::cull::VisibleAnimal;
 use crate::plan::inertia::{LagStep, SETTLING_TIME};
 use crate::plan::mesh_detail::{MeshDetail, Shading};
@@ -22,18 +22,46 @@ pub(super) enum PoseKey {
     Played(Sample),
     /// The serial number of a held pose.
     Held(u64),
+    /// A mixer's, which has no root motion in it.
+    Mixed {
+        /// The serial numbers of the mixer, and of any held pose that it is fading to.
+        serials: [u64; 2],
+        /// It is `None` while time changes nothing.
+        moment: Option<Moment>,
+        aim: [f32; 4],
+        fidelity: Fidelity,
+    },
 }
 
 impl PoseKey {
-    pub fn of(animal: &Animal, now: Moment) -> Self {
-        match animal.held_pose() {
-            Some(held) => Self::Held(held.serial),
-            None => Self::Played(animal.player.sample(now)),
+    #[inline]
+    pub fn of(animal: &Animal, model: &CrowdModel, posing: &Posing) -> Self {
+        let Posing { now, placement, fidelity } = *posing;
+        match (animal.showing_mix(), animal.held_pose()) {
+            (Some(Mix { mixer, serial, .. }), held) => Self::Mixed {
+                serials: [*serial, held.map_or(0, |held| held.serial)],
+                moment: (!mixer.is_still()).then_some(now),
+                aim: mixer.aim(model.look_chain(), &placement.world_from_model(), now).into(),
+                fidelity,
+            },
+            (None, Some(held)) => Self::Held(held.serial),
+            (None, None) => Self::Played(animal.player.sample(now)),
         }
     }
 
-    pub fn is_of_same_clip(self, other: Self) -> bool {
-        matches!((self, other), (Self::Played(a), Self::Played(b)) if a.current.clip == b.current.clip)
+    pub fn is_mixed(&self) -> bool {
+        matches!(self, Self::Mixed { .. })
+    }
+
+    /// Whether this older pose of `animal` lies within the bounds that it was culled by, now that its pose is `new`.
+    pub fn is_within_bounds_of(&self, new: &Self, animal: &Animal) -> bool {
+        match (self, new) {
+            // It must be of the same clip, with no root motion taken out since.
+            (Self::Played(old), Self::Played(new)) => {
+                old.current.clip == new.current.clip && !animal.player.clock().root_motion
+            }
+            _ => self.is_mixed() && new.is_mixed(),
+        }
     }
 }
 
@@ -81,17 +109,22 @@ impl Slot {
     pub(super) fn write(
         &mut self,
         animal: &Animal,
-        world_from_model: Mat3A,
+        model: &CrowdModel,
+        posing: &Posing,
         SkinningPose { pose, palette }: SkinningPose<'_>,
         detail: &MeshDetail,
         frame: u64,
-        now: Moment,
     ) {
-        let key = PoseKey::of(animal, now);
+        let now = posing.now;
+        let world_from_model = posing.placement.world_from_model().matrix3;
+        let key = PoseKey::of(animal, model, posing);
+        // Only a mixer's palette has root motion taken out, so a step to or from one is not all movement.
+        let follows_on =
+            self.pose.is_some_and(|old| old.is_mixed() == key.is_mixed() || animal.root_offset == Vec3::ZERO);
 
         // Move the lag on, from the old palette to the new.
         let unit_from_old_unit = world_from_model.inverse() * self.world_from_model;
-        if detail.shading != Shading::Far && self.pose.is_some() && unit_from_old_unit.is_finite() {
+        if detail.shading != Shading::Far && follows_on && unit_from_old_unit.is_finite() {
             let step = LagStep::new(now - self.written_at);
             self.lag_palette.resize(palette.len(), Affine3A::ZERO);
             for ((lag, &before), &after) in self.lag_palette.iter_mut().zip(&self.palette).zip(palette) {

@@ -12,7 +12,8 @@ fn reached(bench: &mut Bench, animal: AnimalId, fur_scale: f32) -> Vec<Vec3> {
         .map(|j| Mat4::from_cols_array_2d(&crowd.joint_transform(animal, j).unwrap()))
         .collect();
     let (state, model) = crowd.animal_and_model(animal.0.index);
-    let swell = PoseSolver::default().pose(state, model, crowd.now()).weights[0];
+    let swell =
+        PoseSolver::default().skinning_pose(state, model, &crowd.posing(animal.0.index)).pose.weights[0];
     let shape = worm_shape();
     let world_from_model = Mat4::from_cols_array_2d(&crowd.transform(animal).unwrap());
     let fur = WORM.size() * WORM.0.fur_length * fur_scale;

@@ -4,12 +4,15 @@ mod ambient;
 mod cells;
 mod changes;
 mod culling;
+mod mixing;
 #[path = "../../../tests/suite/support/models.rs"]
 #[allow(dead_code, reason = "the drawing tests use the rest")]
 mod models;
 mod playback;
 mod queue;
 mod selection;
+#[path = "../../../tests/suite/support/strider.rs"]
+mod strider;
 
 use std::time::Duration;
 

@@ -5,6 +5,8 @@ pub mod engine;
 pub mod models;
 mod picture;
 pub mod spy;
+#[allow(dead_code, reason = "the planner's tests use the rest")]
+pub mod strider;
 mod studio;
 pub mod trio;
 pub mod wall;
