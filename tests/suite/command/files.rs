@@ -129,7 +129,7 @@ fn root_widens_where_buffers_may_lie_and_names_stay_text() {
             .starts_with("red")
     );
     // It has no clips, no depth and hardly a skeleton.
-    for scene in ["single", "herd", "fallen"] {
+    for scene in ["single", "herd", "fallen", "meadow"] {
         dir.run(&format!(
             "render models/card.gltf --root . --validate --size 32x18 --scene {scene} -o card.jpg"
         ));

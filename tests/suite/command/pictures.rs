@@ -35,6 +35,17 @@ fn with_no_model_the_demo_animal_stands_in_a_meadow() {
 }
 
 #[test]
+fn a_meadow_has_an_animal_close_up_and_is_the_same_for_the_same_flags() {
+    let dir = Workdir::new();
+    let [first, again, later] =
+        [3, 3, 20].map(|time| dir.render(&format!("--transparent --scene meadow --count 30 --time {time}")));
+    let (width, height) = first.dimensions();
+    let middle = imageops::crop_imm(&first, width / 4, height / 2, width / 2, height / 4).to_image();
+    assert!(coverage(&middle) > 0.3 * (middle.width() * middle.height()) as f32);
+    assert!(first == again && first != later);
+}
+
+#[test]
 fn the_shadow_falls_away_from_the_sun() {
     let dir = Workdir::new();
     // From above, with +X to the right.

@@ -21,11 +21,21 @@ enum Target {
     Indices = 34963,
 }
 
+/// Returns the fox, with its own clips.
 pub fn encode(model: &Model) -> Vec<u8> {
+    encode_with(&model.parts, &model.clips)
+}
+
+/// Returns the meadow's clips. Of the mesh it has only the nose, the last part, which is there to carry the morphs' names.
+pub fn encode_meadow(model: &Model) -> Vec<u8> {
+    encode_with(&model.parts[model.parts.len() - 1..], &model.meadow_clips)
+}
+
+fn encode_with(parts: &[Part], clips: &[Clip]) -> Vec<u8> {
     let mut buffer = Buffer::default();
     let primitives: Vec<_> =
-        model.parts.iter().enumerate().map(|(i, part)| primitive(&mut buffer, part, i)).collect();
-    let animations: Vec<_> = model.clips.iter().map(|clip| animation(&mut buffer, clip)).collect();
+        parts.iter().enumerate().map(|(i, part)| primitive(&mut buffer, part, i)).collect();
+    let animations: Vec<_> = clips.iter().map(|clip| animation(&mut buffer, clip)).collect();
     let joint_from_model =
         Joint::ALL.map(|joint| Mat4::from_translation(-metres(joint.rest())).to_cols_array());
     let inverse_binds = buffer.floats(joint_from_model, None);
@@ -43,7 +53,7 @@ pub fn encode(model: &Model) -> Vec<u8> {
             "inverseBindMatrices": inverse_binds,
         }],
         "meshes": [{ "name": "Fox", "primitives": primitives, "extras": { "targetNames": MORPH_NAMES } }],
-        "materials": model.parts.each_ref().map(material),
+        "materials": parts.iter().map(material).collect::<Vec<_>>(),
         "animations": animations,
         "accessors": buffer.accessors,
         "bufferViews": buffer.views,
@@ -128,7 +138,13 @@ fn animation(buffer: &mut Buffer, clip: &Clip) -> Value {
             (channel, json!({ "input": times, "output": output }))
         })
         .unzip();
-    json!({ "name": clip.name, "channels": channels, "samplers": samplers })
+    let mut animation = json!({ "name": clip.name, "channels": channels, "samplers": samplers });
+    if !clip.footfalls.is_empty() {
+        let footfall = |phase: &f32| json!({ "name": "footfall", "seconds": phase * clip.seconds });
+        animation["extras"] =
+            json!({ "pelage": { "events": clip.footfalls.iter().map(footfall).collect::<Vec<_>>() } });
+    }
+    animation
 }
 
 /// The binary chunk, with a view and an accessor for each array in it. Methods return the accessor's index.

@@ -1,4 +1,5 @@
-//! Makes the demo animal, a red fox. `cargo run -p pelage-animal` rewrites `assets/demo.glb`.
+//! Makes the demo animal, a red fox. `cargo run -p pelage-animal` rewrites `assets/demo.glb`, and
+//! `assets/demo-meadow.glb`, which has more clips for it.
 //!
 //! [`fox`] sculpts a distance field, has [`geometry`] mesh it, then paints, grooms and weights the mesh.
 //! [`motion`] animates the [`skeleton`] from the paths of its feet, and [`glb`] writes the [`model`].
@@ -19,24 +20,27 @@ use std::{fs, process::ExitCode};
 
 use model::Model;
 
-const ASSET: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets/demo.glb");
+const ASSETS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../../assets");
 
 fn generate() -> Model {
-    Model { parts: fox::parts(), clips: motion::clips() }
+    Model { parts: fox::parts(), clips: motion::clips(), meadow_clips: motion::meadow_clips() }
+}
+
+/// The name and the contents of each file.
+fn files(model: &Model) -> [(&'static str, Vec<u8>); 2] {
+    [("demo.glb", glb::encode(model)), ("demo-meadow.glb", glb::encode_meadow(model))]
 }
 
 fn main() -> ExitCode {
     let model = generate();
-    let bytes = glb::encode(&model);
-    if let Err(error) = fs::write(ASSET, &bytes) {
-        eprintln!("cannot write {ASSET}: {error}");
-        return ExitCode::FAILURE;
-    }
     let triangles: usize = model.parts.iter().map(|part| part.mesh.triangles.len()).sum();
-    println!(
-        "assets/demo.glb: {triangles} triangles, {} joints, {} bytes",
-        skeleton::JOINT_COUNT,
-        bytes.len()
-    );
+    println!("{triangles} triangles, {} joints", skeleton::JOINT_COUNT);
+    for (name, bytes) in files(&model) {
+        if let Err(error) = fs::write(format!("{ASSETS}/{name}"), &bytes) {
+            eprintln!("cannot write {ASSETS}/{name}: {error}");
+            return ExitCode::FAILURE;
+        }
+        println!("assets/{name}: {} bytes", bytes.len());
+    }
     ExitCode::SUCCESS
 }

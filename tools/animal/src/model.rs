@@ -11,6 +11,8 @@ pub const MORPH_NAMES: [&str; 2] = ["Blink", "Breathe"];
 pub struct Model {
     pub parts: [Part; 3],
     pub clips: [Clip; 4],
+    /// These go in a file of their own. In the fox's, they would change what benchmarks draw.
+    pub meadow_clips: [Clip; 3],
 }
 
 /// Joints and their weights, strongest first, summing to 1.
@@ -41,6 +43,8 @@ pub struct Clip {
     pub seconds: f32,
     /// Evenly spaced, from the very start to the very end.
     pub poses: Vec<Pose>,
+    /// The phases, from 0 to 1, at which a paw lands.
+    pub footfalls: &'static [f32],
 }
 
 #[derive(Clone, PartialEq, Debug)]

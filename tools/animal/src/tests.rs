@@ -21,8 +21,12 @@ fn coat() -> &'static Part {
     &FOX.parts[0]
 }
 
+fn clips() -> impl Iterator<Item = &'static Clip> {
+    FOX.clips.iter().chain(&FOX.meadow_clips)
+}
+
 fn clip(name: &str) -> &'static Clip {
-    FOX.clips.iter().find(|clip| clip.name == name).unwrap()
+    clips().find(|clip| clip.name == name).unwrap()
 }
 
 /// The coat's vertices, morphed and skinned.
@@ -101,7 +105,7 @@ fn fur_lies_along_the_skin() {
 
 #[test]
 fn loops_are_seamless() {
-    for name in ["Idle", "Walk", "Run"] {
+    for name in ["Idle", "Walk", "Trot", "Run", "Lying", "Wag"] {
         let poses = &clip(name).poses;
         assert_eq!(poses.first(), poses.last());
         // Equal ends could still hide a jerk just before them.
@@ -120,7 +124,7 @@ fn loops_are_seamless() {
 
 #[test]
 fn no_joint_snaps_between_keys() {
-    for clip in &FOX.clips {
+    for clip in clips() {
         for keys in clip.poses.windows(2) {
             for (joint, (from, to)) in Joint::ALL.iter().zip(keys[0].rotations.iter().zip(keys[1].rotations))
             {
@@ -133,7 +137,7 @@ fn no_joint_snaps_between_keys() {
 
 #[test]
 fn nothing_sinks_into_the_ground() {
-    for clip in &FOX.clips {
+    for clip in clips() {
         for (key, pose) in clip.poses.iter().enumerate() {
             let lowest = posed(pose).into_iter().min_by(|a, b| a.y.total_cmp(&b.y)).unwrap();
             assert!(lowest.y > -1.0, "{} key {key} reaches {lowest}", clip.name);
@@ -144,7 +148,7 @@ fn nothing_sinks_into_the_ground() {
 #[test]
 fn planted_paws_move_with_the_ground() {
     for (name, millimetres_per_second, least_duty) in
-        [("Idle", 0.0, 0.99), ("Walk", 433.5, 0.55), ("Run", 2124.5, 0.17)]
+        [("Idle", 0.0, 0.99), ("Walk", 433.5, 0.55), ("Trot", 1000.0, 0.34), ("Run", 2124.5, 0.17)]
     {
         let Clip { seconds, poses, .. } = clip(name);
         let frames = (poses.len() - 1) as f32;
@@ -165,6 +169,10 @@ fn planted_paws_move_with_the_ground() {
 fn lying_down_ends_at_rest_on_the_ground() {
     let [.., before, last] = &clip("LieDown").poses[..] else { panic!("too few keys") };
     let end = posed(last);
+    assert!(
+        posed(&clip("Lying").poses[0]).iter().zip(&end).all(|(a, b)| a.distance(*b) < 0.5),
+        "Lying starts elsewhere"
+    );
     assert!(posed(before).iter().zip(&end).all(|(a, b)| a.distance(*b) < 0.5), "still moving");
     for joint in [Joint::Spine(1), Joint::Forearm(Side::Left), Joint::Hock(Side::Right), Joint::Tail(3)] {
         let own = end.iter().zip(&coat().influences).filter(|(_, influences)| influences[0].0 == joint);
@@ -209,12 +217,15 @@ fn decode(glb: &[u8]) -> (Value, Vec<Value>) {
 }
 
 #[test]
-fn the_committed_asset_is_current() {
+fn the_committed_assets_are_current() {
     const ADVICE: &str = "is stale: run `cargo run -p pelage-animal`";
-    let (document, accessors) = decode(&crate::glb::encode(&FOX));
-    let (committed_document, committed_accessors) = decode(&std::fs::read(crate::ASSET).unwrap());
-    assert!(nearly_equal(&document, &committed_document), "assets/demo.glb {ADVICE}");
-    for (i, (fresh, committed)) in accessors.iter().zip(&committed_accessors).enumerate() {
-        assert!(nearly_equal(fresh, committed), "accessor {i} of assets/demo.glb {ADVICE}");
+    for (name, bytes) in crate::files(&FOX) {
+        let (document, accessors) = decode(&bytes);
+        let (committed_document, committed_accessors) =
+            decode(&std::fs::read(format!("{}/{name}", crate::ASSETS)).unwrap());
+        assert!(nearly_equal(&document, &committed_document), "assets/{name} {ADVICE}");
+        for (i, (fresh, committed)) in accessors.iter().zip(&committed_accessors).enumerate() {
+            assert!(nearly_equal(fresh, committed), "accessor {i} of assets/{name} {ADVICE}");
+        }
     }
 }

@@ -28,6 +28,14 @@ pub struct PictureFlags {
     pub device: DeviceFlags,
 }
 
+impl PictureFlags {
+    /// Returns the files of the model for this picture's scene. Only a meadow has the demo animal's further clips, since
+    /// they would change what benchmarks draw in the other scenes.
+    pub fn model_source(&self) -> ModelSource {
+        ModelSource { has_meadow_clips: self.scene.scene == SceneKind::Meadow, ..self.source.clone() }
+    }
+}
+
 /// These flags name the files from which a model is loaded.
 #[derive(Clone, Debug, Args)]
 #[command(next_help_heading = "Model")]
@@ -52,6 +60,9 @@ pub struct ModelSource {
     /// The folder under which a .gltf's buffers must lie [default: the model's own]
     #[arg(long, value_name = "FOLDER", value_hint = ValueHint::DirPath)]
     pub root: Option<PathBuf>,
+    /// Whether the demo animal is also given the clips that it uses in a meadow. No flag sets it.
+    #[arg(skip)]
+    pub has_meadow_clips: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -62,6 +73,8 @@ pub enum SceneKind {
     Herd,
     /// The herd, with each animal frozen in a pose of its own
     Fallen,
+    /// Groups that wander, change gait, lie down, and look at the camera
+    Meadow,
 }
 
 /// A scene holds at most this many animals.

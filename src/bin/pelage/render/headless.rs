@@ -67,9 +67,9 @@ pub struct HeadlessRenderer {
 impl HeadlessRenderer {
     /// Loads the scene, and uploads all of it.
     pub fn new(device: &Device, flags: &PictureFlags) -> Result<Self> {
-        let PictureFlags { source, weather, drawing, .. } = flags;
+        let PictureFlags { weather, drawing, .. } = flags;
         let environment = load::environment(weather)?;
-        let model = load::model(source, load::tables_for(drawing.path))?;
+        let model = load::model(&flags.model_source(), load::tables_for(drawing.path))?;
         load::warn_of_lost_morphs(&model, drawing.path);
         let sky = load::sky(weather, environment.as_ref(), layout::stage_turn(&model, &flags.scene))?;
         let camera = layout::camera(&model, &flags.scene, &flags.camera)?;

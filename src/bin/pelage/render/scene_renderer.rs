@@ -129,6 +129,7 @@ impl SceneRenderer {
         let commands = recording.commands();
         let size = self.target.size();
         let ground = self.animals.ground;
+        self.animals.notice(&mut self.renderer, camera.eye)?;
 
         // List the views. Only a picture's first tile draws the shadow map, and the others reuse it.
         let is_sunlit = sky.to_sun.y > 0.0 && sky.sunlight != Vec3::ZERO;

@@ -7,11 +7,16 @@ use pelage::{AnimalId, BakedModel, ModelId, Overrides, Playback, Renderer};
 use super::clips;
 use super::fallen::Ragdolls;
 use super::layout::{Ground, MAX_CIRCLE_RADIUS, Place, facing_azimuth, places};
+use super::meadow::Meadow;
 use crate::cli::flags::{SceneFlags, SceneKind};
 
 /// An animal whose gait is slower than this many sizes a second stays where it is, since so small a speed
 /// is more likely noise in the measurement.
 const MIN_WALKING_SPEED: f32 = 0.02;
+
+/// A meadow does not cut to a time that is later by less than this.
+#[cfg(feature = "viewer")]
+const LEAST_SKIP_SECONDS: f64 = 0.01;
 
 /// What the animals of a herd do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +35,8 @@ pub struct Animals {
     still: Vec<AnimalId>,
     /// These animals travel. Each is in `playing` too.
     walkers: Vec<Walker>,
+    /// A meadow has animals of its own, and then there are none of the others.
+    meadow: Option<Meadow>,
     /// The scene's time.
     seconds: f64,
 }
@@ -76,6 +83,7 @@ impl Animals {
             playing: Vec::new(),
             still: Vec::new(),
             walkers: Vec::new(),
+            meadow: None,
             seconds: flags.time.into(),
         };
         match flags.scene {
@@ -95,6 +103,9 @@ impl Animals {
                     renderer.freeze_in(animal, &ragdoll.pose)?;
                     animals.still.push(animal);
                 }
+            }
+            SceneKind::Meadow => {
+                animals.meadow = Some(Meadow::spawn(renderer, model_id, model, flags, clip)?)
             }
         }
         animals.advance(renderer, 0.0)?;
@@ -162,7 +173,8 @@ impl Animals {
     }
 
     fn all(&self) -> impl Iterator<Item = AnimalId> {
-        self.playing.iter().map(|playing| playing.animal).chain(self.still.iter().copied())
+        let in_meadow = self.meadow.iter().flat_map(|meadow| &meadow.animals);
+        self.playing.iter().map(|playing| playing.animal).chain(self.still.iter().chain(in_meadow).copied())
     }
 
     /// Returns the time that the scene has reached.
@@ -179,7 +191,12 @@ impl Animals {
                 Affine3A::from_translation(walker.pivot) * Affine3A::from_rotation_y(angle as f32);
             renderer.set_transform(walker.animal, to_columns(world_from_pivot * walker.pivot_from_model))?;
         }
-        Ok(())
+        self.meadow.as_mut().map_or(Ok(()), |meadow| meadow.advance(renderer, seconds))
+    }
+
+    /// Tells the animals where the camera is, before a frame is prepared. Only those of a meadow care.
+    pub fn notice(&mut self, renderer: &mut Renderer, eye: Vec3) -> Result<()> {
+        self.meadow.as_mut().map_or(Ok(()), |meadow| meadow.notice(renderer, eye))
     }
 
     /// Takes every clip and walker to the scene's time `seconds`, from which the clips play on at `speed`.
@@ -188,6 +205,13 @@ impl Animals {
         for &Playing { animal, phase } in &self.playing {
             renderer.seek(animal, phase + seconds as f32)?;
             renderer.set_speed(animal, speed)?;
+        }
+        if let Some(meadow) = &mut self.meadow {
+            // The viewer also calls this for a change of speed alone, when the two times differ only by rounding.
+            if seconds - self.seconds > LEAST_SKIP_SECONDS {
+                meadow.skip(renderer, seconds - self.seconds)?;
+            }
+            meadow.set_speed(renderer, speed)?;
         }
         self.seconds = seconds;
         self.advance(renderer, 0.0)

@@ -28,7 +28,7 @@ pub fn find(model: &BakedModel, wanted: &str) -> Result<usize> {
 }
 
 /// Returns the clips in whose names a word starts with one of `stems`.
-fn named(model: &BakedModel, stems: &[&str]) -> Vec<usize> {
+pub fn named(model: &BakedModel, stems: &[&str]) -> Vec<usize> {
     let matches = |name: &str| words(name).iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)));
     model.clips().enumerate().filter(|(_, clip)| matches(clip.name)).map(|(index, _)| index).collect()
 }

@@ -10,6 +10,7 @@ use glam::{Affine3A, Vec3};
 use pelage::BakedModel;
 
 use super::camera::{Camera, FIELD_OF_VIEW, direction};
+use super::meadow::flock;
 use super::random::Random;
 use crate::cli::flags::{CameraFlags, SceneFlags, SceneKind};
 
@@ -31,6 +32,11 @@ const HERD_EYE_HEIGHT: f32 = 2.0;
 const HERD_EYE_SETBACK: f32 = 2.0;
 const HERD_PITCH: f32 = 12.0;
 
+/// A meadow's camera is here, from the feet of the nearest animal: near enough to see its coat. It looks at the next point, so
+/// that the animal is in the lower part of the picture and the others show beyond it.
+const MEADOW_EYE: Vec3 = Vec3::new(0.1, 0.5, 1.2);
+const MEADOW_TARGET: Vec3 = Vec3::new(0.08, 0.29, 0.0);
+
 /// The distance to the near plane. Reversed depth stays precise with it close enough to look into a coat.
 const NEAR_PLANE: f32 = 0.002;
 
@@ -50,6 +56,7 @@ impl Ground {
         let bounds = model.bounds();
         let radius_in_sizes = match scene.scene {
             SceneKind::Single => 1.0,
+            SceneKind::Meadow => 2.0 * HALF_DIAGONAL * flock::half_side(scene.count),
             // The grid's corner, the diameter of a circle walked from there, and the animal itself.
             _ => HALF_DIAGONAL * columns(scene) as f32 + 2.0 * MAX_CIRCLE_RADIUS + 1.0,
         };
@@ -120,6 +127,12 @@ pub fn camera(model: &BakedModel, scene: &SceneFlags, flags: &CameraFlags) -> Re
             let forward = direction(180.0, -HERD_PITCH);
             let distance_to_ground = HERD_EYE_HEIGHT * animal_size / -forward.y;
             Camera { eye, target: eye + forward * distance_to_ground, near }
+        }
+        SceneKind::Meadow => {
+            let home = flock::home(0, scene.count);
+            let [eye, target] = [MEADOW_EYE, MEADOW_TARGET]
+                .map(|point| centre + (Vec3::new(home.x, 0.0, home.y) + point) * animal_size);
+            Camera { eye, target, near }
         }
     };
     camera.eye = flags.eye.unwrap_or(camera.eye);

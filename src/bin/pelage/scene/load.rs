@@ -19,6 +19,9 @@ use crate::scene::sky::{DEFAULT_SUN, Sky};
 /// The fox that is drawn when no model is named.
 pub const DEMO_GLB: &[u8] = include_bytes!("../../../../assets/demo.glb");
 
+/// The further clips that the fox has in a meadow.
+const MEADOW_GLB: &[u8] = include_bytes!("../../../../assets/demo-meadow.glb");
+
 /// Returns import options that keep results from being written over any file that the importer reads.
 fn protecting_inputs() -> ImportOptions {
     let mut options = ImportOptions::default();
@@ -153,6 +156,9 @@ fn import(source: &ModelSource) -> Result<Model> {
         Some(path) => Model::open_with(path, &importing)?,
         None => Model::from_bytes_with(DEMO_GLB, &importing)?,
     };
+    if source.model.is_none() && source.has_meadow_clips {
+        model.add_clips(&Model::from_bytes(MEADOW_GLB)?)?;
+    }
     for path in &source.clips {
         if is_baked(path) {
             bail!("--clips needs a glTF file, and {} is baked", path.display());

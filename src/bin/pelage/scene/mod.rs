@@ -7,5 +7,6 @@ pub mod clips;
 mod fallen;
 pub mod layout;
 pub mod load;
+mod meadow;
 mod random;
 pub mod sky;

@@ -320,6 +320,7 @@ mod tests {
             exclude: Vec::new(),
             facing: None,
             root: None,
+            has_meadow_clips: false,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
         assert_eq!((finish_bakes(&mut document).unwrap(), document.is_edited()), (0, false));
@@ -362,6 +363,7 @@ mod tests {
             exclude: Vec::new(),
             facing: None,
             root: None,
+            has_meadow_clips: false,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
         document.open_model(None);

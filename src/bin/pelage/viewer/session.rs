@@ -57,13 +57,13 @@ pub struct Session {
 impl Session {
     /// Loads all that the flags name.
     pub fn open(args: &args::View) -> Result<Self> {
-        let PictureFlags { source, scene, camera, weather, drawing, device } = &args.picture;
+        let PictureFlags { scene, camera, weather, drawing, device, .. } = &args.picture;
         // Bad flags are refused before a window opens.
         if device.capture.is_some() {
             Capture::connect(device.capture.as_deref())?;
         }
         let environment = load::environment(weather)?;
-        let document = Document::open(source.clone(), load::tables_for(drawing.path))?;
+        let document = Document::open(args.picture.model_source(), load::tables_for(drawing.path))?;
         if let Some(wanted) = &scene.clip {
             clips::find(&document.model, wanted)?;
         }
@@ -184,7 +184,10 @@ impl Session {
             )?;
             screen.set_sky(&self.sky)?;
         }
-        if (scene.scene == SceneKind::Single) != (before.scene.scene == SceneKind::Single) {
+        let shares_camera = |kind| matches!(kind, SceneKind::Herd | SceneKind::Fallen);
+        if scene.scene != before.scene.scene
+            && !(shares_camera(scene.scene) && shares_camera(before.scene.scene))
+        {
             self.is_camera_placed = false;
         } else if scene.count != before.scene.count {
             // The herd grows away from the camera, and not round it.

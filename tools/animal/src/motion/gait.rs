@@ -1,4 +1,4 @@
-//! Walking and running, in place.
+//! Walking, trotting and running, in place.
 
 use std::f32::consts::PI;
 
@@ -7,6 +7,11 @@ use glam::{FloatExt, vec3};
 use super::rig::{Controls, Foot, turn};
 use super::wave;
 use crate::math::{eased, ramp};
+
+/// When each paw lands, as a phase of the cycle: the left hind and the right, and then the left fore and the right.
+pub const WALK_LANDINGS: [f32; 4] = [0.0, 0.5, 0.22, 0.72];
+pub const TROT_LANDINGS: [f32; 4] = [0.0, 0.5, 0.48, 0.98];
+pub const RUN_LANDINGS: [f32; 4] = [0.0, 0.1, 0.57, 0.46];
 
 /// The path of one foot through a cycle, which starts as it lands.
 struct Stride {
@@ -83,9 +88,46 @@ pub fn walk(phase: f32) -> Controls {
             let lag = 0.09 * link as f32;
             turn(1.6 * bob(0.8 + 1.5 * lag), 4.5 * sway(0.15 + lag), 0.0)
         }),
-        hind_feet: [0.0, 0.5].map(|landing| hind.foot(phase - landing)),
-        front_feet: [0.22, 0.72].map(|landing| front.foot(phase - landing)),
+        hind_feet: [0, 1].map(|paw| hind.foot(phase - WALK_LANDINGS[paw])),
+        front_feet: [2, 3].map(|paw| front.foot(phase - WALK_LANDINGS[paw])),
         breath: 0.4 + 0.3 * sway(0.0),
+        ..Controls::default()
+    }
+}
+
+/// A trot: each hind paw lands with the opposite fore, and the body bounces twice in a cycle.
+pub fn trot(phase: f32) -> Controls {
+    let front = Stride {
+        duty: 0.4,
+        sweep: 216.0,
+        centre: 4.0,
+        narrowing: 14.0,
+        lift: 62.0,
+        lean: [-18.0, 30.0, 95.0],
+        curl: 95.0,
+        splay: 0.0,
+    };
+    let hind =
+        Stride { centre: 10.0, lift: 46.0, lean: [-22.0, 26.0, 36.0], curl: 65.0, splay: 8.0, ..front };
+    let sway = |peak| wave(phase, peak);
+    // The legs are springs, so the body is lowest in the middle of each stance and highest in the air.
+    let bounce = |lag: f32| wave(2.0 * phase, 0.9 + lag);
+    Controls {
+        hips_offset: vec3(2.0 * sway(0.2), -21.0 + 7.0 * bounce(0.0), 0.0),
+        hips: turn(0.5, -2.5 * sway(0.0), 2.0 * sway(0.2)),
+        spine: turn(1.0, 4.0 * sway(0.0), -3.5 * sway(0.2)),
+        neck: turn(21.0 - 2.0 * bounce(0.1), -1.5 * sway(0.0), 0.0),
+        head: turn(4.0 + 0.8 * bounce(0.25), 0.0, 0.0),
+        jaw: 1.0,
+        ears: [turn(-8.0 + 4.0 * bounce(0.3), 8.0, 0.0); 2],
+        tail: std::array::from_fn(|link| {
+            let carriage = [11.0, 4.0, 0.0, -3.0, -4.0, -3.0][link];
+            let lag = 0.1 * link as f32;
+            turn(carriage + 3.0 * bounce(0.2 + 1.5 * lag), 3.0 * sway(0.2 + lag), 0.0)
+        }),
+        hind_feet: [0, 1].map(|paw| hind.foot(phase - TROT_LANDINGS[paw])),
+        front_feet: [2, 3].map(|paw| front.foot(phase - TROT_LANDINGS[paw])),
+        breath: 0.45 + 0.4 * sway(0.3),
         ..Controls::default()
     }
 }
@@ -128,8 +170,8 @@ pub fn run(phase: f32) -> Controls {
             let lag = 0.1 * link as f32;
             turn(carriage + 8.0 * beat(0.8 + lag), 1.5 * beat(0.2 + lag), 0.0)
         }),
-        hind_feet: [0.0, 0.1].map(|landing| hind.foot(phase - landing)),
-        front_feet: [0.57, 0.46].map(|landing| front.foot(phase - landing)),
+        hind_feet: [0, 1].map(|paw| hind.foot(phase - RUN_LANDINGS[paw])),
+        front_feet: [2, 3].map(|paw| front.foot(phase - RUN_LANDINGS[paw])),
         breath: 0.5 + 0.5 * beat(0.35),
         ..Controls::default()
     }

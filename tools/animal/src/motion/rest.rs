@@ -90,3 +90,24 @@ pub fn lie_down(progress: f32) -> Controls {
         ..Controls::default()
     }
 }
+
+/// Lies as [`lie_down`] leaves it, breathes slowly, and flicks an ear and the tip of its tail.
+pub fn lying(phase: f32) -> Controls {
+    let mut controls = lie_down(1.0);
+    controls.breath = 0.5 - 0.5 * wave(2.0 * phase, 0.0);
+    controls.blink = pulse(phase, 0.3, 0.04) + pulse(phase, 0.8, 0.02);
+    controls.neck.pitch -= 1.5 * controls.breath;
+    controls.ears[0].yaw += 24.0 * pulse(phase, 0.55, 0.025);
+    for link in &mut controls.tail[4..] {
+        link.pitch += 9.0 * pulse(phase, 0.15, 0.06);
+    }
+    controls
+}
+
+/// Sweeps the tail from side to side. All else is at rest, so that this can be added to any other clip.
+pub fn wag(phase: f32) -> Controls {
+    let tail = std::array::from_fn(|link| {
+        turn([8.0, 3.0, 0.0, 0.0, 0.0, 0.0][link], 8.0 * wave(phase, 0.07 * link as f32), 0.0)
+    });
+    Controls { tail, ..Controls::default() }
+}

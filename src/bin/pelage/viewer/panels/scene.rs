@@ -11,8 +11,12 @@ use crate::scene::clips;
 
 const LABEL_WIDTH: f32 = 64.0;
 
-const SCENES: NamedValues<SceneKind> =
-    &[(SceneKind::Single, "single"), (SceneKind::Herd, "herd"), (SceneKind::Fallen, "fallen")];
+const SCENES: NamedValues<SceneKind> = &[
+    (SceneKind::Single, "single"),
+    (SceneKind::Herd, "herd"),
+    (SceneKind::Fallen, "fallen"),
+    (SceneKind::Meadow, "meadow"),
+];
 
 /// The budget's slider ends at this many vertices. A quality with no cap shows as this.
 const MAX_BUDGET: u32 = 4_000_000;
@@ -59,7 +63,10 @@ fn animation(ui: &mut Ui, PanelState { settings, document, .. }: &mut PanelState
     });
 
     let clip = chosen.or(clips::idle(model)).and_then(|index| model.clips().nth(index));
-    let length = f64::from(clip.map_or(0.0, |clip| clip.seconds));
+    // A meadow cannot be wound back, so it has no timeline.
+    let length = f64::from(
+        clip.filter(|_| settings.scene.scene != SceneKind::Meadow).map_or(0.0, |clip| clip.seconds),
+    );
     row(ui, "time", |ui| {
         let mut time = if length > 0.0 { settings.seconds.rem_euclid(length) } else { 0.0 };
         let lap_start = settings.seconds - time;
