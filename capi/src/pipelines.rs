@@ -167,8 +167,8 @@ pub unsafe extern "C" fn pelage_pipeline_job_create(
     baked: Option<&PelageBakedModel>,
     job: Option<&mut *mut PelagePipelineJob>,
 ) -> PelageResult {
-    // SAFETY: the caller keeps this call's contract.
     create(job, || {
+        // SAFETY: the caller keeps this call's contract.
         Ok(PelagePipelineJob(unsafe { lock_shared(renderer)?.pipeline_job(&non_null!(baked).model) }))
     })
 }

@@ -35,8 +35,8 @@ void emit_coat_vertex(uint record, Dress dress, Surface surface, vec3 relative, 
     v_colour = surface.colour;
     v_soft_light_and_density = vec4(dress.soft, surface.density);
     v_run_share_floor = vec4(dress.longest_run, dress.slab_share, dress.floor_height, dress.coat_depth);
-#ifdef MOTION
     emit_point(relative, surface.rest, values_of(record));
+#ifdef MOTION
     v_now = (projection.unjittered_from_relative * vec4(relative, 1.0)).xyw;
     v_before = (projection.previous_from_relative * vec4(relative + dress_trail(dress, height), 1.0)).xyw;
 #else
@@ -48,8 +48,6 @@ void emit_coat_vertex(uint record, Dress dress, Surface surface, vec3 relative, 
             v_shadow.w = shadow_layer_mark(cascade_of(instances[record]));
         }
     }
-    // Fog is found last, when the registers are free: a fin would otherwise spill on Mali.
-    emit_point(relative, surface.rest, values_of(record));
     emit_shape(dress.normal, dress_slope(dress, LIT_HEIGHT), surface.openness, dress.under_heights, dress.coat_depth);
 #endif
 }

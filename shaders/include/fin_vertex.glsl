@@ -3,6 +3,7 @@
 // Surfaces", 2000. The quads join into a single ribbon that slides over the mesh without popping.
 // classify.comp finds those triangles.
 
+#define OWN_FOG
 #include "batch.glsl"
 #include "coat_light.glsl"
 #include "coat_vertex.glsl"
@@ -14,6 +15,7 @@ const float FOOT_SHARE = 0.75;
 // Low on a fin, a ray is stopped before it gets there, by strands that face the eye a little: by this share of the arc
 // over which it skims the coat.
 const float TILT_SHARE = 0.7;
+const int AXIS_BITS = 2;
 
 Dress mix_dress(Dress a, Dress b, float t) {
     return Dress(mix(a.base, b.base, t), mix(a.rise, b.rise, t), mix(a.bend, b.bend, t), mix(a.floor_height, b.floor_height, t),
@@ -62,6 +64,9 @@ void main() {
     uint first_dressed = dressed_index(job, animal, job.first_vertex) - job.first_vertex;
     uvec3 at = first_dressed + corners;
 
+    // A corner stands for the whole fin. Finding its fog here, while registers are free, keeps Mali from spilling.
+    emit_fog(dressed[at.x].base);
+
     // Where the surface is hollow along the ray, its contour lies inside the animal.
     vec3 facings = vec3(facing_at(at.x), facing_at(at.y), facing_at(at.z));
     float size = length(instances[record].relative_from_unit[0].xyz);
@@ -72,8 +77,9 @@ void main() {
         return;
     }
     uvec3 on_surface = lod.surface + corners;
-    v_layer.xyz = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
-    v_layer.w = 0.0;
+    vec3 across = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
+    // It waits in one register, for the same reason, with the axis in its lowest bits.
+    uint packed_across = bitfieldInsert(packSnorm2x16(across.xy), uint(across.z), 0, AXIS_BITS);
 
     // Two of the edges ab, bc and ca are crossed. One end of the fin takes each.
     bvec3 front = greaterThan(facings, vec3(0.0));
@@ -95,5 +101,6 @@ void main() {
     dress.longest_run = skimming_run(radius, surface.fur_length);
     dress.coat_depth = coat_depth(surface.fur_length);
     dress.slab_share = dress.fin_share;
+    v_layer = vec4(unpackSnorm2x16(packed_across), bitfieldExtract(packed_across, 0, AXIS_BITS), 0.0);
     emit_coat_vertex(record, dress, surface, dress_point(dress, height), height);
 }

@@ -18,14 +18,19 @@ float fog_thickness(vec3 relative, vec3 eye) {
     return view.fog.density * path * mean_share * exp(min(-min(at_point, at_point + change), DENSEST));
 }
 
-// The light that the fog adds in front of a point, and the share of the point's own that gets through.
-vec4 fog_at(vec3 relative) {
+// The fog's opacity in front of a point, and that times how much it glows towards the sun.
+vec2 fog_at(vec3 relative) {
     vec3 eye = towards_eye(relative);
     float thickness = fog_thickness(relative, eye);
     float exponent = view.fog.curve == FOG_EXPONENTIAL_SQUARED ? thickness * thickness : thickness;
     float opacity = view.fog.max_opacity * (view.fog.curve == FOG_LINEAR ? min(thickness, 1.0) : 1.0 - exp(-exponent));
     float glow = pow(max(-dot(eye, view.sun_direction), 1e-9), view.fog.sun_glow_exponent);
-    return vec4(opacity * (view.fog.colour + glow * view.fog.sun_glow), 1.0 - opacity);
+    return opacity * vec2(1.0, glow);
+}
+
+// A point's colour as it is seen through `mist`, which is `fog_at` it.
+vec3 through_fog(vec3 colour, vec2 mist) {
+    return mix(colour, view.fog.colour, mist.x) + mist.y * view.fog.sun_glow;
 }
 
 #endif

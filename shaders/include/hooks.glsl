@@ -79,8 +79,7 @@ vec3 finish_colour(Pixel pixel, vec3 colour) {
     colour += view.exposure * host_radiance(pixel);
 #endif
     if (FOGGED) {
-        vec4 mist = fog_at(host_surface.from_eye);
-        colour = colour * mist.a + mist.rgb;
+        colour = through_fog(colour, fog_at(host_surface.from_eye));
     }
 #ifdef PELAGE_HAS_FOG
     colour = view.exposure * pelage_fog(host_surface, colour / view.exposure);

@@ -3,6 +3,7 @@
 #ifndef SEAM_GLSL
 #define SEAM_GLSL
 
+#include "fog.glsl"
 #include "material.glsl"
 #include "variant.glsl"
 #include "view.glsl"
@@ -51,7 +52,7 @@ float host_shadow() {
 #ifndef COVERAGE_ONLY
 // `colour` has all the frame's light, and the exposure.
 vec3 finish_colour(Pixel pixel, vec3 colour) {
-    return FOGGED ? colour * v_fog.a + v_fog.rgb : colour;
+    return FOGGED ? through_fog(colour, v_fog) : colour;
 }
 #endif
 #endif

@@ -17,5 +17,5 @@ layout(location = 14) centroid VARYING vec4 v_strand_and_deviation;
 
 #elif !defined(COVERAGE_ONLY)
 // If FOGGED: `fog_at` the vertex. Fog changes little across a triangle of an animal.
-layout(location = 10) centroid VARYING vec4 v_fog;
+layout(location = 10) centroid VARYING mediump vec2 v_fog;
 #endif

@@ -17,7 +17,7 @@ pub(crate) struct Features {
 impl Features {
     /// The bytes that a vertex shader hands on for fog, and in place of those for a host's shading. A test holds the first
     /// against the SPIR-V. The second is an impostor's: 84 bytes in seam_varyings.glsl, and 40 in impostor_varyings.glsl.
-    pub const FOG_VARYING_BYTES: u32 = 16;
+    pub const FOG_VARYING_BYTES: u32 = 8;
     pub const HOSTED_VARYING_BYTES: u32 = 84 + 40;
 
     /// The most bytes that a vertex hands on, besides those of its own shader.
