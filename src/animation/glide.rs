@@ -39,6 +39,11 @@ impl Span {
     pub fn is_over(&self, now: Moment) -> bool {
         self.progress(now) == 1.0
     }
+
+    /// Whether it takes no time, or ends before an `earlier` one does.
+    pub fn cuts_short(&self, earlier: Self) -> bool {
+        self.seconds == 0.0 || self.seconds < earlier.seconds * (1.0 - earlier.progress(self.start))
+    }
 }
 
 /// `N` numbers on their way to a goal, along a Hermite spline.
@@ -80,9 +85,9 @@ impl<const N: usize> Glide<N> {
         })
     }
 
-    /// Sets off for `goal`, to arrive at the end of `span`. If it is on its way there already, it goes on as it was.
+    /// Sets off for `goal`, to arrive at the end of `span`. If it would be there by then already, it goes on as it was.
     pub fn head_for(&mut self, goal: [f32; N], span: Span) {
-        if goal != self.goal || span.seconds == 0.0 {
+        if goal != self.goal || span.cuts_short(self.span) {
             self.restart(self.value(span.start), goal, span);
         }
     }

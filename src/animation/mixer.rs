@@ -38,13 +38,15 @@ pub(crate) struct PoseFade {
     pub(super) locals: Vec<Transform>,
     pub(super) weights: Vec<f32>,
     pub(super) span: Span,
+    /// The animal was standing in that pose, and did not just pass through it. Its root motion then fades in too.
+    pub was_held: bool,
     /// The centre and radius of a sphere round the mesh in that pose, in unit space.
     pub bounds: Vec4,
 }
 
 impl PoseFade {
     pub fn new(from: &Pose, bounds: Vec4, span: Span) -> Self {
-        Self { locals: from.locals.clone(), weights: from.weights.clone(), span, bounds }
+        Self { locals: from.locals.clone(), weights: from.weights.clone(), span, was_held: false, bounds }
     }
 
     /// How much of the still pose shows, from 1 down to 0.
@@ -196,7 +198,7 @@ impl Mixer {
     /// Whether stopping a layer over `span` would change anything. A host may ask for that in every frame.
     pub fn needs_stopping(&self, layer: usize, span: Span) -> bool {
         let newest = self.layers.get(layer).and_then(|layer| layer.tracks.last());
-        newest.is_some_and(|track| !track.is_nothing() || span.seconds == 0.0)
+        newest.is_some_and(|track| !track.is_nothing() || span.cuts_short(track.fade_in))
     }
 
     /// Whether the track that was last played on a layer is a blend space.
@@ -247,7 +249,8 @@ impl Mixer {
 
     /// How its base layer moves the body during `step`, which must not begin before the last update.
     pub fn root_step(&self, root: &RootMotion, step: &Range<Moment>) -> GroundMotion {
-        let moving = 1.0 - self.pose_fade.as_ref().map_or(0.0, |fade| fade.weight(step.end));
+        let moving = 1.0
+            - self.pose_fade.as_ref().filter(|fade| fade.was_held).map_or(0.0, |fade| fade.weight(step.end));
         let mut motion = GroundMotion::default();
         for (track, share) in self.layers[0].shares(step.end) {
             track.for_each_clip(|clock, weight| {

@@ -121,8 +121,11 @@ impl Crowd {
                 Some(_) => layer == 0,
                 None => animal.player.mixer().is_some_and(|mixer| mixer.is_full(layer, now)),
             };
-            let still =
+            let mut still =
                 (needs_still && span.seconds > 0.0).then(|| self.solver.still(animal, model, &posing, span));
+            if let Some(still) = &mut still {
+                still.was_held = animal.held_pose().is_some();
+            }
             let span = if still.is_some() { Span { seconds: 0.0, ..span } } else { span };
             if layer == 0 {
                 release(animal, &mut self.stored_poses, now);
@@ -146,7 +149,9 @@ impl Crowd {
         check_upper_layer(layer)?;
         require((0.0..=1.0).contains(&weight), "a layer's weight must be from 0 to 1")?;
         let span = self.span(seconds)?;
-        self.edit_mixer(index, |mixer, _| mixer.set_layer_weight(layer, weight, span));
+        if weight != 1.0 || has_mixer(&self.animals()[index]) {
+            self.edit_mixer(index, |mixer, _| mixer.set_layer_weight(layer, weight, span));
+        }
         Ok(())
     }
 
@@ -181,9 +186,11 @@ impl Crowd {
             "a morph's weight must be within 100 of zero",
         )?;
         let span = self.span(seconds)?;
-        self.edit_mixer(index, |mixer, model| {
-            mixer.set_morph_weight(morph as u32, weight, reach::of_morph(&model.baked, morph), span);
-        });
+        if weight.is_some() || has_mixer(&self.animals()[index]) {
+            self.edit_mixer(index, |mixer, model| {
+                mixer.set_morph_weight(morph as u32, weight, reach::of_morph(&model.baked, morph), span);
+            });
+        }
         Ok(())
     }
 

@@ -227,6 +227,10 @@ impl MeshDetail {
                 mesh.path = if needs_skinning { VertexPath::Skinned } else { best_baked.path };
             }
         }
+        // Riders follow a mount's pose in every frame.
+        if animal.is_mount() {
+            mesh.interval_frames = 1;
+        }
         let reach = animal.reach();
         if reach > 0.0 {
             mesh.allow_for_refinements(reach, forced.is_some(), detail, animal, seen.pixels);
@@ -260,11 +264,8 @@ impl MeshDetail {
         self.refinements = match self.path {
             VertexPath::Skinned if path_is_forced => Refinements::Full,
             _ if path_is_forced => return,
-            // Riders follow the full pose, in every frame.
-            _ if animal.is_mount() => {
-                self.interval_frames = 1;
-                Refinements::Full
-            }
+            // Riders follow the full pose.
+            _ if animal.is_mount() => Refinements::Full,
             _ if fidelity(detail, pixels).share(reach) == 0.0 => return,
             VertexPath::Skinned => Refinements::BySize,
             _ => Refinements::WorthSkinning,

@@ -6,6 +6,7 @@
 
 use async_channel::{Receiver, Sender};
 use bevy::ecs::schedule::MainThreadExecutor;
+use bevy::math::Affine3A;
 use bevy::prelude::*;
 use bevy::tasks::ComputeTaskPool;
 
@@ -62,20 +63,31 @@ pub(crate) fn await_plan(world: &mut World) {
     world.write_message_batch(events);
 }
 
-/// Moves each entity as far as its animal has walked from where the entity last put it.
+/// Moves and turns each entity as far as its animal has gone from where the entity last put it.
 pub(crate) fn follow_root_motion(
     mut crowd: ResMut<Crowd>,
     mut animals: Query<(&Spawned, &GlobalTransform, &mut Transform), With<RootMotion>>,
 ) {
     let Ok(renderer) = crowd.renderer() else { return };
     for (spawned, placed, mut transform) in &mut animals {
-        let Ok([.., [x, y, z, _]]) = renderer.transform(spawned.animal) else { continue };
-        let world_step = Vec3::new(x, y, z) - placed.translation();
-        let model_step = placed.affine().inverse().transform_vector3(world_step);
+        let Ok(reached) = renderer.transform(spawned.animal) else { continue };
+        let (placed, reached) = (placed.affine(), Affine3A::from_mat4(Mat4::from_cols_array_2d(&reached)));
+        let model_from_world = placed.matrix3.inverse();
         // An entity that is scaled to nothing has no inverse.
-        if model_step != Vec3::ZERO && model_step.is_finite() {
-            let parent_step = transform.rotation * (transform.scale * model_step);
-            transform.translation += parent_step;
+        if reached == placed || !model_from_world.is_finite() {
+            continue;
+        }
+        let model_step = Vec3::from(model_from_world * (reached.translation - placed.translation));
+        let parent_step = transform.rotation * (transform.scale * model_step);
+        transform.translation += parent_step;
+        if reached.matrix3 != placed.matrix3 {
+            // A mirrored entity turns the other way in its parent's space.
+            let signs = Mat3A::from_diagonal(transform.scale.signum());
+            let turn = Affine3A::from_mat3((signs * model_from_world * reached.matrix3 * signs).into());
+            let (_, turn, _) = turn.to_scale_rotation_translation();
+            if turn.is_finite() {
+                transform.rotation = (transform.rotation * turn).normalize();
+            }
         }
     }
 }

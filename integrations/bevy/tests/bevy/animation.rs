@@ -1,7 +1,7 @@
 //! Clips, events, root motion, and calls on the renderer.
 
 use bevy::prelude::*;
-use bevy_pelage::pelage::Wind;
+use bevy_pelage::pelage::{LookJoint, Wind};
 use bevy_pelage::{
     Animal, AnimalEvent, AnimalModel, Clip, Crowd, ModelAdded, PelageSettings, RootMotion, Spawned,
 };
@@ -105,6 +105,46 @@ fn root_motion_moves_the_entity_in_its_parents_space() {
             stage.world().resource_mut::<Crowd>().renderer().unwrap().transform(animal).unwrap(),
             placed
         );
+    });
+}
+
+#[test]
+fn an_entity_follows_the_joint_that_it_rides_as_its_mount_looks_round() {
+    on_stage(|stage| {
+        let (mount, rider) = (stage.spawn_fox(), stage.spawn_fox());
+        stage.entity(rider).insert(RootMotion);
+        [mount, rider].into_iter().for_each(|entity| stage.until_spawned(entity));
+        let [of_mount, of_rider] = [mount, rider].map(|entity| {
+            let spawned = stage.entity(entity);
+            spawned.get::<Spawned>().map(|it| (it.animal(), it.model())).unwrap()
+        });
+        let head = stage.model(&stage.furred).find_joint("Head").unwrap();
+        {
+            let mut crowd = stage.world().resource_mut::<Crowd>();
+            let mut renderer = crowd.renderer().unwrap();
+            renderer.set_look_chain(of_mount.1, &[LookJoint::new(head, 1.0, 0.5)]).unwrap();
+            renderer.attach(of_rider.0, of_mount.0, head, Mat4::IDENTITY.to_cols_array_2d()).unwrap();
+        }
+        let [ahead, aside] = [None, Some([5.0, 0.5, 5.0])].map(|target| {
+            stage
+                .world()
+                .resource_mut::<Crowd>()
+                .renderer()
+                .unwrap()
+                .look_at(of_mount.0, target, 0.0)
+                .unwrap();
+            stage.step(3);
+            *stage.entity(rider).get::<Transform>().unwrap()
+        });
+        let joint = stage
+            .world()
+            .resource_mut::<Crowd>()
+            .renderer()
+            .unwrap()
+            .joint_transform(of_mount.0, head)
+            .unwrap();
+        assert!(aside.to_matrix().abs_diff_eq(Mat4::from_cols_array_2d(&joint), 1e-3));
+        assert!((0.6..1.0).contains(&ahead.rotation.angle_between(aside.rotation)));
     });
 }
 

@@ -69,6 +69,34 @@ fn a_new_fade_in_every_frame_neither_jumps_nor_piles_up() {
 }
 
 #[test]
+fn root_motion_goes_on_beneath_more_fades_than_a_layer_holds() {
+    let [mut flinching, mut calm] = [(); 2].map(|()| Yard::playing(Playback::looping(STRIDE).root_motion()));
+    for _ in 0..20 {
+        flinching.play(Playback::looping(NOD).layer(1).mask(flinching.head).fade(30.0));
+        flinching.wait(0.05, 1);
+        calm.wait(0.05, 1);
+    }
+    let [reached, wanted] = [flinching, calm].map(|yard| yard.transform().translation);
+    assert!(wanted.length() > 0.1 && reached.abs_diff_eq(wanted, 1e-4), "{reached} for {wanted}");
+}
+
+#[test]
+fn a_shorter_time_to_the_same_goal_hurries_it() {
+    let mut yard = Yard::playing(Playback::looping(STRIDE));
+    let animal = yard.animal;
+    yard.play(Playback::looping(NOD).layer(1));
+    yard.bench.crowd.look_at(animal, Some([1.0; 3]), 0.0).unwrap();
+    for seconds in [10.0, 0.1] {
+        yard.bench.crowd.stop_layer(animal, 1, seconds).unwrap();
+        yard.bench.crowd.look_at(animal, None, seconds).unwrap();
+        yard.wait(0.05, 1);
+        assert!(yard.has_mixer());
+    }
+    yard.wait(0.1, 2);
+    assert!(!yard.has_mixer());
+}
+
+#[test]
 fn an_animal_drops_its_mixer_once_all_has_faded_away() {
     let mut yard = Yard::playing(Playback::looping(STRIDE));
     let animal = yard.animal;
