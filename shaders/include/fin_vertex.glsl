@@ -3,7 +3,6 @@
 // Surfaces", 2000. The quads join into a single ribbon that slides over the mesh without popping.
 // classify.comp finds those triangles.
 
-#define OWN_FOG
 #include "batch.glsl"
 #include "coat_light.glsl"
 #include "coat_vertex.glsl"
@@ -64,9 +63,6 @@ void main() {
     uint first_dressed = dressed_index(job, animal, job.first_vertex) - job.first_vertex;
     uvec3 at = first_dressed + corners;
 
-    // A corner stands for the whole fin. Finding its fog here, while registers are free, keeps Mali from spilling.
-    emit_fog(dressed[at.x].base);
-
     // Where the surface is hollow along the ray, its contour lies inside the animal.
     vec3 facings = vec3(facing_at(at.x), facing_at(at.y), facing_at(at.z));
     float size = length(instances[record].relative_from_unit[0].xyz);
@@ -78,7 +74,7 @@ void main() {
     }
     uvec3 on_surface = lod.surface + corners;
     vec3 across = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
-    // It waits in one register, for the same reason, with the axis in its lowest bits.
+    // Mali is short of registers here, so this waits in one, with the axis in its lowest bits.
     uint packed_across = bitfieldInsert(packSnorm2x16(across.xy), uint(across.z), 0, AXIS_BITS);
 
     // Two of the edges ab, bc and ca are crossed. One end of the fin takes each.

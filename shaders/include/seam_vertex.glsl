@@ -12,23 +12,17 @@ vec4 values_of(uint record) {
     return mesh_values[record + view.values_from_record];
 }
 
-void emit_fog(vec3 relative) {
-#if !defined(PELAGE_HOSTED) && !defined(COVERAGE_ONLY)
-    if (FOGGED) {
-        v_fog = fog_at(relative);
-    }
-#endif
-}
-
-// For every pass. A shader that calls `emit_fog` itself defines OWN_FOG.
+// For every pass.
 void emit_point(vec3 relative, vec3 rest, vec4 values) {
 #ifdef PELAGE_HOSTED
     v_view_index = float(VIEW_INDEX);
     v_values = values;
     v_point_and_openness = vec4(relative, 1.0);
     v_rest_and_depth = vec4(rest, 1.0);
-#elif !defined(OWN_FOG)
-    emit_fog(relative);
+#elif !defined(COVERAGE_ONLY)
+    if (FOGGED) {
+        v_fog = fog_at(relative);
+    }
 #endif
 }
 
