@@ -55,6 +55,9 @@ impl Selection {
     fn refill(&mut self, visible: &[VisibleAnimal], chooser: &Chooser<'_>) {
         self.meshes.clear();
         self.impostors.clear();
+        // Animals pass from one list to the other as the cap's scale settles, which must not allocate.
+        self.meshes.reserve(visible.len());
+        self.impostors.reserve(visible.len());
         chooser.crowd.prefetch(visible.iter().filter(|it| !chooser.is_impostor(it)).map(|it| it.animal));
         for animal in visible {
             if chooser.is_impostor(animal) {
