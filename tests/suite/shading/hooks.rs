@@ -55,8 +55,8 @@ impl Steered {
             vk::DescriptorType::UNIFORM_BUFFER_DYNAMIC,
             Resource::Buffer(uniforms.raw(), size_of::<Steering>() as u64),
         );
-        // SAFETY: the buffer is for uniforms, and is kept beside the set.
         Self {
+            // SAFETY: the buffer is for uniforms, and is kept beside the set.
             descriptors: unsafe { DescriptorSet::new(&engine.device, &[binding]) }.unwrap(),
             uniforms,
             engine,
