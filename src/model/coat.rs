@@ -86,6 +86,15 @@ pub struct Coat {
     /// How brightly the outline glows against the light.
     pub backlight: f32,
 
+    /// How much paler or darker than the model an animal's seed may make it, in stops.
+    pub vary_brightness: f32,
+    /// How much redder or greyer an animal's seed may make it: the most by which red gains on blue, in stops.
+    pub vary_warmth: f32,
+    /// How much bolder or fainter an animal's seed may make its markings, as a share of their contrast.
+    pub vary_markings: f32,
+    /// How much longer or shorter an animal's seed may make its fur, as a share of the length.
+    pub vary_length: f32,
+
     /// How strands are composited.
     pub mode: CoatMode,
     /// How transparent the tips are: at 1, alpha is one minus height.
@@ -147,6 +156,10 @@ impl Default for Coat {
             roughness: 0.4,
             highlight_shift: 0.15,
             backlight: 1.0,
+            vary_brightness: 0.0,
+            vary_warmth: 0.0,
+            vary_markings: 0.0,
+            vary_length: 0.0,
             mode: CoatMode::Blended,
             tip_fade: 0.0,
             both_faces: false,

@@ -94,6 +94,12 @@ impl Setting {
             highlight_shift: Number(-1.0..=1.0), "How far apart the two highlights lie";
             backlight: Number(0.0..=4.0), "How brightly the outline glows against the light";
         }
+        "Individuals" {
+            vary_brightness: Number(0.0..=2.0), "How much paler or darker a seed may make an animal, in stops";
+            vary_warmth: Number(0.0..=2.0), "How much redder or greyer a seed may make an animal, in stops";
+            vary_markings: Number(0.0..=1.0), "How much bolder or fainter a seed may make an animal's markings";
+            vary_length: Number(0.0..=0.9), "How much longer or shorter a seed may make an animal's fur";
+        }
         "Compositing" {
             mode: Mode, "How strands are composited";
             tip_fade: Number(0.0..=1.0), "How transparent the tips are";
