@@ -42,7 +42,7 @@ void main() {
         v_sheer_uv_and_alpha = vec3(surface.uv, surface.colour.a);
     }
     emit_optional(surface);
-    emit_point(v_relative, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
+    emit_point(v_relative, surface.rest, traits_of(batch.first_record + gl_InstanceIndex));
     emit_shape(v_normal, v_normal, surface.openness, vec2(0.0), 0.0);
     v_gain = surface.openness * unpack_halves(instance.gain_and_flags).rgb;
     v_shadow = shadow_coordinates(cascade_of(instance), v_relative, v_normal);

@@ -41,7 +41,7 @@ void main() {
     vec3 own_normal = transform_normal(m, BACK_FACES ? -posed.normal : posed.normal);
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = surface.occlusion * unpack_halves(instance.gain_and_flags).rgb;
-    emit_point(relative, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
+    emit_point(relative, surface.rest, traits_of(batch.first_record + gl_InstanceIndex));
     Cosines cosines;
     Radiance radiance;
     if (FURRED) {
@@ -58,10 +58,10 @@ void main() {
         radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);
         emit_shape(normal, normal, surface.occlusion * surface.openness, vec2(0.0), 0.0);
     }
-#ifdef PELAGE_HOSTED
-    v_colour = surface.colour.rgb;
-    surface.colour.rgb = vec3(1.0);
-#endif
+    if (COLOURS_BY_PIXEL) {
+        v_colour = surface.colour.rgb;
+        surface.colour.rgb = vec3(1.0);
+    }
 
     vec2 deferred = pixel_response(cosines);
     v_tinted = surface.colour * vec4(radiance.tinted - deferred.x * radiance.sun.rgb, 1.0);

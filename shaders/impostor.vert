@@ -30,15 +30,22 @@ void main() {
         v_shadow = shadow_coordinates(quad.light.sun_direction_and_cascade >> 24, clear, view.sun_direction);
     }
 
-    HostedCorner corner = hosted_corner(job);
-    emit_point(relative, corner.rest, corner.values);
-#ifdef PELAGE_HOSTED
+    QuadCorner corner = quad_corner(job);
+    emit_point(relative, corner.rest, Traits(corner.values, corner.appearance));
+    if (HOSTED || RECOLOURED) {
+        v_tint = corner.tint;
+    }
     vec3 eye = towards_eye(relative);
     mat2x3 edges = unpack_pair(quad.shape.edges);
     vec3 right = direction_of(edges[0] - eye * dot(edges[0], eye));
+    vec3 up = -sign(dot(cross(eye, right), edges[1])) * cross(eye, right);
+#ifdef PELAGE_HOSTED
     v_right_and_size = vec4(right, quad.shape.size);
-    v_up = -sign(dot(cross(eye, right), edges[1])) * cross(eye, right);
-    v_tint = corner.tint;
+    v_up = up;
     emit_shape(eye, corner.combing, 1.0, FURRED ? whole_coat_heights(usual_run()) : vec2(0.0), material.mean_coat_depth);
+#else
+    if (WEATHERED) {
+        v_skywards = way_up() * mat3(right, up, eye);
+    }
 #endif
 }

@@ -164,11 +164,11 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
 }
 
 vec3 tint_of(ImpostorRun run, uint animal) {
-    // A host's shading divides the tint out of the light again, so no channel may be zero.
+    // A pixel that changes its surface divides the tint out of the light again, so no channel may be zero.
     const float DARKEST_HOSTED_TINT = 1.0 / 1024.0;
     vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
     vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
-    return HOSTED ? max(tint, DARKEST_HOSTED_TINT) : tint;
+    return HOSTED || RECOLOURED ? max(tint, DARKEST_HOSTED_TINT) : tint;
 }
 
 PackedLight light(ImpostorRun run, uint animal, Placed placed) {
@@ -242,6 +242,16 @@ void store_for_host(uint at, ImpostorRun run, uint animal, Outline outline, vec3
     }
 }
 
+void store_appearance(uint at, uint animal) {
+    Appearance appearance = AS_MODELLED;
+    if (page.appearances != NONE) {
+        appearance = page_appearances[page.appearances + animal];
+    }
+    work_words[at] = appearance.weather;
+    work_words[at + 1u] = appearance.earth_pattern_markings;
+    work_words[at + 2u] = appearance.mean_and_variant;
+}
+
 void main() {
     ImpostorJob job = impostor_jobs[batch.job];
     ImpostorRun run = impostor_runs[batch.first_record + (batch.first_invocation + gl_GlobalInvocationID.x) / GROUP_SIZE];
@@ -275,8 +285,12 @@ void main() {
 
     uint number = first_quad + lanes_below(uvec2(drawn_lanes[0], drawn_lanes[1]), lane);
     store_shape(job.quads + number, quad);
-    if (HOSTED) {
-        store_for_host(job.hosted_quads + number * HOSTED_QUAD_WORDS, run, animal, outline, placed.combing);
+    uint hosted_quad = job.hosted_quads + number * (HOSTED_QUAD_WORDS + (RECOLOURED ? APPEARANCE_WORDS : 0u));
+    if (HOSTED || RECOLOURED) {
+        store_for_host(hosted_quad, run, animal, outline, placed.combing);
+    }
+    if (RECOLOURED) {
+        store_appearance(hosted_quad + HOSTED_QUAD_WORDS, animal);
     }
     if (MOVING) {
         Affine before = relative_from_frame(placements[page.previous_placements + animal], looks[page.looks + animal], job.size);

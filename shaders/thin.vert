@@ -45,7 +45,7 @@ void main() {
     v_coat_depth = coat_depth(strand.fur_length);
     v_height = height;
     emit_optional(surface);
-    emit_point(relative, surface.rest, values_of(record));
+    emit_point(relative, surface.rest, traits_of(record));
     float fur_length = length(transform_vector(instance.relative_from_unit, strand.fur_length * strand.normal));
     emit_shape(light.normal, fur_length * light.direction, surface.openness, vec2(height, 0.0), v_coat_depth);
 }

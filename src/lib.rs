@@ -94,7 +94,7 @@ pub use bake::{BakeOptions, BakeProgress};
 pub use baked::{
     BakedModel, Bounds, ClipInfo, EventInfo, LodInfo, MemoryInfo, PartInfo, VertexPath, VertexTables,
 };
-pub use crowd::{Event, Overrides, ShadowCasting, Visibility};
+pub use crowd::{Event, Overrides, ShadowCasting, Visibility, Weather};
 pub use error::{Error, Result};
 pub use gpu::{Allocation, AllocationRequest, Allocator, DeviceContext, MemoryUse};
 pub use gpu::{GpuTimes, Pass, PassKind, PassTarget, PipelineJob, PosedMesh};

@@ -38,6 +38,8 @@ mod animation;
 
 mod visibility;
 
+mod individuals;
+
 mod mesh;
 
 mod pipelines;

@@ -128,6 +128,10 @@ pub struct PelageConfig {
     pub shell_motion: bool,
     /// Set this if passes may have the host's own shading.
     pub host_shading: bool,
+    /// Set this if animals may have weather.
+    pub weather: bool,
+    /// Set this if animals may differ in their colour variants, and in the strength of their markings.
+    pub individuals: bool,
 }
 
 impl From<Config> for PelageConfig {
@@ -146,6 +150,8 @@ impl From<Config> for PelageConfig {
             shadow_layers: config.shadow_layers,
             shell_motion: config.shell_motion,
             host_shading: config.host_shading,
+            weather: config.weather,
+            individuals: config.individuals,
         }
     }
 }
@@ -177,6 +183,8 @@ impl PelageConfig {
         config.shadow_layers = self.shadow_layers;
         config.shell_motion = self.shell_motion;
         config.host_shading = self.host_shading;
+        config.weather = self.weather;
+        config.individuals = self.individuals;
         Ok(config)
     }
 }

@@ -24,7 +24,7 @@ void main() {
     vec3 albedo = v_colour.rgb;
     vec2 roughness_and_metallic = vec2(material.roughness, material.metallic);
     if (TEXTURED) {
-        albedo *= DEBUG == DEBUG_TINT ? vec3(1.0) : texture(base_colour_map, v_uv).rgb;
+        albedo *= DEBUG == DEBUG_TINT ? vec3(1.0) : base_colour_at(v_uv).rgb;
         roughness_and_metallic *= texture(metallic_roughness_map, v_uv).gb;
         vec3 bump = 2.0 * texture(normal_map, v_uv).xyz - 1.0;
         vec3 tangent = direction_of(v_tangent.xyz - normal * dot(v_tangent.xyz, normal));
@@ -44,7 +44,7 @@ void main() {
     change_surface(pixel);
 
     float visibility = soft_shadow(v_shadow) * host_shadow();
-    Radiance radiance = bare_radiance(v_relative, normal, gain, visibility, roughness_and_metallic.y, roughness_and_metallic.x);
+    Radiance radiance = bare_radiance(v_relative, normal, gain, visibility, pixel.roughness_and_metallic.y, pixel.roughness_and_metallic.x);
     cover_body(coverage);
     write_colour(pixel, pixel.albedo * radiance.tinted + radiance.white, coverage, 0.0, normal);
 }

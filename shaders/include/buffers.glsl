@@ -19,6 +19,7 @@ struct Instance {
     //   SOURCE_BONES, _VERTICES  xy: two adjacent frames of its clip; zw: two of the clip that is fading out
     //   FLAG_STORED_POSE         x: the first row of its stored pose
     //   SOURCE_PALETTE           xyz: a SkinJob's palette, lag palette and weights
+    // If WEATHERED, w has its wetness too.
     uvec4 pose;
     // Two unorm16s: the share of the second frame of each pair.
     uint blends;
@@ -105,6 +106,8 @@ struct Lod {
     float normal_gain;
     // In `model_words`: its LightVertex for each vertex, of five floats. src/baked/vertex.rs has their meanings.
     uint light;
+    // In `model_words`: its vertices' colours in each variant, by variant and then by vertex.
+    uint variant_colours;
 };
 
 // A posed vertex, in unit space. All but its position is snorm16s, and `Posed` says what they mean.
@@ -163,7 +166,7 @@ uint source_of(Instance instance) {
 
 // The shadow cascade that it takes, counted from one; or zero for none.
 uint cascade_of(Instance instance) {
-    return flags_of(instance) >> CASCADE_SHIFT;
+    return bitfieldExtract(flags_of(instance), CASCADE_SHIFT, CASCADE_BITS);
 }
 
 #endif

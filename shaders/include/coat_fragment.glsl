@@ -13,7 +13,7 @@ vec4 albedo_at(Ray ray, float height) {
         colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
     }
     if (TEXTURED && DEBUG != DEBUG_TINT) {
-        colour *= texture(base_colour_map, v_uv_and_lean.xy);
+        colour *= base_colour_at(v_uv_and_lean.xy);
     }
     return colour;
 }

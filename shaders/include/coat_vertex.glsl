@@ -35,7 +35,7 @@ void emit_coat_vertex(uint record, Dress dress, Surface surface, vec3 relative, 
     v_colour = surface.colour;
     v_soft_light_and_density = vec4(dress.soft, surface.density);
     v_run_share_floor = vec4(dress.longest_run, dress.slab_share, dress.floor_height, dress.coat_depth);
-    emit_point(relative, surface.rest, values_of(record));
+    emit_point(relative, surface.rest, traits_of(record));
 #ifdef MOTION
     v_now = (projection.unjittered_from_relative * vec4(relative, 1.0)).xyw;
     v_before = (projection.previous_from_relative * vec4(relative + dress_trail(dress, height), 1.0)).xyw;

@@ -53,6 +53,12 @@ precision highp int;
 #define SOURCE_SHIFT 4
 #define SOURCE_MASK 3
 #define CASCADE_SHIFT 6
+#define CASCADE_BITS 3
+// The top bits are its colour variant, counted from one, or zero for none.
+#define VARIANT_SHIFT 11
+#define VARIANT_BITS 5
+// The top byte of the last word of an instance's `pose` is its wetness, as a unorm8.
+#define WETNESS_SHIFT 24
 
 #define MAX_POINT_LIGHTS 4
 #define MAX_CASCADES 4

@@ -15,10 +15,10 @@ Cosines face_cosines() {
 }
 
 void main() {
-    vec3 albedo = TEXTURED && DEBUG != DEBUG_TINT ? texture(base_colour_map, v_uv).rgb : vec3(1.0);
-#ifdef PELAGE_HOSTED
-    albedo *= v_colour;
-#endif
+    vec3 albedo = TEXTURED && DEBUG != DEBUG_TINT ? base_colour_at(v_uv).rgb : vec3(1.0);
+    if (COLOURS_BY_PIXEL) {
+        albedo *= v_colour;
+    }
     vec2 response = pixel_response(FACETED ? face_cosines() : v_cosines);
     float coverage = surface_coverage(v_uv, v_tinted.a);
 

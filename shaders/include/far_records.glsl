@@ -3,6 +3,7 @@
 #ifndef FAR_RECORDS_GLSL
 #define FAR_RECORDS_GLSL
 
+#include "appearance.glsl"
 #include "buffers.glsl"
 
 // Where a page's arrays start, each counted in its own items. All but `members` are by an animal's index in the page.
@@ -15,6 +16,8 @@ struct PageHeader {
     uint gains;
     uint previous_placements;
     uint values;
+    // And this, unless some animal has an appearance of its own.
+    uint appearances;
 };
 
 // All that an impostor needs of an animal but its transform.
@@ -53,6 +56,7 @@ layout(set = 0, binding = 3, std430) readonly buffer Members { uint members[]; }
 layout(set = 0, binding = 3, std430) readonly buffer Gains { uvec2 gains[]; };
 // The numbers that the host has set, for its own shading.
 layout(set = 0, binding = 3, std430) readonly buffer PageValues { vec4 page_values[]; };
+layout(set = 0, binding = 3, std430) readonly buffer PageAppearances { Appearance page_appearances[]; };
 
 // The model's impostor frame that an animal shows at the time `now`. `FrameClock::nearest_frame` does the same.
 uint frame_of(Look look, uvec2 now) {

@@ -1,5 +1,6 @@
 // What far.vert hands to far.frag, and how they share the lighting. Define VARYING as `in` or `out` first.
 
+#include "appearance.glsl"
 #include "coat_light.glsl"
 
 // An unshadowed `Radiance`, times the vertex's colour, less the `pixel_response` to the sun.
@@ -9,17 +10,19 @@ layout(location = 2) centroid VARYING vec4 v_sun;
 layout(location = 3) centroid VARYING vec2 v_uv;
 // A faceted LOD reads the first, and any other the second. Neither does harm outside its range.
 #ifdef PELAGE_HOSTED
-// A host may change the albedo, so the vertex's colour comes apart from its light.
 layout(location = 4) centroid VARYING vec3 v_colour;
 #define v_relative v_point_and_openness.xyz
 #else
 layout(location = 4) VARYING vec3 v_relative;
+layout(location = 12) centroid VARYING vec3 v_colour;
 #endif
 layout(location = 5) VARYING mediump vec4 v_cosines;
 // Only in a pass with shadows, the frame's or a host's: the same `Radiance`'s `sunlit`, and where the vertex is in the shadow map.
 layout(location = 6) centroid VARYING vec4 v_sunlit;
 layout(location = 7) centroid VARYING vec4 v_shadow;
 
+// A pixel may change its albedo, so the vertex's colour comes apart from its light, in `v_colour`.
+const bool COLOURS_BY_PIXEL = RECOLOURED || HOSTED;
 // Otherwise the vertices add the material's emission.
 const bool EMITS_BY_PIXEL = LIGHT_MAPPED || HOSTED;
 

@@ -16,13 +16,14 @@ Radiance soft_radiance(Pixel pixel, vec3 soft) {
 void change_surface(inout Pixel pixel) {
     // Fur has no one roughness. A G-buffer's microfacets come nearest to it with this.
     const float FUR_ROUGHNESS = 0.9;
+    change_appearance(pixel);
     vec3 relative = v_point_and_openness.xyz;
     vec3 normal = direction_of(pixel.normal);
     vec2 finish = FURRED ? vec2(FUR_ROUGHNESS, 0.0) : pixel.roughness_and_metallic;
     vec3 shade = FURRED ? soft_radiance(pixel, vec3(1.0)).tinted : vec3(1.0);
     host_surface = PelageSurface(view.eye + relative, relative, towards_eye(relative), normal, FURRED ? direction_of(pixel.strand) : normal,
         view.eye + (relative + pixel.shadow_offset), v_rest_and_depth.xyz, pixel.uv, v_values, pixel.albedo, pixel.emitted, shade, finish.x,
-        finish.y, pixel.openness, pixel.heights.x, FURRED, view.index + uint(v_view_index));
+        finish.y, pixel.openness, pixel.heights.x, FURRED, view.index + (v_appearance.z >> VIEW_INDEX_SHIFT));
 #ifdef PELAGE_HAS_SURFACE
     PelageSurface changed = host_surface;
     pelage_surface(changed);

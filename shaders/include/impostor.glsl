@@ -2,6 +2,7 @@
 #ifndef IMPOSTOR_GLSL
 #define IMPOSTOR_GLSL
 
+#include "appearance.glsl"
 #include "batch.glsl"
 #include "quads.glsl"
 #include "view.glsl"
@@ -19,9 +20,10 @@ vec4 texel_of(QuadShape quad) {
     return vec4((numbers.yz + mix(rectangle.xy, rectangle.zw, QUAD_CORNER)) / vec2(IMPOSTOR_COLUMNS, IMPOSTOR_ROWS), numbers.xw);
 }
 
-// What a host's shading needs of this vertex. Only a renderer that is HOSTED may use it.
-struct HostedCorner {
+// What a pixel needs of this vertex in order to change its surface. Only a renderer that is HOSTED or RECOLOURED may use it.
+struct QuadCorner {
     vec4 values;
+    Appearance appearance;
     // In the frame's space.
     vec3 rest;
     // In relative space.
@@ -29,16 +31,22 @@ struct HostedCorner {
     vec3 tint;
 };
 
-HostedCorner hosted_corner(ImpostorJob job) {
+QuadCorner quad_corner(ImpostorJob job) {
+    uint first = job.hosted_quads + QUAD_NUMBER * (HOSTED_QUAD_WORDS + (RECOLOURED ? APPEARANCE_WORDS : 0u));
     uint words[HOSTED_QUAD_WORDS];
     for (uint i = 0u; i < HOSTED_QUAD_WORDS; i++) {
-        words[i] = work_words[job.hosted_quads + QUAD_NUMBER * HOSTED_QUAD_WORDS + i];
+        words[i] = work_words[first + i];
     }
     mat2x3 corner_and_top = unpack_pair(uint[3](words[4], words[5], words[6]));
     mat2x3 left_and_combing = unpack_pair(uint[3](words[7], words[8], words[9]));
     vec3 rest = corner_and_top[0] + mat2x3(corner_and_top[1], left_and_combing[0]) * QUAD_CORNER;
     vec4 values = uintBitsToFloat(uvec4(words[0], words[1], words[2], words[3]));
-    return HostedCorner(values, rest, left_and_combing[1], unpack_halves(uvec2(words[10], words[11])).rgb);
+    Appearance appearance = AS_MODELLED;
+    if (RECOLOURED) {
+        uint at = first + HOSTED_QUAD_WORDS;
+        appearance = Appearance(work_words[at], work_words[at + 1u], work_words[at + 2u]);
+    }
+    return QuadCorner(values, appearance, rest, left_and_combing[1], unpack_halves(uvec2(words[10], words[11])).rgb);
 }
 
 #endif

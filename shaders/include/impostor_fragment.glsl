@@ -6,13 +6,29 @@
 #define VARYING in
 #include "impostor_varyings.glsl"
 
+// The pixel's surface may change, which may take derivatives. So nothing is discarded before that.
+const bool CHANGES_SURFACE = HOSTED || RECOLOURED;
+
+// The pixel's colour in its animal's variant, times its coverage. `own` is the model's own.
+vec3 colour_in_own_variant(vec3 own) {
+    uint variant = variant_of(own_appearance());
+    if (variant == 0u) {
+        return own;
+    }
+    float variant_count = float(textureSize(base_colour_map, 0).y / (IMPOSTOR_ROWS * IMPOSTOR_TILE));
+    // The filter must not reach the frames of the next variant.
+    float margin = 0.5 * exp2(v_texel.w) / (IMPOSTOR_ROWS * IMPOSTOR_TILE);
+    float v = (clamp(v_texel.y, margin, 1.0 - margin) + float(variant - 1u)) / variant_count;
+    return impostor_texel(base_colour_map, vec4(v_texel.x, v, v_texel.zw)).rgb;
+}
+
 void main() {
     vec4 texel = impostor_texel(layered_map, v_texel);
-#ifndef PELAGE_HOSTED
-    cover_impostor(texel, v_texel);
-#endif
+    if (!CHANGES_SURFACE) {
+        cover_impostor(texel, v_texel);
+    }
     float over_coverage = 1.0 / max(texel.a, 1e-3);
-    vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : texel.rgb * over_coverage;
+    vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : colour_in_own_variant(texel.rgb) * over_coverage;
     vec4 shape = clamp(impostor_texel(normal_frames, v_texel) * over_coverage, -1.0, 1.0);
     ImpostorLight light = ImpostorLight(v_ambient_and_mirroring.rgb, v_gradient_rim_glint.xy, v_ambient_and_mirroring.a, v_sun,
         v_sun_direction, v_gradient_rim_glint.z, v_gradient_rim_glint.w);
@@ -20,16 +36,20 @@ void main() {
 
     Pixel pixel = new_pixel(albedo, glow, vec2(0.0));
 #ifdef PELAGE_HOSTED
-    pixel.albedo *= v_tint;
     pixel.normal = mat3(v_right_and_size.xyz, v_up, pixel.normal) * shape.xyz;
     pixel.openness = saturate(shape.w);
     pixel.roughness_and_metallic.x = max(material.roughness, LEAST_FAR_ROUGHNESS);
     pixel.shadow_offset = SHADOW_CLEARANCE * v_right_and_size.w * view.sun_direction;
-    // The hook may take derivatives, so nothing is discarded before it.
-    change_surface(pixel);
-    cover_impostor(texel, v_texel);
-    albedo = pixel.albedo / v_tint;
+    pixel.skywardness = skyward(pixel.normal, way_up(), pixel.openness);
+#else
+    pixel.skywardness = WEATHERED ? skyward(shape.xyz, v_skywards, shape.w) : 0.0;
 #endif
+    if (CHANGES_SURFACE) {
+        pixel.albedo *= v_tint;
+        change_surface(pixel);
+        cover_impostor(texel, v_texel);
+        albedo = pixel.albedo / v_tint;
+    }
 
     vec3 reflected = impostor_colour(light, albedo, shape.xyz, shape.w, hard_shadow(v_shadow) * host_shadow());
     // The debug colours for normals put the quad's axes in place of its light.

@@ -22,9 +22,9 @@ void main() {
     v_texel = texel_of(quad);
     // The fragment shader is shared with bodies, and declares what they hand on too.
     v_uv_and_alpha = vec3(0.0);
-    v_dither_turns = 0.0;
-    HostedCorner corner = hosted_corner(job);
-    emit_point(now, corner.rest, corner.values);
+    v_dither_phase = 0u;
+    QuadCorner corner = quad_corner(job);
+    emit_point(now, corner.rest, Traits(corner.values, corner.appearance));
 #ifdef MOTION
     v_now = (projection.unjittered_from_relative * vec4(now, 1.0)).xyw;
     v_before = (projection.previous_from_relative * vec4(point_of(quads[job.previous_quads + QUAD_NUMBER].shape, QUAD_CORNER), 1.0)).xyw;

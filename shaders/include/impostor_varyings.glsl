@@ -9,9 +9,13 @@ layout(location = 3) flat VARYING mediump vec3 v_sun_direction;
 layout(location = 4) flat VARYING mediump vec4 v_gradient_rim_glint;
 // Only in a pass with shadows: where the corner is in the shadow map.
 layout(location = 5) VARYING vec4 v_shadow;
+// If HOSTED or RECOLOURED: the tint that its light has been multiplied by.
+layout(location = 8) flat VARYING vec3 v_tint;
 #ifdef PELAGE_HOSTED
-// The quad's axes to the right and upwards, and its size; and the tint that its light has been multiplied by.
+// The quad's axes to the right and upwards, and its size.
 layout(location = 6) flat VARYING vec4 v_right_and_size;
 layout(location = 7) flat VARYING vec3 v_up;
-layout(location = 8) flat VARYING vec3 v_tint;
+#else
+// If WEATHERED: the way up, in the quad's own space.
+layout(location = 6) flat VARYING mediump vec3 v_skywards;
 #endif

@@ -13,6 +13,9 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float normal_scale;
     float unlit;
 
+    // A byte for the model's own colours, and for each of its variants: the layer of `base_colour_map`.
+    uvec4 variant_layers[2];
+
     // These are the fur settings of the same names, which docs/models.md describes.
     vec3 root_colour;
     float root_darkening;
@@ -84,7 +87,8 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float half_run;
 } material;
 
-layout(set = 2, binding = 1) uniform sampler2D base_colour_map;
+// Each sRGB map is an array, since one image may serve as both. Impostors have their variants' frames here, one above another.
+layout(set = 2, binding = 1) uniform sampler2DArray base_colour_map;
 layout(set = 2, binding = 2) uniform sampler2D metallic_roughness_map;
 layout(set = 2, binding = 3) uniform sampler2D normal_map;
 layout(set = 2, binding = 4) uniform sampler2D mask_map;
@@ -92,7 +96,7 @@ layout(set = 2, binding = 4) uniform sampler2D mask_map;
 layout(set = 2, binding = 5) uniform sampler2D pattern_map;
 // The streak table, or an impostor's frames.
 layout(set = 2, binding = 6) uniform sampler2DArray layered_map;
-layout(set = 2, binding = 7) uniform sampler2D emissive_map;
+layout(set = 2, binding = 7) uniform sampler2DArray emissive_map;
 layout(set = 2, binding = 8) uniform sampler2D occlusion_map;
 // An impostor's frames of emission.
 layout(set = 2, binding = 9) uniform sampler2DArray glow_frames;

@@ -14,7 +14,8 @@ float surface_coverage(vec2 uv, float alpha) {
     if (FACETED) {
         return saturate(alpha);
     }
-    float texel = texture(base_colour_map, uv).a;
+    // Every variant has the same holes.
+    float texel = texture(base_colour_map, vec3(uv, 0.0)).a;
     // A cut-out's first mip is tested against the cutoff. Each further one holds the share that passes.
     float tested = step(material.alpha_cutoff, alpha * texel);
     float filtered = step(material.alpha_cutoff, alpha) * texel;
@@ -25,7 +26,7 @@ float surface_coverage(vec2 uv, float alpha) {
 #ifndef UNDITHERED
 // Covers that share of the pixel's samples, if the pipeline does not blend it.
 void cover_body(float coverage) {
-    cover_samples(coverage, SHEER ? v_dither_turns : 0.0);
+    cover_samples(coverage, SHEER ? float(v_dither_phase) / 256.0 : 0.0);
 }
 #endif
 
@@ -34,7 +35,7 @@ vec3 emission() {
     if (!LIGHT_MAPPED) {
         return material.emissive;
     }
-    return FACETED ? v_light_maps.rgb : material.emissive * texture(emissive_map, v_light_maps.xy).rgb;
+    return FACETED ? v_light_maps.rgb : material.emissive * texture(emissive_map, vec3(v_light_maps.xy, 0.0)).rgb;
 }
 
 // The share of the ambient light that the occlusion map lets through.

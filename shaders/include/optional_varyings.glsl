@@ -6,6 +6,6 @@
 layout(location = 8) centroid VARYING vec4 v_light_maps;
 #endif
 #ifndef UNDITHERED
-// If SHEER: the phase of the dither. It differs between triangles, so that those which overlap cover different samples.
-layout(location = 9) flat VARYING float v_dither_turns;
+// If SHEER: the phase of the dither, in 256ths of a turn. It differs between triangles, so that those which overlap cover different samples.
+layout(location = 9) flat VARYING uint v_dither_phase;
 #endif

@@ -11,6 +11,6 @@ void emit_optional(Surface surface) {
 #endif
     if (SHEER) {
         // The golden section, in 32 bits.
-        v_dither_turns = float(uint(gl_VertexIndex) * 0x9E3779B9u >> 24) / 256.0;
+        v_dither_phase = uint(gl_VertexIndex) * 0x9E3779B9u >> 24;
     }
 }

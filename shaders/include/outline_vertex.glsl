@@ -48,7 +48,7 @@ void main() {
     v_texel = vec4(0.0);
     emit_optional(surface);
     // In a motion pass this is the record of the frame before, which has the same values.
-    emit_point(now, surface.rest, values_of(batch.first_record + gl_InstanceIndex));
+    emit_point(now, surface.rest, traits_of(batch.first_record + gl_InstanceIndex));
     gl_Position = projection.clip_from_relative * vec4(now, 1.0);
 #ifdef MOTION
     v_now = (projection.unjittered_from_relative * vec4(now, 1.0)).xyw;

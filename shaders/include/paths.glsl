@@ -11,6 +11,11 @@ vec4 frame_shares(Instance instance) {
     return vec4(1.0 - blends.x, blends.x, 1.0 - blends.y, blends.y) * vec2(1.0 - fade, fade).xxyy;
 }
 
+// Those four frames.
+uvec4 frames_of(Instance instance) {
+    return uvec4(instance.pose.xyz, WEATHERED ? bitfieldExtract(instance.pose.w, 0, WETNESS_SHIFT) : instance.pose.w);
+}
+
 uint frame_count(vec4 shares) {
     return shares.z + shares.w > 0.0 ? 4u : 2u;
 }
@@ -36,7 +41,7 @@ Posed pose_by_bones(Instance instance, Lod lod, uint vertex, SkinVertex v, uint 
     float over_weights = 1.0 / dot(kept_weights(v, influences), vec4(255.0));
     uint terms = is_stored ? stored_terms : lod.residuals == NONE ? 1u : 2u;
     uvec2 starts = is_stored ? instance.pose.x + uvec2(0u, frame_rows) : uvec2(lod.bones, lod.residuals);
-    uvec4 frames = is_stored ? uvec4(0u) : instance.pose * frame_rows;
+    uvec4 frames = is_stored ? uvec4(0u) : frames_of(instance) * frame_rows;
     uint palette_count = terms * (is_stored ? 1u : frame_count(frame_shares(instance)));
     Affine sum = Affine(0.0);
     for (uint palette = 0u; palette < palette_count; palette++) {
@@ -68,7 +73,7 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex, SkinVertex v) {
     vec3 normal = vec3(0.0);
     for (uint f = 0u; f < frame_count(shares); f++) {
         // Ten bytes start at a word or in the middle of one, and either way lie within three.
-        uint index = instance.pose[f] * lod.vertex_count + vertex;
+        uint index = frames_of(instance)[f] * lod.vertex_count + vertex;
         uint at = lod.table + (5u * index >> 1);
         uvec3 words = uvec3(model_words[at], model_words[at + 1u], model_words[at + 2u]);
         bool odd = (index & 1u) != 0u;

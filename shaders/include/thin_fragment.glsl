@@ -58,11 +58,12 @@ void main() {
     float alpha = LAYER == LAYER_SKIN ? 1.0 : shell_alpha();
     vec4 albedo = v_colour;
     if (TEXTURED && DEBUG != DEBUG_TINT) {
-        albedo *= texture(base_colour_map, v_uv);
+        albedo *= base_colour_at(v_uv);
     }
     alpha *= surface_coverage(v_uv, v_colour.a);
     Pixel pixel = new_pixel(albedo.rgb, emission(), v_uv);
     pixel.openness *= occlusion();
+    pixel.heights = vec2(v_height, 0.0);
     pixel.shadow_offset = (1.0 - v_height) * pixel.strand;
     vec3 soft = occlusion() * v_soft_light_and_density.rgb;
     change_surface(pixel);

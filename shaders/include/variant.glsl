@@ -47,5 +47,9 @@ layout(constant_id = 20) const bool MANY_LIGHTS = false;
 layout(constant_id = 21) const bool SHADOW_LAYERS = false;
 // A kernel writes what a host's shading needs too; or a pipeline has that shading:
 layout(constant_id = 22) const bool HOSTED = false;
+// These two go by the `Config` too. Animals may have weather:
+layout(constant_id = 23) const bool WEATHERED = false;
+// They may have colour variants, and markings of their own strength:
+layout(constant_id = 24) const bool VARIED = false;
 
 #endif

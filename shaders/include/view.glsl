@@ -107,9 +107,10 @@ layout(set = 0, binding = 0, std140) uniform View {
     float exposure;
     // What to add to a mesh's index in `instances` for that of its values, in `mesh_values`.
     uint values_from_record;
+    // The same, for its `Appearance` in `mesh_appearances`.
+    uint appearances_from_record;
     // The view's index among the host's.
     uint index;
-    uint padding;
     Fog fog;
     LightGrid light_grid;
     // One for each view of a multiview pass. All else, dressing included, is for an eye in their midst.

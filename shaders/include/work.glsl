@@ -52,7 +52,7 @@ struct ImpostorJob {
     uint frames;
     // The model's size, in its own units.
     float size;
-    // In `work_words`: HOSTED_QUAD_WORDS for each quad, or NONE.
+    // In `work_words`: for each quad, HOSTED_QUAD_WORDS and then, if RECOLOURED, APPEARANCE_WORDS. Or NONE.
     uint hosted_quads;
 };
 
@@ -142,7 +142,9 @@ const uint QUAD_LIGHT_WORD = 9u;
 const uint TRAIL_WORDS = 6u;
 // What a host's shading needs of an impostor besides its quad: its animal's four values; as two pairs, the quad's corner,
 // top edge and left edge in its frame's space, and the way that its coat is combed; and its tint, as halves.
+// Recolouring needs those too, and then its `Appearance`.
 const uint HOSTED_QUAD_WORDS = 12u;
+const uint APPEARANCE_WORDS = 3u;
 
 // The point of a quad that is so far across it and down it, in relative space.
 vec3 point_of(QuadShape quad, vec2 shares) {

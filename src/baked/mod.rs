@@ -30,6 +30,7 @@ mod table_plan;
 pub(crate) mod tables;
 mod trunk;
 mod validate;
+mod variation;
 mod vertex;
 mod vertex_path;
 
@@ -49,5 +50,6 @@ pub use queries::{Bounds, ClipInfo, EventInfo};
 pub(crate) use sphere::{Aabb, Sphere, stretch};
 pub(crate) use table_plan::TablePlan;
 pub use table_plan::VertexTables;
+pub(crate) use variation::Variation;
 pub(crate) use vertex::*;
 pub use vertex_path::VertexPath;

@@ -6,8 +6,10 @@ use half::f16;
 use super::held_pose::HeldPose;
 use super::model::CrowdModel;
 use super::overrides::Overrides;
+use super::seed::Seed;
 use crate::animation::{Mix, Moment, Player};
 use crate::light::Sh;
+use crate::packing::halves_of;
 
 /// An animal's whole state, but for its [`placement`](super::placement). Culling and impostors read only its
 /// [`summary`](super::summary), unless its light has changed.
@@ -17,9 +19,10 @@ pub(crate) struct Animal {
     pub root_offset: Vec3,
     pub player: Player,
     /// Multiplies the base colour. Linear.
-    pub tint: [f16; 3],
+    pub(super) tint: [f16; 3],
     /// Multiplies the length of the fur.
-    pub fur_scale: f16,
+    pub(super) fur_scale: f16,
+    pub(super) seed: Seed,
     model: u16,
     extras: Option<Box<Extras>>,
 }
@@ -43,6 +46,7 @@ impl Animal {
             player: Player::at_rest(&model.baked.rig, now),
             tint: [f16::ONE; 3],
             fur_scale: f16::ONE,
+            seed: Seed::default(),
             model: model_index as u16,
             extras: None,
         }
@@ -52,6 +56,20 @@ impl Animal {
     #[inline]
     pub fn model(&self) -> u32 {
         self.model.into()
+    }
+
+    /// The host's tint, times what its seed picks.
+    #[inline]
+    pub fn shown_tint(&self, model: &CrowdModel) -> [f16; 3] {
+        let varied = |factor: Vec3| halves_of(factor * Vec3::from(self.tint.map(f32::from)));
+        self.seed.tint(&model.variation).map_or(self.tint, varied)
+    }
+
+    /// The host's factor on the length of its fur, times what its seed picks.
+    #[inline]
+    pub fn shown_fur_scale(&self, model: &CrowdModel) -> f16 {
+        let varied = |factor: f32| f16::from_f32(factor * self.fur_scale.to_f32());
+        self.seed.fur_scale(&model.variation).map_or(self.fur_scale, varied)
     }
 
     /// The pose that it shows in place of its clip, if the host has supplied or frozen one.

@@ -5,6 +5,7 @@ use glam::{Vec3A, Vec4};
 
 use super::advance::{needs_visits, update_root_offset};
 use super::animal::Animal;
+use super::appearance::{Appearance, Choices};
 use super::cells::Cells;
 use super::model::CrowdModel;
 use super::placement::Placement;
@@ -42,6 +43,10 @@ pub(super) struct Animals {
     cull_data: Vec<CullData>,
     /// Likewise, once the host has set any; and until then empty.
     values: Mirror<Vec4>,
+    /// It reaches as far as it has needed to. An animal past its end has the default.
+    choices: Vec<Choices>,
+    /// By animal index, once any animal has needed one; and until then empty.
+    appearances: Mirror<Appearance>,
     cells: Cells,
     /// A bit for each animal that has a fade, root motion or events, which need work in every frame, seen or not.
     ticking: Vec<u64>,
@@ -60,6 +65,8 @@ impl Animals {
             looks: Mirror::default(),
             cull_data: Vec::new(),
             values: Mirror::default(),
+            choices: Vec::new(),
+            appearances: Mirror::default(),
             cells: Cells::default(),
             ticking: Vec::new(),
             probes: None,
@@ -95,6 +102,9 @@ impl Animals {
         self.cull_data[index].visibility = Visibility::default();
         if !self.values.is_empty() {
             self.set_values(key.index, Vec4::ZERO);
+        }
+        if let Some(choices) = self.choices.get_mut(index) {
+            *choices = Choices::default();
         }
         self.write_summary(key.index, model, now);
         self.cells.insert(key.index, &placement, &self.cull_data[index], model.shape());
@@ -150,6 +160,32 @@ impl Animals {
         self.cull_data[index as usize].summarise(animal, model, now);
         *self.looks.get_mut(index as usize) = Look::new(animal, model, now);
         self.set_ticking(index, needs_visits(animal, model, now));
+        self.write_appearance(index as usize, model);
+    }
+
+    /// Lets `change` alter the host's choices for an animal of `model`.
+    pub fn choose(&mut self, index: u32, model: &CrowdModel, change: impl FnOnce(&mut Choices)) {
+        self.choices.resize(self.cull_data.len(), Choices::default());
+        change(&mut self.choices[index as usize]);
+        self.write_appearance(index as usize, model);
+    }
+
+    #[inline]
+    fn write_appearance(&mut self, index: usize, model: &CrowdModel) {
+        let animal = &self.arena[index as u32];
+        if self.appearances.is_empty()
+            && self.choices.is_empty()
+            && !animal.seed.needs_appearance(&model.variation)
+        {
+            return;
+        }
+        let choices = self.choices.get(index).copied().unwrap_or_default();
+        self.appearances.grow_to(self.cull_data.len(), Appearance::default());
+        *self.appearances.get_mut(index) = Appearance::new(animal, model, choices);
+    }
+
+    pub fn appearances(&self) -> &Mirror<Appearance> {
+        &self.appearances
     }
 
     fn set_ticking(&mut self, index: u32, is_ticking: bool) {
@@ -181,6 +217,7 @@ impl Animals {
         self.placements.mark_sent();
         self.looks.mark_sent();
         self.values.mark_sent();
+        self.appearances.mark_sent();
         self.cells.mark_sent();
     }
 

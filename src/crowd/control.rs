@@ -11,7 +11,9 @@ use super::animal::Animal;
 use super::held_pose::{HoldKind, hold, release};
 use super::overrides::Overrides;
 use super::placement::Placement;
+use super::seed::Seed;
 use super::visibility::Visibility;
+use super::weather::Weather;
 use crate::animation::{Moment, Player, Transform};
 use crate::arena::AnimalId;
 use crate::error::{Error, Result};
@@ -111,6 +113,18 @@ impl Crowd {
             "a fur length must be from 0 to 16 times the coat's",
         )?;
         self.edit(animal, |animal, _| animal.fur_scale = f16::from_f32(scale))
+    }
+
+    pub fn set_seed(&mut self, animal: AnimalId, seed: u32) -> Result<()> {
+        self.edit(animal, |animal, _| animal.seed = Seed::new(seed))
+    }
+
+    pub fn set_weather(&mut self, animal: AnimalId, weather: Weather) -> Result<()> {
+        weather.validate()?;
+        let index = self.index_of(animal)?;
+        let model = &self.models[self.animals.arena()[index].model()];
+        self.animals.choose(index, model, |choices| choices.set_weather(weather));
+        Ok(())
     }
 
     pub fn set_visibility(&mut self, animal: AnimalId, visibility: Visibility) -> Result<()> {

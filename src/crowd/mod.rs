@@ -10,6 +10,7 @@
 //! | [`animals`] | The store of animals, which keeps each one's [`summary`] current |
 //! | [`placement`], [`cells`] | Where each animal stands, and groups of those that stand together |
 //! | [`visibility`] | Which views draw an animal |
+//! | [`weather`], [`seed`], [`appearance`] | What sets an animal apart from others of its model |
 //! | [`control`], [`mixing`], [`attachments`] | The host's calls on animals |
 //! | [`repertoire`], [`reach`] | A model's blend spaces, masks, look chain and legs, and how far they move its mesh |
 //! | [`advance`] | Events and root motion, as time moves on |
@@ -19,6 +20,7 @@
 mod advance;
 mod animal;
 mod animals;
+mod appearance;
 mod attachments;
 mod cells;
 mod control;
@@ -30,9 +32,11 @@ mod placement;
 mod pose_solver;
 mod reach;
 mod repertoire;
+mod seed;
 mod stored_poses;
 mod summary;
 mod visibility;
+mod weather;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -42,6 +46,7 @@ use glam::{Affine3A, Vec3A, Vec4};
 pub use advance::Event;
 pub(crate) use animal::Animal;
 pub(crate) use animals::Changes;
+pub(crate) use appearance::Appearance;
 pub(crate) use cells::{CELL_ANIMALS, Cell, CellId, Cells};
 pub(crate) use model::CrowdModel;
 pub use overrides::Overrides;
@@ -51,6 +56,7 @@ pub(crate) use pose_solver::{PoseSolver, Posing, SkinningPose};
 pub(crate) use stored_poses::{StoredPose, StoredPoses};
 pub(crate) use summary::{CullData, Look};
 pub use visibility::{ShadowCasting, Visibility};
+pub use weather::Weather;
 
 use self::animals::Animals;
 use self::attachments::Attachments;
@@ -333,6 +339,17 @@ impl Crowd {
     #[inline]
     pub fn values_of(&self, animal: u32) -> Vec4 {
         self.values().get(animal as usize).copied().unwrap_or_default()
+    }
+
+    /// By animal index; or empty, while every animal looks as it was modelled.
+    #[inline]
+    pub fn appearances(&self) -> &Mirror<Appearance> {
+        self.animals.appearances()
+    }
+
+    #[inline]
+    pub fn appearance_of(&self, animal: u32) -> Appearance {
+        self.appearances().get(animal as usize).copied().unwrap_or_default()
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use glam::{Affine3A, Vec3};
 use super::cells::ModelShape;
 use super::repertoire::Repertoire;
 use crate::animation::{Body, LookChain};
-use crate::baked::{Baked, PoseMatch, PoseMatcher, Sphere, stretch};
+use crate::baked::{Baked, PoseMatch, PoseMatcher, Sphere, Variation, stretch};
 
 /// A stored palette is rounded to half floats, whose steps are a thousandth of their value. Bounds grow
 /// by twice that share of their radius, and by three such steps at one unit for the translations.
@@ -32,6 +32,7 @@ pub(crate) struct CrowdModel {
     pub model_from_unit: Affine3A,
     pub(super) events: Vec<ClipEvent>,
     pub(super) repertoire: Repertoire,
+    pub(super) variation: Variation,
     /// It is made when an animal first holds a pose.
     matcher: OnceLock<Option<PoseMatcher>>,
 }
@@ -42,6 +43,7 @@ impl CrowdModel {
             model_from_unit: baked.model_from_unit(),
             events: Vec::new(),
             repertoire: Repertoire::new(),
+            variation: Variation::of(&baked),
             matcher: OnceLock::new(),
             baked,
         }

@@ -48,8 +48,8 @@ impl CullData {
             (None, None) => baked.clips[animal.player.clock().clip as usize].bounds,
         };
         let centre = model.model_from_unit.transform_point3(bounds.centre) - animal.solved_root_offset();
-        self.sphere =
-            centre.extend(baked.size * (bounds.radius + baked.fur_length * animal.fur_scale.to_f32()));
+        self.sphere = centre
+            .extend(baked.size * (bounds.radius + baked.fur_length * animal.shown_fur_scale(model).to_f32()));
         self.model = animal.model() as u16;
         self.impostor_error = match animal.held_pose() {
             _ if baked.impostors.is_none() || animal.overrides() != Overrides::default() => f32::INFINITY,
@@ -118,7 +118,7 @@ impl Look {
             rate: clock.rate,
             end: clock.end,
             frames: [clock.last_frame, clock.held_frame, first_frame, 0],
-            tint: animal.tint,
+            tint: animal.shown_tint(model),
             turn: snorms_of((turn.xyz() * 1f32.copysign(turn.w)).into()),
         }
     }

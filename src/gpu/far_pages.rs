@@ -28,6 +28,7 @@ pub(super) struct PageHeader {
     gains: u32,
     previous_placements: u32,
     values: u32,
+    appearances: u32,
 }
 
 /// Where one of a page's arrays is in its buffer, in bytes.
@@ -40,7 +41,7 @@ struct Section {
 struct Page {
     buffer: Buffer,
     header: PageHeader,
-    sections: [Section; 6],
+    sections: [Section; 7],
     /// Nothing that it holds can be trusted.
     is_blank: bool,
 }
@@ -53,7 +54,7 @@ impl Page {
             let room = if items == 0 { 0 } else { with_room_to_grow(items, MIN_ITEMS, PAGE_ANIMALS) };
             Section { start: packer.reserve(array.item_bytes, room), room: room * array.item_bytes }
         });
-        let [placements, looks, cells, gains, previous_placements, values] =
+        let [placements, looks, cells, gains, previous_placements, values, appearances] =
             std::array::from_fn(|index| match sections[index] {
                 Section { room: 0, .. } => NONE,
                 Section { start, .. } => (start / records[index].item_bytes) as u32,
@@ -68,6 +69,7 @@ impl Page {
                 gains,
                 previous_placements,
                 values,
+                appearances,
             },
             sections,
             is_blank: true,

@@ -14,8 +14,8 @@ use crate::constants::NONE;
 use crate::error::Result;
 use crate::packing::Rows;
 use crate::plan::{
-    DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan, SkinJob,
-    ViewUniforms,
+    Appearance, DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan,
+    SkinJob, ViewUniforms,
 };
 
 /// The bytes from one view's uniforms to the next's.
@@ -66,6 +66,7 @@ pub(super) struct RecordArrays {
     pub skin_jobs: Array,
     pub instances: Array,
     mesh_values: Array,
+    mesh_appearances: Array,
     pub spheres: Array,
     grid_lights: Array,
     light_masks: Array,
@@ -88,6 +89,7 @@ impl RecordArrays {
             skin_jobs: reserve(size_of::<SkinJob>(), plan.skinning.jobs.len()),
             instances: reserve(size_of::<Instance>(), plan.instances.len()),
             mesh_values: reserve(size_of::<Vec4>(), plan.mesh_values.len()),
+            mesh_appearances: reserve(size_of::<Appearance>(), plan.mesh_appearances.len()),
             spheres: reserve(size_of::<Vec4>(), plan.spheres.len()),
             grid_lights: reserve(size_of::<GridLight>(), plan.light_grid.lights.len()),
             light_masks: reserve(size_of::<u32>(), plan.light_grid.masks.len()),
@@ -142,6 +144,7 @@ impl FrameRecords {
         buffer.write(arrays.skin_jobs.byte(0), &plan.skinning.jobs);
         buffer.write(arrays.instances.byte(0), &plan.instances);
         buffer.write(arrays.mesh_values.byte(0), &plan.mesh_values);
+        buffer.write(arrays.mesh_appearances.byte(0), &plan.mesh_appearances);
         buffer.write(arrays.spheres.byte(0), &plan.spheres);
         buffer.write(arrays.grid_lights.byte(0), &plan.light_grid.lights);
         buffer.write(arrays.light_masks.byte(0), &plan.light_grid.masks);
@@ -180,6 +183,7 @@ impl FrameRecords {
         for (index, view) in plan.views.iter().enumerate() {
             let mut uniforms = view.uniforms;
             uniforms.values_from_record = arrays.mesh_values.index(0) - arrays.instances.index(0);
+            uniforms.appearances_from_record = arrays.mesh_appearances.index(0) - arrays.instances.index(0);
             uniforms.light_grid.lights = arrays.grid_lights.index(0);
             uniforms.light_grid.masks = arrays.light_masks.index(0);
             if uniforms.occlusion != NONE {

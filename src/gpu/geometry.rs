@@ -29,7 +29,8 @@ pub(super) struct LodHeader {
     pub indices: u32,
     pub normal_gain: f32,
     pub light: u32,
-    pub padding: [u32; 2],
+    pub variant_colours: u32,
+    pub padding: u32,
 }
 
 /// Where the things are in a model's buffer that the CPU must point to.

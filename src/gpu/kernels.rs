@@ -98,6 +98,8 @@ impl Kernel {
         let mut constants = Specialisation {
             many_lights: features.many_lights.into(),
             hosted: features.host_shading.into(),
+            weathered: features.weather.into(),
+            varied: features.individuals.into(),
             ..Specialisation::default()
         };
         let (name, code) = match self {
@@ -115,6 +117,7 @@ impl Kernel {
                 constants.source = source_of(path);
                 constants.furred = vk::TRUE;
                 constants.shadowed = vk::TRUE;
+                constants.hosted = features.dresses_normals().into();
                 constants.debug = u32::from(shows_normals) * DEBUG_NORMALS;
                 (format!("dressing, {}", path_name(constants.source)), spirv!("dress.comp"))
             }

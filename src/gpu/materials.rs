@@ -33,6 +33,7 @@ pub(super) struct MaterialUniforms {
     pub roughness: f32,
     pub normal_scale: f32,
     pub unlit: f32,
+    pub variant_layers: [u8; 32],
     pub root_colour: Vec3,
     pub root_darkening: f32,
     pub tip_colour: Vec3,

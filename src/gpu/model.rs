@@ -165,13 +165,13 @@ impl GpuModel {
                     .unwrap_or([*shared.black.view, *shared.black_array.view]);
             bindings.push([
                 Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.material_offsets[index]),
-                map(material.surface.base_colour_map, &shared.white)?,
+                map(material.surface.base_colour_map, &shared.white_array)?,
                 map(material.surface.metallic_roughness_map, &shared.white)?,
                 map(material.surface.normal_map, &shared.flat_normal)?,
                 Resource::map(mask.unwrap_or(*shared.black.view), tiling),
                 Resource::map(pattern, tiling),
                 Resource::map(streaks, tiling),
-                map(material.surface.emissive_map, &shared.white)?,
+                map(material.surface.emissive_map, &shared.white_array)?,
                 map(material.surface.occlusion_map, &shared.white)?,
                 Resource::map(*shared.black_array.view, tiling),
                 Resource::map(*shared.black_array.view, tiling),

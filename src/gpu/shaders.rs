@@ -58,6 +58,8 @@ pub(super) struct Specialisation {
     pub many_lights: vk::Bool32,
     pub shadow_layers: vk::Bool32,
     pub hosted: vk::Bool32,
+    pub weathered: vk::Bool32,
+    pub varied: vk::Bool32,
 }
 
 /// The shaders' number for a path.

@@ -20,6 +20,8 @@ pub(super) struct Shared {
     /// The 16-bit indices of one block of quads.
     pub quad_indices: Buffer,
     pub white: Image,
+    /// The same as an array, for a material with no sRGB map.
+    pub white_array: Image,
     pub black: Image,
     /// A normal map that changes nothing.
     pub flat_normal: Image,
@@ -51,6 +53,11 @@ impl Shared {
                 bytemuck::cast_slice(&indices),
             )?,
             white: builder.image("white", texel, [&[255; 4][..]])?,
+            white_array: builder.image(
+                "white array",
+                ImageShape { layers: Some(1), ..texel },
+                [&[255; 4][..]],
+            )?,
             black: builder.image("black", texel, [&[0; 4][..]])?,
             flat_normal: builder.image("flat normal", texel, [&[128, 128, 255, 255][..]])?,
             black_array: builder.image(

@@ -37,10 +37,9 @@ impl<'a> DeviceTexture<'a> {
             }
         };
         let format = formats[usize::from(image.srgb)];
-        Self {
-            shape: ImageShape { format, size: image.sizes()[0], mips: mips.len() as u32, layers: None },
-            mips,
-        }
+        // The shaders take every sRGB map for an array.
+        let layers = image.srgb.then_some(1);
+        Self { shape: ImageShape { format, size: image.sizes()[0], mips: mips.len() as u32, layers }, mips }
     }
 }
 

@@ -54,6 +54,8 @@ impl Variant {
             sheer: sheer.into(),
             faceted: (faceted && (sheer || furred)).into(),
             samples: pass.samples.as_raw(),
+            weathered: features.weather.into(),
+            varied: features.individuals.into(),
             ..Default::default()
         };
         if !pass.is_lit() {

@@ -12,6 +12,7 @@ use super::records::Instance;
 use super::skinning::DrawnMesh;
 use super::sort::RadixSorter;
 use crate::baked::VertexPath;
+use crate::crowd::Appearance;
 
 /// A sort key is, from its top: the light group and the model, the detail, and then the depth. Meshes
 /// whose keys differ only in depth can share their draws.
@@ -43,6 +44,7 @@ pub(super) struct Records<'a> {
     pub spheres: Option<&'a mut Vec<Vec4>>,
     /// The numbers that the host has set on the animal.
     pub values: Option<&'a mut Vec<Vec4>>,
+    pub appearances: Option<&'a mut Vec<Appearance>>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -68,7 +70,7 @@ impl MeshBatcher {
         camera: &Camera,
         detail: &Detail,
         inputs: &RecordInputs<'_>,
-        Records { instances: records, mut spheres, mut values }: Records<'_>,
+        Records { instances: records, mut spheres, mut values, mut appearances }: Records<'_>,
     ) -> &mut [MeshBatch] {
         let seen = meshes.iter().zip(0..).filter(|(mesh, _)| mesh.visible.is_seen_by(camera));
         self.items.clear();
@@ -91,6 +93,10 @@ impl MeshBatcher {
             if let Some(values) = &mut values {
                 let own = members.clone().map(|mesh| inputs.crowd.values_of(mesh.visible.animal));
                 values.extend(own.cycle().take(records.len() - first));
+            }
+            if let Some(appearances) = &mut appearances {
+                let own = members.clone().map(|mesh| inputs.crowd.appearance_of(mesh.visible.animal));
+                appearances.extend(own.cycle().take(records.len() - first));
             }
             if let Some(spheres) = &mut spheres {
                 let end = spheres.len() + records.len() - first;

@@ -35,7 +35,7 @@ pub(super) fn plan_dressing(
             if drawn.material.coat.is_some() {
                 let mut job = job(batch, drawn, vertices, &mut plan.work);
                 let dressed = u64::from(job.animal_count) * u64::from(job.vertex_count);
-                if features.host_shading {
+                if features.dresses_normals() {
                     job.normals = plan.work.reserve(1, dressed);
                 }
                 if features.shell_motion && camera.has_motion && (job.slabs > 0 || job.fins != NONE) {

@@ -12,7 +12,7 @@ use super::output::{ImpostorDispatch, Plan};
 use super::records::{ImpostorJob, ImpostorRun};
 use super::select::Selection;
 use super::sort::RadixSorter;
-use super::work::{DRAW_COUNTS_WORDS, HOSTED_QUAD_WORDS, QUAD_WORDS, ViewTallies};
+use super::work::{DRAW_COUNTS_WORDS, QUAD_WORDS, ViewTallies};
 use crate::constants::{NONE, RUN_COUNTED, RUN_TINTED};
 use crate::crowd::Crowd;
 
@@ -166,7 +166,7 @@ fn plan_batch(
     let model = runs[0].model.into();
     let count: u32 = runs.iter().map(|keyed| keyed.run.lanes.count_ones()).sum();
     let job = plan.impostor_jobs.len() as u32;
-    let hosted_words = HOSTED_QUAD_WORDS * u64::from(count);
+    let hosted_words = inputs.features.hosted_quad_words() * u64::from(count);
     plan.impostor_jobs.push(ImpostorJob {
         quads: plan.work.reserve(QUAD_WORDS, count.into()),
         previous_quads: if camera.has_motion { plan.work.reserve(QUAD_WORDS, count.into()) } else { NONE },
@@ -174,7 +174,7 @@ fn plan_batch(
         tally: ViewTallies::far_impostors_word(camera.index),
         frames: NONE,
         size: inputs.crowd.models()[model].baked.size,
-        hosted_quads: if inputs.features.host_shading { plan.work.reserve(1, hosted_words) } else { NONE },
+        hosted_quads: if hosted_words > 0 { plan.work.reserve(1, hosted_words) } else { NONE },
     });
     for of_page in runs.chunk_by(|a, b| a.page == b.page) {
         let first = plan.impostor_runs.len() as u32;

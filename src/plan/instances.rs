@@ -34,8 +34,8 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     let relative_from_unit = inputs.crowd.relative_from_unit(mesh.visible.animal, eye, mesh.is_skinned());
     let mut instance = Instance {
         relative_from_unit: rows_of(relative_from_unit),
-        tint: animal.tint,
-        fur_scale: animal.fur_scale,
+        tint: animal.shown_tint(model),
+        fur_scale: animal.shown_fur_scale(model),
         gain: inputs.light_groups.light_of(mesh.visible.animal).gain,
         slab_share: mesh.detail.slab_share,
         fin_share: mesh.detail.fin_share,
@@ -43,6 +43,9 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     };
     instance.set_cascade(mesh.visible.cascade);
     PoseSource::of_mesh(mesh, animal, inputs.crowd.now()).write(&model.baked, mesh.detail.lod, &mut instance);
+    if let Some(appearance) = inputs.crowd.appearances().get(mesh.visible.animal as usize) {
+        instance.set_appearance(appearance);
+    }
 
     if mesh.detail.shading != Shading::Far {
         instance.shells = f16::from_f32(mesh.detail.shells);
@@ -51,7 +54,7 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     }
     if inputs.debug != DebugColours::Off {
         let tint = inputs.debug.tint(Some(&mesh.detail), mesh.pose_age, animal.is_frozen());
-        instance.tint = tint.unwrap_or(animal.tint);
+        instance.tint = tint.unwrap_or(instance.tint);
     }
     instance
 }
@@ -81,6 +84,7 @@ pub(super) fn previous_instance(
     if let Some(source) = shown.pose {
         instance.clear_pose();
         source.write(&model.baked, mesh.detail.lod, &mut instance);
+        instance.set_appearance(&inputs.crowd.appearance_of(mesh.visible.animal));
     }
     instance
 }

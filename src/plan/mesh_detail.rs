@@ -94,7 +94,7 @@ pub(super) fn fidelity(detail: &Detail, pixels: f32) -> Fidelity {
 
 /// How large an animal appears.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Appearance {
+pub(super) struct ApparentSize {
     /// Pixels across its diagonal, in the view that sees it largest.
     pub pixels: f32,
     /// Its distance from that view's eye, over its diagonal. Only [`Quality::Classic`] goes by this.
@@ -194,7 +194,7 @@ impl MeshDetail {
         detail: &Detail,
         model: &CrowdModel,
         animal: &Animal,
-        seen: Appearance,
+        seen: ApparentSize,
         now: Moment,
     ) -> Self {
         let baked = &*model.baked;
@@ -206,7 +206,7 @@ impl MeshDetail {
         let mut mesh = if detail.is_yardstick() {
             Self::of_yardstick(detail, seen.distance_in_sizes)
         } else {
-            Self::by_size(detail, baked, seen.pixels, animal.fur_scale.to_f32())
+            Self::by_size(detail, baked, seen.pixels, animal.shown_fur_scale(model).to_f32())
         };
         mesh.override_layers(&overrides, baked);
 

@@ -65,6 +65,8 @@ pub(crate) use surroundings::Surroundings;
 pub use surroundings::{Sun, Wind};
 pub use view::{View, ViewHistory};
 
+pub(crate) use crate::crowd::Appearance;
+
 use self::batches::{MeshBatcher, Records};
 use self::cull::{CullInput, Culler};
 use self::depth_views::DepthView;
@@ -99,7 +101,7 @@ pub(crate) struct PlanInput<'a> {
 }
 
 /// What the GPU keeps of one page of animals, in the order of `PageHeader` in `shaders/include/far_records.glsl`.
-pub(crate) type FarRecords<'a> = [MirrorView<'a>; 6];
+pub(crate) type FarRecords<'a> = [MirrorView<'a>; 7];
 
 /// The steps of planning, each with what it remembers between frames.
 #[derive(Debug)]
@@ -200,6 +202,7 @@ impl Planner {
                 instances: &mut plan.instances,
                 spheres: occluders.map(|_| &mut plan.spheres),
                 values: features.host_shading.then_some(&mut plan.mesh_values),
+                appearances: features.recolours().then_some(&mut plan.mesh_appearances),
             };
             let batches = self.mesh_batcher.batch(meshes, camera, detail, &mesh_inputs, records);
             if let Some(shape) = occluders {
@@ -237,6 +240,7 @@ impl Planner {
                 self.light_groups.gains().view(animals()),
                 self.previous_placements.placements().view(animals()),
                 crowd.values().view(animals()),
+                crowd.appearances().view(if self.features.recolours() { animals() } else { 0..0 }),
             ]
         })
     }

@@ -16,6 +16,7 @@ use super::work::WorkLayout;
 use crate::arena::AnimalId;
 use crate::baked::VertexPath;
 use crate::constants::NONE;
+use crate::crowd::Appearance;
 use crate::packing::{Rows, rows_of};
 
 #[derive(Debug, Default)]
@@ -25,6 +26,8 @@ pub(crate) struct Plan {
     pub instances: Vec<Instance>,
     /// For a host's shading: the values of the animal of each of those records. Otherwise empty.
     pub mesh_values: Vec<Vec4>,
+    /// Likewise their appearances, if the renderer shows any.
+    pub mesh_appearances: Vec<Appearance>,
     /// Bounds in relative space, for occlusion culling and for the debug view's rings.
     pub spheres: Vec<Vec4>,
     /// Where the jobs below put their results.
@@ -74,6 +77,7 @@ impl Plan {
         self.skinning.clear();
         self.instances.clear();
         self.mesh_values.clear();
+        self.mesh_appearances.clear();
         self.spheres.clear();
         self.work = WorkLayout::default();
         self.dress_jobs.clear();

@@ -9,8 +9,9 @@ use half::f16;
 
 use crate::constants::{
     CASCADE_SHIFT, FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, MAX_CASCADES, MAX_MULTIVIEW,
-    MAX_POINT_LIGHTS, SOURCE_MASK, SOURCE_SHIFT,
+    MAX_POINT_LIGHTS, SOURCE_MASK, SOURCE_SHIFT, VARIANT_SHIFT, WETNESS_SHIFT,
 };
+use crate::crowd::Appearance;
 use crate::packing::Rows;
 
 /// Ambient light as it is pushed: [`Sh::packed`](crate::Sh::packed).
@@ -29,7 +30,7 @@ pub(crate) struct Instance {
     pub tint: [f16; 3],
     pub fur_scale: f16,
     pub gain: [f16; 3],
-    /// The `FLAG_` bits, the pose's source and the cascade.
+    /// The `FLAG_` bits, the pose's source, the cascade and the variant.
     pub flags: u16,
     pub lag: [i16; 3],
     pub slab_share: u8,
@@ -55,7 +56,14 @@ impl Instance {
         self.flags |= u16::from(cascade) << CASCADE_SHIFT;
     }
 
-    /// Unsets all that says where its pose is.
+    /// Sets its wetness and its variant. This must follow the writing of its pose, with which the first shares a word.
+    #[inline]
+    pub(super) fn set_appearance(&mut self, appearance: &Appearance) {
+        self.pose[3] |= u32::from(appearance.wetness()) << WETNESS_SHIFT;
+        self.flags |= u16::from(appearance.variant()) << VARIANT_SHIFT;
+    }
+
+    /// Unsets all that says where its pose is, and its wetness.
     pub(super) fn clear_pose(&mut self) {
         const POSE_FLAGS: u32 =
             FLAG_STORED_POSE | FLAG_STORED_RESIDUALS | FLAG_STORED_MORPHS | SOURCE_MASK << SOURCE_SHIFT;
@@ -182,8 +190,9 @@ pub(crate) struct ViewUniforms {
     pub exposure: f32,
     /// The GPU's side fills this in.
     pub values_from_record: u32,
+    /// This too.
+    pub appearances_from_record: u32,
     pub index: u32,
-    pub padding: u32,
     pub fog: FogUniforms,
     pub light_grid: LightGridUniforms,
     pub projections: [Projection; MAX_MULTIVIEW as usize],

@@ -7,7 +7,7 @@ use std::ops::Add;
 use super::camera::{Camera, Cameras, MAX_VIEWS};
 use super::cull::{Seen, Visible, VisibleAnimal, VisibleCell};
 use super::detail::Detail;
-use super::mesh_detail::{Appearance, MeshDetail};
+use super::mesh_detail::{ApparentSize, MeshDetail};
 use super::vertex_counts::{VertexCounts, VertexLoad};
 use crate::crowd::Crowd;
 
@@ -239,13 +239,13 @@ impl Chooser<'_> {
     #[inline]
     fn mesh(&self, visible: &VisibleAnimal) -> SelectedMesh {
         let (animal, model) = self.crowd.animal_and_model(visible.animal);
-        let appearance = Appearance {
+        let seen = ApparentSize {
             pixels: visible.seen.pixels * self.scale,
             distance_in_sizes: visible.centre_from(self.cameras.at(visible.seen.largest_view)).length()
                 / visible.size,
         };
-        let detail = MeshDetail::choose(self.detail, model, animal, appearance, self.crowd.now());
-        SelectedMesh { visible: *visible, pixels: appearance.pixels, detail }
+        let detail = MeshDetail::choose(self.detail, model, animal, seen, self.crowd.now());
+        SelectedMesh { visible: *visible, pixels: seen.pixels, detail }
     }
 
     fn load(&self, visible: &VisibleAnimal, counts: &VertexCounts) -> VertexLoad {

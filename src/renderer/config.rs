@@ -33,6 +33,11 @@ pub struct Config {
     pub shell_motion: bool,
     /// Passes may have [the host's own shading](crate::Renderer::add_shaded_pass).
     pub host_shading: bool,
+    /// Animals may have [`Weather`](crate::Weather).
+    pub weather: bool,
+    /// Animals may differ in their colour variants, and in the strength of their markings. Without this a
+    /// [seed](crate::Renderer::set_seed) varies only their tint and the length of their fur.
+    pub individuals: bool,
 }
 
 impl Config {
@@ -55,6 +60,8 @@ impl Config {
             shadow_layers: false,
             shell_motion: false,
             host_shading: false,
+            weather: false,
+            individuals: false,
         }
     }
 
@@ -69,7 +76,16 @@ impl Config {
     pub(super) fn features(&self) -> Features {
         let Self { occlusion_culling, fog, many_lights, shadow_layers, shell_motion, host_shading, .. } =
             *self;
-        Features { occlusion_culling, fog, many_lights, shadow_layers, shell_motion, host_shading }
+        Features {
+            occlusion_culling,
+            fog,
+            many_lights,
+            shadow_layers,
+            shell_motion,
+            host_shading,
+            weather: self.weather,
+            individuals: self.individuals,
+        }
     }
 
     pub(super) fn validate(&self) -> Result<()> {

@@ -10,6 +10,7 @@ mod animals;
 mod animation;
 mod config;
 mod frame;
+mod individuals;
 mod input;
 mod lock;
 mod numbering;

@@ -42,6 +42,7 @@ const INCLUDES: &[(&str, &str)] = sources! { "include/":
     "seam_varyings.glsl" "seam_vertex.glsl" "skinning.glsl" "slab_vertex.glsl" "strand.glsl"
     "strand_light.glsl" "surface.glsl" "thin_fragment.glsl" "thin_varyings.glsl" "variant.glsl" "view.glsl"
     "work.glsl"
+    "appearance.glsl" "own_appearance.glsl" "weather.glsl"
 };
 
 /// Every file, by its path within `shaders`, with its private names changed.

@@ -16,10 +16,10 @@ use super::geometry::LodHeader;
 use super::materials::MaterialUniforms;
 use super::shaders::Specialisation;
 use crate::baked::{MorphDelta, SkinVertex, SurfaceVertex};
-use crate::crowd::Look;
+use crate::crowd::{Appearance, Look};
 use crate::plan::work::{
-    CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, HOSTED_QUAD_WORDS, QUAD_WORDS, TRAIL_WORDS,
-    WORD_BYTES,
+    APPEARANCE_WORDS, CLUSTER_WORDS, DRAW_COUNTS_WORDS, DRESSED_VERTEX_WORDS, HOSTED_QUAD_WORDS, QUAD_WORDS,
+    TRAIL_WORDS, WORD_BYTES,
 };
 use crate::plan::{
     CascadeUniforms, DressJob, Features, FogUniforms, GridLight, ImpostorJob, ImpostorRun, Instance,
@@ -102,6 +102,7 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<OcclusionJob>(&glsl, "OcclusionJob"),
         Record::new::<PageHeader>(&glsl, "PageHeader"),
         Record::new::<Look>(&glsl, "Look"),
+        Record::new::<Appearance>(&glsl, "Appearance"),
         Record::new::<SkinJob>(&glsl, "SkinJob"),
         Record::new::<SkinnedVertex>(&glsl, "SkinnedVertex"),
         Record::new::<LodHeader>(&glsl, "Lod"),
@@ -143,6 +144,7 @@ fn kernels_that_go_by_words_know_the_sizes_of_the_structs() {
         ("QUAD", QUAD_WORDS),
         ("TRAIL", TRAIL_WORDS),
         ("HOSTED_QUAD", HOSTED_QUAD_WORDS),
+        ("APPEARANCE", APPEARANCE_WORDS),
     ] {
         assert!(glsl.contains(&format!("const uint {name}_WORDS = {words}u;")), "{name}");
     }
@@ -286,9 +288,18 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
         };
         let optional =
             if matches!(drawn, Drawn::Bounds | Drawn::Impostor) { 0 } else { Drawn::OPTIONAL_VARYING_BYTES };
+        // Only far surfaces hand on a colour besides their appearance, and impostors both that and the way up.
+        let unneeded = match drawn {
+            Drawn::Impostor => 0,
+            Drawn::Far => size_of::<[f32; 3]>(),
+            _ => size_of::<[[f32; 3]; 2]>(),
+        };
+        let of_features = Features::FOG_VARYING_BYTES
+            + Features::APPEARANCE_VARYING_BYTES
+            + Features::WEATHER_VARYING_BYTES;
         assert_eq!(
-            shader.varying_bytes(),
-            drawn.varying_bytes() + optional + Features::FOG_VARYING_BYTES,
+            shader.varying_bytes() + unneeded as u32,
+            drawn.varying_bytes() + optional + of_features,
             "{}",
             shader.name
         );

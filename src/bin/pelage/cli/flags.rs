@@ -8,7 +8,7 @@ use pelage::host::DeviceOptions;
 use pelage::{DebugColours, Detail, Quality};
 
 use super::values::{
-    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, facing, number, one_of, size, sun, vector,
+    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, colour, facing, number, one_of, size, sun, vector,
 };
 
 /// These flags decide a picture. `render`, `view` and `bench` share them.
@@ -18,6 +18,8 @@ pub struct PictureFlags {
     pub source: ModelSource,
     #[command(flatten)]
     pub scene: SceneFlags,
+    #[command(flatten)]
+    pub appearance: AppearanceFlags,
     #[command(flatten)]
     pub camera: CameraFlags,
     #[command(flatten)]
@@ -90,7 +92,7 @@ pub struct SceneFlags {
     /// The animals in a herd
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = value_parser!(u32).range(1..=MAX_COUNT.into()))]
     pub count: u32,
-    /// Chooses a herd's places, headings, clips and phases
+    /// Chooses a herd's places, headings, clips and phases, and which individual each animal is
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub seed: u64,
     /// The clip that every animal plays, by name or index [default: idle alone, mixed in a herd]
@@ -99,6 +101,27 @@ pub struct SceneFlags {
     /// Seconds on the clip's timeline, which loops
     #[arg(long, value_name = "S", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number(-1e6..=1e6))]
     pub time: f32,
+}
+
+/// These flags say what the weather has done to every animal.
+#[derive(Clone, Debug, PartialEq, Args)]
+#[command(next_help_heading = "Appearance")]
+pub struct AppearanceFlags {
+    /// How wet the animals are
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number(0.0..=1.0))]
+    pub wet: f32,
+    /// How much snow lies on them
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number(0.0..=1.0))]
+    pub snow: f32,
+    /// How thickly dust veils them
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number(0.0..=1.0))]
+    pub dust: f32,
+    /// How far mud reaches up them, as a share of their height
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, allow_hyphen_values = true, value_parser = number(0.0..=1.0))]
+    pub mud: f32,
+    /// The linear colour of dust and of dry mud [default: a sandy loam]
+    #[arg(long, value_name = "R,G,B", allow_hyphen_values = true, value_parser = colour)]
+    pub earth_colour: Option<[f32; 3]>,
 }
 
 /// These flags place the camera, and size the picture.

@@ -77,6 +77,15 @@ pub fn vector(text: &str) -> Result<Vec3, String> {
     numbers(text).map(Vec3::from_array)
 }
 
+/// Parses `R,G,B`, each from 0 to 1.
+pub fn colour(text: &str) -> Result<[f32; 3], String> {
+    let channels = numbers(text)?;
+    if !channels.iter().all(|channel| (0.0..=1.0).contains(channel)) {
+        return Err("each of red, green and blue must be from 0 to 1".into());
+    }
+    Ok(channels)
+}
+
 /// Parses `AZIMUTH,ELEVATION`, in degrees.
 pub fn sun(text: &str) -> Result<[f32; 2], String> {
     let [azimuth, elevation] = numbers(text)?;

@@ -11,9 +11,10 @@ use pelage::host::{Device, Frames, Offscreen};
 use pelage::{Quality, Stats};
 
 use super::resolve::{Texels, TileAccumulator};
-use super::scene_renderer::{FrameParams, HDR_FORMAT, SceneRenderer};
+use super::scene_renderer::{FrameParams, HDR_FORMAT, Population, SceneRenderer};
 use super::tone_map::{ToneCurve, ToneMapTarget};
 use crate::cli::flags::PictureFlags;
+use crate::scene::appearance::has_individuals;
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::sky::Sky;
 use crate::scene::{layout, load};
@@ -82,7 +83,12 @@ impl HeadlessRenderer {
             if drawing.transparent && !is_reference { vk::Format::R8G8B8A8_SRGB } else { HDR_FORMAT };
         let target = Offscreen::colour(device, "scene", flags.camera.size, format, samples)?
             .sampled_only_by_fragments()?;
-        let mut scene = SceneRenderer::new(device, target, &model, &flags.scene, drawing, &sky)?;
+        let animals = Population {
+            scene: &flags.scene,
+            appearance: &flags.appearance,
+            individuals: has_individuals(&model),
+        };
+        let mut scene = SceneRenderer::new(device, target, &model, animals, drawing, &sky)?;
         let tone_mapped =
             (!drawing.transparent).then(|| ToneMapTarget::new(device, &scene.target)).transpose()?;
 

@@ -15,7 +15,7 @@ use pelage::{
 use super::owned_renderer::OwnedRenderer;
 use super::stage::cascades::{self, SunView};
 use super::stage::{self, Stage, StageView};
-use crate::cli::flags::{DrawFlags, SceneFlags};
+use crate::cli::flags::{AppearanceFlags, DrawFlags, SceneFlags};
 use crate::scene::animals::{Animals, HerdMotion};
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::sky::Sky;
@@ -51,6 +51,15 @@ pub struct FrameParams<'a> {
     pub only_if_settled: bool,
 }
 
+/// Which animals a scene has, and how they look.
+#[derive(Clone, Copy)]
+pub struct Population<'a> {
+    pub scene: &'a SceneFlags,
+    pub appearance: &'a AppearanceFlags,
+    /// Whether they need `Config::individuals`.
+    pub individuals: bool,
+}
+
 /// A scene's animals, their renderer, and the target that they are drawn into.
 pub struct SceneRenderer {
     // The renderer waits for the device when it is dropped, so it comes before all that a frame uses.
@@ -61,6 +70,8 @@ pub struct SceneRenderer {
     colour_pass: PassId,
     /// This is `None` for a transparent picture.
     staging: Option<Staging>,
+    /// Whether the renderer was made with `Config::weather`.
+    pub has_weather: bool,
     /// How long the renderer took to prepare the latest frame.
     pub prepare_time: Duration,
 }
@@ -78,7 +89,7 @@ impl SceneRenderer {
         device: &Device,
         target: Offscreen,
         baked: &BakedModel,
-        scene: &SceneFlags,
+        Population { scene, appearance, individuals }: Population,
         drawing: &DrawFlags,
         sky: &Sky,
     ) -> Result<Self> {
@@ -86,6 +97,8 @@ impl SceneRenderer {
         config.detail = drawing.detail();
         let is_staged = !drawing.transparent;
         config.fog = is_staged;
+        config.weather = appearance.weather().is_some();
+        config.individuals = individuals;
         let mut renderer = OwnedRenderer::new(device, config)?;
 
         let mut colour = target.pass();
@@ -106,7 +119,27 @@ impl SceneRenderer {
 
         let model = renderer.add_model(baked)?;
         let animals = spawn_animals(&mut renderer, model, baked, scene, drawing)?;
-        Ok(Self { renderer, model, animals, target, colour_pass, staging, prepare_time: Duration::ZERO })
+        let mut made = Self {
+            renderer,
+            model,
+            animals,
+            target,
+            colour_pass,
+            staging,
+            has_weather: config.weather,
+            prepare_time: Duration::ZERO,
+        };
+        made.set_appearance(appearance)?;
+        Ok(made)
+    }
+
+    /// Gives every animal what the flags ask for. Weather shows only if the renderer [has it](Self::has_weather).
+    pub fn set_appearance(&mut self, flags: &AppearanceFlags) -> Result<()> {
+        if self.has_weather {
+            let weather = flags.weather().unwrap_or_default();
+            self.animals.all().try_for_each(|animal| self.renderer.set_weather(animal, weather))?;
+        }
+        Ok(())
     }
 
     /// Replaces the animals with those of another scene. On a failure, the old ones stay.

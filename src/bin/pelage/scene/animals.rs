@@ -4,10 +4,10 @@ use anyhow::Result;
 use glam::{Affine3A, Mat4, Vec3};
 use pelage::{AnimalId, BakedModel, ModelId, Overrides, Playback, Renderer};
 
-use super::clips;
 use super::fallen::Ragdolls;
 use super::layout::{Ground, MAX_CIRCLE_RADIUS, Place, facing_azimuth, places};
 use super::meadow::Meadow;
+use super::{appearance, clips};
 use crate::cli::flags::{SceneFlags, SceneKind};
 
 /// An animal whose gait is slower than this many sizes a second stays where it is, since so small a speed
@@ -108,6 +108,7 @@ impl Animals {
                 animals.meadow = Some(Meadow::spawn(renderer, model_id, model, flags, clip)?)
             }
         }
+        appearance::seed(renderer, animals.all(), flags)?;
         animals.advance(renderer, 0.0)?;
         Ok(animals)
     }
@@ -172,7 +173,7 @@ impl Animals {
         Ok(self.all().try_for_each(|animal| renderer.set_overrides(animal, overrides))?)
     }
 
-    fn all(&self) -> impl Iterator<Item = AnimalId> {
+    pub fn all(&self) -> impl Iterator<Item = AnimalId> {
         let in_meadow = self.meadow.iter().flat_map(|meadow| &meadow.animals);
         self.playing.iter().map(|playing| playing.animal).chain(self.still.iter().chain(in_meadow).copied())
     }

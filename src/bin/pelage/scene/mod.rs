@@ -2,6 +2,7 @@
 //! Nothing here records Vulkan commands.
 
 pub mod animals;
+pub mod appearance;
 pub mod camera;
 pub mod clips;
 mod fallen;

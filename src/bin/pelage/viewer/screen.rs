@@ -16,7 +16,7 @@ use super::rotation::PreRotation;
 use super::settings::Settings;
 use crate::cli::flags::DrawFlags;
 use crate::render::pipeline::Area;
-use crate::render::scene_renderer::{FrameParams, HDR_FORMAT, SceneRenderer};
+use crate::render::scene_renderer::{FrameParams, HDR_FORMAT, Population, SceneRenderer};
 use crate::render::tone_map::{ToneCurve, ToneMap, ToneMapTarget};
 
 use crate::scene::sky::Sky;
@@ -86,7 +86,10 @@ impl Screen {
     ) -> Result<Pane> {
         let target = Offscreen::colour(&self.device, "scene", [1, 1], HDR_FORMAT, drawing.samples)?
             .sampled_only_by_fragments()?;
-        let mut scene = SceneRenderer::new(&self.device, target, model, &settings.scene, &drawing, sky)?;
+        // The fur panel may make markings vary at any time.
+        let animals =
+            Population { scene: &settings.scene, appearance: &settings.appearance, individuals: true };
+        let mut scene = SceneRenderer::new(&self.device, target, model, animals, &drawing, sky)?;
         scene.renderer.upload(&mut self.frames, scene.model)?;
         scene.animals.seek(&mut scene.renderer, settings.seconds, settings.rate())?;
         // SAFETY: the swapchain's pass has one sample and one colour attachment, and `draw` sets the picture
@@ -129,12 +132,18 @@ impl Screen {
         self.panes.truncate(drawings(new).count());
         for (index, drawing) in drawings(new).enumerate() {
             match self.panes.get_mut(index) {
-                Some(pane) if pane.can_draw(&drawing) => {
+                Some(pane)
+                    if pane.can_draw(&drawing)
+                        && (pane.scene.has_weather || new.appearance.weather().is_none()) =>
+                {
                     let scene = &mut pane.scene;
                     scene.renderer.set_detail(drawing.detail())?;
                     pane.drawing = drawing;
                     if old.scene != new.scene {
                         scene.respawn(model, &new.scene, &drawing)?;
+                    }
+                    if old.scene != new.scene || old.appearance != new.appearance {
+                        scene.set_appearance(&new.appearance)?;
                     }
                     if old.scene != new.scene || old.seconds != new.seconds || old.rate() != new.rate() {
                         scene.animals.seek(&mut scene.renderer, new.seconds, new.rate())?;

@@ -1,12 +1,13 @@
 //! Holds all that the panels can change, apart from the fur.
 
 use crate::cli::args;
-use crate::cli::flags::{DrawFlags, PictureFlags, SceneFlags, WeatherFlags};
+use crate::cli::flags::{AppearanceFlags, DrawFlags, PictureFlags, SceneFlags, WeatherFlags};
 
 /// The viewer's settings. Each frame compares them with the last frame's, to see what must be remade.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     pub scene: SceneFlags,
+    pub appearance: AppearanceFlags,
     pub weather: WeatherFlags,
     pub drawing: DrawFlags,
     /// Whether `classic` is drawn beside the chosen quality.
@@ -21,9 +22,10 @@ pub struct Settings {
 impl Settings {
     /// Returns the settings that the command line asks for.
     pub fn new(args: &args::View) -> Self {
-        let PictureFlags { scene, weather, drawing, .. } = &args.picture;
+        let PictureFlags { scene, appearance, weather, drawing, .. } = &args.picture;
         Self {
             scene: scene.clone(),
+            appearance: appearance.clone(),
             weather: weather.clone(),
             drawing: *drawing,
             split: args.split,

@@ -1,6 +1,7 @@
 //! Lays out the right panel, which edits the scene, its animation, its weather and how it is drawn.
 
 use egui::{ComboBox, DragValue, Ui};
+use pelage::Weather;
 
 use super::{MENU_WIDTH, PanelState, menu, row, section, slider};
 use crate::cli::flags::{MAX_COUNT, SceneKind};
@@ -27,6 +28,7 @@ pub fn show(ui: &mut Ui, state: &mut PanelState) {
     section(ui, "Animation", LABEL_WIDTH, |ui| animation(ui, state));
     section(ui, "Light and wind", LABEL_WIDTH, |ui| weather(ui, state));
     section(ui, "Drawing", LABEL_WIDTH, |ui| drawing(ui, state));
+    section(ui, "Appearance", LABEL_WIDTH, |ui| appearance(ui, state));
 }
 
 fn scene(ui: &mut Ui, state: &mut PanelState) {
@@ -39,7 +41,7 @@ fn scene(ui: &mut Ui, state: &mut PanelState) {
             slider(&mut scene.count, 1..=MAX_COUNT).logarithmic(true).update_while_editing(false),
         )
     });
-    row(ui, "seed", |ui| ui.add_enabled(is_crowd, DragValue::new(&mut scene.seed).speed(0.1)));
+    row(ui, "seed", |ui| ui.add(DragValue::new(&mut scene.seed).speed(0.1)));
 }
 
 fn animation(ui: &mut Ui, PanelState { settings, document, .. }: &mut PanelState) {
@@ -120,6 +122,27 @@ fn weather(ui: &mut Ui, PanelState { settings, sky, .. }: &mut PanelState) {
     if changed {
         weather.wind = direction(azimuth, elevation) * strength;
     }
+}
+
+fn appearance(ui: &mut Ui, PanelState { settings, .. }: &mut PanelState) {
+    let flags = &mut settings.appearance;
+    let amounts = [
+        ("wet", &mut flags.wet),
+        ("snow", &mut flags.snow),
+        ("dust", &mut flags.dust),
+        ("mud", &mut flags.mud),
+    ];
+    for (label, amount) in amounts {
+        row(ui, label, |ui| ui.add(slider(amount, 0.0..=1.0).fixed_decimals(2)));
+    }
+    row(ui, "earth", |ui| {
+        // The picker rounds through its own colour space, so it works on a copy.
+        let mut picked = flags.earth_colour.unwrap_or(Weather::default().earth_colour);
+        if ui.color_edit_button_rgb(&mut picked).on_hover_text("The colour of dust and of dry mud").changed()
+        {
+            flags.earth_colour = Some(picked.map(|channel| channel.clamp(0.0, 1.0)));
+        }
+    });
 }
 
 fn drawing(ui: &mut Ui, state: &mut PanelState) {
