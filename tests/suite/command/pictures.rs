@@ -46,6 +46,34 @@ fn a_meadow_has_an_animal_close_up_and_is_the_same_for_the_same_flags() {
 }
 
 #[test]
+fn in_a_meadow_a_tall_model_with_no_idle_stands_still_and_in_frame() {
+    use glam::Vec3;
+    use pelage::{ClipBuilder, Fur, Interpolation, ModelBuilder, Transform};
+
+    let mut builder = ModelBuilder::new();
+    let root = builder.add_joint("root", None, Transform::IDENTITY);
+    let post = crate::support::models::Shape::ellipsoid(Vec3::Y, Vec3::new(0.2, 1.0, 0.2), 6, 8);
+    builder.add_part(post.part("post").rigid(root));
+    let hop = [[0.0; 3], [0.0, 0.2, 0.5], [0.0, 0.0, 1.0]];
+    builder.add_clip(ClipBuilder::new("Walk").translation(
+        root,
+        Interpolation::Linear,
+        &[0.0, 0.5, 1.0],
+        &hop,
+    ));
+    let dir = Workdir::new();
+    crate::support::models::bake(&builder.build().unwrap(), Fur::none())
+        .save(dir.path("post.pelage"))
+        .unwrap();
+
+    // The first animal never leaves its place.
+    dir.run("render post.pelage --transparent --scene meadow --count 1 --size 128x72 --frames 2 --fps 4 -o post.png");
+    let [first, later] = ["post-0001.png", "post-0002.png"].map(|name| dir.picture(name));
+    assert!(coverage(&first) > 200.0 && difference(&first, &later) < 0.01);
+    assert!((0..first.width()).all(|x| first[(x, 0)][3] == 0 && first[(x, first.height() - 1)][3] == 0));
+}
+
+#[test]
 fn the_shadow_falls_away_from_the_sun() {
     let dir = Workdir::new();
     // From above, with +X to the right.

@@ -47,11 +47,15 @@ fn words(name: &str) -> Vec<String> {
     spaced.split(|letter: char| !letter.is_alphabetic()).map(Into::into).collect()
 }
 
-/// Returns the clip that a single animal plays: the resting clip with the shortest name, or else the first.
-pub fn idle(model: &BakedModel) -> Option<usize> {
+/// Returns the resting clip with the shortest name.
+pub fn resting(model: &BakedModel) -> Option<usize> {
     let lengths: Vec<_> = model.clips().map(|clip| clip.name.len()).collect();
-    let plainest = named(model, &RESTS).into_iter().min_by_key(|&index| lengths[index]);
-    plainest.or((!lengths.is_empty()).then_some(0))
+    named(model, &RESTS).into_iter().min_by_key(|&index| lengths[index])
+}
+
+/// Returns the clip that a single animal plays: the resting one, or else the first.
+pub fn idle(model: &BakedModel) -> Option<usize> {
+    resting(model).or((model.clips().len() > 0).then_some(0))
 }
 
 /// Returns the clips that walk or run straight ahead.

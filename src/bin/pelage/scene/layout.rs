@@ -36,6 +36,9 @@ const HERD_PITCH: f32 = 12.0;
 /// that the animal is in the lower part of the picture and the others show beyond it.
 const MEADOW_EYE: Vec3 = Vec3::new(0.1, 0.5, 1.2);
 const MEADOW_TARGET: Vec3 = Vec3::new(0.08, 0.29, 0.0);
+/// From there an animal this tall just fits, with room for its head to be nearer than its feet. For a taller one, both points
+/// move out in proportion.
+const MEADOW_HEADROOM: f32 = 0.55;
 
 /// The distance to the near plane. Reversed depth stays precise with it close enough to look into a coat.
 const NEAR_PLANE: f32 = 0.002;
@@ -130,8 +133,10 @@ pub fn camera(model: &BakedModel, scene: &SceneFlags, flags: &CameraFlags) -> Re
         }
         SceneKind::Meadow => {
             let home = flock::home(0, scene.count);
+            let height = (model.bounds().max[1] - centre.y) / animal_size;
+            let setback = (height / MEADOW_HEADROOM).max(1.0);
             let [eye, target] = [MEADOW_EYE, MEADOW_TARGET]
-                .map(|point| centre + (Vec3::new(home.x, 0.0, home.y) + point) * animal_size);
+                .map(|point| centre + (Vec3::new(home.x, 0.0, home.y) + setback * point) * animal_size);
             Camera { eye, target, near }
         }
     };

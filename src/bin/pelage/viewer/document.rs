@@ -61,6 +61,8 @@ pub struct Document {
     pub fur: Fur,
     /// The vertex tables that the chosen path needs.
     pub tables: VertexTables,
+    /// Whether the scene is a meadow, for which the demo animal has more clips.
+    pub needs_meadow_clips: bool,
     /// The fur as it was last opened or saved.
     saved_fur: Fur,
     /// The user has been warned of this conflict, so a second try goes ahead.
@@ -93,6 +95,7 @@ impl Document {
         let fur = load::fur(&source)?.unwrap_or_else(|| model.fur());
         let baked_with = BakeSettings { fur: fur.clone(), tables: tables.clone() };
         Ok(Self {
+            needs_meadow_clips: source.has_meadow_clips,
             source,
             parts: model.parts(),
             model,
@@ -201,6 +204,10 @@ impl Document {
             return Some(FinishedJob { kind, result });
         }
         if self.job.is_none() {
+            if self.needs_meadow_clips && self.source.model.is_none() && !self.source.has_meadow_clips {
+                self.source.has_meadow_clips = true;
+                self.to_open.get_or_insert_with(|| self.source.clone());
+            }
             let wanted = BakeSettings { fur: self.fur.clone(), tables: self.tables.clone() };
             if let Some(source) = self.to_open.take() {
                 self.job = Some(self.start_loading(source, wanted));
@@ -352,7 +359,7 @@ mod tests {
     }
 
     #[test]
-    fn fur_that_is_opened_while_a_model_is_read_is_applied_to_it() {
+    fn fur_that_is_opened_while_a_meadows_clips_are_read_is_applied_with_them() {
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, "length = 0.1").unwrap();
         let source = ModelSource {
@@ -366,10 +373,12 @@ mod tests {
             has_meadow_clips: false,
         };
         let mut document = Document::open(source, VertexTables::Auto).unwrap();
-        document.open_model(None);
+        assert!(document.model.find_clip("Wag").is_err());
+        document.needs_meadow_clips = true;
         assert!(document.poll().is_none() && document.is_busy());
         document.open_fur(Some(file.path().into())).unwrap();
         assert_eq!(finish_bakes(&mut document).unwrap(), 2);
         assert_eq!((document.model.fur().coat.length, document.is_edited()), (0.1, false));
+        assert!(document.model.find_clip("Wag").is_ok());
     }
 }

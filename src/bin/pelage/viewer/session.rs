@@ -157,6 +157,7 @@ impl Session {
             self.perform(screen, action)?;
         }
         self.document.tables = load::tables_for(self.settings.drawing.path);
+        self.document.needs_meadow_clips = self.settings.scene.scene == SceneKind::Meadow;
         while let Some(job) = self.document.poll() {
             let topic = match job.kind {
                 BakeKind::Load => Topic::Model,

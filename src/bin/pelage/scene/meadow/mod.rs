@@ -101,7 +101,8 @@ impl Meadow {
 
             let shown = &mut self.shown[index];
             let has_stopped = pace == 0.0 && shown.pace > 0.0;
-            if posture != shown.posture {
+            let can_halt = self.repertoire.halting_seconds().is_some();
+            if posture != shown.posture || (has_stopped && can_halt) {
                 self.start_posture(renderer, index, FADE_SECONDS)?;
             } else if has_stopped || (pace - shown.pace).abs() > LEAST_PACE_CHANGE {
                 shown.pace = pace;
@@ -111,6 +112,10 @@ impl Meadow {
                     self.repertoire.blend_position(pace),
                     GAIT_SECONDS,
                 )?;
+                if can_halt {
+                    let speed = self.speed * self.repertoire.clip_speed(posture, pace);
+                    renderer.set_speed(self.animals[index], speed)?;
+                }
             }
         }
         Ok(renderer.set_transforms(&self.animals, &self.transforms)?)
@@ -129,11 +134,14 @@ impl Meadow {
             }
             (Posture::GettingUp, Some((clip, end))) => Playback::once(clip).at(end - posture_seconds),
             _ => match standing {
-                Some(standing) => standing.at(phase),
+                Some(standing) => {
+                    standing.at(self.repertoire.halting_seconds().filter(|_| pace == 0.0).unwrap_or(phase))
+                }
                 None => return Ok(()),
             },
         };
-        renderer.play(animal, playback.speed(self.speed * direction(posture)).fade(fade_seconds))?;
+        let speed = self.speed * self.repertoire.clip_speed(posture, pace);
+        renderer.play(animal, playback.speed(speed).fade(fade_seconds))?;
         if posture == Posture::Standing {
             renderer.set_blend_position(animal, 0, self.repertoire.blend_position(pace), 0.0)?;
         }
@@ -172,14 +180,9 @@ impl Meadow {
     pub fn set_speed(&mut self, renderer: &mut Renderer, speed: f32) -> Result<()> {
         self.speed = speed.abs();
         for (&animal, shown) in self.animals.iter().zip(&self.shown) {
-            renderer.set_speed(animal, self.speed * direction(shown.posture))?;
+            renderer.set_speed(animal, self.speed * self.repertoire.clip_speed(shown.posture, shown.pace))?;
             renderer.set_paused(animal, speed == 0.0)?;
         }
         Ok(())
     }
-}
-
-/// An animal gets up by lying down backwards.
-fn direction(posture: Posture) -> f32 {
-    if posture == Posture::GettingUp { -1.0 } else { 1.0 }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use glam::{Vec3, Vec3A};
 use pelage::{BakedModel, BlendPoint, LookJoint, ModelId, Playback, Renderer};
 
-use super::flock::Abilities;
+use super::flock::{Abilities, Posture};
 use crate::scene::clips;
 
 /// A gait that is slower than this many sizes a second is more likely noise in the measurement.
@@ -17,6 +17,8 @@ const MOST_GAITS: usize = 6;
 const LYING_HEIGHT: f32 = 0.8;
 /// A stride is searched in this many steps for its footfall.
 const STRIDE_STEPS: u32 = 32;
+/// This share of a stride after a footfall, the legs pass each other. Of all a gait's poses, that is the most like standing.
+const PASSING_PHASE: f32 = 0.25;
 
 /// How far a head may turn to each side, and up or down, in radians. The joints of its neck share that with it.
 const LOOK_LIMITS: [f32; 2] = [1.5, 0.7];
@@ -36,6 +38,8 @@ struct Gait {
 pub struct Repertoire {
     /// Slowest first.
     gaits: Vec<Gait>,
+    /// If the model has no idle, its slowest gait, which slows to a halt in place of one.
+    halting_gait: Option<Gait>,
     /// What a standing animal plays: its idle and its gaits, blended by pace.
     pub standing: Option<Playback>,
     /// The clip that lies down, and its length.
@@ -54,8 +58,9 @@ impl Repertoire {
         idle: Option<usize>,
     ) -> Result<Self> {
         let gaits = gaits(model)?;
+        let idle = idle.or(if gaits.is_empty() { clips::idle(model) } else { clips::resting(model) });
         let mut points = Vec::new();
-        points.extend(idle.or(clips::idle(model)).map(|clip| BlendPoint::new(clip, [0.0; 2]).out_of_step()));
+        points.extend(idle.map(|clip| BlendPoint::new(clip, [0.0; 2]).out_of_step()));
         for gait in &gaits {
             points.push(BlendPoint::new(gait.clip, [gait.pace, 0.0]).stride_start(footfall(model, gait)?));
         }
@@ -77,6 +82,7 @@ impl Repertoire {
         let look_chain = look_chain(model);
         renderer.set_look_chain(model_id, &look_chain)?;
         Ok(Self {
+            halting_gait: gaits.first().copied().filter(|_| idle.is_none()),
             gaits,
             standing,
             lying_down: lying_down(model)?,
@@ -90,6 +96,21 @@ impl Repertoire {
         Abilities {
             paces: self.gaits.iter().map(|gait| gait.pace).collect(),
             lying_seconds: self.lying_down.map(|(_, seconds)| seconds),
+        }
+    }
+
+    /// Returns the time in its stride at which a model with no idle stands still.
+    pub fn halting_seconds(&self) -> Option<f32> {
+        self.halting_gait.map(|gait| PASSING_PHASE * gait.seconds)
+    }
+
+    /// Returns the speed at which to play a posture's clips, at this pace.
+    pub fn clip_speed(&self, posture: Posture, pace: f32) -> f32 {
+        match (posture, self.halting_gait) {
+            // An animal gets up by lying down backwards.
+            (Posture::GettingUp, _) => -1.0,
+            (Posture::Standing, Some(gait)) => (pace / gait.pace).min(1.0),
+            _ => 1.0,
         }
     }
 
