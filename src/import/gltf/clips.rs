@@ -14,7 +14,7 @@ use super::document::{Document, Object, STEP_BYTES, non_empty, objects};
 use super::skeleton::Skeleton;
 use super::visibility;
 use crate::animation::{Channel, Interpolation, Target};
-use crate::import::json::At;
+use crate::import::json::{At, Json};
 use crate::model::{Assembly, Fault, PlacedChannel};
 
 /// What a channel drives, in the file's terms.
@@ -109,14 +109,32 @@ pub(super) fn add_clips(
         let name = non_empty(&animation.name).map_or_else(|| format!("clip {index}"), str::to_owned);
         assembly.add_clip(&animation.json.place, &name, seconds, channels)?;
         if let Some(extras) = animation.json.own_extras() {
-            for event in extras.get("events").items()? {
-                let name = event.get("name");
-                let name = name.text().ok_or_else(|| name.expected("text"))?;
-                assembly.add_event(&event.place, index, event.get("seconds").number()?, name)?;
-            }
+            add_events(document, &extras, index, assembly)?;
         }
     }
     Ok(())
+}
+
+/// Adds the events in an animation's `extras.pelage` to its clip.
+fn add_events(document: &Document, extras: &Json, clip: usize, assembly: &mut Assembly) -> Result<(), Fault> {
+    if !extras.value.is_object() {
+        document.warn(extras, "it is not an object that holds `events`, and is ignored");
+    }
+    warn_of_other_keys(document, extras, &["events"]);
+    for event in extras.get("events").items()? {
+        warn_of_other_keys(document, &event, &["name", "seconds"]);
+        let name = event.get("name");
+        let name = name.text().ok_or_else(|| name.expected("text"))?;
+        assembly.add_event(&event.place, clip, event.get("seconds").number()?, name)?;
+    }
+    Ok(())
+}
+
+fn warn_of_other_keys(document: &Document, object: &Json, known: &[&str]) {
+    for key in object.keys().filter(|key| !known.contains(key)) {
+        let cause = format_args!("this key is ignored; only `{}` can be here", known.join("` and `"));
+        document.warn(&object.get(key), cause);
+    }
 }
 
 /// Returns what a channel drives, or `None` if that is something that is not played.

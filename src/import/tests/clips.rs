@@ -53,6 +53,27 @@ fn events_are_read_from_an_animations_extras() {
 }
 
 #[test]
+fn an_unknown_key_in_an_animations_extras_is_warned_of() {
+    let with_extras = |own: Value| {
+        let mut file = File::square();
+        file.animate(0, "translation", &[0.0, 1.0], &along_z([0.0, 4.0]))["extras"] =
+            json!({ "pelage": own });
+        file.model()
+    };
+    assert_warns(&with_extras(json!({ "evnets": [] })), "pelage.evnets: this key is ignored; only `events`");
+    assert_warns(
+        &with_extras(json!({ "events": [{ "name": "step", "seconds": 0, "tag": 3 }] })),
+        "events[0].tag",
+    );
+    assert_warns(&with_extras(json!([])), "not an object");
+    let plain = with_extras(Value::Null);
+    assert_eq!(
+        with_extras(json!({ "events": [{ "name": "step", "seconds": 0 }] })).warnings(),
+        plain.warnings()
+    );
+}
+
+#[test]
 fn quantised_rotations_turn() {
     let mut file = File::square();
     file.animate(0, "rotation", &[0.0], &[[0_i16, 0, 23170, 23170]]);

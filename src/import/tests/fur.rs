@@ -167,6 +167,7 @@ fn version_1_still_reads_and_a_later_one_is_named() {
         highlight_shift: -0.71, backlight: 0.72, mode: CoatMode::AlphaToCoverage, tip_fade: 0.73, both_faces: true,
         pattern_tiling: [4.0; 2], pattern_offset: [0.25, 0.5], cut_exponent: 7.4, pattern_map: None,
         mask_map, length_map, density_map, flow_map, joints: joints(&[("tail", 1.2), ("ear.L", 0.5), ("comb", 0.0)]),
+        ..Coat::default()
     };
     assert_eq!(fur.coat, top);
     let joints = joints(&[("ear.L", 0.5), ("comb", 0.0), ("tail", 3.0)]);

@@ -81,6 +81,16 @@ fn inspect_describes_the_model_in_the_fur_that_is_asked_for() {
     assert_eq!(longest("--no-fur"), 0.0);
 }
 
+#[test]
+fn inspect_lists_stored_events() {
+    use crate::support::strider::{SPRINT, STRIDER};
+    let dir = Workdir::new();
+    STRIDER.save(dir.path("strider.pelage")).unwrap();
+    let expected = serde_json::json!({ "name": "footfall", "clip": SPRINT, "seconds": 0.375 });
+    assert_eq!(dir.json("inspect strider.pelage")["events"][1], expected);
+    assert!(dir.run("inspect strider.pelage").contains("   5     0.50  \"sniff\""));
+}
+
 /// The viewer's panel starts from this fur.
 #[test]
 fn a_baked_model_gives_back_the_fur_that_it_wears() {

@@ -7,6 +7,7 @@ use pelage::{CoatMap, CoatMode, Fur, Setting};
 use serde_json::Value;
 
 use super::Workdir;
+use crate::support::strider::STRIDER;
 
 /// Asserts that `api/NAME` has exactly these lines. With `PELAGE_BLESS` set, it rewrites the file first.
 fn assert_listed(name: &str, lines: impl IntoIterator<Item = String>) {
@@ -63,7 +64,11 @@ fn flags_and_json_keys_are_as_listed() {
         commands.lines().filter_map(|line| line.split_whitespace().next()).filter(|name| *name != "help");
     let mut lines: Vec<_> =
         commands.flat_map(|command| flags(command, &dir.run(&format!("{command} -h")))).collect();
-    lines.extend(keys("pelage inspect --json ".into(), &dir.json("inspect fox.pelage")));
+    // Between them, the two models have an item in every list.
+    STRIDER.save(dir.path("strider.pelage")).unwrap();
+    let mut report = dir.json("inspect fox.pelage");
+    report["events"] = dir.json("inspect strider.pelage")["events"].take();
+    lines.extend(keys("pelage inspect --json ".into(), &report));
     lines.extend(keys(
         "pelage bench --json ".into(),
         &dir.json("bench fox.pelage --size 8x8 --transparent --frames 1"),

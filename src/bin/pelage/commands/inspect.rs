@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use glam::Vec3;
-use pelage::{BakedModel, ClipInfo, LodInfo, VertexTables};
+use pelage::{BakedModel, ClipInfo, EventInfo, LodInfo, VertexTables};
 use serde_json::{Value, json};
 
 use crate::cli::terminal::escape;
@@ -22,6 +22,8 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     report(&model, out)?;
     let numbered = |(index, name): (usize, &str)| format!("{index:4}  {name:?}");
     section("Warnings", model.warnings().iter().map(|warning| format!("  {warning}")), out)?;
+    let event = |EventInfo { clip, seconds, name, .. }| format!("{clip:4}  {seconds:7.2}  {name:?}");
+    section("Clip  Seconds  Event", model.events().map(event), out)?;
     section("Joints", model.joint_names().enumerate().map(numbered), out)?;
     Ok(section("Morphs", model.morph_names().enumerate().map(numbered), out)?)
 }
@@ -130,6 +132,9 @@ fn to_json(model: &BakedModel) -> Value {
     let clips = model
         .clips()
         .map(|clip| json!({ "name": clip.name, "seconds": clip.seconds, "travel": clip.travel, "morph_error": clip.morph_error }));
+    let events = model
+        .events()
+        .map(|event| json!({ "name": event.name, "clip": event.clip, "seconds": event.seconds }));
     let lods = model.lods().into_iter().map(|lod| {
         json!({
             "vertices": lod.vertices,
@@ -150,6 +155,7 @@ fn to_json(model: &BakedModel) -> Value {
         "joints": Value::from_iter(model.joint_names()),
         "morphs": Value::from_iter(model.morph_names()),
         "clips": Value::from_iter(clips),
+        "events": Value::from_iter(events),
         "lods": Value::from_iter(lods),
         "bone_table_error": model.bone_table_error(),
         "memory": {
