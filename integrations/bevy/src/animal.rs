@@ -34,12 +34,24 @@ pub struct Clip {
     pub start_seconds: Option<f32>,
     /// How long it takes to fade in over the clip before.
     pub fade_seconds: f32,
+    /// On an entity with [`RootMotion`], the clip's turn about the vertical turns the entity too, and not its pose.
+    pub turning: bool,
+    /// The tag of an [`AnimalEvent`](crate::AnimalEvent) that comes when it ends, or each time that it loops.
+    pub end_event: Option<u32>,
 }
 
 impl Clip {
     /// Plays the clip with this name over and over.
     pub fn looping(name: impl Into<Cow<'static, str>>) -> Self {
-        Self { name: name.into(), looping: true, speed: 1.0, start_seconds: None, fade_seconds: 0.0 }
+        Self {
+            name: name.into(),
+            looping: true,
+            speed: 1.0,
+            start_seconds: None,
+            fade_seconds: 0.0,
+            turning: false,
+            end_event: None,
+        }
     }
 
     /// Plays the clip with this name to its end, and holds that pose.
@@ -65,11 +77,29 @@ impl Clip {
         Self { fade_seconds: seconds, ..self }
     }
 
+    /// Sets [`turning`](field@Self::turning).
+    #[must_use]
+    pub fn turning(self) -> Self {
+        Self { turning: true, ..self }
+    }
+
+    /// Sets [`end_event`](field@Self::end_event).
+    #[must_use]
+    pub fn end_event(self, tag: u32) -> Self {
+        Self { end_event: Some(tag), ..self }
+    }
+
     /// The same request as Pelage takes it. It fails if `model` has no such clip.
-    pub(crate) fn playback(&self, model: &BakedModel) -> pelage::Result<Playback> {
+    pub(crate) fn playback(&self, model: &BakedModel, has_root_motion: bool) -> pelage::Result<Playback> {
         let index = model.find_clip(&self.name)?;
         let playback = if self.looping { Playback::looping(index) } else { Playback::once(index) };
         let playback = playback.speed(self.speed).fade(self.fade_seconds);
+        let playback = match (has_root_motion, self.turning) {
+            (true, true) => playback.turning(),
+            (true, false) => playback.root_motion(),
+            (false, _) => playback,
+        };
+        let playback = self.end_event.map_or(playback, |tag| playback.end_event(tag));
         Ok(self.start_seconds.map_or(playback, |seconds| playback.at(seconds)))
     }
 }

@@ -13,14 +13,15 @@ use bevy::tasks::ComputeTaskPool;
 use crate::animal::{RootMotion, Spawned};
 use crate::crowd::Crowd;
 
-/// Says that an animal has passed a time in a clip for which [`add_event`](pelage::Renderer::add_event) was called. It
-/// arrives in the frame after the one that showed it.
+/// Says that an animal has passed an event in a clip: one from [`add_event`](pelage::Renderer::add_event) or
+/// [`add_named_events`](pelage::Renderer::add_named_events), or its [end](field@crate::Clip::end_event). It arrives
+/// in the frame after the one that showed it.
 #[derive(Message, Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct AnimalEvent {
     /// The animal's entity.
     pub entity: Entity,
-    /// The tag that was given to `add_event`.
+    /// The tag that was given for the event.
     pub tag: u32,
 }
 

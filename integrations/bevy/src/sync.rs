@@ -105,8 +105,7 @@ pub(crate) fn play_clips(
     let Ok(mut renderer) = crowd.renderer() else { return };
     for (entity, spawned, clip, has_root_motion) in &animals {
         let Some(model) = assets.get(spawned.asset) else { continue };
-        let played = clip.playback(model).and_then(|playback| {
-            let playback = if has_root_motion { playback.root_motion() } else { playback };
+        let played = clip.playback(model, has_root_motion).and_then(|playback| {
             // A new animal has no clip to fade from.
             let playback = if spawned.is_changed() { playback.fade(0.0) } else { playback };
             renderer.play(spawned.animal, playback)

@@ -11,6 +11,7 @@ mod light;
 mod loading;
 mod logs;
 mod manual;
+mod mixing;
 mod occlusion;
 mod picture;
 mod props;
