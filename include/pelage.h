@@ -304,6 +304,12 @@ typedef struct {
     bool shell_motion;
     // Set this if passes may have the host's own shading.
     bool host_shading;
+    // Set this if animals may have weather.
+    bool weather;
+    // Set this if animals may differ in their colour variants, and in the strength of their markings.
+    bool individuals;
+    // Set this if colliders may press fur.
+    bool touch;
 } PelageConfig;
 
 // Initialises a configuration with the settings and sizes that suit `quality`.
@@ -1189,6 +1195,72 @@ PelageResult pelage_set_visibility(PelageRenderer *renderer,
                                    PelageAnimalId animal,
                                    uint32_t mask,
                                    PelageShadowCasting shadow);
+
+// ---- Weather and individuals ------------------------------------------------------------------------------
+
+// What the weather has done to one animal. Each amount is from 0 to 1.
+typedef struct {
+    size_t struct_size;
+    // How wet it is. Wet fur is darker, lies flatter, shines, and gathers into locks.
+    float wetness;
+    // How much snow lies on what faces up: from a few flakes on the tips to a blanket.
+    float snow;
+    // How thickly dust veils it, on top most of all.
+    float dust;
+    // How far mud reaches up from its feet, as a share of its height in the default pose.
+    float mud;
+    // The colour of dust and of dry mud, in linear RGB from 0 to 1. Wet mud is darker.
+    float earth_colour[3];
+} PelageWeather;
+
+// Initialises weather that leaves an animal dry and clean, with the colour of a sandy loam for its earth.
+PelageResult pelage_weather_init(PelageWeather *weather, size_t size);
+
+// Wets, soils or snows on an animal, from the next frame. Null makes it dry and clean. Fails unless the
+// renderer was created with `weather`.
+PelageResult pelage_set_weather(PelageRenderer *renderer,
+                                PelageAnimalId animal,
+                                const PelageWeather *weather);
+
+// Makes an individual of an animal. The seed picks its colour, the length of its fur and the strength of its
+// markings, within the "vary_" settings of its model; and one of the model's colour variants. Markings and
+// variants show only if the renderer was created with `individuals`. A new animal has the seed 0, which
+// leaves it as it was modelled.
+PelageResult pelage_set_seed(PelageRenderer *renderer, PelageAnimalId animal, uint32_t seed);
+
+// ---- Touch ------------------------------------------------------------------------------------------------
+
+// What a collider is, and so which of its fields are read.
+PELAGE_ENUM(PelageColliderShape) {
+    // All that is within `radius` of `point`, such as a palm.
+    PELAGE_COLLIDER_SHAPE_SPHERE = 0,
+    // All that is within `radius` of the line from `point` to `end`, such as a finger or a strap.
+    PELAGE_COLLIDER_SHAPE_CAPSULE = 1,
+    // All that is behind the endless plane through `point` that has this `normal`, such as the ground.
+    PELAGE_COLLIDER_SHAPE_PLANE = 2,
+};
+
+// A solid that presses fur, in world space.
+typedef struct {
+    size_t struct_size;
+    PelageColliderShape shape;
+    float point[3];
+    float end[3];
+    // The way out of the solid, of any length but zero.
+    float normal[3];
+    // Zero or more.
+    float radius;
+} PelageCollider;
+
+// Initialises a sphere of no radius on the origin. Its normal is +Y.
+PelageResult pelage_collider_init(PelageCollider *collider, size_t size);
+
+// Replaces the solids that part and flatten fur, with up to 256 others. They stay until the next call, and press
+// the coat of every animal that is near enough to show strands. Fur that one has left rises again over the
+// coat's `recovery`. The renderer must have been created with `touch`.
+PelageResult pelage_set_colliders(PelageRenderer *renderer,
+                                  const PelageCollider *colliders,
+                                  size_t count);
 
 // ---- Reading a posed mesh back, for tools -----------------------------------------------------------------
 

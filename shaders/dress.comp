@@ -35,7 +35,7 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     Instance instance = instances[record];
     Affine m = instance.relative_from_unit;
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);
-    Strand strand = strand_of(instance, posed, surface);
+    Strand strand = strand_of(record, instance, posed, surface);
 
     // Shape.
     Curve curve = curve_of(strand);
@@ -52,6 +52,7 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     // Light.
     float above = 1.0 - floor_height;
     StrandLight light = light_strand(instance, strand, surface, base, base + above * (rise + above * bend), curve_slope(curve, LIT_HEIGHT));
+    shade_dent(strand, light.soft, light.cosines.normal_light);
     uvec2 cosines = uvec2(packHalf2x16(light.cosines.xy), packHalf2x16(light.cosines.zw));
     dressed[index].cosines = cosines;
     if (HOSTED) {

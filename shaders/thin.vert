@@ -28,7 +28,7 @@ void main() {
     Lod lod = lods[batch_lod()];
     Posed posed = own_pose(SOURCE, instance, lod);
     Surface surface = own_surface(instance, lod);
-    Strand strand = strand_of(instance, posed, surface);
+    Strand strand = strand_of(record, instance, posed, surface);
 
     float height = IS_SKIN ? 0.0 : (float(shell) + 0.5) / float(shells);
     vec3 relative = transform_point(instance.relative_from_unit, IS_SKIN ? posed.position : strand_point(strand, height));
@@ -36,6 +36,7 @@ void main() {
 
     vec3 tip = transform_point(instance.relative_from_unit, strand_point(strand, 1.0));
     StrandLight light = light_strand(instance, strand, surface, relative, tip, strand_direction(strand, LIT_HEIGHT));
+    shade_dent(strand, light.soft, light.cosines.normal_light);
     v_askew = askew_from_rest(surface.rest);
     v_uv = surface.uv;
     v_colour = surface.colour;

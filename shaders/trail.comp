@@ -23,7 +23,7 @@ mat2x3 posed_ends(uint earlier, uint vertex, uint influences) {
     Posed posed = pose_from_tables(source_of(instances[earlier]), instances[earlier], lod, vertex, skin_vertices[lod.skin + vertex], influences);
     Instance instance = instances[earlier];
     Surface surface = surface_of(instance, lod, vertex, surface_vertices[lod.surface + vertex]);
-    Strand strand = strand_of(instance, posed, surface);
+    Strand strand = strand_of(earlier, instance, posed, surface);
     return mat2x3(curved_point(instance, strand, body_height(instance, surface)), curved_point(instance, strand, 1.0));
 }
 

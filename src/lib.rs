@@ -106,8 +106,8 @@ pub use light::{ProbeGrid, Sh};
 pub use model::{AlphaMode, ClipBuilder, MaterialBuilder, ModelBuilder, PartBuilder, Wrap};
 pub use model::{Coat, CoatMap, CoatMode, Fur, Limits, Model, Setting, SettingValue};
 pub use plan::{
-    Cascade, DebugColours, Detail, Fog, FogCurve, PointLight, Quality, SpotLight, Sun, View, ViewHistory,
-    Wind,
+    Cascade, Collider, DebugColours, Detail, Fog, FogCurve, PointLight, Quality, SpotLight, Sun, View,
+    ViewHistory, Wind,
 };
 pub use renderer::{Config, Frame, FrameInput, FrameKey, Light, Occluders, Renderer, ShadowMap, Stats};
 pub use shading::Shading;

@@ -110,6 +110,7 @@ pub(crate) struct Scratch {
     spot_lights: Vec<SpotLight>,
     cascades: Vec<Cascade>,
     occluders: Vec<Occluders>,
+    pub(crate) colliders: Vec<pelage::Collider>,
 }
 
 /// Replaces the contents of `into` with the Rust counterparts of an array of C structs.

@@ -40,6 +40,8 @@ mod visibility;
 
 mod individuals;
 
+mod touch;
+
 mod mesh;
 
 mod pipelines;

@@ -25,7 +25,7 @@ pub struct PelageRenderer {
     /// The lock checks at run time what the borrow checker would, and a panic poisons it. No call waits for
     /// it.
     renderer: RwLock<Renderer>,
-    /// Space for the arrays of a frame's input.
+    /// Space for the arrays of a frame's input, and for colliders.
     pub(crate) scratch: Mutex<Scratch>,
     /// Whether the latest `pelage_prepare` failed before it reached the renderer, whose frame is then an old
     /// one.
@@ -132,6 +132,8 @@ pub struct PelageConfig {
     pub weather: bool,
     /// Set this if animals may differ in their colour variants, and in the strength of their markings.
     pub individuals: bool,
+    /// Set this if colliders may press fur.
+    pub touch: bool,
 }
 
 impl From<Config> for PelageConfig {
@@ -152,6 +154,7 @@ impl From<Config> for PelageConfig {
             host_shading: config.host_shading,
             weather: config.weather,
             individuals: config.individuals,
+            touch: config.touch,
         }
     }
 }
@@ -185,6 +188,7 @@ impl PelageConfig {
         config.host_shading = self.host_shading;
         config.weather = self.weather;
         config.individuals = self.individuals;
+        config.touch = self.touch;
         Ok(config)
     }
 }

@@ -16,7 +16,8 @@ invariant gl_Position;
 #ifdef MOTION
 // Where the body's point `now` was a frame ago. That pose may have come from any source, and its record says which.
 vec3 point_before(Instance instance, Lod lod, Surface surface, vec3 now) {
-    Instance earlier = instances[batch.first_record + gl_InstanceIndex];
+    uint record = batch.first_record + gl_InstanceIndex;
+    Instance earlier = instances[record];
     uint source = source_of(earlier);
     if (source == SOURCE_SKINNED) {
         return carried_point(instance, earlier, now);
@@ -25,7 +26,7 @@ vec3 point_before(Instance instance, Lod lod, Surface surface, vec3 now) {
     if (SHAPE != SHAPE_DRESSED) {
         return body_point(earlier, posed, surface);
     }
-    return curved_point(earlier, strand_of(earlier, posed, surface), body_height(earlier, surface));
+    return curved_point(earlier, strand_of(record, earlier, posed, surface), body_height(earlier, surface));
 }
 #endif
 

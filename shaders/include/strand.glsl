@@ -3,6 +3,7 @@
 #define STRAND_GLSL
 
 #include "batch.glsl"
+#include "dents.glsl"
 #include "march.glsl"
 #include "paths.glsl"
 #include "surface.glsl"
@@ -15,10 +16,13 @@ const vec2 GAUSS_HEIGHTS = vec2(0.2113, 0.7887);
 struct Strand {
     vec3 root;
     vec3 normal;
-    // Slopes away from the normal: combing's, and that of gravity, wind and inertia together.
+    // Slopes away from the normal: that of combing and touch, and that of gravity, wind and inertia together.
     vec3 combing;
     vec3 force;
     float fur_length;
+    // How far a dent has laid it over, from 0 to 1; and what the dent's slope adds to the cosine of the sun.
+    float pressed;
+    float relief;
 };
 
 // Gusts roll across the world, and a finer ripple runs over each animal.
@@ -35,11 +39,40 @@ Strand blown_strand(Instance instance, Posed posed, Surface surface, float gust)
     vec3 force = way * sqrt(dot(pull, pull) / max(dot(way, way), 1e-30));
     vec3 along = posed.tangent - posed.normal * dot(posed.tangent, posed.normal);
     vec3 combing = FLATTEST_SLOPE * material.comb * surface.comb * along;
-    return Strand(posed.position, posed.normal, combing, force, surface.fur_length * posed.scale);
+    return Strand(posed.position, posed.normal, combing, force, surface.fur_length * posed.scale, 0.0, 0.0);
 }
 
-// A near animal's strand, which gusts and inertia bend too.
-Strand strand_of(Instance instance, Posed posed, Surface surface) {
+// Lays a strand over, away from whatever presses on it. `grain` is the way that it is combed, and `to_sun` is in unit space too.
+void press_strand(inout Strand strand, Pressure pressure, vec3 grain, vec3 to_sun) {
+    // The angle from the normal of a strand that lies flat, in radians: about as low as `bent_direction` lets it go.
+    const float FLAT_ANGLE = 1.36;
+    // Right under a collider no way leads out, so a strand lies with the grain. More moves the parting further off centre.
+    const float GRAIN_BIAS = 0.15;
+    // How steep a dent's wall is, halfway down.
+    const float WALL_SLOPE = 0.6;
+
+    float share = pressure.share;
+    vec3 way = pressure.outwards + GRAIN_BIAS * grain;
+    way = direction_of(way - strand.normal * dot(way, strand.normal));
+    strand.combing = (1.0 - share) * strand.combing + tan(FLAT_ANGLE * share) * way;
+    strand.force *= 1.0 - share;
+    strand.pressed = share;
+    strand.relief = -4.0 * WALL_SLOPE * share * (1.0 - share) * dot(way, to_sun);
+}
+
+// Shades a strand that is in a dent, whose walls hide some of the sky and turn to or from the sun.
+void shade_dent(Strand strand, inout vec3 soft_light, inout float sun_cosine) {
+    // The share of each kind of light that is lost at the bottom.
+    const float LOST = 0.55;
+    if (TOUCHED && DEBUG != DEBUG_NORMALS && strand.pressed > 0.0) {
+        float kept = 1.0 - LOST * strand.pressed * strand.pressed;
+        soft_light *= kept;
+        sun_cosine = min(sun_cosine + strand.relief, kept * (sun_cosine + strand.relief));
+    }
+}
+
+// A near animal's strand, which gusts, inertia and touch bend too. `instance` is `instances[record]`.
+Strand strand_of(uint record, Instance instance, Posed posed, Surface surface) {
     // A lag of this share of the animal's size bends a strand by about half a right angle.
     const float FULL_LAG = 0.12;
 
@@ -48,6 +81,12 @@ Strand strand_of(Instance instance, Posed posed, Surface surface) {
     vec3 own_lag = vec3(unpackSnorm2x16(instance.lag_and_layers.x), unpackSnorm2x16(instance.lag_and_layers.y).x);
     vec3 lag = (posed.lag + own_lag) / FULL_LAG;
     strand.force += material.inertia * lag * inversesqrt(1.0 + dot(lag, lag));
+    if (TOUCHED) {
+        Pressure pressure = pressure_on(record, strand.root + 0.5 * strand.fur_length * strand.normal, strand.fur_length);
+        if (pressure.share > 0.0) {
+            press_strand(strand, pressure, posed.tangent, direction_of(mat3(instance.relative_from_unit) * view.sun_direction));
+        }
+    }
     return strand;
 }
 
@@ -65,10 +104,18 @@ vec3 strand_direction(Strand strand, float height) {
     return bent_direction(strand, height, power * pow(max(height, 1e-3), power - 1.0));
 }
 
+// The share of its length that a strand spans. One that is pressed buckles.
+float span_of(Strand strand) {
+    // What a flat strand loses. Shells cannot tear, so with less they would magnify the strands at a parting, and fold over at
+    // its rim.
+    const float BUCKLING = 0.6;
+    return TOUCHED ? 1.0 - BUCKLING * strand.pressed : 1.0;
+}
+
 // Two-point Gauss quadrature of a unit direction: however a strand bends, it is never lengthened.
 vec3 strand_point(Strand strand, float height) {
     vec3 sum = strand_direction(strand, GAUSS_HEIGHTS.x * height) + strand_direction(strand, GAUSS_HEIGHTS.y * height);
-    return strand.root + 0.5 * height * strand.fur_length * sum;
+    return strand.root + 0.5 * height * strand.fur_length * span_of(strand) * sum;
 }
 
 // A strand as the parabola `root + fur_length * (height * rise + height * height * bend)`.
@@ -79,8 +126,8 @@ struct Curve {
 
 // The parabola that has the strand's direction at both GAUSS_HEIGHTS, and so ends just where `strand_point` does.
 Curve curve_of(Strand strand) {
-    vec3 low = bent_direction(strand, GAUSS_HEIGHTS.x, material.force_slopes.x);
-    vec3 high = bent_direction(strand, GAUSS_HEIGHTS.y, material.force_slopes.y);
+    vec3 low = span_of(strand) * bent_direction(strand, GAUSS_HEIGHTS.x, material.force_slopes.x);
+    vec3 high = span_of(strand) * bent_direction(strand, GAUSS_HEIGHTS.y, material.force_slopes.y);
     vec3 turn = (high - low) / (GAUSS_HEIGHTS.y - GAUSS_HEIGHTS.x);
     return Curve(low - GAUSS_HEIGHTS.x * turn, 0.5 * turn);
 }

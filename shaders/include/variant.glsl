@@ -51,5 +51,7 @@ layout(constant_id = 22) const bool HOSTED = false;
 layout(constant_id = 23) const bool WEATHERED = false;
 // They may have colour variants, and markings of their own strength:
 layout(constant_id = 24) const bool VARIED = false;
+// And so does this. Colliders may press fur:
+layout(constant_id = 25) const bool TOUCHED = false;
 
 #endif

@@ -111,6 +111,10 @@ layout(set = 0, binding = 0, std140) uniform View {
     uint appearances_from_record;
     // The view's index among the host's.
     uint index;
+    // What to add to a mesh's index in `instances` for its own in `dent_spans`; and where in `dents` those spans count from.
+    uint dent_spans_from_record;
+    uint first_dent;
+    uvec2 dent_padding;
     Fog fog;
     LightGrid light_grid;
     // One for each view of a multiview pass. All else, dressing included, is for an eye in their midst.

@@ -75,6 +75,11 @@ impl Baked {
         Affine3A::from_translation(self.centre) * Affine3A::from_scale(Vec3::splat(self.size))
     }
 
+    /// The greatest value of a setting among its coats, or zero if it is bare.
+    pub fn greatest_among_coats(&self, setting: impl Fn(&Coat) -> f32) -> f32 {
+        self.materials.iter().filter_map(|material| material.coat.as_ref()).map(setting).fold(0.0, f32::max)
+    }
+
     /// Whether it has impostors, and they are lit as a coat is.
     pub fn has_furred_impostors(&self) -> bool {
         self.impostors

@@ -14,8 +14,8 @@ use crate::constants::NONE;
 use crate::error::Result;
 use crate::packing::Rows;
 use crate::plan::{
-    Appearance, DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan,
-    SkinJob, ViewUniforms,
+    Appearance, DentRecord, DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob,
+    Plan, SkinJob, ViewUniforms,
 };
 
 /// The bytes from one view's uniforms to the next's.
@@ -67,6 +67,8 @@ pub(super) struct RecordArrays {
     pub instances: Array,
     mesh_values: Array,
     mesh_appearances: Array,
+    dent_spans: Array,
+    dents: Array,
     pub spheres: Array,
     grid_lights: Array,
     light_masks: Array,
@@ -90,6 +92,8 @@ impl RecordArrays {
             instances: reserve(size_of::<Instance>(), plan.instances.len()),
             mesh_values: reserve(size_of::<Vec4>(), plan.mesh_values.len()),
             mesh_appearances: reserve(size_of::<Appearance>(), plan.mesh_appearances.len()),
+            dent_spans: reserve(size_of::<[u32; 2]>(), plan.dent_spans.len()),
+            dents: reserve(size_of::<DentRecord>(), plan.dents.len()),
             spheres: reserve(size_of::<Vec4>(), plan.spheres.len()),
             grid_lights: reserve(size_of::<GridLight>(), plan.light_grid.lights.len()),
             light_masks: reserve(size_of::<u32>(), plan.light_grid.masks.len()),
@@ -145,6 +149,8 @@ impl FrameRecords {
         buffer.write(arrays.instances.byte(0), &plan.instances);
         buffer.write(arrays.mesh_values.byte(0), &plan.mesh_values);
         buffer.write(arrays.mesh_appearances.byte(0), &plan.mesh_appearances);
+        buffer.write(arrays.dent_spans.byte(0), &plan.dent_spans);
+        buffer.write(arrays.dents.byte(0), &plan.dents);
         buffer.write(arrays.spheres.byte(0), &plan.spheres);
         buffer.write(arrays.grid_lights.byte(0), &plan.light_grid.lights);
         buffer.write(arrays.light_masks.byte(0), &plan.light_grid.masks);
@@ -184,6 +190,8 @@ impl FrameRecords {
             let mut uniforms = view.uniforms;
             uniforms.values_from_record = arrays.mesh_values.index(0) - arrays.instances.index(0);
             uniforms.appearances_from_record = arrays.mesh_appearances.index(0) - arrays.instances.index(0);
+            uniforms.dent_spans_from_record = arrays.dent_spans.index(0) - arrays.instances.index(0);
+            uniforms.first_dent = arrays.dents.index(0);
             uniforms.light_grid.lights = arrays.grid_lights.index(0);
             uniforms.light_grid.masks = arrays.light_masks.index(0);
             if uniforms.occlusion != NONE {

@@ -97,6 +97,7 @@ impl Kernel {
     fn describe(self, features: Features) -> (String, Spirv<'static>, Specialisation) {
         let mut constants = Specialisation {
             many_lights: features.many_lights.into(),
+            touched: features.touch.into(),
             hosted: features.host_shading.into(),
             weathered: features.weather.into(),
             varied: features.individuals.into(),

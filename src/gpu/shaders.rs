@@ -60,6 +60,7 @@ pub(super) struct Specialisation {
     pub hosted: vk::Bool32,
     pub weathered: vk::Bool32,
     pub varied: vk::Bool32,
+    pub touched: vk::Bool32,
 }
 
 /// The shaders' number for a path.

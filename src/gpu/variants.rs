@@ -118,6 +118,7 @@ impl Variant {
             fogged: (features.fog && shader != Shader::Bounds && pass.kind != PassKind::GBuffer).into(),
             many_lights: features.many_lights.into(),
             shadow_layers: features.shadow_layers.into(),
+            touched: features.touch.into(),
             hosted: (is_hosted && shader != Shader::Bounds).into(),
             ..unlit
         };

@@ -64,6 +64,12 @@ pub struct Coat {
     pub wind: f32,
     /// How far strands trail the animal's movement.
     pub inertia: f32,
+    /// How long strands swing after a movement: each swing is this share of the one before. At 0 they come back with no
+    /// overshoot. A model's coats all take the greatest among them.
+    pub springiness: f32,
+    /// How many seconds strands take to rise again after a [`Collider`](crate::Collider) has left them. A model's coats all
+    /// take the greatest among them.
+    pub recovery: f32,
 
     /// Multiplies the base colour at the roots, in linear RGB.
     pub root_colour: [f32; 3],
@@ -146,6 +152,8 @@ impl Default for Coat {
             gravity_exponent: 2.0,
             wind: 1.0,
             inertia: 1.0,
+            springiness: 0.0,
+            recovery: 0.6,
             root_colour: [1.0; 3],
             tip_colour: [1.0; 3],
             root_darkening: 0.7,

@@ -81,6 +81,8 @@ impl Setting {
             gravity_exponent: Number(0.25..=8.0), "The power of height by which forces bend a strand";
             wind: Number(0.0..=4.0), "How far wind bends strands";
             inertia: Number(0.0..=4.0), "How far strands trail the animal's movement";
+            springiness: Number(0.0..=0.8), "How much of each swing is left in the next, once the animal stops";
+            recovery: Number(0.0..=10.0), "How many seconds strands take to rise again after a touch";
         }
         "Light" {
             root_colour: Colour(0.0..=4.0), "Multiplies the base colour at the roots";

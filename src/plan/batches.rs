@@ -6,7 +6,7 @@ use glam::Vec4;
 
 use super::camera::Camera;
 use super::detail::Detail;
-use super::instances::{RecordInputs, instance, previous_instance};
+use super::instances::{RecordInputs, dent_spans, instance, previous_instance};
 use super::mesh_detail::MeshDetail;
 use super::records::Instance;
 use super::skinning::DrawnMesh;
@@ -40,6 +40,8 @@ pub(super) struct MeshBatch {
 /// The arrays that batching appends to. Each gets an item for every record.
 pub(super) struct Records<'a> {
     pub instances: &'a mut Vec<Instance>,
+    /// Where its dents are.
+    pub dents: Option<&'a mut Vec<[u32; 2]>>,
     /// Bounds in relative space, or zeros for a record of the frame before.
     pub spheres: Option<&'a mut Vec<Vec4>>,
     /// The numbers that the host has set on the animal.
@@ -70,7 +72,7 @@ impl MeshBatcher {
         camera: &Camera,
         detail: &Detail,
         inputs: &RecordInputs<'_>,
-        Records { instances: records, mut spheres, mut values, mut appearances }: Records<'_>,
+        Records { instances: records, mut dents, mut spheres, mut values, mut appearances }: Records<'_>,
     ) -> &mut [MeshBatch] {
         let seen = meshes.iter().zip(0..).filter(|(mesh, _)| mesh.visible.is_seen_by(camera));
         self.items.clear();
@@ -97,6 +99,11 @@ impl MeshBatcher {
             if let Some(appearances) = &mut appearances {
                 let own = members.clone().map(|mesh| inputs.crowd.appearance_of(mesh.visible.animal));
                 appearances.extend(own.cycle().take(records.len() - first));
+            }
+            if let Some(dents) = &mut dents {
+                for frames_ago in 0..=usize::from(camera.has_motion) {
+                    dents.extend(members.clone().map(|mesh| dent_spans(mesh, inputs)[frames_ago]));
+                }
             }
             if let Some(spheres) = &mut spheres {
                 let end = spheres.len() + records.len() - first;

@@ -14,6 +14,7 @@ pub(crate) struct Features {
     pub host_shading: bool,
     pub weather: bool,
     pub individuals: bool,
+    pub touch: bool,
 }
 
 impl Features {

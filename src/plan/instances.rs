@@ -1,10 +1,11 @@
 //! Makes the record that the shaders read for one mesh in one view.
 
 use bytemuck::Zeroable;
-use glam::Vec3A;
+use glam::{Affine3A, Vec3A};
 use half::f16;
 
 use super::debug_colours::DebugColours;
+use super::dents::Dents;
 use super::history::PreviousFrame;
 use super::inertia::TravelLags;
 use super::light_groups::LightGroups;
@@ -21,6 +22,7 @@ pub(super) struct RecordInputs<'a> {
     pub crowd: &'a Crowd,
     pub light_groups: &'a LightGroups,
     pub travel_lags: &'a TravelLags,
+    pub dents: &'a Dents,
     pub previous: PreviousFrame<'a>,
     /// By animal index, if any view wants motion vectors.
     pub previous_placements: &'a [Placement],
@@ -49,14 +51,19 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
 
     if mesh.detail.shading != Shading::Far {
         instance.shells = f16::from_f32(mesh.detail.shells);
-        let lag = relative_from_unit.matrix3.inverse() * inputs.travel_lags.lag_of(mesh.visible.animal);
-        instance.lag = snorms_of(lag.clamp_length_max(1.0));
+        instance.lag = packed_lag(relative_from_unit, inputs.travel_lags.lag_of(mesh.visible.animal));
     }
     if inputs.debug != DebugColours::Off {
         let tint = inputs.debug.tint(Some(&mesh.detail), mesh.pose_age, animal.is_frozen());
         instance.tint = tint.unwrap_or(instance.tint);
     }
     instance
+}
+
+/// A `lag` in world space, as a record holds it.
+#[inline]
+fn packed_lag(relative_from_unit: Affine3A, lag: Vec3A) -> [i16; 3] {
+    snorms_of((relative_from_unit.matrix3.inverse() * lag).clamp_length_max(1.0))
 }
 
 /// The record of the same mesh a frame ago, for motion vectors: its `current` one, with the place and the
@@ -80,11 +87,22 @@ pub(super) fn previous_instance(
             ..current
         };
     };
-    let mut instance = Instance { relative_from_unit: rows_of(shown.relative_from_unit(eye)), ..current };
+    let relative_from_unit = shown.relative_from_unit(eye);
+    let mut instance = Instance { relative_from_unit: rows_of(relative_from_unit), ..current };
+    if mesh.detail.shading != Shading::Far {
+        instance.lag =
+            packed_lag(relative_from_unit, inputs.travel_lags.previous_lag_of(mesh.visible.animal));
+    }
     if let Some(source) = shown.pose {
         instance.clear_pose();
         source.write(&model.baked, mesh.detail.lod, &mut instance);
         instance.set_appearance(&inputs.crowd.appearance_of(mesh.visible.animal));
     }
     instance
+}
+
+/// Where the dents of a mesh start and end among the plan's: those of its record, and those of its record of a frame ago.
+pub(super) fn dent_spans(mesh: &DrawnMesh, inputs: &RecordInputs<'_>) -> [[u32; 2]; 2] {
+    let [now, before] = inputs.dents.spans_of(mesh.visible.animal);
+    [now, if inputs.previous.shown(mesh.visible.animal).is_some() { before } else { now }]
 }

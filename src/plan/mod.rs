@@ -7,8 +7,10 @@
 
 mod batches;
 mod camera;
+mod collider;
 mod cull;
 mod debug_colours;
+mod dents;
 mod depth_views;
 mod detail;
 mod draws;
@@ -44,6 +46,7 @@ mod view;
 pub(crate) mod work;
 
 pub(crate) use camera::{Cameras, ViewRole};
+pub use collider::Collider;
 pub use debug_colours::DebugColours;
 pub use detail::{Detail, Quality};
 pub(crate) use features::Features;
@@ -56,8 +59,8 @@ pub use point_lights::{PointLight, SpotLight};
 #[cfg(test)]
 pub(crate) use records::{CascadeUniforms, FogUniforms, LightGridUniforms, PointLightUniforms, Projection};
 pub(crate) use records::{
-    DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, SkinnedVertex,
-    ViewUniforms,
+    DentRecord, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob,
+    SkinnedVertex, ViewUniforms,
 };
 pub use shadows::Cascade;
 pub(crate) use shadows::Shadows;
@@ -69,6 +72,7 @@ pub(crate) use crate::crowd::Appearance;
 
 use self::batches::{MeshBatcher, Records};
 use self::cull::{CullInput, Culler};
+use self::dents::Dents;
 use self::depth_views::DepthView;
 use self::history::History;
 use self::impostors::{ImpostorAges, ImpostorBatcher, ImpostorInputs};
@@ -115,6 +119,7 @@ pub(crate) struct Planner {
     selector: Selector,
     skinner: Skinner,
     travel_lags: TravelLags,
+    dents: Dents,
     impostor_ages: ImpostorAges,
     depth_view: DepthView,
     mesh_batcher: MeshBatcher,
@@ -137,6 +142,7 @@ impl Planner {
             selector: Selector::new(work_capacity),
             skinner: Skinner::new(skinned_capacity),
             travel_lags: TravelLags::default(),
+            dents: Dents::default(),
             impostor_ages: ImpostorAges::default(),
             depth_view: DepthView::default(),
             mesh_batcher: MeshBatcher::default(),
@@ -171,6 +177,8 @@ impl Planner {
         let meshes =
             self.skinner.plan(crowd, &selection.meshes, detail, skinning_budget, frame, &mut plan.skinning);
         self.travel_lags.update(crowd, meshes, frame);
+        self.dents.update(crowd, meshes, frame);
+        plan.dents.extend(self.dents.records(cameras.any_has_motion()));
         let oldest_impostor = self.impostor_ages.update(crowd, &selection.impostors);
         let oldest_pose = meshes.iter().map(|mesh| mesh.pose_age).fold(oldest_impostor.into(), u16::max);
 
@@ -185,6 +193,7 @@ impl Planner {
             crowd,
             light_groups,
             travel_lags: &self.travel_lags,
+            dents: &self.dents,
             previous: self.history.previous_frame(frame),
             previous_placements: self.previous_placements.placements(),
             debug,
@@ -200,6 +209,7 @@ impl Planner {
             let (meshes, own_impostors) = self.depth_view.simplify(crowd, meshes, camera, detail);
             let records = Records {
                 instances: &mut plan.instances,
+                dents: features.touch.then_some(&mut plan.dent_spans),
                 spheres: occluders.map(|_| &mut plan.spheres),
                 values: features.host_shading.then_some(&mut plan.mesh_values),
                 appearances: features.recolours().then_some(&mut plan.mesh_appearances),
@@ -259,6 +269,7 @@ impl Planner {
             self.light_groups.forget_animal(animal);
             self.skinner.forget_animal(animal);
             self.travel_lags.forget_animal(animal);
+            self.dents.forget_animal(animal);
             self.impostor_ages.forget_animal(animal);
             self.history.forget_animal(animal);
         }
@@ -276,6 +287,11 @@ impl Planner {
         if let Some(readback) = &plan.readback {
             self.readback.ask_again(readback.animal);
         }
+    }
+
+    /// Replaces the colliders that press fur in the plans to come.
+    pub fn set_colliders(&mut self, colliders: &[Collider]) -> Result<()> {
+        self.dents.set_colliders(colliders, self.features)
     }
 
     /// Asks for the next plan to pose an animal's full mesh, for the host to read.

@@ -9,7 +9,7 @@ use super::debug_colours::DebugColours;
 use super::light_grid::LightGrid;
 use super::pipeline_keys::PipelineKey;
 use super::records::{
-    DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, ViewUniforms,
+    DentRecord, DressJob, ImpostorJob, ImpostorRun, Instance, OcclusionJob, PackedSh, SkinJob, ViewUniforms,
 };
 use super::select::Selection;
 use super::work::WorkLayout;
@@ -28,6 +28,9 @@ pub(crate) struct Plan {
     pub mesh_values: Vec<Vec4>,
     /// Likewise their appearances, if the renderer shows any.
     pub mesh_appearances: Vec<Appearance>,
+    /// With touch: for each of those records, where its dents start and end among the next. Otherwise both are empty.
+    pub dent_spans: Vec<[u32; 2]>,
+    pub dents: Vec<DentRecord>,
     /// Bounds in relative space, for occlusion culling and for the debug view's rings.
     pub spheres: Vec<Vec4>,
     /// Where the jobs below put their results.
@@ -78,6 +81,8 @@ impl Plan {
         self.instances.clear();
         self.mesh_values.clear();
         self.mesh_appearances.clear();
+        self.dent_spans.clear();
+        self.dents.clear();
         self.spheres.clear();
         self.work = WorkLayout::default();
         self.dress_jobs.clear();

@@ -141,6 +141,16 @@ pub(crate) struct OcclusionJob {
     pub padding: u32,
 }
 
+/// A capsule that presses an animal's fur: `Dent` in the shaders.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct DentRecord {
+    pub start: Vec3,
+    pub radius: f32,
+    pub axis: Vec3,
+    pub strength: f32,
+}
+
 /// One animal for the kernel to skin.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -193,6 +203,10 @@ pub(crate) struct ViewUniforms {
     /// This too.
     pub appearances_from_record: u32,
     pub index: u32,
+    /// The GPU's side fills these two in.
+    pub dent_spans_from_record: u32,
+    pub first_dent: u32,
+    pub dent_padding: [u32; 2],
     pub fog: FogUniforms,
     pub light_grid: LightGridUniforms,
     pub projections: [Projection; MAX_MULTIVIEW as usize],
@@ -265,4 +279,4 @@ pub(crate) struct CascadeUniforms {
 }
 
 const _: () = assert!(size_of::<Instance>() == 96 && size_of::<ImpostorRun>() == 16);
-const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 1936);
+const _: () = assert!(size_of::<SkinnedVertex>() == 32 && size_of::<ViewUniforms>() == 1952);

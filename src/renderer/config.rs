@@ -38,6 +38,8 @@ pub struct Config {
     /// Animals may differ in their colour variants, and in the strength of their markings. Without this a
     /// [seed](crate::Renderer::set_seed) varies only their tint and the length of their fur.
     pub individuals: bool,
+    /// [Colliders](crate::Renderer::set_colliders) may press fur.
+    pub touch: bool,
 }
 
 impl Config {
@@ -62,6 +64,7 @@ impl Config {
             host_shading: false,
             weather: false,
             individuals: false,
+            touch: false,
         }
     }
 
@@ -85,6 +88,7 @@ impl Config {
             host_shading,
             weather: self.weather,
             individuals: self.individuals,
+            touch: self.touch,
         }
     }
 

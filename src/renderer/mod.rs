@@ -36,7 +36,7 @@ use crate::crowd::{Crowd, Event};
 use crate::error::Result;
 use crate::gpu::{Backend, DeviceContext, FrameData, Pass, PosedMesh, StoredRows};
 use crate::light::ProbeGrid;
-use crate::plan::{Cameras, Detail, Plan, PlanInput, Planner, SkinnedVertex};
+use crate::plan::{Cameras, Collider, Detail, Plan, PlanInput, Planner, SkinnedVertex};
 
 /// Draws a crowd into the host's command buffers.
 ///
@@ -221,6 +221,18 @@ impl Renderer {
     /// Lights each animal by a grid of probes, in place of the frame's ambient light. `None` undoes that.
     pub fn set_probes(&mut self, probes: Option<ProbeGrid>) {
         self.crowd.set_probes(probes);
+    }
+
+    /// Replaces the solids that part and flatten fur, such as a hand, a saddle or the ground. They stay until the next call.
+    ///
+    /// They press the coat of every animal that is near enough to show strands. Fur that one has left rises again over the
+    /// coat's [`recovery`](crate::Coat::recovery).
+    ///
+    /// # Errors
+    ///
+    /// If the renderer was made without [`Config::touch`], there are more than 256, or one is out of range.
+    pub fn set_colliders(&mut self, colliders: &[Collider]) -> Result<()> {
+        self.planner.set_colliders(colliders)
     }
 
     /// Moves time on, and plans a frame. It allocates nothing while the crowd stays its size.

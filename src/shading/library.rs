@@ -31,7 +31,7 @@ const ENTRY_POINTS: &[(&str, &str)] = sources! { "":
 const INCLUDES: &[(&str, &str)] = sources! { "include/":
     "attributes.glsl" "bare_fragment.glsl" "bare_light.glsl" "batch.glsl" "buffers.glsl"
     "coat_fragment.glsl" "coat_light.glsl" "coat_march.glsl" "coat_varyings.glsl" "coat_vertex.glsl"
-    "constants.glsl" "contract.glsl" "depth_fragment.glsl" "dither.glsl" "dress_bits.glsl" "dressed.glsl"
+    "constants.glsl" "contract.glsl" "depth_fragment.glsl" "dents.glsl" "dither.glsl" "dress_bits.glsl" "dressed.glsl"
     "far_fragment.glsl" "far_records.glsl" "far_surface.glsl" "fin_vertex.glsl" "fog.glsl" "hooks.glsl"
     "impostor.glsl" "impostor_fragment.glsl" "impostor_light.glsl" "impostor_lighting.glsl"
     "impostor_outline_vertex.glsl" "impostor_texel.glsl" "impostor_varyings.glsl" "lanes.glsl" "lights.glsl"

@@ -40,3 +40,5 @@ mod skinning;
 mod support;
 #[cfg(all(feature = "host", feature = "import"))]
 mod surfaces;
+#[cfg(all(feature = "host", feature = "import"))]
+mod touch;

@@ -330,3 +330,16 @@ fn animation(host: Host, baked: BakedModel, clips: [usize; 7], joints: [usize; 9
     renderer.attach(hat, vixen, head, head_from_hat)?;
     Ok(())
 }
+
+#[rustfmt::skip]
+fn touch(renderer: &mut Renderer, [palm, knuckle, fingertip]: [[f32; 3]; 3]) -> Result<Config> {
+    let mut config = Config::default();
+    config.touch = true;
+
+    renderer.set_colliders(&[
+        Collider::Sphere { centre: palm, radius: 0.04 },
+        Collider::Capsule { start: knuckle, end: fingertip, radius: 0.01 },
+        Collider::Plane { point: [0.0; 3], normal: [0.0, 1.0, 0.0] },
+    ])?;
+    Ok(config)
+}

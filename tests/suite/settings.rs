@@ -128,8 +128,17 @@ const LEANS: &[Case] = &[
     ("flow_map", |c| { c.comb = 0.6; painted(c, CoatMap::Flow, 1, |_, _| [128, 0]) }, |c| { c.comb = 0.6; painted(c, CoatMap::Flow, 1, |_, _| [128, 255]) }, |a, b| a.down < -0.5 && b.down > 0.5),
 ];
 
-/// Those whose tests follow the table.
-const APART: &[&str] = &["auto_length", "backlight", "both_faces", "pattern_offset", "wind", "inertia"];
+/// Those whose tests follow the table, or have a file of their own.
+const APART: &[&str] = &[
+    "auto_length",
+    "backlight",
+    "both_faces",
+    "pattern_offset",
+    "wind",
+    "inertia",
+    "springiness",
+    "recovery",
+];
 
 struct Salon {
     studio: Studio,

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 use glam::{Vec3, Vec4};
 use image::codecs::jpeg::JpegEncoder;
 use image::{GenericImage, RgbImage};
-use pelage::{BakedModel, CoatMap, Config, Fur, MaterialBuilder, Setting, Sun, View, Wind};
+use pelage::{BakedModel, CoatMap, Collider, Config, Fur, MaterialBuilder, Setting, Sun, View, Wind};
 use rows::{MAPS, ROWS, Row, Stage};
 use support::models::{DEMO, Shape, ball, still};
-use support::{FRAME, Picture, Studio, camera, placed};
+use support::{FRAME, Picture, Studio, camera, placed, with};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -74,7 +74,7 @@ impl Gallery {
             "\n## Settings\n\nUnless a row says otherwise, each ball has `{}`.\n",
             BASE.join("`, `")
         )?;
-        let mut studio = Studio::new(Config::default(), TILE, 4);
+        let mut studio = Studio::new(with(Config::default(), |config| config.touch = true), TILE, 4);
         let ball = ball().bake()?;
         let view = camera([0.0, 0.0, 1.95], Vec3::ZERO, TILE);
         let shapes = [(0.22, Vec3::splat(0.28)), (-0.2, Vec3::new(0.02, 0.36, 0.02))];
@@ -137,11 +137,26 @@ fn render(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> 
     studio.wind = Wind::new([if stage == Stage::Windy { 1.0 } else { 0.0 }, 0.0, 0.0]);
     studio.wind.gustiness = 0.0;
     let (model, animal) = studio.add(model);
-    let frames = if stage == Stage::Moving { 8 } else { 1 };
+    let frames = match stage {
+        Stage::Moving | Stage::Stopped => 8,
+        Stage::Stroked => 24,
+        _ => 1,
+    };
     for left in (0..frames).rev() {
-        studio.renderer.set_transform(animal, placed(Vec3::NEG_X * 0.04 * left as f32))?;
+        if stage == Stage::Stroked {
+            let way = Vec3::new(0.45 - 0.05 * left as f32, 0.1, 1.0).normalize();
+            studio
+                .renderer
+                .set_colliders(&[Collider::Sphere { centre: (0.55 * way).into(), radius: 0.06 }])?;
+        } else {
+            studio.renderer.set_transform(animal, placed(Vec3::NEG_X * 0.04 * left as f32))?;
+        }
         studio.step(FRAME, &[view]);
     }
+    if stage == Stage::Stopped {
+        studio.step(12 * FRAME, &[view]);
+    }
+    studio.renderer.set_colliders(&[])?;
     studio.renderer.remove_model(model)?;
     Ok(studio.picture())
 }

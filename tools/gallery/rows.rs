@@ -7,6 +7,8 @@ pub enum Stage {
     Backlit,
     Windy,
     Moving,
+    Stopped,
+    Stroked,
     OnAStalk,
 }
 
@@ -18,6 +20,8 @@ impl Stage {
             Self::Windy => "; in a wind from the left",
             Self::OnAStalk => "; on a thin stalk",
             Self::Moving => "; moving to the right",
+            Self::Stopped => "; a fifth of a second after it has stopped moving to the right",
+            Self::Stroked => "; stroked from left to right by an unseen finger",
         }
     }
 }
@@ -57,6 +61,8 @@ pub const ROWS: &[Row] = &[
     row("gravity_exponent", &["1", "2", "5"], &["comb = 0", "gravity = 1.5"]),
     Row { stage: Stage::Windy, ..row("wind", &["0", "1", "3"], &["comb = 0"]) },
     Row { stage: Stage::Moving, ..row("inertia", &["0", "1", "3"], &["comb = 0"]) },
+    Row { stage: Stage::Stopped, ..row("springiness", &["0", "0.4", "0.8"], &["comb = 0", "inertia = 2"]) },
+    Row { stage: Stage::Stroked, ..row("recovery", &["0", "0.6", "5"], &[]) },
     row("root_colour", &["1", "[0.2, 0.3, 2]", "[2, 2, 4]"], &[]),
     row("tip_colour", &["1", "0.1", "[1.6, 2.4, 4]"], &[]),
     row("root_darkening", &["0", "0.7", "1"], &["self_shadow = 0"]),

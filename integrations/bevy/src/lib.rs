@@ -37,6 +37,7 @@ mod plugin;
 mod render;
 mod settings;
 mod sync;
+mod touch;
 mod visibility;
 
 pub use animal::{Animal, Clip, RootMotion, Spawned};
@@ -47,3 +48,4 @@ pub use models::{AnimalModel, ModelAdded};
 pub use pelage;
 pub use plugin::{PelagePlugin, PelageSystems};
 pub use settings::PelageSettings;
+pub use touch::FurCollider;

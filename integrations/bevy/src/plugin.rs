@@ -10,7 +10,7 @@ use crate::feedback::{self, AnimalEvent};
 use crate::loader::AnimalModelLoader;
 use crate::models::{self, AnimalModel, ModelAdded, Models};
 use crate::settings::PelageSettings;
-use crate::{cascades, render, sync, visibility};
+use crate::{cascades, render, sync, touch, visibility};
 
 /// Draws every [`Animal`](crate::Animal) in every `Camera3d`. Add it after `DefaultPlugins`.
 #[derive(Clone, Debug)]
@@ -54,6 +54,7 @@ impl Plugin for PelagePlugin {
             sync::move_animals,
             visibility::show_animals,
             sync::play_clips,
+            touch::place_colliders,
         );
         app.init_asset::<AnimalModel>()
             .init_asset_loader::<AnimalModelLoader>()

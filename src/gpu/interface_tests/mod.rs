@@ -22,8 +22,9 @@ use crate::plan::work::{
     TRAIL_WORDS, WORD_BYTES,
 };
 use crate::plan::{
-    CascadeUniforms, DressJob, Features, FogUniforms, GridLight, ImpostorJob, ImpostorRun, Instance,
-    LightGridUniforms, OcclusionJob, PointLightUniforms, Projection, SkinJob, SkinnedVertex, ViewUniforms,
+    CascadeUniforms, DentRecord, DressJob, Features, FogUniforms, GridLight, ImpostorJob, ImpostorRun,
+    Instance, LightGridUniforms, OcclusionJob, PointLightUniforms, Projection, SkinJob, SkinnedVertex,
+    ViewUniforms,
 };
 
 /// Every include file, without its comments.
@@ -96,6 +97,7 @@ fn every_struct_that_a_shader_reads_has_the_offsets_and_stride_of_its_rust_twin(
         Record::new::<GridLight>(&glsl, "GridLight"),
         Record::new::<MaterialUniforms>(&glsl, "Material"),
         Record::new::<Instance>(&glsl, "Instance"),
+        Record::new::<DentRecord>(&glsl, "Dent"),
         Record::new::<DressJob>(&glsl, "DressJob"),
         Record::new::<ImpostorJob>(&glsl, "ImpostorJob"),
         Record::new::<ImpostorRun>(&glsl, "ImpostorRun"),

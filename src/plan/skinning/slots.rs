@@ -10,7 +10,7 @@ use glam::{Affine3A, Mat3A, Vec3};
 use crate::animation::{Fidelity, Mix, Moment, Sample};
 use crate::crowd::{Animal, CrowdModel, Posing, SkinningPose};
 use crate::plan::cull::VisibleAnimal;
-use crate::plan::inertia::{LagStep, SETTLING_TIME};
+use crate::plan::inertia::Spring;
 use crate::plan::mesh_detail::{MeshDetail, Shading};
 use crate::plan::output::Palettes;
 use crate::plan::records::SkinJob;
@@ -90,6 +90,8 @@ pub(in crate::plan) struct Slot {
     /// For each binding, from a point in the bind pose to how far the coat trails there. Empty if the
     /// animal is too far away to show that.
     lag_palette: Vec<Affine3A>,
+    /// The same for its swing. Empty too if the coat is not springy.
+    swing_palette: Vec<Affine3A>,
     /// The linear part of the animal's transform when the slot was written.
     world_from_model: Mat3A,
     /// Until this time the lag is still dying away, so even an unchanged pose needs skinning.
@@ -123,18 +125,23 @@ impl Slot {
             self.pose.is_some_and(|old| old.is_mixed() == key.is_mixed() || animal.root_offset == Vec3::ZERO);
 
         // Move the lag on, from the old palette to the new.
+        let spring = Spring::of(&model.baked);
+        let swing_count = if spring.swings() { palette.len() } else { 0 };
         let unit_from_old_unit = world_from_model.inverse() * self.world_from_model;
         if detail.shading != Shading::Far && follows_on && unit_from_old_unit.is_finite() {
-            let step = LagStep::new(now - self.written_at);
+            let step = spring.step(now - self.written_at);
             self.lag_palette.resize(palette.len(), Affine3A::ZERO);
+            self.swing_palette.resize(swing_count, Affine3A::ZERO);
+            let mut swings = self.swing_palette.iter_mut();
             for ((lag, &before), &after) in self.lag_palette.iter_mut().zip(&self.palette).zip(palette) {
-                *lag = step.advance_matrix(*lag, before, after, unit_from_old_unit);
+                step.advance_matrix(lag, swings.next(), before, after, unit_from_old_unit);
             }
             if self.pose != Some(key) {
-                self.lag_settles_at = now + SETTLING_TIME;
+                self.lag_settles_at = now + spring.settling_time();
             }
         } else {
             self.lag_palette.clear();
+            self.swing_palette.clear();
             self.lag_settles_at = 0;
         }
 
@@ -146,6 +153,7 @@ impl Slot {
         }
         // Room is made for what is left out too, so that coming nearer allocates nothing.
         self.lag_palette.reserve(palette.len() - self.lag_palette.len());
+        self.swing_palette.reserve(swing_count - self.swing_palette.len());
         self.weights.reserve(pose.weights.len() - self.weights.len());
 
         self.pose = Some(key);

@@ -4,6 +4,7 @@ mod ambient;
 mod cells;
 mod changes;
 mod culling;
+mod dents;
 mod mixing;
 #[path = "../../../tests/suite/support/models.rs"]
 #[allow(dead_code, reason = "the drawing tests use the rest")]

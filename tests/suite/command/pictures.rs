@@ -74,6 +74,15 @@ fn in_a_meadow_a_tall_model_with_no_idle_stands_still_and_in_frame() {
 }
 
 #[test]
+fn touch_presses_the_fur_that_it_names() {
+    let dir = Workdir::new();
+    let [untouched, missed, pressed] =
+        ["", "--touch 0,5,0,0.1", "--touch 0,5,0,0.1 --touch 0,0.3,-1,0,0.3,1,0.2"]
+            .map(|flags| dir.render(&format!("--transparent --distance 0.5 {flags}")));
+    assert!(difference(&missed, &untouched) < 0.01 && coverage(&pressed) < 0.98 * coverage(&untouched));
+}
+
+#[test]
 fn the_shadow_falls_away_from_the_sun() {
     let dir = Workdir::new();
     // From above, with +X to the right.

@@ -3,7 +3,8 @@
 use bevy::prelude::*;
 use bevy_pelage::pelage::{LookJoint, Wind};
 use bevy_pelage::{
-    Animal, AnimalEvent, AnimalModel, Clip, Crowd, ModelAdded, PelageSettings, RootMotion, Spawned,
+    Animal, AnimalEvent, AnimalModel, Clip, Crowd, FurCollider, ModelAdded, PelageSettings, RootMotion,
+    Spawned,
 };
 
 use crate::logs;
@@ -158,5 +159,31 @@ fn the_wind_of_the_settings_bends_fur() {
         let windy = stage.picture("wind");
         stage.world().resource_mut::<PelageSettings>().wind = Wind::default();
         assert!(windy.changes_from(&calm).area() > MIN_AREA);
+    });
+}
+
+#[test]
+fn an_entitys_collider_presses_fur_where_the_entity_is_until_it_goes() {
+    on_stage(|stage| {
+        stage.daylight();
+        stage.spawn_fox();
+        let untouched = stage.picture("touch-before");
+        let at_its_chest = Transform::from_xyz(0.0, 0.35, 0.2).with_scale(Vec3::splat(0.1));
+        let facing_back = at_its_chest.with_rotation(Quat::from_rotation_arc(Vec3::Y, Vec3::NEG_Z));
+        let rear = untouched.mask(|place, _| place.x > untouched.size.x * 9 / 16);
+        for collider in [
+            FurCollider::Sphere { radius: 1.3 },
+            FurCollider::Capsule { radius: 1.3, half_length: 0.3 },
+            FurCollider::Plane,
+        ] {
+            let hand = stage.spawn((collider, facing_back));
+            let changes = stage.picture("touch").changes_from(&untouched);
+            assert!(changes.area() > MIN_AREA && changes.and(&rear).area() == 0, "{collider:?}");
+            stage.entity(hand).despawn();
+            stage.world().resource_mut::<Time<Virtual>>().set_relative_speed(10.0);
+            stage.step(4);
+            stage.world().resource_mut::<Time<Virtual>>().set_relative_speed(1.0);
+            assert_eq!(stage.picture("touch-after").changes_from(&untouched).area(), 0);
+        }
     });
 }

@@ -90,7 +90,9 @@ pub fn headless(folder: &Path, render_creation: RenderCreation) -> App {
         .disable::<LogPlugin>()
         .disable::<WinitPlugin>();
     let mut app = App::new();
-    app.add_plugins((plugins, PelagePlugin::default(), crate::cameras::prepass_viewer));
+    let mut pelage = PelagePlugin::default();
+    pelage.config.touch = true;
+    app.add_plugins((plugins, pelage, crate::cameras::prepass_viewer));
     app.insert_resource(TimeUpdateStrategy::ManualDuration(STEP));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app.add_systems(ExtractSchedule, || IS_RENDERING.store(true, Ordering::SeqCst));

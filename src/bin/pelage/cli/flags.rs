@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, ValueHint, value_parser};
 use glam::Vec3;
 use pelage::host::DeviceOptions;
-use pelage::{DebugColours, Detail, Quality};
+use pelage::{Collider, DebugColours, Detail, Quality};
 
 use super::values::{
-    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, colour, facing, number, one_of, size, sun, vector,
+    DEBUG_COLOURS, PATHS, PathChoice, QUALITIES, SAMPLES, collider, colour, facing, number, one_of, size,
+    sun, vector,
 };
 
 /// These flags decide a picture. `render`, `view` and `bench` share them.
@@ -18,6 +19,9 @@ pub struct PictureFlags {
     pub source: ModelSource,
     #[command(flatten)]
     pub scene: SceneFlags,
+    /// A sphere that presses the fur; or, with a second point, a capsule. May be repeated
+    #[arg(long, value_name = "X,Y,Z[,X,Y,Z],RADIUS", help_heading = "Scene", allow_hyphen_values = true, value_parser = collider)]
+    pub touch: Vec<Collider>,
     #[command(flatten)]
     pub appearance: AppearanceFlags,
     #[command(flatten)]
@@ -187,6 +191,9 @@ pub struct DrawFlags {
     /// Animals only, with straight alpha: no ground, sky, shadows or tone mapping
     #[arg(long)]
     pub transparent: bool,
+    /// Whether the renderer is made for colliders. No flag sets it.
+    #[arg(skip)]
+    pub has_colliders: bool,
 }
 
 impl DrawFlags {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use glam::Vec3;
-use pelage::{DebugColours, Quality, VertexPath};
+use pelage::{Collider, DebugColours, Quality, VertexPath};
 
 /// No coordinate may be larger than this, so that a squared length stays finite in single precision.
 const MAX_COORDINATE: f32 = 1e12;
@@ -84,6 +84,19 @@ pub fn colour(text: &str) -> Result<[f32; 3], String> {
         return Err("each of red, green and blue must be from 0 to 1".into());
     }
     Ok(channels)
+}
+
+/// Parses a sphere as `X,Y,Z,RADIUS`, or a capsule, which has a second `X,Y,Z` before its radius.
+pub fn collider(text: &str) -> Result<Collider, String> {
+    let (collider, radius) = match text.split(',').count() {
+        4 => numbers(text)
+            .map(|[centre @ .., radius]: [f32; 4]| (Collider::Sphere { centre, radius }, radius))?,
+        7 => numbers(text).map(|[x, y, z, end @ .., radius]: [f32; 7]| {
+            (Collider::Capsule { start: [x, y, z], end, radius }, radius)
+        })?,
+        _ => return Err("it must be X,Y,Z,RADIUS for a sphere, or X,Y,Z,X,Y,Z,RADIUS for a capsule".into()),
+    };
+    if radius < 0.0 { Err("the radius must not be negative".into()) } else { Ok(collider) }
 }
 
 /// Parses `AZIMUTH,ELEVATION`, in degrees.

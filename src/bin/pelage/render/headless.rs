@@ -8,12 +8,12 @@ use glam::Vec3;
 use image::RgbaImage;
 use indicatif::ProgressBar;
 use pelage::host::{Device, Frames, Offscreen};
-use pelage::{Quality, Stats};
+use pelage::{Collider, Quality, Stats};
 
 use super::resolve::{Texels, TileAccumulator};
 use super::scene_renderer::{FrameParams, HDR_FORMAT, Population, SceneRenderer};
 use super::tone_map::{ToneCurve, ToneMapTarget};
-use crate::cli::flags::PictureFlags;
+use crate::cli::flags::{DrawFlags, PictureFlags};
 use crate::scene::appearance::has_individuals;
 use crate::scene::camera::{Camera, Tile};
 use crate::scene::sky::Sky;
@@ -62,13 +62,15 @@ pub struct HeadlessRenderer {
     camera: Camera,
     sky: Sky,
     wind: Vec3,
+    colliders: Vec<Collider>,
     tiles_per_side: u32,
 }
 
 impl HeadlessRenderer {
     /// Loads the scene, and uploads all of it.
     pub fn new(device: &Device, flags: &PictureFlags) -> Result<Self> {
-        let PictureFlags { weather, drawing, .. } = flags;
+        let PictureFlags { weather, touch, .. } = flags;
+        let drawing = &DrawFlags { has_colliders: !touch.is_empty(), ..flags.drawing };
         let environment = load::environment(weather)?;
         let model = load::model(&flags.model_source(), load::tables_for(drawing.path))?;
         load::warn_of_lost_morphs(&model, drawing.path);
@@ -94,7 +96,16 @@ impl HeadlessRenderer {
 
         let mut frames = Frames::new(device, 1)?;
         scene.renderer.upload(&mut frames, scene.model)?;
-        Ok(Self { frames, tone_mapped, scene, camera, sky, wind: weather.wind, tiles_per_side })
+        Ok(Self {
+            frames,
+            tone_mapped,
+            scene,
+            camera,
+            sky,
+            wind: weather.wind,
+            colliders: touch.clone(),
+            tiles_per_side,
+        })
     }
 
     /// Returns the number of tiles in a picture, which is how many steps each adds to a progress bar.
@@ -151,8 +162,15 @@ impl HeadlessRenderer {
         let dt = if tile.index == 0 { dt } else { Duration::ZERO };
         let recording = self.frames.begin()?;
         scene.animals.advance(&mut scene.renderer, dt.as_secs_f64())?;
-        let params =
-            FrameParams { camera: &self.camera, sky: &self.sky, wind: self.wind, tile, dt, only_if_settled };
+        let params = FrameParams {
+            camera: &self.camera,
+            sky: &self.sky,
+            wind: self.wind,
+            colliders: &self.colliders,
+            tile,
+            dt,
+            only_if_settled,
+        };
         let is_drawn = scene.record(&recording, &params)?;
         if is_drawn && let Some(tone_mapped) = &self.tone_mapped {
             // SAFETY: the scene has just been drawn into the picture, and its pass has ended.

@@ -8,8 +8,8 @@ use ash::vk;
 use glam::Vec3;
 use pelage::host::{Device, Offscreen, Recording};
 use pelage::{
-    BakedModel, Cascade, Config, DebugColours, FrameInput, Light, ModelId, PassId, Renderer, ShadowMap, Sun,
-    View, Wind,
+    BakedModel, Cascade, Collider, Config, DebugColours, FrameInput, Light, ModelId, PassId, Renderer,
+    ShadowMap, Sun, View, Wind,
 };
 
 use super::owned_renderer::OwnedRenderer;
@@ -44,6 +44,7 @@ pub struct FrameParams<'a> {
     pub sky: &'a Sky,
     /// The wind in world space, with the meaning of `Wind::force`.
     pub wind: Vec3,
+    pub colliders: &'a [Collider],
     pub tile: Tile,
     /// The time since the frame before.
     pub dt: Duration,
@@ -99,6 +100,7 @@ impl SceneRenderer {
         config.fog = is_staged;
         config.weather = appearance.weather().is_some();
         config.individuals = individuals;
+        config.touch = drawing.has_colliders;
         let mut renderer = OwnedRenderer::new(device, config)?;
 
         let mut colour = target.pass();
@@ -158,11 +160,12 @@ impl SceneRenderer {
     /// Records a frame, which the caller must then submit. Returns whether it draws the picture, which it
     /// does unless [`FrameParams::only_if_settled`] prevents that.
     pub fn record(&mut self, recording: &Recording, params: &FrameParams) -> Result<bool> {
-        let FrameParams { camera, sky, wind, tile, dt, only_if_settled } = *params;
+        let FrameParams { camera, sky, wind, colliders, tile, dt, only_if_settled } = *params;
         let commands = recording.commands();
         let size = self.target.size();
         let ground = self.animals.ground;
         self.animals.notice(&mut self.renderer, camera.eye)?;
+        self.renderer.set_colliders(colliders)?;
 
         // List the views. Only a picture's first tile draws the shadow map, and the others reuse it.
         let is_sunlit = sky.to_sun.y > 0.0 && sky.sunlight != Vec3::ZERO;

@@ -1,7 +1,9 @@
-//! Moves the camera by what the user does over the picture with a mouse, a touch screen or keys.
+//! Moves the camera by what the user does over the picture with a mouse, a touch screen or keys; and finds where
+//! they touch the fur.
 
 use egui::{InputState, Key, PointerButton, Response};
 use glam::{Vec2, Vec3};
+use pelage::Collider;
 
 use crate::scene::camera::{Camera, FIELD_OF_VIEW, angles, direction};
 
@@ -22,6 +24,9 @@ const MAX_ELEVATION: f32 = 89.0;
 /// Zooming keeps the camera between these distances from its target, in animal sizes.
 const MIN_DISTANCE: f32 = 0.02;
 const MAX_DISTANCE: f32 = 1e4;
+
+/// The finger reaches this many times as far as the camera's target, and so passes right through an animal there.
+const FINGER_REACH: f32 = 3.0;
 
 /// The keys that fly the camera, and the way that each goes: x is right, y is up and z is forward.
 const FLY_KEYS: [(Key, Vec3); 6] = [
@@ -62,6 +67,24 @@ pub fn steer(camera: &mut Camera, picture: &Response, animal_size: f32, seconds:
     });
 }
 
+/// Returns the finger that lies along the pointer's line of sight while T is held. `picture` has `panes` side by side.
+pub fn finger(camera: &Camera, picture: &Response, panes: u32, radius: f32) -> Option<Collider> {
+    let is_held = !picture.ctx.text_edit_focused() && picture.ctx.input(|input| input.key_down(Key::T));
+    let pointer = picture.hover_pos().filter(|_| is_held)? - picture.rect.min;
+    let pane = Vec2::new(picture.rect.width() / panes as f32, picture.rect.height());
+    let from_middle = (Vec2::new(pointer.x % pane.x, pointer.y) - 0.5 * pane) / pane.y;
+    let under_pointer = camera.target + across_picture(camera, from_middle);
+    let end = camera.eye.lerp(under_pointer, FINGER_REACH);
+    Some(Collider::Capsule { start: camera.eye.into(), end: end.into(), radius })
+}
+
+/// Returns the step in world space, at the camera's target, that goes right and down by `share` of the picture's height.
+fn across_picture(camera: &Camera, share: Vec2) -> Vec3 {
+    let height = 2.0 * (FIELD_OF_VIEW / 2.0).tan() * camera.eye.distance(camera.target);
+    let right = camera.heading().cross(Vec3::Y);
+    (right * share.x - right.cross(camera.forward()) * share.y) * height
+}
+
 /// Returns `offset` with its azimuth and elevation changed by a drag of `points`.
 fn rotated(offset: Vec3, points: Vec2) -> Vec3 {
     let Vec2 { x: azimuth, y: elevation } = Vec2::from(angles(offset)) + points * DEGREES_PER_POINT;
@@ -71,9 +94,7 @@ fn rotated(offset: Vec3, points: Vec2) -> Vec3 {
 /// Slides the camera so that its target follows the pointer, which has moved by `share` of the picture's
 /// height.
 fn pan(camera: &mut Camera, share: Vec2) {
-    let height = 2.0 * (FIELD_OF_VIEW / 2.0).tan() * camera.eye.distance(camera.target);
-    let right = camera.heading().cross(Vec3::Y);
-    translate(camera, (right.cross(camera.forward()) * share.y - right * share.x) * height);
+    translate(camera, -across_picture(camera, share));
 }
 
 /// Multiplies the camera's distance from its target by `factor`.

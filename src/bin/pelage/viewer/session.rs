@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::Result;
-use pelage::Environment;
+use pelage::{Collider, Environment, Fur};
 use winit::window::Window;
 
 use super::controls;
@@ -41,6 +41,11 @@ pub struct Session {
     environment_file: Watch,
     sky: Sky,
     camera: Camera,
+    /// The colliders that the flags give, and the one that the pointer holds.
+    colliders: Vec<Collider>,
+    finger: Option<Collider>,
+    /// For how much longer fur that the finger has left may be rising.
+    recovery_left: Duration,
     interface: Interface,
     notices: Notices,
     /// The actions that have been asked for, and not yet performed.
@@ -74,6 +79,9 @@ impl Session {
             document,
             environment,
             environment_file: Watch::new(&weather.env),
+            colliders: args.picture.touch.clone(),
+            finger: None,
+            recovery_left: Duration::ZERO,
             interface: Interface::default(),
             notices: Notices::default(),
             actions: Vec::new(),
@@ -93,7 +101,12 @@ impl Session {
     /// Returns whether the picture changes with no input from the user.
     pub fn is_animating(&self) -> bool {
         let is_windy = self.settings.weather.wind != glam::Vec3::ZERO;
-        self.settings.playing || is_windy || self.document.is_busy() || self.notices.message().is_some()
+        let is_rising = !self.recovery_left.is_zero();
+        self.settings.playing
+            || is_windy
+            || is_rising
+            || self.document.is_busy()
+            || self.notices.message().is_some()
     }
 
     pub fn is_closed(&self) -> bool {
@@ -140,6 +153,8 @@ impl Session {
             elapsed.min(MAX_TIME_STEP).as_secs_f32(),
         );
         self.is_camera_placed |= self.camera != before;
+        let radius = self.settings.finger_radius * self.document.model.size();
+        self.finger = controls::finger(&self.camera, &picture, 1 + u32::from(self.settings.split), radius);
     }
 
     /// Brings the screen from the settings `before` to the present ones, performs the actions, and shows any
@@ -294,10 +309,16 @@ impl Session {
         }
         let dt = elapsed.min(MAX_TIME_STEP);
         let rate = self.settings.rate();
+        let colliders: Vec<_> = self.colliders.iter().copied().chain(self.finger).collect();
+        if self.finger.is_some() {
+            self.recovery_left = Duration::from_secs_f32(longest_recovery(&self.document.fur));
+        }
+        self.recovery_left = self.recovery_left.saturating_sub(dt);
         let params = FrameParams {
             camera: &self.camera,
             sky: &self.sky,
             wind: self.settings.weather.wind,
+            colliders: &colliders,
             tile: Tile::WHOLE,
             dt,
             only_if_settled: false,
@@ -327,6 +348,11 @@ impl Session {
         }
         Ok(())
     }
+}
+
+/// Returns how many seconds the slowest of a fur's coats takes to rise after a touch.
+fn longest_recovery(fur: &Fur) -> f32 {
+    fur.materials.iter().map(|(_, coat)| coat.recovery).fold(fur.coat.recovery, f32::max)
 }
 
 /// Runs `draw` inside a RenderDoc capture. If capturing fails, it shows why, and still draws.

@@ -3,6 +3,9 @@
 use crate::cli::args;
 use crate::cli::flags::{AppearanceFlags, DrawFlags, PictureFlags, SceneFlags, WeatherFlags};
 
+/// The finger starts about as wide as a real one is on a fox.
+const FINGER_RADIUS: f32 = 0.012;
+
 /// The viewer's settings. Each frame compares them with the last frame's, to see what must be remade.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
@@ -12,6 +15,8 @@ pub struct Settings {
     pub drawing: DrawFlags,
     /// Whether `classic` is drawn beside the chosen quality.
     pub split: bool,
+    /// The radius of the finger with which the pointer parts fur, in animal sizes.
+    pub finger_radius: f32,
     /// The scene's time.
     pub seconds: f64,
     /// How fast clips play, where 1 is their own speed. Pausing leaves it as it is.
@@ -27,7 +32,8 @@ impl Settings {
             scene: scene.clone(),
             appearance: appearance.clone(),
             weather: weather.clone(),
-            drawing: *drawing,
+            drawing: DrawFlags { has_colliders: true, ..*drawing },
+            finger_radius: FINGER_RADIUS,
             split: args.split,
             seconds: scene.time.into(),
             speed: 1.0,

@@ -32,12 +32,13 @@ const MENU_WIDTH: f32 = 132.0;
 const ACCENT: Color32 = Color32::from_rgb(232, 140, 60);
 
 /// The rows of the Camera menu: an input, and its effect.
-const CAMERA_HELP: [(&str, &str); 6] = [
+const CAMERA_HELP: [(&str, &str); 7] = [
     ("Drag", "orbit"),
     ("Shift or middle drag", "pan"),
     ("Wheel", "zoom"),
     ("Right drag", "look round"),
     ("W A S D Q E", "fly"),
+    ("Hold T", "touch the fur"),
     ("Drop a file", "open it"),
 ];
 

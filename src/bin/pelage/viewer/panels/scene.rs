@@ -42,6 +42,11 @@ fn scene(ui: &mut Ui, state: &mut PanelState) {
         )
     });
     row(ui, "seed", |ui| ui.add(DragValue::new(&mut scene.seed).speed(0.1)));
+    row(ui, "finger (T)", |ui| {
+        ui.add(slider(&mut state.settings.finger_radius, 0.0..=0.1).fixed_decimals(3)).on_hover_text(
+            "Hold T to part the fur under the pointer. This is the finger's radius, in animal sizes",
+        )
+    });
 }
 
 fn animation(ui: &mut Ui, PanelState { settings, document, .. }: &mut PanelState) {
