@@ -1,3 +1,4 @@
 #version 450
 
+#define MARCHED
 #include "include/slab_vertex.glsl"

@@ -1,3 +1,4 @@
 #version 450
 
+#define MARCHED
 #include "include/fin_vertex.glsl"

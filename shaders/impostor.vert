@@ -35,14 +35,14 @@ void main() {
     if (HOSTED || RECOLOURED) {
         v_tint = corner.tint;
     }
-    vec3 eye = towards_eye(relative);
+    vec3 eye = towards_eye(point_of(quad.shape, vec2(0.5)));
     mat2x3 edges = unpack_pair(quad.shape.edges);
     vec3 right = direction_of(edges[0] - eye * dot(edges[0], eye));
     vec3 up = -sign(dot(cross(eye, right), edges[1])) * cross(eye, right);
+    emit_shape(eye, corner.combing, 1.0, FURRED ? whole_coat_heights(usual_run()) : vec2(0.0), material.mean_coat_depth);
 #ifdef PELAGE_HOSTED
     v_right_and_size = vec4(right, quad.shape.size);
     v_up = up;
-    emit_shape(eye, corner.combing, 1.0, FURRED ? whole_coat_heights(usual_run()) : vec2(0.0), material.mean_coat_depth);
 #else
     if (WEATHERED) {
         v_skywards = way_up() * mat3(right, up, eye);

@@ -6,7 +6,7 @@ use pelage::Weather;
 
 use crate::boundary::{guard, read_optional_struct, write_struct};
 use crate::renderer::{PelageAnimalId, RendererMut, animal_id, lock_exclusive};
-use crate::result::PelageResult;
+use crate::result::{PELAGE_NONE, PelageResult};
 
 /// What the weather has done to one animal. Each amount is from 0 to 1.
 #[repr(C)]
@@ -78,4 +78,16 @@ pub extern "C" fn pelage_set_seed(
     seed: u32,
 ) -> PelageResult {
     guard(|| Ok(lock_exclusive(renderer)?.set_seed(animal_id(animal)?, seed)?))
+}
+
+/// Gives an animal one of its model's colour variants, by index. `PELAGE_NONE` leaves the choice to its seed
+/// again. Fails if there is no such variant, or unless the renderer was created with `individuals`.
+#[unsafe(no_mangle)]
+pub extern "C" fn pelage_set_variant(
+    renderer: RendererMut<'_>,
+    animal: PelageAnimalId,
+    variant: u32,
+) -> PelageResult {
+    let variant = (variant != PELAGE_NONE).then_some(variant as usize);
+    guard(|| Ok(lock_exclusive(renderer)?.set_variant(animal_id(animal)?, variant)?))
 }

@@ -285,6 +285,20 @@ pub extern "C" fn pelage_baked_get_morph(
     })
 }
 
+/// Gives the name of a colour variant, or null if `index` is past the last. The string lasts as long as
+/// `baked`.
+#[unsafe(no_mangle)]
+pub extern "C" fn pelage_baked_get_variant(
+    baked: Option<&PelageBakedModel>,
+    index: u32,
+    name: Option<&mut *const c_char>,
+) -> PelageResult {
+    write_out(name, || {
+        let PelageBakedModel { model, strings, .. } = non_null!(baked);
+        Ok(strings.intern_optional(model.variant_names().nth(index as usize)))
+    })
+}
+
 /// Gives a warning about something that importing or baking skipped, repaired or doubted, or null if `index`
 /// is past the last. The string lasts as long as `baked`.
 #[unsafe(no_mangle)]
@@ -321,6 +335,18 @@ pub unsafe extern "C" fn pelage_baked_find_joint(
 ) -> PelageResult {
     // SAFETY: the caller vouches for the string.
     write_out(joint, || Ok(non_null!(baked).model.find_joint(unsafe { text(name, "name") }?)? as u32))
+}
+
+/// Gives the index of the colour variant with this name, matched as in `pelage_baked_find_clip`. If none
+/// matches, the error lists the variants.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pelage_baked_find_variant(
+    baked: Option<&PelageBakedModel>,
+    name: *const c_char,
+    variant: Option<&mut u32>,
+) -> PelageResult {
+    // SAFETY: the caller vouches for the string.
+    write_out(variant, || Ok(non_null!(baked).model.find_variant(unsafe { text(name, "name") }?)? as u32))
 }
 
 /// Gives the index of the morph with this name, matched as in `pelage_baked_find_clip`. If none matches, the

@@ -40,6 +40,11 @@ QuadCorner quad_corner(ImpostorJob job) {
     mat2x3 corner_and_top = unpack_pair(uint[3](words[4], words[5], words[6]));
     mat2x3 left_and_combing = unpack_pair(uint[3](words[7], words[8], words[9]));
     vec3 rest = corner_and_top[0] + mat2x3(corner_and_top[1], left_and_combing[0]) * QUAD_CORNER;
+    if (WEATHERED) {
+        // A quad cuts through its animal, so from above mud would cover the whole back once it reached the middle.
+        const float USUAL_HALF_THICKNESS = 0.1;
+        rest += USUAL_HALF_THICKNESS * direction_of(cross(left_and_combing[0], corner_and_top[1]));
+    }
     vec4 values = uintBitsToFloat(uvec4(words[0], words[1], words[2], words[3]));
     Appearance appearance = AS_MODELLED;
     if (RECOLOURED) {

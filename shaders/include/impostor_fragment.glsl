@@ -22,6 +22,11 @@ vec3 colour_in_own_variant(vec3 own) {
     return impostor_texel(base_colour_map, vec4(v_texel.x, v, v_texel.zw)).rgb;
 }
 
+// The mean and the deviation of `skyward` over a texel. The shorter its mean `normal`, the more the true ones spread, along two axes.
+vec2 texel_skywardness(vec3 normal, vec3 up, float openness) {
+    return vec2(skyward(normal, length(normal) * up, openness), sqrt(0.5 * saturate(1.0 - dot(normal, normal))));
+}
+
 void main() {
     vec4 texel = impostor_texel(layered_map, v_texel);
     if (!CHANGES_SURFACE) {
@@ -40,9 +45,9 @@ void main() {
     pixel.openness = saturate(shape.w);
     pixel.roughness_and_metallic.x = max(material.roughness, LEAST_FAR_ROUGHNESS);
     pixel.shadow_offset = SHADOW_CLEARANCE * v_right_and_size.w * view.sun_direction;
-    pixel.skywardness = skyward(pixel.normal, way_up(), pixel.openness);
+    pixel.skywardness = texel_skywardness(pixel.normal, way_up(), pixel.openness);
 #else
-    pixel.skywardness = WEATHERED ? skyward(shape.xyz, v_skywards, shape.w) : 0.0;
+    pixel.skywardness = WEATHERED ? texel_skywardness(shape.xyz, v_skywards, shape.w) : vec2(0.0);
 #endif
     if (CHANGES_SURFACE) {
         pixel.albedo *= v_tint;

@@ -15,8 +15,8 @@ struct Pixel {
     vec3 albedo;
     // In the host's units.
     vec3 emitted;
-    // How squarely snow and dust meet it: `skyward`.
-    float skywardness;
+    // How squarely snow and dust meet it: the mean of `skyward` over it, and the deviation.
+    vec2 skywardness;
     // The share of it that they and mud hide, which `change_surface` sets.
     float cover;
     // The mean and the deviation of the heights that it sees of a coat.
@@ -33,17 +33,18 @@ struct Pixel {
 
 // A pixel that is otherwise as its vertices and its material say.
 Pixel new_pixel(vec3 albedo, vec3 emitted, vec2 uv) {
-    Pixel pixel = Pixel(albedo, emitted, 0.0, 0.0, USUAL_HEIGHTS, uv, vec3(0.0), vec3(0.0), 1.0, vec2(material.roughness, material.far_metallic), vec3(0.0));
+    Pixel pixel = Pixel(albedo, emitted, vec2(0.0), 0.0, vec2(0.0), uv, vec3(0.0), vec3(0.0), 1.0, vec2(material.roughness, material.far_metallic), vec3(0.0));
 #if defined(PELAGE_HOSTED) && !defined(COVERAGE_ONLY)
     pixel.normal = v_normal_and_height.xyz;
     pixel.strand = v_strand_and_deviation.xyz;
     pixel.openness = saturate(v_point_and_openness.w);
     pixel.heights = clamp(vec2(v_normal_and_height.w, v_strand_and_deviation.w), 0.0, 1.0);
-    pixel.skywardness = skyward(pixel.normal, way_up(), pixel.openness);
-#elif defined(PELAGE_HOSTED)
-    pixel.heights = vec2(0.0);
+    pixel.skywardness.x = skyward(pixel.normal, way_up(), pixel.openness);
 #elif !defined(COVERAGE_ONLY)
-    pixel.skywardness = WEATHERED ? v_rest_and_skyward.w : 0.0;
+    if (WEATHERED) {
+        pixel.skywardness.x = v_rest_and_skyward.w;
+        pixel.heights = clamp(v_heights, 0.0, 1.0);
+    }
 #endif
     return pixel;
 }

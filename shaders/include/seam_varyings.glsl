@@ -1,5 +1,5 @@
 // What the last steps of shading need of the vertices. Define VARYING as `in` or `out` first, and COVERAGE_ONLY in a pass
-// that draws no colour.
+// that draws no colour; and MARCHED in a vertex shader whose pixels find for themselves the heights that they see.
 
 #if defined(PELAGE_HOSTED) || !defined(COVERAGE_ONLY)
 // If RECOLOURED: the animal's `Appearance`. A host's shading has, in its spare bits, the view's index within a multiview pass.
@@ -23,6 +23,10 @@ layout(location = 14) centroid VARYING vec4 v_strand_and_deviation;
 #elif !defined(COVERAGE_ONLY)
 // If FOGGED: `fog_at` the vertex. Fog changes little across a triangle of an animal.
 layout(location = 10) centroid VARYING mediump vec2 v_fog;
+#ifndef MARCHED
+// If WEATHERED: the mean and the deviation of the heights that are seen of a far coat.
+layout(location = 10, component = 2) centroid VARYING mediump vec2 v_heights;
+#endif
 // If WEATHERED: the point on the rest surface, and how `skyward` it is.
 layout(location = 11) centroid VARYING vec4 v_rest_and_skyward;
 #endif

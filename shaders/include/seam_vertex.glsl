@@ -56,6 +56,9 @@ void emit_shape(vec3 normal, vec3 strand, float openness, vec2 heights, float co
 #elif !defined(COVERAGE_ONLY)
     if (WEATHERED) {
         v_rest_and_skyward.w = skyward(normal, way_up(), openness);
+#ifndef MARCHED
+        v_heights = heights;
+#endif
     }
 #endif
 }

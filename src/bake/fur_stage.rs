@@ -108,7 +108,7 @@ pub(super) fn apply_fur(
     let mut lods = parallel::map(regroom.lod_meshes.len(), |index| {
         let lod_mesh = &regroom.lod_meshes[index];
         let lod_fur = LodFur::new(lod_mesh, &groomer, &point_furs, &baked.materials);
-        assemble(lod_mesh, &lod_fur, &groomer, &baked.materials)
+        assemble(lod_mesh, &lod_fur, &groomer, &baked.materials, baked.variant_names.len())
     });
     let lengths = lods.iter().flat_map(|lod| &lod.surface).map(|vertex| vertex.length.to_f32());
     baked.fur_length = lengths.fold(0.0, f32::max);

@@ -1,5 +1,6 @@
 //! Makes the mips of a model's textures, and samples images on the CPU.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
@@ -19,55 +20,123 @@ enum Meaning {
     Colour(AlphaMode),
 }
 
-/// The images to bake, each as its index in the model and its meaning. An image that materials use in two
-/// ways is listed twice.
-pub(super) struct ImagePlan(Vec<(u32, Meaning)>);
+/// One image to bake.
+#[derive(Clone, Copy, PartialEq)]
+struct Use {
+    /// Its index in the model; or `None` for white, where a colour variant lacks a map that another has.
+    source: Option<u32>,
+    meaning: Meaning,
+    layer: Option<Layer>,
+}
+
+/// What the maps of a material's variants must have in common, to be layers of one image on the GPU.
+#[derive(Clone, Copy, PartialEq)]
+struct Layer {
+    size: [u32; 2],
+    nearest: bool,
+}
+
+impl Use {
+    fn size(&self, images: &[Image]) -> [u32; 2] {
+        let own = self.source.map(|source| &images[source as usize]).map(|image| [image.width, image.height]);
+        self.layer.map(|layer| layer.size).or(own).unwrap_or([1; 2])
+    }
+
+    /// Returns its source, resized if it must be.
+    fn image<'a>(&self, images: &'a [Image]) -> Cow<'a, Image> {
+        let [width, height] = self.size(images);
+        let texel_count = width as usize * height as usize;
+        let source = match self.source.map(|source| &images[source as usize]) {
+            Some(source) if [source.width, source.height] == [width, height] => return Cow::Borrowed(source),
+            Some(source) => source,
+            None => return Cow::Owned(Image { width, height, texels: vec![[u8::MAX; 4]; texel_count] }),
+        };
+        let source_sides = Vec2::new(source.width as f32, source.height as f32);
+        let texel = |index: usize| {
+            let place = Vec2::new((index % width as usize) as f32, (index / width as usize) as f32);
+            let mut uv = (place + 0.5) / Vec2::new(width as f32, height as f32);
+            if self.layer.is_some_and(|layer| layer.nearest) {
+                uv = ((uv * source_sides).floor() + 0.5) / source_sides;
+            }
+            srgb::encode(sample(source, [Wrap::Clamp; 2], uv, true))
+        };
+        Cow::Owned(Image { width, height, texels: (0..texel_count).map(texel).collect() })
+    }
+}
+
+/// The images to bake. One that materials use in two ways is listed twice.
+pub(super) struct ImagePlan(Vec<Use>);
 
 impl ImagePlan {
-    /// Points the materials' textures at the images that [`Self::bake`] will make.
-    pub fn new(materials: &mut [Material]) -> Self {
-        let mut uses = Vec::new();
+    /// Points the materials' textures at what [`Self::bake`] will make of the model's `images`.
+    pub fn new(materials: &mut [Material], images: &[Image]) -> Self {
+        let mut plan = Self(Vec::new());
         for material in materials {
-            let alpha = map_cutoff(material).map_or(material.alpha, AlphaMode::Mask);
-            let textures = [
-                (&mut material.base_colour_map, Meaning::Colour(alpha)),
+            plan.add_colour_maps(material, images);
+            let others = [
                 (&mut material.emissive_map, Meaning::Colour(AlphaMode::Opaque)),
                 (&mut material.occlusion_map, Meaning::Data),
                 (&mut material.metallic_roughness_map, Meaning::Data),
                 (&mut material.normal_map, Meaning::Data),
             ];
-            for (texture, meaning) in textures {
+            for (texture, meaning) in others {
                 let Some(texture) = texture else { continue };
-                let wanted = (texture.image, meaning);
-                texture.image = uses.iter().position(|&known| known == wanted).unwrap_or_else(|| {
-                    uses.push(wanted);
-                    uses.len() - 1
-                }) as u32;
+                texture.image = plan.add(Use { source: Some(texture.image), meaning, layer: None });
             }
         }
-        Self(uses)
+        plan
+    }
+
+    fn add(&mut self, wanted: Use) -> u32 {
+        self.0.iter().position(|&known| known == wanted).unwrap_or_else(|| {
+            self.0.push(wanted);
+            self.0.len() - 1
+        }) as u32
+    }
+
+    /// Adds the base colour maps of a material and of its variants. They take the sampler of the first, and the size of the largest.
+    fn add_colour_maps(&mut self, material: &mut Material, images: &[Image]) {
+        let meaning = Meaning::Colour(map_cutoff(material).map_or(material.alpha, AlphaMode::Mask));
+        let of_variants = material.variants.iter_mut().map(|variant| &mut variant.map);
+        let maps: Vec<_> = [&mut material.base_colour_map].into_iter().chain(of_variants).collect();
+        let Some(first) = maps.iter().find_map(|map| **map) else { return };
+
+        let sources = || maps.iter().map(|map| map.map(|map| map.image));
+        let sizes = sources().flatten().map(|source| &images[source as usize]);
+        let size =
+            sizes.fold([1; 2], |[width, height], image| [width.max(image.width), height.max(image.height)]);
+        // Two long, thin maps could otherwise make a square that is far larger than both.
+        let size = size.map(|side| side.min(LONGEST_SIDE));
+        let layer = sources()
+            .any(|source| source != Some(first.image))
+            .then_some(Layer { size, nearest: first.nearest });
+        for map in maps {
+            let image = self.add(Use { source: map.map(|map| map.image), meaning, layer });
+            *map = Some(Texture { image, ..first });
+        }
     }
 
     /// Estimates the size of the baked images: four bytes a texel, and a third more for the mips.
     pub fn bytes(&self, images: &[Image]) -> u64 {
-        let bytes = |image: &Image| {
-            let halvings = image.width.max(image.height).div_ceil(LONGEST_SIDE).next_power_of_two().ilog2();
-            (image.texels.len() as u64 >> (2 * halvings)) * 16 / 3
+        let bytes = |[width, height]: [u32; 2]| {
+            let halvings = width.max(height).div_ceil(LONGEST_SIDE).next_power_of_two().ilog2();
+            ((u64::from(width) * u64::from(height)) >> (2 * halvings)) * 16 / 3
         };
-        self.0.iter().map(|&(image, _)| bytes(&images[image as usize])).sum()
+        self.0.iter().map(|wanted| bytes(wanted.size(images))).sum()
     }
 
     /// Makes each image's mips, and warns of those that had to be reduced.
     pub fn bake(&self, images: &[Image], warnings: &mut Vec<String>) -> Vec<Arc<BakedImage>> {
-        let source = |index: usize| &images[self.0[index].0 as usize];
-        for Image { width, height, .. } in (0..self.0.len()).map(source) {
-            if *width.max(height) > LONGEST_SIDE {
+        for [width, height] in self.0.iter().map(|wanted| wanted.size(images)) {
+            if width.max(height) > LONGEST_SIDE {
                 warnings.push(format!(
                     "an image of {width}x{height} texels was reduced to at most {LONGEST_SIDE} a side"
                 ));
             }
         }
-        parallel::map(self.0.len(), |index| Arc::new(with_mips(source(index), self.0[index].1)))
+        parallel::map(self.0.len(), |index| {
+            Arc::new(with_mips(&self.0[index].image(images), self.0[index].meaning))
+        })
     }
 }
 
@@ -136,7 +205,12 @@ pub(super) fn sample(image: &Image, wrap: [Wrap; 2], uv: Vec2, is_srgb: bool) ->
 
 /// Returns a map at `uv`, averaged over about `footprint` of UV area, and whether that came from a coarser mip than the
 /// first. It is white if there is no map.
-fn texel(map: Option<Texture>, images: &[Arc<BakedImage>], mut uv: Vec2, footprint: f32) -> (Vec4, bool) {
+pub(super) fn texel(
+    map: Option<Texture>,
+    images: &[Arc<BakedImage>],
+    mut uv: Vec2,
+    footprint: f32,
+) -> (Vec4, bool) {
     let Some(texture) = map else { return (Vec4::ONE, false) };
     let image = &images[texture.image as usize];
     let mips = image.plain_mips();

@@ -46,7 +46,7 @@ impl Model {
         check_posing(&self.rig)?;
         let given_facing = options.given_facing()?;
         let Prepared { mut model, own_rig, played_pose } = Prepared::new(self);
-        let images = ImagePlan::new(&mut model.materials);
+        let images = ImagePlan::new(&mut model.materials, &self.images);
         let surfaces = &model.materials;
         let triangles = self.parts.iter().map(|part| part.indices.len() as u64 / 3).sum::<u64>();
         let room = options.room_after(images.bytes(&self.images) + triangles * BYTES_PER_TRIANGLE)?;
@@ -57,6 +57,7 @@ impl Model {
             centre: rebased.extent.centre(),
             size: rebased.size,
             sides: rebased.extent.sides(),
+            variant_names: model.variant_names.clone(),
             warnings: model.warnings.clone(),
             table_plan: TablePlan::new(
                 options.vertex_tables.clone(),
@@ -82,7 +83,15 @@ impl Model {
         options.report("simplifying", 0.3);
         let mut lod_meshes = vec![full_lod(&mesh)];
         #[cfg(feature = "lods")]
-        super::lod::simplify(&mut lod_meshes, &mesh, &survey, surfaces, &baked.images, &rest);
+        super::lod::simplify(
+            &mut lod_meshes,
+            &mesh,
+            &survey,
+            surfaces,
+            &baked.images,
+            baked.variant_names.len(),
+            &rest,
+        );
         #[cfg(not(feature = "lods"))]
         baked.warnings.push("it has no coarser LODs, because the `lods` feature is off".into());
 

@@ -32,6 +32,8 @@ pub(crate) struct Baked {
     pub materials: Vec<BakedMaterial>,
     /// The materials' textures.
     pub images: Vec<Arc<BakedImage>>,
+    /// The names of its colour variants. Its materials, LODs and impostors hold their colours.
+    pub variant_names: Vec<String>,
     /// What was measured of each of the rig's clips, and a last entry, of one frame, for the default pose.
     pub clips: Vec<BakedClip>,
     pub bones: BoneTable,
@@ -108,6 +110,8 @@ pub(crate) struct Lod {
     pub skin: Vec<SkinVertex>,
     /// The half of each vertex that shading reads.
     pub surface: Vec<SurfaceVertex>,
+    /// For each of the model's variants, what each vertex has in place of [`SurfaceVertex::colour`].
+    pub variant_colours: Vec<Vec<[u8; 4]>>,
     /// What each vertex has of emission and occlusion, or empty if no part needs more than its material says.
     pub light: Vec<LightVertex>,
     /// The corners of its triangles, which are counter-clockwise.

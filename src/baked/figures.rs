@@ -121,7 +121,13 @@ impl BakedImage {
 impl Lod {
     pub(crate) fn mesh_bytes(&self) -> u64 {
         let morphs = bytes(&self.morph_starts) + bytes(&self.morph_deltas);
-        bytes(&self.skin) + bytes(&self.surface) + bytes(&self.light) + bytes(&self.indices) + morphs
+        let variants: u64 = self.variant_colours.iter().map(|colours| bytes(colours)).sum();
+        bytes(&self.skin)
+            + bytes(&self.surface)
+            + bytes(&self.light)
+            + bytes(&self.indices)
+            + morphs
+            + variants
     }
 }
 
@@ -130,7 +136,12 @@ impl Baked {
         let maps = super::coat_images::maps(&self.materials);
         let layered = self.impostors.iter().flat_map(|all| {
             let glow = all.glow.iter().flat_map(|glow| &glow.mips);
-            all.mips.iter().chain(&all.normal_mips).chain(glow).chain([&all.rectangles])
+            all.mips
+                .iter()
+                .chain(&all.normal_mips)
+                .chain(glow)
+                .chain(all.variant_mips.iter().flatten())
+                .chain([&all.rectangles])
         });
         let channels = self.rig.clips.iter().flat_map(|clip| &clip.channels);
         let keys: u64 = channels.map(|channel| bytes(&channel.times) + bytes(&channel.values)).sum();
@@ -151,8 +162,11 @@ impl Baked {
 impl RegroomData {
     fn bytes(&self) -> u64 {
         let Self { mesh, lod_meshes, .. } = self;
-        let lod_meshes =
-            lod_meshes.iter().map(|lod| bytes(&lod.points) + bytes(&lod.faces) + bytes(&lod.colours));
+        let lod_meshes = lod_meshes.iter().map(|lod| {
+            bytes(&lod.points)
+                + bytes(&lod.faces)
+                + bytes(&lod.colours) * (1 + lod.variant_colours.len() as u64)
+        });
         let deltas = bytes(&mesh.point_deltas.items) + bytes(&mesh.vertex_deltas.items);
         let surface =
             bytes(&mesh.points) + bytes(&mesh.vertices) + bytes(&mesh.triangles) + bytes(&mesh.paints);

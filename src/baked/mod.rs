@@ -11,6 +11,7 @@
 
 mod blocks;
 mod coat_images;
+mod colour_layers;
 mod data;
 mod facing;
 mod figures;
@@ -36,6 +37,7 @@ mod vertex_path;
 
 pub(crate) use blocks::{BlockFormat, BlockImage};
 pub(crate) use coat_images::CoatImages;
+pub(crate) use colour_layers::ColourLayers;
 pub(crate) use data::*;
 pub(crate) use facing::{Clue, Facing};
 pub use figures::{LodInfo, MemoryInfo, PartInfo};

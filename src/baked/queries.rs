@@ -108,6 +108,21 @@ impl BakedModel {
         find("morph", name, self.morph_names())
     }
 
+    /// The names of the colour variants, in the order by which [`Renderer::set_variant`](crate::Renderer::set_variant)
+    /// numbers them.
+    pub fn variant_names(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        self.0.variant_names.iter().map(String::as_str)
+    }
+
+    /// The number of the colour variant with this name, matched as in [`Self::find_clip`].
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Argument`], listing the variants, if none matches.
+    pub fn find_variant(&self, name: &str) -> Result<usize> {
+        find("variant", name, self.variant_names())
+    }
+
     /// The horizontal unit vector, in model space, along which the animal faces.
     pub fn facing(&self) -> [f32; 3] {
         self.0.facing.forward.into()

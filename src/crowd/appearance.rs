@@ -21,6 +21,8 @@ pub(super) struct Choices {
     amounts: [u8; 4],
     /// In sRGB.
     earth_colour: [u8; 3],
+    /// With `None`, or one that a new bake of its model lacks, its seed chooses.
+    pub variant: Option<u8>,
 }
 
 impl Choices {
@@ -53,13 +55,16 @@ impl Appearance {
         let markings = (animal.seed.markings_gain(&model.variation) * f32::from(i8::MAX)).round() as i8;
         let fields = [markings.cast_unsigned().into(), pattern, blue, green, red];
 
+        let chosen = choices.variant.filter(|&variant| variant < model.variation.variant_count);
+        let variant = chosen.or(animal.seed.variant(&model.variation)).map_or(0, |variant| variant + 1);
+        let mean_colour = model.variation.mean_colours.get(usize::from(variant)).copied().unwrap_or_default();
         let tint = Vec3::from(animal.shown_tint(model).map(f32::from));
-        let [mean @ .., _] = srgb::encode((model.variation.mean_colour * tint).min(Vec3::ONE).extend(1.0));
+        let [mean @ .., _] = srgb::encode((mean_colour * tint).min(Vec3::ONE).extend(1.0));
         Self {
             weather: [wetness, snow, dust, mud_line],
             earth_pattern_markings: fields.into_iter().fold(0, |word, field| word << FIELD_BITS | field),
             mean,
-            variant: 0,
+            variant,
         }
     }
 

@@ -119,6 +119,17 @@ impl Crowd {
         self.edit(animal, |animal, _| animal.seed = Seed::new(seed))
     }
 
+    pub fn set_variant(&mut self, animal: AnimalId, variant: Option<usize>) -> Result<()> {
+        let index = self.index_of(animal)?;
+        let model = &self.models[self.animals.arena()[index].model()];
+        let count = model.baked.variant_names.len();
+        if let Some(variant) = variant.filter(|&variant| variant >= count) {
+            return Err(Error::Argument(format!("there is no variant {variant}: the model has {count}")));
+        }
+        self.animals.choose(index, model, |choices| choices.variant = variant.map(|variant| variant as u8));
+        Ok(())
+    }
+
     pub fn set_weather(&mut self, animal: AnimalId, weather: Weather) -> Result<()> {
         weather.validate()?;
         let index = self.index_of(animal)?;

@@ -16,6 +16,7 @@ enum Draw {
     Markings,
     Length,
     WeatherPattern,
+    Variant,
 }
 
 impl Seed {
@@ -73,9 +74,15 @@ impl Seed {
         self.within(variation.markings, Draw::Markings)
     }
 
+    /// The number of its colour variant, unless it has the model's own colours.
+    pub fn variant(self, variation: &Variation) -> Option<u8> {
+        let is_varied = self != Self::default() && variation.variant_count > 0;
+        is_varied.then(|| (self.share(Draw::Variant) * f32::from(variation.variant_count)) as u8)
+    }
+
     /// Whether it decides anything that only an [`Appearance`](super::Appearance) can hold.
     pub fn needs_appearance(self, variation: &Variation) -> bool {
-        self != Self::default() && variation.markings > 0.0
+        self != Self::default() && (variation.markings > 0.0 || variation.variant_count > 0)
     }
 }
 

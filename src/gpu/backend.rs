@@ -187,7 +187,8 @@ impl Backend {
     /// Makes a model's buffers, images and pipelines. Frames upload it once it is placed.
     pub fn make_model(&mut self, model: &BakedModel, detail: &Detail) -> Result<NewModel> {
         self.compile(self.pipeline_job([&*model.0], detail))?;
-        GpuModel::new(&self.gpu, &self.layouts, &mut self.shared, model).map(NewModel)
+        GpuModel::new(&self.gpu, &self.layouts, &mut self.shared, model, self.features.individuals)
+            .map(NewModel)
     }
 
     /// Gives a model the `index` by which plans name it. If a model has that index already, that one is

@@ -13,9 +13,10 @@ use super::models::Models;
 use crate::constants::NONE;
 use crate::error::Result;
 use crate::packing::Rows;
+use crate::plan::work::{APPEARANCE_WORDS, WORD_BYTES};
 use crate::plan::{
-    Appearance, DentRecord, DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob,
-    Plan, SkinJob, ViewUniforms,
+    DentRecord, DrawKind, DressJob, GridLight, ImpostorJob, ImpostorRun, Instance, OcclusionJob, Plan,
+    SkinJob, ViewUniforms,
 };
 
 /// The bytes from one view's uniforms to the next's.
@@ -91,7 +92,7 @@ impl RecordArrays {
             skin_jobs: reserve(size_of::<SkinJob>(), plan.skinning.jobs.len()),
             instances: reserve(size_of::<Instance>(), plan.instances.len()),
             mesh_values: reserve(size_of::<Vec4>(), plan.mesh_values.len()),
-            mesh_appearances: reserve(size_of::<Appearance>(), plan.mesh_appearances.len()),
+            mesh_appearances: reserve((APPEARANCE_WORDS * WORD_BYTES) as usize, plan.mesh_appearances.len()),
             dent_spans: reserve(size_of::<[u32; 2]>(), plan.dent_spans.len()),
             dents: reserve(size_of::<DentRecord>(), plan.dents.len()),
             spheres: reserve(size_of::<Vec4>(), plan.spheres.len()),

@@ -135,6 +135,7 @@ fn push_lod(contents: &mut Contents, lod: &Lod, shared: LodHeader) -> LodHeader 
         table: table.map_or(NONE, |table| contents.push(WORD, &table.vertices)),
         vertex_count: lod.skin.len() as u32,
         surface: contents.push_attributes(&lod.surface),
+        variant_colours: contents.push(WORD, &lod.variant_colours.concat()),
         light: contents.push(WORD, &lod.light),
         morph_starts: contents.push_items(&lod.morph_starts),
         indices: contents.push_items(&lay_out_indices(lod)),

@@ -8,7 +8,8 @@ use glam::{Vec2, Vec3, Vec4};
 
 use super::mean_coat::MeanCoat;
 use crate::baked::physique::Physique;
-use crate::baked::{Baked, BakedMaterial};
+use crate::baked::{Baked, BakedMaterial, ColourLayers};
+use crate::constants::MAX_VARIANTS;
 use crate::model::{AlphaMode, Coat, CoatMode};
 use crate::strands::{Pattern, Strands, Streaks};
 
@@ -33,7 +34,7 @@ pub(super) struct MaterialUniforms {
     pub roughness: f32,
     pub normal_scale: f32,
     pub unlit: f32,
-    pub variant_layers: [u8; 32],
+    pub variant_layers: [u8; 1 + MAX_VARIANTS],
     pub root_colour: Vec3,
     pub root_darkening: f32,
     pub tip_colour: Vec3,
@@ -108,6 +109,7 @@ impl MaterialUniforms {
             roughness: surface.roughness,
             normal_scale: if surface.normal_map.is_some() { surface.normal_scale } else { 0.0 },
             unlit: f32::from(surface.unlit),
+            variant_layers: ColourLayers::of(&baked.materials[material]).by_variant,
             far_metallic: surface.metallic * f32::from(mean_metal) / 255.0,
             typical_length: baked.typical_fur_length,
             ..Self::zeroed()

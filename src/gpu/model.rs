@@ -1,6 +1,6 @@
 //! A model on the GPU: its buffer, its images and their descriptor sets.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, Format};
@@ -14,7 +14,9 @@ use super::samplers::Sampling;
 use super::shared::Shared;
 use super::textures::DeviceTexture;
 use super::upload::{Upload, UploadBuilder};
-use crate::baked::{Baked, BakedModel, IMPOSTOR_COLUMNS, IMPOSTOR_ROWS, IMPOSTOR_TILE, Impostors};
+use crate::baked::{
+    Baked, BakedMaterial, BakedModel, ColourLayers, IMPOSTOR_COLUMNS, IMPOSTOR_ROWS, IMPOSTOR_TILE, Impostors,
+};
 use crate::error::Result;
 use crate::model::{Image as ModelImage, Texture};
 use crate::plan::Draw;
@@ -96,17 +98,32 @@ impl<'a> Images<'a> {
         ])
     }
 
-    /// The impostors' frames: of colour, of emission or of normals.
+    /// The impostors' frames: of colour, of emission or of normals; or [of every variant's colour](stack_variants).
     fn impostors(
         &mut self,
         impostors: &Impostors,
         format: Format,
         mips: &'a [Vec<[u8; 4]>],
     ) -> Result<vk::ImageView> {
-        let size = [IMPOSTOR_COLUMNS, IMPOSTOR_ROWS].map(|tiles| IMPOSTOR_TILE * tiles);
+        let stacked = (mips[0].len() / impostors.mips[0].len()) as u32;
+        let size = [IMPOSTOR_COLUMNS, stacked * IMPOSTOR_ROWS].map(|tiles| IMPOSTOR_TILE * tiles);
         let layers = impostors.spheres.len() as u32;
         self.layered("impostors", format, size, layers, mips)
     }
+}
+
+/// The mips of all the variants' impostors, with their frames one above another in each layer: a device may allow no more
+/// layers than there are frames.
+fn stack_variants(impostors: &Impostors) -> Vec<Vec<[u8; 4]>> {
+    let frames = impostors.spheres.len();
+    let stack = |(mip, own): (usize, &Vec<[u8; 4]>)| {
+        let texels = own.len() / frames;
+        let of_frame = |frame: usize| {
+            impostors.variant_mips.iter().map(move |mips| &mips[mip][frame * texels..][..texels])
+        };
+        (0..frames).flat_map(of_frame).collect::<Vec<_>>().concat()
+    };
+    impostors.mips.iter().enumerate().map(stack).collect()
 }
 
 /// What `make` makes of `source`, which is made once however many materials have that source.
@@ -122,17 +139,39 @@ fn made_once<'a, T, V: Copy>(
 }
 
 impl GpuModel {
-    /// Makes the model's objects, and stages what they are to hold.
+    /// Makes the model's objects, and stages what they are to hold. Its colour variants' images are left out unless the
+    /// renderer `shows_variants`.
     pub fn new(
         gpu: &Arc<Gpu>,
         layouts: &Layouts,
         shared: &mut Shared,
         BakedModel(baked, coats): &BakedModel,
+        shows_variants: bool,
     ) -> Result<Self> {
         let strands = &coats.strands;
         let (geometry, bytes) = Geometry::new(baked, &MaterialUniforms::all(baked, strands));
-        let textures: Vec<_> =
-            baked.images.iter().map(|image| DeviceTexture::new(image, gpu.block_format)).collect();
+        // Each texture is known by the model's images that are its layers.
+        let colour_layers = |material: &BakedMaterial| {
+            let mut layers = ColourLayers::of(material).images;
+            layers.truncate(if shows_variants { usize::MAX } else { 1 });
+            layers
+        };
+        let mut wanted = BTreeSet::new();
+        for material in &baked.materials {
+            let [_, others @ ..] = material.surface.maps();
+            wanted.extend(others.into_iter().filter_map(|(map, _)| Some(vec![map?.image])));
+            wanted.extend(material.surface.base_colour_map.map(|_| colour_layers(material)));
+        }
+        let image = |&index: &u32| &*baked.images[index as usize];
+        let texture = |layers: &[u32]| {
+            DeviceTexture::new(image(&layers[0]), layers[1..].iter().map(image), gpu.block_format)
+        };
+        let textures: Vec<_> = wanted.iter().map(|layers| (&layers[..], texture(layers))).collect();
+        let variant_frames = baked
+            .impostors
+            .as_ref()
+            .filter(|all| shows_variants && !all.variant_mips.is_empty())
+            .map(stack_variants);
 
         let mut images = Images { builder: UploadBuilder::new(gpu), made: Vec::new() };
         let usage = Usage::STORAGE_BUFFER
@@ -142,7 +181,10 @@ impl GpuModel {
             | Usage::UNIFORM_TEXEL_BUFFER;
         let buffer = images.builder.buffer("the model's buffer", usage, &bytes)?;
         let texels = TexelView::new(gpu, "the model's buffer", &buffer)?;
-        let textures = textures.iter().map(|texture| images.texture(texture)).collect::<Result<Vec<_>>>()?;
+        let textures = textures
+            .iter()
+            .map(|(layers, texture)| Ok((*layers, images.texture(texture)?)))
+            .collect::<Result<BTreeMap<_, _>>>()?;
 
         let samplers = &mut shared.samplers;
         let tiling = samplers.get(gpu, Sampling::TILING)?;
@@ -151,11 +193,17 @@ impl GpuModel {
         // For each material, what its descriptor set points to.
         let mut bindings = Vec::new();
         for (index, material) in baked.materials.iter().enumerate() {
-            let mut map = |texture: Option<Texture>, placeholder: &Image| match texture {
-                Some(Texture { image, wrap, nearest }) => samplers
-                    .get(gpu, Sampling::Map { wrap, nearest })
-                    .map(|sampler| Resource::map(textures[image as usize], sampler)),
-                None => Ok(Resource::map(*placeholder.view, tiling)),
+            let mut layered_map =
+                |texture: Option<Texture>, layers: &[u32], placeholder: &Image| match texture {
+                    Some(Texture { wrap, nearest, .. }) => samplers
+                        .get(gpu, Sampling::Map { wrap, nearest })
+                        .map(|sampler| Resource::map(textures[layers], sampler)),
+                    None => Ok(Resource::map(*placeholder.view, tiling)),
+                };
+            let colour_map =
+                layered_map(material.surface.base_colour_map, &colour_layers(material), &shared.white_array)?;
+            let mut map = |texture: Option<Texture>, placeholder: &Image| {
+                layered_map(texture, texture.map(|texture| texture.image).as_slice(), placeholder)
             };
             let mask = made_once(&mut masks, &coats.masks[index], |mask| {
                 images.flat("fur mask", Format::R8G8B8A8_UNORM, std::slice::from_ref(mask))
@@ -165,7 +213,7 @@ impl GpuModel {
                     .unwrap_or([*shared.black.view, *shared.black_array.view]);
             bindings.push([
                 Resource::uniforms::<MaterialUniforms>(*buffer.raw, geometry.material_offsets[index]),
-                map(material.surface.base_colour_map, &shared.white_array)?,
+                colour_map,
                 map(material.surface.metallic_roughness_map, &shared.white)?,
                 map(material.surface.normal_map, &shared.flat_normal)?,
                 Resource::map(mask.unwrap_or(*shared.black.view), tiling),
@@ -180,13 +228,16 @@ impl GpuModel {
         if let Some(impostors) = &baked.impostors {
             // Their set is that of the material which shades them, with their frames for its streak table.
             let mut resources = bindings[impostors.material as usize];
-            let [.., layered_map, _, _, glow_frames, normal_frames] = &mut resources;
+            let [_, colour_map, .., layered_map, _, _, glow_frames, normal_frames] = &mut resources;
             let sampler = samplers.get(gpu, Sampling::Impostor)?;
             let mut frames = |format, mips| {
                 images.impostors(impostors, format, mips).map(|view| Resource::map(view, sampler))
             };
             *layered_map = frames(Format::R8G8B8A8_SRGB, &impostors.mips)?;
             *normal_frames = frames(Format::R8G8B8A8_SNORM, &impostors.normal_mips)?;
+            if let Some(mips) = &variant_frames {
+                *colour_map = frames(Format::R8G8B8A8_SRGB, mips)?;
+            }
             if let Some(glow) = &impostors.glow {
                 *glow_frames = frames(Format::R8G8B8A8_SRGB, &glow.mips)?;
             }

@@ -22,8 +22,26 @@ pub(super) struct DeviceTexture<'a> {
 }
 
 impl<'a> DeviceTexture<'a> {
-    /// `block_format` is the device's, if it has one.
-    pub fn new(image: &'a BakedImage, block_format: Option<BlockFormat>) -> Self {
+    /// One whose layers are `first` and then `others`, which must all be alike in size and kind. `block_format` is the
+    /// device's, if it has one.
+    pub fn new(
+        first: &'a BakedImage,
+        others: impl Iterator<Item = &'a BakedImage>,
+        block_format: Option<BlockFormat>,
+    ) -> Self {
+        let mut texture = Self::of_one(first, block_format);
+        for layer in others.map(|image| Self::of_one(image, block_format)) {
+            texture
+                .mips
+                .iter_mut()
+                .zip(layer.mips)
+                .for_each(|(all, own)| all.to_mut().extend_from_slice(&own));
+            texture.shape.layers = texture.shape.layers.map(|layers| layers + 1);
+        }
+        texture
+    }
+
+    fn of_one(image: &'a BakedImage, block_format: Option<BlockFormat>) -> Self {
         let on_device = BLOCK_FORMATS.into_iter().find(|&(format, _)| Some(format) == block_format);
         let (formats, mips): (_, Vec<_>) = match (&image.mips, on_device) {
             (Mips::Plain(mips), _) => {

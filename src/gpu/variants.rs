@@ -54,8 +54,8 @@ impl Variant {
             sheer: sheer.into(),
             faceted: (faceted && (sheer || furred)).into(),
             samples: pass.samples.as_raw(),
-            weathered: features.weather.into(),
-            varied: features.individuals.into(),
+            weathered: (features.weather && shader != Shader::Bounds).into(),
+            varied: (features.individuals && shader != Shader::Bounds).into(),
             ..Default::default()
         };
         if !pass.is_lit() {

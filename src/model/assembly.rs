@@ -242,7 +242,15 @@ impl<'a> Assembly<'a> {
         let mirrored: Vec<bool> = palette.iter().map(|matrix| matrix.matrix3.determinant() < 0.0).collect();
         self.parts.iter_mut().for_each(|part| part.flip_mirrored_triangles(&mirrored));
         let Self { rig, parts, materials, images, warnings, .. } = self;
-        Ok(Model { rig, parts, materials, images, stated_facing: None, warnings: warnings.lines() })
+        Ok(Model {
+            rig,
+            parts,
+            materials,
+            images,
+            variant_names: Vec::new(),
+            stated_facing: None,
+            warnings: warnings.lines(),
+        })
     }
 }
 

@@ -33,6 +33,17 @@ pub(crate) struct Material {
     /// The coat that the material's or the file's `extras` ask for.
     pub coat: Option<Coat>,
     pub role: Role,
+    /// Its base colour in each of the model's variants. It is empty if none of them changes that.
+    pub variants: Vec<VariantColour>,
+}
+
+/// What a colour variant puts in place of a material's base colour. Alpha stays the material's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct VariantColour {
+    /// In linear RGB.
+    pub factor: [f32; 3],
+    /// Once it is baked, a material and its variants all have a map, of one size and sampled alike; or none has.
+    pub map: Option<Texture>,
 }
 
 /// What baking takes a material's parts for. Where the parts of one differ in this, each kind gets a copy of it.
@@ -58,10 +69,32 @@ impl Material {
         ]
     }
 
-    pub fn maps_mut(&mut self) -> [&mut Option<Texture>; 5] {
-        let Self { base_colour_map, metallic_roughness_map, normal_map, emissive_map, occlusion_map, .. } =
-            self;
-        [base_colour_map, metallic_roughness_map, normal_map, emissive_map, occlusion_map]
+    /// Yields each of its maps, and those of its variants.
+    pub fn maps_mut(&mut self) -> impl Iterator<Item = &mut Option<Texture>> {
+        let Self {
+            base_colour_map,
+            metallic_roughness_map,
+            normal_map,
+            emissive_map,
+            occlusion_map,
+            variants,
+            ..
+        } = self;
+        let own = [base_colour_map, metallic_roughness_map, normal_map, emissive_map, occlusion_map];
+        own.into_iter().chain(variants.iter_mut().map(|variant| &mut variant.map))
+    }
+
+    /// Returns its base colour in one of the model's variants, or in none.
+    pub fn colour_in(&self, variant: Option<usize>) -> VariantColour {
+        let [factor @ .., _] = self.base_colour;
+        let changed = variant.and_then(|variant| self.variants.get(variant));
+        changed.copied().unwrap_or(VariantColour { factor, map: self.base_colour_map })
+    }
+
+    /// Returns it as it is in one of the model's variants.
+    pub fn in_variant(&self, variant: usize) -> Self {
+        let VariantColour { factor: [red, green, blue], map } = self.colour_in(Some(variant));
+        Self { base_colour: [red, green, blue, self.base_colour[3]], base_colour_map: map, ..self.clone() }
     }
 
     /// Whether it has a *light map*, which is an emissive or an occlusion map. Each of those has UVs of its own.
@@ -96,6 +129,7 @@ impl Default for Material {
             unlit: false,
             coat: None,
             role: Role::Body,
+            variants: Vec::new(),
         }
     }
 }

@@ -25,7 +25,7 @@ pub(crate) use influences::Influences;
 pub use limits::Limits;
 pub use maps::CoatMap;
 pub use material::{AlphaMode, Wrap};
-pub(crate) use material::{Image, Material, Role, Texture};
+pub(crate) use material::{Image, Material, Role, Texture, VariantColour};
 pub(crate) use names::Words;
 pub(crate) use part::{MorphTarget, Part};
 pub(crate) use report::{Fault, Warnings, clean_name, refuse};
@@ -45,6 +45,8 @@ pub struct Model {
     pub(crate) parts: Vec<Part>,
     pub(crate) materials: Vec<Material>,
     pub(crate) images: Vec<Image>,
+    /// The names of its colour variants, of which there are at most [`MAX_VARIANTS`](crate::constants::MAX_VARIANTS).
+    pub(crate) variant_names: Vec<String>,
     /// The direction in which its file says that it faces, if that says.
     pub(crate) stated_facing: Option<Vec3>,
     pub(crate) warnings: Vec<String>,

@@ -68,8 +68,6 @@ pub(crate) use surroundings::Surroundings;
 pub use surroundings::{Sun, Wind};
 pub use view::{View, ViewHistory};
 
-pub(crate) use crate::crowd::Appearance;
-
 use self::batches::{MeshBatcher, Records};
 use self::cull::{CullInput, Culler};
 use self::dents::Dents;

@@ -33,4 +33,20 @@ impl Renderer {
     pub fn set_seed(&mut self, animal: AnimalId, seed: u32) -> Result<()> {
         self.crowd.set_seed(animal, seed)
     }
+
+    /// Gives an animal one of its model's [colour variants](crate::BakedModel::variant_names). `None` leaves the choice to its
+    /// seed again.
+    ///
+    /// # Errors
+    ///
+    /// If the animal is stale, its model has no such variant, or the renderer was made without
+    /// [`Config::individuals`](crate::Config::individuals).
+    pub fn set_variant(&mut self, animal: AnimalId, variant: Option<usize>) -> Result<()> {
+        if !self.config.individuals {
+            return Err(Error::Argument(
+                "a variant needs a renderer that was made with `individuals`".into(),
+            ));
+        }
+        self.crowd.set_variant(animal, variant)
+    }
 }

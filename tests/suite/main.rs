@@ -20,6 +20,8 @@ mod faults;
 #[cfg(feature = "host")]
 mod host;
 #[cfg(all(feature = "host", feature = "import"))]
+mod individuals;
+#[cfg(all(feature = "host", feature = "import"))]
 mod layered;
 #[cfg(all(feature = "host", feature = "import"))]
 mod light;

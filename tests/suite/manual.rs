@@ -343,3 +343,22 @@ fn touch(renderer: &mut Renderer, [palm, knuckle, fingertip]: [[f32; 3]; 3]) -> 
     ])?;
     Ok(config)
 }
+
+fn individuals(host: Host, baked: &BakedModel) -> Result<()> {
+    let Host { mut renderer, vixen, .. } = host;
+
+    let mut config = Config::default();
+    config.weather = true;
+    config.individuals = true;
+    let made_with = config;
+
+    let mut weather = Weather::default();
+    weather.wetness = 0.6;
+    weather.mud = 0.3;
+    renderer.set_weather(vixen, weather)?;
+
+    renderer.set_seed(vixen, 7)?;
+
+    renderer.set_variant(vixen, Some(baked.find_variant("Silver")?))?;
+    Ok(())
+}

@@ -139,6 +139,8 @@ const APART: &[&str] = &[
     "springiness",
     "recovery",
 ];
+/// Those that only a seed shows, which individuals.rs tests.
+const SEEDED: &[&str] = &["vary_brightness", "vary_warmth", "vary_markings", "vary_length"];
 
 struct Salon {
     studio: Studio,
@@ -168,7 +170,11 @@ impl Salon {
 fn each_setting_has_its_effect() {
     let keys = Setting::ALL.iter().map(|setting| setting.key).chain(CoatMap::ALL.iter().map(|(_, key)| *key));
     let untested: Vec<_> = keys
-        .filter(|key| !APART.contains(key) && CASES.iter().chain(LEANS).all(|case| case.0 != *key))
+        .filter(|key| {
+            !APART.contains(key)
+                && !SEEDED.contains(key)
+                && CASES.iter().chain(LEANS).all(|case| case.0 != *key)
+        })
         .collect();
     assert_eq!(untested, [""; 0]);
 

@@ -10,6 +10,7 @@ pub enum Stage {
     Stopped,
     Stroked,
     OnAStalk,
+    Seeded,
 }
 
 impl Stage {
@@ -19,6 +20,7 @@ impl Stage {
             Self::Backlit => "; lit from behind",
             Self::Windy => "; in a wind from the left",
             Self::OnAStalk => "; on a thin stalk",
+            Self::Seeded => "; nine seeds of a ball with markings",
             Self::Moving => "; moving to the right",
             Self::Stopped => "; a fifth of a second after it has stopped moving to the right",
             Self::Stroked => "; stroked from left to right by an unseen finger",
@@ -73,6 +75,10 @@ pub const ROWS: &[Row] = &[
     row("roughness", &["0.12", "0.4", "1"], &["sheen = 3"]),
     row("highlight_shift", &["-0.3", "0", "0.3"], &["sheen = 3", "glint = 1.5", "roughness = 0.2"]),
     Row { stage: Stage::Backlit, ..row("backlight", &["0", "1", "2.5"], &[]) },
+    Row { stage: Stage::Seeded, ..row("vary_brightness", &["0", "0.4", "1"], &[]) },
+    Row { stage: Stage::Seeded, ..row("vary_warmth", &["0", "0.6", "1.5"], &[]) },
+    Row { stage: Stage::Seeded, ..row("vary_markings", &["0", "0.4", "1"], &[]) },
+    Row { stage: Stage::Seeded, ..row("vary_length", &["0", "0.4", "0.9"], &[]) },
     row("mode", &["\"blended\"", "\"cutout\"", "\"alpha_to_coverage\""], &[]),
     row("tip_fade", &["0", "0.6", "1"], &["density = 90"]),
     row("both_faces", &["false", "true"], &["density = 40", "comb = 0", "length = 0.11"]),

@@ -29,6 +29,6 @@ string(REGEX MATCHALL "\nPelageResult pelage_[a-z_]+" functions "${header}")
 list(TRANSFORM functions REPLACE "\nPelageResult (.*)" "FUNCTION(\\1)\n")
 file(WRITE "${CMAKE_CURRENT_BINARY_DIR}/functions.inc" ${functions})
 
-add_executable(api main.cpp animation.cpp conventions.cpp crowds.cpp features.cpp models.cpp occluders.cpp renderer.cpp shadows.cpp touch.cpp)
+add_executable(api main.cpp animation.cpp conventions.cpp crowds.cpp features.cpp individuals.cpp models.cpp occluders.cpp renderer.cpp shadows.cpp touch.cpp)
 target_include_directories(api PRIVATE "${CMAKE_CURRENT_BINARY_DIR}")
 target_link_libraries(api PRIVATE engine pelage::shared Threads::Threads)

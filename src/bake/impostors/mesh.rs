@@ -4,7 +4,7 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 
 use super::triangles_of;
 use crate::bake::geometry::{area_normal, corners, scatter};
-use crate::bake::images::{base_texel, coverage_at, emission_at};
+use crate::bake::images::{coverage_at, emission_at, texel};
 use crate::baked::physique::{Physique, coat_depth};
 use crate::baked::poser::Poser;
 use crate::baked::{Baked, Influences, Lod, LodPart, Sphere, octahedral, srgb};
@@ -39,6 +39,8 @@ pub(super) struct Face<'a> {
 pub(super) struct ImpostorMesh<'a> {
     baked: &'a Baked,
     lod: &'a Lod,
+    /// The colour variant that it is in, if any.
+    variant: Option<usize>,
     /// The decoded normal of each of the LOD's vertices.
     normals: Vec<Vec3>,
     /// Whether any face uses each of them.
@@ -64,12 +66,13 @@ pub(super) struct PosedMesh {
 }
 
 impl<'a> ImpostorMesh<'a> {
-    pub fn new(baked: &'a Baked, lod: &'a Lod) -> Self {
+    pub fn new(baked: &'a Baked, lod: &'a Lod, variant: Option<usize>) -> Self {
         let normals = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
         let Physique { mean_coat_depth, .. } = Physique::of(baked);
         let mut mesh = Self {
             baked,
             lod,
+            variant,
             normals,
             is_drawn: vec![false; lod.skin.len()],
             mean_coat_depth,
@@ -104,8 +107,12 @@ impl<'a> ImpostorMesh<'a> {
     /// Returns a triangle's [`Face::colours`].
     fn colours_of(&self, part: &LodPart, material: &Material, triangle: [u32; 3]) -> [Vec4; 3] {
         let mean_texel = self.lod.textured.then(|| self.mean_texel(part, material, triangle));
-        corners(&self.lod.surface, triangle).map(|vertex| {
-            let own = srgb::decode(vertex.colour);
+        triangle.map(|index| {
+            let vertex = self.lod.surface[index as usize];
+            let own = srgb::decode(
+                self.variant
+                    .map_or(vertex.colour, |variant| self.lod.variant_colours[variant][index as usize]),
+            );
             let colour = mean_texel.map_or(own, |texel| own.with_w(1.0) * texel);
             let depth = coat_depth(self.baked, &vertex);
             let lighter = (1.0 - COAT_SHADE * depth) / (1.0 - COAT_SHADE * self.mean_coat_depth);
@@ -116,6 +123,7 @@ impl<'a> ImpostorMesh<'a> {
     /// Returns the mean of the base colour map over what a triangle covers, and in `w` the share that it covers.
     fn mean_texel(&self, part: &LodPart, material: &Material, triangle: [u32; 3]) -> Vec4 {
         let images = &self.baked.images;
+        let colour_map = material.colour_in(self.variant).map;
         let vertices = corners(&self.lod.surface, triangle);
         let alphas = Vec3::from(vertices.map(|vertex| f32::from(vertex.colour[3]) / 255.0));
         let [a, b, c] = vertices.map(|vertex| Vec2::from(vertex.uv));
@@ -125,7 +133,7 @@ impl<'a> ImpostorMesh<'a> {
             // Taken from one corner's, so that three equal alphas give exactly that alpha.
             let alpha = alphas.x + (alphas - alphas.x).dot(weights);
             let coverage = if part.sheer { coverage_at(material, images, uv, footprint, alpha) } else { 1.0 };
-            base_texel(material, images, uv, footprint).with_w(1.0) * coverage
+            texel(colour_map, images, uv, footprint).0.with_w(1.0) * coverage
         };
         let sum: Vec4 = scatter(TEXTURE_SAMPLES).map(sample).sum();
         (sum / sum.w.max(1e-20)).with_w(sum.w / TEXTURE_SAMPLES as f32)

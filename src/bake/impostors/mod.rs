@@ -31,7 +31,9 @@ pub(super) fn draw_impostors(baked: &mut Baked, old: &[Lod]) {
         return;
     }
     let clips = share_frames(lod, &Poser::new(&baked.rig, baked.unit_from_model()));
-    baked.impostors = Some(draw_frames(baked, lod, &ImpostorMesh::new(baked, lod), clips));
+    let draw = |variant| draw_frames(baked, lod, &ImpostorMesh::new(baked, lod, variant), clips.clone());
+    let variant_mips = (0..baked.variant_names.len()).map(|variant| draw(Some(variant)).mips).collect();
+    baked.impostors = Some(Impostors { variant_mips, ..draw(None) });
 }
 
 /// Returns the index of the LOD that is drawn.
@@ -53,6 +55,7 @@ fn draw_frames(baked: &Baked, lod: &Lod, mesh: &ImpostorMesh, clips: Vec<Frames>
         spheres: layers.iter().map(|layer| layer.sphere).collect(),
         rectangles: stacked(|layer| &layer.rectangles),
         mips: colour_mips(stacked(|layer| &layer.colours)),
+        variant_mips: Vec::new(),
         normal_mips: normal_mips(stacked(|layer| &layer.normals)),
         material: largest_material(lod, &baked.materials),
         glow: (mesh.glow_scale > 0.0).then(|| Glow {
@@ -70,6 +73,7 @@ fn look_alike(new: &Lod, old: &Lod) -> bool {
     new.moves_like(old)
         && new.surface.iter().map(seen).eq(old.surface.iter().map(seen))
         && (&new.indices, &new.parts, &new.light) == (&old.indices, &old.parts, &old.light)
+        && new.variant_colours == old.variant_colours
 }
 
 fn triangles_of<'a>(lod: &'a Lod, part: &LodPart) -> &'a [[u32; 3]] {

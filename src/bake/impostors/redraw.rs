@@ -49,7 +49,7 @@ fn draw_within(baked: &Baked, mut steps: f64) -> Option<Impostors> {
     let clips = share_frames(lod, &poser);
 
     charge(STEPS_PER_ITEM * (lod.indices.len() * TEXTURE_SAMPLES) as f64)?;
-    let mesh = ImpostorMesh::new(baked, lod);
+    let mesh = ImpostorMesh::new(baked, lod, None);
     for frame in 0..Frames::end_of(&clips) {
         // Each frame is posed twice: here, and to be drawn.
         charge(2.0 * (posing + STEPS_PER_ITEM * lod.skin.len() as f64))?;

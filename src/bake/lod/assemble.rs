@@ -33,6 +33,7 @@ pub(crate) fn assemble(
     lod_fur: &LodFur,
     groomer: &Groomer,
     materials: &[BakedMaterial],
+    variant_count: usize,
 ) -> Lod {
     let is_mirrored = mirrored_bindings(groomer.rig);
     let mut assembler = Assembler {
@@ -49,6 +50,7 @@ pub(crate) fn assemble(
             error: lod_mesh.error,
             influence_errors: lod_mesh.influence_errors,
             textured: lod_mesh.textured,
+            variant_colours: vec![Vec::new(); variant_count],
             morph_starts: vec![0],
             ..Lod::default()
         },
@@ -127,6 +129,7 @@ struct VertexKey {
     content: [u32; 16],
     /// The bits of its [`LightVertex`].
     light: [u32; 5],
+    variant_colours: Vec<[u8; 4]>,
 }
 
 /// The last corner that was seen at a point, and the index that it got.
@@ -180,6 +183,9 @@ impl Assembler<'_> {
         let skin = self.skin(point as usize, authored);
         let surface = self.surface(face, corner, material);
         let light = self.light(face, corner, material);
+        let variants = 0..self.lod.variant_colours.len();
+        let variant_colours: Vec<_> =
+            variants.map(|variant| self.colour(face, corner, material, Some(variant))).collect();
 
         let content = bytemuck::cast::<[[u32; 8]; 2], _>([bytemuck::cast(skin), bytemuck::cast(surface)]);
         let next = self.lod.skin.len() as u32;
@@ -188,6 +194,7 @@ impl Assembler<'_> {
             morphed_vertex: (!own_deltas.is_empty()).then_some(vertex),
             content,
             light: bytemuck::cast(light),
+            variant_colours: variant_colours.clone(),
         };
         let index = *self.known.entry(key).or_insert(next);
         if index == next {
@@ -199,6 +206,7 @@ impl Assembler<'_> {
             self.lod.morph_starts.push(self.lod.morph_deltas.len() as u32);
             self.lod.skin.push(skin);
             self.lod.surface.push(surface);
+            self.lod.variant_colours.iter_mut().zip(variant_colours).for_each(|(all, own)| all.push(own));
             self.lod.light.extend(self.has_light.then_some(light));
         }
         self.last_at_point[point as usize] = Some(LastCorner { vertex, material: face.material, index });
@@ -237,30 +245,46 @@ impl Assembler<'_> {
         }
     }
 
+    /// Returns a corner's [`SurfaceVertex::colour`]: the model's own, or in one of its variants.
+    fn colour(
+        &self,
+        face: &Face,
+        corner: usize,
+        material: &BakedMaterial,
+        variant: Option<usize>,
+    ) -> [u8; 4] {
+        let LodMesh { textured, colours, variant_colours, coverages, .. } = self.lod_mesh;
+        let point = face.points[corner] as usize;
+        let tinted = tinted_by_vertices(material.coat.as_ref());
+        srgb::encode(if *textured {
+            let factor = Vec3::from(material.surface.colour_in(variant).factor)
+                .extend(material.surface.base_colour[3]);
+            factor
+                * if tinted {
+                    self.mesh.vertices[face.vertices[corner] as usize].colour.into()
+                } else {
+                    Vec4::ONE
+                }
+        } else {
+            let painted = variant.map_or(colours, |variant| &variant_colours[variant])[point];
+            painted[if tinted { LodMesh::TINTED } else { LodMesh::UNTINTED }]
+                .extend(coverages.get(point).copied().unwrap_or(1.0))
+        })
+    }
+
     /// Makes the shading half of a corner's vertex.
     fn surface(&self, face: &Face, corner: usize, material: &BakedMaterial) -> SurfaceVertex {
         let index = face.points[corner] as usize;
         let point = &self.lod_mesh.points[index];
         let sample = &self.lod_fur.samples[index];
         let vertex = &self.mesh.vertices[face.vertices[corner] as usize];
-        let tinted = tinted_by_vertices(material.coat.as_ref());
-        let colour = match self.lod_mesh.colours.get(index) {
-            Some(colours) => {
-                let coverage = self.lod_mesh.coverages.get(index).copied().unwrap_or(1.0);
-                colours[if tinted { LodMesh::TINTED } else { LodMesh::UNTINTED }].extend(coverage)
-            }
-            None => {
-                Vec4::from(material.surface.base_colour)
-                    * if tinted { vertex.colour.into() } else { Vec4::ONE }
-            }
-        };
         let comb = match material.coat {
             Some(_) => sample.fur.comb.reject_from_normalized(point.normal).length(),
             None => f32::from(!self.lod_mesh.textured || vertex.bitangent_sign > 0.0),
         };
         SurfaceVertex {
             rest: point.position.into(),
-            colour: srgb::encode(colour),
+            colour: self.colour(face, corner, material, None),
             // UVs that nothing reads would only keep the vertices at their seams apart.
             uv: if self.lod_mesh.textured && reads_uvs(material) { vertex.uv } else { Vec2::ZERO }.into(),
             length: f16::from_f32(sample.fur.length),

@@ -50,6 +50,7 @@ impl Prepared {
             parts,
             materials,
             images: Vec::new(),
+            variant_names: source.variant_names.clone(),
             stated_facing: source.stated_facing,
             warnings,
         };

@@ -35,6 +35,7 @@ impl Wire for Impostors {
             spheres,
             rectangles,
             mips,
+            variant_mips: Vec::new(),
             normal_mips,
             material: Wire::read(from)?,
             glow: Wire::read(from)?,
@@ -58,12 +59,12 @@ fn bytes_with_mips(texels: usize) -> u64 {
     (0..IMPOSTOR_MIPS).map(|mip| (texels >> (2 * mip)) as u64 * size_of::<[u8; 4]>() as u64).sum()
 }
 
-fn write_colours(largest: &[[u8; 4]], to: &mut Writer) {
+pub(super) fn write_colours(largest: &[[u8; 4]], to: &mut Writer) {
     to.cost += bytes_with_mips(largest.len());
     Sparse::of(largest).write(to);
 }
 
-fn read_colours(from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>>> {
+pub(super) fn read_colours(from: &mut Reader) -> Read<Vec<Vec<[u8; 4]>>> {
     let sparse = Sparse::read(from)?;
     let count = sparse.texel_count()?;
     if !count.is_multiple_of(IMPOSTOR_LAYER_TEXELS) || count > MAX_IMPOSTOR_FRAMES * IMPOSTOR_LAYER_TEXELS {

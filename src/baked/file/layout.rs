@@ -46,6 +46,7 @@ records! {
     NamedEvent { seconds, name }
 
     BakedMaterial { surface, coat, guesses }
+    #[apart(variants)]
     Material {
         name, base_colour, base_colour_map, metallic, roughness, metallic_roughness_map, normal_map,
         normal_scale, emissive, alpha, double_sided, unlit, coat;
@@ -64,6 +65,7 @@ records! {
     Lists<PointDelta> { starts, items }
     Lists<VertexDelta> { starts, items }
     ClipTime { clip, seconds }
+    #[apart(variant_colours)]
     LodMesh { error, influence_errors, textured, points, faces, colours; coverages = Vec::new(), emissions = Vec::new() }
     TablePlan { lods, bytes }
 }
@@ -97,7 +99,7 @@ impl Wire for Clip {
     }
 }
 
-/// Stores all of a LOD but its vertex table, which each version stores in its own way.
+/// Stores all of a LOD but its variants, and its vertex table, which each version stores in its own way.
 impl Wire for Lod {
     fn write(&self, to: &mut Writer) {
         self.error.write(to);
@@ -124,6 +126,7 @@ impl Wire for Lod {
             morph_starts: Wire::read(from)?,
             morph_deltas: Wire::read(from)?,
             light: if from.version == 1 { Vec::new() } else { Wire::read(from)? },
+            variant_colours: Vec::new(),
             table: None,
         })
     }

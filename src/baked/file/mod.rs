@@ -1,14 +1,15 @@
 //! Reads and writes the `.pelage` file, which `docs/format.md` specifies.
 //!
 //! This module handles the header, and `version_1` and `version_2` the body. `chunks` frames and compresses that,
-//! `wire` stores each basic type, `planes` each list, `layout` each record, `coat` the fur settings, and
-//! `impostors` those images. The public way to open a file is in [`crate::open`].
+//! `wire` stores each basic type, `planes` each list, `layout` each record, `coat` the fur settings,
+//! `impostors` those images, and `variants` the colour variants. The public way to open a file is in [`crate::open`].
 
 mod chunks;
 mod coat;
 mod impostors;
 mod layout;
 mod planes;
+mod variants;
 mod version_1;
 mod version_2;
 mod wire;

@@ -29,7 +29,11 @@ fn specimen() -> BakedModel {
     let image = model.add_image(2, 2, &[[200, 100, 50, 255]; 4]);
     let morph = model.add_morph("swell", 0.0);
     let mut coat = Coat { joints: vec![("tip".into(), 0.5)], ..Coat::default() };
-    for setting in Setting::ALL {
+    let is_in_version_1 = |key: &str| {
+        let stored = [&(key.len() as u64).to_le_bytes(), key.as_bytes()].concat();
+        VERSION_1.windows(stored.len()).any(|bytes| bytes == stored)
+    };
+    for setting in Setting::ALL.iter().filter(|setting| is_in_version_1(setting.key)) {
         // Each has a value of its own, which comes of its key and not of its place in the list.
         let number = 1.0 + (crc32fast::hash(setting.key.as_bytes()) % 1000) as f32 / 1e4;
         match setting.value(&mut coat) {
@@ -89,8 +93,8 @@ fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
 
 /// Returns a version 2 file's chunks, unpacked, each with its tag.
 fn chunks_of(file: &[u8]) -> Vec<([u8; 4], Vec<u8>)> {
-    let tags =
-        [b"INFO", b"RIGS", b"EVNT", b"MATS", b"IMAG", b"LODS", b"MOTN", b"IMPO", b"GROM"].map(|tag| *tag);
+    let tags = [b"INFO", b"RIGS", b"EVNT", b"MATS", b"IMAG", b"LODS", b"MOTN", b"IMPO", b"GROM", b"VARS"]
+        .map(|tag| *tag);
     let chunks = chunks::unpack(&mut Reader::new(&file[HEADER..]), &tags).unwrap();
     chunks.into_iter().map(|chunk| (chunk.tag, chunk.bytes)).collect()
 }
@@ -147,6 +151,50 @@ fn events_have_a_chunk_only_if_there_are_any_and_it_must_fit_the_clips() {
     let mut chunks = chunks_of(&file);
     chunks.iter_mut().find(|(tag, _)| tag == b"EVNT").unwrap().1 = 0u64.to_le_bytes().into();
     assert!(refusal(&file_of(&chunks, &[])).contains("events for the wrong number of clips"));
+}
+
+#[test]
+fn variants_have_a_chunk_only_if_there_are_any_and_it_must_fit_the_model() {
+    let has_variants = |file: &[u8]| chunks_of(file).iter().any(|(tag, _)| tag == b"VARS");
+    let mut builder = ModelBuilder::new();
+    let image = builder.add_image(2, 2, &[[200, 100, 50, 255]; 4]);
+    let material = builder.add_material(MaterialBuilder::new("Coat").colour_map(image));
+    builder.add_part(Solid::spindle(Vec3::ZERO, Vec3::Y * 2.0, 0.1, 16).part().material(material));
+    let mut model = builder.build().unwrap();
+    assert!(!has_variants(&model.bake().unwrap().to_bytes()));
+    model.variant_names = vec!["Blue".into()];
+    model.materials[0].variants = vec![crate::model::VariantColour { factor: [0.0, 0.0, 1.0], map: None }];
+    let baked = model.bake().unwrap();
+    let file = baked.to_bytes();
+    assert_same(&BakedModel::from_bytes(&file).unwrap(), &baked);
+
+    // It may come before the chunks that it adds to; and a reader that skips it has a whole model.
+    let mut chunks = chunks_of(&file);
+    chunks.rotate_right(1);
+    assert_same(&BakedModel::from_bytes(&file_of(&chunks, &[])).unwrap(), &baked);
+    assert_eq!(BakedModel::from_bytes(&file_of(&chunks[1..], &[])).unwrap().variant_names().len(), 0);
+
+    let damaged = |damage: fn(&mut Baked)| {
+        let mut baked = baked.clone();
+        damage(Arc::make_mut(&mut baked.0));
+        refusal(&baked.to_bytes())
+    };
+    assert!(
+        damaged(|baked| baked.lods[0].variant_colours[0].truncate(1)).contains("colours for its variants")
+    );
+    assert!(damaged(|baked| baked.materials[0].surface.variants[0].map = None).contains("variant's texture"));
+    assert!(
+        damaged(|baked| baked.materials[0].surface.variants[0].factor[0] = 2.0)
+            .contains("variants are out of range")
+    );
+    assert!(
+        damaged(|baked| baked.impostors.as_mut().unwrap().variant_mips[0][0].clear())
+            .contains("variant's impostors")
+    );
+    assert!(
+        damaged(|baked| regroom(baked).lod_meshes[0].variant_colours.push(Vec::new()))
+            .contains("in a variant")
+    );
 }
 
 #[test]

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bytemuck::Zeroable;
 use glam::Vec3;
 
-use super::Contents;
 use super::chunks::{self, Chunk, Effort, Tag};
 use super::wire::{Read, Reader, Wire, Writer, records};
+use super::{Contents, variants};
 use crate::animation::NamedEvent;
 use crate::baked::regroom::RegroomData;
 use crate::baked::{Baked, BoneTable, Frames, HalfMatrix, Lod, PackedVertex, VertexTable};
@@ -22,7 +22,8 @@ const LOD: Tag = *b"LODS";
 const MOTION: Tag = *b"MOTN";
 const IMPOSTORS: Tag = *b"IMPO";
 const REGROOM: Tag = *b"GROM";
-const KNOWN: [Tag; 9] = [INFO, RIG, EVENTS, MATERIALS, IMAGE, LOD, MOTION, IMPOSTORS, REGROOM];
+const VARIANTS: Tag = *b"VARS";
+const KNOWN: [Tag; 10] = [INFO, RIG, EVENTS, MATERIALS, IMAGE, LOD, MOTION, IMPOSTORS, REGROOM, VARIANTS];
 
 /// Posing one frame of a table counts as this many bytes for each joint, binding, morph and channel, so that the limit
 /// on a file's memory bounds its time too. The format fixes it.
@@ -85,6 +86,10 @@ pub(super) fn write(baked: &Baked, file: &mut Vec<u8>) {
     if let Some(regroom) = &baked.regroom {
         chunk!(REGROOM => regroom.mesh, regroom.lod_meshes, regroom.played_pose, regroom.lasting_warnings);
     }
+    if !baked.variant_names.is_empty() {
+        variants::write(baked, &mut to);
+        chunk!(VARIANTS =>);
+    }
 
     // A file that ships is made once, and downloaded many times.
     let effort = if baked.regroom.is_some() { Effort::Quick } else { Effort::Thorough };
@@ -94,10 +99,19 @@ pub(super) fn write(baked: &Baked, file: &mut Vec<u8>) {
 /// Reads the model, validates it, and fills its tables.
 pub(super) fn read(from: &mut Reader) -> Read<Contents> {
     from.allowance = chunks::allowance(from.rest.len());
-    let all = chunks::unpack(from, &KNOWN)?;
-    for (tag, least) in
-        [(INFO, 1), (RIG, 1), (EVENTS, 0), (MATERIALS, 1), (MOTION, 1), (IMPOSTORS, 0), (REGROOM, 0)]
-    {
+    let mut all = chunks::unpack(from, &KNOWN)?;
+    // The variants add to what the other chunks hold.
+    all.sort_by_key(|chunk| chunk.tag == VARIANTS);
+    for (tag, least) in [
+        (INFO, 1),
+        (RIG, 1),
+        (EVENTS, 0),
+        (MATERIALS, 1),
+        (MOTION, 1),
+        (IMPOSTORS, 0),
+        (REGROOM, 0),
+        (VARIANTS, 0),
+    ] {
         if !(least..=1).contains(&all.iter().filter(|chunk| chunk.tag == tag).count()) {
             return Err(format!("its {} chunk is missing, or comes twice", tag.escape_ascii()));
         }
@@ -171,6 +185,7 @@ fn read_chunk(tag: Tag, from: &mut Reader, baked: &mut Baked, has_residuals: &mu
             *has_residuals = bones.has_residuals;
             fields!(binding_bounds, morph_reach, reach);
         }
+        VARIANTS => variants::read(from, baked)?,
         IMPOSTORS => baked.impostors = Some(Wire::read(from)?),
         _ => {
             baked.regroom = Some(Arc::new(RegroomData {

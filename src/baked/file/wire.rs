@@ -129,9 +129,9 @@ pub(super) const fn rises(offsets: &[usize]) -> bool {
 }
 
 /// Stores structs as their fields, in the order given. Version 1 lacks those after a semicolon, which then have the
-/// values given.
+/// values given. Those that are marked `apart` are in another chunk, and are read as their defaults.
 macro_rules! records {
-    ($($type:ty { $($field:ident),* $(,)? $(; $($newer:ident = $old:expr),* $(,)?)? })*) => {$(
+    ($($(#[apart($apart:ident)])? $type:ty { $($field:ident),* $(,)? $(; $($newer:ident = $old:expr),* $(,)?)? })*) => {$(
         impl Wire for $type {
             fn write(&self, to: &mut Writer) {
                 $(self.$field.write(to);)*
@@ -140,6 +140,7 @@ macro_rules! records {
 
             fn read(from: &mut Reader) -> Read<Self> {
                 Ok(Self {
+                    $($apart: Default::default(),)?
                     $($field: Wire::read(from)?,)*
                     $($($newer: if from.version == 1 { $old } else { Wire::read(from)? },)*)?
                 })

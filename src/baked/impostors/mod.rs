@@ -52,6 +52,8 @@ pub(crate) struct Impostors {
     /// For tiles of 16, 8, 4 and 2 texels: every frame's layer, one after another. Colour is the base
     /// colour, multiplied by coverage and then encoded as sRGB; alpha is coverage.
     pub mips: Vec<Vec<[u8; 4]>>,
+    /// The same in each of the model's variants.
+    pub variant_mips: Vec<Vec<Vec<[u8; 4]>>>,
     /// As `mips`, in signed bytes of which 127 is one. The first three are the mean shading normal, along the tile's
     /// right, top and direction; it is shorter where normals differ. The fourth is the mean of openness times
     /// occlusion. All four are multiplied by coverage.

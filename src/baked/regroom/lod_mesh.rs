@@ -16,6 +16,8 @@ pub(crate) struct LodMesh {
     /// The mean linear colour round each point, or empty if the LOD is textured. [`Self::TINTED`] and
     /// [`Self::UNTINTED`] index each pair.
     pub colours: Vec<[Vec3; 2]>,
+    /// The same in each of the model's variants. It is empty if the LOD is textured.
+    pub variant_colours: Vec<Vec<[Vec3; 2]>>,
     /// The mean coverage round each point. It is empty if the LOD is textured, or wholly opaque.
     pub coverages: Vec<f32>,
     /// The mean emission round each point. It is empty if the LOD is textured, or nothing glows.

@@ -10,6 +10,7 @@ mod lods;
 mod materials;
 mod regroom;
 mod rig;
+mod variants;
 
 use glam::Vec3;
 use half::f16;
@@ -100,7 +101,8 @@ impl Baked {
             self.table_plan.bytes <= TablePlan::MOST_BYTES,
             "its limit on vertex tables is out of range",
         )?;
-        self.regroom.iter().try_for_each(|regroom| regroom::check(self, regroom))
+        self.regroom.iter().try_for_each(|regroom| regroom::check(self, regroom))?;
+        variants::check(self)
     }
 
     /// Whether `clips` has a valid run for each clip, in a table of `items` that has `each` of them in a

@@ -290,17 +290,18 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
         };
         let optional =
             if matches!(drawn, Drawn::Bounds | Drawn::Impostor) { 0 } else { Drawn::OPTIONAL_VARYING_BYTES };
-        // Only far surfaces hand on a colour besides their appearance, and impostors both that and the way up.
+        // What a shader does without: a colour, the way up, and the heights that are seen.
         let unneeded = match drawn {
             Drawn::Impostor => 0,
-            Drawn::Far => size_of::<[f32; 3]>(),
-            _ => size_of::<[[f32; 3]; 2]>(),
+            Drawn::Far => 12,
+            Drawn::Slab | Drawn::Fin => 12 + 12 + 8,
+            _ => 12 + 12,
         };
         let of_features = Features::FOG_VARYING_BYTES
             + Features::APPEARANCE_VARYING_BYTES
             + Features::WEATHER_VARYING_BYTES;
         assert_eq!(
-            shader.varying_bytes() + unneeded as u32,
+            shader.varying_bytes() + unneeded,
             drawn.varying_bytes() + optional + of_features,
             "{}",
             shader.name

@@ -11,9 +11,10 @@ use gltf::json::{self, Index};
 use super::deserialize;
 use super::document::{Document, Object, STEP_BYTES};
 use super::textures::{Conversion, Textures, UvSet, UvSets};
+use super::variants::{self, Mapping};
 use crate::import::fur;
 use crate::import::json::{At, Json};
-use crate::model::{AlphaMode, Assembly, Fault, Fur, Material, Texture, clean_name};
+use crate::model::{AlphaMode, Assembly, Fault, Fur, Material, Texture, VariantColour, clean_name};
 
 /// The reflectance at normal incidence that glTF gives every dielectric. A darker diffuse colour counts as black.
 const DIELECTRIC_REFLECTANCE: f32 = 0.04;
@@ -35,8 +36,8 @@ pub(super) struct Materials<'a> {
     textures: Textures<'a>,
     /// The fur settings for the whole file.
     fur: Option<Fur>,
-    /// By the file's index, which is `None` for the default material.
-    added: HashMap<Option<Index<json::Material>>, AddedMaterial>,
+    /// By the file's index, which is `None` for the default material; and by what the variants put in its place.
+    added: HashMap<(Option<Index<json::Material>>, Mapping), AddedMaterial>,
 }
 
 impl<'a> Materials<'a> {
@@ -49,16 +50,18 @@ impl<'a> Materials<'a> {
         Ok(Self { document, textures: Textures::new(document), fur, added: HashMap::new() })
     }
 
-    /// Adds the material at `index`, which was read from `reference`, unless the model has it already.
+    /// Adds the material at `index`, which was read from `reference`, unless the model has it already with these variants.
     pub fn add(
         &mut self,
         index: Option<Index<json::Material>>,
+        mapping: Mapping,
         reference: &Json,
         assembly: &mut Assembly,
     ) -> Result<AddedMaterial, Fault> {
         let document = self.document;
         let index = document.check_optional(index, reference)?;
-        if let Some(&added) = self.added.get(&index) {
+        let key = (index, mapping);
+        if let Some(&added) = self.added.get(&key) {
             return Ok(added);
         }
 
@@ -75,8 +78,14 @@ impl<'a> Materials<'a> {
             self.read_light_maps(&source.json, &mut material, &mut uv_sets, assembly);
         }
 
-        // Give it its coat: the file's settings, with its own on top.
         let json = source.as_ref().map_or(reference, |source| &source.json);
+        for &other in &key.1 {
+            let read = other.map(|other| self.read_variant(other, json, &material, &mut uv_sets, assembly));
+            let colour = variants::forgive(document, json, read.transpose())?.flatten();
+            material.variants.push(colour.unwrap_or(material.colour_in(None)));
+        }
+
+        // Give it its coat: the file's settings, with its own on top.
         if let Some(fur) = &self.fur {
             let coat = fur.coat_of(&material.name);
             document.budget.charge_for(fur.materials.len() + coat.joints.len(), STEP_BYTES).at(json)?;
@@ -88,8 +97,34 @@ impl<'a> Materials<'a> {
         }
 
         let added = AddedMaterial { index: assembly.add_material(&json.place, material)?, uv_sets };
-        self.added.insert(index, added);
+        self.added.insert(key, added);
         Ok(added)
+    }
+
+    /// Reads the base colour of the material at `index`, which a variant puts in place of `own`, read from `own_json`.
+    fn read_variant(
+        &mut self,
+        index: Index<json::Material>,
+        own_json: &Json,
+        own: &Material,
+        uv_sets: &mut UvSets,
+        assembly: &mut Assembly,
+    ) -> Result<VariantColour, Fault> {
+        let source = self.document.get(index)?;
+        let mut read_colour_map = |info: Json, conversion| {
+            if !["baseColorTexture", "diffuseTexture"].iter().any(|key| info.place.ends_with(key)) {
+                return Ok(None);
+            }
+            self.textures.read(&info, conversion, &mut uv_sets.surface, assembly)
+        };
+        let material = read_material(self.document, &source, &mut read_colour_map)?;
+        let [factor @ .., alpha] = material.base_colour.map(|share| share.clamp(0.0, 1.0));
+        if !factor.iter().all(|share| share.is_finite()) {
+            return Err(source.json.fault("its base colour is not finite"));
+        }
+        let alphas_differ = own.alpha != AlphaMode::Opaque && alpha != own.base_colour[3];
+        variants::warn_of_differences(self.document, own_json, &source.json, alphas_differ);
+        Ok(VariantColour { factor, map: material.base_colour_map })
     }
 
     /// Reads a material's emissive and occlusion maps, where they would show.

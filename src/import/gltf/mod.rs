@@ -25,6 +25,7 @@ mod scene;
 mod skeleton;
 mod skin;
 mod textures;
+mod variants;
 mod visibility;
 
 use glam::Vec3;
@@ -59,9 +60,10 @@ pub(super) fn read_model(bytes: &[u8], files: &Files) -> Result<Model, Fault> {
     skeleton.switches = Switches::add(&document, &hierarchy, &instances, &driven.switched, &mut assembly)?;
 
     // Decode the vertices, images and keys.
-    parts::add_parts(&document, &hierarchy, &instances, &skeleton, &mut assembly)?;
+    let variant_names = variants::read_names(&document)?;
+    parts::add_parts(&document, &hierarchy, &instances, &skeleton, variant_names.len(), &mut assembly)?;
     clips::add_clips(&document, &animations, &skeleton, &mut assembly)?;
-    Ok(Model { stated_facing: vrm_facing(&document), ..assembly.finish()? })
+    Ok(Model { variant_names, stated_facing: vrm_facing(&document), ..assembly.finish()? })
 }
 
 /// Returns the direction in which a VRM avatar faces, which each version of that format fixes.

@@ -14,6 +14,7 @@ use super::primitive::{Primitive, declared_triangles};
 use super::scene::{Hierarchy, MeshInstance};
 use super::skeleton::Skeleton;
 use super::skin::{Skin, skin_nodes};
+use super::variants;
 use crate::import::json::At;
 use crate::model::{Assembly, Fault};
 
@@ -52,6 +53,7 @@ pub(super) fn add_parts(
     hierarchy: &Hierarchy,
     instances: &[MeshInstance],
     skeleton: &Skeleton,
+    variant_count: usize,
     assembly: &mut Assembly,
 ) -> Result<(), Fault> {
     let joint_of =
@@ -67,7 +69,8 @@ pub(super) fn add_parts(
             assembly.check_room(primitive.used_vertices.len(), primitive.indices.len() / 3).at(json)?;
 
             // The material comes first, because it says which UV sets to read.
-            let material = materials.add(source.material, &json.get("material"), assembly)?;
+            let mapping = variants::read_mapping(document, json, source.material, variant_count)?;
+            let material = materials.add(source.material, mapping, &json.get("material"), assembly)?;
             let mut part =
                 primitive.read_part(material.uv_sets, skeleton.morphs[instance.node_index].clone())?;
             part.material = material.index;

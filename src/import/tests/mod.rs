@@ -13,6 +13,7 @@ mod meshopt_views;
 mod refusals;
 mod save;
 mod skins;
+mod variants;
 
 use std::io::Cursor;
 

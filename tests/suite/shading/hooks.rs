@@ -214,3 +214,29 @@ fn what_the_surface_hook_discards_is_gone_from_every_kind_of_pass() {
         super::add_pass(&mut steered.engine, &canvases[0].described, &HOOKS, vk::DescriptorSetLayout::null());
     assert!(no_layout.unwrap_err().to_string().contains("layout is null"));
 }
+
+#[test]
+fn weather_and_variants_show_through_a_hosts_shading_as_they_do_without() {
+    let mut steered =
+        Steered::new(with(super::config(), |config| (config.weather, config.individuals) = (true, true)));
+    let (hosted, built_in) =
+        (steered.canvas(PassKind::Colour), steered.engine.canvas(PassKind::Colour, SIZE));
+    let renderer = &mut steered.engine.renderer;
+    let model = renderer.add_model(&piebald::piebald().bake().unwrap()).unwrap();
+    let animal = renderer.spawn(model, placed(0.5 * Vec3::Y)).unwrap();
+    renderer.set_variant(animal, Some(0)).unwrap();
+    let weather =
+        with(Weather::default(), |weather| (weather.wetness, weather.snow, weather.mud) = (0.5, 0.6, 0.4));
+    renderer.set_weather(animal, weather).unwrap();
+    for (near_pixels, impostor_pixels) in [(1.0, 0.0), (1e6, 0.0), (1e6, 1e6)] {
+        steered.engine.change_detail(|detail| {
+            (detail.near_pixels, detail.impostor_pixels) = (near_pixels, impostor_pixels)
+        });
+        let shown = steered.shoot(&hosted, trio::view(), idle());
+        let error = shown.difference(&steered.engine.shoot(&built_in, trio::view()));
+        assert!(
+            error < 0.002,
+            "{error}, with near and impostor sizes of {near_pixels} and {impostor_pixels}"
+        );
+    }
+}

@@ -4,6 +4,7 @@ pub mod allocator;
 pub mod engine;
 pub mod models;
 mod picture;
+pub mod piebald;
 pub mod spy;
 #[allow(dead_code, reason = "the planner's tests use the rest")]
 pub mod strider;

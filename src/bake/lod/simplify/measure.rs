@@ -50,7 +50,7 @@ pub(super) struct ErrorMeter<'a> {
 
 /// Sums over the samples of one view or more, in unit space.
 #[derive(Clone, Copy, Default)]
-struct Comparison {
+pub(super) struct Comparison {
     /// Linear colour times area, with the area in `w`.
     covered: Vec4,
     /// For each channel, the area times the difference from the full mesh's image.
@@ -77,7 +77,7 @@ impl<'a> ErrorMeter<'a> {
         let outline = self.edges.w.max(1e-20);
 
         // Inflate or deflate it until it covers as much.
-        let mut comparison = self.compare_views(&lod, Channels::Coverage);
+        let comparison = self.compare_views(&lod, Channels::Coverage);
         let mut best = comparison.covered.w;
         let limit = 2.0 * comparison.difference.w / outline;
         for _ in 0..INFLATION_ROUNDS {
@@ -98,14 +98,7 @@ impl<'a> ErrorMeter<'a> {
             best = covered;
         }
 
-        // Match the mean colour.
-        comparison = self.compare_views(&lod, Channels::ColourAndCoverage);
-        let mean = |covered: Vec4| covered.truncate() / covered.w.max(1e-20) + 1e-4;
-        let gain = (mean(self.covered) / mean(comparison.covered))
-            .clamp(Vec3::splat(MOST_GAIN.recip()), Vec3::splat(MOST_GAIN));
-        for [tinted, _] in lod.colours.iter_mut() {
-            *tinted = (*tinted * gain).min(Vec3::ONE);
-        }
+        let comparison = self.match_mean_colour(&mut lod);
 
         // The error is the larger of the outline's and the markings'.
         let colour = |sums: Vec4| sums.truncate().element_sum();
@@ -115,6 +108,18 @@ impl<'a> ErrorMeter<'a> {
             (comparison.difference.w / outline).hypot((LOST_WEIGHT * comparison.lost / outline).sqrt());
         lod.error = strays.max(COLOUR_WEIGHT * markings).min(1.0);
         lod
+    }
+
+    /// Gives a LOD the full mesh's mean colour, and returns how they compared before.
+    pub fn match_mean_colour(&self, lod: &mut LodMesh) -> Comparison {
+        let comparison = self.compare_views(lod, Channels::ColourAndCoverage);
+        let mean = |covered: Vec4| covered.truncate() / covered.w.max(1e-20) + 1e-4;
+        let gain = (mean(self.covered) / mean(comparison.covered))
+            .clamp(Vec3::splat(MOST_GAIN.recip()), Vec3::splat(MOST_GAIN));
+        for [tinted, _] in lod.colours.iter_mut() {
+            *tinted = (*tinted * gain).min(Vec3::ONE);
+        }
+        comparison
     }
 
     /// Compares a LOD with the full mesh in every view.

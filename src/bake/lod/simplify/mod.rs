@@ -12,6 +12,7 @@ mod glow;
 mod markings;
 mod measure;
 mod outline;
+mod variants;
 mod view;
 
 use std::sync::Arc;
@@ -23,6 +24,7 @@ use self::division::Group;
 use self::markings::Markings;
 use self::measure::ErrorMeter;
 use self::outline::Outlines;
+use self::variants::BodyShare;
 use crate::baked::poser::Poser;
 use crate::baked::regroom::{Face, LodMesh, Mesh, Survey};
 use crate::baked::{BakedImage, MAX_LODS};
@@ -60,9 +62,10 @@ pub(crate) fn simplify(
     survey: &Survey,
     materials: &[Material],
     images: &[Arc<BakedImage>],
+    variant_count: usize,
     rest: &Poser,
 ) {
-    let [body, apart] = division::divide(mesh, materials, images, rest.rig);
+    let [body, apart_group] = division::divide(mesh, materials, images, rest.rig);
     let halvings = (body.triangles.len() as f32 / FEWEST_TRIANGLES).log2();
     let steps = (halvings.round() as usize).min(MAX_LODS - 1);
     if steps == 0 {
@@ -70,14 +73,16 @@ pub(crate) fn simplify(
     }
     let colours = Colours::new(mesh, &body, survey, materials, images);
     let full = &select(&lod_meshes[0], &body);
-    let apart_colours =
-        (!apart.triangles.is_empty()).then(|| Colours::new(mesh, &apart, survey, materials, images));
-    let apart = apart_colours.as_ref().map(|colours| Apart::new(colours, select(&lod_meshes[0], &apart)));
+    let has_apart = !apart_group.triangles.is_empty();
+    let apart_colours = has_apart.then(|| Colours::new(mesh, &apart_group, survey, materials, images));
+    let apart =
+        apart_colours.as_ref().map(|colours| Apart::new(colours, select(&lod_meshes[0], &apart_group)));
 
     let meter = ErrorMeter::new(full, &colours, rest);
     let mut with_seams = Collapser::with_seams(&colours);
     let mut without_seams = None;
     let mut last_face_count = full.faces.len();
+    let mut untextured = Vec::new();
     for step in 1..=steps {
         let target = (full.faces.len() as f32 / (halvings * step as f32 / steps as f32).exp2()) as usize;
         let last = &lod_meshes[lod_meshes.len() - 1];
@@ -115,11 +120,25 @@ pub(crate) fn simplify(
         if let Some(mut lod) = chosen {
             lod.error = lod.error.max(LEAST_ERROR_GROWTH * last.error).max(LEAST_ERROR);
             last_face_count = lod.faces.len();
+            if !lod.textured {
+                untextured.push(BodyShare {
+                    lod: lod_meshes.len(),
+                    points: lod.points.len(),
+                    faces: lod.faces.len(),
+                });
+            }
             if let Some(apart) = &apart {
                 apart.add_to(&mut lod, last_face_count as f32 / full.faces.len() as f32);
             }
             lod_meshes.push(lod);
         }
+    }
+
+    for variant in 0..variant_count {
+        let materials: Vec<_> = materials.iter().map(|material| material.in_variant(variant)).collect();
+        let colours_of = |group| Colours::new(mesh, group, survey, &materials, images);
+        let apart = has_apart.then(|| colours_of(&apart_group));
+        variants::paint(lod_meshes, &untextured, full, &colours_of(&body), apart.as_ref(), rest);
     }
 }
 

@@ -107,7 +107,7 @@ pub struct SceneFlags {
     pub time: f32,
 }
 
-/// These flags say what the weather has done to every animal.
+/// These flags say what the weather has done to every animal, and which colours it has.
 #[derive(Clone, Debug, PartialEq, Args)]
 #[command(next_help_heading = "Appearance")]
 pub struct AppearanceFlags {
@@ -126,6 +126,9 @@ pub struct AppearanceFlags {
     /// The linear colour of dust and of dry mud [default: a sandy loam]
     #[arg(long, value_name = "R,G,B", allow_hyphen_values = true, value_parser = colour)]
     pub earth_colour: Option<[f32; 3]>,
+    /// The colour variant that every animal has, by name or index [default: by each animal's seed]
+    #[arg(long, value_name = "NAME|INDEX")]
+    pub variant: Option<String>,
 }
 
 /// These flags place the camera, and size the picture.

@@ -25,6 +25,7 @@ pub fn run(args: &args::Inspect, out: &mut dyn Write) -> Result<()> {
     let event = |EventInfo { clip, seconds, name, .. }| format!("{clip:4}  {seconds:7.2}  {name:?}");
     section("Clip  Seconds  Event", model.events().map(event), out)?;
     section("Joints", model.joint_names().enumerate().map(numbered), out)?;
+    section("Variants", model.variant_names().enumerate().map(numbered), out)?;
     Ok(section("Morphs", model.morph_names().enumerate().map(numbered), out)?)
 }
 
@@ -154,6 +155,7 @@ fn to_json(model: &BakedModel) -> Value {
         "parts": Value::from_iter(parts),
         "joints": Value::from_iter(model.joint_names()),
         "morphs": Value::from_iter(model.morph_names()),
+        "variants": Value::from_iter(model.variant_names()),
         "clips": Value::from_iter(clips),
         "events": Value::from_iter(events),
         "lods": Value::from_iter(lods),

@@ -131,12 +131,16 @@ impl SceneRenderer {
             has_weather: config.weather,
             prepare_time: Duration::ZERO,
         };
-        made.set_appearance(appearance)?;
+        made.set_appearance(baked, appearance)?;
         Ok(made)
     }
 
     /// Gives every animal what the flags ask for. Weather shows only if the renderer [has it](Self::has_weather).
-    pub fn set_appearance(&mut self, flags: &AppearanceFlags) -> Result<()> {
+    pub fn set_appearance(&mut self, baked: &BakedModel, flags: &AppearanceFlags) -> Result<()> {
+        let variant = flags.variant(baked)?;
+        if baked.variant_names().len() > 0 {
+            self.animals.all().try_for_each(|animal| self.renderer.set_variant(animal, variant))?;
+        }
         if self.has_weather {
             let weather = flags.weather().unwrap_or_default();
             self.animals.all().try_for_each(|animal| self.renderer.set_weather(animal, weather))?;

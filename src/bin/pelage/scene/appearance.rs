@@ -30,10 +30,18 @@ pub fn seed(
 /// Returns whether a model's animals differ in more than a tint and a length of fur, and so need `Config::individuals`.
 pub fn has_individuals(model: &BakedModel) -> bool {
     let fur = model.fur();
-    fur.materials.iter().map(|(_, coat)| coat).chain([&fur.coat]).any(|coat| coat.vary_markings > 0.0)
+    model.variant_names().len() > 0
+        || fur.materials.iter().map(|(_, coat)| coat).chain([&fur.coat]).any(|coat| coat.vary_markings > 0.0)
 }
 
 impl AppearanceFlags {
+    /// Returns the number of the model's variant that they ask for, if they ask for one. A name comes before an index.
+    pub fn variant(&self, model: &BakedModel) -> Result<Option<usize>> {
+        let Some(wanted) = &self.variant else { return Ok(None) };
+        let index = wanted.parse().ok().filter(|&index| index < model.variant_names().len());
+        Ok(Some(model.find_variant(wanted).or_else(|error| index.ok_or(error))?))
+    }
+
     /// Returns the weather that they ask for, or `None` if they leave animals dry and clean.
     pub fn weather(&self) -> Option<Weather> {
         let mut weather = Weather::default();

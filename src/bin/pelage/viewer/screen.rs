@@ -143,7 +143,7 @@ impl Screen {
                         scene.respawn(model, &new.scene, &drawing)?;
                     }
                     if old.scene != new.scene || old.appearance != new.appearance {
-                        scene.set_appearance(&new.appearance)?;
+                        scene.set_appearance(model, &new.appearance)?;
                     }
                     if old.scene != new.scene || old.seconds != new.seconds || old.rate() != new.rate() {
                         scene.animals.seek(&mut scene.renderer, new.seconds, new.rate())?;

@@ -284,6 +284,9 @@ impl Session {
         let mut settings = self.settings.clone();
         // The chosen clip is kept only if this is the same model, and still has it.
         settings.scene.clip.take_if(|wanted| is_another || clips::find(&baked.model, wanted).is_err());
+        if is_another || settings.appearance.variant(&baked.model).is_err() {
+            settings.appearance.variant = None;
+        }
         screen.rebuild(&baked.model, &settings, &self.sky)?;
         self.settings = settings;
         self.is_camera_placed &= !is_another;

@@ -129,8 +129,19 @@ fn weather(ui: &mut Ui, PanelState { settings, sky, .. }: &mut PanelState) {
     }
 }
 
-fn appearance(ui: &mut Ui, PanelState { settings, .. }: &mut PanelState) {
+fn appearance(ui: &mut Ui, PanelState { settings, document, .. }: &mut PanelState) {
     let flags = &mut settings.appearance;
+    if document.model.variant_names().len() > 0 {
+        row(ui, "variant", |ui| {
+            let list = ComboBox::from_id_salt("variant").width(MENU_WIDTH).truncate();
+            list.selected_text(escape(flags.variant.as_deref().unwrap_or("by seed"))).show_ui(ui, |ui| {
+                ui.selectable_value(&mut flags.variant, None, "by seed");
+                for name in document.model.variant_names() {
+                    ui.selectable_value(&mut flags.variant, Some(name.into()), escape(name));
+                }
+            });
+        });
+    }
     let amounts = [
         ("wet", &mut flags.wet),
         ("snow", &mut flags.snow),
