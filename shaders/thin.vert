@@ -37,6 +37,10 @@ void main() {
     vec3 tip = transform_point(instance.relative_from_unit, strand_point(strand, 1.0));
     StrandLight light = light_strand(instance, strand, surface, relative, tip, strand_direction(strand, LIT_HEIGHT));
     shade_dent(strand, light.soft, light.cosines.normal_light);
+    if (TOUCHED) {
+        // A phone has too few registers to keep this through lighting beside a dent, and would keep an attribute anyway.
+        surface = surface_of(instances[record], lod, own_vertex(lod), surface_vertices[lod.surface + own_vertex(lod)]);
+    }
     v_askew = askew_from_rest(surface.rest);
     v_uv = surface.uv;
     v_colour = surface.colour;

@@ -76,16 +76,20 @@ Strand strand_of(uint record, Instance instance, Posed posed, Surface surface) {
     // A lag of this share of the animal's size bends a strand by about half a right angle.
     const float FULL_LAG = 0.12;
 
+    // The loop over dents comes first, while few of a phone's registers are in use.
+    Pressure pressure = Pressure(0.0, vec3(0.0));
+    if (TOUCHED) {
+        float fur_length = surface.fur_length * posed.scale;
+        pressure = pressure_on(record, posed.position + 0.5 * fur_length * posed.normal, fur_length);
+    }
+
     float gust = gust_at(transform_point(instance.relative_from_unit, posed.position), surface.rest);
     Strand strand = blown_strand(instance, posed, surface, gust);
     vec3 own_lag = vec3(unpackSnorm2x16(instance.lag_and_layers.x), unpackSnorm2x16(instance.lag_and_layers.y).x);
     vec3 lag = (posed.lag + own_lag) / FULL_LAG;
     strand.force += material.inertia * lag * inversesqrt(1.0 + dot(lag, lag));
     if (TOUCHED) {
-        Pressure pressure = pressure_on(record, strand.root + 0.5 * strand.fur_length * strand.normal, strand.fur_length);
-        if (pressure.share > 0.0) {
-            press_strand(strand, pressure, posed.tangent, direction_of(mat3(instance.relative_from_unit) * view.sun_direction));
-        }
+        press_strand(strand, pressure, posed.tangent, direction_of(mat3(instance.relative_from_unit) * view.sun_direction));
     }
     return strand;
 }
