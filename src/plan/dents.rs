@@ -19,11 +19,12 @@ use crate::error::Result;
 
 /// The most dents of one animal, each of which every one of its vertices tests. It is enough for the trails of five fingers.
 const MAX_DENTS: usize = 64;
-/// A moving collider leaves this many dents behind in the time that one takes to rise. Fewer would show as steps.
+/// A moving collider leaves at least this many dents in the time that one takes to rise. Fewer would show as steps.
 const DENTS_PER_TRAIL: f32 = 12.0;
-/// A collider drags a dent only if it has moved under this share of its radius since the frame before. Otherwise the fur that
-/// the dent left would snap up.
+/// It also leaves one once it has gone this share of its radius, since the fur behind a dragged dent snaps up. The distance is
+/// kept within the next two shares of the animal's size, for the sake of a needle and of the ground.
 const LONGEST_DRAG: f32 = 0.5;
+const DRAG_LIMITS: [f32; 2] = [0.01, 0.05];
 /// A collider that has moved less than this share of an animal's size is resting. It is well above rounding.
 const RESTING_DRIFT: f32 = 1e-3;
 
@@ -218,8 +219,9 @@ impl Press {
     }
 
     fn can_drag(&self, dent: &Dent, to: &Capsule) -> bool {
-        let is_resting = dent.made.distance(to) < RESTING_DRIFT * self.model_size;
+        let moved = dent.made.distance(to) / self.model_size;
+        let longest = (LONGEST_DRAG * to.radius / self.model_size).clamp(DRAG_LIMITS[0], DRAG_LIMITS[1]);
         let is_new = seconds_between(dent.made_at, self.now) < self.recovery / DENTS_PER_TRAIL;
-        is_resting || (is_new && dent.capsule.distance(to) < LONGEST_DRAG * to.radius)
+        moved < RESTING_DRIFT || (is_new && moved < longest)
     }
 }

@@ -233,7 +233,7 @@ fn render(studio: &mut Studio, model: &BakedModel, view: View, stage: Stage) -> 
             let way = Vec3::new(0.45 - 0.05 * left as f32, 0.1, 1.0).normalize();
             studio
                 .renderer
-                .set_colliders(&[Collider::Sphere { centre: (0.55 * way).into(), radius: 0.06 }])?;
+                .set_colliders(&[Collider::Sphere { centre: (0.55 * way).into(), radius: 0.09 }])?;
         } else {
             studio.renderer.set_transform(animal, placed(Vec3::NEG_X * 0.04 * left as f32))?;
         }

@@ -59,6 +59,21 @@ fn a_stroke_leaves_a_short_and_unbroken_trail_at_any_frame_rate() {
 }
 
 #[test]
+fn a_quick_stroke_marks_all_of_its_way() {
+    let (mut bench, _) = touchable_worm();
+    for frame in 0..=100 {
+        bench.planner.set_colliders(&[finger(0.005 * frame as f32)]).unwrap();
+        bench.step_by(Duration::from_micros(100), &[ahead()]);
+    }
+    let trail = &bench.plan.dents;
+    let length = (trail[trail.len() - 1].start.y - trail[0].start.y) * models::WORM.size();
+    assert!(
+        length > 0.45 && trail.array_windows().all(|[a, b]| a.start.distance(b.start) < a.radius),
+        "{trail:?}"
+    );
+}
+
+#[test]
 fn the_ground_is_one_dent_under_an_animal_that_walks_and_turns() {
     let point = WORM_AT.into();
     let planet = Collider::Sphere { centre: (WORM_AT - 5000.0 * Vec3::Y).into(), radius: 5000.0 };
