@@ -51,7 +51,8 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
 
     // Light.
     float above = 1.0 - floor_height;
-    StrandLight light = light_strand(instance, strand, surface, base, base + above * (rise + above * bend), curve_slope(curve, LIT_HEIGHT));
+    vec3 tip = lit_point(instance, strand, base + above * (rise + above * bend));
+    StrandLight light = light_strand(instance, strand, surface, base, tip, curve_slope(curve, LIT_HEIGHT));
     shade_dent(strand, light.soft, light.cosines.normal_light);
     uvec2 cosines = uvec2(packHalf2x16(light.cosines.xy), packHalf2x16(light.cosines.zw));
     dressed[index].cosines = cosines;

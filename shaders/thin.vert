@@ -34,7 +34,7 @@ void main() {
     vec3 relative = transform_point(instance.relative_from_unit, IS_SKIN ? posed.position : strand_point(strand, height));
     gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
 
-    vec3 tip = transform_point(instance.relative_from_unit, strand_point(strand, 1.0));
+    vec3 tip = lit_point(instance, strand, transform_point(instance.relative_from_unit, strand_point(strand, 1.0)));
     StrandLight light = light_strand(instance, strand, surface, relative, tip, strand_direction(strand, LIT_HEIGHT));
     shade_dent(strand, light.soft, light.cosines.normal_light);
     if (TOUCHED) {

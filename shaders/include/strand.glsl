@@ -60,6 +60,14 @@ void press_strand(inout Strand strand, Pressure pressure, vec3 grain, vec3 to_su
     strand.relief = -4.0 * WALL_SLOPE * share * (1.0 - share) * dot(way, to_sun);
 }
 
+// Where to light a strand whose tip is at `tip`, in relative space. A shadow map may hold a coarser coat, with no dents, and
+// that would black a dent out. So a pressed strand is lit from about where its tip would stand.
+vec3 lit_point(Instance instance, Strand strand, vec3 tip) {
+    // Combing leaves a coat about 0.6 of its strands' length deep. This is a little more, to clear it.
+    const float COAT_DEPTH = 0.7;
+    return TOUCHED ? tip + transform_vector(instance.relative_from_unit, COAT_DEPTH * strand.pressed * strand.fur_length * strand.normal) : tip;
+}
+
 // Shades a strand that is in a dent, whose walls hide some of the sky and turn to or from the sun.
 void shade_dent(Strand strand, inout vec3 soft_light, inout float sun_cosine) {
     // The share of each kind of light that is lost at the bottom.

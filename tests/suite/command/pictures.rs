@@ -83,6 +83,16 @@ fn touch_presses_the_fur_that_it_names() {
 }
 
 #[test]
+fn a_dent_is_not_in_the_shadow_of_the_coat_that_was_there() {
+    let dir = Workdir::new();
+    let [untouched, pressed] = ["", "--touch 0.09,0.36,0.07,0.05"].map(|flags| {
+        let picture = dir.render(&format!("--eye 0.3,0.4,0.05 --target 0,0.36,0.05 {flags}"));
+        mean_colour(&imageops::crop_imm(&picture, 50, 28, 16, 16).to_image())[0]
+    });
+    assert!((0.75..0.95).contains(&(pressed / untouched)), "{pressed} against {untouched}");
+}
+
+#[test]
 fn the_shadow_falls_away_from_the_sun() {
     let dir = Workdir::new();
     // From above, with +X to the right.
