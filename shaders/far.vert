@@ -42,41 +42,39 @@ void main() {
     vec3 normal = seen_normal(own_normal, eye, lod);
     vec3 gain = surface.occlusion * unpack_halves(instance.gain_and_flags).rgb;
     emit_point(relative, surface.rest, traits_of(batch.first_record + gl_InstanceIndex));
-    Cosines cosines;
-    Radiance radiance;
+    // A pixel's edge follows the untilted normal, lengthened by what interpolation will take from it.
+    v_cosines = vec2(dot(normal, view.sun_direction), lod.normal_gain * dot(own_normal, eye));
     if (FURRED) {
         Strand strand = blown_strand(instance, posed, surface, 1.0);
         vec3 direction = direction_of(transform_vector(m, far_direction(strand)));
         vec2 heights = whole_coat_heights(mean_run(normal, direction, eye, strand.fur_length, surface.radius, surface.density));
-        vec3 soft = far_soft_light(relative, normal, gain * surface.openness);
-        cosines = cosines_of(normal, direction, eye, view.sun_direction);
-        radiance = coat_radiance(cosines, soft, UNSHADOWED, heights, coat_depth(strand.fur_length));
+        Cosines c = cosines_of(normal, direction, eye, view.sun_direction);
+        Shelter shelter = shelter_at(heights, coat_depth(strand.fur_length), c.normal_light);
+        float sun = shelter.sun * lean_gain(c.strand_half);
+        float forward = forwardness(c.eye_light);
+        vec2 gleams = highlights(off_cones(c.strand_half), forward, 0.0, wetness_of(instance)) * direct_share(c.normal_light) * sun;
+        v_soft_and_paleness = vec4(shelter.soft * far_soft_light(relative, normal, eye, gain * surface.openness), shelter.paleness);
+        v_dye_or_white = far_dye(heights.x);
+        v_sun = vec4(sun, gleams.x, shelter.paleness * gleams.y, forward);
         emit_shape(normal, direction, surface.occlusion * surface.openness, heights, coat_depth(strand.fur_length));
     } else {
-        cosines = cosines_of(normal, normal, eye, view.sun_direction);
         float roughness = max(material.roughness, LEAST_FAR_ROUGHNESS);
-        radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);
+        Radiance radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);
+        float matt = (1.0 - material.unlit) * (1.0 - material.far_metallic);
+        v_soft_and_paleness = vec4(radiance.tinted - radiance.sunlit.x * view.sun_light, 1.0);
+        v_dye_or_white = radiance.white - radiance.sunlit.y * view.sun_light;
+        v_sun = vec4(matt, radiance.sunlit.x - matt * max(dot(normal, view.sun_direction), 0.0), radiance.sunlit.y, 0.0);
         emit_shape(normal, normal, surface.occlusion * surface.openness, vec2(0.0), 0.0);
     }
-    if (COLOURS_BY_PIXEL) {
-        v_colour = surface.colour.rgb;
-        surface.colour.rgb = vec3(1.0);
+    if (DEBUG == DEBUG_NORMALS) {
+        v_soft_and_paleness.rgb = own_normal;
     }
-
-    vec2 deferred = pixel_response(cosines);
-    v_tinted = surface.colour * vec4(radiance.tinted - deferred.x * radiance.sun.rgb, 1.0);
-    vec3 white = radiance.white - deferred.y * radiance.sun.a * view.sun_light + (EMITS_BY_PIXEL ? vec3(0.0) : view.exposure * material.emissive);
-    v_white = DEBUG == DEBUG_NORMALS ? own_normal : white;
-    v_sun = radiance.sun * vec4(surface.colour.rgb, 1.0);
-    if (SHADOWED || HOSTED) {
-        v_sunlit = (radiance.sunlit - deferred.xxxy * radiance.sun) * vec4(surface.colour.rgb, 1.0);
+    if (SHADOWED) {
         v_shadow = shadow_coordinates(cascade_of(instance), relative, own_normal);
     }
+    v_colour = surface.colour;
     v_uv = surface.uv;
     emit_optional(surface);
     v_relative = relative;
-    v_cosines = cosines;
-    // The rim follows the untilted normal, lengthened by what interpolation will take from it.
-    v_cosines.normal_eye = lod.normal_gain * dot(own_normal, eye);
     gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
 }

@@ -21,10 +21,10 @@ void main() {
     gl_Position = projection.clip_from_relative * vec4(relative, 1.0);
     v_texel = texel_of(quad.shape);
     ImpostorLight light = unpack_impostor_light(quad.light);
-    v_ambient_and_mirroring = vec4(light.ambient, light.mirroring);
-    v_sun = light.sun;
+    v_ambient_and_paleness = vec4(light.ambient, light.paleness);
+    v_tint_and_sun = vec4(light.tint, light.sun);
     v_sun_direction = light.sun_direction;
-    v_gradient_rim_glint = vec4(light.gradient, light.rim, light.glint);
+    v_gradient_and_gleams = vec4(light.gradient, light.gleams);
     if (SHADOWED) {
         vec3 clear = relative + SHADOW_CLEARANCE * quad.shape.size * view.sun_direction;
         v_shadow = shadow_coordinates(quad.light.sun_direction_and_cascade >> 24, clear, view.sun_direction);
@@ -32,14 +32,11 @@ void main() {
 
     QuadCorner corner = quad_corner(job);
     emit_point(relative, corner.rest, Traits(corner.values, corner.appearance));
-    if (HOSTED || RECOLOURED) {
-        v_tint = corner.tint;
-    }
     vec3 eye = towards_eye(point_of(quad.shape, vec2(0.5)));
     mat2x3 edges = unpack_pair(quad.shape.edges);
     vec3 right = direction_of(edges[0] - eye * dot(edges[0], eye));
     vec3 up = -sign(dot(cross(eye, right), edges[1])) * cross(eye, right);
-    emit_shape(eye, corner.combing, 1.0, FURRED ? whole_coat_heights(usual_run()) : vec2(0.0), material.mean_coat_depth);
+    emit_shape(eye, corner.combing, 1.0, vec2(material.usual_height, material.usual_deviation), material.mean_coat_depth);
 #ifdef PELAGE_HOSTED
     v_right_and_size = vec4(right, quad.shape.size);
     v_up = up;

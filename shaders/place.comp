@@ -164,11 +164,8 @@ bool place(ImpostorJob job, uint animal, inout QuadShape quad, out Outline outli
 }
 
 vec3 tint_of(ImpostorRun run, uint animal) {
-    // A pixel that changes its surface divides the tint out of the light again, so no channel may be zero.
-    const float DARKEST_HOSTED_TINT = 1.0 / 1024.0;
     vec3 own_tint = unpack_pair(looks[page.looks + animal].tint_and_turn)[0];
-    vec3 tint = (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
-    return HOSTED || RECOLOURED ? max(tint, DARKEST_HOSTED_TINT) : tint;
+    return (run.flags_and_colour & RUN_TINTED) != 0u ? unpackUnorm4x8(run.flags_and_colour).yzw : own_tint;
 }
 
 PackedLight light(ImpostorRun run, uint animal, Placed placed) {
@@ -180,11 +177,10 @@ PackedLight light(ImpostorRun run, uint animal, Placed placed) {
     mat3 axes = mat3(right, placed.handedness * cross(eye, right), eye);
 
     vec3 gain = page.gains == NONE ? vec3(1.0) : unpack_halves(gains[page.gains + animal]).rgb;
-    ImpostorLight light = light_impostor(placed.centre, axes, placed.combing, gain);
+    float wetness = WEATHERED && page.appearances != NONE ? weather_of(page_appearances[page.appearances + animal]).wetness : 0.0;
+    ImpostorLight light = light_impostor(placed.centre, axes, placed.combing, gain, wetness);
     if (DEBUG != DEBUG_NORMALS) {
-        vec3 tint = tint_of(run, animal);
-        light.ambient *= tint;
-        light.sun.rgb *= tint;
+        light.tint = tint_of(run, animal);
     }
     return pack_impostor_light(light, cascade);
 }
@@ -223,20 +219,19 @@ void store_shape(uint index, QuadShape shape) {
 }
 
 void store_light(uint index, PackedLight light) {
-    uint words[] = { light.ambient[0], light.ambient[1], light.sun[0], light.sun[1], light.sun_direction_and_cascade, light.gradient_and_rim,
-        light.glint_and_mirroring };
+    uint words[] = { light.ambient[0], light.ambient[1], light.tint_and_sun[0], light.tint_and_sun[1], light.sun_direction_and_cascade, light.gradient_and_paleness,
+        light.gleams };
     for (uint i = 0u; i < words.length(); i++) {
         work_words[index * QUAD_WORDS + QUAD_LIGHT_WORD + i] = words[i];
     }
 }
 
 // Writes the HOSTED_QUAD_WORDS from `at`.
-void store_for_host(uint at, ImpostorRun run, uint animal, Outline outline, vec3 combing) {
+void store_for_host(uint at, uint animal, Outline outline, vec3 combing) {
     uvec4 values = page.values == NONE ? uvec4(0u) : floatBitsToUint(page_values[page.values + animal]);
     uint first[3] = pack_pair(outline[0], outline[1]);
     uint second[3] = pack_pair(outline[2], combing);
-    uint tint[3] = pack_pair(tint_of(run, animal), vec3(0.0));
-    uint words[] = { values.x, values.y, values.z, values.w, first[0], first[1], first[2], second[0], second[1], second[2], tint[0], tint[1] };
+    uint words[] = { values.x, values.y, values.z, values.w, first[0], first[1], first[2], second[0], second[1], second[2] };
     for (uint i = 0u; i < words.length(); i++) {
         work_words[at + i] = words[i];
     }
@@ -287,7 +282,7 @@ void main() {
     store_shape(job.quads + number, quad);
     uint hosted_quad = job.hosted_quads + number * (HOSTED_QUAD_WORDS + (RECOLOURED ? APPEARANCE_WORDS : 0u));
     if (HOSTED || RECOLOURED) {
-        store_for_host(hosted_quad, run, animal, outline, placed.combing);
+        store_for_host(hosted_quad, animal, outline, placed.combing);
     }
     if (RECOLOURED) {
         store_appearance(hosted_quad + HOSTED_QUAD_WORDS, animal);

@@ -4,6 +4,14 @@
 
 #include "coat_light.glsl"
 
+// The colour of a point is `albedo * tinted + white`.
+struct Radiance {
+    vec3 tinted;
+    vec3 white;
+    // All that the sun adds to each of them, over `view.sun_light`. A shadow takes this away.
+    vec2 sunlit;
+};
+
 // GGX with the height-correlated Smith term, as in glTF 2.0, appendix B. Returns the diffuse
 // response, and the specular response to a reflectance of one and of zero.
 vec3 microfacet_response(vec3 normal, vec3 eye, vec3 light, float roughness) {
@@ -52,8 +60,7 @@ Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, 
     vec3 eye = towards_eye(relative);
     vec3 sun = visibility * view.sun_light;
     vec2 response = tinted_and_white(microfacet_response(normal, eye, view.sun_direction, roughness), metallic);
-    Radiance sum = Radiance(
-        sun * response.x, sun * response.y, vec4((1.0 - metallic) * sun, 0.0), vec4(sun * response.x, visibility * response.y));
+    Radiance sum = Radiance(sun * response.x, sun * response.y, visibility * response);
     FOR_EACH_LIGHT(i, relative) {
         vec3 direction;
         vec3 light = point_light(i, relative, direction);
@@ -63,7 +70,7 @@ Radiance bare_radiance(vec3 relative, vec3 normal, vec3 gain, float visibility, 
     vec3 reflected = ambient_light(reflection_of(normal, eye, roughness));
     add_ambient(sum, gain * ambient_light(normal), gain * reflected, dot(normal, eye), metallic, roughness);
     float lit = 1.0 - material.unlit;
-    return Radiance(lit * sum.tinted + material.unlit * view.exposure, lit * sum.white, lit * sum.sun, lit * sum.sunlit);
+    return Radiance(lit * sum.tinted + material.unlit * view.exposure, lit * sum.white, lit * sum.sunlit);
 }
 
 #endif

@@ -31,11 +31,14 @@ void main() {
     change_surface(pixel);
 
     float visibility = soft_shadow(v_shadow) * host_shadow();
-    Radiance radiance = coat_radiance(clamp(v_cosines, -1.0, 1.0), soft, visibility, seen.heights, saturate(v_run_share_floor.w));
+    Cosines cosines = clamp(v_cosines, -1.0, 1.0);
+    Shelter shelter = shelter_at(seen.heights, saturate(v_run_share_floor.w), cosines.normal_light);
+    vec3 albedo = strand_albedo(pixel.albedo, seen.heights, seen.traits, pixel.cover);
+    vec3 reflected = coat_colour(albedo, cosines, soft, visibility, shelter, seen.traits, coat_wetness(), pixel.cover);
     if (LAYER == LAYER_SLAB || LAYER == LAYER_FIN) {
         cover_samples(alpha, LAYER == LAYER_SLAB ? v_layer.z : 0.9 * v_layer.y);
     } else {
         cover_body(alpha);
     }
-    write_colour(pixel, pixel.albedo * radiance.tinted + radiance.white, alpha, COAT_CUTOFF, v_soft_light_and_density.rgb);
+    write_colour(pixel, reflected, alpha, COAT_CUTOFF, v_soft_light_and_density.rgb);
 }

@@ -6,7 +6,7 @@
 
 // The strand's root on the rest surface, by `askew_from_rest`; and the height along it.
 layout(location = 0) VARYING vec4 v_askew_and_height;
-// The UV, and how many pixels a strand crosses for each unit of height; or, under slabs, the heights seen.
+// The UV, and how many pixels a strand crosses for each unit of height.
 layout(location = 1) centroid VARYING vec4 v_uv_and_lean;
 layout(location = 2) centroid VARYING mediump vec4 v_colour;
 layout(location = 4) centroid VARYING vec4 v_soft_light_and_density;
@@ -19,9 +19,10 @@ layout(location = 3) centroid VARYING mediump vec4 v_cosines;
 layout(location = 5) VARYING vec4 v_shadow;
 #endif
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
-// the coat's depth.
+// the coat's depth. In place of that height, a slab has the width of a pixel in the pattern, on the skin.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;
-// Slabs: their share of the way from that height to the tips, at the bottom and the top; their dither's phase; and
+// Slabs: the heights of their bottom and top; their dither's phase; and
 // the most taps of their march.
-// Fins: the ray's direction across the pattern, and then the axis of the pattern's projection.
+// A body under slabs: the mean and the deviation of the heights seen.
+// Fins: the ray's direction across the pattern, the axis of the pattern's projection; and zero behind few slabs, or one behind many.
 layout(location = 7) centroid VARYING vec4 v_layer;

@@ -88,6 +88,8 @@ precision highp int;
 #define STREAK_LONGEST_MIP 2
 // The layer after the directions, whose streaks have no length: the share of each texel that strands cover.
 #define COVERAGE_LAYER 12
+// The same layers follow again from this one, with the traits of the tallest strand on each streak.
+#define FIRST_TRAIT_LAYER 13
 // The greatest chance that a march gives any one streak of meeting a strand.
 #define MOST_CHANCE_PERCENT 99
 

@@ -1,4 +1,5 @@
-// A far animal, which far.vert has mostly lit.
+// A far animal, which far.vert has mostly lit. Vertices cannot carry the diffuse response: those on the outline would
+// spread a backlit rim over all their faces, and a faceted LOD's lie on its ridges, so a sunlit flank would be too dark.
 
 #define VARYING in
 #include "bare_light.glsl"
@@ -6,32 +7,36 @@
 #include "optional_fragment.glsl"
 #include "output.glsl"
 
-// Those of the triangle itself. They have no `strand_half`.
-Cosines face_cosines() {
+// The cosines of the triangle itself, with the sun and with the eye.
+vec2 face_cosines() {
     vec3 face = direction_of(cross(dFdy(v_relative), dFdx(v_relative)));
-    vec3 eye = towards_eye(v_relative);
-    float facing = dot(face, eye);
-    return Cosines(sign(facing) * dot(face, view.sun_direction), 0.0, abs(facing), dot(eye, view.sun_direction));
+    float facing = dot(face, towards_eye(v_relative));
+    return vec2(sign(facing) * dot(face, view.sun_direction), facing);
 }
 
 void main() {
-    vec3 albedo = TEXTURED && DEBUG != DEBUG_TINT ? base_colour_at(v_uv).rgb : vec3(1.0);
-    if (COLOURS_BY_PIXEL) {
-        albedo *= v_colour;
+    vec3 albedo = v_colour.rgb;
+    if (TEXTURED && DEBUG != DEBUG_TINT) {
+        albedo *= base_colour_at(v_uv).rgb;
     }
-    vec2 response = pixel_response(FACETED ? face_cosines() : v_cosines);
-    float coverage = surface_coverage(v_uv, v_tinted.a);
+    vec2 cosines = FACETED ? face_cosines() : v_cosines;
+    float coverage = surface_coverage(v_uv, v_colour.a);
 
-    Pixel pixel = new_pixel(albedo, EMITS_BY_PIXEL ? emission() : vec3(0.0), v_uv);
+    Pixel pixel = new_pixel(albedo, emission(), v_uv);
     pixel.roughness_and_metallic.x = max(material.roughness, LEAST_FAR_ROUGHNESS);
     change_surface(pixel);
 
-    // What the sun adds to the vertices' light; or takes from it, in shadow.
-    vec4 sun = response.xxxy * v_sun;
-    if (SHADOWED || HOSTED) {
-        sun = mix(-v_sunlit, sun, hard_shadow(v_shadow) * host_shadow());
+    vec3 sun = hard_shadow(v_shadow) * host_shadow() * view.sun_light;
+    vec3 reflected;
+    if (FURRED) {
+        float edge = edge_of(cosines.y);
+        float paleness = paleness_at(v_soft_and_paleness.w, edge, coat_wetness(), pixel.cover);
+        vec3 direct = (v_sun.x * scattered_response(cosines.x, edge, v_sun.w) + v_sun.y) * sun;
+        reflected = scattered_light(far_albedo(pixel.albedo, v_dye_or_white, pixel.cover), paleness, v_soft_and_paleness.rgb, direct);
+    } else {
+        reflected = pixel.albedo * (v_soft_and_paleness.rgb + (v_sun.x * max(cosines.x, 0.0) + v_sun.y) * sun) + v_dye_or_white;
     }
-    vec3 reflected = pixel.albedo * (v_tinted.rgb + sun.rgb) + (v_white + sun.a * view.sun_light);
+    reflected += (1.0 - pixel.cover) * v_sun.z * sun;
     cover_body(coverage);
-    write_colour(pixel, max(reflected, 0.0), coverage, 0.0, v_white);
+    write_colour(pixel, max(reflected, 0.0), coverage, 0.0, v_soft_and_paleness.rgb);
 }

@@ -14,7 +14,11 @@ const float FOOT_SHARE = 0.75;
 // Low on a fin, a ray is stopped before it gets there, by strands that face the eye a little: by this share of the arc
 // over which it skims the coat.
 const float TILT_SHARE = 0.7;
+// Even at the tips, it is stopped this much early.
+const float TIP_TILT = 0.1;
+const vec2 FEW_AND_MANY_SLABS = vec2(2.0, 7.0);
 const int AXIS_BITS = 2;
+const int SPLIT_BITS = 2;
 
 Dress mix_dress(Dress a, Dress b, float t) {
     return Dress(mix(a.base, b.base, t), mix(a.rise, b.rise, t), mix(a.bend, b.bend, t), mix(a.floor_height, b.floor_height, t),
@@ -43,6 +47,15 @@ vec3 ray_across_pattern(vec2 ray, SurfaceVertex a, SurfaceVertex b, SurfaceVerte
     float axis = projection_axis(cross(edges[0], edges[1]));
     vec2 across = to_pattern(axis, edges * ray, mat2(b.uv - a.uv, c.uv - a.uv) * ray);
     return vec3(direction_of(vec3(across, 0.0)).xy, axis);
+}
+
+// Round a sharp point, strands fan out into a few wide blades. This is how many more hairs to split each into, of which
+// SPLIT_BITS hold the most. `curvature` is the contour's along the ray.
+uint splits_at(SurfaceVertex v, float curvature) {
+    // A hair more for each time that the fur is this much longer than the point's radius.
+    const float RADII_PER_SPLIT = 2.5;
+    float fur_length = unpackHalf2x16(v.length_and_radius).x;
+    return min(uint(fur_length * curvature / RADII_PER_SPLIT), (1u << SPLIT_BITS) - 1u);
 }
 
 float facing_at(uint index) {
@@ -74,8 +87,9 @@ void main() {
     }
     uvec3 on_surface = lod.surface + corners;
     vec3 across = ray_across_pattern(ray, surface_vertices[on_surface.x], surface_vertices[on_surface.y], surface_vertices[on_surface.z]);
-    // Mali is short of registers here, so this waits in one, with the axis in its lowest bits.
+    // Mali is short of registers here, so this waits in one, with the axis and the splits in its lowest bits.
     uint packed_across = bitfieldInsert(packSnorm2x16(across.xy), uint(across.z), 0, AXIS_BITS);
+    packed_across = bitfieldInsert(packed_across, splits_at(surface_vertices[on_surface.x], curvature), AXIS_BITS, SPLIT_BITS);
 
     // Two of the edges ab, bc and ca are crossed. One end of the fin takes each.
     bvec3 front = greaterThan(facings, vec3(0.0));
@@ -92,11 +106,14 @@ void main() {
     // towards the eye needs only the cosines.
     float height = QUAD_CORNER.y == 0.0 ? FOOT_SHARE * dress.floor_height : 1.0;
     float radius = min(surface.radius, 1.0 / curvature);
-    float tilt = TILT_SHARE * skimming_arc(radius, surface.fur_length) * (1.0 - height);
+    float tilt = TILT_SHARE * skimming_arc(radius, surface.fur_length) * (1.0 + TIP_TILT - height);
     dress.cosines.xz = vec2(dress.cosines.normal_light + tilt * dress.cosines.eye_light, tilt) * inversesqrt(1.0 + tilt * tilt);
-    dress.longest_run = skimming_run(radius, surface.fur_length);
+    float hairs = 1.0 + float(bitfieldExtract(packed_across, AXIS_BITS, SPLIT_BITS));
+    dress.longest_run = hairs * skimming_run(radius, surface.fur_length);
     dress.coat_depth = coat_depth(surface.fur_length);
     dress.slab_share = dress.fin_share;
-    v_layer = vec4(unpackSnorm2x16(packed_across), bitfieldExtract(packed_across, 0, AXIS_BITS), 0.0);
+    float slabs = unpackHalf2x16(instances[record].fade_and_shells).y;
+    v_layer = vec4(unpackSnorm2x16(packed_across), bitfieldExtract(packed_across, 0, AXIS_BITS), smoothstep(FEW_AND_MANY_SLABS.x, FEW_AND_MANY_SLABS.y, slabs));
     emit_coat_vertex(record, dress, surface, dress_point(dress, height), height);
+    v_askew_and_height.xyz = hairs * askew_from_rest(surface.rest);
 }

@@ -8,19 +8,24 @@
 // The pixel, as the hooks see it. `change_surface` sets it.
 PelageSurface host_surface;
 
-// How a coat answers light that has been gathered as ambient light is.
-Radiance soft_radiance(Pixel pixel, vec3 soft) {
-    return coat_radiance(Cosines(dot(direction_of(pixel.normal), view.sun_direction), 0.0, 0.0, 0.0), soft, 0.0, pixel.heights, saturate(v_rest_and_depth.w));
+// What a coat sends to the eye, of a unit of light that has been gathered as ambient light is.
+vec3 soft_colour(Pixel pixel) {
+    Shelter shelter = shelter_at(pixel.heights, saturate(v_rest_and_depth.w), 1.0);
+    float edge = edge_of(dot(direction_of(pixel.normal), towards_eye(v_point_and_openness.xyz)));
+    vec3 albedo = far_albedo(pixel.albedo, far_dye(pixel.heights.x), pixel.cover);
+    return scattered_light(albedo, paleness_at(shelter.paleness, edge, coat_wetness(), pixel.cover), vec3(shelter.soft), vec3(0.0));
 }
 
 void change_surface(inout Pixel pixel) {
     // Fur has no one roughness. A G-buffer's microfacets come nearest to it with this.
     const float FUR_ROUGHNESS = 0.9;
+    // The shade is a ratio to the albedo, which is taken to be at least this.
+    const float DARKEST_ALBEDO = 1.0 / 256.0;
     change_appearance(pixel);
     vec3 relative = v_point_and_openness.xyz;
     vec3 normal = direction_of(pixel.normal);
     vec2 finish = FURRED ? vec2(FUR_ROUGHNESS, 0.0) : pixel.roughness_and_metallic;
-    vec3 shade = FURRED ? soft_radiance(pixel, vec3(1.0)).tinted : vec3(1.0);
+    vec3 shade = FURRED ? soft_colour(pixel) / max(pixel.albedo, DARKEST_ALBEDO) : vec3(1.0);
     host_surface = PelageSurface(view.eye + relative, relative, towards_eye(relative), normal, FURRED ? direction_of(pixel.strand) : normal,
         view.eye + (relative + pixel.shadow_offset), v_rest_and_depth.xyz, pixel.uv, v_values, pixel.albedo, pixel.emitted, shade, finish.x,
         finish.y, pixel.openness, pixel.heights.x, FURRED, view.index + (v_appearance.z >> VIEW_INDEX_SHIFT));
@@ -53,7 +58,7 @@ vec3 host_radiance(Pixel pixel) {
     const bool IS_NEAR_COAT = SHAPE == SHAPE_DRESSED || LAYER >= LAYER_SKIN;
     PelageSurface s = host_surface;
     vec3 soft = host_ambient(s.normal);
-    Radiance bare = Radiance(vec3(0.0), vec3(0.0), vec4(0.0), vec4(0.0));
+    Radiance bare = Radiance(vec3(0.0), vec3(0.0), vec2(0.0));
     if (!FURRED) {
         add_ambient(bare, soft, host_ambient(reflection_of(s.normal, s.to_eye, s.roughness)), dot(s.normal, s.to_eye), s.metallic, s.roughness);
     }
@@ -67,12 +72,11 @@ vec3 host_radiance(Pixel pixel) {
         } else if (IS_NEAR_COAT) {
             soft += arriving * point_light_response(s.normal, s.strand, s.to_eye, light.direction);
         } else {
-            soft += arriving * matt_response(dot(s.normal, light.direction));
+            soft += arriving * far_point_light_response(s.normal, s.to_eye, light.direction);
         }
     }
 #endif
-    Radiance sum = FURRED ? soft_radiance(pixel, soft) : bare;
-    return (FURRED ? 1.0 : 1.0 - material.unlit) * (pixel.albedo * sum.tinted + sum.white);
+    return FURRED ? soft * soft_colour(pixel) : (1.0 - material.unlit) * (pixel.albedo * bare.tinted + bare.white);
 }
 
 vec3 finish_colour(Pixel pixel, vec3 colour) {

@@ -28,7 +28,6 @@ struct QuadCorner {
     vec3 rest;
     // In relative space.
     vec3 combing;
-    vec3 tint;
 };
 
 QuadCorner quad_corner(ImpostorJob job) {
@@ -51,7 +50,7 @@ QuadCorner quad_corner(ImpostorJob job) {
         uint at = first + HOSTED_QUAD_WORDS;
         appearance = Appearance(work_words[at], work_words[at + 1u], work_words[at + 2u]);
     }
-    return QuadCorner(values, appearance, rest, left_and_combing[1], unpack_halves(uvec2(words[10], words[11])).rgb);
+    return QuadCorner(values, appearance, rest, left_and_combing[1]);
 }
 
 #endif

@@ -35,11 +35,11 @@ void main() {
     float over_coverage = 1.0 / max(texel.a, 1e-3);
     vec3 albedo = DEBUG == DEBUG_TINT ? vec3(1.0) : colour_in_own_variant(texel.rgb) * over_coverage;
     vec4 shape = clamp(impostor_texel(normal_frames, v_texel) * over_coverage, -1.0, 1.0);
-    ImpostorLight light = ImpostorLight(v_ambient_and_mirroring.rgb, v_gradient_rim_glint.xy, v_ambient_and_mirroring.a, v_sun,
-        v_sun_direction, v_gradient_rim_glint.z, v_gradient_rim_glint.w);
+    ImpostorLight light = ImpostorLight(v_ambient_and_paleness.rgb, v_gradient_and_gleams.xy, v_tint_and_sun.rgb, v_sun_direction,
+        v_tint_and_sun.a, v_gradient_and_gleams.zw, v_ambient_and_paleness.a);
     vec3 glow = LIGHT_MAPPED ? material.glow_scale * over_coverage * impostor_texel(glow_frames, v_texel).rgb : material.emissive;
 
-    Pixel pixel = new_pixel(albedo, glow, vec2(0.0));
+    Pixel pixel = new_pixel(light.tint * albedo, glow, vec2(0.0));
 #ifdef PELAGE_HOSTED
     pixel.normal = mat3(v_right_and_size.xyz, v_up, pixel.normal) * shape.xyz;
     pixel.openness = saturate(shape.w);
@@ -50,14 +50,12 @@ void main() {
     pixel.skywardness = WEATHERED ? texel_skywardness(shape.xyz, v_skywards, shape.w) : vec2(0.0);
 #endif
     if (CHANGES_SURFACE) {
-        pixel.albedo *= v_tint;
         change_surface(pixel);
         cover_impostor(texel, v_texel);
-        albedo = pixel.albedo / v_tint;
     }
 
-    vec3 reflected = impostor_colour(light, albedo, shape.xyz, shape.w, hard_shadow(v_shadow) * host_shadow());
+    vec3 reflected = impostor_colour(light, pixel.albedo, shape.xyz, shape.w, coat_wetness(), pixel.cover, hard_shadow(v_shadow) * host_shadow());
     // The debug colours for normals put the quad's axes in place of its light.
-    vec3 world_normal = mat3(light.ambient, light.sun.xyz, light.sun_direction) * shape.xyz;
+    vec3 world_normal = mat3(light.ambient, light.tint, light.sun_direction) * shape.xyz;
     write_colour(pixel, reflected, texel.a, 0.0, world_normal);
 }

@@ -3,23 +3,22 @@
 #ifndef IMPOSTOR_LIGHT_GLSL
 #define IMPOSTOR_LIGHT_GLSL
 
-#include "coat_light.glsl"
+#include "bare_light.glsl"
 #include "work.glsl"
 
-// Directions are in the quad's own space: x to its right, y up it, and z towards the eye. All that is tinted has the
-// animal's tint in it.
+// Directions are in the quad's own space: x to its right, y up it, and z towards the eye.
 struct ImpostorLight {
     // Ambient and point light on the mean normal; and how it changes with the normal's x and y, as shares of itself.
     vec3 ambient;
     vec2 gradient;
-    // The share of that light which is mirrored, and so is white.
-    float mirroring;
-    // What the matt response to the sun is multiplied by, and the white highlight. Both are over `view.sun_light`.
-    vec4 sun;
+    // The animal's own.
+    vec3 tint;
     vec3 sun_direction;
-    // The tinted rim and highlight, where each is lit in full.
-    float rim;
-    float glint;
+    // What the diffuse response to the sun is multiplied by; and the tinted and the white highlight, where they are lit in full.
+    float sun;
+    vec2 gleams;
+    // A coat's, before the angle of view counts.
+    float paleness;
 };
 
 // A quad lies inside its animal, whose own shadow it must clear. It looks its shadow up this many sizes nearer the sun.
@@ -33,40 +32,45 @@ PackedLight pack_impostor_light(ImpostorLight light, uint cascade) {
     PackedLight words;
     uvec2 ambient = pack_light(light.ambient);
     words.ambient = uint[2](ambient.x, ambient.y);
-    words.sun = uint[2](packHalf2x16(light.sun.rg), packHalf2x16(light.sun.ba));
+    words.tint_and_sun = uint[2](packHalf2x16(light.tint.rg), packHalf2x16(vec2(light.tint.b, light.sun)));
     words.sun_direction_and_cascade = packSnorm4x8(vec4(light.sun_direction, 0.0)) | cascade << 24;
-    words.gradient_and_rim = packSnorm4x8(vec4(light.gradient / STEEPEST_GRADIENT, 0.0, 0.0)) | packHalf2x16(vec2(0.0, light.rim));
-    words.glint_and_mirroring = packHalf2x16(vec2(light.glint, light.mirroring));
+    words.gradient_and_paleness = packSnorm4x8(vec4(light.gradient / STEEPEST_GRADIENT, 0.0, 0.0)) | packHalf2x16(vec2(0.0, light.paleness));
+    words.gleams = packHalf2x16(light.gleams);
     return words;
 }
 
 ImpostorLight unpack_impostor_light(PackedLight words) {
-    vec2 glint_and_mirroring = unpackHalf2x16(words.glint_and_mirroring);
+    vec4 tint_and_sun = unpack_halves(uvec2(words.tint_and_sun[0], words.tint_and_sun[1]));
     return ImpostorLight(
         unpack_light(uvec2(words.ambient[0], words.ambient[1])),
-        STEEPEST_GRADIENT * unpackSnorm4x8(words.gradient_and_rim).xy,
-        glint_and_mirroring.y,
-        unpack_halves(uvec2(words.sun[0], words.sun[1])),
+        STEEPEST_GRADIENT * unpackSnorm4x8(words.gradient_and_paleness).xy,
+        tint_and_sun.rgb,
         unpackSnorm4x8(words.sun_direction_and_cascade).xyz,
-        unpackHalf2x16(words.gradient_and_rim).y,
-        glint_and_mirroring.x);
+        tint_and_sun.a,
+        unpackHalf2x16(words.gleams),
+        unpackHalf2x16(words.gradient_and_paleness).y);
 }
 
-// The colour of a pixel. Its `normal` is the mean over a texel, so the shorter that is, the more the true normals spread:
-// Toksvig, "Mipmapping Normal Maps", 2005.
-vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float visibility) {
+// The colour of a pixel, whose `albedo` has the tint in it. Its `normal` is the mean over a texel, so the shorter that is,
+// the more the true normals spread: Toksvig, "Mipmapping Normal Maps", 2005.
+vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float wetness, float cover, float visibility) {
     // The responses are convex, so their mean over that spread is about theirs at a cosine that is raised by this much.
     const float SPREAD_LIFT = 0.15;
-    const float SPREAD_RIM = 0.06;
     float spread = saturate(1.0 - dot(normal, normal));
     float sunward = dot(normal, light.sun_direction);
     sunward += SPREAD_LIFT * spread * (1.0 - abs(sunward));
-    float gleam = highlight_share(sunward);
-    float rim = FURRED ? light.rim * (rim_share(sunward, normal.z) + SPREAD_RIM * spread * rim_reach(sunward)) : 0.0;
+    vec2 gleams = light.gleams * direct_share(sunward);
+    float response = diffuse_response(Cosines(sunward, 0.0, normal.z, light.sun_direction.z));
 
     vec3 ambient = light.ambient * (openness * max(1.0 + dot(light.gradient, normal.xy), 0.0));
-    vec3 sun = light.sun.rgb * albedo * (matt_response(sunward) + rim + light.glint * gleam) + (light.sun.a * gleam + RIM_WHITE_SHARE * rim);
-    return ambient * (albedo + light.mirroring) + visibility * view.sun_light * sun;
+    vec3 sun = visibility * view.sun_light;
+    vec3 direct = (light.sun * response + gleams.x) * sun;
+    vec3 white = (1.0 - cover) * gleams.y * sun;
+    if (!FURRED) {
+        return albedo * (ambient + direct) + white + (1.0 - material.unlit) * (1.0 - material.far_metallic) * DIELECTRIC * ambient;
+    }
+    float paleness = paleness_at(light.paleness, edge_of(normal.z), wetness, cover);
+    return scattered_light(far_albedo(albedo, far_dye(material.usual_height), cover), paleness, ambient, direct) + white;
 }
 
 #endif

@@ -36,17 +36,8 @@ float usual_slope() {
     return (0.5 + LIT_HEIGHT) * FLATTEST_SLOPE * material.comb;
 }
 
-// How far a usual ray runs through the coat: one that meets a face at the mean angle, square to the combing.
-float usual_run() {
-    // The radius of a usual limb or flank, in unit space.
-    const float USUAL_RADIUS = 0.06;
-    vec3 normal = vec3(0.0, 0.0, 1.0);
-    vec3 eye = vec3(0.0, sqrt(1.0 - MEAN_FACING * MEAN_FACING), MEAN_FACING);
-    return mean_run(normal, normalize(vec3(usual_slope(), 0.0, 1.0)), eye, material.typical_length, USUAL_RADIUS, 1.0);
-}
-
 // `combing` is the way that the coat is combed, in the quad's space.
-void light_coat(inout ImpostorLight light, vec3 combing) {
+void light_coat(inout ImpostorLight light, vec3 combing, float wetness) {
     // The variance of a strand's cosine with the half vector, over a body: if it is combed flat, and if it stands upright.
     const vec2 STRAND_VARIANCES = vec2(0.12, 0.05);
     // The mean cosine of the half vector with the normals that are both lit and seen, which gather round it.
@@ -55,27 +46,21 @@ void light_coat(inout ImpostorLight light, vec3 combing) {
     const float COMBING_KEPT = 0.45;
     // The sun's cosine where most of its light is seen: with the sun behind the animal, and behind the eye.
     const vec2 LIT_COSINES = vec2(0.15, 0.75);
-    // The rim lies within the outermost texel, whose mean normal misses much of it.
-    const float RIM_GAIN = 2.1;
 
-    vec2 heights = whole_coat_heights(usual_run());
     vec3 sun = light.sun_direction;
-    float sun_path = sun_path_of(Cosines(mix(LIT_COSINES.x, LIT_COSINES.y, 0.5 + 0.5 * sun.z), 0.0, 0.0, 0.0));
-    vec4 low = depth_filter(max(heights.x - heights.y, 0.0), material.mean_coat_depth, sun_path);
-    vec4 high = depth_filter(min(heights.x + heights.y, 1.0), material.mean_coat_depth, sun_path);
-    float clear = 0.5 * (low.a * low.a + high.a * high.a);
+    vec2 heights = vec2(material.usual_height, material.usual_deviation);
+    Shelter shelter = shelter_at(heights, material.mean_coat_depth, mix(LIT_COSINES.x, LIT_COSINES.y, 0.5 + 0.5 * sun.z));
 
     float slope = usual_slope();
     float upright = inversesqrt(1.0 + slope * slope);
-    vec3 halfway = direction_of(sun + vec3(0.0, 0.0, 1.0));
-    float strand_half_cosine = upright * (HALFWAY_COSINE + slope * COMBING_KEPT * dot(combing, halfway)) + tilt_at(heights.x);
-    vec2 gleams = highlights(strand_half_cosine, mix(STRAND_VARIANCES.x, STRAND_VARIANCES.y, upright * upright));
+    vec3 between = 0.5 * (sun + vec3(0.0, 0.0, 1.0));
+    float strand_half_cosine = upright * (HALFWAY_COSINE * length(between) + slope * COMBING_KEPT * dot(combing, between));
+    float variance = dot(between, between) * mix(STRAND_VARIANCES.x, STRAND_VARIANCES.y, upright * upright);
 
-    light.ambient *= 0.5 * (low.rgb + high.rgb);
-    light.mirroring = 2.0 * SKY_MIRRORED * material.sheen * clear;
-    light.sun = vec4(0.5 * (low.rgb * low.a + high.rgb * high.a), gleams.y * clear);
-    light.rim = RIM_GAIN * rim_strength(sun.z).x;
-    light.glint = gleams.x;
+    light.ambient *= shelter.soft;
+    light.sun = shelter.sun * lean_gain(strand_half_cosine);
+    light.gleams = light.sun * vec2(1.0, shelter.paleness) * highlights(off_cones(strand_half_cosine), forwardness(sun.z), variance, wetness);
+    light.paleness = shelter.paleness;
 }
 
 void light_bare(inout ImpostorLight light) {
@@ -88,27 +73,27 @@ void light_bare(inout ImpostorLight light) {
     vec3 response = microfacet_response(direction_of(light.sun_direction + eye), eye, light.sun_direction, ROUGHNESS);
     vec2 gleams = tinted_and_white(vec3(0.0, response.yz), metallic);
     float lit = 1.0 - material.unlit;
-    light.sun = lit * vec4(vec3(mix(1.0 - DIELECTRIC, METAL_SHARE, metallic)), gleams.y);
+    light.sun = lit * mix(1.0 - DIELECTRIC, METAL_SHARE, metallic);
+    light.gleams = vec2(0.0, lit * gleams.y);
     light.ambient = lit * light.ambient * mix(1.0 - DIELECTRIC, 1.0, metallic) + material.unlit * view.exposure;
     light.gradient *= lit;
-    light.mirroring = lit * (1.0 - metallic) * DIELECTRIC;
-    light.rim = 0.0;
-    light.glint = 0.0;
+    light.paleness = 1.0;
 }
 
 // `axes` are the quad's, and `combing` is the way that the coat is combed. All are in relative space. The result has
 // no tint yet.
-ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 gain) {
+ImpostorLight light_impostor(vec3 centre, mat3 axes, vec3 combing, vec3 gain, float wetness) {
     ImpostorLight light;
+    light.tint = vec3(1.0);
     light.sun_direction = view.sun_direction * axes;
     light_softly(light, centre, axes, gain);
     if (FURRED) {
-        light_coat(light, combing * axes);
+        light_coat(light, combing * axes, wetness);
     } else {
         light_bare(light);
     }
     if (DEBUG == DEBUG_NORMALS) {
-        light = ImpostorLight(axes[0], vec2(0.0), 0.0, vec4(axes[1], 0.0), axes[2], 0.0, 0.0);
+        light = ImpostorLight(axes[0], vec2(0.0), axes[1], axes[2], 0.0, vec2(0.0), 0.0);
     }
     return light;
 }

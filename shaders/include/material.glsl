@@ -85,6 +85,27 @@ layout(set = 2, binding = 0, std140) uniform Material {
     vec4 square_height_fit;
     // The run, in repeats, at which that `x` is a half.
     float half_run;
+
+    // The rest are the strands' colours, which src/gpu/dyes.rs works out. Their own reflection, as an albedo:
+    float mirrored;
+    // The band is a Gaussian over height, and the undercoat ends at a height.
+    float band_height;
+    float band_deviation;
+    vec3 band_colour;
+    float undercoat_top;
+    vec3 undercoat_colour;
+    // The mean and the deviation of the heights that a far pixel usually sees.
+    float usual_height;
+    vec3 grizzle_colour;
+    float usual_deviation;
+    // For a far coat, all of those are averaged into its colours at the roots and the tips, and one that is added.
+    vec3 far_root_colour;
+    // The share of strands that are grizzled.
+    float grizzle;
+    vec3 far_tip_colour;
+    // A flag: strands are curled, so they do not lie along a ray's way.
+    float curled;
+    vec3 far_added;
 } material;
 
 // Each sRGB map is an array, since one image may serve as both. Impostors have their variants' frames here, one above another.

@@ -34,12 +34,11 @@ void main() {
             dress.slab_share *= saturate((dress.cosines.z - AWAY_FADE.y) / (AWAY_FADE.x - AWAY_FADE.y));
         }
         emit_coat_vertex(record, dress, surface, dress_point(dress, height), height);
-        v_layer = vec4(span, DITHER_TURNS_PER_SLAB * from_top, TAPS_PER_SLAB * outline_slabs / dress.slabs);
+        float pixels_per_unit = view.pixels_per_unit * length(instance.relative_from_unit[0].xyz) / max(gl_Position.w, 1e-12);
+        v_run_share_floor.z = material.pattern_density / pixels_per_unit;
+        v_layer = vec4(mix(vec2(dress.floor_height), vec2(1.0), span), DITHER_TURNS_PER_SLAB * from_top, TAPS_PER_SLAB * outline_slabs / dress.slabs);
     } else {
         emit_coat_vertex(record, dress, surface, dress.base, dress.floor_height);
-        v_layer = vec4(0.0);
-    }
-    if (LAYER == LAYER_UNDER) {
-        v_uv_and_lean.zw = dress.under_heights;
+        v_layer = vec4(LAYER == LAYER_UNDER ? dress.under_heights : vec2(0.0), 0.0, 0.0);
     }
 }

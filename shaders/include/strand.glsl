@@ -162,7 +162,7 @@ vec2 layer_shares(Instance instance) {
     return unpackUnorm4x8(instance.lag_and_layers.y).zw;
 }
 
-const float UNDER_SHARE = 0.3;
+const float UNDER_SHARE = 0.1;
 
 // The body is raised into its coat: under slabs, to where the fur is too dense to see through
 // from the side; alone, to the coat's outline.

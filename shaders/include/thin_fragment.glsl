@@ -24,38 +24,48 @@ float strand_at(vec2 at, float height, float density) {
     return float(strand.r > height && strand.g <= density);
 }
 
-// The share of the pixel that strands cover at `height`. `footprint` is the pattern's change for a pixel's step
-// in x and in y. Slabs read whole mips, so this does too.
-float filtered_strands_at(vec2 at, mat2 footprint, float height, float density) {
-    float squared_width = max(dot(footprint[0], footprint[0]), dot(footprint[1], footprint[1]));
-    float mip = max(round(0.5 * log2(squared_width * material.streak_texels * material.streak_texels)), 0.0);
-    return density * chance_at(textureLod(layered_map, vec3(at, COVERAGE_LAYER), mip), height);
-}
+// A pixel's place in the pattern, and the mip of the streak table that is as wide as it. Slabs read whole mips, so this
+// does too.
+struct Place {
+    vec2 at;
+    float mip;
+};
 
-float shell_alpha() {
+Place pixel_place() {
     vec3 askew_dx = dFdx(v_askew);
     vec3 askew_dy = dFdy(v_askew);
     float axis = projection_axis(cross(askew_dx, askew_dy));
     vec2 at = to_pattern(axis, v_askew, v_uv) + material.pattern_offset;
+    if (STYLED) {
+        at -= curl_offset(v_askew, v_height);
+    }
+    if (LAYER == LAYER_THIN) {
+        return Place(at, 0.0);
+    }
+    mat2 footprint = mat2(to_pattern(axis, askew_dx, dFdx(v_uv)), to_pattern(axis, askew_dy, dFdy(v_uv)));
+    float squared_width = max(dot(footprint[0], footprint[0]), dot(footprint[1], footprint[1]));
+    return Place(at, max(round(0.5 * log2(squared_width * material.streak_texels * material.streak_texels)), 0.0));
+}
+
+float shell_alpha(Place place) {
     float height = v_height;
     float fade = 1.0;
     if (STYLED) {
-        at -= curl_offset(v_askew, v_height);
         height += texture(mask_map, v_uv).r;
         fade -= pow(material.tip_fade * v_height, min(FADED_SHELLS / float(batch_shells()), 1.0));
     }
 
     float density = saturate(v_soft_light_and_density.w);
     if (LAYER == LAYER_FILTERED) {
-        mat2 footprint = mat2(to_pattern(axis, askew_dx, dFdx(v_uv)), to_pattern(axis, askew_dy, dFdy(v_uv)));
-        return fade * filtered_strands_at(at, footprint, height, density);
+        return fade * density * chance_at(textureLod(layered_map, vec3(place.at, COVERAGE_LAYER), place.mip), height);
     }
-    return fade * strand_at(at, height, density);
+    return fade * strand_at(place.at, height, density);
 }
 
 void main() {
     // Whatever needs derivatives comes before the discard, after which they are undefined.
-    float alpha = LAYER == LAYER_SKIN ? 1.0 : shell_alpha();
+    Place place = pixel_place();
+    float alpha = LAYER == LAYER_SKIN ? 1.0 : shell_alpha(place);
     vec4 albedo = v_colour;
     if (TEXTURED && DEBUG != DEBUG_TINT) {
         albedo *= base_colour_at(v_uv);
@@ -72,11 +82,15 @@ void main() {
     }
 
     float visibility = soft_shadow(v_shadow) * host_shadow();
-    Radiance radiance = coat_radiance_at(clamp(v_cosines, -1.0, 1.0), soft, visibility, v_height, saturate(v_coat_depth));
+    Cosines cosines = clamp(v_cosines, -1.0, 1.0);
+    StrandTraits traits = LAYER == LAYER_SKIN ? StrandTraits(0.0, 0.0, 0.0) : traits_at(place.at, COVERAGE_LAYER, place.mip);
+    Shelter shelter = shelter_at(pixel.heights, saturate(v_coat_depth), cosines.normal_light);
+    vec3 dyed = strand_albedo(pixel.albedo, pixel.heights, traits, pixel.cover);
+    vec3 reflected = coat_colour(dyed, cosines, soft, visibility, shelter, traits, coat_wetness(), pixel.cover);
     if (LAYER == LAYER_SKIN) {
         cover_body(alpha);
     } else {
         cover_samples(alpha, DITHER_TURNS * v_height);
     }
-    write_colour(pixel, pixel.albedo * radiance.tinted + radiance.white, alpha, INVISIBLE, soft);
+    write_colour(pixel, reflected, alpha, INVISIBLE, soft);
 }

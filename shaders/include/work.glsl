@@ -113,10 +113,10 @@ struct QuadShape {
 // An `ImpostorLight` and a shadow cascade, which impostor_light.glsl packs.
 struct PackedLight {
     uint ambient[2];
-    uint sun[2];
+    uint tint_and_sun[2];
     uint sun_direction_and_cascade;
-    uint gradient_and_rim;
-    uint glint_and_mirroring;
+    uint gradient_and_paleness;
+    uint gleams;
 };
 
 // One impostor, placed and lit.
@@ -141,9 +141,9 @@ const uint QUAD_LIGHT_WORD = 9u;
 // A trail is two vectors in relative space: from a strand's base, and from its tip, to where each was a frame ago.
 const uint TRAIL_WORDS = 6u;
 // What a host's shading needs of an impostor besides its quad: its animal's four values; as two pairs, the quad's corner,
-// top edge and left edge in its frame's space, and the way that its coat is combed; and its tint, as halves.
+// top edge and left edge in its frame's space, and the way that its coat is combed.
 // Recolouring needs those too, and then its `Appearance`.
-const uint HOSTED_QUAD_WORDS = 12u;
+const uint HOSTED_QUAD_WORDS = 10u;
 const uint APPEARANCE_WORDS = 3u;
 
 // The point of a quad that is so far across it and down it, in relative space.

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec2, Vec3, Vec4};
 
-use super::mean_coat::MeanCoat;
+use super::dyes::Dyes;
+use super::mean_coat::{MeanCoat, usual_heights};
 use crate::baked::physique::Physique;
 use crate::baked::{Baked, BakedMaterial, ColourLayers};
 use crate::constants::MAX_VARIANTS;
@@ -77,7 +78,21 @@ pub(super) struct MaterialUniforms {
     pub mean_height_fit: Vec4,
     pub square_height_fit: Vec4,
     pub half_run: f32,
-    pub padding: [f32; 3],
+    pub mirrored: f32,
+    pub band_height: f32,
+    pub band_deviation: f32,
+    pub band_colour: Vec3,
+    pub undercoat_top: f32,
+    pub undercoat_colour: Vec3,
+    pub usual_height: f32,
+    pub grizzle_colour: Vec3,
+    pub usual_deviation: f32,
+    pub far_root_colour: Vec3,
+    pub grizzle: f32,
+    pub far_tip_colour: Vec3,
+    pub curled: f32,
+    pub far_added: Vec3,
+    pub padding: f32,
 }
 
 impl MaterialUniforms {
@@ -131,16 +146,35 @@ impl MaterialUniforms {
             pattern_scale.element_product().abs().sqrt() * if by_uv { uv_density } else { 1.0 };
         let MeanCoat { skimming_log_pass, mean_height_fit, square_height_fit, half_run } =
             MeanCoat::new(streaks);
+        let usual = usual_heights(streaks, self.typical_length * pattern_density, coat.comb);
+        let dyes = Dyes::new(coat, usual);
+        // Generated strands have their curls in their pattern.
+        let curl_radius =
+            if coat.pattern_map.is_some() { coat.curl * coat.length * pattern_density } else { 0.0 };
         Self {
+            mirrored: dyes.mirrored,
+            band_height: coat.band_height,
+            band_deviation: dyes.band_deviation,
+            band_colour: coat.band_colour.into(),
+            undercoat_top: dyes.undercoat_top,
+            undercoat_colour: coat.undercoat_colour.into(),
+            usual_height: usual.x,
+            usual_deviation: usual.y,
+            grizzle: coat.grizzle,
+            grizzle_colour: coat.grizzle_colour.into(),
+            far_root_colour: dyes.far_root_colour,
+            far_tip_colour: dyes.far_tip_colour,
+            far_added: dyes.far_added,
+            curled: f32::from(coat.curl > 0.0),
             skimming_log_pass,
             mean_height_fit,
             square_height_fit,
             half_run,
             force_slopes: coat.gravity_exponent * GAUSS_HEIGHTS.powf(coat.gravity_exponent - 1.0),
             darkening_gain: (1.0 - coat.root_darkening * (1.0 - USUAL_HEIGHT)).recip(),
-            root_colour: coat.root_colour.into(),
+            root_colour: dyes.root_colour,
             root_darkening: coat.root_darkening,
-            tip_colour: coat.tip_colour.into(),
+            tip_colour: dyes.tip_colour,
             root_darkening_exponent: coat.root_darkening_exponent,
             self_shadow: coat.self_shadow,
             sheen: coat.sheen,
@@ -163,7 +197,7 @@ impl MaterialUniforms {
             vertical_run: streaks.vertical_run,
             extinction: streaks.extinction,
             tip_falloff: streaks.tip_falloff,
-            curl_radius: coat.curl * coat.length * pattern_density,
+            curl_radius,
             curl_angle: TAU * coat.curl_turns,
             hard_edged: f32::from(coat.mode == CoatMode::Cutout),
             ..self

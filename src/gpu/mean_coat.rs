@@ -22,6 +22,13 @@ const HALF_RUN_HALVINGS: f32 = 16.0;
 /// The fit is by least squares, at so many values of that variable.
 const NODES: usize = 24;
 
+/// The slope of a fully combed strand where it is lit, as `usual_slope` in the shaders has it.
+const USUAL_SLOPE_PER_COMB: f32 = 2.76;
+/// The tangent of the angle whose cosine is two thirds, which is the mean over what is seen of any round shape.
+const USUAL_VIEW_TANGENT: f32 = 1.118;
+/// As in `mean_run`.
+const STRETCH: f32 = 0.93;
+
 /// `shaders/include/material.glsl` says what each field means.
 pub(super) struct MeanCoat {
     pub skimming_log_pass: Vec4,
@@ -52,6 +59,15 @@ impl MeanCoat {
             half_run,
         }
     }
+}
+
+/// The mean and the deviation of the heights that a usual far pixel sees: one whose ray meets a face at the mean angle,
+/// square to the combing. `length` is the fur's, in repeats of the pattern. The run is `mean_run`'s, in the shaders.
+pub(super) fn usual_heights(streaks: &Streaks, length: f32, comb: f32) -> Vec2 {
+    let slope = USUAL_SLOPE_PER_COMB * comb;
+    let drift = slope.hypot(USUAL_VIEW_TANGENT) / slope.hypot(1.0);
+    let moments = moments_seen(streaks, STRETCH * (length * drift).hypot(streaks.vertical_run));
+    Vec2::new(moments.x, (moments.y - moments.x * moments.x).max(0.0).sqrt())
 }
 
 fn powers(x: f32) -> Vec4 {

@@ -17,6 +17,7 @@ mod backend;
 mod compute_recorder;
 mod descriptors;
 mod device;
+mod dyes;
 mod far_pages;
 mod frame;
 mod frame_records;

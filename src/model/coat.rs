@@ -75,6 +75,23 @@ pub struct Coat {
     pub root_colour: [f32; 3],
     /// Multiplies the base colour at the tips, in linear RGB.
     pub tip_colour: [f32; 3],
+    /// Multiplies the base colour in a band across every strand, as on agouti hair, in linear RGB.
+    pub band_colour: [f32; 3],
+    /// The height of the middle of that band.
+    pub band_height: f32,
+    /// The width of that band, as a share of the length.
+    pub band_width: f32,
+    /// Multiplies the base colour low in the coat, beneath the guard hairs, in linear RGB.
+    pub undercoat_colour: [f32; 3],
+    /// The share of strands that are grizzled: they turn to `grizzle_colour` towards their tips.
+    pub grizzle: f32,
+    /// The colour of a grizzled tip, whatever the base colour, in linear RGB.
+    pub grizzle_colour: [f32; 3],
+    /// How much natural pigment darkens the base colour: on white, 0.25 is blond, 0.5 brown and 1 black.
+    pub melanin: f32,
+    /// The share of that pigment which is red pheomelanin, and not brown eumelanin.
+    pub melanin_redness: f32,
+
     /// How much darker the roots are than the tips.
     pub root_darkening: f32,
     /// The power of height by which the darkening lifts.
@@ -156,6 +173,14 @@ impl Default for Coat {
             recovery: 0.6,
             root_colour: [1.0; 3],
             tip_colour: [1.0; 3],
+            band_colour: [1.0; 3],
+            band_height: 0.6,
+            band_width: 0.2,
+            undercoat_colour: [1.0; 3],
+            grizzle: 0.0,
+            grizzle_colour: [0.8; 3],
+            melanin: 0.0,
+            melanin_redness: 0.0,
             root_darkening: 0.7,
             root_darkening_exponent: 1.0,
             self_shadow: 0.6,

@@ -96,6 +96,16 @@ impl Setting {
             highlight_shift: Number(-1.0..=1.0), "How far apart the two highlights lie";
             backlight: Number(0.0..=4.0), "How brightly the outline glows against the light";
         }
+        "Pigment" {
+            band_colour: Colour(0.0..=4.0), "Multiplies the base colour in a band across every strand";
+            band_height: Number(0.0..=1.0), "The height of the middle of the band";
+            band_width: Number(0.01..=1.0), "The width of the band, as a share of the length";
+            undercoat_colour: Colour(0.0..=4.0), "Multiplies the base colour beneath the guard hairs";
+            grizzle: Number(0.0..=1.0), "The share of strands that are grizzled";
+            grizzle_colour: Colour(0.0..=1.0), "The colour of a grizzled tip";
+            melanin: Number(0.0..=1.0), "How much natural pigment darkens the base colour";
+            melanin_redness: Number(0.0..=1.0), "The share of that pigment which is red";
+        }
         "Individuals" {
             vary_brightness: Number(0.0..=2.0), "How much paler or darker a seed may make an animal, in stops";
             vary_warmth: Number(0.0..=2.0), "How much redder or greyer a seed may make an animal, in stops";

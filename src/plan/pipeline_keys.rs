@@ -242,6 +242,8 @@ impl PipelineKey {
 
 fn is_styled(coat: &Coat) -> bool {
     coat.curl > 0.0
+        || coat.grizzle > 0.0
+        || [coat.band_colour, coat.undercoat_colour] != [[1.0; 3]; 2]
         || coat.tip_fade > 0.0
         || coat.pattern_map.is_some()
         || matches!(coat.mask_map, Some(MapSource::Image(_)))

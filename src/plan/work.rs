@@ -8,7 +8,7 @@ pub(crate) const CLUSTER_WORDS: u64 = 6;
 pub(crate) const DRAW_COUNTS_WORDS: u64 = 6;
 pub(crate) const QUAD_WORDS: u64 = 16;
 pub(crate) const TRAIL_WORDS: u64 = 6;
-pub(crate) const HOSTED_QUAD_WORDS: u64 = 12;
+pub(crate) const HOSTED_QUAD_WORDS: u64 = 10;
 pub(crate) const APPEARANCE_WORDS: u64 = 3;
 
 pub(crate) const WORD_BYTES: u64 = 4;

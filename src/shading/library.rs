@@ -32,7 +32,7 @@ const INCLUDES: &[(&str, &str)] = sources! { "include/":
     "attributes.glsl" "bare_fragment.glsl" "bare_light.glsl" "batch.glsl" "buffers.glsl"
     "coat_fragment.glsl" "coat_light.glsl" "coat_march.glsl" "coat_varyings.glsl" "coat_vertex.glsl"
     "constants.glsl" "contract.glsl" "depth_fragment.glsl" "dents.glsl" "dither.glsl" "dress_bits.glsl" "dressed.glsl"
-    "far_fragment.glsl" "far_records.glsl" "far_surface.glsl" "fin_vertex.glsl" "fog.glsl" "hooks.glsl"
+    "far_fragment.glsl" "far_records.glsl" "far_surface.glsl" "fibre.glsl" "fin_vertex.glsl" "fog.glsl" "hooks.glsl"
     "impostor.glsl" "impostor_fragment.glsl" "impostor_light.glsl" "impostor_lighting.glsl"
     "impostor_outline_vertex.glsl" "impostor_texel.glsl" "impostor_varyings.glsl" "lanes.glsl" "lights.glsl"
     "march.glsl" "material.glsl" "motion_fragment.glsl" "motion_output.glsl" "occluder_tiles.glsl"
@@ -40,7 +40,7 @@ const INCLUDES: &[(&str, &str)] = sources! { "include/":
     "outline_cutout.glsl" "outline_varyings.glsl" "outline_vertex.glsl" "output.glsl" "packing.glsl"
     "paths.glsl" "pattern.glsl" "point_lights.glsl" "quads.glsl" "reads.glsl" "seam.glsl"
     "seam_varyings.glsl" "seam_vertex.glsl" "skinning.glsl" "slab_vertex.glsl" "strand.glsl"
-    "strand_light.glsl" "surface.glsl" "thin_fragment.glsl" "thin_varyings.glsl" "variant.glsl" "view.glsl"
+    "strand_light.glsl" "surface.glsl" "thin_fragment.glsl" "thin_varyings.glsl" "traits.glsl" "variant.glsl" "view.glsl"
     "work.glsl"
     "appearance.glsl" "own_appearance.glsl" "weather.glsl"
 };

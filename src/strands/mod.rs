@@ -4,8 +4,10 @@
 //! They are not stored in a `.pelage` file, but made whenever a model is baked or loaded. Unless its comment
 //! gives a derivation, a constant here is a judgement of how fur looks, and no tool fits it.
 
+mod filters;
 mod pattern;
 mod streaks;
+mod traits;
 
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ pub(crate) use streaks::Streaks;
 use crate::error::{Error, Result};
 use crate::model::Coat;
 
-/// The most different patterns that one model's coats may have. Each takes 4.8 MiB, and is made whenever the
+/// The most different patterns that one model's coats may have. Each takes 9.2 MiB, and is made whenever the
 /// model is loaded.
 pub(crate) const MOST_KINDS: usize = 32;
 
@@ -27,15 +29,19 @@ pub(crate) struct Strands {
 }
 
 impl Strands {
-    /// Returns the strands of each coat, or `None` where there is no coat. Coats that differ only in length,
-    /// colour or bend share theirs, and those in `made` are not made again.
+    /// Returns the strands of each coat, or `None` where there is no coat. Coats that differ only in colour, in bend,
+    /// or a little in length share theirs, and those in `made` are not made again.
     pub fn of_coats<'a>(
         coats: &[Option<&'a Coat>],
         mut made: Vec<(&'a Coat, Arc<Self>)>,
     ) -> Result<Vec<Option<Arc<Self>>>> {
         check_kinds(coats)?;
         let mut find_or_make = |coat: &'a Coat| {
-            if let Some((_, strands)) = made.iter().find(|(other, _)| Pattern::is_shared(coat, other)) {
+            let same = made.iter().find(|(other, _)| Pattern::is_shared(coat, other));
+            // Past the limit, a coat makes do with strands of another length or curl.
+            let alike =
+                made.iter().find(|(other, _)| made.len() >= MOST_KINDS && Pattern::is_same_kind(coat, other));
+            if let Some((_, strands)) = same.or(alike) {
                 return strands.clone();
             }
             let pattern = Pattern::new(coat);
@@ -51,13 +57,13 @@ impl Strands {
 fn check_kinds(coats: &[Option<&Coat>]) -> Result<()> {
     let mut kinds: Vec<&Coat> = Vec::new();
     for coat in coats.iter().flatten() {
-        if kinds.iter().all(|kind| !Pattern::is_shared(coat, kind)) {
+        if kinds.iter().all(|kind| !Pattern::is_same_kind(coat, kind)) {
             kinds.push(coat);
         }
         if kinds.len() > MOST_KINDS {
             return Err(Error::Data(format!(
                 "the coats have more kinds of strand than the limit of {MOST_KINDS}; let materials share their \
-                 thickness, taper, clumping, guard hairs and pattern"
+                 thickness, taper, clumping, guard hairs, grizzle and pattern"
             )));
         }
     }

@@ -3,8 +3,11 @@
 //!
 //! Generated strands gather in *clumps*, and clumps gather more loosely in *clusters*.
 
+use std::f32::consts::TAU;
+
 use glam::{FloatExt, IVec2, Vec2};
 
+use super::traits::Traits;
 use crate::model::{Coat, Image};
 
 /// How far a clump's edge is from its centre, as a share of its width: about half the diagonal of its cell.
@@ -33,6 +36,23 @@ const LEAST_FLANK: f32 = 0.25;
 /// How many texels past a strand its random number reaches, so that filtering does not change it: just over a
 /// texel's diagonal.
 const ID_MARGIN: f32 = 1.5;
+/// The share of a strand's traits that it has from its clump: with no clumping, and with full.
+const LOCK_LIKENESS: [f32; 2] = [0.2, 0.55];
+/// The share of that which the clump has from its cluster.
+const CLUSTER_SHARE: f32 = 0.3;
+/// Added to the numbers of clumps and of clusters, so that their random numbers are no strand's.
+const CLUMP_ITEMS: u32 = 1 << 16;
+const CLUSTER_ITEMS: u32 = 1 << 17;
+/// The most turns by which a strand's curl is out of step with its clump's.
+const FRIZZ: f32 = 0.35;
+/// A curl has its full radius from this share of the way along its strand.
+const CURL_OPENS_BY: f32 = 1.0 / 3.0;
+/// A curl is drawn in steps of at least this many strand spacings, which is under two texels, and in at most so many.
+const LEAST_CURL_STEP: f32 = 0.2;
+const MOST_CURL_STEPS: f32 = 96.0;
+/// The share of a strand's length that usually shows; and the least and the most that may, in strand spacings.
+const SHARE_IN_SIGHT: f32 = 0.26;
+const STRAND_REACHES: [f32; 2] = [2.0, 16.0];
 
 /// A square, tiling image of strands seen from above.
 pub(crate) struct Pattern {
@@ -40,6 +60,10 @@ pub(crate) struct Pattern {
     pub side: usize,
     /// Row by row: a height out of 255, and a random number that is the same all over one strand.
     pub texels: Vec<[u8; 2]>,
+    /// The traits of the strand in each of those texels.
+    pub(super) traits: Vec<Traits>,
+    /// About how many strand spacings of a strand's length show before others hide it.
+    pub(super) strand_reach: f32,
 }
 
 impl std::fmt::Debug for Pattern {
@@ -54,6 +78,11 @@ struct Strand {
     root: Vec2,
     radius: f32,
     height: f32,
+    /// The angle at which its curl starts, in radians.
+    phase: f32,
+    /// The random number that decides whether it grows where the coat is sparse.
+    id: u8,
+    traits: Traits,
 }
 
 impl Pattern {
@@ -64,8 +93,10 @@ impl Pattern {
 
     /// Generates a coat's pattern, or takes it from the coat's pattern map, and applies its cut.
     pub fn new(coat: &Coat) -> Self {
-        let mut pattern =
-            coat.pattern_map.as_ref().map_or_else(|| Self::generate(coat), |map| Self::resample(&map.image));
+        let mut pattern = coat
+            .pattern_map
+            .as_ref()
+            .map_or_else(|| Self::generate(coat), |map| Self::resample(&map.image, coat));
         let cut: [u8; 256] =
             std::array::from_fn(|i| (255.0 * (i as f32 / 255.0).powf(coat.cut_exponent)).round() as u8);
         for texel in pattern.texels.iter_mut() {
@@ -76,6 +107,11 @@ impl Pattern {
 
     /// Whether two coats have the same pattern.
     pub fn is_shared(a: &Coat, b: &Coat) -> bool {
+        Self::is_same_kind(a, b) && Curl::of(a) == Curl::of(b) && strand_reach(a) == strand_reach(b)
+    }
+
+    /// Whether two coats have the same strands, but for their length and curl.
+    pub fn is_same_kind(a: &Coat, b: &Coat) -> bool {
         let shape = |c: &Coat| {
             [
                 c.thickness,
@@ -86,6 +122,7 @@ impl Pattern {
                 c.guard_hairs,
                 c.undercoat,
                 c.cut_exponent,
+                c.grizzle,
             ]
         };
         shape(a) == shape(b) && a.pattern_map == b.pattern_map
@@ -106,31 +143,62 @@ impl Pattern {
 
     /// Makes a pattern from an image's red channel. It takes the nearest texel, since filtering would turn
     /// noise into a plateau.
-    fn resample(image: &Image) -> Self {
+    fn resample(image: &Image, coat: &Coat) -> Self {
         let width = image.width as usize;
         let height = image.height as usize;
         let side = width.max(height).next_power_of_two().clamp(Self::SIDE / 2, Self::SIDE * 2);
-        let texel = |index: usize| {
-            let source = index / side * height / side * width + index % side * width / side;
-            [image.texels[source][0], (255.0 * random(source as u32, Stream::MapId)) as u8]
-        };
-        Self { side, texels: (0..side * side).map(texel).collect() }
+        let sources =
+            (0..side * side).map(|index| index / side * height / side * width + index % side * width / side);
+        let texel =
+            |source: usize| [image.texels[source][0], (255.0 * random(source as u32, Stream::MapId)) as u8];
+        // A map does not say where one strand ends, so its texels differ only in whether they are grizzled.
+        let traits =
+            |source: usize| Traits::new(0.0, 0.0, random(source as u32, Stream::Grizzle) < coat.grizzle);
+        Self {
+            side,
+            texels: sources.clone().map(texel).collect(),
+            traits: sources.map(traits).collect(),
+            strand_reach: strand_reach(coat),
+        }
     }
 
     fn generate(coat: &Coat) -> Self {
-        let mut pattern = Self { side: Self::SIDE, texels: vec![[0; 2]; Self::SIDE * Self::SIDE] };
-        for index in 0..Self::STRANDS * Self::STRANDS {
-            pattern.stamp(
-                &Strand::new(coat, index),
-                coat.taper,
-                (255.0 * random(index, Stream::StrandId)) as u8,
-            );
+        let area = Self::SIDE * Self::SIDE;
+        let mut pattern = Self {
+            side: Self::SIDE,
+            texels: vec![[0; 2]; area],
+            traits: vec![Traits::PLAIN; area],
+            strand_reach: strand_reach(coat),
+        };
+        for strand in (0..Self::STRANDS * Self::STRANDS).map(|index| Strand::new(coat, index)) {
+            match Curl::of(coat) {
+                Some(curl) => pattern.stamp_curled(&strand, coat.taper, curl),
+                None => pattern.stamp(&strand, coat.taper),
+            }
         }
+        let seen = pattern.texels.iter().map(|[height, _]| f32::from(*height).powi(2));
+        Traits::centre(&mut pattern.traits, seen);
         pattern
     }
 
+    /// Draws a strand that winds about its axis, as a chain of short ones that end on its helix.
+    fn stamp_curled(&mut self, strand: &Strand, taper: f32, curl: Curl) {
+        let arc = TAU * curl.turns * curl.radius + curl.radius;
+        let steps = (arc / strand.radius.max(LEAST_CURL_STEP)).ceil().clamp(1.0, MOST_CURL_STEPS);
+        for along in (1..=steps as u32).map(|step| step as f32 / steps) {
+            let way = Vec2::from_angle(strand.phase + TAU * curl.turns * along);
+            let piece = Strand {
+                root: strand.root + curl.radius * (along / CURL_OPENS_BY).min(1.0) * way,
+                radius: strand.radius * (1.0 - taper * along),
+                height: strand.height * along,
+                ..*strand
+            };
+            self.stamp(&piece, 0.0);
+        }
+    }
+
     /// Draws a strand into the pattern. A tapered strand's height field is a cone, cut off at its tip.
-    fn stamp(&mut self, strand: &Strand, taper: f32, id: u8) {
+    fn stamp(&mut self, strand: &Strand, taper: f32) {
         let scale = (self.side / Self::STRANDS as usize) as f32;
         let centre = strand.root * scale;
         let radius = strand.radius * scale;
@@ -141,11 +209,34 @@ impl Pattern {
             let inwards = 1.0 - (distance - AXIS_RADIUS).max(0.0) / (radius - LEAST_FLANK).max(LEAST_FLANK);
             let height = (255.0 * strand.height * (inwards / taper.max(1e-3)).clamp(0.0, 1.0)) as u8;
             let wrapped = at.rem_euclid(IVec2::splat(self.side as i32)).as_uvec2();
-            let texel = &mut self.texels[wrapped.y as usize * self.side + wrapped.x as usize];
+            let index = wrapped.y as usize * self.side + wrapped.x as usize;
+            let texel = &mut self.texels[index];
             if height > texel[0] || (texel[0] == 0 && distance < radius + ID_MARGIN) {
-                *texel = [height, id];
+                *texel = [height, strand.id];
+                self.traits[index] = strand.traits;
             }
         }
+    }
+}
+
+/// [`Pattern::strand_reach`], rounded to a power of two so that coats of about one length share a pattern.
+fn strand_reach(coat: &Coat) -> f32 {
+    let spacings = SHARE_IN_SIGHT * coat.length * coat.density;
+    spacings.clamp(STRAND_REACHES[0], STRAND_REACHES[1]).log2().round().exp2()
+}
+
+/// The helix of a generated strand. A pattern map's strands are wound by the shaders.
+#[derive(Clone, Copy, PartialEq)]
+struct Curl {
+    /// In strand spacings.
+    radius: f32,
+    turns: f32,
+}
+
+impl Curl {
+    fn of(coat: &Coat) -> Option<Self> {
+        let radius = coat.curl * coat.length * coat.density;
+        (radius > 0.0 && coat.pattern_map.is_none()).then_some(Self { radius, turns: coat.curl_turns })
     }
 }
 
@@ -170,7 +261,23 @@ impl Strand {
         let own_height = 1.0 - coat.length_variation * random(index, Stream::Height);
         let undercoat_height = coat.undercoat * own_height * clump_height;
         let is_guard_hair = random(index, Stream::GuardHair) < coat.guard_hairs;
+        // Strands of one lock lie alike, and the more so as they cling together.
+        let likeness = LOCK_LIKENESS[0].lerp(LOCK_LIKENESS[1], coat.clumping);
+        let quirk = |stream: Stream| {
+            let [own, lock, wide] = [index, CLUMP_ITEMS + clump.number, CLUSTER_ITEMS + cluster.number]
+                .map(|item| 2.0 * random(item, stream) - 1.0);
+            own.lerp(lock.lerp(wide, CLUSTER_SHARE), likeness)
+        };
+        // Curls tangle a clump into one round lock, which is light on top and on one side, and dark at its foot.
+        let roundness = if Curl::of(coat).is_some() { coat.clumping } else { 0.0 };
+        let shade = quirk(Stream::Shade).lerp(1.0 - 2.0 * outwards, roundness);
+        let tilt = quirk(Stream::Tilt).lerp(2.0 * clump.to_centre.y / clump.width, roundness);
+        let is_grizzled = random(index, Stream::Grizzle) < coat.grizzle;
         Self {
+            phase: TAU
+                * (random(clump.number, Stream::Phase) + FRIZZ * random(CLUMP_ITEMS + index, Stream::Phase)),
+            id: (255.0 * random(index, Stream::StrandId)) as u8,
+            traits: Traits::new(shade, tilt, is_grizzled),
             root: root + clump.to_centre * CLUMP_PULL * coat.clumping,
             radius: 0.5 * coat.thickness * if is_guard_hair { GUARD_HAIR_THICKNESS } else { 1.0 },
             height: if is_guard_hair {
@@ -227,6 +334,10 @@ enum Stream {
     ClumpX = 6,
     ClumpY = 7,
     StrandId = 9,
+    Shade = 10,
+    Tilt = 11,
+    Grizzle = 12,
+    Phase = 13,
 }
 
 /// Returns a repeatable random number from 0 to 1, by the finaliser of MurmurHash3.

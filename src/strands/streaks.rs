@@ -12,8 +12,11 @@
 use glam::{Vec2, Vec4};
 
 use super::Pattern;
+use super::filters::{dilate, with_coarser_mips};
+use super::traits::Tallest;
 use crate::constants::{
-    COVERAGE_LAYER, MOST_CHANCE_PERCENT, STREAK_ASPECT, STREAK_DIRECTIONS, STREAK_LONGEST_MIP,
+    COVERAGE_LAYER, FIRST_TRAIT_LAYER, MOST_CHANCE_PERCENT, STREAK_ASPECT, STREAK_DIRECTIONS,
+    STREAK_LONGEST_MIP,
 };
 use crate::parallel;
 
@@ -41,7 +44,7 @@ const _: () = assert!(COVERAGE_LAYER == STREAK_DIRECTIONS, "coverage follows the
 /// The streak table of one pattern, and the numbers that calibrate a march through it.
 pub(crate) struct Streaks {
     /// For each mip, every direction's layer in turn, and then the layer of coverage. A texel is the chance
-    /// at each of [`HEIGHTS`], out of 255.
+    /// at each of [`HEIGHTS`], out of 255. Then as many layers of traits.
     pub mips: Vec<Vec<[u8; 4]>>,
     /// The mean chance that the longest streaks meet a strand, at each of [`HEIGHTS`].
     pub mean: Vec4,
@@ -64,7 +67,7 @@ impl Streaks {
     /// How many texels lie along the side of the first mip.
     pub const SIDE: usize = 256;
     /// How many layers each mip has.
-    pub const LAYERS: u32 = COVERAGE_LAYER + 1;
+    pub const LAYERS: u32 = FIRST_TRAIT_LAYER + COVERAGE_LAYER + 1;
 
     /// Builds the table, and calibrates it against rays cast through `pattern`.
     pub fn new(pattern: &Pattern) -> Self {
@@ -85,6 +88,12 @@ impl Streaks {
             mips.iter_mut().zip(with_coarser_mips(vec![chances(&heights, side, Self::SIDE)]))
         {
             mip.extend(coverage);
+        }
+        let tallest = Tallest::new(pattern);
+        let traits =
+            parallel::map(STREAK_DIRECTIONS as usize, |number| tallest.streaked(direction_of(number)));
+        for layer in traits.into_iter().chain([tallest.unstreaked()]) {
+            mips.iter_mut().zip(layer).for_each(|(mip, traits)| mip.extend(traits));
         }
 
         // Halfway to the tips, a linear fall leaves a half of the last channel and a square a quarter.
@@ -134,6 +143,12 @@ impl Streaks {
     }
 }
 
+/// The unit vector along the streaks of the layer with this number. `streak_layer` in the shaders undoes it.
+fn direction_of(layer: usize) -> Vec2 {
+    let x = 1.0 - 2.0 * layer as f32 / STREAK_DIRECTIONS as f32;
+    Vec2::new(x, 1.0 - x.abs()).normalize()
+}
+
 /// One direction of the table.
 struct Layer {
     mips: Vec<Vec<[u8; 4]>>,
@@ -144,10 +159,7 @@ struct Layer {
 impl Layer {
     /// Makes the mips of one direction, from an image of heights that is `side` texels square.
     fn new(heights: &[u8], side: usize, direction: usize) -> Self {
-        // As `streak_layer` in the shaders.
-        let x = 1.0 - 2.0 * direction as f32 / STREAK_DIRECTIONS as f32;
-        let mut streak =
-            Vec2::new(x, 1.0 - x.abs()).normalize() * (STREAK_ASPECT as usize * side / Streaks::SIDE) as f32;
+        let mut streak = direction_of(direction) * (STREAK_ASPECT as usize * side / Streaks::SIDE) as f32;
 
         // A streak meets a strand if the highest point along it is above it.
         let steps = streak.abs().max_element().round();
@@ -183,27 +195,6 @@ fn cast_rays(pattern: &Pattern, run: f32) -> f32 {
     (0..RAYS).filter_map(stop).map(|height| (height / 255.0).powi(2)).sum::<f32>() / RAYS as f32
 }
 
-/// Returns, for each texel, the highest of those at `offsets` from it. The image wraps.
-fn dilate(heights: &[u8], side: usize, offsets: impl Iterator<Item = Vec2>) -> Vec<u8> {
-    let raise = |into: &mut [u8], from: &[u8]| {
-        for (most, &height) in into.iter_mut().zip(from) {
-            *most = height.max(*most);
-        }
-    };
-    let mut highest = vec![0; heights.len()];
-    for offset in offsets {
-        let [right, down] =
-            offset.to_array().map(|part| ((part + 0.5).floor() as isize).rem_euclid(side as isize) as usize);
-        for (y, row) in highest.chunks_exact_mut(side).enumerate() {
-            let (wrapped, straight) = heights[(y + down) % side * side..][..side].split_at(right);
-            let (left_part, right_part) = row.split_at_mut(side - right);
-            raise(left_part, straight);
-            raise(right_part, wrapped);
-        }
-    }
-    highest
-}
-
 /// Divides `highest` into `blocks` blocks a side, and returns the share of each that is above each of
 /// [`HEIGHTS`], out of 255.
 fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
@@ -224,25 +215,4 @@ fn chances(highest: &[u8], side: usize, blocks: usize) -> Vec<[u8; 4]> {
             .map(|count| (((510 * u32::from(count)) >> halving).div_ceil(2)) as u8)
     };
     counts.into_iter().map(share).collect()
-}
-
-/// Continues a layer's chain of mips down to one texel.
-fn with_coarser_mips(mut mips: Vec<Vec<[u8; 4]>>) -> Vec<Vec<[u8; 4]>> {
-    while let Some(finer) = mips.last().filter(|mip| mip.len() > 1) {
-        mips.push(halve(finer));
-    }
-    mips
-}
-
-/// Makes the next mip of a square layer, by a box filter.
-fn halve(layer: &[[u8; 4]]) -> Vec<[u8; 4]> {
-    let side = layer.len().isqrt();
-    let corners = (0..side * side / 4).map(|index| 2 * (index / (side / 2) * side + index % (side / 2)));
-    let mean = |at: usize, channel: usize| {
-        let sum: u16 =
-            [at, at + 1, at + side, at + side + 1].map(|texel| u16::from(layer[texel][channel])).iter().sum();
-        // Ties go to the even side, so that a chain of mips does not creep upwards.
-        ((sum + 1 + ((sum >> 2) & 1)) / 4) as u8
-    };
-    corners.map(|at| std::array::from_fn(|channel| mean(at, channel))).collect()
 }
