@@ -1228,6 +1228,10 @@ PelageResult pelage_set_weather(PelageRenderer *renderer,
 // leaves it as it was modelled.
 PelageResult pelage_set_seed(PelageRenderer *renderer, PelageAnimalId animal, uint32_t seed);
 
+// Gives an animal one of its model's colour variants, by index. `PELAGE_NONE` leaves the choice to its seed
+// again. Fails if there is no such variant, or unless the renderer was created with `individuals`.
+PelageResult pelage_set_variant(PelageRenderer *renderer, PelageAnimalId animal, uint32_t variant);
+
 // ---- Touch ------------------------------------------------------------------------------------------------
 
 // What a collider is, and so which of its fields are read.
@@ -2171,6 +2175,10 @@ PelageResult pelage_baked_get_lod(const PelageBakedModel *baked,
 // Gives the name of a morph, or null if `index` is past the last. The string lasts as long as `baked`.
 PelageResult pelage_baked_get_morph(const PelageBakedModel *baked, uint32_t index, const char **name);
 
+// Gives the name of a colour variant, or null if `index` is past the last. The string lasts as long as
+// `baked`.
+PelageResult pelage_baked_get_variant(const PelageBakedModel *baked, uint32_t index, const char **name);
+
 // Gives a warning about something that importing or baking skipped, repaired or doubted, or null if `index`
 // is past the last. The string lasts as long as `baked`.
 PelageResult pelage_baked_get_warning(const PelageBakedModel *baked, uint32_t index, const char **warning);
@@ -2182,6 +2190,10 @@ PelageResult pelage_baked_find_clip(const PelageBakedModel *baked, const char *n
 // Gives the index of the joint with this name, matched as in `pelage_baked_find_clip`. If none matches, the
 // error lists the joints.
 PelageResult pelage_baked_find_joint(const PelageBakedModel *baked, const char *name, uint32_t *joint);
+
+// Gives the index of the colour variant with this name, matched as in `pelage_baked_find_clip`. If none
+// matches, the error lists the variants.
+PelageResult pelage_baked_find_variant(const PelageBakedModel *baked, const char *name, uint32_t *variant);
 
 // Gives the index of the morph with this name, matched as in `pelage_baked_find_clip`. If none matches, the
 // error lists the morphs.

@@ -58,9 +58,9 @@ uint variant_of(Appearance appearance) {
     return VARIED ? bitfieldExtract(appearance.mean_and_variant, 24, VARIANT_BITS) : 0u;
 }
 
-// Against gravity, if there is any.
+// Against gravity; or along +Y, if there is none.
 vec3 way_up() {
-    return view.gravity == vec3(0.0) ? vec3(0.0, 1.0, 0.0) : direction_of(-view.gravity);
+    return direction_of(vec3(0.0, 1e-12, 0.0) - view.gravity);
 }
 
 // How squarely whatever falls meets a surface: the cosine of its `normal` with `up`, less what its animal shelters it.

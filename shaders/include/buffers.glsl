@@ -10,6 +10,7 @@
 
 #include "constants.glsl"
 #include "packing.glsl"
+#include "variant.glsl"
 
 // One mesh in one view.
 struct Instance {
@@ -166,7 +167,7 @@ uint source_of(Instance instance) {
 
 // The shadow cascade that it takes, counted from one; or zero for none.
 uint cascade_of(Instance instance) {
-    return bitfieldExtract(flags_of(instance), CASCADE_SHIFT, CASCADE_BITS);
+    return VARIED ? bitfieldExtract(flags_of(instance), CASCADE_SHIFT, CASCADE_BITS) : flags_of(instance) >> CASCADE_SHIFT;
 }
 
 #endif

@@ -13,9 +13,6 @@ layout(set = 2, binding = 0, std140) uniform Material {
     float normal_scale;
     float unlit;
 
-    // A byte for the model's own colours, and for each of its variants: the layer of `base_colour_map`.
-    uvec4 variant_layers[2];
-
     // These are the fur settings of the same names, which docs/models.md describes.
     vec3 root_colour;
     float root_darkening;
@@ -106,6 +103,9 @@ layout(set = 2, binding = 0, std140) uniform Material {
     // A flag: strands are curled, so they do not lie along a ray's way.
     float curled;
     vec3 far_added;
+
+    // A byte for the model's own colours, and for each of its variants: the layer of `base_colour_map`.
+    uvec4 variant_layers[2];
 } material;
 
 // Each sRGB map is an array, since one image may serve as both. Impostors have their variants' frames here, one above another.

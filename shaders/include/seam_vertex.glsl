@@ -55,7 +55,8 @@ void emit_shape(vec3 normal, vec3 strand, float openness, vec2 heights, float co
     v_strand_and_deviation = vec4(strand, heights.y);
 #elif !defined(COVERAGE_ONLY)
     if (WEATHERED) {
-        v_rest_and_skyward.w = skyward(normal, way_up(), openness);
+        // Mesa flattens this branch, and would keep the work for the sake of an output that is otherwise undefined.
+        v_rest_and_skyward.w = WEATHERED ? skyward(normal, way_up(), openness) : 0.0;
 #ifndef MARCHED
         v_heights = heights;
 #endif

@@ -35,7 +35,6 @@ pub(super) struct MaterialUniforms {
     pub roughness: f32,
     pub normal_scale: f32,
     pub unlit: f32,
-    pub variant_layers: [u8; 1 + MAX_VARIANTS],
     pub root_colour: Vec3,
     pub root_darkening: f32,
     pub tip_colour: Vec3,
@@ -93,6 +92,7 @@ pub(super) struct MaterialUniforms {
     pub curled: f32,
     pub far_added: Vec3,
     pub padding: f32,
+    pub variant_layers: [u8; 1 + MAX_VARIANTS],
 }
 
 impl MaterialUniforms {

@@ -27,6 +27,7 @@ pub(super) struct RecordInputs<'a> {
     /// By animal index, if any view wants motion vectors.
     pub previous_placements: &'a [Placement],
     pub debug: DebugColours,
+    pub shows_variants: bool,
 }
 
 /// The record of a mesh, for a view whose eye is at `eye`.
@@ -46,7 +47,8 @@ pub(super) fn instance(mesh: &DrawnMesh, eye: Vec3A, inputs: &RecordInputs<'_>) 
     instance.set_cascade(mesh.visible.cascade);
     PoseSource::of_mesh(mesh, animal, inputs.crowd.now()).write(&model.baked, mesh.detail.lod, &mut instance);
     if let Some(appearance) = inputs.crowd.appearances().get(mesh.visible.animal as usize) {
-        instance.set_appearance(appearance);
+        instance.set_wetness(appearance.wetness());
+        instance.set_variant(if inputs.shows_variants { appearance.variant() } else { 0 });
     }
 
     if mesh.detail.shading != Shading::Far {
@@ -96,7 +98,7 @@ pub(super) fn previous_instance(
     if let Some(source) = shown.pose {
         instance.clear_pose();
         source.write(&model.baked, mesh.detail.lod, &mut instance);
-        instance.set_appearance(&inputs.crowd.appearance_of(mesh.visible.animal));
+        instance.set_wetness(inputs.crowd.appearance_of(mesh.visible.animal).wetness());
     }
     instance
 }

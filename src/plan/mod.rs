@@ -195,6 +195,7 @@ impl Planner {
             previous: self.history.previous_frame(frame),
             previous_placements: self.previous_placements.placements(),
             debug,
+            shows_variants: features.individuals,
         };
         let impostor_inputs =
             ImpostorInputs { crowd, selection, light_groups, ages: &self.impostor_ages, debug, features };

@@ -11,7 +11,6 @@ use crate::constants::{
     CASCADE_SHIFT, FLAG_STORED_MORPHS, FLAG_STORED_POSE, FLAG_STORED_RESIDUALS, MAX_CASCADES, MAX_MULTIVIEW,
     MAX_POINT_LIGHTS, SOURCE_MASK, SOURCE_SHIFT, VARIANT_SHIFT, WETNESS_SHIFT,
 };
-use crate::crowd::Appearance;
 use crate::packing::Rows;
 
 /// Ambient light as it is pushed: [`Sh::packed`](crate::Sh::packed).
@@ -56,11 +55,16 @@ impl Instance {
         self.flags |= u16::from(cascade) << CASCADE_SHIFT;
     }
 
-    /// Sets its wetness and its variant. This must follow the writing of its pose, with which the first shares a word.
+    /// Sets its wetness, as a unorm8. This must follow the writing of its pose, with which it shares a word.
     #[inline]
-    pub(super) fn set_appearance(&mut self, appearance: &Appearance) {
-        self.pose[3] |= u32::from(appearance.wetness()) << WETNESS_SHIFT;
-        self.flags |= u16::from(appearance.variant()) << VARIANT_SHIFT;
+    pub(super) fn set_wetness(&mut self, wetness: u8) {
+        self.pose[3] |= u32::from(wetness) << WETNESS_SHIFT;
+    }
+
+    /// Sets its colour variant, which must be unset. Variants are counted from one, and zero means none.
+    #[inline]
+    pub(super) fn set_variant(&mut self, variant: u8) {
+        self.flags |= u16::from(variant) << VARIANT_SHIFT;
     }
 
     /// Unsets all that says where its pose is, and its wetness.
