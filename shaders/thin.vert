@@ -1,6 +1,7 @@
 #version 450
 // The yardsticks' furred skin, or their thin shells. An instance is one shell of one animal, innermost first.
 
+#define MARCHED
 #include "include/attributes.glsl"
 #include "include/pattern.glsl"
 #include "include/strand_light.glsl"

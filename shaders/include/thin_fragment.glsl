@@ -73,6 +73,7 @@ void main() {
     alpha *= surface_coverage(v_uv, v_colour.a);
     Pixel pixel = new_pixel(albedo.rgb, emission(), v_uv);
     pixel.openness *= occlusion();
+    pixel.heights = vec2(v_height, 0.0);
     pixel.shadow_offset = (1.0 - v_height) * pixel.strand;
     vec3 soft = occlusion() * v_soft_light_and_density.rgb;
     change_surface(pixel);
