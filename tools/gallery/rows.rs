@@ -41,6 +41,9 @@ const fn row(key: &'static str, values: &'static [&'static str], with: &'static 
     Row { key, values, with, stage: Stage::Still }
 }
 
+const DARK_BAND: &str = "band_colour = 0.1";
+/// These all but cancel the ball's own tan.
+const WHITENED: [&str; 2] = ["root_colour = [1.1, 1.8, 4]", "tip_colour = [1.1, 1.8, 4]"];
 const NOISE: &str = "pattern_map = \"noise.png\"";
 
 pub const ROWS: &[Row] = &[
@@ -79,6 +82,14 @@ pub const ROWS: &[Row] = &[
     Row { stage: Stage::Seeded, ..row("vary_warmth", &["0", "0.6", "1.5"], &[]) },
     Row { stage: Stage::Seeded, ..row("vary_markings", &["0", "0.4", "1"], &[]) },
     Row { stage: Stage::Seeded, ..row("vary_length", &["0", "0.4", "0.9"], &[]) },
+    row("band_colour", &["1", "0.1", "[1.6, 2.4, 4]"], &[]),
+    row("band_height", &["0.3", "0.6", "0.9"], &[DARK_BAND]),
+    row("band_width", &["0.05", "0.2", "0.6"], &[DARK_BAND]),
+    row("undercoat_colour", &["1", "0.2", "[1.3, 2.2, 4]"], &["guard_hairs = 0.3", "undercoat = 0.6"]),
+    row("grizzle", &["0", "0.2", "0.7"], &["melanin = 0.4"]),
+    row("grizzle_colour", &["0.8", "0.02", "[0.8, 0.5, 0.1]"], &["melanin = 0.3", "grizzle = 0.4"]),
+    row("melanin", &["0", "0.35", "0.8"], &[WHITENED[0], WHITENED[1]]),
+    row("melanin_redness", &["0", "0.5", "1"], &["melanin = 0.45", WHITENED[0], WHITENED[1]]),
     row("mode", &["\"blended\"", "\"cutout\"", "\"alpha_to_coverage\""], &[]),
     row("tip_fade", &["0", "0.6", "1"], &["density = 90"]),
     row("both_faces", &["false", "true"], &["density = 40", "comb = 0", "length = 0.11"]),

@@ -107,7 +107,7 @@ impl MaterialBuilder {
     /// Returns the material, with the sampling applied to each of its maps.
     pub(super) fn finish(self) -> Material {
         let Self { mut material, wrap, nearest } = self;
-        for map in material.maps_mut().into_iter().flatten() {
+        for map in material.maps_mut().flatten() {
             map.wrap = wrap;
             map.nearest = nearest;
         }
