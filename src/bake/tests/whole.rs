@@ -37,9 +37,11 @@ fn regrooming_makes_strands_again_only_if_they_change() {
         let strands = |model: &BakedModel| model.1.strands[0].clone().unwrap();
         Arc::ptr_eq(&strands(&baked), &strands(&baked.with_fur(&coat.into()).unwrap()))
     };
-    assert!(
-        shares(Coat { length: 0.1, ..Coat::default() }) && !shares(Coat { clumping: 0.9, ..Coat::default() })
-    );
+    let length = Coat::default().length;
+    assert!(shares(Coat { length: 0.9 * length, melanin: 0.5, comb: 0.1, ..Coat::default() }));
+    // Traits are drawn out along strands, so they go by the length too, in powers of two.
+    assert!(!shares(Coat { length: 3.0 * length, ..Coat::default() }));
+    assert!(!shares(Coat { clumping: 0.9, ..Coat::default() }));
 }
 
 #[test]
