@@ -23,7 +23,7 @@ impl Features {
     pub const FOG_VARYING_BYTES: u32 = 8;
     pub const HOSTED_VARYING_BYTES: u32 = 92 + 40;
     /// The most that it hands on for an animal's appearance, and for its weather besides. The same test holds their sum.
-    pub const APPEARANCE_VARYING_BYTES: u32 = 24;
+    pub const APPEARANCE_VARYING_BYTES: u32 = 12;
     pub const WEATHER_VARYING_BYTES: u32 = 36;
 
     /// Whether each animal has an [`Appearance`](crate::crowd::Appearance).

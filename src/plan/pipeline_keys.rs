@@ -48,8 +48,7 @@ impl Shader {
     pub const fn varying_bytes(self) -> u32 {
         match self {
             Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 128,
-            Self::Far => 112,
-            Self::Bare => 104,
+            Self::Far | Self::Bare => 104,
             Self::YardstickBody | Self::ThinShell | Self::FilteredShell => 92,
             Self::Impostor => 92,
             Self::Bounds => 8,

@@ -290,12 +290,11 @@ fn the_cap_on_vertices_knows_the_bytes_of_every_shaders_varyings() {
         };
         let optional =
             if matches!(drawn, Drawn::Bounds | Drawn::Impostor) { 0 } else { Drawn::OPTIONAL_VARYING_BYTES };
-        // What a shader does without: a colour, the way up, and the heights that are seen.
+        // What a shader does without: the way up, and the heights that are seen.
         let unneeded = match drawn {
             Drawn::Impostor => 0,
-            Drawn::Far => 12,
-            Drawn::Slab | Drawn::Fin => 12 + 12 + 8,
-            _ => 12 + 12,
+            Drawn::Slab | Drawn::Fin | Drawn::ThinShell => 12 + 8,
+            _ => 12,
         };
         let of_features = Features::FOG_VARYING_BYTES
             + Features::APPEARANCE_VARYING_BYTES

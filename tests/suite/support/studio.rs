@@ -68,11 +68,15 @@ impl Studio {
 
     /// `enable` is given the renderer's context, which has no features, and then the device's own.
     pub fn with_features(
-        config: Config,
+        mut config: Config,
         size: [u32; 2],
         samples: u32,
         enable: impl FnOnce(&mut DeviceContext, DeviceContext),
     ) -> Self {
+        // Tests expect a model in the first frame, and the demo animal is a little over the default budget.
+        if config.upload_bytes_per_frame == Config::default().upload_bytes_per_frame {
+            config.upload_bytes_per_frame *= 2;
+        }
         let device = Device::new(&DeviceOptions::validated()).unwrap_or_else(|error| panic!("{error}"));
         let target =
             Offscreen::colour(&device, "studio", size, vk::Format::R16G16B16A16_SFLOAT, samples).unwrap();
