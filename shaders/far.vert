@@ -19,11 +19,17 @@ vec3 seen_normal(vec3 normal, vec3 eye, Lod lod) {
     return direction_of(normal + 0.5 * (lod.normal_gain - 1.0) * eye);
 }
 
-// The strand's direction at LIT_HEIGHT, of any length. Only light depends on it, so it may be pressed into the skin.
-vec3 far_direction(Strand strand) {
+// The strand's direction at LIT_HEIGHT. Only light depends on it, so it may be pressed into the skin; and it is bent in relative
+// space, where the forces are already. `tangent` is of any length.
+vec3 far_direction(vec3 normal, vec3 tangent, float comb) {
     float between = (LIT_HEIGHT - GAUSS_HEIGHTS.x) / (GAUSS_HEIGHTS.y - GAUSS_HEIGHTS.x);
-    return strand.normal + (0.5 + LIT_HEIGHT) * strand.combing + mix(material.force_slopes.x, material.force_slopes.y, between) * strand.force;
+    vec2 pulls = mix(material.force_slopes.x, material.force_slopes.y, between) * vec2(material.gravity, material.wind);
+    float slope = (0.5 + LIT_HEIGHT) * FLATTEST_SLOPE * material.comb * comb * inversesqrt(max(dot(tangent, tangent), 1e-30));
+    return direction_of(normal + slope * tangent + pulls.x * view.gravity + pulls.y * view.wind);
 }
+
+// The share of a far coat that is fringe, beyond what its own edge stands for. It is fitted to the reference.
+const float FRINGE_SHARE = 0.03;
 
 void main() {
     if (is_hidden(own_instance())) {
@@ -45,18 +51,18 @@ void main() {
     // A pixel's edge follows the untilted normal, lengthened by what interpolation will take from it.
     v_cosines = vec2(dot(normal, view.sun_direction), lod.normal_gain * dot(own_normal, eye));
     if (FURRED) {
-        Strand strand = blown_strand(instance, posed, surface, 1.0);
-        vec3 direction = direction_of(transform_vector(m, far_direction(strand)));
-        vec2 heights = whole_coat_heights(mean_run(normal, direction, eye, strand.fur_length, surface.radius, surface.density));
+        float fur_length = surface.fur_length * posed.scale;
+        vec3 direction = far_direction(BACK_FACES ? -own_normal : own_normal, transform_vector(m, posed.tangent), surface.comb);
+        vec2 heights = whole_coat_heights(mean_run(normal, direction, eye, fur_length, surface.radius, surface.density));
         Cosines c = cosines_of(normal, direction, eye, view.sun_direction);
-        Shelter shelter = shelter_at(heights, coat_depth(strand.fur_length), c.normal_light);
+        Shelter shelter = shelter_at(heights, coat_depth(fur_length), c.normal_light);
         float sun = shelter.sun * lean_gain(c.strand_half);
         float forward = forwardness(c.eye_light);
         vec2 gleams = highlights(off_cones(c.strand_half), forward, 0.0, wetness_of(instance)) * direct_share(c.normal_light) * sun;
         v_soft_and_paleness = vec4(shelter.soft * far_soft_light(relative, normal, eye, gain * surface.openness), shelter.paleness);
         v_dye_or_white = far_dye(heights.x);
-        v_sun = vec4(sun, gleams.x, shelter.paleness * gleams.y, forward);
-        emit_shape(normal, direction, surface.occlusion * surface.openness, heights, coat_depth(strand.fur_length));
+        v_sun = vec4(sun, gleams.x + FRINGE_SHARE * sun * fringe_response(forward), shelter.paleness * gleams.y, forward);
+        emit_shape(normal, direction, surface.occlusion * surface.openness, heights, coat_depth(fur_length));
     } else {
         float roughness = max(material.roughness, LEAST_FAR_ROUGHNESS);
         Radiance radiance = bare_radiance(relative, normal, gain * surface.openness, UNSHADOWED, material.far_metallic, roughness);

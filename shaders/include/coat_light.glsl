@@ -15,7 +15,16 @@ float far_point_light_response(vec3 normal, vec3 eye, vec3 direction) {
     return POINT_LIGHT_SHARES.x * diffuse_response(cosines_of(normal, normal, eye, direction));
 }
 
-// And a near coat.
+// A far surface has no fringe of hair, and so faces the eye more squarely than the coat that it stands for. Its cosine with the
+// eye is multiplied by this, which was fitted to the reference.
+const float FAR_FACING = 0.93;
+
+// The response of the hairs that stand out beyond a far animal's surface, which are seen and lit at a grazing angle.
+float fringe_response(float forward) {
+    return scattered_response(0.0, 1.0, forward);
+}
+
+// How much of a point light a near coat shows.
 float point_light_response(vec3 normal, vec3 strand, vec3 eye, vec3 direction) {
     Cosines c = cosines_of(normal, strand, eye, direction);
     return POINT_LIGHT_SHARES.x * diffuse_response(c) + direct_share(c.normal_light) * dot(highlights(off_cones(c.strand_half), 0.0, 0.0, 0.0), POINT_LIGHT_SHARES);

@@ -30,7 +30,7 @@ void main() {
     vec3 reflected;
     if (FURRED) {
         float edge = edge_of(cosines.y);
-        float paleness = paleness_at(v_soft_and_paleness.w, edge, coat_wetness(), pixel.cover);
+        float paleness = paleness_at(v_soft_and_paleness.w, edge_of(FAR_FACING * cosines.y), coat_wetness(), pixel.cover);
         vec3 direct = (v_sun.x * scattered_response(cosines.x, edge, v_sun.w) + v_sun.y) * sun;
         reflected = scattered_light(far_albedo(pixel.albedo, v_dye_or_white, pixel.cover), paleness, v_soft_and_paleness.rgb, direct);
     } else {

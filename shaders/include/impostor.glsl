@@ -16,7 +16,7 @@ bool is_quad_used(ImpostorJob job) {
 // This vertex's UV, layer and mip in the model's frames.
 vec4 texel_of(QuadShape quad) {
     vec4 rectangle = unpackUnorm4x8(quad.rectangle);
-    vec4 numbers = round(255.0 * unpackUnorm4x8(quad.frame_tile_mip));
+    vec4 numbers = vec4(uvec4(quad.frame_tile_mip) >> uvec4(0u, 8u, 16u, 24u) & 0xFFu);
     return vec4((numbers.yz + mix(rectangle.xy, rectangle.zw, QUAD_CORNER)) / vec2(IMPOSTOR_COLUMNS, IMPOSTOR_ROWS), numbers.xw);
 }
 

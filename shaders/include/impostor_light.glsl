@@ -56,11 +56,14 @@ ImpostorLight unpack_impostor_light(PackedLight words) {
 vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float wetness, float cover, float visibility) {
     // The responses are convex, so their mean over that spread is about theirs at a cosine that is raised by this much.
     const float SPREAD_LIFT = 0.15;
+    // The share of a texel that is fringe, for each unit of spread.
+    const float FRINGE_PER_SPREAD = 0.22;
     float spread = saturate(1.0 - dot(normal, normal));
     float sunward = dot(normal, light.sun_direction);
     sunward += SPREAD_LIFT * spread * (1.0 - abs(sunward));
     vec2 gleams = light.gleams * direct_share(sunward);
-    float response = diffuse_response(Cosines(sunward, 0.0, normal.z, light.sun_direction.z));
+    float response = diffuse_response(Cosines(sunward, 0.0, FAR_FACING * normal.z, light.sun_direction.z));
+    response += FURRED ? FRINGE_PER_SPREAD * spread * fringe_response(forwardness(light.sun_direction.z)) : 0.0;
 
     vec3 ambient = light.ambient * (openness * max(1.0 + dot(light.gradient, normal.xy), 0.0));
     vec3 sun = visibility * view.sun_light;
@@ -69,7 +72,7 @@ vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openne
     if (!FURRED) {
         return albedo * (ambient + direct) + white + (1.0 - material.unlit) * (1.0 - material.far_metallic) * DIELECTRIC * ambient;
     }
-    float paleness = paleness_at(light.paleness, edge_of(normal.z), wetness, cover);
+    float paleness = paleness_at(light.paleness, edge_of(FAR_FACING * normal.z), wetness, cover);
     return scattered_light(far_albedo(albedo, far_dye(material.usual_height), cover), paleness, ambient, direct) + white;
 }
 

@@ -47,6 +47,11 @@ vec3 linear_from_srgb(vec3 c) {
     return mix(pow((c + 0.055) / 1.055, vec3(2.4)), c / 12.92, lessThanEqual(c, vec3(0.04045)));
 }
 
+// The same with no powers, from a quartic that was fitted to it. It errs by under 3% of the sum of the result and 0.01.
+vec3 roughly_linear_from_srgb(vec3 c) {
+    return c * (0.05159 + c * (0.43154 + c * (0.75928 - c * 0.24241)));
+}
+
 vec3 srgb_from_linear(vec3 c) {
     return mix(1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, c * 12.92, lessThanEqual(c, vec3(0.0031308)));
 }

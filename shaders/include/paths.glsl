@@ -84,9 +84,10 @@ Posed pose_by_vertices(Instance instance, Lod lod, uint vertex, SkinVertex v) {
     }
     normal = direction_of(normal);
 
-    // The table has no room for a tangent, so the bind pose's follows the normal.
+    // The table has no room for a tangent, so the bind pose's follows the normal. On a faceted LOD only highlights depend on
+    // it, and it is left as it is, of any length.
     Posed bind = bind_pose(v);
-    vec3 tangent = direction_of(carry(bind.tangent, bind.normal, normal));
+    vec3 tangent = FACETED ? unpack_octahedral(v.tangent) : direction_of(carry(bind.tangent, bind.normal, normal));
     return Posed(lod.table_origin + lod.table_step * position, normal, tangent, vec3(0.0), 1.0);
 }
 

@@ -42,7 +42,9 @@ Surface surface_of(Instance instance, Lod lod, uint vertex, SurfaceVertex v) {
     vec4 colour = unpackUnorm4x8(colour_in_variant(instance, lod, vertex, v.colour));
     vec2 sizes = unpackHalf2x16(v.length_and_radius);
     vec4 groom = unpackUnorm4x8(v.density_lift_openness_comb);
-    colour.rgb = DEBUG == DEBUG_TINT ? tint.rgb : tint.rgb * linear_from_srgb(colour.rgb);
+    // A faceted LOD's colours are only fitted means.
+    vec3 linear = FACETED ? roughly_linear_from_srgb(colour.rgb) : linear_from_srgb(colour.rgb);
+    colour.rgb = DEBUG == DEBUG_TINT ? tint.rgb : tint.rgb * linear;
     Surface surface = Surface(v.rest, v.uv, colour, sizes.x * tint.w, sizes.y, groom.x, groom.y, groom.z, groom.w, vec4(0.0), 1.0);
     // On a bare part, `comb` is a sign.
     if (WEATHERED && sizes.x > 0.0) {

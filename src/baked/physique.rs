@@ -45,7 +45,7 @@ impl Physique {
 }
 
 /// How fully the fur at a vertex shades its own roots, from 0 where it is bare to 1. The shaders' `coat_depth` is the same.
-pub(crate) fn coat_depth(baked: &Baked, vertex: &SurfaceVertex) -> f32 {
+fn coat_depth(baked: &Baked, vertex: &SurfaceVertex) -> f32 {
     let share = vertex.length.to_f32() / baked.typical_fur_length.max(f32::MIN_POSITIVE);
     if vertex.density > 0 { share.clamp(0.0, 1.0).sqrt() } else { 0.0 }
 }

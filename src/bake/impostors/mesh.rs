@@ -5,7 +5,6 @@ use glam::{Mat3A, Vec2, Vec3, Vec3A, Vec4};
 use super::triangles_of;
 use crate::bake::geometry::{area_normal, corners, scatter};
 use crate::bake::images::{coverage_at, emission_at, texel};
-use crate::baked::physique::{Physique, coat_depth};
 use crate::baked::poser::Poser;
 use crate::baked::{Baked, Influences, Lod, LodPart, Sphere, octahedral, srgb};
 use crate::model::{Material, Role};
@@ -13,9 +12,6 @@ use crate::model::{Material, Role};
 /// The share of its length up to which a coat looks solid. The mesh is swollen by this much, so that an
 /// animal keeps its bulk when its impostor takes over.
 const BULK: f32 = 0.35;
-/// The share of its light that the default coat loses by shading itself: the mean linear colour of a far animal is this
-/// much less than with `--no-fur`. An impostor is lit for its mean coat, so what has less fur is painted lighter.
-const COAT_SHADE: f32 = 0.28;
 /// How many places on a textured triangle are sampled, to find its mean colour and coverage.
 pub(super) const TEXTURE_SAMPLES: usize = 32;
 
@@ -45,7 +41,6 @@ pub(super) struct ImpostorMesh<'a> {
     normals: Vec<Vec3>,
     /// Whether any face uses each of them.
     is_drawn: Vec<bool>,
-    mean_coat_depth: f32,
     pub solid: Vec<Face<'a>>,
     pub sheer: Vec<Face<'a>>,
     /// The brightest emission, or zero if nothing glows.
@@ -68,14 +63,12 @@ pub(super) struct PosedMesh {
 impl<'a> ImpostorMesh<'a> {
     pub fn new(baked: &'a Baked, lod: &'a Lod, variant: Option<usize>) -> Self {
         let normals = lod.skin.iter().map(|vertex| octahedral::decode(vertex.normal)).collect();
-        let Physique { mean_coat_depth, .. } = Physique::of(baked);
         let mut mesh = Self {
             baked,
             lod,
             variant,
             normals,
             is_drawn: vec![false; lod.skin.len()],
-            mean_coat_depth,
             solid: Vec::new(),
             sheer: Vec::new(),
             glow_scale: 0.0,
@@ -114,9 +107,7 @@ impl<'a> ImpostorMesh<'a> {
                     .map_or(vertex.colour, |variant| self.lod.variant_colours[variant][index as usize]),
             );
             let colour = mean_texel.map_or(own, |texel| own.with_w(1.0) * texel);
-            let depth = coat_depth(self.baked, &vertex);
-            let lighter = (1.0 - COAT_SHADE * depth) / (1.0 - COAT_SHADE * self.mean_coat_depth);
-            (colour * lighter).min(Vec4::ONE).with_w(1.0) * if part.sheer { colour.w } else { 1.0 }
+            colour.with_w(1.0) * if part.sheer { colour.w } else { 1.0 }
         })
     }
 
