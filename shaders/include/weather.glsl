@@ -100,7 +100,9 @@ float snow_cover(float snow, vec2 skywardness, Raggedness raggedness) {
 // `depth` is how far the pixel is below the mud's edge, in unit space. Splashes reach above that, on the tips.
 float mud_cover(float depth, float width, Raggedness raggedness) {
     const vec4 WEIGHTS = vec4(0.035, 0.032, 0.022, 0.04);
-    return share_covered(depth, raggedness, WEIGHTS, max(width, 0.004));
+    // The edge is a pixel wide, within these limits. At the outline a pixel spans so much that mud would reach the back.
+    const vec2 BLURS = vec2(0.004, 0.08);
+    return share_covered(depth, raggedness, WEIGHTS, clamp(width, BLURS.x, BLURS.y));
 }
 
 // Puts an animal's weather on `albedo`, and returns the share of the pixel that is no longer its own surface. `rest` is
