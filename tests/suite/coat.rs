@@ -93,6 +93,8 @@ fn each_quality_draws_the_same_after_any_other() {
     let model = bake(&ball(), shaggy());
     let eye = Vec3::new(1.2, 0.3, 1.6);
     let mut changing = Take::new(Quality::Low, &model);
+    // At `Low`, a model takes several frames to upload.
+    while changing.studio.step(FRAME, &[]).uploaded_bytes > 0 {}
     for quality in [Quality::Classic, Quality::Reference, Quality::High] {
         changing.studio.renderer.set_detail(Detail::new(quality)).unwrap();
         let mut fresh = Take::new(Quality::High, &model);

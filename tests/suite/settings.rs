@@ -190,6 +190,8 @@ fn each_setting_has_its_effect() {
     for (model, cases) in [(ball(), CASES), (patch(), LEANS)] {
         let mut salon = Salon::new(&model);
         for &(key, first, second, holds) in cases {
+            // This names the case if drawing it panics.
+            println!("{key}");
             let [a, b] = [first, second].map(|change| Look::of(&salon.shoot(change)));
             if !holds(a, b) {
                 failures += &format!("{key}:\n  {a:.3?}\n  {b:.3?}\n");
@@ -216,7 +218,8 @@ fn backlight_lights_the_outline_and_not_the_middle() {
     salon.studio.light.sun = Sun::new([0.0, 0.1, -1.0], [3.0; 3]);
     let [dull, glowing] = [0.0, 2.0].map(|backlight| salon.shoot(|coat| coat.backlight = backlight));
     let gain = |corner, size| glowing.crop(corner, size).colour().x / dull.crop(corner, size).colour().x;
-    assert!(gain([0, 0], [SIDE, 24]) > 2.0 && gain([54, 54], [20, 20]) < 1.05);
+    let [outline, middle] = [gain([0, 0], [SIDE, 24]), gain([54, 54], [20, 20])];
+    assert!(outline > 2.0 && middle < 1.05, "{outline} and {middle}");
 }
 
 #[test]

@@ -66,7 +66,7 @@ fn updates_for_a_compute_queue_name_no_graphics_stage_and_share_everything() {
 /// Older validation layers follow hazards only within a command buffer, so these frames share one.
 #[test]
 fn each_frame_is_ordered_after_the_one_before() {
-    let config = with(trio::config(), |config| config.upload_bytes_per_frame = 512 << 10);
+    let config = with(trio::config(), |config| config.upload_bytes_per_frame = 1 << 20);
     let mut engine = Setup::new(config).start();
     let (canvas, (_, animals)) = (engine.canvas(PassKind::Colour, SIZE), trio::spawn(&mut engine.renderer));
     let (renderer, views) = (&mut engine.renderer, [trio::view()]);
