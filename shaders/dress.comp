@@ -72,6 +72,8 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     float slabs = mix(max(outline_slabs / SLABS_MERGED, 1.0), max(outline_slabs, 1.0), outline);
     dressed[index].floor_and_slabs = packHalf2x16(vec2(floor_height, slabs));
     vec2 shares = layer_shares(instance);
+    // A short coat that faces the eye has no depth to show, and the body's traits draw it as well as slabs would.
+    shares.x *= max(max(deepness_of(instance), outline), max(material.mapped, material.hard_edged));
     shares.x *= mix(1.0, smoothstep(0.0, HANDOVER_COSINE, abs(facing)), shares.y);
 
     // What the march needs.

@@ -4,11 +4,15 @@
 #include "coat_march.glsl"
 #include "output.glsl"
 
-// The colour at the root of the strand that is seen, which frays the edges of markings.
+// A slab's phase of the dither, for each slab above it: the golden section, which keeps their samples furthest apart.
+const float DITHER_TURNS_PER_SLAB = 0.382;
+
+// The colour at the root of the strand that is seen, which frays the edges of markings in vertex colours. A texture's
+// UVs are left alone, since a step along them may land in another part of an atlas.
 vec4 albedo_at(Ray ray, float height) {
     const float FURTHEST = 0.2;
     vec4 colour = v_colour;
-    if (LAYER == LAYER_BODY || LAYER == LAYER_SLAB) {
+    if (!TEXTURED && (LAYER == LAYER_BODY || LAYER == LAYER_SLAB)) {
         vec2 pixels = clamp(ray.height - height, -FURTHEST, FURTHEST) * ray.shortening * v_uv_and_lean.zw;
         colour.rgb = clamp(colour.rgb + mat2x3(dFdx(colour.rgb), dFdy(colour.rgb)) * pixels, 0.6 * colour.rgb, colour.rgb + 0.2);
     }
@@ -36,7 +40,7 @@ void main() {
     vec3 albedo = strand_albedo(pixel.albedo, seen.heights, seen.traits, pixel.cover);
     vec3 reflected = coat_colour(albedo, cosines, soft, visibility, shelter, seen.traits, coat_wetness(), pixel.cover);
     if (LAYER == LAYER_SLAB || LAYER == LAYER_FIN) {
-        cover_samples(alpha, LAYER == LAYER_SLAB ? v_layer.z : 0.9 * v_layer.y);
+        cover_samples(alpha, LAYER == LAYER_SLAB ? DITHER_TURNS_PER_SLAB * slab_number() : 0.9 * v_layer.y);
     } else {
         cover_body(alpha);
     }

@@ -79,14 +79,14 @@ Shelter shelter_at(mediump vec2 heights, mediump float depth, mediump float norm
     // The sun's halvings from the tips to the skin, for each unit of `self_shadow`, when it is `LOWEST_SUN` from overhead.
     const float SUN_HALVINGS = 0.8;
     const float LOWEST_SUN = 0.4;
-    float height = mix(USUAL_HEIGHT, heights.x, depth);
-    float deviation = heights.y * depth;
-    float darkening = material.root_darkening * (1.0 - pow(max(height, 1e-3), material.root_darkening_exponent));
-    vec2 clearness = material.darkening_gain * vec2(1.0 - darkening, material.root_darkening * deviation);
+    mediump float height = mix(USUAL_HEIGHT, heights.x, depth);
+    mediump float deviation = heights.y * depth;
+    mediump float darkening = material.root_darkening * (1.0 - pow(max(height, 1e-3), material.root_darkening_exponent));
+    mediump vec2 clearness = material.darkening_gain * vec2(1.0 - darkening, material.root_darkening * deviation);
     // The lower the sun stands, the more strands it passes.
-    float sun_path = SUN_HALVINGS * material.self_shadow / (LOWEST_SUN + max(normal_dot_light, 0.0));
-    vec2 below = vec2(1.0 - height, deviation);
-    float soft = 1.0 - WHITE_DARKENING * darkening;
+    mediump float sun_path = SUN_HALVINGS * material.self_shadow / (LOWEST_SUN + max(normal_dot_light, 0.0));
+    mediump vec2 below = vec2(1.0 - height, deviation);
+    mediump float soft = 1.0 - WHITE_DARKENING * darkening;
     return Shelter(dot(clearness, clearness), soft, soft * exp2(-sun_path * dot(below, below)), depth);
 }
 
@@ -97,7 +97,7 @@ Shelter shelter_at(mediump vec2 heights, mediump float depth, mediump float norm
 vec3 coat_colour(mediump vec3 albedo, mediump Cosines c, vec3 soft, mediump float visibility, Shelter shelter, StrandTraits traits,
     mediump float wetness, mediump float cover) {
     // How far a unit of shade changes a strand's paleness, and its brightness in the sun.
-    const float SHADE_PALENESS = 1.8;
+    const float SHADE_PALENESS = 1.6;
     const float SHADE_SUN = 0.35;
     // How far a unit of tilt turns it to the sun; and how much brighter it makes a highlight, for each unit off its cone.
     const float TILT_SUNWARD = 0.25;
@@ -110,9 +110,9 @@ vec3 coat_colour(mediump vec3 albedo, mediump Cosines c, vec3 soft, mediump floa
     mediump float own_paleness = shelter.paleness * SHADE_PALENESS * traits.shade;
     mediump float paleness = max(paleness_at(shelter.paleness, edge_of(c.normal_eye), wetness, cover) + (1.0 - cover) * own_paleness, 0.0);
 
-    vec3 sun = visibility * shelter.sun * lean_gain(c.strand_half) * (1.0 + SHADE_SUN * traits.shade) * view.sun_light;
-    vec3 scattered = scattered_light(albedo, paleness, shelter.soft * soft, (diffuse_response(c) + gleams.x) * sun);
-    return scattered + max(shelter.paleness + own_paleness, 0.0) * gleams.y * sun;
+    mediump float sun = visibility * shelter.sun * lean_gain(c.strand_half) * (1.0 + SHADE_SUN * traits.shade);
+    vec3 scattered = scattered_light(albedo, paleness, shelter.soft * soft, (diffuse_response(c) + gleams.x) * sun * view.sun_light);
+    return scattered + max(shelter.paleness + own_paleness, 0.0) * gleams.y * sun * view.sun_light;
 }
 
 #endif

@@ -18,6 +18,8 @@ const float BODY_TAPS = 7.0;
 const float LONGEST_STEP = 0.25;
 // What is left of a march is skipped if it is thinner than this.
 const float THINNEST_STEP = 0.02;
+// Interpolation may leave a whole number this far short.
+const float SLAB_NUMBER_MARGIN = 0.02;
 const float OPAQUE = 0.01;
 // A streak of traits is this share of a pixel wide.
 const float TRAIT_WIDTH = 0.9;
@@ -96,7 +98,7 @@ float chance_on(Ray ray, vec2 at, float layer, float mip, float height) {
         at -= curl_offset(height);
     }
     float chance = chance_at(textureLod(layered_map, vec3(at, layer), mip), height + ray.mask);
-    return STYLED ? chance * (1.0 - material.tip_fade * height) : chance;
+    return STYLED ? chance * saturate(1.0 - material.tip_fade * height) : chance;
 }
 
 // From `top` down to `bottom`, a streak at a time, so that short fur takes few taps; and in at most `most_taps`. A body's
@@ -200,6 +202,11 @@ StrandTraits traits_along(Ray ray) {
     return gathered_traits(FINENESS * ray.at, streak_layer(v_layer.xy), mip + log2(FINENESS));
 }
 
+// Counted from one at the top.
+float slab_number() {
+    return floor(v_layer.z + SLAB_NUMBER_MARGIN);
+}
+
 // A slab takes the surface to be flat. Where it is far from that, fins show the strands better, and this is how much of the slab
 // to draw. `unstretched` is the width of a pixel in the pattern, on the skin.
 float flat_share(Ray ray, float unstretched) {
@@ -207,15 +214,14 @@ float flat_share(Ray ray, float unstretched) {
     const vec2 STRETCHES = vec2(3.5, 2.0);
     // At its rim, it would squeeze its strands into a ring of dashes. It fades in over these shapes of a pixel's footprint,
     // where one is round.
-    const vec2 ROUNDNESSES = vec2(0.45, 0.9);
-    // Both count the more as its bottom rises over these heights. Inner slabs stay, to fill the foot of the fins.
-    const vec2 OUTER_HEIGHTS = vec2(0.3, 0.6);
+    const vec2 ROUNDNESSES = vec2(0.35, 0.85);
     mat2 f = ray.footprint;
     float over_size = inversesqrt(dot(f[0], f[0]) + dot(f[1], f[1]) + 1e-30);
     float narrowest = abs(determinant(f)) * over_size;
     float off_rim = smoothstep(ROUNDNESSES.x, ROUNDNESSES.y, 2.0 * narrowest * over_size);
-    float outer = smoothstep(OUTER_HEIGHTS.x, OUTER_HEIGHTS.y, v_layer.x);
-    float share = mix(1.0, off_rim * smoothstep(1.0 / STRETCHES.x, 1.0 / STRETCHES.y, narrowest / unstretched), outer);
+    // Inner slabs stay, to fill the foot of the fins.
+    float outer = saturate(v_layer.z - slab_number());
+    float share = mix(1.0, off_rim * smoothstep(1.0 / STRETCHES.x, 1.0 / STRETCHES.y, narrowest / max(unstretched, 1e-12)), outer);
     // A map's repeats may be of any size and shape on the skin.
     return STYLED ? mix(share, 1.0, material.pattern_by_uv) : share;
 }
@@ -228,11 +234,11 @@ Sighting sight_body(Ray ray) {
         float top = mix(1.0, floor_height, smoothstep(0.9, 1.0, share));
         heights = heights_seen(march_down(ray, 0.0, top, BODY_TAPS, floor_height, 1.0 - share), 1.0);
     }
-    return Sighting(heights, 1.0, traits_seen(ray, heights.x));
+    return Sighting(heights, 1.0, LAYER == LAYER_UNDER ? mean_traits() : traits_seen(ray, heights.x));
 }
 
 Sighting sight_slab(Ray ray) {
-    March march = march_down(ray, v_layer.x, v_layer.y, v_layer.w, 0.0, 1.0);
+    March march = march_down(ray, saturate(v_layer.x), saturate(v_layer.y), max(v_layer.w, 1.0), 0.0, 1.0);
     float opacity = 1.0 - march.transmittance;
     vec2 heights = heights_seen(march, opacity);
     float share = saturate(v_run_share_floor.y) * flat_share(ray, v_run_share_floor.z);
@@ -249,7 +255,7 @@ Sighting sight_fin(Ray ray) {
     March march = march_along(ray);
     float opacity = 1.0 - march.transmittance;
     // Low down, the slabs in front of a fin show the same strands better.
-    vec2 fade = mix(FOOT_FADES[0], FOOT_FADES[1], v_layer.w);
+    vec2 fade = mix(FOOT_FADES[0], FOOT_FADES[1], saturate(v_layer.w));
     float above_body = (ray.height - v_run_share_floor.z) / max(1.0 - v_run_share_floor.z, 1e-3);
     float share = saturate(v_run_share_floor.y) * smoothstep(fade.x, fade.y, above_body);
     return Sighting(heights_seen(march, opacity), share * opacity, traits);

@@ -21,8 +21,8 @@ layout(location = 5) VARYING vec4 v_shadow;
 // The longest run, the share of the outer coat that slabs draw, the height at which they begin, and
 // the coat's depth. In place of that height, a slab has the width of a pixel in the pattern, on the skin.
 layout(location = 6) centroid VARYING vec4 v_run_share_floor;
-// Slabs: the heights of their bottom and top; their dither's phase; and
+// Slabs: the heights of their bottom and top; their number, plus a fraction for how far out they are; and
 // the most taps of their march.
-// A body under slabs: the mean and the deviation of the heights seen.
+// A body that does not march: the mean and the deviation of the heights seen.
 // Fins: the ray's direction across the pattern, the axis of the pattern's projection; and zero behind few slabs, or one behind many.
 layout(location = 7) centroid VARYING vec4 v_layer;

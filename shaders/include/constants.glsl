@@ -13,16 +13,17 @@ precision highp int;
 #define SOURCE_VERTICES 2
 #define SOURCE_PALETTE 3
 
-// Which layer of a near coat a pipeline draws. LAYER_UNDER is a body that slabs cover fully, so that its own
-// march would hardly show.
+// Which layer of a near coat a pipeline draws. Its body marches the coat; or shows the coat's mean, streaked by its strands'
+// traits; or, under slabs that cover it fully, the mean alone.
 #define LAYER_BODY 0
-#define LAYER_UNDER 1
-#define LAYER_SLAB 2
-#define LAYER_FIN 3
+#define LAYER_STREAKED 1
+#define LAYER_UNDER 2
+#define LAYER_SLAB 3
+#define LAYER_FIN 4
 // The yardsticks' layers: the skin, and thin shells whose strands are tested at a point, or filtered.
-#define LAYER_SKIN 4
-#define LAYER_THIN 5
-#define LAYER_FILTERED 6
+#define LAYER_SKIN 5
+#define LAYER_THIN 6
+#define LAYER_FILTERED 7
 
 // What a pipeline draws: a mesh that it poses, and swells if FURRED; a dressed body; or impostors.
 #define SHAPE_POSED 0

@@ -3,7 +3,7 @@
 //
 // The forms follow Marschner et al., "Light Scattering from Human Hair Fibers", 2003, and Hapke, "Bidirectional
 // Reflectance Spectroscopy", 1981. Constants that say *fitted* are from tools/fit-fibre.py, which path traces balls of
-// strands. They are the default coat's, and a setting multiplies each by its own ratio to its default.
+// strands. Those that say *matched* were read off the same traces, and are held fixed in the fit.
 #ifndef FIBRE_GLSL
 #define FIBRE_GLSL
 
@@ -34,23 +34,24 @@ mediump float edge_of(mediump float normal_dot_eye) {
 //
 // It is linear in the paleness, so a pixel of many strands needs only their mean.
 vec3 scattered_light(mediump vec3 albedo, mediump float paleness, vec3 soft, vec3 direct) {
-    // Fitted: the paleness of light that has been scattered just once, whose colour is a rational function of the albedo.
+    // Matched: the paleness of light that has been scattered just once, whose colour is a rational function of the albedo.
     const float ONCE = 4.0;
     // Fitted: direct light must be turned further to reach the eye than the sky behind a fibre, and is this much richer.
-    const float DIRECT_PALENESS = 0.71;
+    const float DIRECT_PALENESS = 0.73;
     // Past this, a colour near white would reflect more than it receives.
     const float PALEST = 5.0;
     mediump vec2 once = (min(paleness, PALEST) * vec2(1.0, DIRECT_PALENESS) - 1.0) / (ONCE - 1.0);
     mediump vec3 gained_once = ONCE / (1.0 + (ONCE - 1.0) * min(albedo, 1.0)) - 1.0;
-    return albedo * (soft + direct + gained_once * (once.x * soft + once.y * direct));
+    mediump vec3 gain = albedo * gained_once;
+    return (albedo + once.x * gain) * soft + (albedo + once.y * gain) * direct;
 }
 
 // The paleness of strands whose own is `sheltered`. A ray that skims the coat stops among fibres that few others shade, unless
 // water has stuck them down. Snow, dust and mud hide the share `cover` of them, and keep their own colour.
 mediump float paleness_at(mediump float sheltered, mediump float edge, mediump float wetness, mediump float cover) {
     // The first two are fitted.
-    const float FACING = 1.13;
-    const float GAINED_AT_EDGE = 2.28;
+    const float FACING = 1.12;
+    const float GAINED_AT_EDGE = 2.32;
     const float LOST_WHEN_WET = 0.8;
     return mix(sheltered * (FACING + GAINED_AT_EDGE * (1.0 - LOST_WHEN_WET * wetness) * edge), 1.0, cover);
 }
@@ -59,32 +60,36 @@ mediump float paleness_at(mediump float sheltered, mediump float edge, mediump f
 mediump float matt_response(mediump float normal_dot_light, mediump float edge) {
     // All are fitted.
     const float WRAP = 0.08;
-    const float STRENGTH = 0.93;
-    const float LOST_AT_EDGE = 0.71;
+    const float STRENGTH = 0.91;
+    const float LOST_AT_EDGE = 0.7;
     return max(normal_dot_light + WRAP, 0.0) * (STRENGTH / (1.0 + WRAP)) * (1.0 - LOST_AT_EDGE * edge);
 }
 
 // The share of the strands in view that direct light reaches. They stand off the surface, so it passes the terminator. Fitted.
 mediump float direct_share(mediump float normal_dot_light) {
-    return saturate(0.34 + 1.46 * normal_dot_light);
+    const float REACH_AT_TERMINATOR = 0.35;
+    const float REACH_SLOPE = 1.34;
+    return saturate(REACH_AT_TERMINATOR + REACH_SLOPE * normal_dot_light);
 }
 
 // A fibre lets most light carry on forwards. This is how squarely that heads for the eye. Fitted.
 mediump float forwardness(mediump float eye_dot_light) {
-    mediump float forwards = saturate(0.485 - 0.515 * eye_dot_light);
+    const float SIDEWAYS = 0.46;
+    mediump float forwards = saturate(SIDEWAYS - (1.0 - SIDEWAYS) * eye_dot_light);
     return forwards * forwards;
 }
 
 // Scattering keeps some of light's angle to the strands, so those that lean to the light and the eye show more of it. Fitted.
 mediump float lean_gain(mediump float strand_half_cosine) {
-    return 1.0 + 0.5 * strand_half_cosine;
+    const float LEAN_GAIN = 0.51;
+    return 1.0 + LEAN_GAIN * strand_half_cosine;
 }
 
 // All that has been through the pigment but the glint. Forward light shows where both it and the eye skim the coat, which
 // is on the sun's side of the outline. `forward` is `forwardness`.
 mediump float scattered_response(mediump float normal_dot_light, mediump float edge, mediump float forward) {
     // Fitted.
-    const float FORWARD_STRENGTH = 2.23;
+    const float FORWARD_STRENGTH = 2.37;
     return matt_response(normal_dot_light, edge) + FORWARD_STRENGTH * material.backlight * forward * edge * direct_share(normal_dot_light) * saturate(1.0 - normal_dot_light);
 }
 
@@ -96,24 +101,26 @@ mediump float diffuse_response(mediump Cosines c) {
 // How far `strand_half` is from the middles of the two highlights: the glint, which has been through the pigment, and
 // the white one. The scales of the cuticle tilt them apart.
 mediump vec2 off_cones(mediump float strand_half_cosine) {
-    // Fitted: what is seen of a strand is mostly bent further than the part that is lit.
+    // Matched: what is seen of a strand is mostly bent further than the part that is lit.
     const float BEND = 0.095;
     return strand_half_cosine - BEND + vec2(1.0, -1.0) / 4.0 * material.highlight_shift;
 }
 
 // Those highlights, where they are lit in full. It is their mean over strands whose `strand_half` has this `variance`.
 mediump vec2 highlights(mediump vec2 off_cone, mediump float forward, mediump float variance, mediump float wetness) {
-    // These three are fitted. The last is Fresnel's: a fibre mirrors more of the light that grazes it.
+    // Matched, at the default roughness.
     const float NARROWNESS = 2.13;
-    const vec2 STRENGTHS = vec2(0.65, 0.03);
-    const float FORWARD_GAIN = 6.9;
+    // These three are fitted. The last is Fresnel's: a fibre mirrors more of the light that grazes it.
+    const float GLINT_STRENGTH = 0.7;
+    const float SHEEN_STRENGTH = 0.026;
+    const float FORWARD_GAIN = 10.0;
     // A film of water is smoother than a cuticle, and joins many strands into one mirror. This is what it adds.
     const float WET_NARROWNESS = 2.0;
     const float WET_STRENGTH = 0.1;
-    float sharpness = (NARROWNESS + wetness * WET_NARROWNESS) * material.highlight_sharpness;
-    vec2 strengths = STRENGTHS * vec2(material.glint, material.sheen * (1.0 + FORWARD_GAIN * forward)) + vec2(0.0, wetness * WET_STRENGTH);
+    mediump float sharpness = (NARROWNESS + wetness * WET_NARROWNESS) * material.highlight_sharpness;
+    mediump vec2 strengths = vec2(GLINT_STRENGTH * material.glint, SHEEN_STRENGTH * material.sheen * (1.0 + FORWARD_GAIN * forward)) + vec2(0.0, wetness * WET_STRENGTH);
     // One Gaussian blurred by another is wider by this factor, squared, and as much lower.
-    float widening = variance == 0.0 ? 1.0 : 1.0 + 2.0 * log(2.0) * variance * sharpness;
+    mediump float widening = variance == 0.0 ? 1.0 : 1.0 + 2.0 * log(2.0) * variance * sharpness;
     return strengths * exp2(-sharpness / widening * off_cone * off_cone) * inversesqrt(widening);
 }
 

@@ -44,7 +44,7 @@ void march_through(inout March march, float middle, float thickness, mediump flo
 // The mean and the deviation, among rays of total weight `opacity`. Rays that reach the skin stop
 // at height zero, and so add to nothing but the weight.
 vec2 heights_seen(March march, float opacity) {
-    vec2 moments = march.moments / max(opacity, 1e-5);
+    vec2 moments = min(march.moments / max(opacity, 1e-5), 1.0);
     return vec2(moments.x, sqrt(max(moments.y - moments.x * moments.x, 0.0)));
 }
 

@@ -103,6 +103,8 @@ layout(set = 2, binding = 0, std140) uniform Material {
     // A flag: strands are curled, so they do not lie along a ray's way.
     float curled;
     vec3 far_added;
+    // A flag: a pattern map or a mask image shapes the strands.
+    float mapped;
 
     // A byte for the model's own colours, and for each of its variants: the layer of `base_colour_map`.
     uvec4 variant_layers[2];

@@ -162,12 +162,22 @@ vec2 layer_shares(Instance instance) {
     return unpackUnorm4x8(instance.lag_and_layers.y).zw;
 }
 
-const float UNDER_SHARE = 0.1;
+// Zero if an animal's coat is too short on screen to show any depth where it faces the eye, and one if it is long enough.
+float deepness_of(Instance instance) {
+    const vec2 DEEP_PIXELS = vec2(9.0, 13.0);
+    Affine m = instance.relative_from_unit;
+    float w = (projection.clip_from_relative * vec4(transform_point(m, vec3(0.0)), 1.0)).w;
+    float usual_length = material.typical_length * unpack_halves(instance.tint_and_fur_scale).w * length(m[0].xyz);
+    return smoothstep(DEEP_PIXELS.x, DEEP_PIXELS.y, usual_length * view.pixels_per_unit / max(w, 1e-12));
+}
 
-// The body is raised into its coat: under slabs, to where the fur is too dense to see through
-// from the side; alone, to the coat's outline.
+// The body is raised into its coat: alone, to the coat's outline; and under slabs, to where the fur is too dense to see
+// through from the side.
 float body_height(Instance instance, Surface surface) {
-    float share = surface.density * mix(1.0, UNDER_SHARE, layer_shares(instance).x);
+    // That is where this share of the strands would end: of a short coat, and of a deep one, whose outline is mostly hairs.
+    const vec2 UNDER_SHARES = vec2(0.3, 0.1);
+    float under_share = mix(UNDER_SHARES.x, UNDER_SHARES.y, deepness_of(instance));
+    float share = surface.density * mix(1.0, under_share, layer_shares(instance).x);
     return surface.lift * outline_height(surface.radius, surface.fur_length, share);
 }
 

@@ -84,7 +84,7 @@ void main() {
 
     float visibility = soft_shadow(v_shadow) * host_shadow();
     Cosines cosines = clamp(v_cosines, -1.0, 1.0);
-    StrandTraits traits = LAYER == LAYER_SKIN ? StrandTraits(0.0, 0.0, 0.0) : traits_at(place.at, COVERAGE_LAYER, place.mip);
+    StrandTraits traits = LAYER == LAYER_SKIN ? mean_traits() : traits_at(place.at, COVERAGE_LAYER, place.mip);
     Shelter shelter = shelter_at(pixel.heights, saturate(v_coat_depth), cosines.normal_light);
     vec3 dyed = strand_albedo(pixel.albedo, pixel.heights, traits, pixel.cover);
     vec3 reflected = coat_colour(dyed, cosines, soft, visibility, shelter, traits, coat_wetness(), pixel.cover);

@@ -17,9 +17,13 @@ struct StrandTraits {
     mediump float grizzled;
 };
 
+StrandTraits mean_traits() {
+    return StrandTraits(0.0, 0.0, material.grizzle);
+}
+
 // `layer` is the streak table's: one of its directions, or COVERAGE_LAYER for streaks of no length.
 StrandTraits traits_at(vec2 at, float layer, float mip) {
-    mediump vec4 texel = textureLod(layered_map, vec3(at, layer + FIRST_TRAIT_LAYER), mip);
+    mediump vec4 texel = textureLod(layered_map, vec3(at, layer + FIRST_TRAIT_LAYER), max(mip, 0.0));
     return StrandTraits(2.0 * texel.x - 1.0, 2.0 * texel.y - 1.0, texel.z);
 }
 
@@ -39,7 +43,7 @@ mediump vec3 dye_at(mediump vec2 heights) {
 // The albedo of the strands that a near pixel sees, which grow from this `base` colour. What they mirror of their
 // surroundings is lit just as what they scatter is, so it is added here. Snow, dust and mud hide the share `cover`.
 mediump vec3 strand_albedo(mediump vec3 base, mediump vec2 heights, StrandTraits traits, mediump float cover) {
-    vec3 albedo = base * mix(material.root_colour, material.tip_colour, heights.x);
+    mediump vec3 albedo = base * mix(material.root_colour, material.tip_colour, heights.x);
     if (STYLED) {
         albedo = mix(albedo * dye_at(heights), material.grizzle_colour, traits.grizzled * heights.x);
     }

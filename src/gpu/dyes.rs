@@ -15,7 +15,7 @@ const MOST_PIGMENT: f32 = 2.5;
 const ALBEDO_FALLOFF: f32 = 4.76;
 /// The albedo that stands for what strands mirror of their surroundings, for each unit of `sheen`. It was fitted by
 /// `tools/fit-fibre.py`.
-const MIRRORED_PER_SHEEN: f32 = 0.0226;
+const MIRRORED_PER_SHEEN: f32 = 0.0227;
 /// A Gaussian's area is its height times this many deviations: the root of two pi.
 const WIDTH_PER_BAND_DEVIATION: f32 = 2.507;
 /// The undercoat's colour ends at this share of `undercoat`, since most of its strands are shorter than the longest.
@@ -25,6 +25,7 @@ const UNDERCOAT_BLUR: f32 = 0.05;
 const WIDTH_PER_DEVIATION: f32 = 3.46;
 
 /// `shaders/include/material.glsl` says what each field means.
+#[derive(Debug)]
 pub(super) struct Dyes {
     pub root_colour: Vec3,
     pub tip_colour: Vec3,

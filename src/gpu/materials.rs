@@ -91,7 +91,7 @@ pub(super) struct MaterialUniforms {
     pub far_tip_colour: Vec3,
     pub curled: f32,
     pub far_added: Vec3,
-    pub padding: f32,
+    pub mapped: f32,
     pub variant_layers: [u8; 1 + MAX_VARIANTS],
 }
 
@@ -165,6 +165,7 @@ impl MaterialUniforms {
             far_root_colour: dyes.far_root_colour,
             far_tip_colour: dyes.far_tip_colour,
             far_added: dyes.far_added,
+            mapped: f32::from(coat.is_mapped()),
             curled: f32::from(coat.curl > 0.0),
             skimming_log_pass,
             mean_height_fit,

@@ -61,7 +61,7 @@ impl Variant {
         if !pass.is_lit() {
             // With no lighting, bodies differ only in their shape.
             return match shader {
-                Shader::Bare | Shader::Body | Shader::BodyUnderSlabs | Shader::Far
+                Shader::Bare | Shader::Body | Shader::StreakedBody | Shader::BodyUnderSlabs | Shader::Far
                     if alpha != Alpha::Blend =>
                 {
                     Some(Self { shader: Shader::Body, constants: unlit })
@@ -97,6 +97,7 @@ impl Variant {
                 Shader::ThinShell => LAYER_THIN,
                 Shader::FilteredShell => LAYER_FILTERED,
                 Shader::Fin => LAYER_FIN,
+                Shader::StreakedBody => LAYER_STREAKED,
                 Shader::BodyUnderSlabs => LAYER_UNDER,
                 _ => LAYER_BODY,
             },
@@ -144,7 +145,9 @@ impl Variant {
             (PassKind::Depth, _) => vertex!("depth.vert"),
             (PassKind::Motion, _) => vertex!("motion.vert"),
             (_, Shader::Bare) => vertex!("bare.vert"),
-            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab) => vertex!("coat.vert"),
+            (_, Shader::Body | Shader::StreakedBody | Shader::BodyUnderSlabs | Shader::Slab) => {
+                vertex!("coat.vert")
+            }
             (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => vertex!("thin.vert"),
             (_, Shader::Fin) => vertex!("fin.vert"),
             (_, Shader::Far) => vertex!("far.vert"),
@@ -158,7 +161,7 @@ impl Variant {
             (_, Shader::Fin | Shader::Impostor | Shader::Bounds) => Attributes::None,
             (_, Shader::Slab) => Attributes::Surface,
             (PassKind::Depth | PassKind::Motion, _) | (_, Shader::Bare | Shader::Far) => Attributes::Instance,
-            (_, Shader::Body | Shader::BodyUnderSlabs) => Attributes::Surface,
+            (_, Shader::Body | Shader::StreakedBody | Shader::BodyUnderSlabs) => Attributes::Surface,
             (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => Attributes::Skin,
         }
     }
@@ -187,9 +190,10 @@ impl Variant {
             (PassKind::Depth, _) => either(spirv!("depth.frag"), spirv!("depth_samples.frag")),
             (PassKind::Motion, _) => either(spirv!("motion.frag"), spirv!("motion_samples.frag")),
             (_, Shader::Bare) => either(spirv!("bare.frag"), spirv!("bare_samples.frag")),
-            (_, Shader::Body | Shader::BodyUnderSlabs | Shader::Slab | Shader::Fin) => {
-                either(spirv!("coat.frag"), spirv!("coat_samples.frag"))
-            }
+            (
+                _,
+                Shader::Body | Shader::StreakedBody | Shader::BodyUnderSlabs | Shader::Slab | Shader::Fin,
+            ) => either(spirv!("coat.frag"), spirv!("coat_samples.frag")),
             (_, Shader::YardstickBody | Shader::ThinShell | Shader::FilteredShell) => {
                 either(spirv!("thin.frag"), spirv!("thin_samples.frag"))
             }

@@ -208,6 +208,13 @@ impl Default for Coat {
     }
 }
 
+impl Coat {
+    /// Whether an image that is read at each pixel shapes the strands, so that their traits alone cannot draw them.
+    pub(crate) fn is_mapped(&self) -> bool {
+        self.pattern_map.is_some() || matches!(self.mask_map, Some(MapSource::Image(_)))
+    }
+}
+
 /// How strands are composited.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -15,6 +15,8 @@ use crate::crowd::{Animal, CrowdModel, Overrides};
 const SLAB_FADE_PIXELS: Range<f32> = 4.0..6.0;
 /// Fins fade in likewise. Their single hairs need about twice the length.
 const FIN_FADE_PIXELS: Range<f32> = 9.0..13.0;
+/// From this length on screen, slabs cover the whole coat. It is a little past `DEEP_PIXELS` in `shaders/include/strand.glsl`.
+const DEEP_FUR_PIXELS: f32 = 15.0;
 /// Slabs also fade in as an animal grows over these multiples of [`Detail::near_pixels`], so that the
 /// change from far shading to near does not bring them all at once.
 const SLAB_FADE_NEARNESS: Range<f32> = 1.0..1.3;
@@ -63,7 +65,7 @@ const CLASSIC_NO_SHELLS_DISTANCE: f32 = 32.0;
 pub(super) enum Shading {
     /// Lit for each pixel. Slabs and fins fade in as its fur grows long enough to show them.
     Near,
-    /// As `Near`, once slabs have faded in fully, so that the body beneath them can be shaded cheaply.
+    /// As `Near`, once slabs cover the whole coat, so that the body beneath them can be shaded cheaply.
     UnderSlabs,
     /// Thin shells whose strands are tested at a point: [`Quality::Reference`].
     ThinShells,
@@ -121,6 +123,8 @@ pub(super) struct MeshDetail {
     pub slab_share: u8,
     /// How far fins have faded in, out of 255.
     pub fin_share: u8,
+    /// Whether its fur is so long on screen that slabs cover it where it faces the eye too.
+    pub is_deep: bool,
     /// The number of shells. It is fractional, so that a new slab grows from nothing.
     pub shells: f32,
 }
@@ -138,6 +142,7 @@ impl MeshDetail {
         morphs: true,
         slab_share: 0,
         fin_share: 0,
+        is_deep: false,
         shells: 0.0,
     };
 
@@ -284,7 +289,7 @@ impl MeshDetail {
             self.slab_share = 0;
             self.fin_share = 0;
         }
-        if self.shading == Shading::Near && self.slab_share == u8::MAX {
+        if self.shading == Shading::Near && self.slab_share == u8::MAX && self.is_deep {
             self.shading = Shading::UnderSlabs;
         }
         self
@@ -327,7 +332,8 @@ impl MeshDetail {
             _ if pixels < HALF_RATE_SHARE * detail.skinned_pixels => 2,
             _ => 1,
         };
-        let mut mesh = Self { shading, lod, interval_frames, ..Self::FULL };
+        let mut mesh =
+            Self { shading, lod, interval_frames, is_deep: fur_pixels >= DEEP_FUR_PIXELS, ..Self::FULL };
 
         if detail.max_shells > 0 {
             mesh.slab_share =

@@ -6,7 +6,7 @@ use super::debug_colours::DebugColours;
 use super::detail::{Detail, Quality};
 use super::mesh_detail::Shading;
 use crate::baked::{Baked, BakedMaterial, Lod, LodPart, VertexPath};
-use crate::model::{AlphaMode, Coat, CoatMode, MapSource};
+use crate::model::{AlphaMode, Coat, CoatMode};
 
 /// The path in the key of a pipeline that poses no vertices.
 const ANY_PATH: VertexPath = VertexPath::Skinned;
@@ -16,9 +16,11 @@ const ANY_PATH: VertexPath = VertexPath::Skinned;
 pub(crate) enum Shader {
     /// A near part with no fur.
     Bare,
-    /// A near part's furred body, which marches through whatever of the coat its slabs do not show.
+    /// A near part's furred body, which marches through whatever of a cut-out or mapped coat its slabs do not show.
     Body,
-    /// A near part's furred body that slabs cover fully, which shows the coat's mean.
+    /// A near part's furred body that does not march: it shows the coat's mean, streaked by its strands' traits.
+    StreakedBody,
+    /// A near part's furred body that slabs cover fully, which shows the mean alone.
     BodyUnderSlabs,
     /// Any part of a far animal.
     Far,
@@ -38,7 +40,7 @@ pub(crate) enum Shader {
 impl Shader {
     /// Whether it draws from the vertices that compute has dressed, and so is the same on every path.
     pub fn is_dressed(self) -> bool {
-        matches!(self, Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin)
+        matches!(self, Self::Body | Self::StreakedBody | Self::BodyUnderSlabs | Self::Slab | Self::Fin)
     }
 
     /// The bytes that a mesh's vertex shader hands on beside its own, if the part is sheer or has light maps.
@@ -47,7 +49,7 @@ impl Shader {
     /// The bytes that its vertex shader hands on for each vertex, at most. A test holds this against the SPIR-V.
     pub const fn varying_bytes(self) -> u32 {
         match self {
-            Self::Body | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 128,
+            Self::Body | Self::StreakedBody | Self::BodyUnderSlabs | Self::Slab | Self::Fin => 128,
             Self::Far | Self::Bare => 104,
             Self::YardstickBody | Self::ThinShell | Self::FilteredShell => 92,
             Self::Impostor => 92,
@@ -142,6 +144,9 @@ impl PipelineKey {
             (Shading::Far, _) => Shader::Far,
             // Cut-out slabs cannot stand for the finest hair, so their body must always march.
             (Shading::UnderSlabs, Some(coat)) if coat.mode != CoatMode::Cutout => Shader::BodyUnderSlabs,
+            (Shading::Near, Some(coat)) if coat.mode != CoatMode::Cutout && !coat.is_mapped() => {
+                Shader::StreakedBody
+            }
             (Shading::ThinShells | Shading::FilteredShells, Some(_)) => Shader::YardstickBody,
             (_, Some(_)) => Shader::Body,
             (_, None) => Shader::Bare,
@@ -161,7 +166,7 @@ impl PipelineKey {
             alpha,
             textured: lod.textured && has_maps,
             furred: coat.is_some(),
-            styled: shader == Shader::Body && coat.as_ref().is_some_and(is_styled),
+            styled: shader != Shader::Far && coat.as_ref().is_some_and(is_styled),
             faceted: !lod.textured,
             sheer: part.sheer,
             light_mapped: lod.lights_by_vertex(surface),
@@ -244,6 +249,5 @@ fn is_styled(coat: &Coat) -> bool {
         || coat.grizzle > 0.0
         || [coat.band_colour, coat.undercoat_colour] != [[1.0; 3]; 2]
         || coat.tip_fade > 0.0
-        || coat.pattern_map.is_some()
-        || matches!(coat.mask_map, Some(MapSource::Image(_)))
+        || coat.is_mapped()
 }

@@ -17,8 +17,8 @@ pub(crate) use streaks::Streaks;
 use crate::error::{Error, Result};
 use crate::model::Coat;
 
-/// The most different patterns that one model's coats may have. Each takes 9.2 MiB, and is made whenever the
-/// model is loaded.
+/// The most kinds of strand that one model's coats may have. As many patterns again may be made for other lengths and
+/// curls. Each takes 9.2 MiB, and is made whenever the model is loaded.
 pub(crate) const MOST_KINDS: usize = 32;
 
 /// The images of one kind of strand, which several coats may share.
@@ -68,4 +68,37 @@ fn check_kinds(coats: &[Option<&Coat>]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constants::{COVERAGE_LAYER, FIRST_TRAIT_LAYER};
+
+    #[test]
+    fn coats_past_the_limit_make_do_with_strands_of_another_curl() {
+        let coat = |curl: f32| Coat { curl, ..Coat::default() };
+        let (made_coat, other) = (coat(0.0), coat(0.1));
+        let strands = Strands::of_coats(&[Some(&made_coat)], Vec::new()).unwrap().remove(0).unwrap();
+        let shares_after = |made: usize| {
+            let found =
+                Strands::of_coats(&[Some(&other)], vec![(&made_coat, strands.clone()); made]).unwrap();
+            Arc::ptr_eq(found[0].as_ref().unwrap(), &strands)
+        };
+        assert!(!shares_after(MOST_KINDS - 1) && shares_after(MOST_KINDS));
+    }
+
+    #[test]
+    fn shades_are_centred_in_every_layer_so_that_a_coat_is_as_light_near_as_far() {
+        let woolly = Coat { curl: 0.1, clumping: 0.8, thickness: 0.6, ..Coat::default() };
+        for (coat, layers) in
+            [(Coat::default(), 0..=COVERAGE_LAYER), (woolly, COVERAGE_LAYER..=COVERAGE_LAYER)]
+        {
+            let streaks = Streaks::new(&Pattern::new(&coat));
+            for layer in layers {
+                let [shade, ..] = streaks.mips.last().unwrap()[(FIRST_TRAIT_LAYER + layer) as usize];
+                assert!(shade.abs_diff(128) <= 12, "layer {layer} has a mean shade of {shade}");
+            }
+        }
+    }
 }

@@ -36,8 +36,8 @@ const LEAST_FLANK: f32 = 0.25;
 /// How many texels past a strand its random number reaches, so that filtering does not change it: just over a
 /// texel's diagonal.
 const ID_MARGIN: f32 = 1.5;
-/// The share of a strand's traits that it has from its clump: with no clumping, and with full.
-const LOCK_LIKENESS: [f32; 2] = [0.2, 0.55];
+/// The share of its traits that a strand has from its clump, at full clumping.
+const LOCK_LIKENESS: f32 = 0.6;
 /// The share of that which the clump has from its cluster.
 const CLUSTER_SHARE: f32 = 0.3;
 /// Added to the numbers of clumps and of clusters, so that their random numbers are no strand's.
@@ -45,6 +45,8 @@ const CLUMP_ITEMS: u32 = 1 << 16;
 const CLUSTER_ITEMS: u32 = 1 << 17;
 /// The most turns by which a strand's curl is out of step with its clump's.
 const FRIZZ: f32 = 0.35;
+/// How many radii a curl may have between one and twice that.
+const CURLS_PER_DOUBLING: f32 = 3.0;
 /// A curl has its full radius from this share of the way along its strand.
 const CURL_OPENS_BY: f32 = 1.0 / 3.0;
 /// A curl is drawn in steps of at least this many strand spacings, which is under two texels, and in at most so many.
@@ -235,7 +237,9 @@ struct Curl {
 
 impl Curl {
     fn of(coat: &Coat) -> Option<Self> {
-        let radius = coat.curl * coat.length * coat.density;
+        // It is rounded, so that coats of about one length share a pattern.
+        let doublings = (coat.curl * coat.length * coat.density).log2();
+        let radius = ((CURLS_PER_DOUBLING * doublings).round() / CURLS_PER_DOUBLING).exp2();
         (radius > 0.0 && coat.pattern_map.is_none()).then_some(Self { radius, turns: coat.curl_turns })
     }
 }
@@ -262,7 +266,7 @@ impl Strand {
         let undercoat_height = coat.undercoat * own_height * clump_height;
         let is_guard_hair = random(index, Stream::GuardHair) < coat.guard_hairs;
         // Strands of one lock lie alike, and the more so as they cling together.
-        let likeness = LOCK_LIKENESS[0].lerp(LOCK_LIKENESS[1], coat.clumping);
+        let likeness = LOCK_LIKENESS * coat.clumping.sqrt();
         let quirk = |stream: Stream| {
             let [own, lock, wide] = [index, CLUMP_ITEMS + clump.number, CLUSTER_ITEMS + cluster.number]
                 .map(|item| 2.0 * random(item, stream) - 1.0);

@@ -17,6 +17,8 @@ mod embedding;
 mod far_crowd;
 #[cfg(all(feature = "host", feature = "import"))]
 mod faults;
+#[cfg(all(feature = "host", feature = "import"))]
+mod fibres;
 #[cfg(feature = "host")]
 mod host;
 #[cfg(all(feature = "host", feature = "import"))]

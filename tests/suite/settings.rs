@@ -215,7 +215,8 @@ fn auto_length_shortens_fur_on_thin_parts() {
 #[test]
 fn backlight_lights_the_outline_and_not_the_middle() {
     let mut salon = Salon::new(&ball());
-    salon.studio.light.sun = Sun::new([0.0, 0.1, -1.0], [3.0; 3]);
+    // The sun clears the top of the ball. From straight behind, its own coat would shade all of its outline.
+    salon.studio.light.sun = Sun::new([0.0, 0.5, -1.0], [3.0; 3]);
     let [dull, glowing] = [0.0, 2.0].map(|backlight| salon.shoot(|coat| coat.backlight = backlight));
     let gain = |corner, size| glowing.crop(corner, size).colour().x / dull.crop(corner, size).colour().x;
     let [outline, middle] = [gain([0, 0], [SIDE, 24]), gain([54, 54], [20, 20])];
