@@ -60,7 +60,7 @@ void main() {
         float forward = forwardness(c.eye_light);
         vec2 gleams = highlights(off_cones(c.strand_half), forward, 0.0, wetness_of(instance)) * direct_share(c.normal_light) * sun;
         v_soft_and_paleness = vec4(shelter.soft * far_soft_light(relative, normal, eye, gain * surface.openness), shelter.paleness);
-        v_dye_or_white = far_dye(heights.x);
+        v_dye_or_white = far_dye(heights);
         v_sun = vec4(sun, gleams.x + FRINGE_SHARE * sun * fringe_response(forward), shelter.paleness * gleams.y, forward);
         emit_shape(normal, direction, surface.occlusion * surface.openness, heights, coat_depth(fur_length));
     } else {

@@ -5,8 +5,8 @@ Mitsuba traces balls of 94,000 strands with Chiang's fibre model: three grooms i
 suns each. Every ray keeps the height and the cosines that a shader would know of the point where it stops. It takes about five
 minutes on two cores, and needs `pip install mitsuba numpy scipy`.
 
-Backlit rays are noisy. Between sets of suns, SHEEN_STRENGTH and FORWARD_GAIN trade against each other by up to a half, and the
-rest move by up to a fifth. The shaders have the mean of two sets.
+Sunlit rays are noisy. Between sets of suns, most constants move by up to a fifth. The highlights' three trade against each other by
+up to three times, and the shaders have values from within that range.
 """
 
 import importlib
@@ -200,11 +200,11 @@ def shade(s: Samples, k: Constants) -> tuple[Array, Array]:
     sun = soft * np.exp2(-0.48 / (0.4 + np.maximum(s.normal_light, 0)) * (1 - s.height) ** 2) * (1 + k.lean_gain * s.strand_half)
     reach = saturate(k.reach_at_terminator + k.reach_slope * s.normal_light)
     forward = saturate(k.sideways - (1 - k.sideways) * s.eye_light) ** 2
-    glint, sheen = (0.4 * reach * np.exp2(-40 * (s.strand_half - middle) ** 2) for middle in (0.0575, 0.1325))
+    glint, sheen = (0.4 * reach * np.exp2(-40 * (s.strand_half - middle) ** 2) for middle in (0.1525, 0.0775))
     matt = k.strength * np.maximum(s.normal_light + k.wrap, 0) / (1 + k.wrap) * (1 - k.lost_at_edge * edge)
-    tinted = matt + k.forward_strength * forward * edge * reach * saturate(1 - s.normal_light) + k.glint_strength * glint
+    tinted = matt + k.forward_strength * forward * edge * reach * saturate(1 - s.normal_light)
     white = sheltered * k.sheen_strength * sheen * (1 + k.forward_gain * forward)
-    return soft * colour(paleness), sun * (tinted * colour(k.direct_paleness * paleness) + white)
+    return soft * colour(paleness), sun * (tinted * colour(k.direct_paleness * paleness) + albedo * k.glint_strength * glint + white)
 
 
 def fit(s: Samples) -> Constants:

@@ -90,29 +90,37 @@ Shelter shelter_at(mediump vec2 heights, mediump float depth, mediump float norm
     return Shelter(dot(clearness, clearness), soft, soft * exp2(-sun_path * dot(below, below)), depth);
 }
 
+// How much paler than most a near pixel's strands are, by their traits.
+mediump float own_paleness(Shelter shelter, StrandTraits traits) {
+    const float PALENESS_PER_SHADE = 1.6;
+    return shelter.paleness * PALENESS_PER_SHADE * shelter.relief * traits.shade;
+}
+
+// Their whole paleness.
+mediump float strand_paleness(mediump Cosines c, Shelter shelter, StrandTraits traits, mediump float wetness, mediump float cover) {
+    return max(paleness_at(shelter.paleness, edge_of(c.normal_eye), wetness, cover) + (1.0 - cover) * own_paleness(shelter, traits), 0.0);
+}
+
 // The light that a near coat sends to the eye. `albedo` is that of `strand_albedo`, `soft` is `soft_light`, and `visibility`
 // is the sun's.
 //
 // It is linear in the traits, but for where a highlight or the terminator cuts it off. So filtering them keeps its mean.
 vec3 coat_colour(mediump vec3 albedo, mediump Cosines c, vec3 soft, mediump float visibility, Shelter shelter, StrandTraits traits,
     mediump float wetness, mediump float cover) {
-    // How far a unit of shade changes a strand's paleness, and its brightness in the sun.
-    const float SHADE_PALENESS = 1.6;
+    // How far a unit of shade changes a strand's brightness in the sun.
     const float SHADE_SUN = 0.35;
     // How far a unit of tilt turns it to the sun; and how much brighter it makes a highlight, for each unit off its cone.
     const float TILT_SUNWARD = 0.25;
     const float TILT_GLEAM = 8.0;
-    traits.shade *= shelter.relief;
-    traits.tilt *= shelter.relief;
-    c.normal_light += TILT_SUNWARD * traits.tilt;
+    mediump float tilt = shelter.relief * traits.tilt;
+    c.normal_light += TILT_SUNWARD * tilt;
     mediump vec2 off_cone = off_cones(c.strand_half);
-    mediump vec2 gleams = highlights(off_cone, forwardness(c.eye_light), 0.0, wetness) * (1.0 - cover) * direct_share(c.normal_light) * max(1.0 + TILT_GLEAM * traits.tilt * off_cone, 0.0);
-    mediump float own_paleness = shelter.paleness * SHADE_PALENESS * traits.shade;
-    mediump float paleness = max(paleness_at(shelter.paleness, edge_of(c.normal_eye), wetness, cover) + (1.0 - cover) * own_paleness, 0.0);
+    mediump vec2 gleams = highlights(off_cone, forwardness(c.eye_light), 0.0, wetness) * max(1.0 + TILT_GLEAM * tilt * off_cone, 0.0);
+    gleams *= (1.0 - cover) * direct_share(c.normal_light) * vec2(1.0, max(shelter.paleness + own_paleness(shelter, traits), 0.0));
 
-    mediump float sun = visibility * shelter.sun * lean_gain(c.strand_half) * (1.0 + SHADE_SUN * traits.shade);
-    vec3 scattered = scattered_light(albedo, paleness, shelter.soft * soft, (diffuse_response(c) + gleams.x) * sun * view.sun_light);
-    return scattered + max(shelter.paleness + own_paleness, 0.0) * gleams.y * sun * view.sun_light;
+    vec3 sun = visibility * shelter.sun * lean_gain(c.strand_half) * (1.0 + SHADE_SUN * shelter.relief * traits.shade) * view.sun_light;
+    mediump float paleness = strand_paleness(c, shelter, traits, wetness, cover);
+    return scattered_light(albedo, paleness, shelter.soft * soft, diffuse_response(c) * sun) + (albedo * gleams.x + gleams.y) * sun;
 }
 
 #endif

@@ -117,8 +117,10 @@ March march_down(Ray ray, float bottom, float top, float most_taps, float floor_
     float streaks_per_height = ray.density * run / streak;
 
     March march = MARCH_START;
-    float above = top;
-    do {
+    // There is always one step. The test must still come first: after a `do` loop, lavapipe 22 gives a pixel that has left it
+    // the moments of a step that only its neighbours took.
+    float end = min(bottom + THINNEST_STEP, top - 0.01 * THINNEST_STEP);
+    for (float above = top; above > end && march.transmittance >= OPAQUE; above -= step_height) {
         float thickness = max(min(step_height, above - bottom), 1e-6);
         float height = above - 0.5 * thickness;
         float outer = LAYER == LAYER_BODY ? saturate((above - floor_height) / thickness) : 0.0;
@@ -133,8 +135,7 @@ March march_down(Ray ray, float bottom, float top, float most_taps, float floor_
         }
         float chance = chance_on(ray, at, layer, mip, height);
         march_through(march, height, thickness, chance, streaks_per_height * thickness * mix(1.0, outer_share, outer));
-        above -= step_height;
-    } while (above > bottom + THINNEST_STEP && march.transmittance >= OPAQUE);
+    }
     return march;
 }
 
@@ -188,7 +189,7 @@ StrandTraits traits_seen(Ray ray, float height) {
     vec2 drift = STYLED ? (1.0 - material.curled) * ray.drift : ray.drift;
     float layer = material.streak_texels * length(drift) > SHORTEST_STREAK ? streak_layer(ray.drift) : COVERAGE_LAYER;
     float mip = log2(material.streak_texels * TRAIT_WIDTH * pixel_across(ray, ray.drift));
-    return gathered_traits(ray.at + (height - ray.height) * drift, layer, STYLED ? mip + material.curled : mip);
+    return gathered_traits(ray.at + (height - ray.height) * drift, layer, mip);
 }
 
 // A fin's ray passes many strands, some in front of others, so its traits are finer than the pattern's. Curls look the same

@@ -30,9 +30,10 @@ void main() {
     vec3 reflected;
     if (FURRED) {
         float edge = edge_of(cosines.y);
-        float paleness = paleness_at(v_soft_and_paleness.w, edge_of(FAR_FACING * cosines.y), coat_wetness(), pixel.cover);
-        vec3 direct = (v_sun.x * scattered_response(cosines.x, edge, v_sun.w) + v_sun.y) * sun;
-        reflected = scattered_light(far_albedo(pixel.albedo, v_dye_or_white, pixel.cover), paleness, v_soft_and_paleness.rgb, direct);
+        pixel.paleness = paleness_at(v_soft_and_paleness.w, edge_of(FAR_FACING * cosines.y), coat_wetness(), pixel.cover);
+        pixel.lit_albedo = far_albedo(pixel.albedo, v_dye_or_white, pixel.cover);
+        vec3 direct = v_sun.x * scattered_response(cosines.x, edge, v_sun.w) * sun;
+        reflected = scattered_light(pixel.lit_albedo, pixel.paleness, v_soft_and_paleness.rgb, direct) + pixel.lit_albedo * v_sun.y * sun;
     } else {
         reflected = pixel.albedo * (v_soft_and_paleness.rgb + (v_sun.x * max(cosines.x, 0.0) + v_sun.y) * sun) + v_dye_or_white;
     }

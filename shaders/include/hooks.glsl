@@ -8,11 +8,15 @@
 // The pixel, as the hooks see it. `change_surface` sets it.
 PelageSurface host_surface;
 
-// What a coat sends to the eye, of a unit of light that has been gathered as ambient light is.
+Shelter shelter_of(Pixel pixel) {
+    return shelter_at(pixel.heights, saturate(v_rest_and_depth.w), 1.0);
+}
+
+// About what a coat sends to the eye of a unit of ambient light, before its strands are known.
 vec3 soft_colour(Pixel pixel) {
-    Shelter shelter = shelter_at(pixel.heights, saturate(v_rest_and_depth.w), 1.0);
+    Shelter shelter = shelter_of(pixel);
     float edge = edge_of(dot(direction_of(pixel.normal), towards_eye(v_point_and_openness.xyz)));
-    vec3 albedo = far_albedo(pixel.albedo, far_dye(pixel.heights.x), pixel.cover);
+    vec3 albedo = far_albedo(pixel.albedo, far_dye(pixel.heights), pixel.cover);
     return scattered_light(albedo, paleness_at(shelter.paleness, edge, coat_wetness(), pixel.cover), vec3(shelter.soft), vec3(0.0));
 }
 
@@ -76,7 +80,10 @@ vec3 host_radiance(Pixel pixel) {
         }
     }
 #endif
-    return FURRED ? soft * soft_colour(pixel) : (1.0 - material.unlit) * (pixel.albedo * bare.tinted + bare.white);
+    if (FURRED) {
+        return scattered_light(pixel.lit_albedo, pixel.paleness, shelter_of(pixel).soft * soft, vec3(0.0));
+    }
+    return (1.0 - material.unlit) * (pixel.albedo * bare.tinted + bare.white);
 }
 
 vec3 finish_colour(Pixel pixel, vec3 colour) {

@@ -54,7 +54,9 @@ void main() {
         cover_impostor(texel, v_texel);
     }
 
-    vec3 reflected = impostor_colour(light, pixel.albedo, shape.xyz, shape.w, coat_wetness(), pixel.cover, hard_shadow(v_shadow) * host_shadow());
+    pixel.paleness = paleness_at(light.paleness, edge_of(FAR_FACING * shape.z), coat_wetness(), pixel.cover);
+    pixel.lit_albedo = FURRED ? far_albedo(pixel.albedo, far_dye(vec2(material.usual_height, material.usual_deviation)), pixel.cover) : pixel.albedo;
+    vec3 reflected = impostor_colour(light, pixel.lit_albedo, pixel.paleness, shape.xyz, shape.w, pixel.cover, hard_shadow(v_shadow) * host_shadow());
     // The debug colours for normals put the quad's axes in place of its light.
     vec3 world_normal = mat3(light.ambient, light.tint, light.sun_direction) * shape.xyz;
     write_colour(pixel, reflected, texel.a, 0.0, world_normal);

@@ -51,9 +51,9 @@ ImpostorLight unpack_impostor_light(PackedLight words) {
         unpackHalf2x16(words.gradient_and_paleness).y);
 }
 
-// The colour of a pixel, whose `albedo` has the tint in it. Its `normal` is the mean over a texel, so the shorter that is,
+// The colour of a pixel, whose `albedo` has the tint and any dye in it. Its `normal` is the mean over a texel, so the shorter that is,
 // the more the true normals spread: Toksvig, "Mipmapping Normal Maps", 2005.
-vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openness, float wetness, float cover, float visibility) {
+vec3 impostor_colour(ImpostorLight light, vec3 albedo, float paleness, vec3 normal, float openness, float cover, float visibility) {
     // The responses are convex, so their mean over that spread is about theirs at a cosine that is raised by this much.
     const float SPREAD_LIFT = 0.15;
     // The share of a texel that is fringe, for each unit of spread.
@@ -67,13 +67,12 @@ vec3 impostor_colour(ImpostorLight light, vec3 albedo, vec3 normal, float openne
 
     vec3 ambient = light.ambient * (openness * max(1.0 + dot(light.gradient, normal.xy), 0.0));
     vec3 sun = visibility * view.sun_light;
-    vec3 direct = (light.sun * response + gleams.x) * sun;
-    vec3 white = (1.0 - cover) * gleams.y * sun;
+    vec3 direct = light.sun * response * sun;
+    vec3 gleam = (1.0 - cover) * (albedo * gleams.x + gleams.y) * sun;
     if (!FURRED) {
-        return albedo * (ambient + direct) + white + (1.0 - material.unlit) * (1.0 - material.far_metallic) * DIELECTRIC * ambient;
+        return albedo * (ambient + direct) + gleam + (1.0 - material.unlit) * (1.0 - material.far_metallic) * DIELECTRIC * ambient;
     }
-    float paleness = paleness_at(light.paleness, edge_of(FAR_FACING * normal.z), wetness, cover);
-    return scattered_light(far_albedo(albedo, far_dye(material.usual_height), cover), paleness, ambient, direct) + white;
+    return scattered_light(albedo, paleness, ambient, direct) + gleam;
 }
 
 #endif

@@ -16,6 +16,8 @@ const float MEAN_FACING = 2.0 / 3.0;
 void light_softly(inout ImpostorLight light, vec3 centre, mat3 axes, vec3 gain) {
     // A matt surface's response to a point light changes by about this much for each unit of its cosine.
     const float MATT_SLOPE = 0.6;
+    // About the mean of `far_point_light_response` over an animal, as a share of a matt surface's.
+    const float COAT_SHARE = 0.75;
     vec3 normal = MEAN_FACING * axes[2];
     light.ambient = gain * ambient_light(normal);
     vec3 gradient = mat3(batch.sh[0].xyz, batch.sh[1].xyz, batch.sh[2].xyz) * gain;
@@ -24,7 +26,7 @@ void light_softly(inout ImpostorLight light, vec3 centre, mat3 axes, vec3 gain) 
         vec3 arriving = point_light(i, centre, direction);
         // This is the mean of a cosine over the disc of a sphere, to within 0.03.
         float phase = 0.5 + 0.5 * dot(axes[2], direction);
-        float share = MEAN_FACING * phase * sqrt(phase);
+        float share = (FURRED ? COAT_SHARE : 1.0) * MEAN_FACING * phase * sqrt(phase);
         light.ambient += arriving * share;
         gradient += direction * (dot(arriving, vec3(1.0)) * min(MATT_SLOPE, STEEPEST_GRADIENT * share));
     }

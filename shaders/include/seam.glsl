@@ -29,11 +29,14 @@ struct Pixel {
     vec2 roughness_and_metallic;
     // The way to the point at which to look up a shadow.
     vec3 shadow_offset;
+    // A coat's albedo and paleness as it is lit, which a shader sets after `change_surface`.
+    vec3 lit_albedo;
+    float paleness;
 };
 
 // A pixel that is otherwise as its vertices and its material say.
 Pixel new_pixel(vec3 albedo, vec3 emitted, vec2 uv) {
-    Pixel pixel = Pixel(albedo, emitted, vec2(0.0), 0.0, vec2(0.0), uv, vec3(0.0), vec3(0.0), 1.0, vec2(material.roughness, material.far_metallic), vec3(0.0));
+    Pixel pixel = Pixel(albedo, emitted, vec2(0.0), 0.0, vec2(0.0), uv, vec3(0.0), vec3(0.0), 1.0, vec2(material.roughness, material.far_metallic), vec3(0.0), albedo, 1.0);
 #if defined(PELAGE_HOSTED) && !defined(COVERAGE_ONLY)
     pixel.normal = v_normal_and_height.xyz;
     pixel.strand = v_strand_and_deviation.xyz;

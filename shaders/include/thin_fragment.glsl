@@ -86,8 +86,9 @@ void main() {
     Cosines cosines = clamp(v_cosines, -1.0, 1.0);
     StrandTraits traits = LAYER == LAYER_SKIN ? mean_traits() : traits_at(place.at, COVERAGE_LAYER, place.mip);
     Shelter shelter = shelter_at(pixel.heights, saturate(v_coat_depth), cosines.normal_light);
-    vec3 dyed = strand_albedo(pixel.albedo, pixel.heights, traits, pixel.cover);
-    vec3 reflected = coat_colour(dyed, cosines, soft, visibility, shelter, traits, coat_wetness(), pixel.cover);
+    pixel.paleness = strand_paleness(cosines, shelter, traits, coat_wetness(), pixel.cover);
+    pixel.lit_albedo = strand_albedo(pixel.albedo, pixel.heights, traits, pixel.cover);
+    vec3 reflected = coat_colour(pixel.lit_albedo, cosines, soft, visibility, shelter, traits, coat_wetness(), pixel.cover);
     if (LAYER == LAYER_SKIN) {
         cover_body(alpha);
     } else {

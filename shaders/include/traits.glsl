@@ -40,10 +40,17 @@ mediump vec3 dye_at(mediump vec2 heights) {
     return mix(vec3(1.0), material.band_colour, band) * mix(vec3(1.0), material.undercoat_colour, under);
 }
 
+// The mean of the heights that are seen, when each counts by its light. Higher ones are brighter.
+mediump float lit_height(mediump vec2 heights) {
+    // About how fast brightness grows with height, as a share of itself.
+    const float BRIGHTENING = 1.3;
+    return min(heights.x + BRIGHTENING * heights.y * heights.y, 1.0);
+}
+
 // The albedo of the strands that a near pixel sees, which grow from this `base` colour. What they mirror of their
 // surroundings is lit just as what they scatter is, so it is added here. Snow, dust and mud hide the share `cover`.
 mediump vec3 strand_albedo(mediump vec3 base, mediump vec2 heights, StrandTraits traits, mediump float cover) {
-    mediump vec3 albedo = base * mix(material.root_colour, material.tip_colour, heights.x);
+    mediump vec3 albedo = base * mix(material.root_colour, material.tip_colour, lit_height(heights));
     if (STYLED) {
         albedo = mix(albedo * dye_at(heights), material.grizzle_colour, traits.grizzled * heights.x);
     }
@@ -51,8 +58,8 @@ mediump vec3 strand_albedo(mediump vec3 base, mediump vec2 heights, StrandTraits
 }
 
 // What multiplies a far coat's base colour.
-mediump vec3 far_dye(mediump float mean_height) {
-    return mix(material.far_root_colour, material.far_tip_colour, mean_height);
+mediump vec3 far_dye(mediump vec2 heights) {
+    return mix(material.far_root_colour, material.far_tip_colour, lit_height(heights));
 }
 
 // As `strand_albedo`, for a far coat whose `far_dye` is `dye`.

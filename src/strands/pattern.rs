@@ -45,6 +45,8 @@ const CLUMP_ITEMS: u32 = 1 << 16;
 const CLUSTER_ITEMS: u32 = 1 << 17;
 /// The most turns by which a strand's curl is out of step with its clump's.
 const FRIZZ: f32 = 0.35;
+/// The share of its traits that a curled strand has from its place in its lock, at full clumping. More looks like scales.
+const LOCK_ROUNDNESS: f32 = 0.65;
 /// How many radii a curl may have between one and twice that.
 const CURLS_PER_DOUBLING: f32 = 3.0;
 /// A curl has its full radius from this share of the way along its strand.
@@ -273,7 +275,7 @@ impl Strand {
             own.lerp(lock.lerp(wide, CLUSTER_SHARE), likeness)
         };
         // Curls tangle a clump into one round lock, which is light on top and on one side, and dark at its foot.
-        let roundness = if Curl::of(coat).is_some() { coat.clumping } else { 0.0 };
+        let roundness = if Curl::of(coat).is_some() { LOCK_ROUNDNESS * coat.clumping } else { 0.0 };
         let shade = quirk(Stream::Shade).lerp(1.0 - 2.0 * outwards, roundness);
         let tilt = quirk(Stream::Tilt).lerp(2.0 * clump.to_centre.y / clump.width, roundness);
         let is_grizzled = random(index, Stream::Grizzle) < coat.grizzle;

@@ -51,11 +51,6 @@ fn fibres_make_no_energy_and_white_ones_lose_little() {
         shots(&mut under_the_sky(), Vec3::splat(0.99), coat(), distances).iter().zip(distances)
     {
         let brightest = picture.pixels.iter().map(|pixel| pixel.x - pixel.w).fold(f32::MIN, f32::max);
-        for (i, p) in picture.pixels.iter().enumerate() {
-            if p.x - p.w > 0.01 {
-                eprintln!("DBG {} {} {p}", i % 128, i / 128);
-            }
-        }
         assert!(brightest < 0.01, "at {distance}, a pixel gives {brightest} more than it gets");
         assert!(picture.colour().x > 0.9, "at {distance}: {}", picture.colour());
     }

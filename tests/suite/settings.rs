@@ -100,8 +100,8 @@ const CASES: &[Case] = &[
     ("curl", |_| {}, |c| c.curl = 0.3, |a, b| b.colour.x > 1.02 * a.colour.x),
     ("curl_turns", |c| (c.curl, c.curl_turns) = (0.2, 0.2), |c| (c.curl, c.curl_turns) = (0.2, 4.0), |a, b| b.colour.x > 1.02 * a.colour.x),
     ("root_colour", |_| {}, |c| c.root_colour = [1.0, 1.0, 4.0], |a, b| b.colour.z > 1.4 * a.colour.z && b.colour.x == a.colour.x),
-    ("tip_colour", |_| {}, |c| c.tip_colour = [0.0, 1.0, 1.0], |a, b| b.colour.x < 0.7 * a.colour.x && b.colour.z == a.colour.z),
-    ("root_darkening", |c| c.root_darkening = 0.0, |c| c.root_darkening = 1.0, |a, b| b.grain > 1.5 * a.grain),
+    ("tip_colour", |_| {}, |c| c.tip_colour = [1.0, 1.0, 0.0], |a, b| b.colour.z < 0.7 * a.colour.z && b.colour.x == a.colour.x),
+    ("root_darkening", |c| c.root_darkening = 0.0, |c| c.root_darkening = 1.0, |a, b| b.colour.x < 0.85 * a.colour.x && b.colour.z / b.colour.x < 0.8 * a.colour.z / a.colour.x),
     ("root_darkening_exponent", |c| c.root_darkening_exponent = 0.3, |c| c.root_darkening_exponent = 4.0, |a, b| b.colour.x < 0.8 * a.colour.x),
     ("self_shadow", |c| c.self_shadow = 0.0, |c| c.self_shadow = 3.0, |a, b| b.colour.x < 0.85 * a.colour.x),
     ("sheen", |c| c.sheen = 0.0, |c| c.sheen = 4.0, |a, b| b.colour.z / b.colour.x > 1.2 * a.colour.z / a.colour.x),
@@ -153,17 +153,23 @@ const SEEDED: &[&str] = &["vary_brightness", "vary_warmth", "vary_markings", "va
 struct Salon {
     studio: Studio,
     subject: BakedModel,
+    coat: Coat,
     view: View,
 }
 
 impl Salon {
     fn new(model: &Model) -> Self {
         let (studio, subject) = (Studio::new(Config::default(), [SIDE; 2], 1), bake(model, plain_coat()));
-        Self { studio, subject, view: camera([0.0, 0.0, 2.4], Vec3::ZERO, [SIDE; 2]) }
+        Self { studio, subject, coat: plain_coat(), view: camera([0.0, 0.0, 2.4], Vec3::ZERO, [SIDE; 2]) }
+    }
+
+    /// For leans. A patch moves only by what overhangs its edges, so its strands are long and thick.
+    fn of_patch() -> Self {
+        with(Self::new(&patch()), |salon| (salon.coat.thickness, salon.coat.length) = (0.7, 0.13))
     }
 
     fn groom(&mut self, change: impl FnOnce(&mut Coat)) -> (ModelId, AnimalId) {
-        self.studio.add(&self.subject.with_fur(&with(plain_coat(), change).into()).unwrap())
+        self.studio.add(&self.subject.with_fur(&with(self.coat.clone(), change).into()).unwrap())
     }
 
     fn shoot(&mut self, change: impl FnOnce(&mut Coat)) -> Picture {
@@ -187,8 +193,7 @@ fn each_setting_has_its_effect() {
     assert_eq!(untested, [""; 0]);
 
     let mut failures = String::new();
-    for (model, cases) in [(ball(), CASES), (patch(), LEANS)] {
-        let mut salon = Salon::new(&model);
+    for (mut salon, cases) in [(Salon::new(&ball()), CASES), (Salon::of_patch(), LEANS)] {
         for &(key, first, second, holds) in cases {
             // This names the case if drawing it panics.
             println!("{key}");
@@ -246,7 +251,7 @@ fn pattern_offset_moves_strands_and_a_whole_repeat_moves_them_back() {
 
 #[test]
 fn wind_bends_fur_in_gusts_and_never_lengthens_it() {
-    let mut salon = Salon::new(&patch());
+    let mut salon = Salon::of_patch();
     let calm = salon.shoot(|_| {});
     salon.studio.wind = Wind::new([1.0, 0.0, 0.0]);
     assert!(salon.shoot(|coat| coat.wind = 0.0) == calm);

@@ -110,8 +110,6 @@ fn each_hook_gives_what_the_built_in_light_does_near_far_and_on_impostors() {
         };
 
         let [shown, plain] = both(daylight, idle(), daylight);
-        shown.save("/tmp/w/DBG1.png");
-        plain.save("/tmp/w/DBG2.png");
         assert!(
             shown.worst_difference(&plain) < 0.003,
             "{kind}, idle hooks: {}",
