@@ -13,6 +13,10 @@ layout(local_size_x = GROUP_SIZE) in;
 // this many, and a pixel is then set up and lit that much less often. The count changes over this span of cosines.
 const float SLABS_MERGED = 2.5;
 const vec2 OUTLINE_SPAN = vec2(0.6, 0.3);
+// Slabs stand out beside the body where their cosine with the eye is under this share of `skimming_arc`, which on a thin limb
+// is most of the way round. A short coat has them there, and they fade out over this much more.
+const float BODY_EDGE_PER_ARC = 0.62;
+const float SKIMMING_BLEND = 0.25;
 // Where the surface turns away by more than this cosine, slabs hand over to fins outside the body, and to the body within.
 const float HANDOVER_COSINE = 0.15;
 
@@ -73,7 +77,9 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     dressed[index].floor_and_slabs = packHalf2x16(vec2(floor_height, slabs));
     vec2 shares = layer_shares(instance);
     // A short coat that faces the eye has no depth to show, and the body's traits draw it as well as slabs would.
-    shares.x *= max(max(deepness_of(instance), outline), max(material.mapped, material.hard_edged));
+    float beside_body = BODY_EDGE_PER_ARC * skimming_arc(surface.radius, strand.fur_length);
+    float skimming = saturate(1.0 + (beside_body - abs(facing)) / SKIMMING_BLEND);
+    shares.x *= max(max(deepness_of(instance), skimming), max(material.mapped, material.hard_edged));
     shares.x *= mix(1.0, smoothstep(0.0, HANDOVER_COSINE, abs(facing)), shares.y);
 
     // What the march needs.

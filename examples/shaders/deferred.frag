@@ -25,7 +25,9 @@ layout(location = 0) out vec4 out_colour;
 const float PI = 3.14159265;
 const vec3 GROUND = vec3(0.16, 0.2, 0.07);
 // Strands stand off the skin, and catch light from this far beyond its terminator, as a cosine.
-const float FUR_WRAP = 0.3;
+const float FUR_WRAP = 0.08;
+// Fur sends about this share less of the sun to the eye at its outline than where it faces the eye.
+const float FUR_LOST_AT_EDGE = 0.5;
 // A point looks its shadow up this many metres off its surface, which keeps that from shadowing itself.
 const float SHADOW_OFFSET = 0.04;
 
@@ -35,8 +37,10 @@ float sun_visibility(vec3 at) {
     return is_in_map ? textureLod(shadow_map, vec3(0.5 + 0.5 * clip.xy, clip.z), 0.0) : 1.0;
 }
 
-vec3 lit(vec3 at, vec3 normal, vec3 albedo, float openness, float wrap) {
-    float sunward = max((dot(normal, lighting.to_sun) + wrap) / (1.0 + wrap), 0.0);
+vec3 lit(vec3 at, vec3 normal, vec3 albedo, float openness, float fur) {
+    float wrap = FUR_WRAP * fur;
+    float edge = 1.0 - abs(dot(normal, normalize(lighting.eye - at)));
+    float sunward = max((dot(normal, lighting.to_sun) + wrap) / (1.0 + wrap), 0.0) * (1.0 - FUR_LOST_AT_EDGE * fur * edge);
     vec3 sun = lighting.sun_illuminance / PI * sunward * sun_visibility(at + SHADOW_OFFSET * normal);
     float clear = exp(-lighting.fog_density * distance(at, lighting.eye));
     return mix(lighting.fog_colour, albedo * (sun + openness * lighting.sky), clear);
@@ -49,7 +53,7 @@ void main() {
     if (depth > 0.0) {
         vec4 surface = subpassLoad(albedo_and_openness);
         vec4 shape = subpassLoad(normal_and_fur);
-        colour = lit(point.xyz / point.w, shape.xyz, surface.rgb, surface.a, FUR_WRAP * shape.w);
+        colour = lit(point.xyz / point.w, shape.xyz, surface.rgb, surface.a, shape.w);
     } else if (point.y < 0.0) {
         // A depth of zero is at infinity, so the point is the ray's direction.
         vec3 on_ground = lighting.eye + point.xyz * (lighting.ground_height - lighting.eye.y) / point.y;

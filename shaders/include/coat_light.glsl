@@ -76,15 +76,15 @@ struct Shelter {
 Shelter shelter_at(mediump vec2 heights, mediump float depth, mediump float normal_dot_light) {
     // Pigment does most of the darkening, and white fur has none. It darkens by this share, so that it keeps some relief.
     const float WHITE_DARKENING = 0.15;
-    // The sun's halvings from the tips to the skin, for each unit of `self_shadow`, when it is `LOWEST_SUN` from overhead.
+    // The sun's halvings from the tips to the skin, for each unit of `self_shadow`, are the first of these over its cosine plus the second.
     const float SUN_HALVINGS = 0.8;
-    const float LOWEST_SUN = 0.4;
+    const float COSINE_OFFSET = 0.4;
     mediump float height = mix(USUAL_HEIGHT, heights.x, depth);
     mediump float deviation = heights.y * depth;
     mediump float darkening = material.root_darkening * (1.0 - pow(max(height, 1e-3), material.root_darkening_exponent));
     mediump vec2 clearness = material.darkening_gain * vec2(1.0 - darkening, material.root_darkening * deviation);
     // The lower the sun stands, the more strands it passes.
-    mediump float sun_path = SUN_HALVINGS * material.self_shadow / (LOWEST_SUN + max(normal_dot_light, 0.0));
+    mediump float sun_path = SUN_HALVINGS * material.self_shadow / (COSINE_OFFSET + max(normal_dot_light, 0.0));
     mediump vec2 below = vec2(1.0 - height, deviation);
     mediump float soft = 1.0 - WHITE_DARKENING * darkening;
     return Shelter(dot(clearness, clearness), soft, soft * exp2(-sun_path * dot(below, below)), depth);

@@ -247,7 +247,7 @@ Sighting sight_slab(Ray ray) {
 }
 
 Sighting sight_fin(Ray ray) {
-    // How far a unit of tilt raises a strand's tip. This parts the pattern's strands into finer hairs.
+    // How far a unit of tilt lowers a strand's tip. This parts the pattern's strands into finer hairs.
     const float FRAYING = 0.3;
     // Wet locks stand out as points.
     const float WET_FRAYING = 0.5;

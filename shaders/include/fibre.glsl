@@ -126,7 +126,7 @@ mediump vec2 highlights(mediump vec2 off_cone, mediump float forward, mediump fl
     mediump float sharpness = (NARROWNESS + wetness * WET_NARROWNESS) * material.highlight_sharpness;
     // Past its default, which is that of real fur, each unit of `sheen` adds this gloss.
     const float USUAL_SHEEN = 0.4;
-    const float GLOSS = 0.022;
+    const float GLOSS = 0.025;
     mediump float gloss = GLOSS * max(material.sheen - USUAL_SHEEN, 0.0);
     mediump vec2 strengths = vec2(GLINT_STRENGTH * material.glint, material.sheen * (SHEEN_STRENGTH * (1.0 + FORWARD_GAIN * forward) + gloss)) + vec2(0.0, wetness * WET_STRENGTH);
     // One Gaussian blurred by another is wider by this factor, squared, and as much lower.

@@ -4,7 +4,7 @@ use glam::Vec2;
 
 /// Returns, for each texel, the highest of those at `offsets` from it. The image wraps.
 pub(super) fn dilate<T: Copy + Default + Ord>(
-    heights: &[T],
+    values: &[T],
     side: usize,
     offsets: impl Iterator<Item = Vec2>,
 ) -> Vec<T> {
@@ -13,12 +13,12 @@ pub(super) fn dilate<T: Copy + Default + Ord>(
             *most = height.max(*most);
         }
     };
-    let mut highest = vec![T::default(); heights.len()];
+    let mut highest = vec![T::default(); values.len()];
     for offset in offsets {
         let [right, down] =
             offset.to_array().map(|part| ((part + 0.5).floor() as isize).rem_euclid(side as isize) as usize);
         for (y, row) in highest.chunks_exact_mut(side).enumerate() {
-            let (wrapped, straight) = heights[(y + down) % side * side..][..side].split_at(right);
+            let (wrapped, straight) = values[(y + down) % side * side..][..side].split_at(right);
             let (left_part, right_part) = row.split_at_mut(side - right);
             raise(left_part, straight);
             raise(right_part, wrapped);

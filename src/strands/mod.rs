@@ -44,8 +44,11 @@ impl Strands {
             if let Some((_, strands)) = same.or(alike) {
                 return strands.clone();
             }
-            let pattern = Pattern::new(coat);
-            let strands = Arc::new(Self { streaks: Streaks::new(&pattern), pattern });
+            let mut pattern = Pattern::new(coat);
+            let streaks = Streaks::new(&pattern);
+            // The table has them now.
+            pattern.traits = Vec::new();
+            let strands = Arc::new(Self { streaks, pattern });
             made.push((coat, strands.clone()));
             strands
         };

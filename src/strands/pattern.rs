@@ -56,7 +56,7 @@ const LEAST_CURL_STEP: f32 = 0.2;
 const MOST_CURL_STEPS: f32 = 96.0;
 /// The share of a strand's length that usually shows; and the least and the most that may, in strand spacings.
 const SHARE_IN_SIGHT: f32 = 0.26;
-const STRAND_REACHES: [f32; 2] = [2.0, 16.0];
+const LENGTHS_IN_SIGHT: [f32; 2] = [2.0, 16.0];
 
 /// A square, tiling image of strands seen from above.
 pub(crate) struct Pattern {
@@ -64,10 +64,10 @@ pub(crate) struct Pattern {
     pub side: usize,
     /// Row by row: a height out of 255, and a random number that is the same all over one strand.
     pub texels: Vec<[u8; 2]>,
-    /// The traits of the strand in each of those texels.
+    /// The traits of the strand in each of those texels, until the streak table has been made.
     pub(super) traits: Vec<Traits>,
     /// About how many strand spacings of a strand's length show before others hide it.
-    pub(super) strand_reach: f32,
+    pub(super) length_in_sight: f32,
 }
 
 impl std::fmt::Debug for Pattern {
@@ -111,7 +111,7 @@ impl Pattern {
 
     /// Whether two coats have the same pattern.
     pub fn is_shared(a: &Coat, b: &Coat) -> bool {
-        Self::is_same_kind(a, b) && Curl::of(a) == Curl::of(b) && strand_reach(a) == strand_reach(b)
+        Self::is_same_kind(a, b) && Curl::of(a) == Curl::of(b) && length_in_sight(a) == length_in_sight(b)
     }
 
     /// Whether two coats have the same strands, but for their length and curl.
@@ -162,7 +162,7 @@ impl Pattern {
             side,
             texels: sources.clone().map(texel).collect(),
             traits: sources.map(traits).collect(),
-            strand_reach: strand_reach(coat),
+            length_in_sight: length_in_sight(coat),
         }
     }
 
@@ -172,7 +172,7 @@ impl Pattern {
             side: Self::SIDE,
             texels: vec![[0; 2]; area],
             traits: vec![Traits::PLAIN; area],
-            strand_reach: strand_reach(coat),
+            length_in_sight: length_in_sight(coat),
         };
         for strand in (0..Self::STRANDS * Self::STRANDS).map(|index| Strand::new(coat, index)) {
             match Curl::of(coat) {
@@ -223,10 +223,10 @@ impl Pattern {
     }
 }
 
-/// [`Pattern::strand_reach`], rounded to a power of two so that coats of about one length share a pattern.
-fn strand_reach(coat: &Coat) -> f32 {
+/// [`Pattern::length_in_sight`], rounded to a power of two so that coats of about one length share a pattern.
+fn length_in_sight(coat: &Coat) -> f32 {
     let spacings = SHARE_IN_SIGHT * coat.length * coat.density;
-    spacings.clamp(STRAND_REACHES[0], STRAND_REACHES[1]).log2().round().exp2()
+    spacings.clamp(LENGTHS_IN_SIGHT[0], LENGTHS_IN_SIGHT[1]).log2().round().exp2()
 }
 
 /// The helix of a generated strand. A pattern map's strands are wound by the shaders.

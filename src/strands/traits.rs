@@ -62,7 +62,8 @@ impl<'a> Tallest<'a> {
 
     /// The mips of the layer whose streaks run along the unit vector `direction`.
     pub fn streaked(&self, direction: Vec2) -> Vec<Vec<[u8; 4]>> {
-        let streak = direction * self.pattern.strand_reach * (Streaks::SIDE as u32 / Pattern::STRANDS) as f32;
+        let streak =
+            direction * self.pattern.length_in_sight * (Streaks::SIDE as u32 / Pattern::STRANDS) as f32;
         let steps = streak.abs().max_element().round();
         let along = (0..steps as u32).map(|step| streak * ((step as f32 + 0.5) / steps - 0.5));
         let keys = dilate(&self.keys, Streaks::SIDE, along);

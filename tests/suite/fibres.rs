@@ -17,8 +17,10 @@ fn coat() -> Coat {
 }
 
 /// A studio whose only light is an even sky of one.
+///
+/// It has one sample. With four, lavapipe 22 makes a few pixels of the outline too bright, and no other driver does.
 fn under_the_sky() -> Studio {
-    with(Studio::new(Config::new(Quality::High), [SIDE; 2], 4), |studio| {
+    with(Studio::new(Config::new(Quality::High), [SIDE; 2], 1), |studio| {
         studio.light = Light::new(Sh::uniform([1.0; 3]), Sun::default());
     })
 }
@@ -103,6 +105,19 @@ fn pigments_change_a_coat_alike_near_and_far() {
             "{name}: {near}, {far}, {impostor}"
         );
     }
+}
+
+#[test]
+fn long_fur_on_a_thin_limb_has_no_gap_between_its_body_and_its_slabs() {
+    let studio = &mut under_the_sky();
+    let limb = Shape::ellipsoid(Vec3::ZERO, Vec3::new(0.04, 0.7, 0.04), 24, 16);
+    let coat = with(coat(), |coat| (coat.density, coat.comb, coat.gravity) = (900.0, 0.0, 0.0));
+    studio.add(&bake(&still([(limb.part("limb"), MaterialBuilder::new("hide"))]), coat));
+    // The fur is seven pixels long, which is too short for fins.
+    let picture = studio.shoot(camera(2.1 * Vec3::Z, Vec3::ZERO, [SIDE; 2]));
+    let outwards: Vec<f32> =
+        (SIDE / 2..SIDE / 2 + 14).map(|x| picture.crop([x, 48], [1, 32]).coverage() / 32.0).collect();
+    assert!(outwards[0] > 0.99 && outwards.windows(2).all(|pair| pair[1] < pair[0] + 0.1), "{outwards:?}");
 }
 
 #[test]

@@ -136,7 +136,8 @@ fn fur_that_is_pressed_or_swings_has_motion_vectors_of_its_own() {
     let canvas = engine.canvas(PassKind::Motion, [SIDE; 2]);
     let model = engine.renderer.add_model(&patch(|coat| coat.springiness = 0.6)).unwrap();
     let animal = engine.renderer.spawn(model, placed(Vec3::ZERO)).unwrap();
-    let view = with(camera([0.0, 0.0, 2.4], Vec3::ZERO, [SIDE; 2]), |view| {
+    // It is near enough for slabs to cover the middle of the patch.
+    let view = with(camera([0.0, 0.0, 1.5], Vec3::ZERO, [SIDE; 2]), |view| {
         view.history = Some(ViewHistory::new(view.view_from_world, view.clip_from_view));
     });
     // The mean motion in the middle of the patch, in pixels.
