@@ -17,6 +17,8 @@ const vec2 OUTLINE_SPAN = vec2(0.6, 0.3);
 // is most of the way round. A short coat has them there, and they fade out over this much more.
 const float BODY_EDGE_PER_ARC = 0.62;
 const float SKIMMING_BLEND = 0.25;
+// `MIN_SLABS` in src/plan/mesh_detail.rs.
+const float FEWEST_SLABS = 2.0;
 // Where the surface turns away by more than this cosine, slabs hand over to fins outside the body, and to the body within.
 const float HANDOVER_COSINE = 0.15;
 
@@ -79,7 +81,9 @@ void dress_vertex(DressJob job, uint record, uint vertex, uint index) {
     // A short coat that faces the eye has no depth to show, and the body's traits draw it as well as slabs would.
     float beside_body = BODY_EDGE_PER_ARC * skimming_arc(surface.radius, strand.fur_length);
     float skimming = saturate(1.0 + (beside_body - abs(facing)) / SKIMMING_BLEND);
-    shares.x *= max(max(deepness_of(instance), skimming), max(material.mapped, material.hard_edged));
+    // Nor does it have more than the fewest slabs, unless the host has asked for them.
+    float required = max(saturate(outline_slabs - FEWEST_SLABS), max(material.mapped, material.hard_edged));
+    shares.x *= max(max(deepness_of(instance), skimming), required);
     shares.x *= mix(1.0, smoothstep(0.0, HANDOVER_COSINE, abs(facing)), shares.y);
 
     // What the march needs.
