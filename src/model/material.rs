@@ -92,6 +92,7 @@ impl Material {
     }
 
     /// Returns it as it is in one of the model's variants.
+    #[cfg_attr(not(feature = "lods"), expect(dead_code, reason = "only simplifying compares variants"))]
     pub fn in_variant(&self, variant: usize) -> Self {
         let VariantColour { factor: [red, green, blue], map } = self.colour_in(Some(variant));
         Self { base_colour: [red, green, blue, self.base_colour[3]], base_colour_map: map, ..self.clone() }
